@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint types docs lock
+
+demo: .venv/installed
+	$(BIN)/locoplan plan locoplan/example --out out
+
+test: .venv/installed
+	$(BIN)/pytest -q -n 2 --dist loadfile
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# mypy cannot follow the four folders beside the package, so it checks a copy laid out like the wheel.
+types: .venv/installed
+	stage=$$(mktemp -d) && trap 'rm -rf "$$stage"' EXIT && cp -r locoplan benchmarks pyproject.toml "$$stage" \
+	  && cp -r assets pipelines sql expectations "$$stage/locoplan" \
+	  && cd "$$stage" && "$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache" .
+
+# Rewrite what is generated from declarations: the reference tables and the example's settings.
+docs: .venv/installed
+	$(BIN)/python -m tests.generated
+
+# Needs uv. Add UPGRADE=--upgrade to move to newer releases.
+lock:
+	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-annotate --no-header -q $(UPGRADE) -o requirements.lock
+
+.venv/installed: requirements.lock pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit("locoplan needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q --no-deps -r requirements.lock
+	$(BIN)/python -m pip install -q --no-deps -e .
+	touch $@

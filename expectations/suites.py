@@ -1,0 +1,73 @@
+"""Run a suite on a table.
+
+In a suite, `$name` stands for a parameter, and a rule whose parameter is None does not apply. A rule's
+`description` is the message for a row that fails it, with `{column}` and `{parameter}` filled in.
+"""
+
+import logging
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from locoplan._errors import LocoplanError
+
+Row = dict[Any, Any]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A broken rule. `rows` is None if the rule is about the table as a whole."""
+
+    description: str
+    meta: dict[str, Any]
+    rows: list[Row] | None
+    parameters: Mapping[str, Any]
+
+    def message(self, row: Row | None = None) -> str:
+        return self.description.format_map({**self.parameters, **(row or {})})
+
+
+def validate(suite: str, table: pd.DataFrame, parameters: Mapping[str, Any]) -> list[Failure]:
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    import great_expectations as gx  # Takes seconds, so commands that validate nothing do not wait for it.
+    from great_expectations.data_context.types.base import ProgressBarsConfig
+
+    logging.getLogger("great_expectations.data_context.types.base").setLevel(logging.WARNING)
+    rules, expectations = _rules(suite), []
+    for number, rule in enumerate(rules):
+        kwargs = {k: parameters[v[1:]] if str(v).startswith("$") else v for k, v in rule["kwargs"].items()}
+        if None not in kwargs.values():
+            expectations.append(getattr(gx.expectations, rule["type"])(**kwargs, meta={"rule": number}))
+    context = gx.get_context(mode="ephemeral")
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    asset = context.data_sources.add_pandas("locoplan").add_dataframe_asset("table")
+    batch = asset.add_batch_definition_whole_dataframe("whole").get_batch({"dataframe": table.reset_index(drop=True)})
+    results = batch.validate(
+        gx.ExpectationSuite(name=suite, expectations=expectations), result_format="COMPLETE"
+    ).results
+    if len(results) != len(expectations):
+        raise LocoplanError(f"Suite {suite} ran {len(results)} of its {len(expectations)} rules.")
+
+    failures = []
+    for result in results:
+        if result.success or result.expectation_config is None:
+            continue
+        rule = rules[(result.expectation_config.meta or {})["rule"]]
+        if not result.result:
+            raise LocoplanError(f"Rule {rule['type']} of suite {suite} could not run: {result.exception_info}")
+        failing = result.result.get("unexpected_index_list")
+        rows = None if failing is None else table.iloc[failing].to_dict("records")
+        failures.append(Failure(rule["description"], rule.get("meta", {}), rows, parameters))
+    return failures
+
+
+@cache
+def _rules(suite: str) -> list[dict[str, Any]]:
+    text = files("locoplan.expectations").joinpath(f"{suite}.yaml").read_text(encoding="utf-8")
+    return list(yaml.safe_load(text)["expectations"])

@@ -1,0 +1,1 @@
+"""Files into text tables and settings. Nothing here interprets a value."""

@@ -1,0 +1,61 @@
+"""The settings' declarations written out: as a commented settings.toml, and as a reference table."""
+
+import json
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from locoplan._settings import Settings
+
+
+def declared() -> Iterator[tuple[str, str, FieldInfo]]:
+    """Each section, key and declaration, but for the column mappings, whose keys are column names."""
+    for section, declaration in Settings.model_fields.items():
+        if section != "columns":
+            for key, field in type(declaration.default).model_fields.items():
+                yield section, key, field
+
+
+def commented_toml(chosen: dict[str, Any]) -> str:
+    """A settings file that lists every key, with the values in `chosen` in place of the defaults."""
+    lines = ["# Settings for locoplan. Every key is optional."]
+    current = None
+    for section, key, field in declared():
+        if section != current:
+            lines += ["", f"[{section}]"]
+            current = section
+        value = chosen.get(f"{section}.{key}", field.default)
+        lines.append(f"# {_meaning(field)}")
+        lines.append(f"# {key} = {_toml((field.examples or [])[0])}" if value is None else f"{key} = {_toml(value)}")
+    lines += [
+        "",
+        "# Where the extract has other headers: our name = its name. Likewise for the other tables.",
+        "# [columns.schedule]",
+        '# station_id = "Location"',
+        "",
+        "# A named set of changes, chosen with --scenario.",
+        "[scenarios.costly_crews]",
+        "costs.light_train_per_minute = 7",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def reference_table() -> str:
+    rows = ["| Key | Default | Meaning |", "|---|---|---|"]
+    for section, key, field in declared():
+        default = "unset" if field.default is None else f"`{_toml(field.default)}`"
+        rows.append(f"| `{section}.{key}` | {default} | {_meaning(field)} |")
+    return "\n".join(rows)
+
+
+def _meaning(field: FieldInfo) -> str:
+    choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+    return f"{field.description} One of: {', '.join(choices)}." if choices else str(field.description)
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, date):
+        return value.isoformat()
+    return json.dumps(int(value) if isinstance(value, float) and value.is_integer() else value)

@@ -1,0 +1,1 @@
+"""Text tables into a cleaned, validated week of legs between terminals."""

@@ -1,0 +1,104 @@
+"""The cleaned week: everything that the network and the plan are made from."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from locoplan._errors import Problem
+from locoplan._reading.text import read_bytes
+from locoplan._settings import Settings
+from locoplan._week.cleaning import Cleaned
+
+NO_PATH = -1
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    """The resolved settings, and what they were resolved from."""
+
+    values: Settings
+    scenario: str | None
+    sha256: str | None
+
+    @staticmethod
+    def of(values: Settings, scenario: str | None, file: Path | None) -> "RunSettings":
+        return RunSettings(values, scenario, hashlib.sha256(read_bytes(file)).hexdigest() if file else None)
+
+
+@dataclass(frozen=True, repr=False)
+class Week:
+    """A week's schedule, cleaned. Get one from `read_week`; `settings`, `legs`, `terminals`, `input_rows` and
+    `notes` are public."""
+
+    _run: RunSettings
+    _schedule: Cleaned
+    _stations: Cleaned
+    _transit: Cleaned
+    _baseline: Cleaned
+
+    @property
+    def settings(self) -> Settings:
+        return self._run.values
+
+    @property
+    def legs(self) -> pd.DataFrame:
+        """A row for each leg of each train run, with a run's legs together and in order."""
+        return self._schedule.table
+
+    @property
+    def terminals(self) -> pd.DataFrame:
+        """A row for each station, with its terminal."""
+        return self._stations.table.drop(columns="line")
+
+    @property
+    def input_rows(self) -> pd.DataFrame:
+        """A row for each line of each input file: used, merged or left out, and why."""
+        ledgers = [part.ledger.assign(file=part.source.file) for part in self._parts if part.source.file]
+        return pd.concat(ledgers, ignore_index=True)[["file", "line", "outcome", "reason", "into_line"]]
+
+    @property
+    def notes(self) -> list[str]:
+        """What cleaning assumed or passed over."""
+        return [note for part in self._parts for note in part.notes]
+
+    def __repr__(self) -> str:
+        return f"<Week of {len(self.legs):,} legs>"
+
+    @property
+    def _parts(self) -> tuple[Cleaned, ...]:
+        return self._schedule, self._stations, self._transit, self._baseline
+
+    @property
+    def _digests(self) -> dict[str, str]:
+        files = [(part.source.file, part.source.sha256) for part in self._parts] + [("settings.toml", self._run.sha256)]
+        return {file: digest for file, digest in files if file and digest}
+
+    @cached_property
+    def _served(self) -> list[str]:
+        """The terminals at which a planned train stops. Elsewhere, a terminal is its place in this list."""
+        return sorted({*self.legs["from_terminal"], *self.legs["to_terminal"]})
+
+    @cached_property
+    def _transit_minutes(self) -> NDArray[np.int64]:
+        """Shortest times between served terminals, or NO_PATH."""
+        links = self._transit.table
+        names = pd.Index(list(dict.fromkeys([*self._served, *links["from_terminal"], *links["to_terminal"]])))
+        ends = tuple(names.get_indexer(pd.Index(links[end])) for end in ("from_terminal", "to_terminal"))
+        # Built from coordinates, a sparse matrix keeps its zeros, which the search reads as links that take no time.
+        graph = csr_array((links["minutes"].to_numpy(float), ends), shape=(len(names), len(names)))
+        minutes = dijkstra(graph, indices=range(len(self._served)))[:, : len(self._served)]
+        return np.where(np.isfinite(minutes), minutes, NO_PATH).astype(np.int64)
+
+    @cached_property
+    def _problems(self) -> list[Problem]:
+        """Worked out once for this very data and never stored, so no stale verdict can let bad data through."""
+        from locoplan._week.validation import find_problems
+
+        return find_problems(self)

@@ -1,0 +1,1 @@
+"""DuckDB SQL, one file a step. Each file names the tables that it reads and makes."""

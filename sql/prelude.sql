@@ -1,0 +1,48 @@
+-- Runs before every step: where a step reports its findings, and the parsers.
+-- A parser gives NULL for text that it does not understand, and never fails.
+
+CREATE TABLE problems (line BIGINT, field VARCHAR, value VARCHAR, message VARCHAR, remedy VARCHAR);
+-- Rows that are not used as they stand. The outcome is 'merged' or 'left_out'.
+CREATE TABLE set_aside (line BIGINT, outcome VARCHAR, reason VARCHAR, into_line BIGINT);
+CREATE TABLE notes (note VARCHAR);
+
+CREATE MACRO day_name(minute) AS
+    ['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'][((minute % 10080 + 10080) % 10080) // 1440 + 1];
+CREATE MACRO clock(minute) AS printf('%02d:%02d', ((minute % 1440 + 1440) % 1440) // 60, (minute % 60 + 60) % 60);
+CREATE MACRO minute_of_week(minute) AS (minute % 10080 + 10080) % 10080;
+
+-- 1,234 could be a thousand and more, or a little over one, so it is neither.
+CREATE MACRO to_number(text) AS CASE
+    WHEN regexp_full_match(text, '[+-]?[1-9]\d{0,2},\d{3}') THEN NULL
+    WHEN regexp_full_match(text, '[+-]?(\d{1,9}([.,]\d*)?|[.,]\d+)([eE][+-]?0?\d)?')
+        THEN try_cast(replace(text, ',', '.') AS DOUBLE)
+END;
+-- No coordinate reaches a thousand, so here a comma is always the decimal mark.
+CREATE MACRO to_degrees(text) AS to_number(replace(replace(text, ',', '.'), '−', '-'));
+CREATE MACRO to_whole(text) AS CASE
+    WHEN to_number(text) = floor(to_number(text)) THEN try_cast(to_number(text) AS INTEGER)
+END;
+
+-- Monday is 0. Two or more letters of the English name will do.
+CREATE MACRO to_weekday(text) AS CASE WHEN length(rtrim(text, '.')) >= 2 THEN list_position(
+    list_transform(
+        ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'],
+        lambda name: starts_with(name, lower(rtrim(text, '.')))
+    ),
+    true
+) - 1 END;
+
+-- A set of days is a mask with Monday in its lowest bit. A range may pass Sunday, as in Fri-Mon.
+CREATE MACRO day_range(first, last) AS
+    CASE WHEN first <= last THEN (2 << last) - (1 << first) ELSE 127 - (1 << first) + (2 << last) END;
+CREATE MACRO day_ranges(text) AS list_transform(
+    regexp_extract_all(regexp_replace(lower(text), '\s*[-–—]\s*|\s+to\s+', '-', 'g'), '[^\s\x{a0},;/|+]+'),
+    lambda part: CASE WHEN length(string_split(part, '-')) <= 2
+        THEN day_range(to_weekday(string_split(part, '-')[1]), to_weekday(string_split(part, '-')[-1]))
+    END
+);
+CREATE MACRO to_days(text) AS CASE
+    WHEN lower(text) = 'daily' THEN 127
+    WHEN regexp_full_match(text, '[01]{7}') THEN try_cast('0b' || reverse(text) AS INTEGER)
+    WHEN list_count(day_ranges(text)) = length(day_ranges(text)) THEN list_bit_or(day_ranges(text))
+END;

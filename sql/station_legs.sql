@@ -1,0 +1,94 @@
+-- Reads: trips, trip_rows, settings. Makes: station_legs, a row for each trip's move from one station to the next.
+-- Its times count from 00:00 on the trip's day 0.
+
+-- Both shapes of schedule become pairs of rows: the one that gives the departure, and the one that gives the arrival.
+CREATE TABLE paired AS
+SELECT
+    here.trip,
+    here.place AS leg,
+    here.line,
+    there.line AS arrival_line,
+    here.station AS from_station,
+    if(by_leg, here.to_station, there.station) AS to_station,
+    coalesce(here.locomotives, default_locomotives) AS locomotives,
+    here.locomotives IS NULL AS defaulted,
+    if(here.text.locomotives IS NULL AND here.text.tons IS NOT NULL, 'tons', 'locomotives') AS power_field,
+    coalesce(here.text.locomotives, here.text.tons) AS power_text,
+    coalesce(here.railcar_work, 0) AS railcar_work,
+    -- A stop with a single time is passed at that time.
+    if(here.text.departure_time IS NULL AND NOT by_leg,
+        {'minute': here.arrival, 'day': here.arrival_day, 'text': here.text.arrival_time},
+        {'minute': here.departure, 'day': here.departure_day, 'text': here.text.departure_time}
+    ) AS leaves,
+    if(there.text.arrival_time IS NULL AND NOT by_leg,
+        {'minute': there.departure, 'day': there.departure_day, 'text': there.text.departure_time},
+        {'minute': there.arrival, 'day': there.arrival_day, 'text': there.text.arrival_time}
+    ) AS arrives
+FROM (SELECT *, place + if(by_leg, 0, 1) AS next_place FROM trip_rows, settings) AS here
+JOIN trip_rows AS there ON here.trip = there.trip AND here.next_place = there.place;
+
+-- A time that states its day is an anchor. Any other is the first such clock time at or after the time before it.
+CREATE TABLE moments AS
+WITH listed AS (
+    SELECT trip, start, unnest([2 * leg, 2 * leg + 1]) AS step, unnest([leaves, arrives]) AS time
+    FROM paired JOIN trips USING (trip)
+),
+stepped AS (
+    SELECT
+        trip,
+        step,
+        CASE
+            WHEN start IS NOT NULL THEN time.minute - start // 1440 * 1440
+            WHEN time.day IS NOT NULL THEN time.day * 1440 + time.minute
+            WHEN time.minute > 1440 OR lag(time.minute) OVER along IS NULL THEN time.minute
+        END AS anchor,
+        -- 24:00 is the end of the day that the train has reached.
+        ((time.minute - lag(time.minute) OVER along) % 1440 + 1440) % 1440
+            + if(time.minute = 1440 AND lag(time.minute) OVER along = 0, 1440, 0) AS advance
+    FROM listed
+    WHERE time.minute IS NOT NULL AND (start IS NULL OR time.minute > 1e7)
+    WINDOW along AS (PARTITION BY trip ORDER BY step)
+),
+anchored AS (
+    SELECT *, count(anchor) OVER (PARTITION BY trip ORDER BY step) AS stretch FROM stepped
+)
+SELECT trip, step, sum(coalesce(anchor, advance)) OVER (PARTITION BY trip, stretch ORDER BY step)::BIGINT AS minute
+FROM anchored;
+
+CREATE TABLE station_legs AS
+SELECT
+    paired.trip,
+    train_id,
+    coalesce(days, 1 << (start // 1440 % 7), 0)::INTEGER AS days,
+    leg,
+    paired.line,
+    arrival_line,
+    from_station,
+    to_station,
+    departure.minute AS departure,
+    arrival.minute AS arrival,
+    departure.minute - lag(arrival.minute) OVER (PARTITION BY paired.trip ORDER BY leg) AS dwell_minutes,
+    arrival.minute - departure.minute AS running_minutes,
+    locomotives,
+    railcar_work,
+    leaves.text AS departure_text,
+    arrives.text AS arrival_text,
+    power_field,
+    power_text
+FROM paired
+JOIN trips USING (trip)
+LEFT JOIN moments AS departure ON departure.trip = paired.trip AND departure.step = 2 * leg
+LEFT JOIN moments AS arrival ON arrival.trip = paired.trip AND arrival.step = 2 * leg + 1
+ORDER BY paired.trip, leg;
+
+INSERT INTO notes
+SELECT 'schedule.default_locomotives = ' || any_value(locomotives) || ' applies to ' || count(*)
+    || ' schedule row(s) that state no power, the first at line ' || min(line) || '.'
+FROM paired WHERE defaulted HAVING count(*) > 0;
+
+INSERT INTO notes
+SELECT count(*) || ' intermediate stop(s) with a single time are passed at that time, the first at line '
+    || min(trip_rows.line) || '.'
+FROM trip_rows JOIN trips USING (trip)
+WHERE place > 1 AND place < row_count AND (text.arrival_time IS NULL OR text.departure_time IS NULL)
+HAVING count(*) > 0;

@@ -1,0 +1,64 @@
+-- Reads: raw, station_legs, settings. Makes: stations, and the starting state of terminal_merge.sql.
+
+CREATE TABLE listed AS
+SELECT *, min(line) OVER (PARTITION BY station_id, name, latitude, longitude, terminal_id, time_zone) AS first_line
+FROM raw;
+
+INSERT INTO set_aside SELECT line, 'merged', 'exact duplicate', first_line FROM listed WHERE line > first_line;
+DELETE FROM listed WHERE line > first_line;
+
+INSERT INTO problems
+SELECT line, 'station_id', NULL, 'The row names no station.', 'Fill it in.' FROM listed WHERE station_id IS NULL;
+
+INSERT INTO problems
+SELECT line, 'station_id', station_id, 'The station is described differently at line ' || min(line) OVER same || '.',
+    'Keep one of the rows.'
+FROM listed WHERE station_id IS NOT NULL
+WINDOW same AS (PARTITION BY station_id)
+QUALIFY line > min(line) OVER same;
+
+INSERT INTO problems
+SELECT line, field, text, 'Not a coordinate.', 'Give both coordinates in decimal degrees, like -122.68, or neither.'
+FROM (
+    SELECT line, unnest(['latitude', 'longitude']) AS field, unnest([latitude, longitude]) AS text
+    FROM listed WHERE coalesce(latitude, longitude) IS NOT NULL
+)
+WHERE to_degrees(text) IS NULL;
+
+INSERT INTO problems
+SELECT NULL, 'time_zone', string_agg(DISTINCT time_zone, ', ' ORDER BY time_zone),
+    'The stations lie in several time zones, and local times are not converted.',
+    'Give all schedule times in one zone, and remove this column.'
+FROM listed HAVING count(DISTINCT time_zone) > 1;
+
+CREATE TABLE stations AS
+SELECT DISTINCT ON (station_id)
+    station_id, name, to_degrees(latitude) AS latitude, to_degrees(longitude) AS longitude, terminal_id, line
+FROM listed WHERE station_id IS NOT NULL
+ORDER BY station_id, line;
+
+-- Without a stations table, the schedule says which stations there are.
+INSERT INTO stations (station_id)
+SELECT DISTINCT station_id
+FROM (SELECT unnest([from_station, to_station]) AS station_id FROM station_legs), settings
+WHERE NOT has_stations AND station_id IS NOT NULL;
+
+CREATE TABLE grouped AS SELECT station_id, station_id AS group_id FROM stations WHERE terminal_id IS NULL;
+
+CREATE TABLE close_pairs AS
+WITH placed AS (
+    SELECT station_id, radians(latitude) AS lat, radians(longitude) AS lon
+    FROM stations WHERE terminal_id IS NULL AND latitude IS NOT NULL AND longitude IS NOT NULL
+),
+measured AS (
+    SELECT
+        a.station_id AS a,
+        b.station_id AS b,
+        2 * 6371 * asin(sqrt(least(1, abs(
+            sin((a.lat - b.lat) / 2) ^ 2 + cos(a.lat) * cos(b.lat) * sin((a.lon - b.lon) / 2) ^ 2
+        )))) AS km
+    FROM (SELECT *, terminal_radius_km / 6370 AS reach FROM placed, settings) AS a
+    JOIN placed AS b ON b.lat BETWEEN a.lat - a.reach AND a.lat + a.reach
+    WHERE a.station_id < b.station_id
+)
+SELECT a, b, km FROM measured, settings WHERE km <= terminal_radius_km AND terminal_radius_km > 0;

@@ -1,0 +1,48 @@
+-- Reads: raw, terminals, legs, settings. Makes: transit_rows, typed, and links, the directed times between terminals.
+
+CREATE TABLE transit_rows AS
+SELECT line, from_station, to_station, floor(to_number(minutes) + 0.5)::BIGINT AS minutes, minutes AS minutes_text
+FROM raw;
+
+INSERT INTO problems
+SELECT line, 'minutes', minutes_text, 'Not a number of minutes.', 'Give a number with no thousands separator.'
+FROM transit_rows WHERE minutes IS NULL
+UNION ALL
+SELECT line, if(from_station IS NULL, 'from_station', 'to_station'), NULL, 'The row names no station.', 'Fill it in.'
+FROM transit_rows WHERE from_station IS NULL OR to_station IS NULL;
+
+-- Without a stations table, a station at which no train stops is a junction that light moves may pass.
+CREATE TABLE given AS
+SELECT
+    transit_rows.line,
+    coalesce(origin.terminal_id, from_station) AS from_terminal,
+    coalesce(destination.terminal_id, to_station) AS to_terminal,
+    minutes
+FROM transit_rows
+LEFT JOIN terminals AS origin ON from_station = origin.station_id
+LEFT JOIN terminals AS destination ON to_station = destination.station_id
+WHERE minutes >= 0;
+
+INSERT INTO set_aside
+SELECT line, 'left_out', 'both stations are in one terminal', NULL FROM given WHERE from_terminal = to_terminal
+UNION ALL
+SELECT line, 'merged', 'another row joins the same terminals at least as fast', first_value(line) OVER pair
+FROM given WHERE from_terminal <> to_terminal
+WINDOW pair AS (PARTITION BY from_terminal, to_terminal ORDER BY minutes, line)
+QUALIFY row_number() OVER pair > 1;
+
+CREATE TABLE links AS
+WITH stated AS (
+    SELECT from_terminal, to_terminal, minutes FROM given
+    UNION ALL
+    SELECT from_terminal, to_terminal, arrival_minute - departure_minute FROM legs, settings WHERE NOT has_transit_times
+),
+directed AS (
+    SELECT from_terminal, to_terminal, min(minutes) AS minutes FROM stated WHERE from_terminal <> to_terminal GROUP BY ALL
+)
+SELECT * FROM directed
+UNION ALL
+SELECT back.to_terminal, back.from_terminal, back.minutes
+FROM directed AS back
+ANTI JOIN directed ON directed.from_terminal = back.to_terminal AND directed.to_terminal = back.from_terminal
+ORDER BY 1, 2;

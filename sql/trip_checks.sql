@@ -1,0 +1,89 @@
+-- Reads: trips, trip_rows, times, settings. Reports rows that do not add up to trains.
+
+-- A row that could not be read leaves its train in pieces, and that is not worth a second message.
+CREATE TABLE sound_trips AS
+SELECT * FROM trips
+WHERE train_id NOT IN (
+    SELECT train_id FROM trip_rows JOIN problems USING (line)
+    WHERE field IN ('days', 'stop_sequence') OR (field LIKE '%_time' AND (train_dated OR days IS NULL))
+);
+
+INSERT INTO problems
+SELECT line, 'days', NULL, 'Train ' || train_id || ' has no running days here.',
+    'Give the days on which it starts, on each of its rows, or give full dates and times.'
+FROM sound_trips WHERE days IS NULL AND start IS NULL;
+
+INSERT INTO problems
+SELECT line, 'train_id', train_id, 'The train has only this one stop on these days.',
+    'Give it at least two stops, each with the days on which the train starts.'
+FROM sound_trips, settings WHERE row_count = 1 AND NOT by_leg AND (days IS NOT NULL OR start IS NOT NULL);
+
+INSERT INTO problems
+SELECT later.line, 'stop_sequence', later.first_sequence,
+    'These rows of train ' || later.train_id || ' go on from the stops at line ' || min(earlier.line)
+        || ', but have other running days or an earlier time.',
+    'Give all rows of a run the days on which it starts, and number each run from its first stop.'
+FROM sound_trips AS later
+JOIN sound_trips AS earlier ON later.train_id = earlier.train_id AND later.first_sequence > earlier.last_sequence
+CROSS JOIN settings
+WHERE (later.row_count > 1 OR by_leg) AND (later.days IS NOT NULL OR later.start IS NOT NULL)
+GROUP BY later.line, later.first_sequence, later.train_id;
+
+INSERT INTO problems
+SELECT line, 'stop_sequence', sequence,
+    'Train ' || train_id || ' has a different row with this number at line ' || min(line) OVER same || '.',
+    'Keep one of them, or renumber the stops.'
+FROM trip_rows SEMI JOIN sound_trips USING (trip)
+WHERE sequence IS NOT NULL
+WINDOW same AS (PARTITION BY trip, sequence)
+QUALIFY line > min(line) OVER same;
+
+INSERT INTO problems
+SELECT line, 'from_station', station,
+    'Train ' || train_id || ' leaves from here, but its leg before ended at ' || lag(to_station) OVER along || '.',
+    'Add the missing leg, number the legs in a stop_sequence column, or give each train its own id.'
+FROM trip_rows SEMI JOIN sound_trips USING (trip)
+WINDOW along AS (PARTITION BY trip ORDER BY place)
+QUALIFY station <> lag(to_station) OVER along;
+
+INSERT INTO problems
+SELECT line, field, text, 'Train ' || train_id || ' has dates on other times, but none on this one.',
+    'Give a date on all of a train''s times, or on none.'
+FROM (
+    SELECT line, train_id, unnest(['arrival_time', 'departure_time']) AS field,
+        unnest([text.arrival_time, text.departure_time]) AS text
+    FROM trip_rows WHERE train_dated
+) JOIN times USING (text)
+WHERE NOT dated;
+
+INSERT INTO problems
+SELECT line, 'power_class', array_to_string(classes, ', '),
+    'Train ' || train_id || ' is partly in the planned power classes and partly not.', 'Give it one class.'
+FROM trips, settings WHERE NOT list_has_all(power_classes, classes) AND power_classes IS NOT NULL;
+
+INSERT INTO problems
+SELECT NULL, NULL, NULL, 'schedule.power_classes is set, but there is no power_class column.',
+    'Add the column, name it under [columns.schedule], or remove the setting.'
+FROM settings WHERE power_classes IS NOT NULL AND NOT has_classes;
+
+CREATE MACRO date_of(minute) AS DATE '1900-01-01' + (minute // 1440)::INTEGER;
+CREATE TABLE span AS SELECT min(start) AS first, max(start) AS last FROM trips;
+
+INSERT INTO problems
+SELECT NULL, 'departure_time', NULL,
+    'Trains start from ' || date_of(first) || ' to ' || date_of(last) || ', which is more than a week.',
+    'Choose the week with schedule.week_of = ' || date_of(first) || ', or another first day.'
+FROM span WHERE last - first >= 10080;
+
+INSERT INTO problems
+SELECT line, 'train_id', train_id,
+    'The train already starts on ' || day_name(day * 1440) || ', at line ' || min(line) OVER run || '.',
+    'A train starts at most once a day: correct the days, or give the second run its own id.'
+FROM sound_trips, range(7) AS week (day), span
+WHERE (days & (1 << day) > 0 OR start // 1440 % 7 = day) AND coalesce(last - first, 0) < 10080
+WINDOW run AS (PARTITION BY train_id, day)
+QUALIFY line > min(line) OVER run;
+
+INSERT INTO notes
+SELECT 'Dated rows run on their dates; the days column is not read on ' || count(*) || ' of them.'
+FROM trip_rows WHERE train_dated AND text.days IS NOT NULL HAVING count(*) > 0;

@@ -1,0 +1,4 @@
+load_from:
+  - python_module:
+      module_name: locoplan.pipelines.definitions
+      location_name: locoplan
