@@ -1,0 +1,1 @@
+"""The space-time network, its light arcs, and flows on them."""

@@ -1,0 +1,86 @@
+"""Light arcs, and the paper's exact set of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from locoplan._arrays import Floats, Ints
+from locoplan._clock import WEEK
+from locoplan._network.space_time import Network, NodeKind
+from locoplan._week.week import NO_PATH
+
+
+@dataclass(frozen=True)
+class LightArcs:
+    """Each arc leaves an arrival-ground node, runs for `minutes`, and waits for a ground-departure node."""
+
+    tail: Ints
+    head: Ints
+    minutes: Ints
+    wraps: Ints
+
+    def __len__(self) -> int:
+        return len(self.tail)
+
+    def take(self, arcs: Ints) -> "LightArcs":
+        return LightArcs(self.tail[arcs], self.head[arcs], self.minutes[arcs], self.wraps[arcs])
+
+    def unit_cost(self, network: Network) -> Floats:
+        costs = network.settings.costs
+        return costs.relocation_per_minute * self.minutes + costs.ownership_per_week * self.wraps
+
+    def train_cost(self, network: Network) -> Floats:
+        return network.settings.costs.light_train_per_minute * self.minutes
+
+    def find(self, tail: Ints, head: Ints) -> Ints:
+        """Where each of those arcs stands in this set, or -1. The set must be in order of head, then tail."""
+        if not len(self):
+            return np.full(len(tail), -1)
+        keys, wanted = self.head.astype(np.int64) << 32 | self.tail, head.astype(np.int64) << 32 | tail
+        places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        return np.where(keys[places] == wanted, places, -1)
+
+
+def arcs_between(network: Network, tail: Ints, head: Ints) -> LightArcs:
+    """The count of crossings covers all three of the paper's cases: it is the first week in which the head is in reach."""
+    minutes = network.transit[network.node_terminal[tail], network.node_terminal[head]]
+    wraps = -((network.node_minute[head] - network.node_minute[tail] - minutes) // WEEK)
+    return LightArcs(tail.astype(np.int32), head.astype(np.int32), minutes.astype(np.int32), wraps.astype(np.int32))
+
+
+def earliest_heads(network: Network, tails: Ints, destination: int) -> tuple[Ints, Ints]:
+    """The first ground-departure node there that each tail can reach, and that node's rank over all weeks to come."""
+    start, end = network.first_node[destination : destination + 2]
+    heads = start + np.flatnonzero(network.node_kind[start:end] == NodeKind.GROUND_DEPARTURE)
+    arrival = network.node_minute[tails] + network.transit[network.node_terminal[tails], destination]
+    rank = np.searchsorted(network.node_minute[heads], arrival % WEEK) + len(heads) * (arrival // WEEK)
+    return heads[rank % len(heads)], rank
+
+
+def light_pairs(network: Network) -> Ints:
+    """The transit times, with NO_PATH wherever no light arc can run."""
+    origins, destinations = network.leg_terminals
+    everywhere = np.arange(len(network.terminals))
+    possible = np.isin(everywhere, destinations)[:, None] & np.isin(everywhere, origins)
+    np.fill_diagonal(possible, False)
+    return np.where(possible, network.transit, NO_PATH)
+
+
+def exact_light_arcs(network: Network) -> LightArcs:
+    """Earliest reachability, then latest origin filtering. The arcs are in order of head, then tail."""
+    freed, pairs = network.nodes_of_kind(NodeKind.ARRIVAL_GROUND), light_pairs(network)
+    parts = [arcs_between(network, freed[:0], freed[:0])]
+    for destination in np.flatnonzero((pairs != NO_PATH).any(axis=0)).tolist():
+        tails = freed[pairs[network.node_terminal[freed], destination] != NO_PATH]
+        heads, rank = earliest_heads(network, tails, destination)
+        # A tail is the latest for its head unless the next one at its terminal, maybe next week's first, reaches it too.
+        origin = network.node_terminal[tails]
+        last = np.append(origin[1:] != origin[:-1], True)
+        start, end = network.first_node[destination : destination + 2]
+        per_week = np.count_nonzero(network.node_kind[start:end] == NodeKind.GROUND_DEPARTURE)
+        next_rank = np.roll(rank, -1)
+        next_rank[last] = rank[np.roll(last, 1)] + per_week
+        kept = np.flatnonzero(next_rank != rank)
+        kept = kept[np.argsort(heads[kept], kind="stable")]
+        parts.append(arcs_between(network, tails[kept], heads[kept]))
+    return LightArcs(*(np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])))

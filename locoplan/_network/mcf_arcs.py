@@ -1,0 +1,63 @@
+"""The minimum-cost-flow heuristic's light arcs: a few each day, from terminals with a surplus to those short of units."""
+
+import logging
+
+import numpy as np
+
+from locoplan._arrays import Floats, Ints
+from locoplan._clock import WEEK
+from locoplan._network.balance import balancing_pairs, surplus
+from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
+from locoplan._network.min_cost_flow import MinCostFlow, whole
+from locoplan._network.space_time import UNLIMITED, Network, NodeKind
+from locoplan._week.week import NO_PATH
+
+log = logging.getLogger("locoplan")
+
+
+def mcf_light_arcs(network: Network) -> LightArcs:
+    """The arcs are in order of head, then tail."""
+    options = network.settings.mcf
+    chosen = _weekly_flows(network) > options.flow_threshold
+    needed = balancing_pairs(network, free=chosen) & ~chosen
+    if options.flow_threshold and network.settings.solve.light_arcs == "mcf":
+        for origin, destination in np.argwhere(needed).tolist():
+            ends = network.terminals[origin], network.terminals[destination]
+            log.info("MCF arcs: keeping %s to %s, below the flow threshold, as units have no other way out", *ends)
+    freed = network.nodes_of_kind(NodeKind.ARRIVAL_GROUND)
+    keys = [np.zeros(0, np.int64)]
+    for origin, destination in np.argwhere(chosen | needed).tolist():
+        here = freed[network.node_terminal[freed] == origin]
+        # A window with no arrival borrows its neighbour's arc, which is then the same arc.
+        window = network.node_minute[here] // min(round(options.window_hours * 60), WEEK)
+        tails = here[np.append(window[1:] != window[:-1], True)]
+        keys.append(earliest_heads(network, tails, destination)[0] << 32 | tails)
+    arcs = np.unique(np.concatenate(keys))
+    return arcs_between(network, arcs & 0xFFFFFFFF, arcs >> 32)
+
+
+def pair_costs(network: Network) -> Floats:
+    """Transit minutes, raised between terminals that scheduled legs already join often."""
+    trains = np.zeros(network.transit.shape)
+    np.add.at(trains, network.leg_terminals, 1)
+    np.fill_diagonal(trains, 0)
+    penalty = network.settings.mcf.penalty or (float(trains[trains > 0].mean()) if trains.any() else 1.0)
+    costs: Floats = network.transit * np.select([trains <= 2, trains < penalty], [1, penalty], penalty**2)
+    return costs
+
+
+def _weekly_flows(network: Network) -> Ints:
+    """Ship surpluses to deficits. What has no path goes through one more node, at a price above any real route."""
+    spare, count = surplus(network), len(network.terminals)
+    start, end = np.nonzero((spare[:, None] > 0) & (spare < 0) & (light_pairs(network) != NO_PATH))
+    cost = whole(pair_costs(network)[start, end], 16)
+    everywhere, outside, dump = np.arange(count), np.full(count, count), np.full(count, count + 1)
+    tail = np.concatenate([start, np.where(spare > 0, outside, everywhere), np.where(spare > 0, everywhere, dump)])
+    head = np.concatenate([end, np.where(spare > 0, everywhere, outside), np.where(spare > 0, dump, everywhere)])
+    none = np.zeros(len(start), np.int64)
+    lower = np.concatenate([none, abs(spare), 0 * spare])
+    upper = np.concatenate([none + UNLIMITED, abs(spare), abs(spare)])
+    cost = np.concatenate([cost, 0 * spare, np.full(count, cost.max(initial=0) + 1) * count])
+    flows = np.zeros((count, count), np.int64)
+    flows[start, end] = MinCostFlow(count + 2, tail, head, lower, upper).solve(cost)[: len(start)]
+    return flows

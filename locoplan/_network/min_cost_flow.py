@@ -1,0 +1,51 @@
+"""Min-cost circulations, by LEMON's network simplex."""
+
+import numpy as np
+import pylmcf
+
+from locoplan._arrays import Bools, Floats, Ints
+
+
+class Unbalanced(Exception):
+    """No circulation exists: more must enter the `trapped` nodes than can leave them."""
+
+    def __init__(self, trapped: Bools) -> None:
+        super().__init__("no circulation exists")
+        self.trapped = trapped
+
+
+class MinCostFlow:
+    """A fixed graph whose costs and limits can change; each solve starts from the last one's basis."""
+
+    def __init__(self, node_count: int, tail: Ints, head: Ints, lower: Ints, upper: Ints) -> None:
+        self._order = np.lexsort((head, tail))
+        self._graph = pylmcf.Graph(node_count, tail[self._order].astype(np.int32), head[self._order].astype(np.int32))
+        self._lower = lower
+        supply = np.bincount(head, lower, node_count) - np.bincount(tail, lower, node_count)
+        self._graph.set_node_supply(supply.astype(np.int64))
+        self.limit(upper)
+
+    def limit(self, upper: Ints) -> None:
+        self._graph.set_edge_capacities((upper - self._lower)[self._order].astype(np.int64))
+
+    def solve(self, cost: Ints) -> Ints:
+        """Costs are whole numbers, none negative."""
+        self._graph.set_edge_costs(cost[self._order].astype(np.int64))
+        try:
+            self._graph.solve()
+        except RuntimeError as error:
+            if "INFEASIBLE" not in str(error):
+                raise
+            raise Unbalanced(self._graph.infeasibility_cut()) from None
+        flow = np.empty(len(cost), np.int64)
+        flow[self._order] = self._graph.result()
+        return flow + self._lower
+
+    def potentials(self) -> Ints:
+        """The worth of a unit at each node: cost + worth[tail] - worth[head] is an arc's reduced cost."""
+        return np.array(self._graph.potentials())
+
+
+def whole(cost: Floats, scale: float) -> Ints:
+    """Rounded down, so that a bound for the whole-number costs is a bound for the true ones."""
+    return (cost * scale).astype(np.int64)

@@ -1,0 +1,1 @@
+"""The engines, and the process that runs them against a deadline."""

@@ -1,0 +1,43 @@
+"""Choose an engine and run it, in this process."""
+
+from locoplan._errors import InputError, Problem
+from locoplan._solving.mip import xpress_licence
+from locoplan._solving.mip.model import build_model, model_size
+from locoplan._solving.native.first_plan import find_first_plan
+from locoplan._solving.task import EngineChoice, Incumbent, Task
+
+# Rows plus columns. A MIP solver proves models of this size optimal in seconds, and larger ones seldom at all.
+SMALL_MODEL = 8000
+
+
+def choose_engine(task: Task) -> EngineChoice:
+    wanted, size = task.options.engine, model_size(task.network, task.arcs)
+    if wanted in ("native", "highs"):
+        return EngineChoice(wanted, "set by solve.engine")
+    if wanted == "auto" and size > SMALL_MODEL:
+        return EngineChoice(
+            "native", f"with {size:,} rows and columns, the model is too large for a MIP solver to finish"
+        )
+    obstacle = xpress_licence.obstacle(size)
+    if obstacle is None:
+        small = f"the model is small ({size:,} rows and columns) and the licence covers it"
+        return EngineChoice("xpress", "set by solve.engine" if wanted == "xpress" else small)
+    if wanted == "xpress":
+        remedy = "Name a licence file that covers it in XPAUTH_PATH, or use --set solve.engine=auto, native or highs."
+        raise InputError([Problem(f"{obstacle}.", remedy)])
+    return EngineChoice("highs", f"falling back from Xpress. {obstacle}")
+
+
+def run_engine(best: Incumbent) -> None:
+    task = best.task
+    choice = choose_engine(task)
+    best.send(choice)
+    find_first_plan(best)
+    if choice.engine == "native" or best.finished:
+        return
+    model = build_model(task.network, task.arcs)
+    if choice.engine == "xpress":
+        from locoplan._solving.mip.xpress_engine import solve
+    else:
+        from locoplan._solving.mip.highs_engine import solve
+    solve(model, best)

@@ -1,0 +1,1 @@
+"""The integer programme of the paper, and the solvers that take it."""

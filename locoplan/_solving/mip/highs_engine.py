@@ -1,0 +1,55 @@
+"""Solve the model with HiGHS, or write it as MPS."""
+
+from pathlib import Path
+from typing import Any
+
+import highspy
+import numpy as np
+
+from locoplan._solving.mip.model import Model
+from locoplan._solving.task import Bound, Incumbent
+
+
+def solve(model: Model, best: Incumbent) -> None:
+    options, highs = best.task.options, _load(model)
+    highs.setOptionValue("time_limit", max(best.seconds_left, 0.01))
+    highs.setOptionValue("mip_rel_gap", options.gap)
+    highs.setOptionValue("random_seed", options.seed)
+    highs.setOptionValue("threads", options.threads)
+    if best.flow and (values := model.to_values(best.flow)) is not None:
+        highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+
+    def prove(bound: float) -> None:
+        if options.light_arcs == "exact" and np.isfinite(bound):
+            best.prove(Bound(bound, "highs"))
+
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: best.offer(model.to_flow(np.array(event.data_out.mip_solution)))
+    )
+    highs.cbMipInterrupt.subscribe(lambda event: prove(event.data_out.mip_dual_bound))
+    if highs.run() == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(highs.getModelStatus())}")
+    if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+        best.offer(model.to_flow(np.array(highs.getSolution().col_value)))
+    prove(highs.getInfo().mip_dual_bound)
+
+
+def write_mps(model: Model, path: Path) -> None:
+    if _load(model, named=True).writeModel(str(path)) == highspy.HighsStatus.kError:
+        raise OSError(f"HiGHS could not write {path.name}")
+
+
+def _load(model: Model, named: bool = False) -> Any:
+    lp = highspy.HighsLp()
+    matrix, lp.row_lower_, lp.row_upper_ = model.constraints()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
+    lp.col_cost_, lp.col_lower_, lp.col_upper_ = model.cost, model.lower, model.upper
+    lp.offset_ = model.network.constant_cost
+    lp.integrality_ = [highspy.HighsVarType.kInteger] * len(model.cost)
+    if named:
+        lp.model_name_, lp.row_names_, lp.col_names_ = "locoplan", model.row_names(), model.column_names()
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.passModel(lp)
+    return highs

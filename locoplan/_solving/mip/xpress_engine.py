@@ -1,0 +1,65 @@
+"""Solve the model with FICO Xpress, whose licence has been checked."""
+
+from typing import Any
+
+import numpy as np
+import xpress
+
+from locoplan._errors import InputError, Problem
+from locoplan._solving.mip.model import Model
+from locoplan._solving.task import Bound, Incumbent
+
+_TOO_LARGE_FOR_LICENCE = 120
+
+
+def solve(model: Model, best: Incumbent) -> None:
+    options, problem = best.task.options, _load(model)
+    problem.controls.timelimit = max(best.seconds_left, 0.01)
+    problem.controls.miprelstop = options.gap
+    # By default Xpress discards nodes that cannot improve by 0.01%, and its bound then overstates by as much.
+    problem.controls.miprelcutoff = 0
+    problem.controls.randomseed = options.seed
+    problem.controls.threads = best.task.threads
+    if best.flow and (values := model.to_values(best.flow)) is not None:
+        problem.addMipSol(values)
+
+    def prove(state: Any, _: object = None) -> None:
+        if options.light_arcs == "exact" and abs(state.attributes.bestbound) < xpress.infinity:
+            best.prove(Bound(state.attributes.bestbound, "xpress"))
+
+    def found(state: Any, _: object) -> None:
+        best.offer(model.to_flow(np.array(state.getCallbackSolution())))
+
+    problem.addIntsolCallback(found)
+    problem.addMiplogCallback(prove)
+    try:
+        _, status = problem.optimize()
+    except xpress.SolverError as error:
+        if problem.attributes.errorcode != _TOO_LARGE_FOR_LICENCE:
+            raise
+        remedy = "Use --set solve.engine=native or highs."
+        raise InputError([Problem(f"The Xpress licence is too small for this model ({error}).", remedy)]) from None
+    if status in (xpress.SolStatus.OPTIMAL, xpress.SolStatus.FEASIBLE):
+        best.offer(model.to_flow(np.array(problem.getSolution())))
+    prove(problem)
+
+
+def _load(model: Model) -> Any:
+    matrix, lower, upper = model.constraints()
+    problem = xpress.problem()
+    problem.setOutputEnabled(False)
+    problem.loadMIP(
+        "locoplan",
+        rowtype=np.where(lower == upper, "E", "L").tolist(),
+        rhs=upper,
+        objcoef=model.cost,
+        start=matrix.indptr,
+        rowind=matrix.indices,
+        rowcoef=matrix.data,
+        lb=model.lower,
+        ub=np.minimum(model.upper, xpress.infinity),
+        coltype=["I"] * len(model.cost),
+        entind=np.arange(len(model.cost)),
+    )
+    problem.chgObj([-1], [-model.network.constant_cost])  # Xpress keeps the constant as a right-hand side.
+    return problem

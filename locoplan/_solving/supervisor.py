@@ -1,0 +1,157 @@
+"""Run the solve in its own process, so that the deadline holds even if a solver ignores it."""
+
+import contextlib
+import logging
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO
+
+from locoplan._errors import LocoplanError, NoPlanError
+from locoplan._network.balance import balancing_pairs
+from locoplan._network.flow import Flow
+from locoplan._solving.task import Bound, EngineChoice, Incumbent, Task, relative_gap
+
+log = logging.getLogger("locoplan")
+WORKER = [sys.executable, "-P", "-m", "locoplan._solving.worker"]
+# An engine that stops at the deadline has this long to hand over its last result.
+_GRACE_SECONDS = 1.0
+_QUIET_SECONDS = 5.0
+
+
+@dataclass(frozen=True)
+class Solution:
+    flow: Flow
+    cost: float
+    bound: Bound
+    engine: str
+    stop_reason: str
+    light_arcs: int
+    seconds: float
+    progress: list[tuple[float, float | None, float]]  # Seconds, cost and bound at each improvement.
+
+
+def supervise(task: Task, keep_on_interrupt: bool = True) -> Solution:
+    started, limit = time.monotonic(), task.options.time_limit_seconds
+    balancing_pairs(task.network)
+    progress = _Progress(started)
+    best = Incumbent(task, lambda _: progress.record(best), limit)
+    if task.start:
+        best.offer(task.start)
+    engine, reason, crash = task.options.engine, None, ""
+    with _interrupts(keep_on_interrupt) as interrupted, _worker(task, best.seconds_left) as (process, messages):
+        while reason is None:
+            try:
+                message = messages.get(timeout=0.1)
+            except queue.Empty:
+                message = ""
+            if isinstance(message, Flow):
+                best.offer(message)
+            elif isinstance(message, Bound):
+                best.prove(message)
+            elif isinstance(message, EngineChoice):
+                engine = message.engine  # type: ignore[assignment]
+                log.info("Engine %s: %s", message.engine, message.reason)
+            elif isinstance(message, LocoplanError):
+                raise message
+            elif isinstance(message, Exception):
+                reason, crash = "solver_failed", str(message)
+            elif message is None:
+                status = process.wait()
+                reason, crash = (
+                    ("solver_failed", f"Its process ended with status {status}.") if status else ("finished", "")
+                )
+            elif message:
+                log.info("%s", message)
+            elif interrupted.is_set():
+                reason = "interrupted"
+            if reason is None and best.seconds_left < -_GRACE_SECONDS and messages.empty():
+                reason = "time_limit"
+            progress.show(best)
+    if reason == "finished":
+        reason = "gap_reached" if best.gap_reached else "time_limit" if best.seconds_left < 1 else reason
+    if best.flow is None:
+        if crash:
+            raise LocoplanError(f"The solver failed before it had a plan. {crash}")
+        if reason == "interrupted":
+            raise NoPlanError("Interrupted before the first plan was found.")
+        raise NoPlanError(f"No plan was found in {limit:g} s. Raise --time-limit.")
+    if crash:
+        log.warning("The solver failed; keeping its best plan. %s", crash)
+    elif reason == "interrupted":
+        log.warning("Interrupted; keeping the best plan so far.")
+    progress.show(best, now=True)
+    seconds = time.monotonic() - started
+    return Solution(best.flow, best.cost, best.bound, engine, reason, len(task.arcs), seconds, progress.points)
+
+
+class _Progress:
+    """A line at most each second while there is news, and one every few seconds while there is none."""
+
+    def __init__(self, started: float) -> None:
+        self.points: list[tuple[float, float | None, float]] = []
+        self._started = self._shown_at = started
+        self._news = False
+
+    def record(self, best: Incumbent) -> None:
+        self.points.append((time.monotonic() - self._started, best.cost if best.flow else None, best.bound.value))
+        self._news = True
+
+    def show(self, best: Incumbent, now: bool = False) -> None:
+        elapsed = time.monotonic() - self._started
+        if now or time.monotonic() - self._shown_at >= (
+            min(1 + elapsed / 10, _QUIET_SECONDS) if self._news else _QUIET_SECONDS
+        ):
+            cost = f"{best.cost:,.0f}" if best.flow else "-"
+            gap = f"{relative_gap(best.cost, best.bound.value):.2%}" if best.flow else "-"
+            log.info("%6.1f s  cost %12s  bound %12s  gap %7s", elapsed, cost, f"{best.bound.value:,.0f}", gap)
+            self._shown_at, self._news = time.monotonic(), False
+
+
+@contextlib.contextmanager
+def _interrupts(catch: bool) -> Iterator[threading.Event]:
+    interrupted = threading.Event()
+    if not catch or threading.current_thread() is not threading.main_thread():
+        yield interrupted
+        return
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+@contextlib.contextmanager
+def _worker(task: Task, seconds: float) -> Iterator[tuple[subprocess.Popen[bytes], "queue.Queue[object]"]]:
+    """The process and its messages, the last of which is None."""
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(os.path.abspath(path) for path in sys.path)}  # noqa: PTH100
+    # In a session of its own, it does not get the terminal's Ctrl-C, not even while it is starting.
+    process = subprocess.Popen(
+        WORKER, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
+    )
+    messages: queue.Queue[object] = queue.Queue()
+
+    def converse(orders: IO[bytes], answers: IO[bytes], deadline: float) -> None:
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            pickle.dump((task, deadline), orders, pickle.HIGHEST_PROTOCOL)
+            orders.flush()
+            while True:
+                messages.put(pickle.load(answers))
+        messages.put(None)
+
+    thread = threading.Thread(target=converse, args=(process.stdin, process.stdout, time.time() + seconds), daemon=True)
+    thread.start()
+    try:
+        yield process, messages
+    finally:
+        process.kill()
+        thread.join()
+        with contextlib.suppress(OSError):
+            process.communicate()
