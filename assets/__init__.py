@@ -1,0 +1,1 @@
+"""Dagster assets. Each loads its inputs, calls the library, and attaches metadata."""

@@ -1,0 +1,73 @@
+"""Cleaning in DuckDB, and validation of what comes out."""
+
+from collections.abc import Iterator
+
+import dagster as dg
+
+from locoplan._reading.tables import RawTable
+from locoplan._week import cleaning
+from locoplan._week.cleaning import Cleaned
+from locoplan._week.week import RunSettings, Week
+from locoplan.assets.metadata import check_result, table_metadata
+from locoplan.pipelines.resources import Project
+
+
+def _output(cleaned: Cleaned) -> dg.Output[Cleaned]:
+    outcomes = {
+        f"input rows {outcome}": int(count) for outcome, count in cleaned.ledger["outcome"].value_counts().items()
+    }
+    findings = {"problems": len(cleaned.problems), "notes": " ".join(cleaned.notes)}
+    return dg.Output(cleaned, metadata={**table_metadata(cleaned.table), **outcomes, **findings})
+
+
+@dg.asset(group_name="cleaning", kinds={"duckdb"})
+def station_legs(
+    context: dg.AssetExecutionContext, project: Project, raw_schedule: RawTable, settings: RunSettings
+) -> dg.Output[Cleaned]:
+    """Each train's moves between stations, with times and days parsed, and duplicates and other classes set aside."""
+    return _output(cleaning.clean_schedule(raw_schedule, settings.values, project.monday(context)))
+
+
+@dg.asset(group_name="cleaning", kinds={"duckdb"})
+def terminals(raw_stations: RawTable, station_legs: Cleaned, settings: RunSettings) -> dg.Output[Cleaned]:
+    """Each station with the terminal that it belongs to."""
+    return _output(cleaning.group_stations(raw_stations, station_legs, settings.values))
+
+
+@dg.asset(group_name="cleaning", kinds={"duckdb"})
+def legs(station_legs: Cleaned, terminals: Cleaned) -> dg.Output[Cleaned]:
+    """Each run's legs between terminals."""
+    return _output(cleaning.build_legs(station_legs, terminals))
+
+
+@dg.asset(group_name="cleaning", kinds={"duckdb"})
+def transit_links(raw_transit_times: RawTable, terminals: Cleaned, legs: Cleaned) -> dg.Output[Cleaned]:
+    """Light running times between neighbouring terminals."""
+    return _output(cleaning.link_terminals(raw_transit_times, terminals, legs))
+
+
+@dg.asset(group_name="cleaning", kinds={"duckdb"})
+def baseline_work_events(raw_baseline_work_events: RawTable, terminals: Cleaned) -> dg.Output[Cleaned]:
+    """Today's work events at each terminal and day."""
+    return _output(cleaning.sum_baseline(raw_baseline_work_events, terminals))
+
+
+@dg.asset(
+    group_name="cleaning",
+    kinds={"greatexpectations"},
+    check_specs=[
+        dg.AssetCheckSpec(
+            "input_expectations",
+            asset="week",
+            blocking=True,
+            description="The input suites, and all that cleaning found.",
+        )
+    ],
+)
+def week(
+    settings: RunSettings, legs: Cleaned, terminals: Cleaned, transit_links: Cleaned, baseline_work_events: Cleaned
+) -> Iterator[dg.Output[Week] | dg.AssetCheckResult]:
+    """The cleaned input as a whole, with the fate of every input row."""
+    cleaned = Week(settings, legs, terminals, transit_links, baseline_work_events)
+    yield dg.Output(cleaned, metadata={"legs": len(cleaned.legs), "terminals": len(cleaned._served)})
+    yield check_result("input_expectations", cleaned._problems)

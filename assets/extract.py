@@ -1,0 +1,36 @@
+"""The settings and the raw tables, as they are in the files."""
+
+import dagster as dg
+
+from locoplan._reading.columns import COLUMNS
+from locoplan._reading.settings_file import parse_overrides, read_settings
+from locoplan._reading.tables import RawTable, read_table
+from locoplan._week.week import RunSettings
+from locoplan.assets.metadata import table_metadata
+from locoplan.pipelines.resources import Project
+
+
+@dg.asset(group_name="extract", kinds={"toml"})
+def settings(context: dg.AssetExecutionContext, project: Project) -> dg.Output[RunSettings]:
+    """Defaults, then settings.toml, then the scenario, then the overrides."""
+    file = project.extract(context).settings_file()
+    values = read_settings(file, project.scenario, parse_overrides(project.overrides))
+    metadata = {"file": str(file or "none"), "settings": dg.MetadataValue.json(values.model_dump(mode="json"))}
+    return dg.Output(RunSettings.of(values, project.scenario, file), metadata=metadata)
+
+
+def raw_asset(table: str) -> dg.AssetsDefinition:
+    @dg.asset(
+        name=f"raw_{table}", group_name="extract", description=f"The {table} file as text, under our column names."
+    )
+    def raw(context: dg.AssetExecutionContext, project: Project, settings: RunSettings) -> dg.Output[RawTable]:
+        extract = project.extract(context)
+        read = read_table(extract, table, settings.values)
+        found = {"folder": str(extract.folder), "file": read.source.file or "none", "sha256": read.source.sha256}
+        metadata = {**table_metadata(read.rows[["line", *read.source.headers]]), **found}
+        return dg.Output(read, metadata={**metadata, "headers": read.source.headers, "problems": len(read.problems)})
+
+    return raw
+
+
+raw_tables = [raw_asset(table) for table in COLUMNS]

@@ -1,0 +1,66 @@
+"""What the assets show in the Dagster UI."""
+
+import contextlib
+import logging
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+import pandas as pd
+
+from locoplan._errors import InputError, Problem
+
+_PREVIEW_ROWS = 8
+
+
+def table_metadata(frame: pd.DataFrame) -> dict[str, Any]:
+    schema = dg.TableSchema([dg.TableColumn(str(name), str(kind)) for name, kind in frame.dtypes.items()])
+    return {
+        "dagster/row_count": len(frame),
+        "dagster/column_schema": schema,
+        "megabytes": round(float(frame.memory_usage(deep=True).sum()) / 1e6, 3),
+        "preview": preview(frame.head(_PREVIEW_ROWS)),
+    }
+
+
+def preview(frame: pd.DataFrame) -> dg.MetadataValue[Any]:
+    rows = [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
+    lines = ["| " + " | ".join(_as_text(cell) for cell in row) + " |" for row in rows]
+    return dg.MetadataValue.md("\n".join([lines[0], "|" + "---|" * frame.shape[1], *lines[1:]]))
+
+
+def check_result(name: str, problems: list[Problem]) -> dg.AssetCheckResult:
+    rows = pd.DataFrame(
+        map(vars, problems[:200]), columns=["file", "line", "column", "value", "message", "remedy"], dtype=object
+    )
+    return dg.AssetCheckResult(
+        check_name=name,
+        passed=not problems,
+        description=_as_text(str(InputError(problems[:3]))) if problems else None,
+        metadata={"problems": len(problems), **({"failing rows": preview(rows)} if problems else {})},
+    )
+
+
+@contextlib.contextmanager
+def logging_to(context: dg.AssetExecutionContext) -> Iterator[None]:
+    """Show the library's progress in the run's log as it happens."""
+
+    class Forward(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            context.log.log(record.levelno, record.getMessage())
+
+    log, handler = logging.getLogger("locoplan"), Forward()
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def _as_text(cell: Any) -> str:
+    """With its punctuation escaped, a user's text cannot become Markdown or HTML."""
+    return "" if pd.isna(cell) else re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(cell).split()))

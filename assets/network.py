@@ -1,0 +1,52 @@
+"""The space-time network and its two sets of light arcs."""
+
+import time
+from collections.abc import Callable
+
+import dagster as dg
+import numpy as np
+
+from locoplan._network import light_arcs, mcf_arcs
+from locoplan._network.balance import balancing_pairs
+from locoplan._network.light_arcs import LightArcs
+from locoplan._network.space_time import ArcKind, Network, NodeKind, build_network
+from locoplan._week.describe import log_description
+from locoplan._week.week import Week
+from locoplan.assets.metadata import logging_to
+
+
+@dg.asset(group_name="network", kinds={"numpy"})
+def space_time_network(context: dg.AssetExecutionContext, week: Week) -> dg.Output[Network]:
+    """Every place and time at which a unit can join or leave a train. Fails if units would be stranded."""
+    network = build_network(week)
+    with logging_to(context):
+        log_description(week)
+    balancing_pairs(network)
+    nodes = {f"{kind.name.lower()} nodes": int((network.node_kind == kind).sum()) for kind in NodeKind}
+    arcs = {f"{kind.name.lower()} arcs": int((network.arc_kind == kind).sum()) for kind in ArcKind}
+    return dg.Output(network, metadata={"nodes": len(network.node_kind), "arcs": len(network.tail), **nodes, **arcs})
+
+
+@dg.asset(group_name="network", kinds={"numpy"})
+def exact_light_arcs(space_time_network: Network) -> dg.Output[LightArcs]:
+    """Every direct light move that an optimal plan could need."""
+    return _built(light_arcs.exact_light_arcs, space_time_network)
+
+
+@dg.asset(group_name="network", kinds={"numpy"})
+def mcf_light_arcs(context: dg.AssetExecutionContext, space_time_network: Network) -> dg.Output[LightArcs]:
+    """The few light moves that the minimum-cost-flow heuristic picks."""
+    with logging_to(context):
+        return _built(mcf_arcs.mcf_light_arcs, space_time_network)
+
+
+def _built(build: Callable[[Network], LightArcs], network: Network) -> dg.Output[LightArcs]:
+    started = time.monotonic()
+    arcs = build(network)
+    metadata = {
+        "seconds to build": round(time.monotonic() - started, 3),
+        "arcs": len(arcs),
+        "arcs that cross Monday 00:00": int(np.count_nonzero(arcs.wraps)),
+        "megabytes": sum(array.nbytes for array in vars(arcs).values()) / 1e6,
+    }
+    return dg.Output(arcs, metadata=metadata)

@@ -1,0 +1,66 @@
+"""Read, solve and publish, without Dagster. These call the same steps as the assets."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+from locoplan._errors import InputError, Problem
+from locoplan._network.light_arcs import exact_light_arcs
+from locoplan._network.mcf_arcs import mcf_light_arcs
+from locoplan._network.space_time import build_network
+from locoplan._plan.plan import Plan, build_plan
+from locoplan._plan.validation import require_sound
+from locoplan._publishing.publication import publish_plan
+from locoplan._reading.columns import COLUMNS
+from locoplan._reading.extract import Extract
+from locoplan._reading.settings_file import read_settings
+from locoplan._reading.tables import read_table
+from locoplan._solving.supervisor import supervise
+from locoplan._solving.task import Task
+from locoplan._solving.warm_start import start_from as carry_over
+from locoplan._week import cleaning
+from locoplan._week.validation import require_valid
+from locoplan._week.week import RunSettings, Week
+
+__all__ = ["Plan", "Week", "publish", "read_week", "solve"]
+
+
+def read_week(
+    folder: str | PathLike[str], *, scenario: str | None = None, overrides: Mapping[str, object] | None = None
+) -> Week:
+    """Read, clean and validate an input folder. `overrides` maps dotted settings keys to values.
+
+    Raises InputError, which lists every problem.
+    """
+    extract = Extract(Path(folder))
+    settings = read_settings(extract.settings_file(), scenario, overrides or {})
+    raw = {name: read_table(extract, name, settings) for name in COLUMNS}
+    schedule = cleaning.clean_schedule(raw["schedule"], settings)
+    terminals = cleaning.group_stations(raw["stations"], schedule, settings)
+    legs = cleaning.build_legs(schedule, terminals)
+    transit = cleaning.link_terminals(raw["transit_times"], terminals, legs)
+    baseline = cleaning.sum_baseline(raw["baseline_work_events"], terminals)
+    week = Week(RunSettings.of(settings, scenario, extract.settings_file()), legs, terminals, transit, baseline)
+    require_valid(week)
+    return week
+
+
+def solve(week: Week, *, start_from: str | PathLike[str] | None = None) -> Plan:
+    """Plan the week under its settings, and verify the plan. `start_from` is a publication, such as OUT/latest.
+
+    Progress goes to the logger "locoplan". Ctrl-C returns the best plan so far. Raises NoPlanError if there is none.
+    """
+    if start_from is not None and not Path(start_from).is_dir():
+        raise InputError([Problem("No such publication.", "Give a folder such as OUT/latest.", str(start_from))])
+    network = build_network(week)
+    exact = exact_light_arcs(network)
+    arcs = exact if week.settings.solve.light_arcs == "exact" else mcf_light_arcs(network)
+    start = None if start_from is None else carry_over(Path(start_from), week, network, arcs)
+    plan = build_plan(week, network, supervise(Task(network, arcs, exact, start)))
+    require_sound(plan)
+    return plan
+
+
+def publish(plan: Plan, out: str | PathLike[str]) -> Path:
+    """Verify the plan, write it to a new folder under `out`, point `out`/latest at it, and return that folder."""
+    return publish_plan(plan, Path(out))

@@ -1,0 +1,1 @@
+"""A solution as tables, and the checks on them."""

@@ -1,0 +1,102 @@
+"""Each published table, declared once. The files' columns and the reference page come from here."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+TEXT, WHOLE, NUMBER, OPTIONAL_WHOLE = "str", "int64", "float64", "Int64"
+
+
+@dataclass(frozen=True)
+class Table:
+    row: str
+    columns: dict[str, tuple[str, str]]  # Type and meaning.
+
+    def shape(self, frame: pd.DataFrame) -> pd.DataFrame:
+        types = {name: kind for name, (kind, _) in self.columns.items()}
+        return frame[list(types)].astype(types).reset_index(drop=True)
+
+
+_RUN = {"train_id": (TEXT, ""), "start_day": (TEXT, "with `train_id`, names the run")}
+_ENDS = {"from_terminal": (TEXT, ""), "to_terminal": (TEXT, "")}
+_MINUTES = {"departure_minute": (WHOLE, ""), "arrival_minute": (WHOLE, "")}
+_READABLE = {f"{event}_{part}": (TEXT, "") for event in ("departure", "arrival") for part in ("day", "time")}
+
+TABLES = {
+    "assignments": Table(
+        "a leg of a train run",
+        {
+            **_RUN,
+            "leg": (WHOLE, "from 1"),
+            **_ENDS,
+            **_MINUTES,
+            "active": (WHOLE, "units that pull"),
+            "deadhead": (WHOLE, "units that ride idle"),
+            "railcar_work": (TEXT, "at the stop where the leg begins"),
+            **_READABLE,
+        },
+    ),
+    "work_events": Table(
+        "a pick-up or set-out at an intermediate stop",
+        {
+            **_RUN,
+            "before_leg": (WHOLE, ""),
+            "terminal_id": (TEXT, ""),
+            "day": (TEXT, "of the train's arrival"),
+            "kind": (TEXT, "`pickup` or `setout`"),
+            "units": (WHOLE, ""),
+            "arrival_minute": (WHOLE, ""),
+            "arrival_time": (TEXT, ""),
+            "railcar_work": (TEXT, ""),
+            "cost": (NUMBER, ""),
+        },
+    ),
+    "light_moves": Table(
+        "units that run light together", {**_ENDS, **_MINUTES, "units": (WHOLE, ""), "trains": (WHOLE, ""), **_READABLE}
+    ),
+    "terminal_inventory": Table(
+        "a terminal's idle units from this minute until its next row",
+        {"terminal_id": (TEXT, ""), "minute": (WHOLE, ""), "units": (WHOLE, ""), "day": (TEXT, ""), "time": (TEXT, "")},
+    ),
+    "activity": Table(
+        "one of `active`, `deadhead`, `pre_departure`, `post_arrival`, `connection`, `light_travel`, `idle`",
+        {"activity": (TEXT, ""), "minutes": (WHOLE, "they sum to fleet x 10,080"), "share": (NUMBER, "")},
+    ),
+    "terminals": Table(
+        "a station",
+        {
+            "station_id": (TEXT, ""),
+            "terminal_id": (TEXT, ""),
+            "name": (TEXT, ""),
+            "latitude": (NUMBER, ""),
+            "longitude": (NUMBER, ""),
+        },
+    ),
+    "transit_times": Table("a pair of served terminals with a path", {**_ENDS, "minutes": (WHOLE, "the shortest")}),
+    "baseline_work_events": Table(
+        "today's work events at a terminal and day",
+        {"terminal_id": (TEXT, ""), "day": (TEXT, ""), "events": (WHOLE, "")},
+    ),
+    "input_rows": Table(
+        "a line of an input file, but for its header",
+        {
+            "file": (TEXT, ""),
+            "line": (WHOLE, ""),
+            "outcome": (TEXT, "`used`, `merged` or `left_out`"),
+            "reason": (TEXT, ""),
+            "into_line": (OPTIONAL_WHOLE, "the line that it repeats"),
+        },
+    ),
+    "progress": Table(
+        "an improvement during the solve",
+        {"seconds": (NUMBER, ""), "total_cost": (NUMBER, "empty before the first plan"), "lower_bound": (NUMBER, "")},
+    ),
+}
+
+
+def reference_table() -> str:
+    rows = ["| Table | A row is | Columns |", "|---|---|---|"]
+    for name, table in TABLES.items():
+        columns = (f"`{column}`{f' ({meaning})' if meaning else ''}" for column, (_, meaning) in table.columns.items())
+        rows.append(f"| `{name}` | {table.row} | {', '.join(columns)} |")
+    return "\n".join(rows)

@@ -1,0 +1,49 @@
+"""Write a verified plan: each table as CSV, as Parquet and in plan.duckdb, and summary.json."""
+
+import json
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+import pyarrow.parquet
+
+from locoplan._network.light_arcs import exact_light_arcs
+from locoplan._network.mcf_arcs import mcf_light_arcs
+from locoplan._network.space_time import build_network
+from locoplan._plan.plan import Plan
+from locoplan._plan.validation import require_sound
+from locoplan._publishing.folder import publish_folder
+from locoplan._sql import OFFLINE
+
+
+def publish_plan(plan: Plan, out: Path) -> Path:
+    require_sound(plan)
+    return publish_folder(out, lambda folder: _write(plan, folder))
+
+
+def _write(plan: Plan, folder: Path) -> None:
+    try:
+        # In the default format, DuckDB 1.x could not open the file.
+        with duckdb.connect(
+            folder.absolute() / "plan.duckdb", config={**OFFLINE, "storage_compatibility_version": "v1.0.0"}
+        ) as database:
+            for name, frame in plan.tables.items():
+                table = pa.Table.from_pandas(frame, preserve_index=False)
+                frame.to_csv(folder.absolute() / f"{name}.csv", index=False, lineterminator="\n")
+                pyarrow.parquet.write_table(table, folder.absolute() / f"{name}.parquet")
+                database.from_arrow(table).create(name)
+            database.execute("CHECKPOINT")
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise OSError(str(error)) from error
+    (folder / "summary.json").write_text(json.dumps(plan.summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    if plan._week.settings.solve.export_mps:
+        _export_model(plan, folder / "model.mps")
+
+
+def _export_model(plan: Plan, path: Path) -> None:
+    from locoplan._solving.mip.highs_engine import write_mps
+    from locoplan._solving.mip.model import build_model
+
+    network = build_network(plan._week)
+    arcs = exact_light_arcs(network) if network.settings.solve.light_arcs == "exact" else mcf_light_arcs(network)
+    write_mps(build_model(network, arcs), path)

@@ -1,0 +1,37 @@
+"""Materialize the whole graph once, in this process, for `locoplan plan`."""
+
+from pathlib import Path
+
+import dagster as dg
+from dagster._core.errors import DagsterExecutionInterruptedError
+
+from locoplan._plan.plan import Plan
+from locoplan._plan.validation import require_sound
+from locoplan._week.validation import require_valid
+from locoplan.pipelines.factory import JOB, build_definitions
+from locoplan.pipelines.resources import Project
+from locoplan.pipelines.step_store import StepStore
+
+_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str]) -> tuple[Plan, Path]:
+    project = Project(
+        input=str(input), out=str(out), scenario=scenario, overrides=overrides, by_week=False, keep_on_interrupt=True
+    )
+    store = StepStore(None)
+    job = build_definitions(project, store).resolve_job_def(JOB)
+    assert job.partitions_def is not None
+    partition = job.partitions_def.get_partition_keys()[0]  # Any will do, as the input is taken as it stands.
+    try:
+        job.execute_in_process(run_config=_QUIET, partition_key=partition)
+    except DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
+    except dg.DagsterError:
+        # Dagster says only that a check failed. These say what was wrong.
+        if week := store.made(partition, "week"):
+            require_valid(week)
+        if plan := store.made(partition, "plan"):
+            require_sound(plan)
+        raise
+    return store.made(partition, "plan"), Path(store.made(partition, "publication"))

@@ -1,0 +1,79 @@
+"""How steps hand over their results."""
+
+import hashlib
+import io
+import json
+import secrets
+import zipfile
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+
+from locoplan.pipelines.step_archive import read_value, write_value
+
+
+@dataclass(frozen=True)
+class _Step:
+    value: Any
+    digests: dict[str, str]  # Of this asset, and of every asset that it was made from.
+
+
+class StepStore(dg.IOManager):
+    """A run uses its own results, so two runs at once do not mix. With a folder, it also keeps the newest result of
+    each asset and partition there, for runs that materialize later assets alone.
+
+    Such a run refuses a result whose own inputs have since changed. Otherwise it could join one extract's
+    network to another's plan, or publish an old plan while the present input fails its check.
+    """
+
+    def __init__(self, folder: Path | None) -> None:
+        self._folder = folder
+        self._steps: dict[tuple[str, str], _Step] = {}
+        self._inputs: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
+
+    def made(self, partition: str, asset: str) -> Any:
+        step = self._steps.get((partition, asset))
+        return step and step.value
+
+    def handle_output(self, context: dg.OutputContext, obj: Any) -> None:
+        key = partition, asset = context.asset_partition_key, context.asset_key.to_user_string()
+        digests = dict(self._inputs[key])
+        if self._folder:
+            with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+                write_value(archive, obj)
+                digests[asset] = hashlib.sha256(buffer.getvalue()).hexdigest()
+                archive.writestr("digests.json", json.dumps(digests))
+            path = self._folder / partition / f"{asset}.zip"
+            path.parent.mkdir(parents=True, exist_ok=True)
+            unfinished = path.with_name(f".{asset}-{secrets.token_hex(4)}")
+            try:
+                unfinished.write_bytes(buffer.getbuffer())
+                unfinished.replace(path)
+            finally:
+                unfinished.unlink(missing_ok=True)
+            context.add_output_metadata({"stored at": dg.MetadataValue.path(path)})
+        self._steps[key] = _Step(obj, digests)
+
+    def load_input(self, context: dg.InputContext) -> Any:
+        key = partition, asset = context.asset_partition_key, context.asset_key.to_user_string()
+        if key not in self._steps:
+            step = self._stored(partition, asset, with_value=True)
+            for source, digest in step.digests.items():
+                current = self._steps.get((partition, source)) or self._stored(partition, source, with_value=False)
+                if current.digests[source] != digest:
+                    raise dg.Failure(
+                        f"{asset} was made from an earlier {source}. Materialize {asset} and all before it."
+                    )
+            self._steps[key] = step
+        self._inputs[partition, context.op_def.name].update(self._steps[key].digests)
+        return self._steps[key].value
+
+    def _stored(self, partition: str, asset: str, with_value: bool) -> _Step:
+        try:
+            with zipfile.ZipFile((self._folder or Path()) / partition / f"{asset}.zip") as archive:
+                return _Step(read_value(archive) if with_value else None, json.loads(archive.read("digests.json")))
+        except (OSError, zipfile.BadZipFile, ImportError, AttributeError, LookupError, TypeError, ValueError) as error:
+            raise dg.Failure(f"No usable {asset} is stored for {partition}. Materialize it first. ({error})") from None
