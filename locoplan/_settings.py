@@ -83,6 +83,12 @@ class Solve(Section):
     engine: Literal["auto", "native", "xpress", "highs"] = Field("auto", description="Which engine solves.")
     light_arcs: Literal["exact", "mcf"] = Field("exact", description="Which light moves the plan may use.")
     time_limit_seconds: float = Field(300.0, gt=0, le=1e7, description="The solve ends here with its best plan.")
+    work_limit: float | None = Field(
+        None,
+        gt=0,
+        description="Ends `native` after this much counted work, in about core-seconds, so that its plan is reproducible.",
+        examples=[100],
+    )
     gap: float = Field(0.0001, ge=0, le=1, description="The solve ends once the proven gap is this fraction or less.")
     seed: int = Field(0, ge=0, lt=2**31, description="Seed of every random choice.")
     threads: int = Field(0, ge=0, le=1024, description="Cores to use. 0: all that the process may use.")

@@ -63,6 +63,8 @@ def _parser() -> argparse.ArgumentParser:
     plan = command("plan", _plan, "plan a week and publish it", source, target, settings)
     plan.add_argument("--time-limit", type=float, metavar="SECONDS", help="of the solve; its best plan is then kept")
     command("check", _check, "validate and summarise an input, without solving", source, settings)
+    verify = command("verify", _verify, "replay a published plan, and recompute its bound from its prices")
+    verify.add_argument("folder", type=Path, metavar="PLAN_DIR", help="a publication, such as OUT/latest")
     command("init", _init, "write the example input folder").add_argument("folder", type=Path, metavar="DIR")
     ui = command("ui", _ui, "start the Dagster UI and its scheduler, on loopback", source, target)
     ui.add_argument("--port", type=int, default=3000, help="default: %(default)s")
@@ -96,6 +98,13 @@ def _check(arguments: argparse.Namespace) -> None:
     print(*describe(week), sep="\n")
     balancing_pairs(build_network(week))
     print("The input is valid, and a plan exists.")
+
+
+def _verify(arguments: argparse.Namespace) -> None:
+    from locoplan._publishing.audit import audit
+
+    for line in audit(arguments.folder):
+        print(line, flush=True)
 
 
 def _init(arguments: argparse.Namespace) -> None:

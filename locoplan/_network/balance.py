@@ -5,10 +5,11 @@ That is enough to decide whether a plan exists: with a large enough fleet, any u
 
 import numpy as np
 
-from locoplan._arrays import Bools, Ints
+from locoplan._arrays import Bools, Floats, Ints
+from locoplan._clock import WEEK
 from locoplan._errors import NoPlanError
 from locoplan._network.light_arcs import light_pairs
-from locoplan._network.min_cost_flow import MinCostFlow, Unbalanced
+from locoplan._network.min_cost_flow import MinCostFlow, Unbalanced, cost_scale, whole
 from locoplan._network.space_time import UNLIMITED, Network
 from locoplan._week.week import NO_PATH
 
@@ -25,19 +26,35 @@ def balancing_pairs(network: Network, free: Bools | None = None, allowed: Bools 
     that they can. Raises NoPlanError if light moves between all `allowed` pairs would not be enough."""
     minutes = light_pairs(network)
     start, end = np.nonzero(minutes != NO_PATH if allowed is None else allowed)
-    origin, destination = network.leg_terminals
-    lower = np.append(np.zeros(len(start), np.int64), network.lower[network.train_arcs])
-    upper = np.append(np.full(len(start), UNLIMITED), network.upper[network.train_arcs])
-    cost = np.append((minutes[start, end] + 1) * (1 if free is None else ~free[start, end]), np.zeros(len(origin), int))
+    cost = (minutes[start, end] + 1) * (1 if free is None else ~free[start, end])
     try:
-        flow = MinCostFlow(len(minutes), np.append(start, origin), np.append(end, destination), lower, upper).solve(
-            cost
-        )
+        flow = _between_terminals(network, start, end).solve(np.append(cost, np.zeros(network.leg_count, int)))
     except Unbalanced as failure:
         raise NoPlanError(_explain(network, failure.trapped)) from None
     used = np.zeros(minutes.shape, bool)
     used[start, end] = flow[: len(start)] > 0
     return used
+
+
+def terminal_worth(network: Network) -> Floats:
+    """A rough worth of a unit at each terminal: what it takes to bring one there, in full trains that never wait."""
+    minutes, costs, scale = light_pairs(network), network.settings.costs, cost_scale(network)
+    start, end = np.nonzero(minutes != NO_PATH)
+    owning, trains = costs.ownership_per_week / WEEK, network.train_arcs
+    crew = costs.light_train_per_minute / network.settings.operations.max_units_per_light_train
+    light = minutes[start, end] * (owning + costs.relocation_per_minute + crew)
+    riding = network.unit_cost[trains] + owning * (network.node_minute[network.head[trains]] - network.node_minute[network.tail[trains]])
+    solver = _between_terminals(network, start, end)
+    solver.solve(whole(np.append(light, riding.clip(0)), scale))
+    return solver.potentials() / scale
+
+
+def _between_terminals(network: Network, start: Ints, end: Ints) -> MinCostFlow:
+    """Its arcs are light moves between those pairs, then the legs."""
+    origin, destination = network.leg_terminals
+    lower = np.append(np.zeros(len(start), np.int64), network.lower[network.train_arcs])
+    upper = np.append(np.full(len(start), UNLIMITED), network.upper[network.train_arcs])
+    return MinCostFlow(len(network.terminals), np.append(start, origin), np.append(end, destination), lower, upper)
 
 
 def _explain(network: Network, trapped: Bools) -> str:

@@ -4,6 +4,8 @@ import numpy as np
 import pylmcf
 
 from locoplan._arrays import Bools, Floats, Ints
+from locoplan._clock import WEEK
+from locoplan._network.space_time import Network
 
 
 class Unbalanced(Exception):
@@ -44,6 +46,15 @@ class MinCostFlow:
     def potentials(self) -> Ints:
         """The worth of a unit at each node: cost + worth[tail] - worth[head] is an arc's reduced cost."""
         return np.array(self._graph.potentials())
+
+
+def cost_scale(network: Network) -> float:
+    """A power of two that makes the dearest arc's cost a whole number of about 34 bits."""
+    costs, longest = network.settings.costs, float(network.transit.max(initial=0))
+    light = (costs.relocation_per_minute + costs.light_train_per_minute) * longest
+    light += costs.ownership_per_week * (2 + longest / WEEK)
+    dearest = max(light, (network.unit_cost + network.fixed_cost).max())
+    return float(2.0 ** np.floor(34 - np.log2(max(dearest, 1e-9))))
 
 
 def whole(cost: Floats, scale: float) -> Ints:

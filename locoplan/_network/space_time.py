@@ -102,6 +102,23 @@ class Network:
     def leg_terminals(self) -> tuple[Ints, Ints]:
         return self.node_terminal[self.tail[self.train_arcs]], self.node_terminal[self.head[self.train_arcs]]
 
+    @property
+    def call_nodes(self) -> Ints:
+        """Each leg's ground-departure node."""
+        return self.tail[self.boarding_arcs]
+
+    @property
+    def free_nodes(self) -> Ints:
+        """Each leg's arrival-ground node."""
+        return self.head[self.alighting_arcs]
+
+    def event_limits(self) -> Ints:
+        """The arcs' upper limits, tightened: with one event a stop, the units that both legs need stay aboard."""
+        upper, (set_outs, pick_ups), legs = self.upper.copy(), self.stops, np.flatnonzero(self.continues)
+        upper[set_outs] = (upper[set_outs] - self.lower[legs]).clip(0)
+        upper[pick_ups] = (upper[pick_ups] - self.lower[legs - 1]).clip(0)
+        return upper
+
     def nodes_of_kind(self, kind: NodeKind) -> Ints:
         return np.flatnonzero(self.node_kind == kind)
 

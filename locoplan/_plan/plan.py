@@ -10,6 +10,7 @@ import pandas as pd
 
 from locoplan._errors import LocoplanError, Problem
 from locoplan._network.space_time import Network
+from locoplan._plan.prices import certificate_tables, terminal_prices
 from locoplan._plan.schema import TABLES
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import relative_gap
@@ -26,6 +27,7 @@ class Plan:
     tables: dict[str, pd.DataFrame]
     summary: dict[str, Any]
     _week: Week
+    _certificate: dict[str, pd.DataFrame]
 
     @property
     def fleet_size(self) -> int:
@@ -72,8 +74,10 @@ def build_plan(week: Week, network: Network, solution: Solution) -> Plan:
         tables = {name: database.table(name) for name in made}
         cost = {str(name): float(value) for name, value in database.table("totals").iloc[0].items()}
 
+    certificate = solution.priced.certificate if solution.priced else None
     start, end = np.nonzero((network.transit != NO_PATH) & ~np.eye(len(names), dtype=bool))
     tables |= {
+        "terminal_prices": terminal_prices(network, certificate),
         "terminals": week.terminals,
         "transit_times": pd.DataFrame(
             {"from_terminal": names[start], "to_terminal": names[end], "minutes": network.transit[start, end]}
@@ -84,7 +88,7 @@ def build_plan(week: Week, network: Network, solution: Solution) -> Plan:
     }
     fleet = int(cost.pop("fleet_size"))
     shaped = {name: table.shape(tables[name]) for name, table in TABLES.items()}
-    return Plan(shaped, _summary(week, solution, fleet, cost), week)
+    return Plan(shaped, _summary(week, solution, fleet, cost), week, certificate_tables(week, network, certificate))
 
 
 def _summary(week: Week, solution: Solution, fleet: int, cost: dict[str, float]) -> dict[str, Any]:
@@ -106,6 +110,7 @@ def _summary(week: Week, solution: Solution, fleet: int, cost: dict[str, float])
         "cost": {name: round(value, 9) for name, value in {**cost, "total": total}.items()},
         "lower_bound": min(bound, round(total, 9)),
         "bound_source": solution.bound.source,
+        "price_scale": solution.priced.certificate.scale if solution.priced and solution.priced.certificate else None,
         "gap": gap,
         "light_arcs": solution.light_arcs,
         "seconds": round(solution.seconds, 3),

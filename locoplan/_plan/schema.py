@@ -62,6 +62,17 @@ TABLES = {
         "one of `active`, `deadhead`, `pre_departure`, `post_arrival`, `connection`, `light_travel`, `idle`",
         {"activity": (TEXT, ""), "minutes": (WHOLE, "they sum to fleet x 10,080"), "share": (NUMBER, "")},
     ),
+    "terminal_prices": Table(
+        "an estimate of what one more locomotive is worth at a terminal and hour",
+        {
+            "terminal_id": (TEXT, ""),
+            "minute": (WHOLE, ""),
+            "value": (NUMBER, "of a unit that is free there from then to the end of the week"),
+            "premium": (NUMBER, "`value` less the ownership cost of that time: above 0 where units are scarce"),
+            "day": (TEXT, ""),
+            "time": (TEXT, ""),
+        },
+    ),
     "terminals": Table(
         "a station",
         {

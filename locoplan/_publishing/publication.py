@@ -35,6 +35,8 @@ def _write(plan: Plan, folder: Path) -> None:
             database.execute("CHECKPOINT")
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         raise OSError(str(error)) from error
+    for name, frame in plan._certificate.items():
+        frame.to_parquet(folder.absolute() / f"{name}.parquet", index=False, compression="zstd")
     (folder / "summary.json").write_text(json.dumps(plan.summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
     if plan._week.settings.solve.export_mps:
         _export_model(plan, folder / "model.mps")

@@ -3,7 +3,7 @@
 from locoplan._errors import InputError, Problem
 from locoplan._solving.mip import xpress_licence
 from locoplan._solving.mip.model import build_model, model_size
-from locoplan._solving.native.first_plan import find_first_plan
+from locoplan._solving.native.search.first_plan import find_first_plan
 from locoplan._solving.task import EngineChoice, Incumbent, Task
 
 # Rows plus columns. A MIP solver proves models of this size optimal in seconds, and larger ones seldom at all.
@@ -32,7 +32,12 @@ def run_engine(best: Incumbent) -> None:
     task = best.task
     choice = choose_engine(task)
     best.send(choice)
-    find_first_plan(best)
+    worth = find_first_plan(best)
+    # A MIP solver's bound on MCF arcs says nothing of the exact ones, so prices must supply it.
+    if not best.finished and (choice.engine == "native" or task.options.light_arcs != "exact"):
+        from locoplan._solving.native.engine import improve
+
+        improve(best, worth, search=choice.engine == "native")
     if choice.engine == "native" or best.finished:
         return
     model = build_model(task.network, task.arcs)

@@ -31,6 +31,7 @@ class Solution:
     flow: Flow
     cost: float
     bound: Bound
+    priced: Bound | None  # The best bound that has a certificate.
     engine: str
     stop_reason: str
     light_arcs: int
@@ -76,7 +77,7 @@ def supervise(task: Task, keep_on_interrupt: bool = True) -> Solution:
                 reason = "time_limit"
             progress.show(best)
     if reason == "finished":
-        reason = "gap_reached" if best.gap_reached else "time_limit" if best.seconds_left < 1 else reason
+        reason = "gap_reached" if best.gap_reached else "time_limit" if best.seconds_left <= 0 else reason
     if best.flow is None:
         if crash:
             raise LocoplanError(f"The solver failed before it had a plan. {crash}")
@@ -89,7 +90,7 @@ def supervise(task: Task, keep_on_interrupt: bool = True) -> Solution:
         log.warning("Interrupted; keeping the best plan so far.")
     progress.show(best, now=True)
     seconds = time.monotonic() - started
-    return Solution(best.flow, best.cost, best.bound, engine, reason, len(task.arcs), seconds, progress.points)
+    return Solution(best.flow, best.cost, best.bound, best.priced, engine, reason, len(task.arcs), seconds, progress.points)
 
 
 class _Progress:

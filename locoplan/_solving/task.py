@@ -6,10 +6,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from locoplan._arrays import Ints
 from locoplan._network.flow import Flow, flow_cost
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
 from locoplan._settings import Solve
+
+# The price of a choice that cannot be made.
+NEVER = 2**60
 
 
 @dataclass(frozen=True)
@@ -32,11 +36,23 @@ class Task:
 
 
 @dataclass(frozen=True)
+class Certificate:
+    """Prices at each ground node, in cost units times `scale`. `event` and `light` are net of `worth` per unit."""
+
+    scale: float
+    worth: Ints
+    event: Ints  # By units that a train leaves or takes, from 0.
+    light: Ints  # By units in a light train, from 1.
+    closing: list[Ints]  # For each terminal, by its stock as the week turns.
+
+
+@dataclass(frozen=True)
 class Bound:
     """A proven lower bound for the exact light arcs, and where its proof comes from."""
 
     value: float
-    source: Literal["trivial", "circulation", "xpress", "highs"]
+    source: Literal["trivial", "prices", "xpress", "highs"]
+    certificate: Certificate | None = None
 
 
 @dataclass(frozen=True)
@@ -53,13 +69,14 @@ def relative_gap(cost: float, bound: float) -> float:
 
 
 class Incumbent:
-    """The best plan and the best bound so far. Each improvement is passed to `send` at once, so a stop loses nothing."""
+    """The best plan and the best bound so far. Each improvement goes to `send` at once."""
 
     def __init__(self, task: Task, send: Callable[[Message], None], seconds: float) -> None:
         self.task, self.send = task, send
         self.flow: Flow | None = None
         self.cost = float("inf")
         self.bound = Bound(0.0, "trivial")
+        self.priced: Bound | None = None  # The best that has a certificate.
         self._deadline = time.monotonic() + seconds
 
     def offer(self, flow: Flow) -> float:
@@ -70,8 +87,10 @@ class Incumbent:
         return cost
 
     def prove(self, bound: Bound) -> None:
-        if bound.value > self.bound.value:
-            self.bound = bound
+        better_prices = bound.certificate and (self.priced is None or bound.value > self.priced.value)
+        if better_prices or bound.value > self.bound.value:
+            self.priced = bound if better_prices else self.priced
+            self.bound = max(self.bound, bound, key=lambda known: known.value)
             self.send(bound)
 
     @property

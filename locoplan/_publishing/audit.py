@@ -1,0 +1,63 @@
+"""Check a publication from its files alone: `locoplan verify`."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pandas as pd
+
+from locoplan._errors import InputError, LocoplanError, Problem
+from locoplan._plan.plan import FORMAT_VERSION
+from locoplan._plan.recompute_bound import InvalidPrices, recompute_bound
+from locoplan._plan.replay import replay
+from locoplan._plan.schema import NUMBER, OPTIONAL_WHOLE, TABLES
+from locoplan._sql import OFFLINE
+
+_REPLAYED = ("assignments", "work_events", "light_moves", "terminal_inventory", "activity", "transit_times", "baseline_work_events")
+_SOLVERS = {"xpress": "Xpress", "highs": "HiGHS"}
+
+
+def audit(publication: Path) -> Iterator[str]:
+    """What was confirmed, a line at a time. Raises LocoplanError at what is not."""
+    folder = publication.resolve()  # OUT/latest may move on meanwhile.
+    try:
+        summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+        if summary["format_version"] > FORMAT_VERSION:
+            raise InputError([Problem("Was published by a later locoplan.", "Upgrade to read it.", str(publication))])
+        names = [*_REPLAYED, *(("node_prices", "stock_prices") if summary["price_scale"] else ())]
+        tables = {name: pd.read_parquet(folder / f"{name}.parquet") for name in names}
+        if faults := [*_disagreements(folder, tables), *replay(tables, summary)]:
+            raise LocoplanError("The plan is not confirmed:\n  " + "\n  ".join(faults))
+        yield f"Plan confirmed: {summary['fleet_size']:,} locomotives, {summary['cost']['total']:,.1f} a week"
+        yield from _confirm_bound(tables, summary)
+    except (OSError, ValueError, LookupError, TypeError, duckdb.Error) as error:
+        message = f"Not a complete publication ({type(error).__name__}: {error})."
+        raise InputError([Problem(message, "Give a folder such as OUT/latest.", str(publication))]) from None
+
+
+def _disagreements(folder: Path, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
+    with duckdb.connect(folder / "plan.duckdb", read_only=True, config={**OFFLINE, "enable_external_access": False}) as database:
+        for name in _REPLAYED:
+            types = {column: kind for column, (kind, _) in TABLES[name].columns.items() if column in tables[name]}
+            blanks = {column: [""] for column, kind in types.items() if kind in (NUMBER, OPTIONAL_WHOLE)}
+            text = pd.read_csv(folder / f"{name}.csv", dtype=types, keep_default_na=False, na_values=blanks, float_precision="round_trip")  # type: ignore[call-overload]
+            for file, copy in ((f"{name}.csv", text), ("plan.duckdb", database.table(name).df())):
+                if not copy[list(types)].astype(types).equals(tables[name][list(types)].astype(types)):
+                    yield f"{file} differs from {name}.parquet."
+
+
+def _confirm_bound(tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> Iterator[str]:
+    stated, total = summary["lower_bound"], summary["cost"]["total"]
+    try:
+        proven = max(recompute_bound(tables, summary), 0.0) if summary["price_scale"] else 0.0
+    except InvalidPrices as error:
+        raise LocoplanError(f"The bound is not confirmed: the prices are not valid. {error}") from None
+    if proven >= stated - 1e-9 * total:
+        yield f"Bound confirmed from the prices: no plan costs less than {stated:,.1f}, a gap of {summary['gap']:.2%}"
+    elif summary["bound_source"] in _SOLVERS:
+        yield f"The bound of {stated:,.1f} is as {_SOLVERS[summary['bound_source']]} reported it; only solving again could confirm it"
+        yield f"The prices prove {proven:,.1f}, a gap of {(total - proven) / total:.2%}"
+    else:
+        raise LocoplanError(f"The bound is not confirmed: the prices prove {proven:,.1f}, not {stated:,.1f}.")

@@ -1,0 +1,1 @@
+"""Prices per node and per quantity, and the bound that they prove."""

@@ -1,0 +1,109 @@
+"""Prices that prove a bound, in whole numbers so that no sum is rounded. docs/bound.md gives the argument."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from locoplan._arrays import Floats, Ints
+from locoplan._network.light_arcs import LightArcs
+from locoplan._network.min_cost_flow import cost_scale, whole
+from locoplan._network.space_time import Network
+from locoplan._solving.native.bound.quantities import quantities_of
+from locoplan._solving.task import NEVER, Bound, Certificate
+
+# Costs are products of floats before they are rounded down, so one may be too high by a part in 2 ** 52.
+ROUNDING_ALLOWANCE = 1e-12
+
+
+class Draft(NamedTuple):
+    """The sweeps' prices in cost units, net of `base` per unit. `worth` is their bulk worth."""
+
+    base: Floats
+    worth: Floats
+    event: Floats
+    light: Floats
+    stock_range: Ints
+
+
+@dataclass(frozen=True)
+class WholeCosts:
+    """The costs times `scale`, rounded down."""
+
+    network: Network
+    arcs: LightArcs
+    scale: float
+    unit: Ints
+    fixed: Ints
+    light_unit: Ints
+    light_fixed: Ints
+
+    @staticmethod
+    def of(network: Network, arcs: LightArcs) -> "WholeCosts":
+        scale = cost_scale(network)
+        costs = (network.unit_cost, network.fixed_cost, arcs.unit_cost(network), arcs.train_cost(network))
+        return WholeCosts(network, arcs, scale, *(whole(cost, scale) for cost in costs))
+
+    def feasible_worth(self, estimate: Floats) -> Ints:
+        """The estimate, lowered until neither waiting nor a full light train gains more worth than it costs."""
+        network, arcs = self.network, self.arcs
+        worth = np.rint(estimate * self.scale).astype(np.int64)
+        full = self.light_unit + self.light_fixed // network.settings.operations.max_units_per_light_train
+        week = self.unit[network.ground_arcs][network.first_node[1:] - 1]
+        while True:
+            for first, end, ownership in zip(network.first_node[:-1], network.first_node[1:], week, strict=True):
+                along = worth[first:end]
+                np.minimum.accumulate(along, out=along)
+                np.minimum(along, along[-1] + ownership, out=along)
+                along[0] = along[1]
+            offered = worth[arcs.tail] + full
+            lower = np.flatnonzero(offered < worth[arcs.head])
+            if not len(lower):
+                return worth
+            np.minimum.at(worth, arcs.head[lower], offered[lower])
+
+    def trains_minimum(self, worth: Ints, event: Ints) -> int:
+        """The sum over runs of the cheapest sequence of consists, each paying its true costs less the event prices."""
+        network = self.network
+        units = np.arange(event.shape[1])
+
+        def exchange(nodes: Ints, arcs: slice, sign: int) -> Ints:
+            cost = (self.unit[arcs] - sign * worth[nodes])[:, None] * units + self.fixed[arcs][:, None] * (units > 0)
+            return np.where(event[nodes] < NEVER, cost - event[nodes], NEVER)
+
+        take, leave = exchange(network.call_nodes, network.boarding_arcs, -1), exchange(network.free_nodes, network.alighting_arcs, 1)
+        ride = np.where(units >= network.lower[network.train_arcs, None], self.unit[network.train_arcs, None] * units, NEVER)
+        wait = np.zeros(network.leg_count, np.int64)
+        wait[network.continues] = self.unit[network.transition_arcs]
+        gain, kept = units - units[:, None], np.minimum.outer(units, units)
+        legs, total = np.flatnonzero(~network.continues), 0
+        cost = np.minimum(take[legs] + ride[legs], NEVER)
+        while len(legs):
+            goes_on = np.roll(network.continues, -1)[legs]
+            total += sum((cost[~goes_on] + leave[legs[~goes_on]]).min(axis=1).tolist())
+            legs, cost = legs[goes_on] + 1, cost[goes_on]
+            stop = take[legs][:, gain.clip(0)] + leave[legs - 1][:, (-gain).clip(0)] + wait[legs, None, None] * kept
+            cost = np.minimum((cost[:, :, None] + stop).min(axis=1) + ride[legs], NEVER)
+        return total
+
+    def bound(self, certificate: Certificate, terminals_minimum: int) -> Bound:
+        gross = (self.trains_minimum(certificate.worth, certificate.event) + terminals_minimum) / self.scale
+        return Bound(gross - abs(gross) * ROUNDING_ALLOWANCE + self.network.constant_cost, "prices", certificate)
+
+
+def by_units(network: Network, prices: Ints) -> Ints:
+    """From a column for each quantity that a node allows, to one for each count of units, NEVER where not allowed."""
+    quantities = quantities_of(network)
+    node, place = np.nonzero(np.arange(prices.shape[1]) < quantities.count[:, None])
+    table = np.full((len(prices), network.settings.operations.max_units_per_train + 1), NEVER)
+    table[node, quantities.low[node] + place] = prices[node, place]
+    return table
+
+
+def linear_bound(costs: WholeCosts, estimate: Floats) -> Bound:
+    """Prices per unit alone. Net of the worth all are 0, so no terminal can do better than 0, and nothing need be compiled."""
+    network, operations = costs.network, costs.network.settings.operations
+    event = by_units(network, np.zeros((network.ground_count, operations.max_units_per_train + 1), np.int64))
+    light = np.zeros((network.ground_count, operations.max_units_per_light_train), np.int64)
+    closing = [np.zeros(1, np.int64) for _ in network.terminals]
+    return costs.bound(Certificate(costs.scale, costs.feasible_worth(estimate), event, light, closing), 0)

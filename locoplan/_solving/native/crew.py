@@ -1,0 +1,18 @@
+"""Threads for compiled kernels, which run free of the interpreter lock."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+
+class Crew:
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._pool = ThreadPoolExecutor(max(size - 1, 1))
+
+    def each(self, job: Callable[[int], Result], count: int) -> list[Result]:
+        """job(0) to job(count - 1), the first on this thread."""
+        others = [self._pool.submit(job, number) for number in range(1, count)]
+        return [job(0), *(other.result() for other in others)]

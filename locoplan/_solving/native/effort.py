@@ -1,0 +1,30 @@
+"""How much of the solve has been spent: by the clock, or by counted work when the result must be reproducible."""
+
+from collections.abc import Iterator
+
+from locoplan._solving.task import Incumbent
+
+
+class Effort:
+    """A unit of work is roughly a second of one core, so both measures are in seconds."""
+
+    def __init__(self, best: Incumbent) -> None:
+        self._best, self._work_left = best, best.task.options.work_limit
+
+    @property
+    def left(self) -> float:
+        if self._best.finished:
+            return 0.0
+        return self._best.seconds_left if self._work_left is None else self._work_left / self._best.task.threads
+
+    def charge(self, work: float) -> None:
+        if self._work_left is not None:
+            self._work_left -= work
+
+    def stretch(self, seconds: float, most_steps: int) -> Iterator[float]:
+        """Fractions from 0 to 1, one for each step that the caller takes, reaching 1 when either runs out."""
+        start, step, fraction = self.left, 0, 0.0
+        while fraction < 1 and self.left > 0:
+            fraction = min(max((start - self.left) / max(seconds, 1e-9), step / most_steps), 1.0)
+            yield fraction
+            step += 1

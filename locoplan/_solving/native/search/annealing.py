@@ -1,0 +1,81 @@
+"""Simulated annealing on a core, by several threads at once."""
+
+import numpy as np
+
+from locoplan._arrays import Ints
+from locoplan._solving.native.crew import Crew
+from locoplan._solving.native.search.circulation import Circulation
+from locoplan._solving.native.search.moves import Journal, make_moves, repeat_moves
+from locoplan._solving.native.search.shortest_cycle import ENTRY, LABEL, STEP, Graph, Search
+
+_INT32 = 2**30
+
+
+class Annealing:
+    """In a round, each thread moves its own copy of the plan, and the first then repeats the others' moves.
+
+    Rounds are short, so few moves clash, and the result does not depend on the threads' timing.
+    """
+
+    def __init__(self, circulation: Circulation, units: Ints, crew: Crew, random: np.random.Generator) -> None:
+        self._circulation, self._crew, core = circulation, crew, circulation.core
+        owner = np.append(core.tail, core.head)
+        order = np.argsort(owner, kind="stable")
+        self._place = place = np.argsort(order)
+        self._forward, backward = np.split(place, 2)
+        steps = np.zeros(len(owner), STEP)
+        steps["to"][place], steps["twin"][place] = np.append(core.head, core.tail), np.append(backward, self._forward)
+        steps["sign"][place] = np.repeat([1, -1], len(units))
+        both = {
+            "units": units,
+            "lower": core.lower,
+            "upper": core.upper.clip(0, _INT32),
+            "per_train": core.per_train.clip(0, _INT32),
+            "fixed": core.fixed_cost,
+            "rival": np.where(core.rival >= 0, self._forward[core.rival], -1),
+        }
+        for name, values in both.items():
+            steps[name][place] = np.tile(values, 2)
+        first = np.searchsorted(owner[order], np.arange(core.node_count + 1)).astype(np.uint32)
+        self._seeds = np.array_split(random.permutation(backward[core.events.start :]), crew.size)
+        self._seeds = [seeds for seeds in self._seeds if len(seeds)]
+        self._graphs = [Graph(first, steps.copy()) for _ in range(max(len(self._seeds), 1))]
+        self._searches = [
+            Search(np.zeros(core.node_count, LABEL), np.zeros(len(steps) + 2, ENTRY), np.zeros(len(steps) + 2, np.uint32), np.zeros(1, np.int64))
+            for _ in self._seeds
+        ]
+        entries = 16 * core.node_count + 4096
+        self._journals = [
+            Journal(np.zeros(entries, np.uint32), np.zeros(entries, np.int32), np.zeros(entries, np.int64), np.zeros(entries), random.integers(1, 2**63, 1, np.uint64))
+            for _ in self._seeds
+        ]
+        self._worth = None
+        self.revalue()
+
+    @property
+    def units(self) -> Ints:
+        return self._graphs[0].steps["units"][self._forward].astype(np.int64)
+
+    def revalue(self) -> None:
+        """Reduce the costs by the worths of a circulation near the present plan. No cycle's cost changes, but few
+        steps stay negative, which is what keeps the searches short and their paths good."""
+        core, units = self._circulation.core, self.units
+        self._circulation.solve(core.fixed_cost * np.where(units > 0, 0.1 / units.clip(1), 0.8))
+        worth = self._circulation.worth()
+        worth = self._worth = worth if self._worth is None else self._worth + 0.3 * (worth - self._worth)  # type: ignore[assignment]
+        reduced = core.unit_cost + worth[core.tail] - worth[core.head]
+        self._graphs[0].steps["rate"][self._place] = np.append(reduced, -reduced)
+
+    def run_round(self, temperature: float, work: int) -> None:
+        """`work` is the count of nodes for each thread to settle."""
+        if not self._seeds:
+            return
+        shared = self._graphs[0].steps
+        for graph in self._graphs[1:]:
+            graph.steps.view(np.uint8)[:] = shared.view(np.uint8)
+
+        def run(thread: int) -> int:
+            return make_moves(self._graphs[thread], self._searches[thread], self._journals[thread], self._seeds[thread], temperature, work)
+
+        for journal, moves in zip(self._journals[1:], self._crew.each(run, len(self._seeds))[1:], strict=True):
+            repeat_moves(shared, journal, moves)

@@ -1,0 +1,122 @@
+"""The core: the network with only some of its work events and light arcs, and every plain run of arcs made one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from locoplan._arrays import Bools, Floats, Ints
+from locoplan._network.flow import Flow, arc_flows
+from locoplan._network.light_arcs import LightArcs
+from locoplan._network.space_time import UNLIMITED, Network
+
+
+@dataclass(frozen=True)
+class Core:
+    """Arcs, in blocks: stretches of train between stops that may have an event; ground; events; light arcs.
+
+    A stop is one node, at the time of its arrival. A pick-up's unit cost is therefore less the wait that its units
+    are spared, and may be negative. `rival` is the other event at the same stop, or -1. A fixed cost is due for
+    each `per_train` units or part of that.
+    """
+
+    network: Network
+    light_arcs: LightArcs
+    stretch_of_leg: Ints
+    ground_nodes: Ints
+    event_arcs: Ints
+    node_count: int
+    tail: Ints
+    head: Ints
+    lower: Ints
+    upper: Ints
+    unit_cost: Floats
+    fixed_cost: Floats
+    per_train: Ints
+    rival: Ints
+
+    @property
+    def light(self) -> slice:
+        return slice(len(self.tail) - len(self.light_arcs), len(self.tail))
+
+    @property
+    def events(self) -> slice:
+        return slice(self.light.start - len(self.event_arcs), self.light.start)
+
+    def trains(self, units: Ints) -> Ints:
+        return -(-units // self.per_train)
+
+    def cost(self, units: Ints) -> float:
+        return float((self.unit_cost * units + self.fixed_cost * self.trains(units)).sum()) + self.network.constant_cost
+
+    def to_flow(self, units: Ints) -> Flow:
+        return Flow.of(units[self.stretch_of_leg], self.light_arcs, units[self.light])
+
+    def to_units(self, flow: Flow) -> Ints:
+        """The flow must be a plan that uses only the core's events and light arcs."""
+        on_network, units = arc_flows(self.network, flow), np.zeros(len(self.tail), np.int64)
+        assert on_network is not None
+        units[self.stretch_of_leg] = flow.units
+        ground = slice(self.events.start - len(self.ground_nodes), self.events.start)
+        units[ground] = on_network[self.network.ground_arcs][self.ground_nodes]
+        units[self.events] = on_network[self.event_arcs]
+        units[self.light.start + self.light_arcs.find(flow.light.tail, flow.light.head)] = flow.light_units
+        return units
+
+
+def events_used(network: Network, flow: Flow) -> Bools:
+    """Among the network's arcs, the pick-ups and set-outs that the flow's consists imply."""
+    used, (set_outs, pick_ups) = np.zeros(len(network.tail), bool), network.stops
+    gain = np.diff(flow.units)[network.continues[1:]]
+    used[set_outs], used[pick_ups] = gain < 0, gain > 0
+    return used
+
+
+def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
+    """`events` marks, among the network's arcs, the pick-ups and set-outs to keep."""
+    operations, cost = network.settings.operations, network.unit_cost
+    boarding, alighting, continues = network.boarding_arcs, network.alighting_arcs, network.continues
+    picks_up, sets_out = events[boarding] & continues, np.roll(events[alighting], 1) & continues
+    begins = ~continues | picks_up | sets_out
+    first = np.flatnonzero(begins)
+    last = np.append(first[1:], network.leg_count) - 1
+    from_stop = continues[first]
+    to_stop = np.roll(from_stop, -1)
+    called, freed = network.call_nodes, network.free_nodes
+    pick_ups, set_outs = np.flatnonzero(picks_up), np.flatnonzero(sets_out)
+
+    touched = [called[first[~from_stop]], freed[last[~to_stop]], called[pick_ups], freed[set_outs - 1], arcs.tail, arcs.head]
+    ground = np.unique(np.concatenate(touched))
+    number = np.full(network.ground_count, -1)
+    number[ground] = np.arange(len(ground))
+    stop = len(ground) + np.cumsum(begins & continues) - 1
+    terminal = network.node_terminal[ground]
+    closes_week = np.append(terminal[1:] != terminal[:-1], True)
+    following = np.arange(1, len(ground) + 1)
+    following[closes_week] = np.flatnonzero(np.roll(closes_week, 1))
+
+    wait = np.zeros(network.leg_count)
+    wait[continues] = cost[network.transition_arcs]
+    stretch_cost = np.add.reduceat(cost[network.train_arcs] + wait, first)
+    stretch_cost += ~from_stop * cost[boarding][first] + ~to_stop * cost[alighting][last]
+    event_arcs = np.append(boarding.start + pick_ups, alighting.start + set_outs - 1)
+    counts = [len(first), len(ground), len(event_arcs), len(arcs)]
+    rival = np.full(sum(counts), -1)
+    _, ups, outs = np.intersect1d(pick_ups, set_outs, return_indices=True)
+    ups, outs = ups + sum(counts[:2]), outs + sum(counts[:2]) + len(pick_ups)
+    rival[ups], rival[outs] = outs, ups
+    return Core(
+        network=network,
+        light_arcs=arcs,
+        stretch_of_leg=np.cumsum(begins) - 1,
+        ground_nodes=ground,
+        event_arcs=event_arcs,
+        node_count=len(ground) + int(from_stop.sum()),
+        tail=np.concatenate([np.where(from_stop, stop[first], number[called[first]]), number[ground], number[called[pick_ups]], stop[set_outs], number[arcs.tail]]),
+        head=np.concatenate([np.where(to_stop, np.roll(stop[first], -1), number[freed[last]]), following, stop[pick_ups], number[freed[set_outs - 1]], number[arcs.head]]),
+        lower=np.append(np.maximum.reduceat(network.lower[network.train_arcs], first), np.zeros(sum(counts[1:]), np.int64)),
+        upper=np.concatenate([network.upper[first], np.full(len(ground), UNLIMITED), network.event_limits()[event_arcs], np.full(len(arcs), UNLIMITED)]),
+        unit_cost=np.concatenate([stretch_cost, closes_week * network.settings.costs.ownership_per_week, cost[boarding][pick_ups] - wait[pick_ups], cost[alighting][set_outs - 1], arcs.unit_cost(network)]),
+        fixed_cost=np.concatenate([np.zeros(sum(counts[:2])), network.fixed_cost[event_arcs], arcs.train_cost(network)]),
+        per_train=np.repeat([UNLIMITED, UNLIMITED, UNLIMITED, operations.max_units_per_light_train], counts),
+        rival=rival,
+    )

@@ -1,0 +1,131 @@
+"""The cheapest way to send k units round a cycle through a given arc, at true cost."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from locoplan._solving.native.compiled import helper, inline
+
+Records = NDArray[Any]
+# An arc is two steps, forward (sign 1) and backward, each the other's twin. `rate` is its reduced cost per unit.
+STEP = np.dtype(
+    [(name, "u4") for name in ("to", "twin")]
+    + [(name, "i4") for name in ("units", "lower", "upper", "per_train", "sign", "rival")]
+    + [(name, "f4") for name in ("rate", "fixed")]
+)
+LABEL = np.dtype([("cost", "f4"), ("stamp", "u4"), ("step", "u4")])
+ENTRY = np.dtype([("cost", "f4"), ("node", "u4")])
+
+
+class Graph(NamedTuple):
+    first: Records  # Of each node's steps.
+    steps: Records
+
+
+class Search(NamedTuple):
+    """A label counts only if it bears the search's stamp (reached) or the next (settled), so none is ever cleared."""
+
+    labels: Records
+    heap: Records
+    queue: Records
+    stamp: Records
+
+
+@inline
+def trains(units: int, per_train: int) -> Any:
+    return np.int32(units > 0) if units <= per_train else np.int32((units + per_train - 1) // per_train)
+
+
+@inline
+def step_cost(step: Any, k: int) -> Any:
+    due = trains(step.units + step.sign * k, step.per_train) - trains(step.units, step.per_train)
+    return step.rate * np.float32(k) + step.fixed * np.float32(due)
+
+
+@inline
+def _push(heap: Records, size: int, cost: float, node: int) -> None:
+    place = np.uint64(size)
+    while place > 1 and heap[place >> np.uint64(1)].cost > cost:
+        parent = heap[place >> np.uint64(1)]
+        heap[place].cost, heap[place].node = parent.cost, parent.node
+        place >>= np.uint64(1)
+    heap[place].cost, heap[place].node = cost, node
+
+
+@inline
+def _drop_top(heap: Records, size: int) -> None:
+    cost, node, place = heap[size].cost, heap[size].node, np.uint64(1)
+    while place + place < size:
+        child = place + place
+        child += np.uint64(heap[child + np.uint64(1)].cost < heap[child].cost)
+        if heap[child].cost >= cost:
+            break
+        heap[place].cost, heap[place].node = heap[child].cost, heap[child].node
+        place = child
+    heap[place].cost, heap[place].node = cost, node
+
+
+@inline
+def _rival_in_use(steps: Records, step: Any, k: int, came_by: int, leaves_by: int) -> bool:
+    """Whether the stop's other event would still have units, given the cycle's steps on both sides of this one."""
+    rival = steps[step.rival]
+    units = rival.units
+    if came_by == step.rival or came_by == rival.twin:
+        units += steps[came_by].sign * k
+    elif leaves_by == step.rival or leaves_by == rival.twin:
+        units += steps[leaves_by].sign * k
+    return bool(units > 0)
+
+
+@helper
+def close_cycle(graph: Graph, search: Search, seed: int, k: int, limit: Any) -> tuple[Any, int]:
+    """A path for k units from the seed's end back to its start that costs less than `limit`: its cost, or infinity,
+    and the nodes settled. The labels then lead backward along it.
+
+    This is Dijkstra's search, though a step that frees a fixed cost is negative. No node is settled twice, so the
+    path is simple and its cost exact, but it need not be the cheapest. Stopping at `limit` loses little: a cycle
+    that gains has a step from which every part-way sum gains.
+    """
+    steps, labels, heap, queue = graph.steps, search.labels, search.heap, search.queue
+    search.stamp[0] += 2
+    reached, settled = np.uint32(search.stamp[0]), np.uint32(search.stamp[0] + 1)
+    back = steps[seed].twin
+    source, target = steps[seed].to, steps[back].to
+    labels[source].cost, labels[source].stamp, labels[source].step = 0.0, reached, seed
+    queue[0] = source
+    taken, queued, size, work = 0, 1, 0, 0
+    level, found, limit = np.float32(0), np.float32(np.inf), np.float32(limit)
+    while taken < queued or (size and heap[1].cost < limit):
+        # Steps that cost nothing are most common, and skip the heap.
+        if taken < queued:
+            node = queue[taken]
+            taken += 1
+        else:
+            node, level = heap[1].node, heap[1].cost
+            _drop_top(heap, size)
+            size -= 1
+        if labels[node].stamp == settled:
+            continue
+        labels[node].stamp = settled
+        work += 1
+        for number in range(graph.first[node], graph.first[node + 1]):
+            step = steps[number]
+            units = step.units + step.sign * k
+            if units < step.lower or units > step.upper:
+                continue
+            cost, label = labels[node].cost + step_cost(step, k), labels[step.to]
+            if cost >= limit or label.stamp == settled or (label.stamp == reached and label.cost <= cost) or number == back:
+                continue
+            if step.rival >= 0 and step.units == 0 and _rival_in_use(steps, step, k, labels[node].step, seed if step.to == target else -1):
+                continue
+            label.cost, label.stamp, label.step = cost, reached, number
+            if step.to == target:
+                limit = found = cost
+            elif cost <= level:
+                queue[queued] = step.to
+                queued += 1
+            else:
+                size += 1
+                _push(heap, size, cost, step.to)
+    return found, work
