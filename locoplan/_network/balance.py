@@ -43,7 +43,9 @@ def terminal_worth(network: Network) -> Floats:
     owning, trains = costs.ownership_per_week / WEEK, network.train_arcs
     crew = costs.light_train_per_minute / network.settings.operations.max_units_per_light_train
     light = minutes[start, end] * (owning + costs.relocation_per_minute + crew)
-    riding = network.unit_cost[trains] + owning * (network.node_minute[network.head[trains]] - network.node_minute[network.tail[trains]])
+    riding = network.unit_cost[trains] + owning * (
+        network.node_minute[network.head[trains]] - network.node_minute[network.tail[trains]]
+    )
     solver = _between_terminals(network, start, end)
     solver.solve(whole(np.append(light, riding.clip(0)), scale))
     return solver.potentials() / scale

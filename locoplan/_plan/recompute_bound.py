@@ -52,14 +52,24 @@ def recompute_bound(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
     closing = tables["stock_prices"].sort_values("units").groupby("terminal_id")["price"]
     for number, name in enumerate(names):
         here = Nodes(*(column[nodes.terminal == number] for column in nodes))
-        total += _terminal(here, closing.get_group(name).to_numpy() * scale, np.floor(costs["ownership_per_week"] * scale))
-    pulling = costs["relocation_per_minute"] * int((legs["active"] * (legs["arrival_minute"] - legs["departure_minute"])).sum())
+        total += _terminal(
+            here, closing.get_group(name).to_numpy() * scale, np.floor(costs["ownership_per_week"] * scale)
+        )
+    pulling = costs["relocation_per_minute"] * int(
+        (legs["active"] * (legs["arrival_minute"] - legs["departure_minute"])).sum()
+    )
     return float(total / scale - pulling)
 
 
-def _check_light_arcs(nodes: Nodes, names: Any, transit: pd.DataFrame, costs: Mapping[str, float], scale: float) -> None:
+def _check_light_arcs(
+    nodes: Nodes, names: Any, transit: pd.DataFrame, costs: Mapping[str, float], scale: float
+) -> None:
     """No light train may cost less than its two ends are charged. So the light arcs' least total is 0."""
-    minutes = transit.pivot(index="from_terminal", columns="to_terminal", values="minutes").reindex(index=names, columns=names).to_numpy(float)
+    minutes = (
+        transit.pivot(index="from_terminal", columns="to_terminal", values="minutes")
+        .reindex(index=names, columns=names)
+        .to_numpy(float)
+    )
     for destination in range(len(names)):
         heads = np.flatnonzero((nodes.terminal == destination) & ~nodes.arrives)
         tails = np.flatnonzero(nodes.arrives & ~np.isnan(minutes[nodes.terminal, destination]))[::-1]
@@ -78,7 +88,15 @@ def _check_light_arcs(nodes: Nodes, names: Any, transit: pd.DataFrame, costs: Ma
                 raise InvalidPrices(f"A light train to {names[destination]} costs less than its prices.")
 
 
-def _trains(legs: pd.DataFrame, called: Ints, freed: Ints, worth: list[Floats], event: list[Floats], costs: Mapping[str, float], scale: float) -> float:
+def _trains(
+    legs: pd.DataFrame,
+    called: Ints,
+    freed: Ints,
+    worth: list[Floats],
+    event: list[Floats],
+    costs: Mapping[str, float],
+    scale: float,
+) -> float:
     """Each run's cheapest sequence of consists. It pays the true costs, and is paid what the terminals are charged."""
 
     def owning(start: int, end: int, running: float = 0.0) -> float:
@@ -99,8 +117,14 @@ def _trains(legs: pd.DataFrame, called: Ints, freed: Ints, worth: list[Floats], 
             cost = take[units]
         else:
             gain = units - before[:, None]
-            stop = take[gain.clip(0)] + leave[(-gain).clip(0)] + np.minimum(units, before[:, None]) * owning(stopped, departure)
-            cost = (cost[:, None] + stop + (gain > 0) * work(cars, "pickup") + (gain < 0) * work(cars, "setout")).min(axis=0)
+            stop = (
+                take[gain.clip(0)]
+                + leave[(-gain).clip(0)]
+                + np.minimum(units, before[:, None]) * owning(stopped, departure)
+            )
+            cost = (cost[:, None] + stop + (gain > 0) * work(cars, "pickup") + (gain < 0) * work(cars, "setout")).min(
+                axis=0
+            )
         cost = cost + units * owning(departure, arrival, costs["relocation_per_minute"] * (arrival - departure))
         leave = counts * (owning(arrival, freed[i]) - worth[1][i]) - event[1][i]
         before, stopped = units, arrival
@@ -127,7 +151,9 @@ def _exchange(cost: Floats, prices: Floats, rising: bool) -> Floats:
     """One choice of k units, at prices[k]."""
     size, count = len(cost), len(prices)
     if not rising:
-        return np.asarray((cost[np.minimum(np.arange(size)[:, None] + np.arange(count), size - 1)] + prices).min(axis=1))
+        return np.asarray(
+            (cost[np.minimum(np.arange(size)[:, None] + np.arange(count), size - 1)] + prices).min(axis=1)
+        )
     padded = np.concatenate([np.full(count, np.inf), cost, np.full(count, np.inf)])
     after = (padded[np.arange(count, size + 2 * count)[:, None] - np.arange(count)] + prices).min(axis=1)
     return np.append(after[: size - 1], after[size - 1 :].min())

@@ -15,7 +15,15 @@ from locoplan._plan.replay import replay
 from locoplan._plan.schema import NUMBER, OPTIONAL_WHOLE, TABLES
 from locoplan._sql import OFFLINE
 
-_REPLAYED = ("assignments", "work_events", "light_moves", "terminal_inventory", "activity", "transit_times", "baseline_work_events")
+_REPLAYED = (
+    "assignments",
+    "work_events",
+    "light_moves",
+    "terminal_inventory",
+    "activity",
+    "transit_times",
+    "baseline_work_events",
+)
 _SOLVERS = {"xpress": "Xpress", "highs": "HiGHS"}
 
 
@@ -38,11 +46,13 @@ def audit(publication: Path) -> Iterator[str]:
 
 
 def _disagreements(folder: Path, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
-    with duckdb.connect(folder / "plan.duckdb", read_only=True, config={**OFFLINE, "enable_external_access": False}) as database:
+    with duckdb.connect(
+        folder / "plan.duckdb", read_only=True, config={**OFFLINE, "enable_external_access": False}
+    ) as database:
         for name in _REPLAYED:
             types = {column: kind for column, (kind, _) in TABLES[name].columns.items() if column in tables[name]}
             blanks = {column: [""] for column, kind in types.items() if kind in (NUMBER, OPTIONAL_WHOLE)}
-            text = pd.read_csv(folder / f"{name}.csv", dtype=types, keep_default_na=False, na_values=blanks, float_precision="round_trip")  # type: ignore[call-overload]
+            text = pd.read_csv(folder / f"{name}.csv", dtype=types, keep_default_na=False, na_values=blanks)  # type: ignore[call-overload]
             for file, copy in ((f"{name}.csv", text), ("plan.duckdb", database.table(name).df())):
                 if not copy[list(types)].astype(types).equals(tables[name][list(types)].astype(types)):
                     yield f"{file} differs from {name}.parquet."

@@ -32,12 +32,13 @@ def run_engine(best: Incumbent) -> None:
     task = best.task
     choice = choose_engine(task)
     best.send(choice)
-    worth = find_first_plan(best)
-    # A MIP solver's bound on MCF arcs says nothing of the exact ones, so prices must supply it.
-    if not best.finished and (choice.engine == "native" or task.options.light_arcs != "exact"):
-        from locoplan._solving.native.engine import improve
+    if not task.unaided:
+        worth = find_first_plan(best)
+        # A MIP solver's bound on MCF arcs says nothing of the exact ones, so prices must supply it.
+        if not best.finished and (choice.engine == "native" or task.options.light_arcs != "exact"):
+            from locoplan._solving.native.engine import improve
 
-        improve(best, worth, search=choice.engine == "native")
+            improve(best, worth, search=choice.engine == "native")
     if choice.engine == "native" or best.finished:
         return
     model = build_model(task.network, task.arcs)

@@ -90,7 +90,9 @@ def supervise(task: Task, keep_on_interrupt: bool = True) -> Solution:
         log.warning("Interrupted; keeping the best plan so far.")
     progress.show(best, now=True)
     seconds = time.monotonic() - started
-    return Solution(best.flow, best.cost, best.bound, best.priced, engine, reason, len(task.arcs), seconds, progress.points)
+    return Solution(
+        best.flow, best.cost, best.bound, best.priced, engine, reason, len(task.arcs), seconds, progress.points
+    )
 
 
 class _Progress:

@@ -24,6 +24,7 @@ class Task:
     arcs: LightArcs
     exact_arcs: LightArcs
     start: Flow | None = None
+    unaided: bool = False  # A MIP solver gets no first plan and no prices, as in the paper. For comparisons.
 
     @property
     def options(self) -> Solve:

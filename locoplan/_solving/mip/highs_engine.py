@@ -15,6 +15,7 @@ def solve(model: Model, best: Incumbent) -> None:
     highs.setOptionValue("time_limit", max(best.seconds_left, 0.01))
     highs.setOptionValue("mip_rel_gap", options.gap)
     highs.setOptionValue("random_seed", options.seed)
+    highs.resetGlobalScheduler(True)  # Else it refuses any count of threads but the first that this process used.
     highs.setOptionValue("threads", options.threads)
     if best.flow and (values := model.to_values(best.flow)) is not None:
         highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)

@@ -12,16 +12,16 @@ from locoplan._arrays import Floats
 from locoplan._solving.native.bound.ascent import Ascent, Beliefs
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.proof import prove
+from locoplan._solving.native.compiled import announcing_compilation
 from locoplan._solving.native.crew import Crew
 from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.search.annealing import Annealing
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.core import build_core, events_used
-from locoplan._solving.native.compiled import announcing_compilation
 from locoplan._solving.task import Incumbent
 
 # Work, in seconds of one core, to sweep one node, to sweep one light arc, and to settle one node in a search.
-_NODE_WORK, _ARC_WORK, _SETTLE_WORK = 1.5e-6, 1.2e-8, 6e-8
+_NODE_WORK, _ARC_WORK, _SETTLE_WORK = 2e-6, 2e-9, 6e-8
 # Sweeps, annealing rounds, and how many bits less likely than certain an arc may be and still enter the core.
 _FIRST_ROUNDS = ((120, 100, 8), (500, 500, 10), (2000, 2000, 13), (5000, 4000, 18))
 _LATER_CORES = (30, 12, 45, 20)
@@ -64,8 +64,8 @@ class _Engine:
         self.best, self.effort, self.crew = best, Effort(best), Crew(task.threads)
         self.random = np.random.default_rng(task.options.seed)
         self.costs = WholeCosts.of(task.network, task.exact_arcs)
-        self.ascent = Ascent(task.network, task.exact_arcs, worth, Scales.of(best).large / 2, self.crew)
-        self.sweep_work = _NODE_WORK * task.network.ground_count + _ARC_WORK * len(task.exact_arcs)
+        self.ascent = Ascent(task.network, task.exact_arcs, worth, Scales.of(best).large / 3, self.crew)
+        self.sweep_work = _NODE_WORK * (task.network.ground_count + 50) + _ARC_WORK * len(task.exact_arcs)
         self.beliefs: tuple[Beliefs, Beliefs]
 
     def run(self) -> None:
@@ -88,13 +88,13 @@ class _Engine:
 
     def raise_bound(self, seconds: float, sweeps: int, first: bool) -> None:
         ascent, scales = self.ascent, Scales.of(self.best)
-        hot, read_at = scales.large / (2 if first else 5), scales.small / 40
+        hot, read_at = scales.large / (3 if first else 5), scales.small / 40
         # Cooling further than the sweeps can follow gains nothing.
         possible = min(sweeps, seconds * self.crew.size / self.sweep_work)
         cold = min(scales.small / (60 + possible / 5), read_at)
         checks, read = [0.7, 0.85, 1.0] if possible > 300 else [1.0], False
         for fraction in self.effort.stretch(seconds, sweeps):
-            ascent.sweep(hot * (cold / hot) ** fraction)
+            ascent.sweep(hot * (cold / hot) ** fraction, fraction)
             self.effort.charge(self.sweep_work)
             if not read and (ascent.temperature <= read_at or fraction == 1):
                 self.beliefs, read = (ascent.event_beliefs(), ascent.light_beliefs(self.best.task.arcs)), True

@@ -8,12 +8,13 @@ from locoplan._arrays import Floats, Ints
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
 from locoplan._solving.native.bound.certificate import Draft
-from locoplan._solving.native.bound.pieces import WIDTH, cut_into_pieces, padded
+from locoplan._solving.native.bound.pieces import WIDTH, Pass, cut_into_pieces, padded
 from locoplan._solving.native.bound.quantities import quantities_of
-from locoplan._solving.native.bound.sweep import WORK_ROWS, Pass, Stocks, sweep
+from locoplan._solving.native.bound.sweep import WORK_ROWS, Stocks, sweep
 from locoplan._solving.native.crew import Crew
 
 _RESIZE_EVERY = 8
+_REVIEW_EVERY = 13
 
 
 @dataclass(frozen=True)
@@ -36,17 +37,28 @@ class Ascent:
         self._rescale(1 / temperature)
         self._run_ends = trains.forward_to, trains.backward_to
         self._regions = _regions(network, crew.size)
-        self._owned = [np.flatnonzero(np.isin(network.node_terminal[: network.ground_count], region)) for region in self._regions]
+        self._owned = [
+            np.flatnonzero(np.isin(network.node_terminal[: network.ground_count], region)) for region in self._regions
+        ]
         self._owned_stops = [np.unique(self.nodes.stop[own[self.nodes.sign[own] != 0]]) for own in self._owned]
         private = ("forward", "backward", "forward_to", "backward_to")
-        self._trains = [trains._replace(**{name: getattr(trains, name).copy() for name in private}) for _ in self._regions]
-        self._views = [self.prices._replace(light=self.prices.light.copy(), toll=self.prices.toll.copy()) for _ in self._regions]
-        self._direction, self.sweeps = 1, 0
-        self._least_size = np.full(len(network.terminals), padded(max(self.shape.most, self.shape.most_light) + 1) + WIDTH)
+        self._trains = [
+            trains._replace(**{name: getattr(trains, name).copy() for name in private}) for _ in self._regions
+        ]
+        self._views = [
+            self.prices._replace(light=self.prices.light.copy(), toll=self.prices.toll.copy()) for _ in self._regions
+        ]
+        self._direction, self.sweeps, self._review, self._negligible = 1, 0, False, 0.0
+        self._least_size = np.full(
+            len(network.terminals), padded(max(self.shape.most, self.shape.most_light) + 1) + WIDTH
+        )
         self.stocks = self._allocate(self._least_size.copy())
         self._pass(1.0, moves_prices=False)
 
-    def sweep(self, temperature: float) -> None:
+    def sweep(self, temperature: float, care: float) -> None:
+        """`care` runs from 0, while prices are far from settled, to 1, just before they are used."""
+        self._review = self.sweeps % _REVIEW_EVERY == 0 or self.sweeps < _REVIEW_EVERY or care > 0.97
+        self._negligible = 3 + 17 * care
         cooled, self.temperature = self.temperature / temperature, temperature
         self._rescale(cooled)
         self._pass(cooled, moves_prices=True)
@@ -75,12 +87,17 @@ class Ascent:
         uses, units = np.zeros(len(network.tail)), np.ones(len(network.tail))
         set_outs, pick_ups = network.stops
         for arcs, nodes in ((set_outs, network.head[set_outs]), (pick_ups, network.tail[pick_ups])):
-            uses[arcs], units[arcs] = used[nodes], ((weights[nodes] * places).sum(axis=1) / used[nodes].clip(1e-300)).clip(1)
+            uses[arcs], units[arcs] = (
+                used[nodes],
+                ((weights[nodes] * places).sum(axis=1) / used[nodes].clip(1e-300)).clip(1),
+            )
         return Beliefs(uses, units)
 
     def light_beliefs(self, arcs: LightArcs) -> Beliefs:
         light = self.prices.light.reshape(self.network.ground_count, -1)
-        rate = ((arcs.unit_cost(self.network) + self._worth[arcs.tail] - self._worth[arcs.head]) / self.temperature).astype(np.float32)
+        rate = (
+            (arcs.unit_cost(self.network) + self._worth[arcs.tail] - self._worth[arcs.head]) / self.temperature
+        ).astype(np.float32)
         fixed = (arcs.train_cost(self.network) / self.temperature).astype(np.float32)
         uses, units = np.zeros((2, len(arcs)), np.float32)
         for size in range(1, self.shape.most_light + 1):
@@ -96,7 +113,7 @@ class Ascent:
 
     def _pass(self, cooled: float, moves_prices: bool) -> None:
         span = padded(4 * max(self.stocks.size.max(), 3 * self.shape.row) + 4 * WIDTH)
-        how = Pass(self._direction, 1 / self.temperature, cooled, moves_prices, span)
+        how = Pass(self._direction, 1 / self.temperature, cooled, moves_prices, self._review, self._negligible, span)
 
         def run(region: int) -> None:
             view, trains = self._views[region], self._trains[region]
@@ -107,7 +124,10 @@ class Ascent:
 
         self._crew.each(run, len(self._regions))
         for view, nodes, stops in zip(self._views, self._owned, self._owned_stops, strict=True):
-            for whole, part, row, rows in ((self.prices.light, view.light, self.shape.light_row, nodes), (self.prices.toll, view.toll, self.shape.toll_row, stops)):
+            for whole, part, row, rows in (
+                (self.prices.light, view.light, self.shape.light_row, nodes),
+                (self.prices.toll, view.toll, self.shape.toll_row, stops),
+            ):
                 whole.reshape(-1, row)[rows] = part.reshape(-1, row)[rows]
         self._direction = -self._direction
 
@@ -144,7 +164,9 @@ def _regions(network: Network, count: int) -> list[Ints]:
         between = minutes[np.ix_(terminals, terminals)]
         a, b = np.unravel_index(between.argmax(), between.shape)
         ordered = terminals[np.argsort(between[a] - between[b], kind="stable")]
-        cut = np.searchsorted(np.cumsum(load[ordered]), load[ordered].sum() * (parts // 2) / parts).clip(1, len(ordered) - 1)
+        cut = np.searchsorted(np.cumsum(load[ordered]), load[ordered].sum() * (parts // 2) / parts).clip(
+            1, len(ordered) - 1
+        )
         return split(ordered[:cut], parts // 2) + split(ordered[cut:], parts - parts // 2)
 
     # A region with few terminals is mostly border, where prices move on stale news.

@@ -71,8 +71,13 @@ class WholeCosts:
             cost = (self.unit[arcs] - sign * worth[nodes])[:, None] * units + self.fixed[arcs][:, None] * (units > 0)
             return np.where(event[nodes] < NEVER, cost - event[nodes], NEVER)
 
-        take, leave = exchange(network.call_nodes, network.boarding_arcs, -1), exchange(network.free_nodes, network.alighting_arcs, 1)
-        ride = np.where(units >= network.lower[network.train_arcs, None], self.unit[network.train_arcs, None] * units, NEVER)
+        take, leave = (
+            exchange(network.call_nodes, network.boarding_arcs, -1),
+            exchange(network.free_nodes, network.alighting_arcs, 1),
+        )
+        ride = np.where(
+            units >= network.lower[network.train_arcs, None], self.unit[network.train_arcs, None] * units, NEVER
+        )
         wait = np.zeros(network.leg_count, np.int64)
         wait[network.continues] = self.unit[network.transition_arcs]
         gain, kept = units - units[:, None], np.minimum.outer(units, units)

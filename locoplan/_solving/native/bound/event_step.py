@@ -26,7 +26,9 @@ def refresh_train(shape: Shape, trains: Trains, toll: Floats, stop: int) -> None
 
 
 @helper
-def train_marginals(shape: Shape, trains: Trains, toll: Floats, stop: int, sign: int, low: int, work: Floats, out: int) -> None:
+def train_marginals(
+    shape: Shape, trains: Trains, toll: Floats, stop: int, sign: int, low: int, work: Floats, out: int
+) -> None:
     """work[out + k - low] = the train's soft least cost if it hands k units to the ground (sign 1) or takes k (-1).
 
     A change the other way counts as k = 0. Uses ten rows of `work`, from `out`.
@@ -54,13 +56,21 @@ def train_marginals(shape: Shape, trains: Trains, toll: Floats, stop: int, sign:
 
 
 @helper
-def move_event_prices(shape: Shape, nodes: Nodes, trains: Trains, prices: Prices, node: int, work: Floats, ours: int, theirs: int) -> None:
+def move_event_prices(
+    shape: Shape, nodes: Nodes, trains: Trains, prices: Prices, node: int, work: Floats, ours: int, theirs: int
+) -> None:
     """work[ours + i] is the terminal's soft least cost with the node's ith quantity, before its price.
 
     Each price moves by half the difference between the two sides' marginals, plus part of its last move if that
     went the same way.
     """
-    stop, sign, low, count, at = nodes.stop[node], nodes.sign[node], nodes.low[node], nodes.count[node], node * shape.row
+    stop, sign, low, count, at = (
+        nodes.stop[node],
+        nodes.sign[node],
+        nodes.low[node],
+        nodes.count[node],
+        node * shape.row,
+    )
     refresh_train(shape, trains, prices.toll, stop)
     train_marginals(shape, trains, prices.toll, stop, sign, low, work, theirs)
     for t in range(0, count, WIDTH):

@@ -16,7 +16,6 @@ from numba.extending import intrinsic, models, overload, register_model
 from locoplan._solving.native.bound.pieces import WIDTH as WIDTH
 from locoplan._solving.native.compiled import inline
 
-
 Lanes = Any
 _FLOATS, _INTS = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
 
@@ -38,7 +37,9 @@ _LANES = _LanesType()
 def _widen(context: Any, builder: Any, value: Any, kind: Any) -> Any:
     if kind == _LANES:
         return value
-    first = builder.insert_element(ir.Constant(_FLOATS, None), context.cast(builder, value, kind, types.float32), ir.IntType(32)(0))
+    first = builder.insert_element(
+        ir.Constant(_FLOATS, None), context.cast(builder, value, kind, types.float32), ir.IntType(32)(0)
+    )
     return builder.shuffle_vector(first, first, ir.Constant(_INTS, None))
 
 
@@ -47,7 +48,9 @@ def _operation(emit: Callable[[Any, Any, Any], Any]) -> Any:
 
     def define(typing: Any, a: Any, b: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return emit(builder, *(_widen(context, builder, *pair) for pair in zip(values, signature.args, strict=True)))
+            return emit(
+                builder, *(_widen(context, builder, *pair) for pair in zip(values, signature.args, strict=True))
+            )
 
         return _LANES(a, b), generate
 
@@ -103,7 +106,9 @@ def _across(combine: Callable[[Any, Any, Any], Any]) -> Any:
 
 
 def _floor(builder: Any, lanes: Any) -> Any:
-    floor = cgutils.get_or_insert_function(builder.module, ir.FunctionType(_FLOATS, [_FLOATS]), f"llvm.floor.v{WIDTH}f32")
+    floor = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(_FLOATS, [_FLOATS]), f"llvm.floor.v{WIDTH}f32"
+    )
     return builder.call(floor, [lanes])
 
 
@@ -115,7 +120,9 @@ def _overload(symbol: Any, operation: Any) -> None:
 
 
 load, peek, store = intrinsic(_load), intrinsic(_peek), intrinsic(_store)
-ramp = _operation(lambda builder, start, step: builder.fadd(start, builder.fmul(step, ir.Constant(_FLOATS, list(range(WIDTH))))))
+ramp = _operation(
+    lambda builder, start, step: builder.fadd(start, builder.fmul(step, ir.Constant(_FLOATS, list(range(WIDTH)))))
+)
 splat = _unary(lambda builder, lanes: lanes)
 floor = _unary(_floor)
 minimum = _operation(_smaller)

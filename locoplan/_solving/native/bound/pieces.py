@@ -39,6 +39,7 @@ class Nodes(NamedTuple):
     other: Ints  # For each light arc at the node: its other end, and its cost per train and per unit.
     arc_fixed: Floats
     arc_unit: Floats
+    candidates: Ints  # How many of the node's arcs, which then stand first, have any weight.
 
 
 class Trains(NamedTuple):
@@ -77,6 +78,16 @@ class Prices(NamedTuple):
     light_speed: Floats
 
 
+class Pass(NamedTuple):
+    direction: int  # 1 or -1. Passes must alternate, as each reads the messages that the last one left.
+    coldness: float  # One over the temperature.
+    cooled: float  # The last pass's temperature over this one's.
+    moves_prices: bool
+    reviews_arcs: bool  # Look at every light arc, and choose each node's candidates anew.
+    negligible: float  # Bits beyond which one more light train at a node is not worth considering.
+    span: int  # Of a row of `work`: enough for a message with FAR values on both sides.
+
+
 def padded(count: int) -> int:
     return -(-int(count) // WIDTH) * WIDTH
 
@@ -101,7 +112,9 @@ def cut_into_pieces(
     low_in[leaves + 1], high_in[leaves + 1], low_out[leaves], high_out[leaves] = needed, most, needed, most
     firsts = leaves[~network.continues]
     messages = (np.zeros(len(of_run) * row, np.float32) for _ in range(2))
-    trains = Trains(of_run, low_in, high_in, low_out, high_out, *messages, firsts, np.append(firsts[1:], len(of_run)) - 1)
+    trains = Trains(
+        of_run, low_in, high_in, low_out, high_out, *messages, firsts, np.append(firsts[1:], len(of_run)) - 1
+    )
 
     ends = np.append(arcs.tail, arcs.head)
     order = np.argsort(ends, kind="stable")
@@ -118,6 +131,7 @@ def cut_into_pieces(
         np.append(arcs.head, arcs.tail)[order],
         np.tile(arcs.train_cost(network).astype(np.float32), 2)[order],
         np.tile(unit, 2)[order],
+        np.zeros(ground, np.int64),
     )
     return shape, nodes, trains, _even_prices(network, shape, nodes, len(of_run), worth)
 
@@ -128,7 +142,9 @@ def _even_prices(network: Network, shape: Shape, nodes: Nodes, stops: int, worth
     wait[network.continues] = network.unit_cost[network.transition_arcs]
     ridden = np.cumsum(wait + ride)
     run = np.cumsum(~network.continues) - 1
-    ridden -= (ridden - ride - worth[network.call_nodes] - network.unit_cost[network.boarding_arcs])[~network.continues][run]
+    ridden -= (ridden - ride - worth[network.call_nodes] - network.unit_cost[network.boarding_arcs])[
+        ~network.continues
+    ][run]
     rate, fixed = np.zeros((2, network.ground_count))
     rate[network.call_nodes] = network.unit_cost[network.boarding_arcs] + worth[network.call_nodes] - (ridden - ride)
     rate[network.free_nodes] = network.unit_cost[network.alighting_arcs] - worth[network.free_nodes] + ridden
@@ -139,10 +155,18 @@ def _even_prices(network: Network, shape: Shape, nodes: Nodes, stops: int, worth
     node, place = np.nonzero((np.arange(shape.row) < nodes.count[:, None]) & (units > 0))
     event, toll = np.zeros(units.shape, np.float32), np.zeros((stops + 2, shape.toll_row), np.float32)
     event[node, place] = fixed[node] / 2
-    toll[nodes.stop[node], shape.most - nodes.sign[node] * units[node, place]] = rate[node] * units[node, place] + fixed[node] / 2
+    toll[nodes.stop[node], shape.most - nodes.sign[node] * units[node, place]] = (
+        rate[node] * units[node, place] + fixed[node] / 2
+    )
 
     light, served = np.zeros((len(rate), shape.light_row), np.float32), np.diff(nodes.first_arc) > 0
     for size in range(1, shape.most_light + 1) if served.any() else ():
-        light[served, size - 1] = np.minimum.reduceat(nodes.arc_fixed + size * nodes.arc_unit, nodes.first_arc[:-1][served]) / 2
-    bulk, belief, event_speed, light_speed = (np.zeros(size, np.float32) for size in (len(rate), event.size, event.size, light.size))
-    return Prices(event.ravel(), toll.ravel(), light.ravel(), bulk, np.ones(len(rate), np.int64), belief, event_speed, light_speed)
+        light[served, size - 1] = (
+            np.minimum.reduceat(nodes.arc_fixed + size * nodes.arc_unit, nodes.first_arc[:-1][served]) / 2
+        )
+    bulk, belief, event_speed, light_speed = (
+        np.zeros(size, np.float32) for size in (len(rate), event.size, event.size, light.size)
+    )
+    return Prices(
+        event.ravel(), toll.ravel(), light.ravel(), bulk, np.ones(len(rate), np.int64), belief, event_speed, light_speed
+    )

@@ -42,7 +42,12 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, crew: Crew) -> tupl
 
     def solve(part: int) -> list[tuple[int, int, Ints, bool]]:
         return [
-            (terminal, *_terminal_minimum(chain, network.first_node[terminal : terminal + 2], int(draft.stock_range[terminal]), slack))
+            (
+                terminal,
+                *_terminal_minimum(
+                    chain, network.first_node[terminal : terminal + 2], int(draft.stock_range[terminal]), slack
+                ),
+            )
             for terminal in range(part, len(network.terminals), crew.size)
         ]
 
@@ -56,7 +61,11 @@ def _terminal_minimum(chain: Chain, nodes: Ints, trained: int, slack: int) -> tu
     seen, _ = _best_closing(chain, nodes, trained - 1, False, precision)
     while True:
         value, closing = _best_closing(chain, nodes, top, True, precision)
-        if value >= seen - precision or top >= _WIDEST or value >= _best_closing(chain, nodes, top, False, precision)[0] - precision:
+        if (
+            value >= seen - precision
+            or top >= _WIDEST
+            or value >= _best_closing(chain, nodes, top, False, precision)[0] - precision
+        ):
             return value, closing, value < seen - slack
         top *= 2
 

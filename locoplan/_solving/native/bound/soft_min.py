@@ -5,8 +5,22 @@ An operand is an array and an offset. Runs are read and written in whole lanes, 
 """
 
 from locoplan._arrays import Floats
+from locoplan._solving.native.bound.lanes import (
+    WIDTH,
+    Lanes,
+    bits_of,
+    load,
+    lowest,
+    maximum,
+    minimum,
+    peek,
+    ramp,
+    splat,
+    store,
+    total,
+    weight,
+)
 from locoplan._solving.native.compiled import helper, inline
-from locoplan._solving.native.bound.lanes import WIDTH, Lanes, bits_of, load, lowest, maximum, minimum, peek, ramp, splat, store, total, weight
 
 FAR = 1e15
 # Beyond this many bits, a choice is ruled out so surely that two sides need not agree on how surely.

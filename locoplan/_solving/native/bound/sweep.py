@@ -6,7 +6,7 @@ from locoplan._arrays import Floats, Ints
 from locoplan._solving.native.bound.event_step import move_event_prices
 from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, minimum, peek, ramp, splat, store
 from locoplan._solving.native.bound.light_step import MOST_TRAINS, centre_bulk, light_choices, move_light_prices
-from locoplan._solving.native.bound.pieces import Nodes, Prices, Shape, Trains
+from locoplan._solving.native.bound.pieces import Nodes, Pass, Prices, Shape, Trains
 from locoplan._solving.native.bound.soft_min import FAR, SURE, convolve, fill_far, smallest, soft_sum
 from locoplan._solving.native.compiled import helper, kernel
 
@@ -28,20 +28,19 @@ class Stocks(NamedTuple):
     messages: Floats
 
 
-class Pass(NamedTuple):
-    direction: int  # 1 or -1. Passes must alternate, as each reads the messages that the last one left.
-    coldness: float  # One over the temperature.
-    cooled: float  # The last pass's temperature over this one's.
-    moves_prices: bool
-    span: int  # Of a row of `work`: enough for a message with FAR values on both sides.
-
-
 @kernel
-def sweep(shape: Shape, nodes: Nodes, trains: Trains, prices: Prices, stocks: Stocks, how: Pass, terminals: Ints, work: Floats) -> None:
+def sweep(
+    shape: Shape, nodes: Nodes, trains: Trains, prices: Prices, stocks: Stocks, how: Pass, terminals: Ints, work: Floats
+) -> None:
     """message'[s] = softmin over k of message[s - k] + price[k] at a step, and message'[s] = message[s] + hold * s between nodes."""
     span, memory, onward = how.span, stocks.messages, how.direction > 0
     for terminal in terminals:
-        first, end, size, start = nodes.first[terminal], nodes.first[terminal + 1], stocks.size[terminal], stocks.start[terminal]
+        first, end, size, start = (
+            nodes.first[terminal],
+            nodes.first[terminal + 1],
+            stocks.size[terminal],
+            stocks.start[terminal],
+        )
         here, after, beyond, ours = span // 2, span // 2 + span, span // 2 + 2 * span, 4 * span
         fill_far(work, 0, ours)
         near, far = (start, start + size) if onward else (start + size, start)
@@ -69,7 +68,7 @@ def sweep(shape: Shape, nodes: Nodes, trains: Trains, prices: Prices, stocks: St
                     length = min((prices.light_trains[node] + 1) * shape.most_light, size - 1)
                     convolve(work, ours + 1, length, work, fewer, size, work, more + 1, 1)
                     work[ours] = soft_sum(work, fewer, more, size)
-                    move_light_prices(shape, nodes, prices, node, how.coldness, length, work, ours, span)
+                    move_light_prices(shape, nodes, prices, how, node, length, work, ours)
                 length = min(prices.light_trains[node] * shape.most_light, size - 1)
                 light_choices(shape, prices.light, node, prices.light_trains[node], length, work, ours, span)
                 convolve(work, after, size, work, ours, length + 1, work, here, stride)

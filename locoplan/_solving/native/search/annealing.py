@@ -41,12 +41,23 @@ class Annealing:
         self._seeds = [seeds for seeds in self._seeds if len(seeds)]
         self._graphs = [Graph(first, steps.copy()) for _ in range(max(len(self._seeds), 1))]
         self._searches = [
-            Search(np.zeros(core.node_count, LABEL), np.zeros(len(steps) + 2, ENTRY), np.zeros(len(steps) + 2, np.uint32), np.zeros(1, np.int64))
+            Search(
+                np.zeros(core.node_count, LABEL),
+                np.zeros(len(steps) + 2, ENTRY),
+                np.zeros(len(steps) + 2, np.uint32),
+                np.zeros(1, np.int64),
+            )
             for _ in self._seeds
         ]
         entries = 16 * core.node_count + 4096
         self._journals = [
-            Journal(np.zeros(entries, np.uint32), np.zeros(entries, np.int32), np.zeros(entries, np.int64), np.zeros(entries), random.integers(1, 2**63, 1, np.uint64))
+            Journal(
+                np.zeros(entries, np.uint32),
+                np.zeros(entries, np.int32),
+                np.zeros(entries, np.int64),
+                np.zeros(entries),
+                random.integers(1, 2**63, 1, np.uint64),
+            )
             for _ in self._seeds
         ]
         self._worth = None
@@ -60,7 +71,13 @@ class Annealing:
         """Reduce the costs by the worths of a circulation near the present plan. No cycle's cost changes, but few
         steps stay negative, which is what keeps the searches short and their paths good."""
         core, units = self._circulation.core, self.units
-        self._circulation.solve(core.fixed_cost * np.where(units > 0, 0.1 / units.clip(1), 0.8))
+        solved = self._circulation.solve(core.fixed_cost * np.where(units > 0, 0.1 / units.clip(1), 0.8))
+        # It also finds what no move can: gains that involve no event and no light arc.
+        if (
+            core.cost(solved) < core.cost(units)
+            and not ((core.rival >= 0) & (solved > 0) & (solved[core.rival] > 0)).any()
+        ):
+            self._graphs[0].steps["units"][self._place] = np.tile(solved, 2)
         worth = self._circulation.worth()
         worth = self._worth = worth if self._worth is None else self._worth + 0.3 * (worth - self._worth)  # type: ignore[assignment]
         reduced = core.unit_cost + worth[core.tail] - worth[core.head]
@@ -75,7 +92,14 @@ class Annealing:
             graph.steps.view(np.uint8)[:] = shared.view(np.uint8)
 
         def run(thread: int) -> int:
-            return make_moves(self._graphs[thread], self._searches[thread], self._journals[thread], self._seeds[thread], temperature, work)
+            return make_moves(
+                self._graphs[thread],
+                self._searches[thread],
+                self._journals[thread],
+                self._seeds[thread],
+                temperature,
+                work,
+            )
 
         for journal, moves in zip(self._journals[1:], self._crew.each(run, len(self._seeds))[1:], strict=True):
             repeat_moves(shared, journal, moves)

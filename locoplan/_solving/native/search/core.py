@@ -84,7 +84,14 @@ def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
     called, freed = network.call_nodes, network.free_nodes
     pick_ups, set_outs = np.flatnonzero(picks_up), np.flatnonzero(sets_out)
 
-    touched = [called[first[~from_stop]], freed[last[~to_stop]], called[pick_ups], freed[set_outs - 1], arcs.tail, arcs.head]
+    touched = [
+        called[first[~from_stop]],
+        freed[last[~to_stop]],
+        called[pick_ups],
+        freed[set_outs - 1],
+        arcs.tail,
+        arcs.head,
+    ]
     ground = np.unique(np.concatenate(touched))
     number = np.full(network.ground_count, -1)
     number[ground] = np.arange(len(ground))
@@ -111,12 +118,47 @@ def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
         ground_nodes=ground,
         event_arcs=event_arcs,
         node_count=len(ground) + int(from_stop.sum()),
-        tail=np.concatenate([np.where(from_stop, stop[first], number[called[first]]), number[ground], number[called[pick_ups]], stop[set_outs], number[arcs.tail]]),
-        head=np.concatenate([np.where(to_stop, np.roll(stop[first], -1), number[freed[last]]), following, stop[pick_ups], number[freed[set_outs - 1]], number[arcs.head]]),
-        lower=np.append(np.maximum.reduceat(network.lower[network.train_arcs], first), np.zeros(sum(counts[1:]), np.int64)),
-        upper=np.concatenate([network.upper[first], np.full(len(ground), UNLIMITED), network.event_limits()[event_arcs], np.full(len(arcs), UNLIMITED)]),
-        unit_cost=np.concatenate([stretch_cost, closes_week * network.settings.costs.ownership_per_week, cost[boarding][pick_ups] - wait[pick_ups], cost[alighting][set_outs - 1], arcs.unit_cost(network)]),
-        fixed_cost=np.concatenate([np.zeros(sum(counts[:2])), network.fixed_cost[event_arcs], arcs.train_cost(network)]),
+        tail=np.concatenate(
+            [
+                np.where(from_stop, stop[first], number[called[first]]),
+                number[ground],
+                number[called[pick_ups]],
+                stop[set_outs],
+                number[arcs.tail],
+            ]
+        ),
+        head=np.concatenate(
+            [
+                np.where(to_stop, np.roll(stop[first], -1), number[freed[last]]),
+                following,
+                stop[pick_ups],
+                number[freed[set_outs - 1]],
+                number[arcs.head],
+            ]
+        ),
+        lower=np.append(
+            np.maximum.reduceat(network.lower[network.train_arcs], first), np.zeros(sum(counts[1:]), np.int64)
+        ),
+        upper=np.concatenate(
+            [
+                network.upper[first],
+                np.full(len(ground), UNLIMITED),
+                network.event_limits()[event_arcs],
+                np.full(len(arcs), UNLIMITED),
+            ]
+        ),
+        unit_cost=np.concatenate(
+            [
+                stretch_cost,
+                closes_week * network.settings.costs.ownership_per_week,
+                cost[boarding][pick_ups] - wait[pick_ups],
+                cost[alighting][set_outs - 1],
+                arcs.unit_cost(network),
+            ]
+        ),
+        fixed_cost=np.concatenate(
+            [np.zeros(sum(counts[:2])), network.fixed_cost[event_arcs], arcs.train_cost(network)]
+        ),
         per_train=np.repeat([UNLIMITED, UNLIMITED, UNLIMITED, operations.max_units_per_light_train], counts),
         rival=rival,
     )

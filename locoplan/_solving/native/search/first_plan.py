@@ -25,14 +25,16 @@ def find_first_plan(best: Incumbent) -> Floats:
     """Returns an estimate of a unit's worth at each ground node."""
     task, network = best.task, best.task.network
     chosen, every_event = _starting_arcs(network, task.arcs), network.event_limits() > 0
-    costs, worth = WholeCosts.of(network, task.exact_arcs), _flat_worth(network)
+    costs, worth = WholeCosts.of(network, task.exact_arcs), flat_worth(network)
     if task.start:
         best.offer(task.start)
     _plan_with_few_events(best, chosen, every_event)
     best.prove(linear_bound(costs, worth))
     if network.leg_count > _WHOLE_CIRCULATION_LEGS or best.finished:
         return worth
-    circulation, worth = _price_in(network, task.exact_arcs, chosen if task.options.light_arcs == "exact" else None, best)
+    circulation, worth = _price_in(
+        network, task.exact_arcs, chosen if task.options.light_arcs == "exact" else None, best
+    )
     best.prove(linear_bound(costs, worth))
     if task.options.light_arcs != "exact":
         circulation = Circulation(build_core(network, every_event, task.arcs))
@@ -92,10 +94,12 @@ def _starting_arcs(network: Network, arcs: LightArcs) -> Ints:
     np.put_along_axis(wanted, nearest, True, axis=1)
     chosen = np.flatnonzero(wanted[origin, destination])
     window = network.node_minute[arcs.tail[chosen]] // _WINDOW_MINUTES
-    return np.sort(chosen[np.unique((origin[chosen] * len(pairs) + destination[chosen]) * WEEK + window, return_index=True)[1]])
+    return np.sort(
+        chosen[np.unique((origin[chosen] * len(pairs) + destination[chosen]) * WEEK + window, return_index=True)[1]]
+    )
 
 
-def _flat_worth(network: Network) -> Floats:
+def flat_worth(network: Network) -> Floats:
     """Each terminal's worth over the whole week, less the ownership of the part of the week that has passed."""
     ground, per_minute = slice(network.ground_count), network.settings.costs.ownership_per_week / WEEK
     return terminal_worth(network)[network.node_terminal[ground]] - per_minute * network.node_minute[ground]

@@ -43,7 +43,9 @@ def _apply(steps: Records, journal: Journal, start: int, end: int, direction: in
         steps[step.twin].units = step.units
     for entry in range(start, end):
         step = steps[journal.step[entry]]
-        if not step.lower <= step.units <= step.upper or (step.rival >= 0 and step.units > 0 and steps[step.rival].units > 0):
+        if not step.lower <= step.units <= step.upper or (
+            step.rival >= 0 and step.units > 0 and steps[step.rival].units > 0
+        ):
             return np.inf
     return change
 

@@ -115,9 +115,18 @@ def close_cycle(graph: Graph, search: Search, seed: int, k: int, limit: Any) -> 
             if units < step.lower or units > step.upper:
                 continue
             cost, label = labels[node].cost + step_cost(step, k), labels[step.to]
-            if cost >= limit or label.stamp == settled or (label.stamp == reached and label.cost <= cost) or number == back:
+            if (
+                cost >= limit
+                or label.stamp == settled
+                or (label.stamp == reached and label.cost <= cost)
+                or number == back
+            ):
                 continue
-            if step.rival >= 0 and step.units == 0 and _rival_in_use(steps, step, k, labels[node].step, seed if step.to == target else -1):
+            if (
+                step.rival >= 0
+                and step.units == 0
+                and _rival_in_use(steps, step, k, labels[node].step, seed if step.to == target else -1)
+            ):
                 continue
             label.cost, label.stamp, label.step = cost, reached, number
             if step.to == target:

@@ -1,0 +1,108 @@
+"""Each compiled kernel against a plain, slow version."""
+
+import itertools
+import math
+
+import numba
+import numpy as np
+import pytest
+
+from locoplan._solving.native.bound import event_step, light_step, proof, soft_min
+from locoplan._solving.native.bound.pieces import Shape, Trains
+from locoplan._solving.task import NEVER
+
+
+def from_python(helper):
+    return numba.njit(lambda *arguments: helper(*arguments))
+
+
+def softmin(values):
+    return -np.logaddexp2.reduce(-np.array(values, float))
+
+
+@pytest.mark.parametrize("stride", [1, -1])
+def test_convolve(stride, convolve=from_python(soft_min.convolve)):  # noqa: B008
+    a, b = np.random.default_rng(0).normal(0, 4, (2, 64)).astype(np.float32)
+    out = np.zeros(32, np.float32)
+    convolve(out, 1, 19, a, 2, 11, b, 20, stride)
+    assert out[1:20] == pytest.approx(
+        [softmin([a[2 + t] + b[20 + s + stride * t] for t in range(11)]) for s in range(19)], abs=0.02
+    )
+
+
+def test_light_choices_count_trains_in_no_order():
+    prices, work = np.array([1, 2.5, 0.5, 0, 0, 0, 0, 0], np.float32), np.zeros(1024, np.float32)
+    from_python(light_step.light_choices)(Shape(8, 3, 8, 8, 24), prices, 0, 3, 9, work, 64, 64)
+    ways = [
+        (sum(sizes), sum(prices[k - 1] for k in sizes) + math.log2(math.factorial(j)))
+        for j in range(4)
+        for sizes in itertools.product((1, 2, 3), repeat=j)
+    ]
+    assert work[64:74] == pytest.approx(
+        [softmin([bits for units, bits in ways if units == m]) for m in range(10)], abs=0.04
+    )
+
+
+def test_train_marginals():
+    shape, needs = Shape(4, 8, 8, 8, 16), [2, 1, 3]
+    toll = np.random.default_rng(0).normal(0, 3, 6 * 16).astype(np.float32)
+    limits = (np.array(limit) for limit in ([0, *needs], [0, 4, 4, 4], [*needs, 0], [4, 4, 4, 0]))
+    trains = Trains(
+        np.zeros(4, int), *limits, np.zeros(32, np.float32), np.zeros(32, np.float32), np.array([0]), np.array([3])
+    )
+    work = np.zeros(128, np.float32)
+    from_python(event_step.refresh_train)(shape, trains, toll, 1)
+    from_python(event_step.train_marginals)(shape, trains, toll, 1, 1, 0, work, 0)
+    gains = [np.diff([0, *units, 0]) for units in itertools.product(*(range(need, 5) for need in needs))]
+    slow = [
+        softmin(
+            [sum(toll[16 * stop + 4 + d] for stop, d in enumerate(gain)) for gain in gains if max(-gain[1], 0) == k]
+        )
+        for k in range(4)
+    ]
+    assert work[:4] == pytest.approx(slow, abs=0.05)
+
+
+def slow_lap(chain, start, limit):
+    cost = dict(enumerate(start))
+    for sign, hold, event, light in zip(*chain, strict=True):
+        totals = {0: 0}
+        for total in range(1, limit):
+            totals[total] = min(totals[total - k] + light[k - 1] for k in (1, 2) if k <= total)
+        after = {}
+        for (stock, paid), (units, price), (moved, fare) in itertools.product(
+            cost.items(), enumerate(event), totals.items()
+        ):
+            left, peak = stock + sign * (units - moved), stock + (units if sign > 0 else moved)
+            if left >= 0 and peak < limit:
+                after[left] = min(after.get(left, NEVER), paid + price + fare + hold * left)
+        cost = after
+    return cost
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_lap_is_exact_in_its_range_and_its_overflow_state_never_overstates(seed):
+    random = np.random.default_rng(seed)
+    chain = proof.Chain(
+        random.choice([-1, 1], 6),
+        random.integers(0, 3, 6),
+        random.integers(-40, 40, (6, 4)),
+        random.integers(0, 30, (6, 2)),
+    )
+    start = random.integers(0, 50, 6)
+    capped, relaxed = start.copy(), start.copy()
+    proof.run_lap(chain, 0, 6, False, capped, start.copy())
+    proof.run_lap(chain, 0, 6, True, relaxed, start.copy())
+    assert dict(enumerate(capped)) == slow_lap(chain, start, 6)
+    unlimited = slow_lap(chain, [*start, *[start[-1]] * 6], 24)
+    assert all(relaxed[min(stock, 5)] <= cost for stock, cost in unlimited.items())
+
+
+def test_fitted_prices_keep_under_every_arc_and_touch_one():
+    random = np.random.default_rng(0)
+    tail, head = random.integers(0, 5, 30).astype(np.int32), random.integers(5, 10, 30).astype(np.int32)
+    fixed, unit, light = random.integers(0, 99, 30), random.integers(0, 9, 30), random.integers(0, 99, (10, 3))
+    proof.fit_to_arcs(tail, head, fixed, unit, light)
+    slack = fixed[:, None] + np.outer(unit, [1, 2, 3]) - light[tail] - light[head]
+    assert light.min() >= 0
+    assert all((slack[(tail == node) | (head == node)].min(axis=0) == 0).all() for node in range(10))

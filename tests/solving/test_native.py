@@ -1,0 +1,88 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from locoplan._network.mcf_arcs import mcf_light_arcs
+from locoplan._plan.plan import build_plan
+from locoplan._plan.recompute_bound import recompute_bound
+from locoplan._plan.replay import replay
+from locoplan._solving.native.search import first_plan
+from tests.weeks import SMALL_OPTIMUM, by_engine, by_mip, make_week, random_runs, random_week, solution_of, task_of
+
+NATIVE = {"solve__engine": "native", "solve__work_limit": 0.06}
+
+
+@pytest.mark.parametrize("seed", range(300))
+def test_the_optimum_lies_between_bound_and_plan(seed):
+    week = random_week(seed, **NATIVE, solve__threads=1 + seed % 2)
+    task = task_of(week)
+    best, optimum = by_engine(task), by_mip(task).cost
+    assert best.bound.value <= optimum * (1 + 1e-12) + 1e-9
+    assert optimum <= best.cost * (1 + 1e-6) + 1e-6  # The MIP has tolerances; the bound has none.
+    if seed % 4 == 0:
+        plan = build_plan(week, task.network, solution_of(best))
+        assert replay(plan.tables, plan.summary) == []
+        recomputed = recompute_bound(plan.tables | plan._certificate, plan.summary)
+        assert best.priced.value - 1e-9 * optimum - 1e-9 <= recomputed <= optimum * (1 + 1e-12) + 1e-9
+
+
+def test_the_bound_is_far_above_the_linear_one_and_the_plan_is_optimal(example_plan):
+    # The linear relaxation gives 321,102.
+    assert 330_000 < example_plan.lower_bound <= example_plan.total_cost == pytest.approx(SMALL_OPTIMUM)
+
+
+def test_many_equal_light_trains_from_one_node():
+    # 66 units must run light from B in trains of two. All can leave together, and far more than the sweeps consider.
+    runs = [[("A", "B", 1000, 1100, 6)] for _ in range(11)]
+    best = by_engine(task_of(make_week(runs, {("A", "B"): 100}, operations__max_units_per_light_train=2, **NATIVE)))
+    assert best.cost == pytest.approx(66 * 7500 + 66 * 40 + 33 * 350)
+    assert best.cost * 0.999 < best.bound.value <= best.cost
+
+
+def busy_week(**settings):
+    random, names = np.random.default_rng(1), [f"N{i:02}" for i in range(36)]
+    links = {(a, b): int(random.integers(60, 400)) for a, b in zip(names, np.roll(names, 1).tolist(), strict=True)}
+    return make_week(
+        random_runs(random, names, 90, 3, 4, 600), links, solve__engine="native", solve__threads=2, **settings
+    )
+
+
+def test_a_fixed_seed_and_work_limit_give_the_same_plan():
+    first, second, other = (
+        by_engine(task_of(busy_week(solve__work_limit=0.6, solve__seed=seed))) for seed in (1, 1, 2)
+    )
+    assert (first.cost, first.bound.value) == (second.cost, second.bound.value)
+    assert (first.flow.units.tolist(), first.flow.light.tail.tolist()) == (
+        second.flow.units.tolist(),
+        second.flow.light.tail.tolist(),
+    )
+    assert first.flow.light.tail.tolist() != other.flow.light.tail.tolist()
+
+
+def test_a_warm_start_is_never_made_worse():
+    good = by_engine(task_of(busy_week(solve__work_limit=1.0)))
+    hurried = task_of(busy_week(solve__work_limit=1e-6))
+    assert by_engine(replace(hurried, start=good.flow)).cost <= good.cost < by_engine(hurried).cost
+
+
+def test_it_stops_at_the_gap_asked_for():
+    best = by_engine(task_of(busy_week(solve__gap=0.05)))
+    assert best.gap_reached
+    assert best.seconds_left > 0
+
+
+def test_a_week_too_large_for_the_whole_circulation_does_as_well(monkeypatch):
+    usual = by_engine(task_of(busy_week(solve__work_limit=1.0)))
+    monkeypatch.setattr(first_plan, "_WHOLE_CIRCULATION_LEGS", 0)
+    large = by_engine(task_of(busy_week(solve__work_limit=1.0)))
+    assert (large.cost, large.bound.value) == pytest.approx((usual.cost, usual.bound.value), rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_on_mcf_arcs_the_plan_keeps_to_them(seed):
+    week = random_week(seed, solve__light_arcs="mcf", **NATIVE)
+    task = task_of(week, mcf_light_arcs)
+    best = by_engine(task)
+    assert (task.arcs.find(best.flow.light.tail, best.flow.light.head) >= 0).all()
+    assert best.bound.value <= by_mip(task_of(week)).cost * (1 + 1e-12) + 1e-9

@@ -1,0 +1,44 @@
+import re
+import subprocess
+import sys
+
+import locoplan
+from tests import generated
+
+
+def test_generated_docs_are_current():
+    assert [path.name for path, text in generated.expected() if path.read_text() != text] == [], "run `make docs`"
+
+
+def test_links_between_pages_lead_somewhere():
+    pages = [generated.ROOT / "README.md", *(generated.ROOT / "docs").glob("*.md")]
+    links = [page.parent / link for page in pages for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())]
+    assert links
+    assert [link for link in links if not link.exists()] == []
+
+
+def test_public_names_are_all_still_there():
+    released = {
+        "InputError",
+        "LocoplanError",
+        "NoPlanError",
+        "Plan",
+        "Problem",
+        "Week",
+        "publish",
+        "read_week",
+        "solve",
+    }
+    assert set(locoplan.__all__) == released
+    assert all(callable(getattr(locoplan, name)) for name in released)
+
+
+def test_python_examples_in_the_docs_run_without_dagster(example):
+    pages = [(generated.ROOT / "docs" / name).read_text() for name in ("python.md", "output.md")]
+    blocks = [block for page in pages for block in re.findall(r"(?s)```python\n(.*?)```", page)]
+    assert len(blocks) >= 3
+    program = "\n".join([*blocks, "import sys", "assert 'dagster' not in sys.modules"])
+    example.rename(example.parent / "my-week")
+    result = subprocess.run([sys.executable, "-c", program], cwd=example.parent, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert "40" in result.stdout

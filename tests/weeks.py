@@ -1,0 +1,130 @@
+"""Small weeks for tests: input folders from text, and cleaned weeks made directly, which is much faster."""
+
+import textwrap
+
+import numpy as np
+import pandas as pd
+
+from locoplan._clock import DAY, DAY_NAMES, WEEK
+from locoplan._network.light_arcs import exact_light_arcs
+from locoplan._network.space_time import build_network
+from locoplan._reading.settings_file import read_settings
+from locoplan._reading.tables import Source
+from locoplan._solving.engines import run_engine
+from locoplan._solving.mip import highs_engine
+from locoplan._solving.mip.model import build_model
+from locoplan._solving.supervisor import Solution
+from locoplan._solving.task import Incumbent, Task
+from locoplan._week.cleaning import Cleaned
+from locoplan._week.week import RunSettings, Week
+
+SMALL_OPTIMUM = 334_466.8
+STOPS = "train_id,days,stop_sequence,station_id,arrival_time,departure_time,locomotives\n"
+LEGS = "train_id,days,from_station,to_station,departure_time,arrival_time\n"
+
+
+def write_input(folder, **files):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, text in files.items():
+        lines = [line.strip() for line in textwrap.dedent(text).strip().split("\n")]
+        (folder / f"{name}.{'toml' if name == 'settings' else 'csv'}").write_text("\n".join(lines) + "\n")
+    return folder
+
+
+def make_week(runs, links, baseline=(), **settings):
+    """A run is a list of (from, to, departure, arrival, units[, railcar work]). `links` has minutes for both
+    directions. A setting is named like costs__ownership_per_week."""
+    rows = [
+        (f"T{number:03}", DAY_NAMES[run[0][2] // DAY % 7], leg, *fields[:5], fields[5] if fields[5:] else "none", 2)
+        for number, run in enumerate(runs)
+        for leg, fields in enumerate(run, 1)
+    ]
+    columns = (
+        "train_id start_day leg from_terminal to_terminal departure_minute arrival_minute active railcar_work line"
+    )
+    legs = pd.DataFrame(rows, columns=columns.split())
+    names = sorted({*legs.from_terminal, *legs.to_terminal})
+    terminals = pd.DataFrame(
+        {"station_id": names, "terminal_id": names, "name": "", "latitude": 0, "longitude": 0, "line": 2}
+    )
+    both = {(b, a): minutes for (a, b), minutes in links.items()} | links
+    transit = pd.DataFrame(
+        [(a, b, m) for (a, b), m in both.items()], columns=["from_terminal", "to_terminal", "minutes"]
+    )
+    ledger = pd.DataFrame(columns=["line", "outcome", "reason", "into_line"])
+    tables = (legs, terminals, transit, pd.DataFrame(list(baseline), columns=["terminal_id", "day", "events"]))
+    overrides = {"solve.gap": 0, "solve.threads": 1} | {
+        key.replace("__", "."): value for key, value in settings.items()
+    }
+    parts = [Cleaned(Source("schedule.csv"), table, table, ledger, [], []) for table in tables]
+    week = Week(RunSettings(read_settings(None, None, overrides), None, None), *parts)
+    week.__dict__["_problems"] = []
+    return week
+
+
+def random_runs(random, names, runs, most_legs, most_units, longest):
+    # On a coarse grid, many things happen in the same minute.
+    grid = int(random.choice([1, 60, 720]))
+    made = []
+    for _ in range(runs):
+        here, minute, legs = random.choice(names), int(random.integers(WEEK // grid)) * grid, []
+        for leg in range(random.integers(1, most_legs + 1)):
+            there = random.choice([name for name in names if name != here])
+            arrival = minute + int(random.integers(1, longest // grid + 2)) * grid
+            cars = str(random.choice(["none", "pickup", "setout", "both"])) if leg else "none"
+            legs.append((str(here), str(there), minute, arrival, int(random.integers(1, most_units + 1)), cars))
+            here, minute = there, arrival + int(random.integers(0, 900 // grid + 1)) * grid
+        made.append(legs)
+    return made
+
+
+def random_week(seed, **settings):
+    """Costs from zero to extreme, trains longer than a week, light trains of one unit, and networks in two parts."""
+    random = np.random.default_rng(seed)
+    most = int(random.choice([2, 3, 4, 8, 11]))
+    parts = [list("ABCD")[: random.integers(2, 5)]] + ([["X", "Y"]] if random.random() < 0.25 else [])
+    longest = int(random.choice([600, 3000, 14000]))
+    runs = [
+        run for names in parts for run in random_runs(random, names, random.integers(1, 6), 3, min(most, 6), longest)
+    ]
+    links = {(a, b): int(random.integers(1, longest)) for names in parts for a in names for b in names if a != b}
+
+    def cost(usual):
+        return usual * float(random.choice([0, 1e-3, 0.1, 1, 1, 1, 1, 10, 1e3]))
+
+    chosen = {
+        "costs__ownership_per_week": cost(7500),
+        "costs__relocation_per_minute": cost(0.4),
+        "costs__light_train_per_minute": cost(3.5),
+        "costs__event_aligned": cost(250),
+        "costs__event_mismatched": cost(500),
+        "costs__event_standalone": cost(1000),
+        "operations__max_units_per_train": most,
+        "operations__max_units_per_light_train": int(random.choice([1, 1, 2, 3, 8, 10])),
+        "operations__preparation_minutes": int(random.choice([0, 60, 180, 720])),
+        "operations__inspection_minutes": int(random.choice([0, 60, 720])),
+    }
+    return make_week(runs, links, **chosen | settings)
+
+
+def task_of(week, arcs=None):
+    network = build_network(week)
+    exact = exact_light_arcs(network)
+    return Task(network, arcs(network) if arcs else exact, exact)
+
+
+def by_mip(task):
+    """HiGHS alone, with no help from the native engine."""
+    best = Incumbent(task, lambda _: None, 60)
+    highs_engine.solve(build_model(task.network, task.arcs), best)
+    return best
+
+
+def by_engine(task):
+    best = Incumbent(task, lambda _: None, 120)
+    run_engine(best)
+    return best
+
+
+def solution_of(best):
+    return Solution(best.flow, best.cost, best.bound, best.priced, "native", "finished", len(best.task.arcs), 0.0, [])
