@@ -8,7 +8,7 @@ from locoplan._reading.tables import RawTable
 from locoplan._week import cleaning
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.week import RunSettings, Week
-from locoplan.assets.metadata import check_result, table_metadata
+from locoplan.assets.metadata import Metadata, check_result, table_metadata
 from locoplan.pipelines.resources import Project
 
 
@@ -16,7 +16,7 @@ def _output(cleaned: Cleaned) -> dg.Output[Cleaned]:
     outcomes = {
         f"input rows {outcome}": int(count) for outcome, count in cleaned.ledger["outcome"].value_counts().items()
     }
-    findings = {"problems": len(cleaned.problems), "notes": " ".join(cleaned.notes)}
+    findings: Metadata = {"problems": len(cleaned.problems), "notes": " ".join(cleaned.notes)}
     return dg.Output(cleaned, metadata={**table_metadata(cleaned.table), **outcomes, **findings})
 
 

@@ -6,7 +6,7 @@ from locoplan._reading.columns import COLUMNS
 from locoplan._reading.settings_file import parse_overrides, read_settings
 from locoplan._reading.tables import RawTable, read_table
 from locoplan._week.week import RunSettings
-from locoplan.assets.metadata import table_metadata
+from locoplan.assets.metadata import Metadata, table_metadata
 from locoplan.pipelines.resources import Project
 
 
@@ -15,7 +15,7 @@ def settings(context: dg.AssetExecutionContext, project: Project) -> dg.Output[R
     """Defaults, then settings.toml, then the scenario, then the overrides."""
     file = project.extract(context).settings_file()
     values = read_settings(file, project.scenario, parse_overrides(project.overrides))
-    metadata = {"file": str(file or "none"), "settings": dg.MetadataValue.json(values.model_dump(mode="json"))}
+    metadata: Metadata = {"file": str(file or "none"), "settings": dg.MetadataValue.json(values.model_dump(mode="json"))}
     return dg.Output(RunSettings.of(values, project.scenario, file), metadata=metadata)
 
 

@@ -11,10 +11,11 @@ import pandas as pd
 
 from locoplan._errors import InputError, Problem
 
+Metadata = dict[str, Any]
 _PREVIEW_ROWS = 8
 
 
-def table_metadata(frame: pd.DataFrame) -> dict[str, Any]:
+def table_metadata(frame: pd.DataFrame) -> Metadata:
     schema = dg.TableSchema([dg.TableColumn(str(name), str(kind)) for name, kind in frame.dtypes.items()])
     return {
         "dagster/row_count": len(frame),

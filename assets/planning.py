@@ -16,7 +16,7 @@ from locoplan._solving.task import Task, relative_gap
 from locoplan._solving.warm_start import start_from
 from locoplan._week.validation import require_valid
 from locoplan._week.week import Week
-from locoplan.assets.metadata import check_result, logging_to, preview, table_metadata
+from locoplan.assets.metadata import Metadata, check_result, logging_to, preview, table_metadata
 from locoplan.pipelines.resources import Project
 
 
@@ -38,7 +38,7 @@ def solution(
         start = start_from(previous, week, space_time_network, arcs) if previous and options.warm_start else None
         found = supervise(Task(space_time_network, arcs, exact_light_arcs, start), project.keep_on_interrupt)
     figures = {"cost": found.cost, "lower bound": found.bound.value, "gap": relative_gap(found.cost, found.bound.value)}
-    course = {"engine": found.engine, "stopped by": found.stop_reason, "warm start": start is not None}
+    course: Metadata = {"engine": found.engine, "stopped by": found.stop_reason, "warm start": start is not None}
     return dg.Output(found, metadata={**figures, **course, "seconds": found.seconds, "light arcs": found.light_arcs})
 
 

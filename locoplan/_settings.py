@@ -24,30 +24,30 @@ class Section(BaseModel):
 
 
 class Costs(Section):
-    ownership_per_week: Money = Field(7500.0, description="Owning one locomotive for a week.")
-    relocation_per_minute: Money = Field(0.4, description="Each inactive unit, deadheading or light, per minute.")
-    light_train_per_minute: Money = Field(3.5, description="Each light train, per minute.")
-    event_aligned: Money = Field(250.0, description="A pick-up or set-out where railcars get the same kind of work.")
-    event_mismatched: Money = Field(500.0, description="A pick-up or set-out where railcars get the opposite work.")
-    event_standalone: Money = Field(1000.0, description="A pick-up or set-out at a stop with no railcar work.")
+    ownership_per_week: Money = Field(default=7500.0, description="Owning one locomotive for a week.")
+    relocation_per_minute: Money = Field(default=0.4, description="Each inactive unit, deadheading or light, per minute.")
+    light_train_per_minute: Money = Field(default=3.5, description="Each light train, per minute.")
+    event_aligned: Money = Field(default=250.0, description="A pick-up or set-out where railcars get the same kind of work.")
+    event_mismatched: Money = Field(default=500.0, description="A pick-up or set-out where railcars get the opposite work.")
+    event_standalone: Money = Field(default=1000.0, description="A pick-up or set-out at a stop with no railcar work.")
 
 
 class Operations(Section):
-    max_units_per_train: Units = Field(8, description="Most units on a train, active and deadheading together.")
-    max_units_per_light_train: Units = Field(8, description="Most units in one light train.")
-    preparation_minutes: Minutes = Field(180, description="A unit leaves the ground this long before departure.")
-    inspection_minutes: Minutes = Field(60, description="A unit is free this long after arrival.")
-    unit_horsepower: float = Field(4400.0, ge=1, description="Horsepower of one unit, for legs given in tons.")
+    max_units_per_train: Units = Field(default=8, description="Most units on a train, active and deadheading together.")
+    max_units_per_light_train: Units = Field(default=8, description="Most units in one light train.")
+    preparation_minutes: Minutes = Field(default=180, description="A unit leaves the ground this long before departure.")
+    inspection_minutes: Minutes = Field(default=60, description="A unit is free this long after arrival.")
+    unit_horsepower: float = Field(default=4400.0, ge=1, description="Horsepower of one unit, for legs given in tons.")
 
 
 class Schedule(Section):
     power_classes: Annotated[list[str] | None, BeforeValidator(_list_from_word)] = Field(
-        None, min_length=1, description="Plan only trains of these classes. Unset: all.", examples=[["HHP"]]
+        default=None, min_length=1, description="Plan only trains of these classes. Unset: all.", examples=[["HHP"]]
     )
-    terminal_radius_km: float = Field(15.0, ge=0, description="No two stations of a terminal are further apart.")
-    default_locomotives: int = Field(1, ge=0, le=64, description="Units needed on a leg that states none.")
+    terminal_radius_km: float = Field(default=15.0, ge=0, description="No two stations of a terminal are further apart.")
+    default_locomotives: int = Field(default=1, ge=0, le=64, description="Units needed on a leg that states none.")
     week_of: Annotated[date | None, BeforeValidator(_date_from_text)] = Field(
-        None, description="First day of the week to take from dated input.", examples=[date(2026, 2, 2)]
+        default=None, description="First day of the week to take from dated input.", examples=[date(2026, 2, 2)]
     )
 
 
@@ -61,39 +61,39 @@ class Columns(Section):
 
 
 class WorkEvents(Section):
-    rule: Literal["unrestricted"] = Field("unrestricted", description="Where and how often work events are allowed.")
-    max_per_terminal_day: int = Field(6, ge=0, description="Daily cap at a terminal. No effect when unrestricted.")
-    extra_events: int = Field(0, ge=0, description="Events allowed above today's. No effect when unrestricted.")
-    budget: int = Field(0, ge=0, description="Sites that may be opened. No effect when unrestricted.")
+    rule: Literal["unrestricted"] = Field(default="unrestricted", description="Where and how often work events are allowed.")
+    max_per_terminal_day: int = Field(default=6, ge=0, description="Daily cap at a terminal. No effect when unrestricted.")
+    extra_events: int = Field(default=0, ge=0, description="Events allowed above today's. No effect when unrestricted.")
+    budget: int = Field(default=0, ge=0, description="Sites that may be opened. No effect when unrestricted.")
 
 
 class Mcf(Section):
     penalty: float | None = Field(
-        None,
+        default=None,
         ge=1,
         le=1e4,
         description="Factor on pairs that many trains serve. Unset: the mean count of trains over served pairs.",
         examples=[10],
     )
-    flow_threshold: int = Field(1, ge=0, description="A pair gets light arcs if its weekly flow is above this.")
-    window_hours: float = Field(8.0, ge=0.25, le=168, description="Each such pair gets one arc in each window.")
+    flow_threshold: int = Field(default=1, ge=0, description="A pair gets light arcs if its weekly flow is above this.")
+    window_hours: float = Field(default=8.0, ge=0.25, le=168, description="Each such pair gets one arc in each window.")
 
 
 class Solve(Section):
-    engine: Literal["auto", "native", "xpress", "highs"] = Field("auto", description="Which engine solves.")
-    light_arcs: Literal["exact", "mcf"] = Field("exact", description="Which light moves the plan may use.")
-    time_limit_seconds: float = Field(300.0, gt=0, le=1e7, description="The solve ends here with its best plan.")
+    engine: Literal["auto", "native", "xpress", "highs"] = Field(default="auto", description="Which engine solves.")
+    light_arcs: Literal["exact", "mcf"] = Field(default="exact", description="Which light moves the plan may use.")
+    time_limit_seconds: float = Field(default=300.0, gt=0, le=1e7, description="The solve ends here with its best plan.")
     work_limit: float | None = Field(
-        None,
+        default=None,
         gt=0,
-        description="Ends `native` after this much counted work, in about core-seconds, so that its plan is reproducible.",
+        description="Ends `native` after this much counted work, roughly in core-seconds, for a reproducible plan.",
         examples=[100],
     )
-    gap: float = Field(0.0001, ge=0, le=1, description="The solve ends once the proven gap is this fraction or less.")
-    seed: int = Field(0, ge=0, lt=2**31, description="Seed of every random choice.")
-    threads: int = Field(0, ge=0, le=1024, description="Cores to use. 0: all that the process may use.")
-    warm_start: bool = Field(True, description="Start from the plan last published in the output folder.")
-    export_mps: bool = Field(False, description="Publish the integer programme with the plan, as model.mps.")
+    gap: float = Field(default=0.0001, ge=0, le=1, description="The solve ends once the proven gap is this fraction or less.")
+    seed: int = Field(default=0, ge=0, lt=2**31, description="Seed of every random choice.")
+    threads: int = Field(default=0, ge=0, le=1024, description="Cores to use. 0: all that the process may use.")
+    warm_start: bool = Field(default=True, description="Start from the plan last published in the output folder.")
+    export_mps: bool = Field(default=False, description="Publish the integer programme with the plan, as model.mps.")
 
 
 class Settings(Section):

@@ -1,5 +1,6 @@
 """Run the SQL files in a private, in-memory DuckDB."""
 
+from collections.abc import Mapping
 from importlib.resources import files
 from typing import Self
 
@@ -13,7 +14,7 @@ OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": F
 class Database:
     """Values reach SQL only as rows of a table, never as part of its text. `settings` becomes a table of one row."""
 
-    def __init__(self, tables: dict[str, pd.DataFrame], settings: dict[str, object] | None = None) -> None:
+    def __init__(self, tables: dict[str, pd.DataFrame], settings: Mapping[str, object] | None = None) -> None:
         self._connection = duckdb.connect(config={**OFFLINE, "temp_directory": ""})
         self._connection.execute("SET enable_progress_bar = false")
         for name, frame in tables.items():

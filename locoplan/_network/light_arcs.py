@@ -42,7 +42,7 @@ class LightArcs:
 
 
 def arcs_between(network: Network, tail: Ints, head: Ints) -> LightArcs:
-    """The count of crossings covers all three of the paper's cases: it is the first week in which the head is in reach."""
+    """`wraps` is the first week in which the head is in reach, which covers all three of the paper's cases."""
     minutes = network.transit[network.node_terminal[tail], network.node_terminal[head]]
     wraps = -((network.node_minute[head] - network.node_minute[tail] - minutes) // WEEK)
     return LightArcs(tail.astype(np.int32), head.astype(np.int32), minutes.astype(np.int32), wraps.astype(np.int32))
@@ -73,7 +73,7 @@ def exact_light_arcs(network: Network) -> LightArcs:
     for destination in np.flatnonzero((pairs != NO_PATH).any(axis=0)).tolist():
         tails = freed[pairs[network.node_terminal[freed], destination] != NO_PATH]
         heads, rank = earliest_heads(network, tails, destination)
-        # A tail is the latest for its head unless the next one at its terminal, maybe next week's first, reaches it too.
+        # A tail is the latest for its head unless the terminal's next, maybe next week's first, reaches it too.
         origin = network.node_terminal[tails]
         last = np.append(origin[1:] != origin[:-1], True)
         start, end = network.first_node[destination : destination + 2]

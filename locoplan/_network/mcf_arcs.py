@@ -1,4 +1,4 @@
-"""The minimum-cost-flow heuristic's light arcs: a few each day, from terminals with a surplus to those short of units."""
+"""The minimum-cost-flow heuristic's light arcs: a few each day, from terminals with a surplus to those short."""
 
 import logging
 

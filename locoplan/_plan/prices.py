@@ -53,7 +53,7 @@ def terminal_prices(network: Network, certificate: Certificate | None) -> pd.Dat
             "minute": np.tile(minutes, count),
             "value": (premium + per_minute * np.tile(WEEK - minutes, count)).round(2),
             "premium": premium.round(2),
-            "day": [day_name(minute) for minute in minutes] * count,
+            "day": [day_name(minute) for minute in minutes.tolist()] * count,
             "time": [f"{minute // 60 % 24:02}:00" for minute in minutes] * count,
         }
     )

@@ -45,7 +45,7 @@ def recompute_bound(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
         raise InvalidPrices("One is out of range.")
     nodes = Nodes(terminal, np.append(called, freed) % WEEK, sides["side"].to_numpy() == "arrival", worth, event, light)
     order = np.lexsort((~nodes.arrives, nodes.minute, nodes.terminal))
-    nodes = Nodes(*(column[order] for column in nodes))
+    nodes = Nodes._make(column[order] for column in nodes)
 
     _check_light_arcs(nodes, names, tables["transit_times"], costs, scale)
     total = _trains(legs, called, freed, np.split(worth, 2), np.split(event, 2), costs, scale)

@@ -52,7 +52,7 @@ def _disagreements(folder: Path, tables: dict[str, pd.DataFrame]) -> Iterator[st
         for name in _REPLAYED:
             types = {column: kind for column, (kind, _) in TABLES[name].columns.items() if column in tables[name]}
             blanks = {column: [""] for column, kind in types.items() if kind in (NUMBER, OPTIONAL_WHOLE)}
-            text = pd.read_csv(folder / f"{name}.csv", dtype=types, keep_default_na=False, na_values=blanks)  # type: ignore[call-overload]
+            text = pd.read_csv(folder / f"{name}.csv", dtype=types, keep_default_na=False, na_values=blanks)
             for file, copy in ((f"{name}.csv", text), ("plan.duckdb", database.table(name).df())):
                 if not copy[list(types)].astype(types).equals(tables[name][list(types)].astype(types)):
                     yield f"{file} differs from {name}.parquet."
@@ -67,7 +67,8 @@ def _confirm_bound(tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> 
     if proven >= stated - 1e-9 * total:
         yield f"Bound confirmed from the prices: no plan costs less than {stated:,.1f}, a gap of {summary['gap']:.2%}"
     elif summary["bound_source"] in _SOLVERS:
-        yield f"The bound of {stated:,.1f} is as {_SOLVERS[summary['bound_source']]} reported it; only solving again could confirm it"
+        solver = _SOLVERS[summary["bound_source"]]
+        yield f"The bound of {stated:,.1f} is as {solver} reported it; only solving again could confirm it"
         yield f"The prices prove {proven:,.1f}, a gap of {(total - proven) / total:.2%}"
     else:
         raise LocoplanError(f"The bound is not confirmed: the prices prove {proven:,.1f}, not {stated:,.1f}.")

@@ -57,7 +57,7 @@ def _workbook(data: bytes, file: str, score: HeaderScore) -> list[Row]:
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         sheets = {}
         for sheet in book.worksheets:
-            sheet.reset_dimensions()  # type: ignore[attr-defined]  # Some writers declare too few rows.
+            sheet.reset_dimensions()  # Some writers declare too few rows.
             rows = [(n, [_text(cell) for cell in cells]) for n, cells in enumerate(sheet.values, 1)]
             sheets[sheet.title] = (max((score(cells) for _, cells in rows[:HEADER_WITHIN]), default=0), rows)
     best = max(points for points, _ in sheets.values())

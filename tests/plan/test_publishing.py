@@ -42,7 +42,8 @@ def test_ids_stay_text(tmp_path):
 
 def test_a_reader_keeps_its_plan_while_another_is_published(example_plan, tmp_path):
     first = locoplan.publish(example_plan, tmp_path)
-    program = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input(); print(len(c.table('assignments')))"
+    program = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"
+    program += "; print(len(c.table('assignments')))"
     with subprocess.Popen(
         [sys.executable, "-c", program, tmp_path / "latest/plan.duckdb"], stdin=-1, stdout=-1, text=True
     ) as reader:

@@ -21,10 +21,10 @@ def softmin(values):
 
 
 @pytest.mark.parametrize("stride", [1, -1])
-def test_convolve(stride, convolve=from_python(soft_min.convolve)):  # noqa: B008
+def test_convolve(stride):
     a, b = np.random.default_rng(0).normal(0, 4, (2, 64)).astype(np.float32)
     out = np.zeros(32, np.float32)
-    convolve(out, 1, 19, a, 2, 11, b, 20, stride)
+    from_python(soft_min.convolve)(out, 1, 19, a, 2, 11, b, 20, stride)
     assert out[1:20] == pytest.approx(
         [softmin([a[2 + t] + b[20 + s + stride * t] for t in range(11)]) for s in range(19)], abs=0.02
     )

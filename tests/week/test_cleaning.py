@@ -84,7 +84,8 @@ def test_exact_duplicates_are_merged(read):
 
 
 def test_power_comes_from_units_then_tonnage_then_the_default(read):
-    rows = "R,Mon,A,B,08:00,09:00,5,,\nS,Mon,A,B,08:00,09:00,,8000,1.1\nT,Mon,A,B,08:00,09:00,,8001,1.1\nU,Mon,A,B,08:00,09:00,,,"
+    rows = "R,Mon,A,B,08:00,09:00,5,,\nS,Mon,A,B,08:00,09:00,,8000,1.1\n"
+    rows += "T,Mon,A,B,08:00,09:00,,8001,1.1\nU,Mon,A,B,08:00,09:00,,,"
     week = read(
         schedule=LEGS.strip() + ",locomotives,tons,hp_per_ton\n" + rows, settings="schedule.default_locomotives = 4"
     )

@@ -81,7 +81,7 @@ class Ascent:
         """For each arc of the network; those that are no pick-up or set-out are never paid for."""
         network, places = self.network, np.arange(self.shape.row)
         weights = np.exp2(-self.prices.event_belief.reshape(network.ground_count, -1).astype(float).clip(0, 200))
-        weights *= places < self.nodes.count[:, None]
+        weights *= places < self.nodes.choices[:, None]
         weights /= weights.sum(axis=1, keepdims=True)
         used = weights[:, 1:].sum(axis=1)
         uses, units = np.zeros(len(network.tail)), np.ones(len(network.tail))
@@ -154,7 +154,7 @@ class Ascent:
 
 
 def _regions(network: Network, count: int) -> list[Ints]:
-    """Halve the terminals again and again between their two furthest, so that few trains and short arcs join regions."""
+    """Keep halving the terminals between their two furthest, so that few trains and short arcs join regions."""
     minutes = np.where(network.transit >= 0, network.transit, 2 * network.transit.max(initial=0) + 1)
     load = np.diff(network.first_node)
 

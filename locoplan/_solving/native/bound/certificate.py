@@ -47,7 +47,7 @@ class WholeCosts:
     def feasible_worth(self, estimate: Floats) -> Ints:
         """The estimate, lowered until neither waiting nor a full light train gains more worth than it costs."""
         network, arcs = self.network, self.arcs
-        worth = np.rint(estimate * self.scale).astype(np.int64)
+        worth: Ints = np.rint(estimate * self.scale).astype(np.int64)
         full = self.light_unit + self.light_fixed // network.settings.operations.max_units_per_light_train
         week = self.unit[network.ground_arcs][network.first_node[1:] - 1]
         while True:
@@ -99,14 +99,14 @@ class WholeCosts:
 def by_units(network: Network, prices: Ints) -> Ints:
     """From a column for each quantity that a node allows, to one for each count of units, NEVER where not allowed."""
     quantities = quantities_of(network)
-    node, place = np.nonzero(np.arange(prices.shape[1]) < quantities.count[:, None])
+    node, place = np.nonzero(np.arange(prices.shape[1]) < quantities.choices[:, None])
     table = np.full((len(prices), network.settings.operations.max_units_per_train + 1), NEVER)
     table[node, quantities.low[node] + place] = prices[node, place]
     return table
 
 
 def linear_bound(costs: WholeCosts, estimate: Floats) -> Bound:
-    """Prices per unit alone. Net of the worth all are 0, so no terminal can do better than 0, and nothing need be compiled."""
+    """Prices per unit alone. Net of the worth all are 0, so no terminal can do better than 0."""
     network, operations = costs.network, costs.network.settings.operations
     event = by_units(network, np.zeros((network.ground_count, operations.max_units_per_train + 1), np.int64))
     light = np.zeros((network.ground_count, operations.max_units_per_light_train), np.int64)

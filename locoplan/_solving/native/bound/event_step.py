@@ -68,7 +68,7 @@ def move_event_prices(
         nodes.stop[node],
         nodes.sign[node],
         nodes.low[node],
-        nodes.count[node],
+        nodes.choices[node],
         node * shape.row,
     )
     refresh_train(shape, trains, prices.toll, stop)

@@ -27,12 +27,12 @@ class Shape(NamedTuple):
 
 
 class Nodes(NamedTuple):
-    """The ground nodes. At each, `low` to `low + count - 1` units can join the stock (`sign` 1) or leave it (-1)."""
+    """The ground nodes. At each, `low` to `low + choices - 1` units can join the stock (`sign` 1) or leave it (-1)."""
 
     first: Ints  # Of each terminal.
     sign: Ints
     low: Ints
-    count: Ints
+    choices: Ints
     stop: Ints
     hold: Floats  # Per unit kept until the next node.
     first_arc: Ints
@@ -99,7 +99,7 @@ def cut_into_pieces(
     operations, ground = network.settings.operations, network.ground_count
     most, most_light = operations.max_units_per_train, operations.max_units_per_light_train
     needed = network.lower[network.train_arcs]
-    row = padded(max(quantities.count.max(), most - needed.min() + 1))
+    row = padded(max(quantities.choices.max(), most - needed.min() + 1))
     shape = Shape(most, most_light, row, padded(most_light), padded(2 * most + 1))
 
     run = np.cumsum(~network.continues) - 1
@@ -111,9 +111,9 @@ def cut_into_pieces(
     of_run[leaves] = of_run[leaves + 1] = run
     low_in[leaves + 1], high_in[leaves + 1], low_out[leaves], high_out[leaves] = needed, most, needed, most
     firsts = leaves[~network.continues]
-    messages = (np.zeros(len(of_run) * row, np.float32) for _ in range(2))
+    forward, backward = np.zeros((2, len(of_run) * row), np.float32)
     trains = Trains(
-        of_run, low_in, high_in, low_out, high_out, *messages, firsts, np.append(firsts[1:], len(of_run)) - 1
+        of_run, low_in, high_in, low_out, high_out, forward, backward, firsts, np.append(firsts[1:], len(of_run)) - 1
     )
 
     ends = np.append(arcs.tail, arcs.head)
@@ -124,7 +124,7 @@ def cut_into_pieces(
         network.first_node,
         quantities.sign,
         quantities.low,
-        quantities.count,
+        quantities.choices,
         stop,
         hold.astype(np.float32),
         np.append(0, np.cumsum(np.bincount(ends, minlength=ground))),
@@ -152,7 +152,7 @@ def _even_prices(network: Network, shape: Shape, nodes: Nodes, stops: int, worth
     fixed[network.free_nodes] = network.fixed_cost[network.alighting_arcs]
 
     units = nodes.low[:, None] + np.arange(shape.row)
-    node, place = np.nonzero((np.arange(shape.row) < nodes.count[:, None]) & (units > 0))
+    node, place = np.nonzero((np.arange(shape.row) < nodes.choices[:, None]) & (units > 0))
     event, toll = np.zeros(units.shape, np.float32), np.zeros((stops + 2, shape.toll_row), np.float32)
     event[node, place] = fixed[node] / 2
     toll[nodes.stop[node], shape.most - nodes.sign[node] * units[node, place]] = (

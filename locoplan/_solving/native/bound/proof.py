@@ -31,7 +31,7 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, crew: Crew) -> tupl
     shift = (sign * (worth / scale - draft.base))[:, None]
 
     def rounded(prices: np.ndarray) -> Ints:
-        return np.rint(np.nan_to_num(prices * scale).clip(-_DEAREST, _DEAREST)).astype(np.int64)
+        return np.asarray(np.rint(np.nan_to_num(prices * scale).clip(-_DEAREST, _DEAREST)), np.int64)
 
     event = by_units(network, rounded(draft.event - shift * (low[:, None] + np.arange(draft.event.shape[1]))))
     light = rounded(draft.light + shift * np.arange(1, draft.light.shape[1] + 1)).clip(0)
@@ -56,7 +56,7 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, crew: Crew) -> tupl
 
 
 def _terminal_minimum(chain: Chain, nodes: Ints, trained: int, slack: int) -> tuple[int, Ints, bool]:
-    """Any range gives a valid minimum. Widen it until its overflow state, which is a relaxation, costs next to nothing."""
+    """Any range gives a valid minimum. Widen it until the overflow state, a relaxation, costs next to nothing."""
     precision, top = slack // 50, 2 * trained
     seen, _ = _best_closing(chain, nodes, trained - 1, False, precision)
     while True:

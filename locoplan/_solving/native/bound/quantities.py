@@ -13,7 +13,7 @@ class Quantities(NamedTuple):
 
     sign: Ints
     low: Ints
-    count: Ints
+    choices: Ints
 
 
 def quantities_of(network: Network) -> Quantities:

@@ -32,7 +32,7 @@ class Stocks(NamedTuple):
 def sweep(
     shape: Shape, nodes: Nodes, trains: Trains, prices: Prices, stocks: Stocks, how: Pass, terminals: Ints, work: Floats
 ) -> None:
-    """message'[s] = softmin over k of message[s - k] + price[k] at a step, and message'[s] = message[s] + hold * s between nodes."""
+    """message'[s] = softmin over k of message[s - k] + price[k] at a step; between nodes, add hold * s."""
     span, memory, onward = how.span, stocks.messages, how.direction > 0
     for terminal in terminals:
         first, end, size, start = (
@@ -54,7 +54,7 @@ def sweep(
             node = first + step // 2
             if count % 2 == 0:
                 _hold(work, here, size, nodes.hold[node - 1 if onward else node] * how.coldness)
-            # Units come in before any leave: light trains first where a train takes units, and last where it brings them.
+            # Units come in before any leave: light trains come before a departure, and go after an arrival.
             is_light = (step % 2 == 0) == (nodes.sign[node] < 0)
             if is_light and nodes.first_arc[node] == nodes.first_arc[node + 1]:
                 continue
@@ -73,7 +73,7 @@ def sweep(
                 light_choices(shape, prices.light, node, prices.light_trains[node], length, work, ours, span)
                 convolve(work, after, size, work, ours, length + 1, work, here, stride)
             else:
-                low, choices = nodes.low[node], nodes.count[node]
+                low, choices = nodes.low[node], nodes.choices[node]
                 if how.moves_prices and choices > 1:
                     convolve(work, ours, choices, work, fewer, size, work, more + low, 1)
                     move_event_prices(shape, nodes, trains, prices, node, work, ours, ours + span)

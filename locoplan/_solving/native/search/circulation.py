@@ -12,7 +12,7 @@ class Circulation:
     def __init__(self, core: Core) -> None:
         self.core, self._scale = core, cost_scale(core.network)
         self._solver = MinCostFlow(core.node_count, core.tail, core.head, core.lower, core.upper)
-        # The solver takes no negative cost. Lowering a stop's worth by its pick-up's removes those, and changes no optimum.
+        # The solver takes no negative cost. Shifting a stop's worth removes its pick-up's, and changes no optimum.
         self._offset = np.zeros(core.node_count)
         np.minimum.at(self._offset, core.head, core.unit_cost)
         self._unit_cost = core.unit_cost + self._offset[core.tail] - self._offset[core.head]
@@ -23,7 +23,7 @@ class Circulation:
 
     def worth(self) -> Floats:
         """Of a unit at each node, in the last solution."""
-        return self._solver.potentials() / self._scale + self._offset
+        return np.asarray(self._solver.potentials() / self._scale + self._offset)
 
     def spread(self, units: float) -> Floats:
         """Each fixed cost shared among that many units, or among as many as can share it."""

@@ -1,6 +1,6 @@
-"""Annealing moves. A move changes one event or light arc, and closes the change into cycles, so it keeps a plan a plan."""
+"""Annealing moves. Each changes one event or light arc and closes the change into cycles, so a plan stays a plan."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,7 +51,7 @@ def _apply(steps: Records, journal: Journal, start: int, end: int, direction: in
 
 
 @helper
-def _draw(steps: Records, seeds: Records, state: Records) -> tuple[int, int, bool]:
+def _draw(steps: Records, seeds: Records, state: Records) -> tuple[Any, int, bool]:
     """A step, the units to send along it (0 for no move), and whether they may go on by different ways.
 
     It drops a used arc's last train, or adds or removes a few units. A seed is an arc's backward step.
