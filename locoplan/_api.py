@@ -1,6 +1,7 @@
 """Read, solve and publish, without Dagster. These call the same steps as the assets."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from locoplan._reading.extract import Extract
 from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import read_table
 from locoplan._solving.supervisor import supervise
-from locoplan._solving.task import Task
+from locoplan._solving.task import make_task
 from locoplan._solving.warm_start import start_from as carry_over
 from locoplan._week import cleaning
 from locoplan._week.validation import require_valid
@@ -53,10 +54,9 @@ def solve(week: Week, *, start_from: str | PathLike[str] | None = None) -> Plan:
     if start_from is not None and not Path(start_from).is_dir():
         raise InputError([Problem("No such publication.", "Give a folder such as OUT/latest.", str(start_from))])
     network = build_network(week)
-    exact = exact_light_arcs(network)
-    arcs = exact if week.settings.solve.light_arcs == "exact" else mcf_light_arcs(network)
-    start = None if start_from is None else carry_over(Path(start_from), week, network, arcs)
-    plan = build_plan(week, network, supervise(Task(network, arcs, exact, start)))
+    task = make_task(network, exact_light_arcs(network), mcf_light_arcs(network))
+    start = None if start_from is None else carry_over(Path(start_from), week, network, task.arcs)
+    plan = build_plan(week, network, supervise(replace(task, start=start)))
     require_sound(plan)
     return plan
 

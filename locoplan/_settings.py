@@ -14,6 +14,17 @@ def _list_from_word(value: Any) -> Any:
     return [value] if isinstance(value, str) else value
 
 
+Rule = Literal[
+    "unrestricted",
+    "baseline",
+    "baseline-doubled",
+    "add-terminals",
+    "add-terminal-days",
+    "redesign-terminals",
+    "redesign-terminal-days",
+]
+BASELINE_RULES = ("baseline", "baseline-doubled", "add-terminals", "add-terminal-days")
+Count = Annotated[int, Field(ge=0, le=10**9)]
 Money = Annotated[float, Field(ge=0, le=1e9)]
 Minutes = Annotated[int, Field(ge=0, le=40320)]
 Units = Annotated[int, Field(ge=1, le=64)]
@@ -25,17 +36,25 @@ class Section(BaseModel):
 
 class Costs(Section):
     ownership_per_week: Money = Field(default=7500.0, description="Owning one locomotive for a week.")
-    relocation_per_minute: Money = Field(default=0.4, description="Each inactive unit, deadheading or light, per minute.")
+    relocation_per_minute: Money = Field(
+        default=0.4, description="Each inactive unit, deadheading or light, per minute."
+    )
     light_train_per_minute: Money = Field(default=3.5, description="Each light train, per minute.")
-    event_aligned: Money = Field(default=250.0, description="A pick-up or set-out where railcars get the same kind of work.")
-    event_mismatched: Money = Field(default=500.0, description="A pick-up or set-out where railcars get the opposite work.")
+    event_aligned: Money = Field(
+        default=250.0, description="A pick-up or set-out where railcars get the same kind of work."
+    )
+    event_mismatched: Money = Field(
+        default=500.0, description="A pick-up or set-out where railcars get the opposite work."
+    )
     event_standalone: Money = Field(default=1000.0, description="A pick-up or set-out at a stop with no railcar work.")
 
 
 class Operations(Section):
     max_units_per_train: Units = Field(default=8, description="Most units on a train, active and deadheading together.")
     max_units_per_light_train: Units = Field(default=8, description="Most units in one light train.")
-    preparation_minutes: Minutes = Field(default=180, description="A unit leaves the ground this long before departure.")
+    preparation_minutes: Minutes = Field(
+        default=180, description="A unit leaves the ground this long before departure."
+    )
     inspection_minutes: Minutes = Field(default=60, description="A unit is free this long after arrival.")
     unit_horsepower: float = Field(default=4400.0, ge=1, description="Horsepower of one unit, for legs given in tons.")
 
@@ -44,7 +63,9 @@ class Schedule(Section):
     power_classes: Annotated[list[str] | None, BeforeValidator(_list_from_word)] = Field(
         default=None, min_length=1, description="Plan only trains of these classes. Unset: all.", examples=[["HHP"]]
     )
-    terminal_radius_km: float = Field(default=15.0, ge=0, description="No two stations of a terminal are further apart.")
+    terminal_radius_km: float = Field(
+        default=15.0, ge=0, description="No two stations of a terminal are further apart."
+    )
     default_locomotives: int = Field(default=1, ge=0, le=64, description="Units needed on a leg that states none.")
     week_of: Annotated[date | None, BeforeValidator(_date_from_text)] = Field(
         default=None, description="First day of the week to take from dated input.", examples=[date(2026, 2, 2)]
@@ -61,10 +82,27 @@ class Columns(Section):
 
 
 class WorkEvents(Section):
-    rule: Literal["unrestricted"] = Field(default="unrestricted", description="Where and how often work events are allowed.")
-    max_per_terminal_day: int = Field(default=6, ge=0, description="Daily cap at a terminal. No effect when unrestricted.")
-    extra_events: int = Field(default=0, ge=0, description="Events allowed above today's. No effect when unrestricted.")
-    budget: int = Field(default=0, ge=0, description="Sites that may be opened. No effect when unrestricted.")
+    rule: Rule = Field(default="unrestricted", description="Where and how often work events are allowed.")
+    max_per_terminal_day: Count = Field(
+        default=6, description="Daily cap at a terminal, under every rule but unrestricted."
+    )
+    extra_events: Count = Field(default=0, description="Under baseline: events allowed above today's.")
+    budget: Count = Field(default=0, description="Under the add and redesign rules: sites that may be opened.")
+    closed_terminals: Annotated[list[str], BeforeValidator(_list_from_word)] = Field(
+        default=[], description="Terminals with no work events, under any rule."
+    )
+    terminal_caps: dict[str, Count] = Field(
+        default={}, description="A terminal's own daily cap, as in {PDX = 2}, on top of the rule."
+    )
+
+
+class Limits(Section):
+    max_fleet: Count | None = Field(default=None, description="Most locomotives to own.", examples=[40])
+    parking: dict[str, Count] = Field(default={}, description="Most idle units at a terminal, as in {PDX = 8}.")
+    max_light_minutes: Count | None = Field(default=None, description="No light move takes longer.", examples=[600])
+    banned_light_pairs: list[Annotated[list[str], Field(min_length=2, max_length=2)]] = Field(
+        default=[], description='Terminals with no light move between them either way, as in [["PDX", "SEA"]].'
+    )
 
 
 class Mcf(Section):
@@ -82,14 +120,18 @@ class Mcf(Section):
 class Solve(Section):
     engine: Literal["auto", "native", "xpress", "highs"] = Field(default="auto", description="Which engine solves.")
     light_arcs: Literal["exact", "mcf"] = Field(default="exact", description="Which light moves the plan may use.")
-    time_limit_seconds: float = Field(default=300.0, gt=0, le=1e7, description="The solve ends here with its best plan.")
+    time_limit_seconds: float = Field(
+        default=300.0, gt=0, le=1e7, description="The solve ends here with its best plan."
+    )
     work_limit: float | None = Field(
         default=None,
         gt=0,
         description="Ends `native` after this much counted work, roughly in core-seconds, for a reproducible plan.",
         examples=[100],
     )
-    gap: float = Field(default=0.0001, ge=0, le=1, description="The solve ends once the proven gap is this fraction or less.")
+    gap: float = Field(
+        default=0.0001, ge=0, le=1, description="The solve ends once the proven gap is this fraction or less."
+    )
     seed: int = Field(default=0, ge=0, lt=2**31, description="Seed of every random choice.")
     threads: int = Field(default=0, ge=0, le=1024, description="Cores to use. 0: all that the process may use.")
     warm_start: bool = Field(default=True, description="Start from the plan last published in the output folder.")
@@ -104,5 +146,6 @@ class Settings(Section):
     schedule: Schedule = Schedule()
     columns: Columns = Columns()
     work_events: WorkEvents = WorkEvents()
+    limits: Limits = Limits()
     mcf: Mcf = Mcf()
     solve: Solve = Solve()

@@ -1,4 +1,4 @@
--- Reads: trips, trip_rows, settings. Makes: station_legs, a row for each trip's move from one station to the next.
+-- Reads: trips, sound_trips, trip_rows, settings. Makes: station_legs, a row for each trip's move from one station to the next.
 -- Its times count from 00:00 on the trip's day 0.
 
 -- Both shapes of schedule become pairs of rows: the one that gives the departure, and the one that gives the arrival.
@@ -31,7 +31,7 @@ JOIN trip_rows AS there ON here.trip = there.trip AND here.next_place = there.pl
 CREATE TABLE moments AS
 WITH listed AS (
     SELECT trip, start, unnest([2 * leg, 2 * leg + 1]) AS step, unnest([leaves, arrives]) AS time
-    FROM paired JOIN trips USING (trip)
+    FROM paired JOIN sound_trips USING (trip)
 ),
 stepped AS (
     SELECT

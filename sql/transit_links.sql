@@ -46,3 +46,10 @@ SELECT back.to_terminal, back.from_terminal, back.minutes
 FROM directed AS back
 ANTI JOIN directed ON directed.from_terminal = back.to_terminal AND directed.to_terminal = back.from_terminal
 ORDER BY 1, 2;
+
+INSERT INTO notes
+SELECT count(*) || ' terminal(s) have no transit time, and so no light travel: '
+    || array_to_string(list(terminal ORDER BY terminal)[:10], ', ') || if(count(*) > 10, ' and more.', '.')
+FROM (SELECT DISTINCT unnest([from_terminal, to_terminal]) AS terminal FROM legs)
+WHERE terminal NOT IN (SELECT from_terminal FROM links)
+HAVING count(*) > 0;

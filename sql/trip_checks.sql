@@ -1,4 +1,4 @@
--- Reads: trips, trip_rows, times, settings. Reports rows that do not add up to trains.
+-- Reads: trips, trip_rows, times, settings. Makes: sound_trips. Reports rows that do not add up to trains.
 
 -- A row that could not be read leaves its train in pieces, and that is not worth a second message.
 CREATE TABLE sound_trips AS

@@ -7,6 +7,7 @@ import pandas as pd
 
 from locoplan._clock import DAY, DAY_NAMES, WEEK
 from locoplan._network.light_arcs import exact_light_arcs
+from locoplan._network.parking import with_parking_arcs
 from locoplan._network.space_time import build_network
 from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import Source
@@ -110,7 +111,7 @@ def random_week(seed, **settings):
 def task_of(week, arcs=None):
     network = build_network(week)
     exact = exact_light_arcs(network)
-    return Task(network, arcs(network) if arcs else exact, exact)
+    return Task(network, arcs(network) if arcs else with_parking_arcs(network, exact), exact)
 
 
 def by_mip(task):

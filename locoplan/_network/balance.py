@@ -3,14 +3,17 @@
 That is enough to decide whether a plan exists: with a large enough fleet, any unit can wait for any departure.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from locoplan._arrays import Bools, Floats, Ints
 from locoplan._clock import WEEK
 from locoplan._errors import NoPlanError
 from locoplan._network.light_arcs import light_pairs
+from locoplan._network.limits import UNLIMITED
 from locoplan._network.min_cost_flow import MinCostFlow, Unbalanced, cost_scale, whole
-from locoplan._network.space_time import UNLIMITED, Network
+from locoplan._network.space_time import Network
 from locoplan._week.week import NO_PATH
 
 
@@ -40,14 +43,12 @@ def terminal_worth(network: Network) -> Floats:
     """A rough worth of a unit at each terminal: what it takes to bring one there, in full trains that never wait."""
     minutes, costs, scale = light_pairs(network), network.settings.costs, cost_scale(network)
     start, end = np.nonzero(minutes != NO_PATH)
-    owning, trains = costs.ownership_per_week / WEEK, network.train_arcs
+    owning = costs.ownership_per_week / WEEK
     crew = costs.light_train_per_minute / network.settings.operations.max_units_per_light_train
     light = minutes[start, end] * (owning + costs.relocation_per_minute + crew)
-    riding = network.unit_cost[trains] + owning * (
-        network.node_minute[network.head[trains]] - network.node_minute[network.tail[trains]]
-    )
+    riding = network.running_minutes * (owning + costs.relocation_per_minute)
     solver = _between_terminals(network, start, end)
-    solver.solve(whole(np.append(light, riding.clip(0)), scale))
+    solver.solve(whole(np.append(light, riding), scale))
     return solver.potentials() / scale
 
 
@@ -76,7 +77,21 @@ def _explain(network: Network, trapped: Bools) -> str:
     else:
         out = f"the trains that leave have room for only {room}" if room else "no train leaves"
         fault = f"{arriving} units a week reach {names(trapped)} and are stranded: {out}, and no light move can get out"
+    if (network.transit != network.unbanned_transit).any():
+        return f"No plan exists. {fault}. {_ban_to_lift(network)}"
     return (
         f"No plan exists. {fault}. Add a transit_times row that links it to the rest of the network, "
         "or add the missing trains to the schedule."
     )
+
+
+def _ban_to_lift(network: Network) -> str:
+    """If no plan would exist without the bans either, raises that error instead."""
+    minutes, longest = network.unbanned_transit, network.settings.limits.max_light_minutes
+    needed = balancing_pairs(replace(network, transit=minutes), free=~network.limits.banned) & network.limits.banned
+    lifts = []
+    for origin, destination in np.argwhere(needed).tolist():
+        over = 0 if longest is None else minutes[origin, destination] - longest
+        why = f"{over} minutes over limits.max_light_minutes" if over > 0 else "in limits.banned_light_pairs"
+        lifts.append(f"from {network.terminals[origin]} to {network.terminals[destination]} ({why})")
+    return f"Allow light travel {' and '.join(lifts)}."

@@ -47,11 +47,8 @@ def arc_flows(network: Network, flow: Flow) -> Ints | None:
     return np.concatenate([units, boarding, alighting, stock, through[continues]])
 
 
-def flow_cost(network: Network, flow: Flow) -> float:
-    """Infinite for a flow that is not a plan."""
-    units = arc_flows(network, flow)
-    if units is None:
-        return np.inf
+def flow_cost(network: Network, flow: Flow, units: Ints) -> float:
+    """`units` is what `arc_flows` gives for the flow."""
     on_network = (network.unit_cost * units).sum() + network.fixed_cost[units > 0].sum() + network.constant_cost
     light = flow.light.unit_cost(network) * flow.light_units + flow.light.train_cost(network) * flow.light_trains(
         network

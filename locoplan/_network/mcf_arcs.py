@@ -8,8 +8,9 @@ from locoplan._arrays import Floats, Ints
 from locoplan._clock import WEEK
 from locoplan._network.balance import balancing_pairs, surplus
 from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
+from locoplan._network.limits import UNLIMITED
 from locoplan._network.min_cost_flow import MinCostFlow, whole
-from locoplan._network.space_time import UNLIMITED, Network, NodeKind
+from locoplan._network.space_time import Network, NodeKind
 from locoplan._week.week import NO_PATH
 
 log = logging.getLogger("locoplan")

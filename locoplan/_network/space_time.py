@@ -1,18 +1,17 @@
 """The paper's cyclic space-time network, without its light arcs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
 import pandas as pd
 
 from locoplan._arrays import Bools, Floats, Ints
-from locoplan._clock import WEEK
-from locoplan._settings import Settings
+from locoplan._clock import DAY, WEEK
+from locoplan._network.limits import UNLIMITED, Limits, limits_of
+from locoplan._settings import Costs, Settings
 from locoplan._week.validation import require_valid
-from locoplan._week.week import Week
-
-UNLIMITED = 2**40
+from locoplan._week.week import NO_PATH, Week
 
 
 class NodeKind(IntEnum):
@@ -48,7 +47,9 @@ class Network:
 
     settings: Settings
     terminals: list[str]
-    transit: Ints
+    limits: Limits
+    transit: Ints  # NO_PATH also where light travel is banned.
+    unbanned_transit: Ints
     first_node: Ints  # Of each terminal, and one more for the end.
     continues: Bools  # For each leg: its train came in on the leg before.
     node_kind: Ints
@@ -63,6 +64,7 @@ class Network:
     unit_cost: Floats
     fixed_cost: Floats
     constant_cost: float
+    terminal_day: Ints  # Of each pick-up and set-out arc, else -1.
 
     @property
     def leg_count(self) -> int:
@@ -113,11 +115,42 @@ class Network:
         return self.head[self.alighting_arcs]
 
     def event_limits(self) -> Ints:
-        """The arcs' upper limits, tightened: with one event a stop, the units that both legs need stay aboard."""
+        """The arcs' upper limits, tightened: some events are barred, and with one a stop, needed units stay aboard."""
         upper, (set_outs, pick_ups), legs = self.upper.copy(), self.stops, np.flatnonzero(self.continues)
         upper[set_outs] = (upper[set_outs] - self.lower[legs]).clip(0)
         upper[pick_ups] = (upper[pick_ups] - self.lower[legs - 1]).clip(0)
+        upper[(self.terminal_day >= 0) & (self.limits.event_cap[self.terminal_day] == 0)] = 0
         return upper
+
+    def without_parking(self) -> "Network":
+        return replace(self, limits=replace(self.limits, parking=np.full(len(self.terminals), UNLIMITED)))
+
+    def without_limits(self) -> "Network":
+        free = replace(
+            self.limits, event_cap=np.full_like(self.limits.site, UNLIMITED), site=np.full_like(self.limits.site, -1)
+        )
+        return replace(self, limits=free).without_parking()
+
+    def with_dearer_fleet(self, surcharge: float) -> "Network":
+        costs = self.settings.costs
+        costs = costs.model_copy(update={"ownership_per_week": costs.ownership_per_week + surcharge})
+        unit_cost = costs.ownership_per_week * self.wraps
+        unit_cost[self.train_arcs] += costs.relocation_per_minute * self.running_minutes
+        return replace(self, settings=self.settings.model_copy(update={"costs": costs}), unit_cost=unit_cost)
+
+    def counting_only_the_fleet(self) -> "Network":
+        costs = Costs(**{**dict.fromkeys(Costs.model_fields, 0.0), "ownership_per_week": 1.0})
+        settings = self.settings.model_copy(update={"costs": costs})
+        return replace(
+            self, settings=settings, unit_cost=1.0 * self.wraps, fixed_cost=0 * self.fixed_cost, constant_cost=0
+        )
+
+    @property
+    def running_minutes(self) -> Ints:
+        legs = self.train_arcs
+        return np.asarray(
+            self.node_minute[self.head[legs]] - self.node_minute[self.tail[legs]] + WEEK * self.wraps[legs]
+        )
 
     def nodes_of_kind(self, kind: NodeKind) -> Ints:
         return np.flatnonzero(self.node_kind == kind)
@@ -181,10 +214,17 @@ def build_network(week: Week) -> Network:
     fixed_cost[count + onward] = _event_costs(legs, settings, "pickup")[onward]
     fixed_cost[2 * count + onward - 1] = _event_costs(legs, settings, "setout")[onward]
     on_ground = (arc_kind == ArcKind.GROUND) | (arc_kind == ArcKind.WRAP_AROUND)
+    limits, terminal_day = limits_of(week), np.full(len(tail), -1)
+    terminal_day[count + onward] = terminal_day[2 * count + onward - 1] = (
+        7 * origin[onward] + arrival[onward - 1] // DAY % 7
+    )
     return Network(
         settings=settings,
         terminals=week._served,
-        transit=week._transit_minutes,
+        limits=limits,
+        transit=np.where(limits.banned, NO_PATH, week._transit_minutes),
+        unbanned_transit=week._transit_minutes,
+        terminal_day=terminal_day,
         first_node=first_node,
         continues=continues,
         node_kind=kind[order],

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from locoplan._errors import LocoplanError, Problem
+from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
 from locoplan._plan.prices import certificate_tables, terminal_prices
 from locoplan._plan.schema import TABLES
@@ -61,7 +62,7 @@ def build_plan(week: Week, network: Network, solution: Solution) -> Plan:
         {
             "from_terminal": pd.Series(names[network.node_terminal[flow.light.tail]], dtype="str"),
             "to_terminal": pd.Series(names[network.node_terminal[flow.light.head]], dtype="str"),
-            "departure_minute": network.node_minute[flow.light.tail],
+            "departure_minute": departure_minutes(network, flow.light),
             "minutes": flow.light.minutes,
             "units": flow.light_units,
             "trains": flow.light_trains(network),
@@ -75,12 +76,12 @@ def build_plan(week: Week, network: Network, solution: Solution) -> Plan:
         cost = {str(name): float(value) for name, value in database.table("totals").iloc[0].items()}
 
     certificate = solution.priced.certificate if solution.priced else None
-    start, end = np.nonzero((network.transit != NO_PATH) & ~np.eye(len(names), dtype=bool))
+    start, end = np.nonzero((week._transit_minutes != NO_PATH) & ~np.eye(len(names), dtype=bool))
     tables |= {
         "terminal_prices": terminal_prices(network, certificate),
         "terminals": week.terminals,
         "transit_times": pd.DataFrame(
-            {"from_terminal": names[start], "to_terminal": names[end], "minutes": network.transit[start, end]}
+            {"from_terminal": names[start], "to_terminal": names[end], "minutes": week._transit_minutes[start, end]}
         ),
         "baseline_work_events": week._baseline.table,
         "input_rows": week.input_rows,
@@ -99,6 +100,7 @@ def _summary(week: Week, solution: Solution, fleet: int, cost: dict[str, float])
     # On the ground, a unit that has just run light can join another light train, which the network does not allow.
     # The real plan may then cost less than the network's, and even less than its bound.
     bound = min(solution.bound.value, total)
+    certificate = solution.priced.certificate if solution.priced else None
     gap = relative_gap(total, bound)
     return {
         "format_version": FORMAT_VERSION,
@@ -110,7 +112,8 @@ def _summary(week: Week, solution: Solution, fleet: int, cost: dict[str, float])
         "cost": {name: round(value, 9) for name, value in {**cost, "total": total}.items()},
         "lower_bound": min(bound, round(total, 9)),
         "bound_source": solution.bound.source,
-        "price_scale": solution.priced.certificate.scale if solution.priced and solution.priced.certificate else None,
+        "price_scale": certificate.scale if certificate else None,
+        "fleet_price": certificate.fleet_price if certificate else 0.0,
         "gap": gap,
         "light_arcs": solution.light_arcs,
         "seconds": round(solution.seconds, 3),

@@ -20,7 +20,7 @@ def certificate_tables(week: Week, network: Network, certificate: Certificate | 
         return np.where(prices >= NEVER, np.inf, prices / certificate.scale)
 
     nodes, legs = np.append(network.call_nodes, network.free_nodes), week.legs[["train_id", "start_day", "leg"]]
-    columns = {"worth": in_money(certificate.worth[nodes])}
+    columns = {"worth": in_money(certificate.worth[nodes]), "permit": in_money(certificate.permit[nodes])}
     columns |= {f"event_{units}": prices for units, prices in enumerate(in_money(certificate.event[nodes]).T)}
     columns |= {f"light_{units}": prices for units, prices in enumerate(in_money(certificate.light[nodes]).T, 1)}
     sides = pd.concat([legs.assign(side="departure"), legs.assign(side="arrival")], ignore_index=True)
@@ -40,7 +40,10 @@ def terminal_prices(network: Network, certificate: Certificate | None) -> pd.Dat
     """
     if certificate is None:
         return pd.DataFrame(columns=list(TABLES["terminal_prices"].columns))
-    ground, per_minute = slice(network.ground_count), network.settings.costs.ownership_per_week / WEEK
+    ground, per_minute = (
+        slice(network.ground_count),
+        (network.settings.costs.ownership_per_week + certificate.fleet_price) / WEEK,
+    )
     level = certificate.worth / certificate.scale + per_minute * network.node_minute[ground]
     level -= np.average(level[network.call_nodes], weights=network.lower[network.train_arcs] + 1e-9)
     minutes, parts = np.arange(0, WEEK, 60), []

@@ -3,6 +3,7 @@
 Costs are multiplied by the price scale and rounded down. Every number is then whole, and float64 adds them exactly.
 """
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from locoplan._arrays import Floats, Ints
-
-WEEK = 10080
+from locoplan._clock import WEEK, day_name
+from locoplan._plan.replay_limits import Rule, may_run_light
 
 
 class InvalidPrices(Exception):
@@ -31,6 +32,11 @@ class Nodes(NamedTuple):
 
 def recompute_bound(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> float:
     costs, operations, scale = summary["settings"]["costs"], summary["settings"]["operations"], summary["price_scale"]
+    # A plan within the fleet limit gains, if each unit pays a surcharge and the limit's worth is paid back.
+    limits, surcharge = summary["settings"]["limits"], summary["fleet_price"]
+    if surcharge < 0 or (surcharge and limits["max_fleet"] is None):
+        raise InvalidPrices("The fleet's price is out of range.")
+    costs = {**costs, "ownership_per_week": costs["ownership_per_week"] + surcharge}
     legs, prices, key = tables["assignments"], tables["node_prices"], ["train_id", "start_day", "leg"]
     sides = pd.concat([legs[key].assign(side="departure"), legs[key].assign(side="arrival")], ignore_index=True)
     if not np.array_equal(sides.to_numpy(object), prices[[*key, "side"]].to_numpy(object)):
@@ -47,8 +53,10 @@ def recompute_bound(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
     order = np.lexsort((~nodes.arrives, nodes.minute, nodes.terminal))
     nodes = Nodes._make(column[order] for column in nodes)
 
-    _check_light_arcs(nodes, names, tables["transit_times"], costs, scale)
-    total = _trains(legs, called, freed, np.split(worth, 2), np.split(event, 2), costs, scale)
+    transit = tables["transit_times"]
+    _check_light_arcs(nodes, names, transit[may_run_light(transit, tables, limits)], costs, scale)
+    paid, sold = _permits(legs, prices["permit"].to_numpy() * scale, event, Rule(tables, summary["settings"]))
+    total = _trains(legs, called, freed, np.split(worth, 2), np.split(paid, 2), costs, scale) - sold
     closing = tables["stock_prices"].sort_values("units").groupby("terminal_id")["price"]
     for number, name in enumerate(names):
         here = Nodes(*(column[nodes.terminal == number] for column in nodes))
@@ -58,7 +66,22 @@ def recompute_bound(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
     pulling = costs["relocation_per_minute"] * int(
         (legs["active"] * (legs["arrival_minute"] - legs["departure_minute"])).sum()
     )
-    return float(total / scale - pulling)
+    return float(total / scale - pulling - surcharge * (limits["max_fleet"] or 0))
+
+
+def _permits(legs: pd.DataFrame, permit: Floats, event: Floats, rule: Rule) -> tuple[Floats, float]:
+    """What trains are paid at each node, net of a permit for any event; and the most that permits can earn."""
+    onward = np.flatnonzero(legs["leg"] > 1)
+    days = [day_name(minute) for minute in legs["arrival_minute"].to_numpy()[onward - 1].tolist()]
+    stops = pd.DataFrame({"terminal": legs["from_terminal"].to_numpy()[onward], "day": days, "leg": onward})
+    paid, earned = event.copy(), Counter[Any]()
+    for (terminal, day), here in stops.groupby(["terminal", "day"]):
+        nodes, cap = np.append(here["leg"], len(legs) + here["leg"] - 1), rule.cap(str(terminal), str(day))
+        paid[nodes, 1:] = paid[nodes, 1:] - permit[nodes, None] if cap else -np.inf
+        earned[rule.site(str(terminal), str(day))] += np.sort(permit[nodes].clip(0))[::-1][
+            : int(min(cap, len(nodes)))
+        ].sum()
+    return paid, earned.pop(None, 0) + sum(amount for _, amount in earned.most_common(rule.budget))
 
 
 def _check_light_arcs(

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from locoplan._clock import DAY, DAY_NAMES, WEEK
+from locoplan._plan.replay_limits import limit_faults
 
 Tables = Mapping[str, pd.DataFrame]
 _RUN_LEG = ["train_id", "start_day", "leg"]
@@ -31,6 +32,7 @@ def replay(tables: Tables, summary: Mapping[str, Any]) -> list[str]:
         *_differences("work_events", tables["work_events"], events),
         *_stock_faults(changes, tables["terminal_inventory"]),
         *_figure_faults(legs, moves, events, changes, tables, summary),
+        *limit_faults(tables, summary),
     ]
 
 

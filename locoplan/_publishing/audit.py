@@ -12,7 +12,7 @@ from locoplan._errors import InputError, LocoplanError, Problem
 from locoplan._plan.plan import FORMAT_VERSION
 from locoplan._plan.recompute_bound import InvalidPrices, recompute_bound
 from locoplan._plan.replay import replay
-from locoplan._plan.schema import NUMBER, OPTIONAL_WHOLE, TABLES
+from locoplan._plan.schema import NUMBER, OPTIONAL_WHOLE, TABLES, TEXT
 from locoplan._sql import OFFLINE
 
 _REPLAYED = (
@@ -22,6 +22,7 @@ _REPLAYED = (
     "terminal_inventory",
     "activity",
     "transit_times",
+    "terminals",
     "baseline_work_events",
 )
 _SOLVERS = {"xpress": "Xpress", "highs": "HiGHS"}
@@ -34,6 +35,8 @@ def audit(publication: Path) -> Iterator[str]:
         summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
         if summary["format_version"] > FORMAT_VERSION:
             raise InputError([Problem("Was published by a later locoplan.", "Upgrade to read it.", str(publication))])
+        if "study" in summary:
+            raise InputError([Problem("Is a study.", "Give one of the folders under its plans/.", str(publication))])
         names = [*_REPLAYED, *(("node_prices", "stock_prices") if summary["price_scale"] else ())]
         tables = {name: pd.read_parquet(folder / f"{name}.parquet") for name in names}
         if faults := [*_disagreements(folder, tables), *replay(tables, summary)]:
@@ -54,8 +57,13 @@ def _disagreements(folder: Path, tables: dict[str, pd.DataFrame]) -> Iterator[st
             blanks = {column: [""] for column, kind in types.items() if kind in (NUMBER, OPTIONAL_WHOLE)}
             text = pd.read_csv(folder / f"{name}.csv", dtype=types, keep_default_na=False, na_values=blanks)
             for file, copy in ((f"{name}.csv", text), ("plan.duckdb", database.table(name).df())):
-                if not copy[list(types)].astype(types).equals(tables[name][list(types)].astype(types)):
+                if not _plain(copy, types).equals(_plain(tables[name], types)):
                     yield f"{file} differs from {name}.parquet."
+
+
+def _plain(table: pd.DataFrame, types: dict[str, str]) -> pd.DataFrame:
+    """CSV cannot tell missing text from empty text."""
+    return table[list(types)].astype(types).fillna({column: "" for column, kind in types.items() if kind == TEXT})
 
 
 def _confirm_bound(tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> Iterator[str]:

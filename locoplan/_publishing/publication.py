@@ -13,15 +13,16 @@ from locoplan._network.space_time import build_network
 from locoplan._plan.plan import Plan
 from locoplan._plan.validation import require_sound
 from locoplan._publishing.folder import publish_folder
+from locoplan._solving.task import make_task
 from locoplan._sql import OFFLINE
 
 
 def publish_plan(plan: Plan, out: Path) -> Path:
     require_sound(plan)
-    return publish_folder(out, lambda folder: _write(plan, folder))
+    return publish_folder(out, lambda folder: write_plan(plan, folder))
 
 
-def _write(plan: Plan, folder: Path) -> None:
+def write_plan(plan: Plan, folder: Path) -> None:
     try:
         # In the default format, DuckDB 1.x could not open the file.
         with duckdb.connect(
@@ -47,5 +48,5 @@ def _export_model(plan: Plan, path: Path) -> None:
     from locoplan._solving.mip.model import build_model
 
     network = build_network(plan._week)
-    arcs = exact_light_arcs(network) if network.settings.solve.light_arcs == "exact" else mcf_light_arcs(network)
+    arcs = make_task(network, exact_light_arcs(network), mcf_light_arcs(network)).arcs
     write_mps(build_model(network, arcs), path)

@@ -33,17 +33,27 @@ def run_engine(best: Incumbent) -> None:
     choice = choose_engine(task)
     best.send(choice)
     if not task.unaided:
-        worth = find_first_plan(best)
-        # A MIP solver's bound on MCF arcs says nothing of the exact ones, so prices must supply it.
-        if not best.finished and (choice.engine == "native" or task.options.light_arcs != "exact"):
+        estimate = find_first_plan(best)
+        # On other arcs than the exact ones, a MIP solver's bound is not the one promised, so prices must supply it.
+        if not best.finished and (choice.engine == "native" or not task.arcs_are_exact):
             from locoplan._solving.native.engine import improve
 
-            improve(best, worth, search=choice.engine == "native")
-    if choice.engine == "native" or best.finished:
-        return
-    model = build_model(task.network, task.arcs)
-    if choice.engine == "xpress":
+            improve(best, estimate, search=choice.engine == "native")
+    if choice.engine != "native" and not best.finished:
+        _solve_mip(choice.engine, best)
+
+
+def _solve_mip(engine: str, best: Incumbent) -> None:
+    from locoplan._solving.mip import highs_engine
+
+    task, solve = best.task, highs_engine.solve
+    if engine == "xpress":
         from locoplan._solving.mip.xpress_engine import solve
-    else:
-        from locoplan._solving.mip.highs_engine import solve
-    solve(model, best)
+    if task.options.light_arcs == "exact" and not task.arcs_are_exact:
+        # With no regard to parking the model gives a bound, and the optimum too if no cap binds.
+        solve(build_model(task.network.without_parking(), task.exact_arcs), best, share=0.4)
+    model = build_model(task.network, task.arcs)
+    if not best.finished and not solve(model, best, proves=task.arcs_are_exact):
+        highs_engine.solve(model.least_broken(), best, proves=False)
+        arcs = "" if task.arcs_are_exact else " with the light moves on offer"
+        raise best.no_plan(f"No plan exists{arcs} that keeps the limits.", "Relax them by that much.")

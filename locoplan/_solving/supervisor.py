@@ -10,7 +10,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import IO
 
@@ -39,10 +39,14 @@ class Solution:
     progress: list[tuple[float, float | None, float]]  # Seconds, cost and bound at each improvement.
 
 
-def supervise(task: Task, keep_on_interrupt: bool = True) -> Solution:
+def supervise(
+    task: Task, keep_on_interrupt: bool = True, cancel: threading.Event | None = None, quiet: bool = False
+) -> Solution:
+    """`cancel` lets another thread interrupt."""
     started, limit = time.monotonic(), task.options.time_limit_seconds
     balancing_pairs(task.network)
-    progress = _Progress(started)
+    say = log.debug if quiet else log.info
+    progress = _Progress(started, say)
     best = Incumbent(task, lambda _: progress.record(best), limit)
     if task.start:
         best.offer(task.start)
@@ -59,7 +63,7 @@ def supervise(task: Task, keep_on_interrupt: bool = True) -> Solution:
                 best.prove(message)
             elif isinstance(message, EngineChoice):
                 engine = message.engine  # type: ignore[assignment]
-                log.info("Engine %s: %s", message.engine, message.reason)
+                say("Engine %s: %s", message.engine, message.reason)
             elif isinstance(message, LocoplanError):
                 raise message
             elif isinstance(message, Exception):
@@ -70,8 +74,8 @@ def supervise(task: Task, keep_on_interrupt: bool = True) -> Solution:
                     ("solver_failed", f"Its process ended with status {status}.") if status else ("finished", "")
                 )
             elif message:
-                log.info("%s", message)
-            elif interrupted.is_set():
+                say("%s", message)
+            elif interrupted.is_set() or (cancel and cancel.is_set()):
                 reason = "interrupted"
             if reason is None and best.seconds_left < -_GRACE_SECONDS and messages.empty():
                 reason = "time_limit"
@@ -83,10 +87,12 @@ def supervise(task: Task, keep_on_interrupt: bool = True) -> Solution:
             raise LocoplanError(f"The solver failed before it had a plan. {crash}")
         if reason == "interrupted":
             raise NoPlanError("Interrupted before the first plan was found.")
+        if best.closest:
+            raise best.no_plan("No plan was found that keeps the limits.", "Relax them, or raise --time-limit.")
         raise NoPlanError(f"No plan was found in {limit:g} s. Raise --time-limit.")
     if crash:
         log.warning("The solver failed; keeping its best plan. %s", crash)
-    elif reason == "interrupted":
+    elif reason == "interrupted" and not quiet:
         log.warning("Interrupted; keeping the best plan so far.")
     progress.show(best, now=True)
     seconds = time.monotonic() - started
@@ -98,7 +104,8 @@ def supervise(task: Task, keep_on_interrupt: bool = True) -> Solution:
 class _Progress:
     """A line at most each second while there is news, and one every few seconds while there is none."""
 
-    def __init__(self, started: float) -> None:
+    def __init__(self, started: float, say: Callable[..., None]) -> None:
+        self._say = say
         self.points: list[tuple[float, float | None, float]] = []
         self._started = self._shown_at = started
         self._news = False
@@ -114,7 +121,7 @@ class _Progress:
         ):
             cost = f"{best.cost:,.0f}" if best.flow else "-"
             gap = f"{relative_gap(best.cost, best.bound.value):.2%}" if best.flow else "-"
-            log.info("%6.1f s  cost %12s  bound %12s  gap %7s", elapsed, cost, f"{best.bound.value:,.0f}", gap)
+            self._say("%6.1f s  cost %12s  bound %12s  gap %7s", elapsed, cost, f"{best.bound.value:,.0f}", gap)
             self._shown_at, self._news = time.monotonic(), False
 
 

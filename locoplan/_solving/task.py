@@ -7,8 +7,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from locoplan._arrays import Ints
-from locoplan._network.flow import Flow, flow_cost
+from locoplan._errors import NoPlanError
+from locoplan._network.breaches import Breach, breaches
+from locoplan._network.flow import Flow, arc_flows, flow_cost
 from locoplan._network.light_arcs import LightArcs
+from locoplan._network.parking import with_parking_arcs
 from locoplan._network.space_time import Network
 from locoplan._settings import Solve
 
@@ -31,9 +34,23 @@ class Task:
         return self.network.settings.solve
 
     @property
+    def arcs_are_exact(self) -> bool:
+        """Only then is a MIP solver's bound one for the exact arcs."""
+        return self.options.light_arcs == "exact" and not self.network.limits.caps_parking
+
+    @property
     def threads(self) -> int:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self.options.threads or cores or 1
+        return self.options.threads or cores()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def make_task(network: Network, exact: LightArcs, mcf: LightArcs) -> Task:
+    return Task(
+        network, mcf if network.settings.solve.light_arcs == "mcf" else with_parking_arcs(network, exact), exact
+    )
 
 
 @dataclass(frozen=True)
@@ -45,6 +62,8 @@ class Certificate:
     event: Ints  # By units that a train leaves or takes, from 0.
     light: Ints  # By units in a light train, from 1.
     closing: list[Ints]  # For each terminal, by its stock as the week turns.
+    permit: Ints  # For a work event at the node.
+    fleet_price: float  # On top of ownership, in cost units.
 
 
 @dataclass(frozen=True)
@@ -69,6 +88,10 @@ def relative_gap(cost: float, bound: float) -> float:
     return max(cost - bound, 0.0) / cost if cost else 0.0
 
 
+def _excess(broken: list[Breach]) -> int:
+    return sum(breach.excess for breach in broken)
+
+
 class Incumbent:
     """The best plan and the best bound so far. Each improvement goes to `send` at once."""
 
@@ -76,12 +99,23 @@ class Incumbent:
         self.task, self.send = task, send
         self.flow: Flow | None = None
         self.cost = float("inf")
+        self.closest: Flow | None = None  # Until there is a plan: the flow that breaks the limits least.
+        self.broken: list[Breach] = []
         self.bound = Bound(0.0, "trivial")
         self.priced: Bound | None = None  # The best that has a certificate.
         self._deadline = time.monotonic() + seconds
 
     def offer(self, flow: Flow) -> float:
-        cost = flow_cost(self.task.network, flow)
+        """Returns its cost, or infinity if it is no plan."""
+        network = self.task.network
+        if (units := arc_flows(network, flow)) is None:
+            return float("inf")
+        if broken := list(breaches(network, flow, units)):
+            if self.flow is None and (self.closest is None or _excess(broken) < _excess(self.broken)):
+                self.closest, self.broken = flow, broken
+                self.send(flow)
+            return float("inf")
+        cost = flow_cost(network, flow, units)
         if cost < self.cost:
             self.flow, self.cost = flow, cost
             self.send(flow)
@@ -93,6 +127,10 @@ class Incumbent:
             self.priced = bound if better_prices else self.priced
             self.bound = max(self.bound, bound, key=lambda known: known.value)
             self.send(bound)
+
+    def no_plan(self, verdict: str, remedy: str) -> NoPlanError:
+        listed = "".join(f"\n  {breach.text}" for breach in sorted(self.broken, reverse=True)[:20])
+        return NoPlanError(f"{verdict} The closest has:{listed}\n{remedy}" if listed else f"{verdict} {remedy}")
 
     @property
     def seconds_left(self) -> float:

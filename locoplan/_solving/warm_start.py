@@ -9,6 +9,7 @@ import pandas as pd
 from locoplan._clock import WEEK
 from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
+from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
 from locoplan._week.week import Week
 
@@ -40,6 +41,7 @@ def _onto_arcs(moves: pd.DataFrame, network: Network, arcs: LightArcs) -> np.nda
     """Each move takes the first arc between its terminals that leaves no earlier."""
     terminals, units = pd.Index(network.terminals), np.zeros(len(arcs), np.int64)
     origins, destinations = (terminals.get_indexer(pd.Index(moves[end])) for end in ("from_terminal", "to_terminal"))
+    leaves = departure_minutes(network, arcs)
     first_arc = np.searchsorted(arcs.head, network.first_node)
     for origin, destination, minute, count in zip(
         origins, destinations, moves["departure_minute"], moves["units"], strict=True
@@ -49,6 +51,7 @@ def _onto_arcs(moves: pd.DataFrame, network: Network, arcs: LightArcs) -> np.nda
             places = np.flatnonzero(network.node_terminal[tails] == origin)
             if len(places):
                 units[
-                    first_arc[destination] + places[np.argmin((network.node_minute[tails[places]] - minute) % WEEK)]
+                    first_arc[destination]
+                    + places[np.argmin((leaves[first_arc[destination] + places] - minute) % WEEK)]
                 ] += count
     return units

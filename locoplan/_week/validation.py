@@ -6,6 +6,7 @@ import pandas as pd
 
 from locoplan._errors import InputError, Problem
 from locoplan._week.cleaning import Cleaned
+from locoplan._week.limit_checks import limit_problems
 from locoplan._week.week import Week
 from locoplan.expectations.suites import Failure, validate
 
@@ -20,7 +21,7 @@ def find_problems(week: Week) -> list[Problem]:
     # With no stations table, or one that lost rows to errors, no station can be called unknown.
     known = list(stations.table["station_id"]) if stations.source.headers and not _lost_rows(stations) else None
     parameters = {"known_stations": known, "max_units_per_train": week.settings.operations.max_units_per_train}
-    problems = [problem for part in week._parts for problem in part.problems]
+    problems = [problem for part in week._parts for problem in part.problems] + list(limit_problems(week))
     parts = dict(zip(("schedule", "stations", "transit_times", "baseline_work_events"), week._parts, strict=True))
     for name, part in parts.items():
         if not part.source.headers or (part.problems and part.typed_rows.empty):

@@ -80,6 +80,15 @@ class Week:
         files = [(part.source.file, part.source.sha256) for part in self._parts] + [("settings.toml", self._run.sha256)]
         return {file: digest for file, digest in files if file and digest}
 
+    def _terminal_named(self, name: str) -> str | None:
+        """The terminal of that name, or else that of the station of that name."""
+        stations = self._stations.table
+        found = [
+            *stations["terminal_id"][stations["terminal_id"] == name],
+            *stations["terminal_id"][stations["station_id"] == name],
+        ]
+        return found[0] if found else None
+
     @cached_property
     def _served(self) -> list[str]:
         """The terminals at which a planned train stops. Elsewhere, a terminal is its place in this list."""

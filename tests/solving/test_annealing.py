@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from locoplan._network.flow import flow_cost
+from locoplan._network.flow import arc_flows, flow_cost
 from locoplan._solving.native.crew import Crew
 from locoplan._solving.native.search.annealing import Annealing
 from locoplan._solving.native.search.circulation import Circulation
@@ -15,7 +15,9 @@ def test_moves_keep_a_plan_a_plan_and_cooling_comes_near_the_optimum(example_wee
     core = build_core(task.network, np.ones(len(task.network.tail), bool), task.arcs)
     circulation = Circulation(core)
     start = core.to_flow(circulation.solve(circulation.spread(8)))
-    assert core.cost(core.to_units(start)) == pytest.approx(flow_cost(task.network, start))
+    assert core.cost(core.to_units(start)) == pytest.approx(
+        flow_cost(task.network, start, arc_flows(task.network, start))
+    )
     annealing, costs = Annealing(circulation, core.to_units(start), Crew(threads), np.random.default_rng(0)), []
     for temperature in np.geomspace(3000, 10, 80):
         annealing.run_round(temperature, 20_000)

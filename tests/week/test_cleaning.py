@@ -135,6 +135,11 @@ def test_transit_times_are_shortest_paths_over_directed_links(read):
     assert read(schedule=schedule, transit_times=links)._transit_minutes[:2, :2].tolist() == [[0, 30], [35, 0]]
 
 
+def test_terminals_with_no_transit_time_are_noted(read):
+    week = read(schedule=LEGS + "S,Mon,A,B,08:00,09:00", transit_times="from_station,to_station,minutes")
+    assert week.notes[-1] == "2 terminal(s) have no transit time, and so no light travel: A, B."
+
+
 def test_the_baseline_is_summed_over_a_terminal(read):
     week = read(
         schedule=LEGS + "T,Mon,A,X,08:00,09:00",

@@ -10,9 +10,10 @@ from locoplan._solving.mip.model import Model
 from locoplan._solving.task import Bound, Incumbent
 
 
-def solve(model: Model, best: Incumbent) -> None:
+def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0) -> bool:
+    """Returns False if the model has no solution. Reports its bounds if it `proves`. Takes that `share` of the time."""
     options, highs = best.task.options, _load(model)
-    highs.setOptionValue("time_limit", max(best.seconds_left, 0.01))
+    highs.setOptionValue("time_limit", max(share * best.seconds_left, 0.01))
     highs.setOptionValue("mip_rel_gap", options.gap)
     highs.setOptionValue("random_seed", options.seed)
     highs.resetGlobalScheduler(True)  # Else it refuses any count of threads but the first that this process used.
@@ -21,7 +22,7 @@ def solve(model: Model, best: Incumbent) -> None:
         highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
 
     def prove(bound: float) -> None:
-        if options.light_arcs == "exact" and np.isfinite(bound):
+        if proves and np.isfinite(bound):
             best.prove(Bound(bound, "highs"))
 
     highs.cbMipImprovingSolution.subscribe(
@@ -32,7 +33,13 @@ def solve(model: Model, best: Incumbent) -> None:
         raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(highs.getModelStatus())}")
     if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
         best.offer(model.to_flow(np.array(highs.getSolution().col_value)))
+    if highs.getModelStatus() in (
+        highspy.HighsModelStatus.kInfeasible,
+        highspy.HighsModelStatus.kUnboundedOrInfeasible,
+    ):
+        return False
     prove(highs.getInfo().mip_dual_bound)
+    return True
 
 
 def write_mps(model: Model, path: Path) -> None:

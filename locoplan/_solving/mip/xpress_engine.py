@@ -12,9 +12,10 @@ from locoplan._solving.task import Bound, Incumbent
 _TOO_LARGE_FOR_LICENCE = 120
 
 
-def solve(model: Model, best: Incumbent) -> None:
+def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0) -> bool:
+    """Returns False if the model has no solution. Reports its bounds if it `proves`. Takes that `share` of the time."""
     options, problem = best.task.options, _load(model)
-    problem.controls.timelimit = max(best.seconds_left, 0.01)
+    problem.controls.timelimit = max(share * best.seconds_left, 0.01)
     problem.controls.miprelstop = options.gap
     # By default Xpress discards nodes that cannot improve by 0.01%, and its bound then overstates by as much.
     problem.controls.miprelcutoff = 0
@@ -24,7 +25,7 @@ def solve(model: Model, best: Incumbent) -> None:
         problem.addMipSol(values)
 
     def prove(state: Any, _: object = None) -> None:
-        if options.light_arcs == "exact" and abs(state.attributes.bestbound) < xpress.infinity:
+        if proves and abs(state.attributes.bestbound) < xpress.infinity:
             best.prove(Bound(state.attributes.bestbound, "xpress"))
 
     def found(state: Any, _: object) -> None:
@@ -41,7 +42,10 @@ def solve(model: Model, best: Incumbent) -> None:
         raise InputError([Problem(f"The Xpress licence is too small for this model ({error}).", remedy)]) from None
     if status in (xpress.SolStatus.OPTIMAL, xpress.SolStatus.FEASIBLE):
         best.offer(model.to_flow(np.array(problem.getSolution())))
+    if status == xpress.SolStatus.INFEASIBLE:
+        return False
     prove(problem)
+    return True
 
 
 def _load(model: Model) -> Any:

@@ -35,7 +35,7 @@ def helper(function: Function) -> Function:
 
 def announcing_compilation(say: Callable[[str], None]) -> Any:
     """A context in which the first compilation, if there is one, is announced."""
-    pending = ["Compiling the native engine for this machine; later runs will not need to"]
+    pending = ["Compiling the native engine, once, within the time limit (`locoplan compile` does it ahead of time)"]
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locoplan._arrays import Floats
+from locoplan._arrays import Ints
+from locoplan._network.flow import Flow
 from locoplan._solving.native.bound.ascent import Ascent, Beliefs
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.proof import prove
@@ -18,6 +19,8 @@ from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.search.annealing import Annealing
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.core import build_core, events_used
+from locoplan._solving.native.search.first_plan import Estimate
+from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.task import Incumbent
 
 # Work, in seconds of one core, to sweep one node, to sweep one light arc, and to settle one node in a search.
@@ -26,6 +29,7 @@ _NODE_WORK, _ARC_WORK, _SETTLE_WORK = 2e-6, 2e-9, 6e-8
 _FIRST_ROUNDS = ((120, 100, 8), (500, 500, 10), (2000, 2000, 13), (5000, 4000, 18))
 _LATER_CORES = (30, 12, 45, 20)
 _PATIENCE = 8
+_ROUNDS_FOR_A_PLAN = 2
 _SETTLES_PER_NODE = 20
 _BOUND_SHARE = 0.45
 
@@ -39,19 +43,18 @@ class Scales:
 
     @staticmethod
     def of(best: Incumbent) -> "Scales":
-        network, flow = best.task.network, best.flow
-        assert flow is not None
-        events = network.fixed_cost[events_used(network, flow)]
-        paid = (events if len(events) else network.fixed_cost, flow.light.train_cost(network))
+        network, flow = best.task.network, best.flow or best.closest
+        events = network.fixed_cost[events_used(network, flow)] if flow else np.zeros(0)
+        paid = (events if len(events) else network.fixed_cost, flow.light.train_cost(network) if flow else events)
         typical = [float(np.exp(np.log(costs[costs > 0]).mean())) for costs in paid if costs.any()]
-        typical = typical or [max(best.cost, 1e-6) / network.leg_count / 2]
+        typical = typical or [max(float(network.unit_cost.mean()), 1e-6)]
         return Scales(max(min(typical), max(typical) / 100), max(typical))
 
 
-def improve(best: Incumbent, worth: Floats, search: bool = True) -> None:
-    """Needs a first plan. Without `search`, only raises the bound, for one round."""
+def improve(best: Incumbent, estimate: Estimate, search: bool = True) -> None:
+    """Without `search`, only raises the bound, for one round."""
     with announcing_compilation(best.send):
-        engine = _Engine(best, worth)
+        engine = _Engine(best, estimate)
         if search:
             engine.run()
         else:
@@ -59,12 +62,13 @@ def improve(best: Incumbent, worth: Floats, search: bool = True) -> None:
 
 
 class _Engine:
-    def __init__(self, best: Incumbent, worth: Floats) -> None:
+    def __init__(self, best: Incumbent, estimate: Estimate) -> None:
         task = best.task
         self.best, self.effort, self.crew = best, Effort(best), Crew(task.threads)
         self.random = np.random.default_rng(task.options.seed)
-        self.costs = WholeCosts.of(task.network, task.exact_arcs)
-        self.ascent = Ascent(task.network, task.exact_arcs, worth, Scales.of(best).large / 3, self.crew)
+        self.fleet_price, self.network = estimate.fleet_price, task.network.with_dearer_fleet(estimate.fleet_price)
+        self.costs = WholeCosts.of(self.network, task.exact_arcs, self.fleet_price)
+        self.ascent = Ascent(self.network, task.exact_arcs, estimate.worth, Scales.of(best).large / 3, self.crew)
         self.sweep_work = _NODE_WORK * (task.network.ground_count + 50) + _ARC_WORK * len(task.exact_arcs)
         self.beliefs: tuple[Beliefs, Beliefs]
 
@@ -72,18 +76,17 @@ class _Engine:
         later = ((0, _FIRST_ROUNDS[-1][1], bits) for bits in itertools.cycle(_LATER_CORES))
         fruitless, pace = 0, self.sweep_work / self.crew.size
         for number, (sweeps, rounds, bits) in enumerate(itertools.chain(_FIRST_ROUNDS, later)):
-            left, cost = self.effort.left, self.best.cost
-            if left <= 0 or fruitless == _PATIENCE:
+            left, cost, before = self.effort.left, self.best.cost, self.ascent.sweeps
+            if left <= 0 or fruitless == _PATIENCE or (self.best.flow is None and number == _ROUNDS_FOR_A_PLAN):
                 return
             if sweeps and (number == 0 or left * _BOUND_SHARE > pace * self.ascent.sweeps / 2):
                 # Where the next round would not fit, this one is the last, and takes its steps too.
                 if left < 3 * sweeps * pace / _BOUND_SHARE and number + 1 < len(_FIRST_ROUNDS):
                     sweeps, rounds = _FIRST_ROUNDS[-1][:2]
-                before = self.ascent.sweeps
                 self.raise_bound(left * _BOUND_SHARE, sweeps, first=number == 0)
                 pace = (left - self.effort.left) / max(self.ascent.sweeps - before, 1)
             if self.effort.left > 0:
-                self.improve_plan(rounds, bits)
+                self.improve_plan(rounds, bits, fresh_prices=self.ascent.sweeps > before)
             fruitless = 0 if sweeps or self.best.cost < cost else fruitless + 1
 
     def raise_bound(self, seconds: float, sweeps: int, first: bool) -> None:
@@ -105,39 +108,52 @@ class _Engine:
                 ascent.need_more_stock(cramped)
                 checks = [check for check in checks if check > fraction]
 
-    def improve_plan(self, rounds: int, bits: float) -> None:
-        circulation = self._round_beliefs(bits)
+    def improve_plan(self, rounds: int, bits: float, fresh_prices: bool) -> None:
+        rounded = self._round_beliefs(bits)
         best, effort, scales = self.best, self.effort, Scales.of(self.best)
-        assert best.flow is not None
+        # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
+        start = (rounded if fresh_prices and (self.network.limits.site >= 0).any() else None) or best.flow
+        if start is None or effort.left <= 0:
+            return
+        circulation, _ = self._likely_core(bits, start)
         core, settles = circulation.core, _SETTLES_PER_NODE * circulation.core.node_count + 20_000
-        annealing = Annealing(circulation, core.to_units(best.flow), self.crew, self.random)
+        annealing = Annealing(circulation, core.to_units(start), self.crew, self.random)
         hot, cold = 2 * scales.large, scales.small / 12
         # A search that has little time cannot undo much disorder.
         hot = max(hot * min(min(rounds, effort.left / (settles * _SETTLE_WORK)) / 400, 1), cold)
-        lowest, offered = (best.cost, None), 0
+        lowest, unsent, sent_at = best.cost, None, 0
         for step, fraction in enumerate(effort.stretch(0.98 * effort.left, rounds), 1):
             annealing.run_round(hot * (cold / hot) ** (fraction / 0.95) if fraction < 0.95 else cold / 10, settles)
             effort.charge(settles * _SETTLE_WORK * self.crew.size)
-            if (cost := core.cost(units := annealing.units)) < lowest[0]:
-                lowest = (cost, units)  # type: ignore[assignment]
-            if lowest[1] is not None and (step >= offered + 5 or fraction > 0.95 or effort.left <= 0):
-                best.offer(core.to_flow(lowest[1]))
-                lowest, offered = (lowest[0], None), step
+            units = annealing.units
+            if (cost := core.cost(units) - self.fleet_price * int(core.wraps @ units)) < lowest:
+                lowest, unsent = cost, units
+            if unsent is not None and (step >= sent_at + 5 or fraction > 0.95 or effort.left <= 0):
+                best.offer(core.to_flow(unsent))
+                unsent, sent_at = None, step
             if step % max(5, min(rounds, int(effort.left / (settles * _SETTLE_WORK)) + step) // 100) == 0:
-                annealing.revalue()
+                annealing.revalue(self.fleet_price)
 
-    def _round_beliefs(self, bits: float) -> Circulation:
-        """The core of what the prices have not ruled out, and a plan on it that treats likely fixed costs as paid."""
-        task, flow, (events, light) = self.best.task, self.best.flow, self.beliefs
-        assert flow is not None
-        chosen = np.union1d(np.flatnonzero(light.uses > 2.0**-bits), task.arcs.find(flow.light.tail, flow.light.head))
-        allowed = (events.uses > 2.0**-bits) | events_used(task.network, flow)
-        if task.options.light_arcs != "exact":  # The prices count on arcs that this plan may not use.
-            chosen, allowed = np.arange(len(task.arcs)), np.ones_like(allowed)
-        circulation = Circulation(core := build_core(task.network, allowed, task.arcs.take(chosen)))
-        slope = core.fixed_cost.copy()
-        slope[core.events] *= 1 - events.uses[core.event_arcs].clip(0, 1)
-        slope[core.light] *= 1 - light.uses[chosen].clip(0, 1)
-        circulation.scale_slopes(slope, self.best)
+    def _likely_core(self, bits: float, flow: Flow | None, spare_arcs: bool = False) -> tuple[Circulation, Ints]:
+        """What the prices have not ruled out, and what the flow uses; and its light arcs' places in the task's."""
+        task, (events, light) = self.best.task, self.beliefs
+        chosen, allowed = np.flatnonzero(light.uses > 2.0**-bits), events.uses > 2.0**-bits
+        if flow:
+            chosen = np.union1d(chosen, task.arcs.find(flow.light.tail, flow.light.head))
+            allowed |= events_used(task.network, flow)
+        if spare_arcs or task.network.limits.caps_parking:
+            chosen = np.union1d(chosen, starting_arcs(task.network, task.arcs))
+        if task.options.light_arcs == "mcf":  # The prices count on arcs that this plan may not use.
+            chosen, allowed = np.arange(len(task.arcs)), task.network.event_limits() > 0
+        return Circulation(build_core(self.network, allowed, task.arcs.take(chosen))), chosen
+
+    def _round_beliefs(self, bits: float) -> Flow | None:
+        """A plan that treats the fixed costs that the prices expect as paid already."""
+        events, light = self.beliefs
+        circulation, chosen = self._likely_core(bits, self.best.flow, spare_arcs=self.network.limits.rations_events)
+        core = circulation.core
+        uses = np.concatenate([np.zeros(core.events.start), events.uses[core.event_arcs], light.uses[chosen]]).clip(
+            0, 1
+        )
         self.effort.charge(2e-5 * core.node_count)
-        return circulation
+        return circulation.scale_slopes(core.fixed_cost * (1 - uses), self.best, merit=uses)

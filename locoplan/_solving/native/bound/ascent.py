@@ -8,8 +8,9 @@ from locoplan._arrays import Floats, Ints
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
 from locoplan._solving.native.bound.certificate import Draft
-from locoplan._solving.native.bound.pieces import WIDTH, Pass, cut_into_pieces, padded
+from locoplan._solving.native.bound.pieces import FAR, WIDTH, Pass, cut_into_pieces, padded
 from locoplan._solving.native.bound.quantities import quantities_of
+from locoplan._solving.native.bound.rule_prices import RulePrices
 from locoplan._solving.native.bound.sweep import WORK_ROWS, Stocks, sweep
 from locoplan._solving.native.crew import Crew
 
@@ -34,6 +35,7 @@ class Ascent:
     def __init__(self, network: Network, arcs: LightArcs, worth: Floats, temperature: float, crew: Crew) -> None:
         self.network, self.temperature, self._worth, self._crew = network, temperature, worth, crew
         self.shape, self.nodes, trains, self.prices = cut_into_pieces(network, arcs, quantities_of(network), worth)
+        self._rule = RulePrices(network, self.nodes)
         self._rescale(1 / temperature)
         self._run_ends = trains.forward_to, trains.backward_to
         self._regions = _regions(network, crew.size)
@@ -62,6 +64,8 @@ class Ascent:
         cooled, self.temperature = self.temperature / temperature, temperature
         self._rescale(cooled)
         self._pass(cooled, moves_prices=True)
+        if len(self._rule.permits.node):
+            self._rule.move(self.shape, self.nodes, self.prices)
         self.sweeps += 1
         if self.sweeps % _RESIZE_EVERY == 0:
             self._resize()
@@ -75,7 +79,7 @@ class Ascent:
         bulk = self.prices.bulk.astype(float) * heat
         event = self.prices.event.reshape(ground, -1).astype(float) * heat
         light = self.prices.light.reshape(ground, -1)[:, : self.shape.most_light].astype(float) * heat
-        return Draft(self._worth, self._worth + bulk, event, light, self.stocks.size)
+        return Draft(self._worth, self._worth + bulk, event, light, self._rule.by_node() * heat, self.stocks.size)
 
     def event_beliefs(self) -> Beliefs:
         """For each arc of the network; those that are no pick-up or set-out are never paid for."""
@@ -108,8 +112,15 @@ class Ascent:
         return Beliefs(uses, units / uses)
 
     def _rescale(self, factor: float) -> None:
-        for array in (self.prices.event, self.prices.toll, self.prices.light, self.prices.bulk):
+        for array in (
+            self.prices.event,
+            self.prices.toll,
+            self.prices.light,
+            self.prices.bulk,
+            self._rule.permits.price,
+        ):
             array *= np.float32(factor)
+        np.minimum(self.prices.toll, FAR, out=self.prices.toll)
 
     def _pass(self, cooled: float, moves_prices: bool) -> None:
         span = padded(4 * max(self.stocks.size.max(), 3 * self.shape.row) + 4 * WIDTH)

@@ -23,15 +23,17 @@ class Draft(NamedTuple):
     worth: Floats
     event: Floats
     light: Floats
+    permit: Floats
     stock_range: Ints
 
 
 @dataclass(frozen=True)
 class WholeCosts:
-    """The costs times `scale`, rounded down."""
+    """The costs times `scale`, rounded down. The network's ownership cost includes `fleet_price`."""
 
     network: Network
     arcs: LightArcs
+    fleet_price: float
     scale: float
     unit: Ints
     fixed: Ints
@@ -39,10 +41,10 @@ class WholeCosts:
     light_fixed: Ints
 
     @staticmethod
-    def of(network: Network, arcs: LightArcs) -> "WholeCosts":
+    def of(network: Network, arcs: LightArcs, fleet_price: float = 0.0) -> "WholeCosts":
         scale = cost_scale(network)
         costs = (network.unit_cost, network.fixed_cost, arcs.unit_cost(network), arcs.train_cost(network))
-        return WholeCosts(network, arcs, scale, *(whole(cost, scale) for cost in costs))
+        return WholeCosts(network, arcs, fleet_price, scale, *(whole(cost, scale) for cost in costs))
 
     def feasible_worth(self, estimate: Floats) -> Ints:
         """The estimate, lowered until neither waiting nor a full light train gains more worth than it costs."""
@@ -62,13 +64,15 @@ class WholeCosts:
                 return worth
             np.minimum.at(worth, arcs.head[lower], offered[lower])
 
-    def trains_minimum(self, worth: Ints, event: Ints) -> int:
+    def trains_minimum(self, worth: Ints, event: Ints, permit: Ints) -> int:
         """The sum over runs of the cheapest sequence of consists, each paying its true costs less the event prices."""
         network = self.network
         units = np.arange(event.shape[1])
 
         def exchange(nodes: Ints, arcs: slice, sign: int) -> Ints:
-            cost = (self.unit[arcs] - sign * worth[nodes])[:, None] * units + self.fixed[arcs][:, None] * (units > 0)
+            cost = np.outer(self.unit[arcs] - sign * worth[nodes], units) + np.outer(
+                self.fixed[arcs] + permit[nodes], units > 0
+            )
             return np.where(event[nodes] < NEVER, cost - event[nodes], NEVER)
 
         take, leave = (
@@ -91,9 +95,23 @@ class WholeCosts:
             cost = np.minimum((cost[:, :, None] + stop).min(axis=1) + ride[legs], NEVER)
         return total
 
+    def most_permits_earn(self, permit: Ints) -> int:
+        """The dearest permits that fit each terminal-day's cap, with the best sites that fit the budget."""
+        limits, (set_outs, pick_ups) = self.network.limits, self.network.stops
+        price = permit[np.append(self.network.head[set_outs], self.network.tail[pick_ups])]
+        place = self.network.terminal_day[np.append(set_outs, pick_ups)]
+        order = np.lexsort((-price, place))
+        price, place = price[order], place[order]
+        sold = np.arange(len(place)) - np.searchsorted(place, place) < limits.event_cap[place]
+        earned = np.zeros(len(limits.site) + 1, np.int64)  # The last is for what needs no site.
+        np.add.at(earned, limits.site[place[sold]], price[sold])
+        return int(earned[-1]) + sum(np.sort(earned[:-1])[::-1][: limits.budget].tolist())
+
     def bound(self, certificate: Certificate, terminals_minimum: int) -> Bound:
-        gross = (self.trains_minimum(certificate.worth, certificate.event) + terminals_minimum) / self.scale
-        return Bound(gross - abs(gross) * ROUNDING_ALLOWANCE + self.network.constant_cost, "prices", certificate)
+        trains = self.trains_minimum(certificate.worth, certificate.event, certificate.permit)
+        gross = (trains + terminals_minimum - self.most_permits_earn(certificate.permit)) / self.scale
+        refund = self.fleet_price * self.network.limits.max_fleet - self.network.constant_cost
+        return Bound(gross - abs(gross) * ROUNDING_ALLOWANCE - refund, "prices", certificate)
 
 
 def by_units(network: Network, prices: Ints) -> Ints:
@@ -111,4 +129,7 @@ def linear_bound(costs: WholeCosts, estimate: Floats) -> Bound:
     event = by_units(network, np.zeros((network.ground_count, operations.max_units_per_train + 1), np.int64))
     light = np.zeros((network.ground_count, operations.max_units_per_light_train), np.int64)
     closing = [np.zeros(1, np.int64) for _ in network.terminals]
-    return costs.bound(Certificate(costs.scale, costs.feasible_worth(estimate), event, light, closing), 0)
+    return costs.bound(
+        Certificate(costs.scale, costs.feasible_worth(estimate), event, light, closing, light[:, 0], costs.fleet_price),
+        0,
+    )

@@ -14,6 +14,7 @@ from locoplan._network.space_time import Network
 from locoplan._solving.native.bound.quantities import Quantities
 
 WIDTH = 8
+FAR = 1e15  # The cost of what cannot be.
 
 
 class Shape(NamedTuple):
@@ -153,7 +154,8 @@ def _even_prices(network: Network, shape: Shape, nodes: Nodes, stops: int, worth
 
     units = nodes.low[:, None] + np.arange(shape.row)
     node, place = np.nonzero((np.arange(shape.row) < nodes.choices[:, None]) & (units > 0))
-    event, toll = np.zeros(units.shape, np.float32), np.zeros((stops + 2, shape.toll_row), np.float32)
+    event, toll = np.zeros(units.shape, np.float32), np.full((stops + 2, shape.toll_row), FAR, np.float32)
+    toll[:, shape.most] = 0
     event[node, place] = fixed[node] / 2
     toll[nodes.stop[node], shape.most - nodes.sign[node] * units[node, place]] = (
         rate[node] * units[node, place] + fixed[node] / 2

@@ -52,7 +52,10 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, crew: Crew) -> tupl
         ]
 
     _, minima, closing, cramped = zip(*sorted(row for part in crew.each(solve, crew.size) for row in part), strict=True)
-    return costs.bound(Certificate(scale, worth, event, light, list(closing)), sum(minima)), np.flatnonzero(cramped)
+    return costs.bound(
+        Certificate(scale, worth, event, light, list(closing), rounded(draft.permit).clip(0), costs.fleet_price),
+        sum(minima),
+    ), np.flatnonzero(cramped)
 
 
 def _terminal_minimum(chain: Chain, nodes: Ints, trained: int, slack: int) -> tuple[int, Ints, bool]:

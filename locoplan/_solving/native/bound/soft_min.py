@@ -20,9 +20,9 @@ from locoplan._solving.native.bound.lanes import (
     total,
     weight,
 )
+from locoplan._solving.native.bound.pieces import FAR as FAR
 from locoplan._solving.native.compiled import helper, inline
 
-FAR = 1e15
 # Beyond this many bits, a choice is ruled out so surely that two sides need not agree on how surely.
 SURE = 64.0
 

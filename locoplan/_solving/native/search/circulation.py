@@ -1,11 +1,17 @@
 """A core without its fixed costs is a min-cost circulation."""
 
+import contextlib
+
 import numpy as np
 
 from locoplan._arrays import Floats, Ints
-from locoplan._network.min_cost_flow import MinCostFlow, cost_scale, whole
+from locoplan._network.flow import Flow
+from locoplan._network.min_cost_flow import MinCostFlow, Unbalanced, cost_scale, whole
+from locoplan._solving.native.search.closing import arcs_to_close
 from locoplan._solving.native.search.core import Core
 from locoplan._solving.task import Incumbent
+
+_MOST_ROUNDS = 150
 
 
 class Circulation:
@@ -27,22 +33,32 @@ class Circulation:
 
     def spread(self, units: float) -> Floats:
         """Each fixed cost shared among that many units, or among as many as can share it."""
-        return self.core.fixed_cost / np.minimum(self.core.upper, self.core.per_train).clip(1, units)
+        return np.asarray(self.core.fixed_cost / np.minimum(self.core.upper, self.core.per_train).clip(1, units))
 
-    def scale_slopes(self, slope: Floats, best: Incumbent, rounds: int = 12) -> None:
-        """Charge each used arc its fixed cost over its flow, and solve again, until the flow repeats."""
-        core, upper, before = self.core, self.core.upper.copy(), None
-        for _ in range(rounds):
-            units = self.solve(slope)
-            best.offer(core.to_flow(units))
-            if best.finished or (before is not None and np.array_equal(units, before)):
-                break
-            # A stop may not have both events. Closing the smaller leaves the net change, so a circulation still exists.
-            rivals = np.flatnonzero(core.rival > np.arange(len(units)))
-            rivals = rivals[(units[rivals] > 0) & (units[core.rival[rivals]] > 0)]
-            if len(rivals):
-                upper[np.where(units[rivals] < units[core.rival[rivals]], rivals, core.rival[rivals])] = 0
-                self._solver.limit(upper)
-            slope = np.where(units > 0, core.fixed_cost * core.trains(units) / units.clip(1), slope)
-            before = units
+    def scale_slopes(
+        self, slope: Floats, best: Incumbent, rounds: int = 12, merit: Floats | None = None
+    ) -> Flow | None:
+        """Charge each used arc its fixed cost over its flow, close what breaks a limit, and solve again, until the
+        flow repeats. Returns the cheapest that was a plan."""
+        core, upper, found, least = self.core, self.core.upper.copy(), None, np.inf
+        before, toll = np.full(len(upper), -1), np.zeros(len(upper))
+        first_toll = max(float(core.fixed_cost.mean()), float(core.unit_cost.mean()) / 10, 1 / self._scale)
+        with contextlib.suppress(Unbalanced):
+            for done in range(1, _MOST_ROUNDS + 1):
+                units = self.solve(slope + toll + core.waiting.T @ toll)
+                if (cost := best.offer(flow := core.to_flow(units))) < least:
+                    found, least = flow, cost
+                close = arcs_to_close(core, units, units.astype(float) if merit is None else merit)
+                overfull = core.overflow(units) > 0
+                settled = np.array_equal(units, before) and not overfull.any()
+                if best.finished or settled or (done >= rounds and (found or not (close.any() or overfull.any()))):
+                    break
+                # Waiting light units are no arc's flow, so a full terminal is rationed by a toll that keeps rising.
+                toll[overfull] = np.minimum(1.5 * toll[overfull] + first_toll, 1000 * first_toll)
+                if close.any():
+                    upper[close] = 0
+                    self._solver.limit(upper)
+                slope = np.where(units > 0, core.fixed_cost * core.trains(units) / units.clip(1), slope)
+                before = units
         self._solver.limit(core.upper)
+        return found

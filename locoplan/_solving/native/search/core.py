@@ -1,13 +1,17 @@
 """The core: the network with only some of its work events and light arcs, and every plain run of arcs made one."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from locoplan._arrays import Bools, Floats, Ints
 from locoplan._network.flow import Flow, arc_flows
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.space_time import UNLIMITED, Network
+from locoplan._network.limits import UNLIMITED
+from locoplan._network.parking import ground_limits, waiting_matrix
+from locoplan._network.space_time import Network
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,9 @@ class Core:
     fixed_cost: Floats
     per_train: Ints
     rival: Ints
+    wraps: Ints
+    terminal_day: Ints
+    waiting: sparse.csc_array  # 1 where the column's light units take up room on the row's ground arc.
 
     @property
     def light(self) -> slice:
@@ -44,6 +51,10 @@ class Core:
 
     def trains(self, units: Ints) -> Ints:
         return -(-units // self.per_train)
+
+    def overflow(self, units: Ints) -> Ints:
+        """By how many each arc is over its limit, once waiting light units are counted."""
+        return np.asarray((units + self.waiting @ units - self.upper).clip(0))
 
     def cost(self, units: Ints) -> float:
         return float((self.unit_cost * units + self.fixed_cost * self.trains(units)).sum()) + self.network.constant_cost
@@ -73,7 +84,7 @@ def events_used(network: Network, flow: Flow) -> Bools:
 
 def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
     """`events` marks, among the network's arcs, the pick-ups and set-outs to keep."""
-    operations, cost = network.settings.operations, network.unit_cost
+    operations, waits = network.settings.operations, waiting_matrix(network, arcs).tocoo()
     boarding, alighting, continues = network.boarding_arcs, network.alighting_arcs, network.continues
     picks_up, sets_out = events[boarding] & continues, np.roll(events[alighting], 1) & continues
     begins = ~continues | picks_up | sets_out
@@ -84,15 +95,11 @@ def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
     called, freed = network.call_nodes, network.free_nodes
     pick_ups, set_outs = np.flatnonzero(picks_up), np.flatnonzero(sets_out)
 
-    touched = [
-        called[first[~from_stop]],
-        freed[last[~to_stop]],
-        called[pick_ups],
-        freed[set_outs - 1],
-        arcs.tail,
-        arcs.head,
-    ]
-    ground = np.unique(np.concatenate(touched))
+    capped = np.flatnonzero(network.limits.parking[network.node_terminal[: network.ground_count]] < UNLIMITED)
+    train_ends = np.append(called[first[~from_stop]], freed[last[~to_stop]])
+    ground = np.unique(
+        np.concatenate([train_ends, called[pick_ups], freed[set_outs - 1], arcs.tail, arcs.head, capped])
+    )
     number = np.full(network.ground_count, -1)
     number[ground] = np.arange(len(ground))
     stop = len(ground) + np.cumsum(begins & continues) - 1
@@ -101,10 +108,15 @@ def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
     following = np.arange(1, len(ground) + 1)
     following[closes_week] = np.flatnonzero(np.roll(closes_week, 1))
 
-    wait = np.zeros(network.leg_count)
-    wait[continues] = cost[network.transition_arcs]
-    stretch_cost = np.add.reduceat(cost[network.train_arcs] + wait, first)
-    stretch_cost += ~from_stop * cost[boarding][first] + ~to_stop * cost[alighting][last]
+    def along_core(per_arc: Any, per_week: float, per_light_arc: Any) -> Any:
+        """Whatever adds up along the network's arcs, for the core's."""
+        wait = np.zeros(network.leg_count, per_arc.dtype)
+        wait[continues] = per_arc[network.transition_arcs]
+        stretch = np.add.reduceat(per_arc[network.train_arcs] + wait, first)
+        stretch += ~from_stop * per_arc[boarding][first] + ~to_stop * per_arc[alighting][last]
+        events = per_arc[boarding][pick_ups] - wait[pick_ups], per_arc[alighting][set_outs - 1]
+        return np.concatenate([stretch, closes_week * per_week, *events, per_light_arc])
+
     event_arcs = np.append(boarding.start + pick_ups, alighting.start + set_outs - 1)
     counts = [len(first), len(ground), len(event_arcs), len(arcs)]
     rival = np.full(sum(counts), -1)
@@ -142,19 +154,18 @@ def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
         upper=np.concatenate(
             [
                 network.upper[first],
-                np.full(len(ground), UNLIMITED),
+                ground_limits(network)[ground],
                 network.event_limits()[event_arcs],
                 np.full(len(arcs), UNLIMITED),
             ]
         ),
-        unit_cost=np.concatenate(
-            [
-                stretch_cost,
-                closes_week * network.settings.costs.ownership_per_week,
-                cost[boarding][pick_ups] - wait[pick_ups],
-                cost[alighting][set_outs - 1],
-                arcs.unit_cost(network),
-            ]
+        unit_cost=along_core(network.unit_cost, network.settings.costs.ownership_per_week, arcs.unit_cost(network)),
+        wraps=along_core(network.wraps, 1, arcs.wraps),
+        terminal_day=np.concatenate(
+            [np.full(sum(counts[:2]), -1), network.terminal_day[event_arcs], np.full(len(arcs), -1)]
+        ),
+        waiting=sparse.csc_array(
+            (waits.data, (counts[0] + number[waits.row], sum(counts[:3]) + waits.col)), shape=(len(rival), len(rival))
         ),
         fixed_cost=np.concatenate(
             [np.zeros(sum(counts[:2])), network.fixed_cost[event_arcs], arcs.train_cost(network)]

@@ -1,70 +1,116 @@
 """A good plan and a valid bound in seconds, from circulations alone. Nothing here is compiled."""
 
-import numpy as np
-from scipy.sparse.csgraph import minimum_spanning_tree
+import math
+from typing import NamedTuple
 
-from locoplan._arrays import Bools, Floats, Ints
+import numpy as np
+
+from locoplan._arrays import Floats, Ints
 from locoplan._clock import WEEK
-from locoplan._network.balance import balancing_pairs, terminal_worth
-from locoplan._network.light_arcs import LightArcs
+from locoplan._errors import NoPlanError
+from locoplan._network.balance import terminal_worth
+from locoplan._network.limits import UNLIMITED
 from locoplan._network.min_cost_flow import Unbalanced
 from locoplan._network.space_time import Network
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.core import build_core, events_used
+from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.task import Incumbent
 
 TYPICAL_UNITS = 3.0
 # Beyond this many legs, one cold solve of the whole circulation takes longer than the sweeps need to do better.
 _WHOLE_CIRCULATION_LEGS = 30_000
 _PRICING_ROUNDS = 12
-_WINDOW_MINUTES = 480
 
 
-def find_first_plan(best: Incumbent) -> Floats:
-    """Returns an estimate of a unit's worth at each ground node."""
+class Estimate(NamedTuple):
+    """A unit's worth at each ground node, and the surcharge on ownership that keeps the fleet within its limit."""
+
+    worth: Floats
+    fleet_price: float
+
+
+def find_first_plan(best: Incumbent) -> Estimate:
     task, network = best.task, best.task.network
-    chosen, every_event = _starting_arcs(network, task.arcs), network.event_limits() > 0
-    costs, worth = WholeCosts.of(network, task.exact_arcs), flat_worth(network)
+    chosen, worth = starting_arcs(network, task.arcs), flat_worth(network)
     if task.start:
         best.offer(task.start)
-    _plan_with_few_events(best, chosen, every_event)
-    best.prove(linear_bound(costs, worth))
-    if network.leg_count > _WHOLE_CIRCULATION_LEGS or best.finished:
-        return worth
-    circulation, worth = _price_in(
-        network, task.exact_arcs, chosen if task.options.light_arcs == "exact" else None, best
-    )
-    best.prove(linear_bound(costs, worth))
-    if task.options.light_arcs != "exact":
-        circulation = Circulation(build_core(network, every_event, task.arcs))
-    circulation.scale_slopes(circulation.spread(TYPICAL_UNITS), best)
-    return worth
+    _plan_with_few_events(best, chosen)
+    best.prove(linear_bound(WholeCosts.of(network, task.exact_arcs), worth))
+    fleet_limited = network.limits.max_fleet < UNLIMITED
+    if best.finished or (network.leg_count > _WHOLE_CIRCULATION_LEGS and not fleet_limited):
+        return Estimate(worth, 0.0)
+    try:
+        worth, found = _plan_on_whole_network(best, chosen, 0.0)
+    except Unbalanced:  # Units cannot get round without events that are barred.
+        found = fleet_limited = False
+    if best.flow is None and best.closest is None:
+        # A flow that ignores the limits at least shows which of them are in the way.
+        core = build_core(network.without_limits(), np.ones(len(network.tail), bool), task.arcs.take(chosen))
+        Circulation(core).scale_slopes(core.fixed_cost, best, rounds=1)
+    return _price_the_fleet(best, chosen, worth) if fleet_limited and not found else Estimate(worth, 0.0)
 
 
-def _plan_with_few_events(best: Incumbent, chosen: Ints, every_event: Bools) -> None:
+def flat_worth(network: Network) -> Floats:
+    """Each terminal's worth over the whole week, less the ownership of the part of the week that has passed."""
+    ground, per_minute = slice(network.ground_count), network.settings.costs.ownership_per_week / WEEK
+    return terminal_worth(network)[network.node_terminal[ground]] - per_minute * network.node_minute[ground]
+
+
+def _plan_with_few_events(best: Incumbent, chosen: Ints) -> None:
     """With only an earlier plan's events, or none. What that plan paid for is free, so what still fits is kept."""
     task, network, start = best.task, best.task.network, best.task.start
-    events = events_used(network, start) if start else np.zeros_like(every_event)
+    events = events_used(network, start) if start else np.zeros(len(network.tail), bool)
     kept = task.arcs.find(start.light.tail, start.light.head) if start else chosen[:0]
-    chosen = np.union1d(chosen, kept)
-    for allowed in (events, every_event):
-        core = build_core(network, allowed, task.arcs.take(chosen))
-        circulation = Circulation(core)
+    chosen = np.union1d(chosen, kept[kept >= 0])
+    for allowed in (events, network.event_limits() > 0):
+        circulation = Circulation(core := build_core(network, allowed, task.arcs.take(chosen)))
         slope = circulation.spread(TYPICAL_UNITS)
         slope[core.events] *= ~events[core.event_arcs]
         slope[core.light] *= ~np.isin(chosen, kept)
-        try:
-            return circulation.scale_slopes(slope, best, rounds=4)
-        except Unbalanced:
-            continue
+        if circulation.scale_slopes(slope, best, rounds=4) or best.closest or best.finished:
+            return
 
 
-def _price_in(network: Network, arcs: LightArcs, chosen: Ints | None, best: Incumbent) -> tuple[Circulation, Floats]:
-    """Solve the linear relaxation, adding the light arcs that the worths favour until none is left."""
-    chosen = _starting_arcs(network, arcs) if chosen is None else chosen
+def _plan_on_whole_network(best: Incumbent, chosen: Ints, fleet_price: float) -> tuple[Floats, bool]:
+    task, network = best.task, best.task.network.with_dearer_fleet(fleet_price)
+    circulation, worth = _price_in(network.without_parking(), best)
+    best.prove(linear_bound(WholeCosts.of(network, task.exact_arcs, fleet_price), worth))
+    if not task.arcs_are_exact:
+        priced = task.arcs.find(circulation.core.light_arcs.tail, circulation.core.light_arcs.head)
+        chosen = np.arange(len(task.arcs)) if task.options.light_arcs == "mcf" else np.union1d(chosen, priced)
+        circulation = Circulation(build_core(network, network.event_limits() > 0, task.arcs.take(chosen)))
+    return worth, circulation.scale_slopes(circulation.spread(TYPICAL_UNITS), best) is not None
+
+
+def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
+    """Search for the least surcharge under which slope scaling keeps to the limit."""
+    task, network = best.task, best.task.network
+    counting = network.counting_only_the_fleet()
+    least = linear_bound(WholeCosts.of(counting, task.exact_arcs), _price_in(counting.without_parking(), best)[1])
+    if (needed := math.ceil(least.value)) > network.limits.max_fleet:
+        raise NoPlanError(
+            f"No plan exists. The schedule takes at least {needed:,} locomotives, where limits.max_fleet allows "
+            f"{network.limits.max_fleet:,}: {needed - network.limits.max_fleet:,} over."
+        )
+    costs = network.settings.costs
+    price = max(costs.ownership_per_week, costs.event_standalone, 300 * costs.light_train_per_minute, 1.0) / 2
+    low, estimate = 0.0, None
+    for _ in range(7):
+        worth, found = _plan_on_whole_network(best, chosen, price)
+        low, estimate = (low, Estimate(worth, price)) if found else (price, estimate)
+        if best.finished or (estimate and estimate.fleet_price < 1.3 * low):
+            break
+        price = (low + estimate.fleet_price) / 2 if estimate else 4 * price
+    return estimate or Estimate(worth, low)
+
+
+def _price_in(network: Network, best: Incumbent) -> tuple[Circulation, Floats]:
+    """Solve the linear relaxation, adding the exact light arcs that the worths favour until none is left."""
+    arcs, worth = best.task.exact_arcs, np.zeros(network.ground_count)
+    chosen = starting_arcs(network, arcs)
     cost = arcs.unit_cost(network) + arcs.train_cost(network) / network.settings.operations.max_units_per_light_train
-    worth = np.zeros(network.ground_count)
     for _ in range(_PRICING_ROUNDS):
         circulation = Circulation(build_core(network, np.ones(len(network.tail), bool), arcs.take(chosen)))
         circulation.solve(circulation.spread(np.inf))
@@ -81,25 +127,3 @@ def _price_in(network: Network, arcs: LightArcs, chosen: Ints | None, best: Incu
         firsts = [promising[np.unique(end[promising], return_index=True)[1]] for end in (arcs.tail, arcs.head)]
         chosen = np.unique(np.concatenate([chosen, *firsts, promising[: network.ground_count // 2]]))
     return circulation, worth
-
-
-def _starting_arcs(network: Network, arcs: LightArcs) -> Ints:
-    """A few arcs a day between near neighbours, along a spanning tree, and where no plan exists without them."""
-    pairs = np.zeros(network.transit.shape, bool)
-    origin, destination = network.node_terminal[arcs.tail], network.node_terminal[arcs.head]
-    pairs[origin, destination] = True
-    tree = minimum_spanning_tree(np.where(pairs & pairs.T, network.transit + 1, 0)).toarray() > 0
-    wanted = tree | tree.T | balancing_pairs(network, allowed=pairs)
-    nearest = np.argsort(np.where(pairs, network.transit, np.inf), axis=1, kind="stable")[:, :3]
-    np.put_along_axis(wanted, nearest, True, axis=1)
-    chosen = np.flatnonzero(wanted[origin, destination])
-    window = network.node_minute[arcs.tail[chosen]] // _WINDOW_MINUTES
-    return np.sort(
-        chosen[np.unique((origin[chosen] * len(pairs) + destination[chosen]) * WEEK + window, return_index=True)[1]]
-    )
-
-
-def flat_worth(network: Network) -> Floats:
-    """Each terminal's worth over the whole week, less the ownership of the part of the week that has passed."""
-    ground, per_minute = slice(network.ground_count), network.settings.costs.ownership_per_week / WEEK
-    return terminal_worth(network)[network.node_terminal[ground]] - per_minute * network.node_minute[ground]

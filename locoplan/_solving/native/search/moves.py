@@ -6,6 +6,7 @@ import numpy as np
 
 from locoplan._solving.native.compiled import helper, inline, kernel
 from locoplan._solving.native.search.shortest_cycle import Graph, Records, Search, close_cycle, step_cost
+from locoplan._solving.native.search.tally import FLEET_TO_SPARE, SITES_TO_SPARE, count_event
 
 _CLOSE_SHARE = 0.4
 _SPLIT_SHARE = 0.3
@@ -33,21 +34,32 @@ def _random(state: Records) -> float:
 
 
 @helper
-def _apply(steps: Records, journal: Journal, start: int, end: int, direction: int) -> float:
+def _apply(graph: Graph, journal: Journal, start: int, end: int, direction: int) -> float:
     """Make (1) or unmake (-1) those entries. Returns the change in cost, or infinity if the result breaks a limit."""
-    change = 0.0
+    steps, tally, change = graph.steps, graph.tally, 0.0
     for entry in range(start, end):
-        step, units = steps[journal.step[entry]], direction * journal.units[entry]
+        number, units = journal.step[entry], direction * journal.units[entry]
+        step = steps[number]
         change += step_cost(step, units)
-        step.units += step.sign * units
+        added = step.sign * units
+        if step.place >= 0:
+            count_event(tally, step.place, int(step.units + added > 0) - int(step.units > 0))
+        step.units += added
         steps[step.twin].units = step.units
+        tally.spare[FLEET_TO_SPARE] -= added * tally.wraps[number]
+        for wait in range(tally.first_wait[number], tally.first_wait[number + 1]):
+            steps[tally.waits[wait]].upper -= added
+            steps[steps[tally.waits[wait]].twin].upper -= added
+    sound = tally.spare[FLEET_TO_SPARE] >= 0 and tally.spare[SITES_TO_SPARE] >= 0
     for entry in range(start, end):
-        step = steps[journal.step[entry]]
-        if not step.lower <= step.units <= step.upper or (
-            step.rival >= 0 and step.units > 0 and steps[step.rival].units > 0
-        ):
-            return np.inf
-    return change
+        number = journal.step[entry]
+        step = steps[number]
+        sound &= step.lower <= step.units <= step.upper
+        sound &= step.rival < 0 or step.units == 0 or steps[step.rival].units == 0
+        sound &= step.place < 0 or tally.events_to_spare[step.place] >= 0
+        for wait in range(tally.first_wait[number], tally.first_wait[number + 1]):
+            sound &= steps[tally.waits[wait]].units <= steps[tally.waits[wait]].upper
+    return change if sound else np.inf
 
 
 @helper
@@ -83,7 +95,11 @@ def make_moves(graph: Graph, search: Search, journal: Journal, seeds: Records, t
         hoped, spent, left = allowed - step_cost(steps[seed], amount), 0.0, amount
         while left and end < room and spent < np.inf:
             units = 1 + int(_random(journal.state) * (left - (left == amount))) if split else left
+            # An event that the move drops leaves room for another in its place.
+            frees = int(steps[seed].place >= 0 and steps[seed].units + steps[seed].sign * units == 0)
+            count_event(graph.tally, steps[seed].place, -frees)
             cost, settled = close_cycle(graph, search, seed, units, hoped)
+            count_event(graph.tally, steps[seed].place, frees)
             work -= settled
             if cost == np.inf:
                 break
@@ -95,10 +111,10 @@ def make_moves(graph: Graph, search: Search, journal: Journal, seeds: Records, t
                 if number == seed:
                     break
                 number = np.int64(search.labels[steps[steps[number].twin].to].step)
-            spent += _apply(steps, journal, begun, end, 1)
+            spent += _apply(graph, journal, begun, end, 1)
             hoped, left = hoped - cost, left - units
         if left or spent > allowed:
-            _apply(steps, journal, start, end, -1)
+            _apply(graph, journal, start, end, -1)
         else:
             journal.allowed[moves] = allowed
             moves += 1
@@ -107,8 +123,8 @@ def make_moves(graph: Graph, search: Search, journal: Journal, seeds: Records, t
 
 
 @kernel
-def repeat_moves(steps: Records, journal: Journal, moves: int) -> None:
+def repeat_moves(graph: Graph, journal: Journal, moves: int) -> None:
     """Make another thread's moves here, each only if it still fits and costs no more than it was allowed."""
     for move in range(moves):
-        if _apply(steps, journal, journal.ends[move], journal.ends[move + 1], 1) > journal.allowed[move]:
-            _apply(steps, journal, journal.ends[move], journal.ends[move + 1], -1)
+        if _apply(graph, journal, journal.ends[move], journal.ends[move + 1], 1) > journal.allowed[move]:
+            _apply(graph, journal, journal.ends[move], journal.ends[move + 1], -1)

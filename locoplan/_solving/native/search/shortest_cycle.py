@@ -3,15 +3,16 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from locoplan._solving.native.compiled import helper, inline
+from locoplan._solving.native.search.tally import Records as Records
+from locoplan._solving.native.search.tally import Tally, has_room
 
-Records = NDArray[Any]
 # An arc is two steps, forward (sign 1) and backward, each the other's twin. `rate` is its reduced cost per unit.
+# `place` is the terminal-day of an event that is rationed, else -1.
 STEP = np.dtype(
     [(name, "u4") for name in ("to", "twin")]
-    + [(name, "i4") for name in ("units", "lower", "upper", "per_train", "sign", "rival")]
+    + [(name, "i4") for name in ("units", "lower", "upper", "per_train", "sign", "rival", "place")]
     + [(name, "f4") for name in ("rate", "fixed")]
 )
 LABEL = np.dtype([("cost", "f4"), ("stamp", "u4"), ("step", "u4")])
@@ -21,6 +22,7 @@ ENTRY = np.dtype([("cost", "f4"), ("node", "u4")])
 class Graph(NamedTuple):
     first: Records  # Of each node's steps.
     steps: Records
+    tally: Tally
 
 
 class Search(NamedTuple):
@@ -127,6 +129,8 @@ def close_cycle(graph: Graph, search: Search, seed: int, k: int, limit: Any) -> 
                 and step.units == 0
                 and _rival_in_use(steps, step, k, labels[node].step, seed if step.to == target else -1)
             ):
+                continue
+            if step.place >= 0 and step.units == 0 and not has_room(graph.tally, step.place):
                 continue
             label.cost, label.stamp, label.step = cost, reached, number
             if step.to == target:

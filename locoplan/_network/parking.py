@@ -1,0 +1,77 @@
+"""Where and when light units stand idle, which matters once a terminal can park only so many.
+
+A light arc may hold a wait of days. Its units spend that at whichever end has more room, or is less busy if both
+have the same. So into a tight terminal they run just in time, and out of one as soon as they are free.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from locoplan._arrays import Bools, Floats, Ints
+from locoplan._clock import WEEK
+from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
+from locoplan._network.limits import UNLIMITED
+from locoplan._network.space_time import Network, NodeKind
+from locoplan._week.week import NO_PATH
+
+
+def ground_limits(network: Network) -> Ints:
+    """The most units on each ground arc. One that takes no time parks nothing."""
+    ground = network.ground_arcs
+    minutes = network.node_minute[network.head[ground]] - network.node_minute[network.tail[ground]]
+    parking = network.limits.parking[network.node_terminal[: network.ground_count]]
+    return np.where(minutes + WEEK * network.wraps[ground] > 0, parking, UNLIMITED)
+
+
+def departure_minutes(network: Network, arcs: LightArcs) -> Ints:
+    at_origin, wait = _waits(network, arcs)
+    return np.asarray((network.node_minute[arcs.tail] + at_origin * wait) % WEEK)
+
+
+def waiting_matrix(network: Network, arcs: LightArcs) -> sparse.csc_array:
+    """1 where a light arc's units stand at a capped terminal during any part of a ground arc."""
+    at_origin, wait = _waits(network, arcs)
+    terminal = network.node_terminal[np.where(at_origin, arcs.tail, arcs.head)]
+    begins = (network.node_minute[arcs.tail] + ~at_origin * arcs.minutes) % WEEK
+    ground = slice(network.ground_count)
+    clock = network.node_terminal[ground] * WEEK + network.node_minute[ground]
+    start, size = network.first_node[terminal], np.diff(network.first_node)[terminal]
+    first = np.searchsorted(clock, terminal * WEEK + begins, side="right") - 1
+    weeks, ends = np.divmod(begins + wait, WEEK)
+    spanned = np.minimum(np.searchsorted(clock, terminal * WEEK + ends) + weeks * size - first, size)
+    spanned[(wait == 0) | (network.limits.parking[terminal] == UNLIMITED)] = 0
+    offsets, arc = np.append(0, np.cumsum(spanned)), np.repeat(np.arange(len(arcs)), spanned)
+    rows = start[arc] + (first[arc] - start[arc] + np.arange(len(arc)) - offsets[arc]) % size[arc]
+    return sparse.csc_array((np.ones(len(arc), np.int64), rows, offsets), shape=(network.ground_count, len(arcs)))
+
+
+def with_parking_arcs(network: Network, exact: LightArcs) -> LightArcs:
+    """The exact arcs, and those that the reduction dropped only because it takes waiting to be free."""
+    if not network.limits.caps_parking:
+        return exact
+    pairs, parking = light_pairs(network) != NO_PATH, _room(network)
+    freed, called = (network.nodes_of_kind(kind) for kind in (NodeKind.ARRIVAL_GROUND, NodeKind.GROUND_DEPARTURE))
+    keys = [exact.head.astype(np.int64) << 32 | exact.tail]
+    for terminal in range(len(parking)):
+        tighter = (parking < UNLIMITED) & (parking <= parking[terminal])
+        tails = freed[(pairs[:, terminal] & tighter)[network.node_terminal[freed]]]
+        if len(tails):
+            keys.append(earliest_heads(network, tails, terminal)[0] << 32 | tails)
+        heads = called[(pairs[terminal] & (parking < parking[terminal]))[network.node_terminal[called]]]
+        if len(heads):
+            here = freed[network.node_terminal[freed] == terminal]
+            latest = (network.node_minute[heads] - network.transit[terminal, network.node_terminal[heads]]) % WEEK
+            keys.append(heads << 32 | here[np.searchsorted(network.node_minute[here], latest, side="right") - 1])
+    arcs = np.unique(np.concatenate(keys))
+    return arcs_between(network, arcs & 0xFFFFFFFF, arcs >> 32)
+
+
+def _room(network: Network) -> Floats:
+    parking = network.limits.parking
+    return np.where(parking < UNLIMITED, parking + 1 / np.diff(network.first_node), UNLIMITED)
+
+
+def _waits(network: Network, arcs: LightArcs) -> tuple[Bools, Floats, Ints]:
+    room = _room(network)[network.node_terminal]
+    wait = network.node_minute[arcs.head] + WEEK * arcs.wraps - network.node_minute[arcs.tail] - arcs.minutes
+    return room[arcs.tail] > room[arcs.head], wait

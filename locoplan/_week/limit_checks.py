@@ -1,0 +1,26 @@
+"""Settings that can be judged only against the week: the rule's baseline, and the terminals that limits name."""
+
+import difflib
+from collections.abc import Iterator
+
+from locoplan._errors import Problem
+from locoplan._settings import BASELINE_RULES
+from locoplan._week.week import Week
+
+
+def limit_problems(week: Week) -> Iterator[Problem]:
+    events, limits = week.settings.work_events, week.settings.limits
+    if events.rule in BASELINE_RULES and week._baseline.source.file is None:
+        remedy = "Add a baseline_work_events table, or choose a rule that needs none."
+        yield Problem(f"The rule {events.rule} needs today's work events, and the input has none.", remedy)
+    named = {
+        "work_events.closed_terminals": events.closed_terminals,
+        "work_events.terminal_caps": list(events.terminal_caps),
+        "limits.parking": list(limits.parking),
+        "limits.banned_light_pairs": [name for pair in limits.banned_light_pairs for name in pair],
+    }
+    for key, names in named.items():
+        for name in names:
+            if len(week.legs) and week._terminal_named(name) is None:
+                nearest = difflib.get_close_matches(name, week._served, 1, 0)[0]
+                yield Problem(f"{key} names no station or terminal.", f"Did you mean {nearest}?", value=name)
