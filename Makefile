@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint types docs lock
+.PHONY: demo test lint types docs lock test-services
 
 demo: .venv/installed
 	$(BIN)/locoplan plan locoplan/example --out out
 
 test: .venv/installed
 	$(BIN)/pytest -q -n 2 --dist loadfile
+
+# These need redis-server and chromium on PATH.
+test-services: .venv/installed
+	$(BIN)/pytest -q -m services
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -25,7 +29,7 @@ docs: .venv/installed
 
 # Needs uv. Add UPGRADE=--upgrade to move to newer releases.
 lock:
-	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-annotate --no-header -q $(UPGRADE) -o requirements.lock
+	uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --no-annotate --no-header -q $(UPGRADE) -o requirements.lock
 
 .venv/installed: requirements.lock pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit("locoplan needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'

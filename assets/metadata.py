@@ -44,7 +44,7 @@ def check_result(name: str, problems: list[Problem]) -> dg.AssetCheckResult:
 
 
 @contextlib.contextmanager
-def logging_to(context: dg.AssetExecutionContext) -> Iterator[None]:
+def logging_to(context: dg.AssetExecutionContext | dg.OpExecutionContext) -> Iterator[None]:
     """Show the library's progress in the run's log as it happens."""
 
     class Forward(logging.Handler):

@@ -1,7 +1,7 @@
 """Solve, verify and publish."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import replace
 
 import dagster as dg
 
@@ -9,10 +9,10 @@ from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import Plan, build_plan
 from locoplan._plan.validation import replay_problems
-from locoplan._publishing.folder import check_writable, latest
+from locoplan._publishing.folder import check_writable, latest_plan
 from locoplan._publishing.publication import publish_plan
 from locoplan._solving.supervisor import Solution, supervise
-from locoplan._solving.task import Task, relative_gap
+from locoplan._solving.task import make_task, relative_gap
 from locoplan._solving.warm_start import start_from
 from locoplan._week.validation import require_valid
 from locoplan._week.week import Week
@@ -31,12 +31,12 @@ def solution(
 ) -> dg.Output[Solution]:
     """The best flow of units found in the time allowed, and a proven bound."""
     require_valid(week)
-    check_writable(Path(project.out))
-    options, previous = week.settings.solve, latest(Path(project.out))
-    arcs = exact_light_arcs if options.light_arcs == "exact" else mcf_light_arcs
+    check_writable(project.destination(context))
+    options, previous = week.settings.solve, latest_plan(project.destination(context))
+    task = make_task(space_time_network, exact_light_arcs, mcf_light_arcs)
     with logging_to(context):
-        start = start_from(previous, week, space_time_network, arcs) if previous and options.warm_start else None
-        found = supervise(Task(space_time_network, arcs, exact_light_arcs, start), project.keep_on_interrupt)
+        start = start_from(previous, week, space_time_network, task.arcs) if previous and options.warm_start else None
+        found = supervise(replace(task, start=start), project.keep_on_interrupt)
     figures = {"cost": found.cost, "lower bound": found.bound.value, "gap": relative_gap(found.cost, found.bound.value)}
     course: Metadata = {"engine": found.engine, "stopped by": found.stop_reason, "warm start": start is not None}
     return dg.Output(found, metadata={**figures, **course, "seconds": found.seconds, "light arcs": found.light_arcs})
@@ -64,9 +64,9 @@ def plan(
 
 
 @dg.asset(group_name="planning", kinds={"csv", "parquet", "duckdb"})
-def publication(project: Project, plan: Plan) -> dg.Output[str]:
+def publication(context: dg.AssetExecutionContext, project: Project, plan: Plan) -> dg.Output[str]:
     """The plan's own folder under OUT/plans, to which OUT/latest then points."""
-    folder = publish_plan(plan, Path(project.out)).absolute()
+    folder = publish_plan(plan, project.destination(context)).absolute()
     figures = {key: plan.summary[key] for key in ("status", "engine", "fleet_size", "lower_bound", "gap")}
     rows = {f"{name} rows": len(table) for name, table in plan.tables.items()}
     size = sum(file.stat().st_size for file in folder.iterdir()) / 1e6

@@ -1,6 +1,7 @@
 """The `locoplan` command. Each command imports what it needs, so that help and usage errors come at once."""
 
 import argparse
+import io
 import logging
 import os
 import sys
@@ -17,6 +18,8 @@ _STATUSES = "Exit status: 0 done, 2 bad input or usage, 3 no plan, 1 a fault in 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's encoding.
     handler = logging.StreamHandler()
     log.addHandler(handler)
     log.setLevel(logging.INFO)
@@ -62,21 +65,53 @@ def _parser() -> argparse.ArgumentParser:
 
     plan = command("plan", _plan, "plan a week and publish it", source, target, settings)
     plan.add_argument("--time-limit", type=float, metavar="SECONDS", help="of the solve; its best plan is then kept")
+    kind = argparse.ArgumentParser(add_help=False)
+    kind.add_argument("kind", choices=["sensitivity", "restrictions", "methods"])
+    study = command("study", _study, "compare many plans of a week", kind, source, target, settings)
+    study.add_argument("--time-limit", type=float, metavar="SECONDS", help="of each solve")
+    study.add_argument(
+        "--factors", nargs="+", metavar="N", help="sensitivity: default 0.1 to 1 in tenths, and on to 10"
+    )
+    study.add_argument("--costs", nargs="+", metavar="COST", help="sensitivity: any of q, e, c and g; default all")
+    study.add_argument("--steps", type=int, help="restrictions: solves in each ladder; default 10")
+    worker = command("worker", _worker, "take on the solves of studies that are run with --broker")
+    worker.add_argument("--slots", type=int, help="solves at once; default one a core")
+    worker.add_argument(
+        "--lost-after",
+        type=int,
+        default=900,
+        metavar="SECONDS",
+        help="when an unfinished step is taken for lost and run again; default 900",
+    )
+    broker = os.environ.get("LOCOPLAN_BROKER")
+    for user, required in ((study, False), (worker, not broker)):
+        user.add_argument(
+            "--broker",
+            default=broker,
+            required=required,
+            metavar="URL",
+            help="redis://HOST:PORT; default $LOCOPLAN_BROKER",
+        )
     command("check", _check, "validate and summarise an input, without solving", source, settings)
     verify = command("verify", _verify, "replay a published plan, and recompute its bound from its prices")
     verify.add_argument("folder", type=Path, metavar="PLAN_DIR", help="a publication, such as OUT/latest")
+    command("compile", _compile, "compile the native engine now, and not during its first solve")
     command("init", _init, "write the example input folder").add_argument("folder", type=Path, metavar="DIR")
     ui = command("ui", _ui, "start the Dagster UI and its scheduler, on loopback", source, target)
     ui.add_argument("--port", type=int, default=3000, help="default: %(default)s")
     return parser
 
 
+def _overrides(arguments: argparse.Namespace) -> list[str]:
+    limit = [] if arguments.time_limit is None else [f"solve.time_limit_seconds={arguments.time_limit}"]
+    return [*arguments.set, *limit]
+
+
 def _plan(arguments: argparse.Namespace) -> None:
     log.info("Reading %s", arguments.input)
     from locoplan.pipelines.run_once import run_once
 
-    limit = [] if arguments.time_limit is None else [f"solve.time_limit_seconds={arguments.time_limit}"]
-    plan, folder = run_once(arguments.input, arguments.out, arguments.scenario, arguments.set + limit)
+    plan, folder = run_once(arguments.input, arguments.out, arguments.scenario, _overrides(arguments))
     summary = plan.summary
     print(
         f"{plan.fleet_size:,} locomotives, {plan.total_cost:,.1f} a week ({summary['status']}, by {summary['engine']})"
@@ -85,6 +120,23 @@ def _plan(arguments: argparse.Namespace) -> None:
         print(f"  {name.replace('_', ' '):<13}{summary['cost'][name]:>16,.1f}")
     print(f"No plan costs less than {plan.lower_bound:,.1f}: the gap is {plan.gap:.2%}")
     print(f"Published in {arguments.out / 'latest'} ({folder.name})")
+
+
+def _study(arguments: argparse.Namespace) -> None:
+    from locoplan._study.design import design_from_text
+    from locoplan.pipelines.run_study import run_study
+
+    design = design_from_text(arguments.kind, arguments.factors, arguments.costs, arguments.steps)
+    folder = run_study(
+        arguments.input, arguments.out, arguments.scenario, _overrides(arguments), design, arguments.broker
+    )
+    print(f"Published study.csv and report.html in {arguments.out / 'latest'} ({folder.name})")
+
+
+def _worker(arguments: argparse.Namespace) -> None:
+    from locoplan.pipelines.cluster import run_worker
+
+    run_worker(arguments.broker, arguments.slots, arguments.lost_after)
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -105,6 +157,12 @@ def _verify(arguments: argparse.Namespace) -> None:
 
     for line in audit(arguments.folder):
         print(line, flush=True)
+
+
+def _compile(_: argparse.Namespace) -> None:
+    from locoplan._warm_up import warm_up
+
+    warm_up()
 
 
 def _init(arguments: argparse.Namespace) -> None:

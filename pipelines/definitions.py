@@ -3,6 +3,8 @@
 import os
 from pathlib import Path
 
+import dagster as dg
+
 from locoplan._example import EXAMPLE
 from locoplan.pipelines.factory import build_definitions
 from locoplan.pipelines.resources import Project
@@ -11,5 +13,11 @@ defs = build_definitions(
     Project(
         input=str(Path(os.environ.get("LOCOPLAN_INPUT", EXAMPLE)).absolute()),
         out=str(Path(os.environ.get("LOCOPLAN_OUT", "out")).absolute()),
-    )
+    ),
+    broker=os.environ.get("LOCOPLAN_BROKER"),
 )
+
+
+def job_named(name: str) -> dg.JobDefinition:
+    """How a worker finds its job."""
+    return defs.resolve_job_def(name)

@@ -1,4 +1,4 @@
-"""The one place where assets, partitions, job and schedule are put together."""
+"""The one place where assets, partitions, jobs and schedule are put together."""
 
 import contextlib
 from datetime import date, timedelta
@@ -7,21 +7,27 @@ from pathlib import Path
 import dagster as dg
 
 from locoplan._errors import InputError
-from locoplan._reading.extract import dated_subfolders
+from locoplan._reading.extract import Extract, dated_subfolders
+from locoplan._reading.settings_file import scenario_names
+from locoplan._study.design import KINDS
 from locoplan.assets import cleaning, extract, network, planning
-from locoplan.pipelines.resources import Project
+from locoplan.pipelines.resources import BASE, Project
 from locoplan.pipelines.step_store import StepStore
+from locoplan.pipelines.study_jobs import HANDOVER, study_job
 
 JOB = "plan_week"
 FIRST_WEEK = date(2026, 1, 5)
 
 
-def build_definitions(project: Project, store: StepStore | None = None) -> dg.Definitions:
+def build_definitions(project: Project, store: StepStore | None = None, broker: str | None = None) -> dg.Definitions:
     """Without a `store`, each run gets its own, which keeps results under the run's output folder."""
     # This week and the next can be planned too; by default a partition would exist only once its week was over.
     weeks = dg.WeeklyPartitionsDefinition(start_date=_first_week(project).isoformat(), day_offset=1, end_offset=2)
+    partitions = dg.MultiPartitionsDefinition(
+        {"week": weeks, "scenario": dg.StaticPartitionsDefinition(_scenarios(project))}
+    )
     assets = dg.load_assets_from_modules([extract, cleaning, network, planning])
-    weekly = dg.map_asset_specs(lambda spec: spec.replace_attributes(partitions_def=weeks), assets)  # type: ignore[arg-type]
+    weekly = dg.map_asset_specs(lambda spec: spec.replace_attributes(partitions_def=partitions), assets)  # type: ignore[arg-type]
     job = dg.define_asset_job(JOB, description="From a week's raw extract to its published plan.")
 
     @dg.schedule(
@@ -30,7 +36,7 @@ def build_definitions(project: Project, store: StepStore | None = None) -> dg.De
     def weekly_refresh(context: dg.ScheduleEvaluationContext) -> dg.RunRequest:
         """Each Monday morning, plan the week that has just begun."""
         today = context.scheduled_execution_time.date()
-        return dg.RunRequest(partition_key=_monday(today).isoformat())
+        return dg.RunRequest(partition_key=dg.MultiPartitionKey({"week": _monday(today).isoformat(), "scenario": BASE}))
 
     @dg.io_manager(required_resource_keys={"project"})
     def steps(context: dg.InitResourceContext) -> StepStore:
@@ -38,17 +44,24 @@ def build_definitions(project: Project, store: StepStore | None = None) -> dg.De
 
     return dg.Definitions(
         assets=weekly,
-        jobs=[job],
+        jobs=[job, *(study_job(kind, broker) for kind in KINDS)],
         schedules=[weekly_refresh],
-        resources={"project": project, "io_manager": steps},
+        resources={"project": project, "io_manager": steps, HANDOVER: dg.fs_io_manager},
         # A process for each step would spend longer importing than most steps take.
         executor=dg.in_process_executor,
     )
 
 
+def _scenarios(project: Project) -> list[str]:
+    try:
+        return [BASE, *scenario_names(Extract(Path(project.input)).settings_file())]
+    except InputError:  # The first step will report it, where it can be seen.
+        return [BASE]
+
+
 def _first_week(project: Project) -> date:
     days = [FIRST_WEEK, date.today()]
-    with contextlib.suppress(InputError):  # The first step will report it, where it can be seen.
+    with contextlib.suppress(InputError):
         days += [day for day, _ in dated_subfolders(Path(project.input)) if day.year >= 2000]
     return _monday(min(days))
 

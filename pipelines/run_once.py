@@ -12,19 +12,24 @@ from locoplan.pipelines.factory import JOB, build_definitions
 from locoplan.pipelines.resources import Project
 from locoplan.pipelines.step_store import StepStore
 
-_QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str]) -> tuple[Plan, Path]:
     project = Project(
-        input=str(input), out=str(out), scenario=scenario, overrides=overrides, by_week=False, keep_on_interrupt=True
+        input=str(input),
+        out=str(out),
+        scenario=scenario,
+        overrides=overrides,
+        by_partition=False,
+        keep_on_interrupt=True,
     )
     store = StepStore(None)
     job = build_definitions(project, store).resolve_job_def(JOB)
     assert job.partitions_def is not None
     partition = job.partitions_def.get_partition_keys()[0]  # Any will do, as the input is taken as it stands.
     try:
-        job.execute_in_process(run_config=_QUIET, partition_key=partition)
+        job.execute_in_process(run_config=QUIET, partition_key=partition)
     except DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
     except dg.DagsterError:

@@ -3,7 +3,6 @@
 import hashlib
 import io
 import json
-import secrets
 import zipfile
 from collections import defaultdict
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from typing import Any
 
 import dagster as dg
 
-from locoplan.pipelines.step_archive import read_value, write_value
+from locoplan._archive import read_value, write_atomically, write_value
 
 
 @dataclass(frozen=True)
@@ -47,13 +46,7 @@ class StepStore(dg.IOManager):
                 digests[asset] = hashlib.sha256(buffer.getvalue()).hexdigest()
                 archive.writestr("digests.json", json.dumps(digests))
             path = self._folder / partition / f"{asset}.zip"
-            path.parent.mkdir(parents=True, exist_ok=True)
-            unfinished = path.with_name(f".{asset}-{secrets.token_hex(4)}")
-            try:
-                unfinished.write_bytes(buffer.getbuffer())
-                unfinished.replace(path)
-            finally:
-                unfinished.unlink(missing_ok=True)
+            write_atomically(path, buffer.getvalue())
             context.add_output_metadata({"stored at": dg.MetadataValue.path(path)})
         self._steps[key] = _Step(obj, digests)
 

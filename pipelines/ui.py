@@ -9,9 +9,9 @@ from typing import NoReturn
 from locoplan._errors import InputError, Problem
 from locoplan._publishing.folder import check_writable
 from locoplan._reading.extract import Extract
+from locoplan.pipelines.home import dagster_home
 
 HOST = "127.0.0.1"
-_INSTANCE = "telemetry:\n  enabled: false\nnux:\n  enabled: false\n"
 _WORKSPACE = "load_from:\n  - python_module: {module_name: locoplan.pipelines.definitions, location_name: locoplan}\n"
 
 
@@ -23,10 +23,7 @@ def start_ui(input: Path, out: Path, port: int) -> NoReturn:
         socket.create_server((HOST, port)).close()
     except (OSError, OverflowError) as error:
         raise InputError([Problem(f"Cannot listen on port {port} ({error}).", "Choose another with --port.")]) from None
-    home = out.absolute() / ".dagster"
-    home.mkdir(parents=True, exist_ok=True)
-    if not (home / "dagster.yaml").exists():
-        (home / "dagster.yaml").write_text(_INSTANCE)
+    home = dagster_home(out)
     (home / "workspace.yaml").write_text(_WORKSPACE)
     environment = {
         **os.environ,

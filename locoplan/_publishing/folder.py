@@ -20,7 +20,7 @@ from locoplan._errors import InputError, Problem
 
 def check_writable(out: Path) -> None:
     """Fail now, and not after the solve. Leaves nothing behind."""
-    with _as_input_error(out):
+    with as_input_error(out):
         if (out / "latest").exists() and not (out / "latest").is_symlink():
             remedy = "Move it away, or choose another output folder."
             raise InputError([Problem("Is in the way of the link to the newest plan.", remedy, str(out / "latest"))])
@@ -29,19 +29,21 @@ def check_writable(out: Path) -> None:
             (Path(probe) / "link").symlink_to(".")
 
 
-def latest(out: Path) -> Path | None:
-    return (out / "latest").resolve() if (out / "latest").is_dir() else None
+def latest_plan(out: Path) -> Path | None:
+    """The newest publication that is a plan, and not a study."""
+    folders = [out / "latest", *sorted((out / "plans").glob("*"), reverse=True)]
+    return next((folder.resolve() for folder in folders if (folder / "assignments.parquet").exists()), None)
 
 
 def publish_folder(out: Path, fill: Callable[[Path], None]) -> Path:
     check_writable(out)
     name = f"{datetime.now(UTC):%Y%m%dT%H%M%SZ}-{secrets.token_hex(3)}"
     staging, final, link = out / f".staging-{name}", out / "plans" / name, out / f".latest-{name}"
-    with _as_input_error(out):
+    with as_input_error(out):
         try:
             staging.mkdir(parents=True)
             fill(staging)
-            for path in [*staging.iterdir(), staging]:
+            for path in [*staging.rglob("*"), staging]:
                 _flush(path)
             final.parent.mkdir(exist_ok=True)
             staging.rename(final)
@@ -63,7 +65,7 @@ def _flush(path: Path) -> None:
 
 
 @contextlib.contextmanager
-def _as_input_error(out: Path) -> Iterator[None]:
+def as_input_error(out: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:

@@ -34,8 +34,10 @@ def read_settings(path: Path | None, scenario: str | None, overrides: Mapping[st
         problems.append(Problem("Scenarios must be tables.", "Write each as [scenarios.NAME].", file))
         scenarios = {}
     for name, changes in scenarios.items():
-        if not _SCENARIO_NAME.fullmatch(name):
-            problems.append(Problem("Not a scenario name.", "Use letters, digits, - and _.", file, value=name))
+        if name == "base" or not _SCENARIO_NAME.fullmatch(name):
+            problems.append(
+                Problem("Not a scenario name.", "Use letters, digits, - and _; base is taken.", file, value=name)
+            )
         problems += _check(changes, f"{file} [scenarios.{name}]")
     if scenario is not None and scenario not in scenarios:
         remedy = f"Choose from: {', '.join(scenarios)}." if scenarios else f"Add [scenarios.NAME] to {file}."
@@ -49,6 +51,11 @@ def read_settings(path: Path | None, scenario: str | None, overrides: Mapping[st
     if problems:
         raise InputError(problems)
     return Settings.model_validate(_merge(_merge(base, scenarios.get(scenario, {})), changed))
+
+
+def scenario_names(path: Path | None) -> list[str]:
+    read_settings(path, None, {})
+    return list(tomllib.loads(decode(read_bytes(path), path.name)).get("scenarios", {})) if path else []
 
 
 def parse_overrides(assignments: list[str]) -> dict[str, Any]:

@@ -13,13 +13,13 @@ MONDAY = "2026-02-02"
 RAW = ("schedule", "stations", "transit_times", "baseline_work_events")
 
 
-def materialize(folder, only=None, monday=MONDAY):
+def materialize(folder, only=None, monday=MONDAY, scenario="base"):
     project = Project(
         input=str(folder), out=str(folder.parent / "out"), overrides=["solve.engine=highs", "solve.gap=0.05"]
     )
     job = build_definitions(project).resolve_job_def(JOB)
     selection = only and [dg.AssetKey(name) for name in only]
-    return job.execute_in_process(partition_key=monday, asset_selection=selection, raise_on_error=False)
+    return job.execute_in_process(partition_key=f"{scenario}|{monday}", asset_selection=selection, raise_on_error=False)
 
 
 def metadata(result, asset):
@@ -59,7 +59,7 @@ def test_the_schedule_plans_the_week_that_begins():
         scheduled_execution_time=datetime(2026, 2, 2, 5, tzinfo=UTC), repository_def=defs.get_repository_def()
     )
     (request,) = defs.resolve_schedule_def("weekly_refresh").evaluate_tick(context).run_requests
-    assert request.partition_key == MONDAY
+    assert request.partition_key == f"base|{MONDAY}"
 
 
 def test_a_whole_run_then_later_steps_alone_then_a_dated_week(example):
@@ -76,6 +76,19 @@ def test_a_whole_run_then_later_steps_alone_then_a_dated_week(example):
     write_input(example / "2026-02-09", schedule=LEGS.strip() + ",power_class\nT,Mon,SEA-Y1,PDX,08:00,12:00,HHP")
     assert materialize(example, monday="2026-02-09").success
     assert json.loads((example.parent / "out/latest/summary.json").read_text())["fleet_size"] == 1
+
+
+def test_a_scenario_is_a_partition_with_an_output_of_its_own(example):
+    assert materialize(example, scenario="costly_crews").success
+    summary = json.loads((example.parent / "out/scenarios/costly_crews/latest/summary.json").read_text())
+    assert summary["settings"]["costs"]["light_train_per_minute"] == 7
+    assert not (example.parent / "out/latest").exists()
+
+
+def test_a_study_is_a_job(example, tmp_path):
+    project = Project(input=str(example), out=str(tmp_path / "out"), overrides=["solve.engine=highs", "solve.gap=0.1"])
+    assert build_definitions(project).resolve_job_def("study_methods").execute_in_process().success
+    assert len((tmp_path / "out/latest/study.csv").read_text().splitlines()) == 3
 
 
 def test_no_later_asset_gets_round_a_failed_check(example):

@@ -3,14 +3,37 @@
 import dataclasses
 import io
 import json
+import secrets
 import zipfile
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from locoplan._settings import Settings
+
+
+def save(path: Path, value: object) -> None:
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        write_value(archive, value)
+    write_atomically(path, buffer.getvalue())
+
+
+def load(path: Path) -> Any:
+    with zipfile.ZipFile(path) as archive:
+        return read_value(archive)
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    unfinished = path.with_name(f".{path.name}-{secrets.token_hex(4)}")
+    try:
+        unfinished.write_bytes(content)
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
 
 
 def write_value(archive: zipfile.ZipFile, value: object) -> None:

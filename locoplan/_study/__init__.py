@@ -1,0 +1,1 @@
+"""The paper's experiments on the user's own week: many solves, compared fairly."""

@@ -1,0 +1,80 @@
+"""Publish a study: a verified plan for each solve, study.csv and report.html."""
+
+import json
+import logging
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from locoplan._errors import NoPlanError
+from locoplan._plan.plan import FORMAT_VERSION, build_plan
+from locoplan._plan.validation import require_sound
+from locoplan._publishing.folder import publish_folder
+from locoplan._publishing.publication import write_plan
+from locoplan._report.study_page import StudyResults, study_page
+from locoplan._study import measures
+from locoplan._study.sharing import outcomes
+from locoplan._study.workspace import Workspace
+
+log = logging.getLogger("locoplan")
+
+
+def publish_study(space: Workspace, out: Path) -> Path:
+    if not any(space.is_solved(name) for name in space.cases):
+        raise NoPlanError(
+            f"No solve of the study found a plan. The first said: {space.failure(next(iter(space.cases)))}"
+        )
+    log.info("Sharing plans and bounds, then verifying and publishing %d plans", len(space.cases))
+    return publish_folder(out, lambda folder: _write(space, folder))
+
+
+def _write(space: Workspace, folder: Path) -> None:
+    measured: dict[str, dict[str, Any]] = {}
+    events, progress, week = {}, [], space.shared.week
+    for outcome in outcomes(space):
+        plan, name = build_plan(outcome.week, outcome.network, outcome.solution), outcome.name
+        require_sound(plan)
+        (folder / "plans" / name).mkdir(parents=True)
+        write_plan(plan, folder / "plans" / name)
+        origin = {"own_cost": outcome.own_cost, "plan_from": outcome.plan_from, "bound_from": outcome.bound_from}
+        measured[name] = {**measures.measure(plan, outcome.network.limits), **origin, "plan": f"plans/{name}"}
+        events[name] = measures.events_of(plan)
+        progress.append(plan.tables["progress"].assign(solve=name))
+
+    rows = []
+    for case in space.rows:
+        rule = case.overrides.get("work_events.rule", week.settings.work_events.rule)
+        arcs = case.overrides.get("solve.light_arcs", week.settings.solve.light_arcs)
+        figures = measured.get(case.name, {"status": "no plan"}) | measures.compare(case, space.rows, measured, events)
+        rows.append(
+            {
+                "solve": case.name,
+                "rule": rule,
+                **case.labels,
+                "arcs": arcs,
+                **figures,
+                "error": space.failure(case.name),
+            }
+        )
+    table = pd.DataFrame(rows, dtype=object)
+    table = table[[*table.columns.drop("error"), "error"]]
+    table.to_csv(folder / "study.csv", index=False, lineterminator="\n")
+    timeline, sites = pd.concat(progress), None
+    timeline.to_csv(folder / "progress.csv", index=False, lineterminator="\n")
+    if space.design.kind == "restrictions":
+        sites = measures.sites(space.rows, events, week._baseline.table)
+        sites.to_csv(folder / "sites.csv", index=False, lineterminator="\n")
+    results = StudyResults(space.design.kind, week, table.infer_objects(), timeline, events, sites)
+    (folder / "report.html").write_text(study_page(results), encoding="utf-8")
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "locoplan_version": version("locoplan"),
+        "study": space.design.kind,
+        "solves": len(space.cases),
+        "failed": [name for name in space.cases if not space.is_solved(name)],
+        "settings": week.settings.model_dump(mode="json"),
+        "input_digests": {file: f"sha256:{digest}" for file, digest in week._digests.items()},
+    }
+    (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")

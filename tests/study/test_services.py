@@ -1,0 +1,90 @@
+"""A real Redis with two workers, and the reports in a real browser. All on loopback."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import time
+
+import pandas as pd
+import psutil
+import pytest
+from playwright.sync_api import sync_playwright
+
+from locoplan.pipelines.cli import main
+from tests.pipelines.test_cli import COMMAND
+
+pytestmark = pytest.mark.services
+
+
+def wait_for(condition, seconds):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+@pytest.fixture
+def start(tmp_path):
+    started = []
+
+    def begin(*command):
+        started.append(subprocess.Popen([str(part) for part in command], cwd=tmp_path, start_new_session=True))
+        return started[-1]
+
+    yield begin
+    for process in reversed(started):
+        if process.poll() is None:
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def is_solving(worker):
+    try:
+        return any("locoplan._solving.worker" in child.cmdline() for child in psutil.Process(worker.pid).children(True))
+    except psutil.Error:
+        return False
+
+
+def test_a_study_outlives_a_worker_that_is_killed_in_mid_solve(start, example, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    start("redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "", "--loglevel", "warning")
+    wait_for(lambda: subprocess.run(["redis-cli", "-p", str(port), "ping"], capture_output=True).returncode == 0, 30)
+    broker = ["--broker", f"redis://127.0.0.1:{port}"]
+    doomed, _ = (start(COMMAND, "worker", *broker, "--slots", 1, "--lost-after", 30) for _ in range(2))
+    options = ["--costs", "e", "--factors", "0.5,1,2", "--time-limit", 4, "--set", "solve.engine=highs"]
+    study = start(COMMAND, "study", "sensitivity", example, "--out", tmp_path / "out", *broker, *options)
+    wait_for(lambda: list(tmp_path.glob("out/.studies/*/*.solution.zip")) and is_solving(doomed), 300)
+    os.killpg(doomed.pid, signal.SIGKILL)
+    assert study.wait(600) == 0
+    table = pd.read_csv(tmp_path / "out/latest/study.csv")
+    assert (len(table), table.total_cost.notna().all(), table.error.isna().all()) == (6, True, True)
+
+
+@pytest.mark.parametrize(
+    ("study", "charts"),
+    [
+        (["methods"], 4),
+        (["restrictions", "--steps", "2"], 12),
+        (["sensitivity", "--costs", "c", "--factors", "1", "2"], 15),
+    ],
+)
+def test_reports_draw_offline_and_keep_names_as_text(example, tmp_path, study, charts):
+    name = "<a href=x>'</script>"
+    for file in example.glob("*.csv"):
+        file.write_text(file.read_text().replace("PDX", name))
+    quick = ["--set", "solve.engine=native", "--set", "solve.work_limit=0.1"]
+    assert main(["study", study[0], str(example), "--out", str(tmp_path / "out"), *quick, *study[1:]]) == 0
+    complaints, requests = [], []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.on("pageerror", lambda error: complaints.append(error))
+        page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
+        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or requests.append(request.url))
+        page.goto((tmp_path / "out/latest/report.html").as_uri())
+        page.wait_for_selector("body[data-drawn]")
+        assert (complaints, requests, page.locator(".chart .plot-container").count()) == ([], [], charts)
+        assert page.locator(".chart a, td a").count() == 0
+        assert study[0] != "restrictions" or page.locator(".xtick", has_text=name).count() == 6

@@ -1,0 +1,143 @@
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import locoplan
+from locoplan._network.flow import arc_flows
+from locoplan._plan.plan import build_plan
+from locoplan._publishing.audit import audit
+from locoplan._study import sharing, solving
+from locoplan._study.design import Design, cases_of, design_from_text
+from locoplan._study.publication import publish_study
+from locoplan._study.workspace import Workspace
+from tests.solving.test_limits import ruled_week
+from tests.weeks import by_engine, random_week, solution_of, task_of
+
+
+def solve_in_this_process(task, **_):
+    return solution_of(by_engine(task))
+
+
+def run(week, design, out, monkeypatch, solver=solve_in_this_process):
+    monkeypatch.setattr(solving, "supervise", solver)
+    space = Workspace.prepare(week, design, out)
+    for name in space.cases:
+        solving.solve_case(space, name)
+    return pd.read_csv(publish_study(space, out) / "study.csv")
+
+
+def test_the_papers_designs(example_week):
+    sensitivity = cases_of(Design("sensitivity"), example_week)
+    assert (len(sensitivity), len({case.name for case in sensitivity})) == (4 * 19 * 2, 4 * 18 * 2 + 2)
+    ladders = {}
+    for case in cases_of(Design("restrictions", steps=3), example_week):
+        ladders.setdefault(case.labels["variant"], []).append(case.labels["value"])
+    # The example's baseline has 11 terminal-days at 2 terminals.
+    assert ladders == {
+        "V1": [0, 1, 2],
+        "V1'": [0],
+        "V2": [0, 1, 2],
+        "V3": [0, 5, 10],
+        "V4": [2, 3, 4],
+        "V5": [11, 16, 21],
+        "V0": [0],
+    }
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("sensitivity", ["x"], None, None),
+        ("sensitivity", ["0"], None, None),
+        ("sensitivity", None, ["z"], None),
+        ("methods", None, None, 3),
+        ("restrictions", None, None, 0),
+    ],
+)
+def test_bad_options_are_refused(example_week, options):
+    with pytest.raises(locoplan.InputError, match="--"):
+        cases_of(design_from_text(*options), example_week)
+
+
+def test_a_looser_rule_never_costs_more_even_when_its_own_search_is_worse(tmp_path, monkeypatch):
+    def careless_when_loose(task, **_):
+        options = task.network.settings.solve
+        if task.network.settings.work_events.rule in ("unrestricted", "redesign-terminal-days"):
+            options = options.model_copy(update={"gap": 1.0})
+        settings = task.network.settings.model_copy(update={"solve": options})
+        return solve_in_this_process(replace(task, network=replace(task.network, settings=settings), start=None))
+
+    table = run(
+        ruled_week(0, solve__engine="highs"),
+        Design("restrictions", steps=2),
+        tmp_path,
+        monkeypatch,
+        careless_when_loose,
+    )
+    rows = table.set_index("solve")
+    assert rows.own_cost["unrestricted"] > rows.total_cost["unrestricted"] == table.total_cost.min()
+    for _, ladder in table.groupby("variant"):
+        assert ladder.value.is_monotonic_increasing
+        assert ladder.total_cost.is_monotonic_decreasing
+        assert ladder.lower_bound.is_monotonic_decreasing
+    assert all(
+        table.query("variant == 'V5'").total_cost.to_numpy() <= table.query("variant == 'V3'").total_cost.to_numpy()
+    )
+    assert (
+        rows.improvement["add-terminals-0"],
+        rows.inside_gaps["add-terminals-0"],
+        rows.inside_gaps["add-terminals-1"],
+    ) == (0, True, False)
+    assert all(len(list(audit(tmp_path / "latest" / plan))) >= 2 for plan in table.plan)
+
+    events = {name: pd.read_csv(tmp_path / "latest" / plan / "work_events.csv") for name, plan in rows.plan.items()}
+    assert rows.work_event_units.to_dict() == {name: frame.units.sum() for name, frame in events.items()}
+    varied = [set(frame.terminal_id) for name, frame in events.items() if name.startswith(("add", "redesign"))]
+    sites = pd.read_csv(tmp_path / "latest/sites.csv").query("day == 'all'")
+    assert set(sites.query("use == 'core'").terminal_id) == set.intersection(*varied)
+
+
+def test_a_failed_solve_is_survived_and_only_it_is_repeated(tmp_path, monkeypatch):
+    calls, design = [], Design("sensitivity", [0.5, 1.0], ["q"])
+
+    def third_fails(task, **_):
+        calls.append(task)
+        if len(calls) == 3:
+            raise locoplan.LocoplanError("The solver crashed.")
+        return solve_in_this_process(task)
+
+    week = ruled_week(1, solve__engine="native", solve__work_limit=0.05)
+    table = run(week, design, tmp_path, monkeypatch, third_fails)
+    (failed,) = table[table.error.notna()].itertuples()
+    assert (failed.solve, failed.error, failed.plan_from.startswith("usual") or failed.plan_from.endswith("mcf")) == (
+        "q-0.5-exact",
+        "The solver crashed.",
+        True,
+    )
+    assert calls[3].start is not None
+    table = run(week, design, tmp_path, monkeypatch, third_fails)
+    assert (len(calls), table.error.isna().all()) == (5, True)
+    assert all(len(list(audit(tmp_path / "latest" / plan))) == 2 for plan in table.plan)
+    for _, pair in table.groupby("factor"):
+        exact, mcf = pair.itertuples()
+        assert exact.total_cost <= mcf.total_cost
+        assert exact.lower_bound == mcf.lower_bound
+
+
+def test_methods_on_the_local_cores(example, tmp_path, caplog):
+    week = locoplan.read_week(example, overrides={"solve.engine": "highs", "solve.gap": 0.1})
+    space = Workspace.prepare(week, Design("methods"), tmp_path)
+    with caplog.at_level("INFO", "locoplan"), solving.showing_progress(space):
+        solving.solve_here(space)
+    assert ("[1/2" in caplog.text, " left]" in caplog.text, "[2/2" in caplog.text) == (True, True, True)
+    assert "true gap is at most" in (publish_study(space, tmp_path) / "report.html").read_text()
+
+
+def test_plans_are_ranked_by_the_fleet_that_is_published():
+    for seed in range(8):
+        week = random_week(seed, solve__engine="native", solve__gap=1)
+        best = by_engine(task_of(week))
+        network = best.task.network
+        fleet = sharing._fleet_on_the_ground(network, best.flow, arc_flows(network, best.flow))
+        assert fleet == build_plan(week, network, solution_of(best)).fleet_size
