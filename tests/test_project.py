@@ -1,8 +1,13 @@
+import json
 import re
 import subprocess
 import sys
+import zipfile
+
+import pytest
 
 import locoplan
+from locoplan._publishing.audit import audit
 from tests import generated
 
 
@@ -42,3 +47,13 @@ def test_python_examples_in_the_docs_run_without_dagster(example):
     result = subprocess.run([sys.executable, "-c", program], cwd=example.parent, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert "40" in result.stdout
+
+
+@pytest.mark.parametrize("folder", sorted((generated.ROOT / "tests/formats").iterdir()), ids=lambda path: path.name)
+def test_what_each_format_version_stored_still_opens(folder, tmp_path):
+    with zipfile.ZipFile(folder / "publication.zip") as archive:
+        archive.extractall(tmp_path)
+    assert [line.split(":")[0] for line in audit(tmp_path)] == ["Plan confirmed", "Bound confirmed from the prices"]
+    week = locoplan.read_week(folder / "input", overrides={"solve.time_limit_seconds": 0.001})
+    stored = json.loads((tmp_path / "summary.json").read_text())["cost"]["total"]
+    assert locoplan.solve(week, start_from=tmp_path).total_cost == stored
