@@ -82,4 +82,5 @@ def _executor(broker: str | None) -> dg.ExecutorDefinition:
     from dagster_celery import celery_executor
 
     # Configured here and not in the run, the URL and any password in it stay out of the run history.
-    return celery_executor.configured({"broker": broker, "backend": broker}, name="celery")
+    executor: dg.ExecutorDefinition = celery_executor.configured({"broker": broker, "backend": broker}, name="celery")
+    return executor

@@ -71,7 +71,7 @@ def _room(network: Network) -> Floats:
     return np.where(parking < UNLIMITED, parking + 1 / np.diff(network.first_node), UNLIMITED)
 
 
-def _waits(network: Network, arcs: LightArcs) -> tuple[Bools, Floats, Ints]:
+def _waits(network: Network, arcs: LightArcs) -> tuple[Bools, Ints]:
     room = _room(network)[network.node_terminal]
     wait = network.node_minute[arcs.head] + WEEK * arcs.wraps - network.node_minute[arcs.tail] - arcs.minutes
     return room[arcs.tail] > room[arcs.head], wait
