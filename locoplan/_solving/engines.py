@@ -11,9 +11,10 @@ SMALL_MODEL = 8000
 
 
 def choose_engine(task: Task) -> EngineChoice:
-    wanted, size = task.options.engine, model_size(task.network, task.arcs)
+    wanted = task.options.engine
     if wanted in ("native", "highs"):
         return EngineChoice(wanted, "set by solve.engine")
+    size = model_size(task.network, task.arcs)
     if wanted == "auto" and size > SMALL_MODEL:
         return EngineChoice(
             "native", f"with {size:,} rows and columns, the model is too large for a MIP solver to finish"
