@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from locoplan._reading.tables import RawTable
+from locoplan._reading.raw_table import RawTable
 from locoplan._week import cleaning
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.week import RunSettings, Week
@@ -22,10 +22,14 @@ def _output(cleaned: Cleaned) -> dg.Output[Cleaned]:
 
 @dg.asset(group_name="cleaning", kinds={"duckdb"})
 def station_legs(
-    context: dg.AssetExecutionContext, project: Project, raw_schedule: RawTable, settings: RunSettings
+    context: dg.AssetExecutionContext,
+    project: Project,
+    raw_schedule: RawTable,
+    raw_stations: RawTable,
+    settings: RunSettings,
 ) -> dg.Output[Cleaned]:
     """Each train's moves between stations, with times and days parsed, and duplicates and other classes set aside."""
-    return _output(cleaning.clean_schedule(raw_schedule, settings.values, project.monday(context)))
+    return _output(cleaning.clean_schedule(raw_schedule, raw_stations, settings.values, project.monday(context)))
 
 
 @dg.asset(group_name="cleaning", kinds={"duckdb"})
@@ -35,9 +39,9 @@ def terminals(raw_stations: RawTable, station_legs: Cleaned, settings: RunSettin
 
 
 @dg.asset(group_name="cleaning", kinds={"duckdb"})
-def legs(station_legs: Cleaned, terminals: Cleaned) -> dg.Output[Cleaned]:
+def legs(station_legs: Cleaned, terminals: Cleaned, settings: RunSettings) -> dg.Output[Cleaned]:
     """Each run's legs between terminals."""
-    return _output(cleaning.build_legs(station_legs, terminals))
+    return _output(cleaning.build_legs(station_legs, terminals, settings.values))
 
 
 @dg.asset(group_name="cleaning", kinds={"duckdb"})

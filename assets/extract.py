@@ -3,8 +3,9 @@
 import dagster as dg
 
 from locoplan._reading.columns import COLUMNS
+from locoplan._reading.raw_table import RawTable
 from locoplan._reading.settings_file import parse_overrides, read_settings
-from locoplan._reading.tables import RawTable, read_table
+from locoplan._reading.tables import read_table
 from locoplan._week.week import RunSettings
 from locoplan.assets.metadata import Metadata, table_metadata
 from locoplan.pipelines.resources import Project
@@ -28,8 +29,8 @@ def raw_asset(table: str) -> dg.AssetsDefinition:
     )
     def raw(context: dg.AssetExecutionContext, project: Project, settings: RunSettings) -> dg.Output[RawTable]:
         extract = project.extract(context)
-        read = read_table(extract, table, settings.values)
-        found = {"folder": str(extract.folder), "file": read.source.file or "none", "sha256": read.source.sha256}
+        read = read_table(extract, table, settings.values, project.monday(context))
+        found = {"folder": str(extract.path), "file": read.source.file or "none", "sha256": read.source.digests}
         metadata = {**table_metadata(read.rows[["line", *read.source.headers]]), **found}
         return dg.Output(read, metadata={**metadata, "headers": read.source.headers, "problems": len(read.problems)})
 

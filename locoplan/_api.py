@@ -29,16 +29,16 @@ __all__ = ["Plan", "Week", "publish", "read_week", "solve"]
 def read_week(
     folder: str | PathLike[str], *, scenario: str | None = None, overrides: Mapping[str, object] | None = None
 ) -> Week:
-    """Read, clean and validate an input folder. `overrides` maps dotted settings keys to values.
+    """Read, clean and validate an input folder, workbook or GTFS feed. `overrides` maps dotted settings keys to values.
 
     Raises InputError, which lists every problem.
     """
     extract = Extract(Path(folder))
     settings = read_settings(extract.settings_file(), scenario, overrides or {})
     raw = {name: read_table(extract, name, settings) for name in COLUMNS}
-    schedule = cleaning.clean_schedule(raw["schedule"], settings)
+    schedule = cleaning.clean_schedule(raw["schedule"], raw["stations"], settings)
     terminals = cleaning.group_stations(raw["stations"], schedule, settings)
-    legs = cleaning.build_legs(schedule, terminals)
+    legs = cleaning.build_legs(schedule, terminals, settings)
     transit = cleaning.link_terminals(raw["transit_times"], terminals, legs)
     baseline = cleaning.sum_baseline(raw["baseline_work_events"], terminals)
     week = Week(RunSettings.of(settings, scenario, extract.settings_file()), legs, terminals, transit, baseline)

@@ -3,7 +3,9 @@
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from locoplan._time_zones import nearest_zone, zone_named
 
 
 def _date_from_text(value: Any) -> Any:
@@ -11,7 +13,21 @@ def _date_from_text(value: Any) -> Any:
 
 
 def _list_from_word(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
+    return [value] if isinstance(value, str | int) else value
+
+
+def _known_zone(name: str | None) -> str | None:
+    if name is not None and zone_named(name) is None:
+        raise ValueError(f"no such time zone; the nearest is {nearest_zone(name)}")
+    return name
+
+
+def _known_encoding(name: str | None) -> str | None:
+    try:
+        b"a".decode(name or "utf-8", "replace")
+    except (LookupError, ValueError):
+        raise ValueError("no such encoding; name one like cp1250") from None
+    return name
 
 
 Rule = Literal[
@@ -24,6 +40,7 @@ Rule = Literal[
     "redesign-terminal-days",
 ]
 BASELINE_RULES = ("baseline", "baseline-doubled", "add-terminals", "add-terminal-days")
+FEED_DWELL_MINUTES = 15
 Count = Annotated[int, Field(ge=0, le=10**9)]
 Money = Annotated[float, Field(ge=0, le=1e9)]
 Minutes = Annotated[int, Field(ge=0, le=40320)]
@@ -68,8 +85,41 @@ class Schedule(Section):
     )
     default_locomotives: int = Field(default=1, ge=0, le=64, description="Units needed on a leg that states none.")
     week_of: Annotated[date | None, BeforeValidator(_date_from_text)] = Field(
-        default=None, description="First day of the week to take from dated input.", examples=[date(2026, 2, 2)]
+        default=None,
+        description="First day of the week to take from dated input or a feed.",
+        examples=[date(2026, 2, 2)],
     )
+    date_order: Literal["auto", "day-first", "month-first"] = Field(
+        default="auto", description="How to read a date like 02/03/2026. With auto, the other dates must settle it."
+    )
+    time_zone: Annotated[str | None, AfterValidator(_known_zone)] = Field(
+        default=None, description="The plan's time zone. Unset: that of most stops.", examples=["America/Chicago"]
+    )
+    min_dwell_minutes: Minutes | None = Field(
+        default=None,
+        description="Units stay aboard at a shorter stop, unless the power needed or the railcars change there. "
+        f"Unset: 0, or {FEED_DWELL_MINUTES} for a GTFS feed.",
+        examples=[20],
+    )
+    train_ends_only: bool = Field(default=False, description="Units join and leave a train only at its two ends.")
+
+
+class Gtfs(Section):
+    route_types: Annotated[list[Count] | None, BeforeValidator(_list_from_word)] = Field(
+        default=None, min_length=1, description="Route types to plan. Unset: rail, 2 and 100 to 117.", examples=[[2, 3]]
+    )
+
+
+class Input(Section):
+    encoding: Annotated[str | None, AfterValidator(_known_encoding)] = Field(
+        default=None, description="The code page of text files that are not Unicode.", examples=["cp1250"]
+    )
+    max_file_mb: Count = Field(default=250, description="Largest file.")
+    max_unzipped_mb: Count = Field(default=1000, description="Largest workbook, Parquet file or feed, once unpacked.")
+    max_rows: Count = Field(default=2_000_000, description="Most rows in a table, or in a feed's week.")
+    max_legs: Count = Field(default=1_000_000, description="Most legs a week.")
+    max_terminals: Count = Field(default=3000, description="Most terminals at which trains stop.")
+    max_light_arcs: Count = Field(default=100_000_000, description="Most light moves to choose from.")
 
 
 class Columns(Section):
@@ -79,6 +129,8 @@ class Columns(Section):
     stations: dict[str, str] = {}
     transit_times: dict[str, str] = {}
     baseline_work_events: dict[str, str] = {}
+    assignments: dict[str, str] = {}
+    light_moves: dict[str, str] = {}
 
 
 class WorkEvents(Section):
@@ -138,14 +190,23 @@ class Solve(Section):
     export_mps: bool = Field(default=False, description="Publish the integer programme with the plan, as model.mps.")
 
 
+class Output(Section):
+    keep_publications: int | None = Field(
+        default=None, ge=1, description="Remove all but this many of the newest. Unset: keep all.", examples=[52]
+    )
+
+
 class Settings(Section):
     """The resolved settings of a run: defaults, then settings.toml, then the scenario, then overrides."""
 
     costs: Costs = Costs()
     operations: Operations = Operations()
     schedule: Schedule = Schedule()
+    gtfs: Gtfs = Gtfs()
+    input: Input = Input()
     columns: Columns = Columns()
     work_events: WorkEvents = WorkEvents()
     limits: Limits = Limits()
     mcf: Mcf = Mcf()
     solve: Solve = Solve()
+    output: Output = Output()

@@ -31,6 +31,9 @@ class Database:
         frame: pd.DataFrame = self._connection.table(name).to_arrow_table().to_pandas()
         return frame
 
+    def count(self, name: str) -> int:
+        return len(self._connection.table(name))
+
     def __enter__(self) -> Self:
         return self
 

@@ -1,6 +1,8 @@
 """The `locoplan` command. Each command imports what it needs, so that help and usage errors come at once."""
 
 import argparse
+import atexit
+import gc
 import io
 import logging
 import os
@@ -18,6 +20,10 @@ _STATUSES = "Exit status: 0 done, 2 bad input or usage, 3 no plan, 1 a fault in 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
+    if argv is None:
+        # The libraries make millions of objects that last. Sweeping through them took a third of a short command.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the terminal's encoding.
     handler = logging.StreamHandler()
@@ -55,8 +61,9 @@ def _parser() -> argparse.ArgumentParser:
         added.set_defaults(command=run)
         return added
 
-    source, target, settings = (argparse.ArgumentParser(add_help=False) for _ in range(3))
-    source.add_argument("input", type=Path, metavar="INPUT", help="the input folder")
+    source, target, settings, lists = (argparse.ArgumentParser(add_help=False) for _ in range(4))
+    lists.add_argument("--all", action="store_true", help="do not shorten long lists")
+    source.add_argument("input", type=Path, metavar="INPUT", help="a folder of tables, a workbook, or a GTFS feed")
     target.add_argument("--out", type=Path, required=True, help="the output folder; OUT/latest is the newest plan")
     settings.add_argument("--scenario", metavar="NAME", help="apply [scenarios.NAME] from settings.toml")
     settings.add_argument(
@@ -92,7 +99,7 @@ def _parser() -> argparse.ArgumentParser:
             metavar="URL",
             help="redis://HOST:PORT; default $LOCOPLAN_BROKER",
         )
-    command("check", _check, "validate and summarise an input, without solving", source, settings)
+    command("check", _check, "validate and summarise an input, without solving", source, settings, lists)
     verify = command("verify", _verify, "replay a published plan, and recompute its bound from its prices")
     verify.add_argument("folder", type=Path, metavar="PLAN_DIR", help="a publication, such as OUT/latest")
     command("compile", _compile, "compile the native engine now, and not during its first solve")
@@ -142,14 +149,16 @@ def _worker(arguments: argparse.Namespace) -> None:
 def _check(arguments: argparse.Namespace) -> None:
     from locoplan._api import read_week
     from locoplan._network.balance import balancing_pairs
+    from locoplan._network.light_arcs import require_few_enough_arcs
     from locoplan._network.space_time import build_network
     from locoplan._reading.settings_file import parse_overrides
-    from locoplan._week.describe import describe
+    from locoplan._week.describe import describe_in_full
 
     week = read_week(arguments.input, scenario=arguments.scenario, overrides=parse_overrides(arguments.set))
-    print(*describe(week), sep="\n")
-    balancing_pairs(build_network(week))
-    print("The input is valid, and a plan exists.")
+    print(*describe_in_full(week, arguments.all), sep="\n")
+    require_few_enough_arcs(network := build_network(week))
+    balancing_pairs(network)
+    print("\nThe input is valid, and units can get back to where they are needed.")
 
 
 def _verify(arguments: argparse.Namespace) -> None:

@@ -12,6 +12,7 @@ from typing import Any
 import dagster as dg
 
 from locoplan._archive import read_value, write_atomically, write_value
+from locoplan._publishing.folder import as_input_error
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,8 @@ class StepStore(dg.IOManager):
                 digests[asset] = hashlib.sha256(buffer.getvalue()).hexdigest()
                 archive.writestr("digests.json", json.dumps(digests))
             path = self._folder / partition / f"{asset}.zip"
-            write_atomically(path, buffer.getvalue())
+            with as_input_error(self._folder.parent):
+                write_atomically(path, buffer.getvalue())
             context.add_output_metadata({"stored at": dg.MetadataValue.path(path)})
         self._steps[key] = _Step(obj, digests)
 

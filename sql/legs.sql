@@ -1,15 +1,4 @@
--- Reads: station_legs, terminals. Makes: legs, a row for each run's move from one terminal to the next.
-
-CREATE TABLE placed AS
-SELECT
-    station_legs.*,
-    origin.terminal_id AS from_terminal,
-    destination.terminal_id AS to_terminal,
-    from_terminal <> to_terminal AS leaves_terminal
-FROM station_legs
-JOIN terminals AS origin ON from_station = origin.station_id
-JOIN terminals AS destination ON to_station = destination.station_id
-WHERE departure IS NOT NULL AND arrival IS NOT NULL;
+-- Reads: placed. Makes: legs, a row for each run's move from one terminal to the next.
 
 -- Moves inside a terminal vanish into the stop there, and their railcar work goes with the leg that then leaves it.
 CREATE TABLE numbered AS
@@ -55,18 +44,30 @@ INSERT INTO notes
 SELECT count(*) || ' move(s) inside a terminal became part of the stop there.'
 FROM numbered WHERE NOT leaves_terminal AND NOT stays HAVING count(*) > 0;
 
-CREATE TABLE legs AS
+-- The legs are a view, so that they can be counted, and refused, before they are made.
+CREATE TABLE sizes AS
+SELECT
+    (SELECT coalesce(sum(bit_count(days)), 0)::BIGINT FROM trip_legs) AS legs,
+    (SELECT count(DISTINCT terminal) FROM (SELECT unnest([from_terminal, to_terminal]) AS terminal FROM trip_legs)) AS terminals;
+
+CREATE VIEW legs AS
 SELECT
     train_id,
     day_name(day * 1440) AS start_day,
     leg,
     from_terminal,
     to_terminal,
-    day * 1440 + departure AS departure_minute,
-    day * 1440 + arrival AS arrival_minute,
+    day_zero + departure AS departure_minute,
+    day_zero + arrival AS arrival_minute,
     locomotives::BIGINT AS active,
     railcar_work,
     line
-FROM trip_legs, range(7) AS week (day)
-WHERE days & (1 << day) > 0
+FROM (
+    -- In the plan's time zone, Monday's train may leave on Sunday.
+    SELECT *, day * 1440 + if(day * 1440 + min(departure) OVER (PARTITION BY trip) < 0, 10080, 0) AS day_zero
+    FROM trip_legs, range(7) AS week (day)
+    WHERE days & (1 << day) > 0
+)
 ORDER BY train_id, day, trip, leg;
+
+CREATE VIEW no_legs AS SELECT * FROM legs LIMIT 0;

@@ -1,4 +1,4 @@
--- Reads: raw, times, settings. Makes: typed, the schedule's distinct rows with their values parsed.
+-- Reads: raw, times, zones, settings. Makes: typed, the schedule's distinct rows with their values parsed.
 
 CREATE TABLE copies AS
 SELECT raw.line, firsts.line AS first_line
@@ -11,7 +11,19 @@ JOIN (
 
 INSERT INTO set_aside SELECT line, 'merged', 'exact duplicate', first_line FROM copies;
 
-CREATE TABLE day_sets AS SELECT days, to_days(days) AS mask FROM (SELECT DISTINCT days FROM raw);
+-- A spreadsheet takes a mask for a number, and drops its leading zeros. The full masks in the column show that it did.
+CREATE TABLE day_sets AS
+WITH texts AS (SELECT DISTINCT days, regexp_extract(days, '^([01]{1,7})([.,]0+)?$', 1) AS digits FROM raw)
+SELECT
+    days,
+    digits,
+    length(digits) BETWEEN 1 AND 6 AND max(length(digits)) OVER () = 7 AND NOT bool_or(digits LIKE '0%') OVER () AS padded,
+    to_days(CASE WHEN padded OR length(digits) = 7 THEN lpad(digits, 7, '0') ELSE days END) AS mask
+FROM texts;
+
+INSERT INTO notes
+SELECT 'Running days such as ' || min(days) || ' have lost their leading zeros, and are read as ' || lpad(arg_min(digits, days), 7, '0') || '.'
+FROM day_sets WHERE padded HAVING count(*) > 0;
 
 CREATE TABLE typed AS
 SELECT
@@ -23,6 +35,8 @@ SELECT
     day_sets.mask AS days,
     arrival.minute AS arrival,
     departure.minute AS departure,
+    struct_pack(*COLUMNS(arrival.*)) AS arrival_clock,
+    struct_pack(*COLUMNS(departure.*)) AS departure_clock,
     coalesce(arrival.dated OR departure.dated, false) AS dated,
     CASE WHEN to_whole(raw.arrival_day) BETWEEN 0 AND 99 THEN to_whole(raw.arrival_day) END AS arrival_day,
     CASE WHEN to_whole(raw.departure_day) BETWEEN 0 AND 99 THEN to_whole(raw.departure_day) END AS departure_day,
@@ -41,8 +55,10 @@ FROM raw
 CROSS JOIN settings
 ANTI JOIN copies ON raw.line = copies.line
 LEFT JOIN day_sets ON raw.days = day_sets.days
-LEFT JOIN times AS arrival ON raw.arrival_time = arrival.text
-LEFT JOIN times AS departure ON raw.departure_time = departure.text;
+LEFT JOIN zones AS here ON if(by_leg, raw.from_station, raw.station_id) = here.station_id
+LEFT JOIN zones AS there ON if(by_leg, raw.to_station, raw.station_id) = there.station_id
+LEFT JOIN times AS arrival ON raw.arrival_time = arrival.text AND coalesce(there.zone, '') = arrival.zone
+LEFT JOIN times AS departure ON raw.departure_time = departure.text AND coalesce(here.zone, '') = departure.zone;
 
 INSERT INTO problems
 SELECT line, fault.field, fault.value, fault.message, fault.remedy
@@ -57,11 +73,11 @@ FROM (
         (has_sequence AND sequence IS NULL, 'stop_sequence', text.stop_sequence,
          'Not a whole number.', 'Number each train''s rows in running order.'),
         (text.days IS NOT NULL AND NOT dated AND coalesce(days, 0) = 0, 'days', text.days,
-         'Not a set of running days.', 'Write it like Mon Wed Fri, Mon-Fri, daily or 1010100.'),
+         'Not a set of running days.', 'Write it like Mon Wed Fri, Mon-Fri, daily, or 1010100 with all seven digits.'),
         (text.arrival_time IS NOT NULL AND arrival IS NULL, 'arrival_time', text.arrival_time,
-         'Not a time.', 'Write it like 08:05, 26:30 or 2026-02-02 08:05.'),
+         arrival_clock.fault, arrival_clock.remedy),
         (text.departure_time IS NOT NULL AND departure IS NULL, 'departure_time', text.departure_time,
-         'Not a time.', 'Write it like 08:05, 26:30 or 2026-02-02 08:05.'),
+         departure_clock.fault, departure_clock.remedy),
         (text.arrival_time IS NULL AND (by_leg OR text.departure_time IS NULL), 'arrival_time', NULL,
          'The time is missing.', 'Give a leg both its times, and a stop at least one.'),
         (text.departure_time IS NULL AND by_leg, 'departure_time', NULL,

@@ -1,5 +1,5 @@
 -- Reads: trips, sound_trips, trip_rows, settings. Makes: station_legs, a row for each trip's move from one station to the next.
--- Its times count from 00:00 on the trip's day 0.
+-- Its times are on the plan's clock, and count from 00:00 on the trip's day 0.
 
 -- Both shapes of schedule become pairs of rows: the one that gives the departure, and the one that gives the arrival.
 CREATE TABLE paired AS
@@ -17,12 +17,12 @@ SELECT
     coalesce(here.railcar_work, 0) AS railcar_work,
     -- A stop with a single time is passed at that time.
     if(here.text.departure_time IS NULL AND NOT by_leg,
-        {'minute': here.arrival, 'day': here.arrival_day, 'text': here.text.arrival_time},
-        {'minute': here.departure, 'day': here.departure_day, 'text': here.text.departure_time}
+        {'minute': here.arrival, 'clock': here.arrival_clock, 'day': here.arrival_day, 'text': here.text.arrival_time},
+        {'minute': here.departure, 'clock': here.departure_clock, 'day': here.departure_day, 'text': here.text.departure_time}
     ) AS leaves,
     if(there.text.arrival_time IS NULL AND NOT by_leg,
-        {'minute': there.departure, 'day': there.departure_day, 'text': there.text.departure_time},
-        {'minute': there.arrival, 'day': there.arrival_day, 'text': there.text.arrival_time}
+        {'minute': there.departure, 'clock': there.departure_clock, 'day': there.departure_day, 'text': there.text.departure_time},
+        {'minute': there.arrival, 'clock': there.arrival_clock, 'day': there.arrival_day, 'text': there.text.arrival_time}
     ) AS arrives
 FROM (SELECT *, place + if(by_leg, 0, 1) AS next_place FROM trip_rows, settings) AS here
 JOIN trip_rows AS there ON here.trip = there.trip AND here.next_place = there.place;
@@ -30,29 +30,39 @@ JOIN trip_rows AS there ON here.trip = there.trip AND here.next_place = there.pl
 -- A time that states its day is an anchor. Any other is the first such clock time at or after the time before it.
 CREATE TABLE moments AS
 WITH listed AS (
-    SELECT trip, start, unnest([2 * leg, 2 * leg + 1]) AS step, unnest([leaves, arrives]) AS time
+    SELECT trip, start, start_shift, unnest([2 * leg, 2 * leg + 1]) AS step, unnest([leaves, arrives]) AS time
     FROM paired JOIN sound_trips USING (trip)
+),
+-- When clocks go back, a time is in the first of the two hours until the train's times show that it is in the second.
+readable AS (
+    SELECT *, time.clock.later > 0 AND time.minute < lag(time.minute) OVER (PARTITION BY trip ORDER BY step) AS set_back
+    FROM listed
+    WHERE time.minute IS NOT NULL AND (start IS NULL OR time.clock.dated)
 ),
 stepped AS (
     SELECT
         trip,
         step,
         CASE
-            WHEN start IS NOT NULL THEN time.minute - start // 1440 * 1440
-            WHEN time.day IS NOT NULL THEN time.day * 1440 + time.minute
-            WHEN time.minute > 1440 OR lag(time.minute) OVER along IS NULL THEN time.minute
+            WHEN start IS NOT NULL
+                THEN time.minute + if(bool_or(set_back) OVER along, time.clock.later, 0) + start_shift - start // 1440 * 1440
+            WHEN time.day IS NOT NULL THEN time.day * 1440 + time.minute + time.clock.shift
+            WHEN time.minute > 1440 OR lag(time.minute) OVER along IS NULL THEN time.minute + time.clock.shift
         END AS anchor,
+        time.minute + time.clock.shift - lag(time.minute + time.clock.shift) OVER along AS difference,
         -- 24:00 is the end of the day that the train has reached.
-        ((time.minute - lag(time.minute) OVER along) % 1440 + 1440) % 1440
-            + if(time.minute = 1440 AND lag(time.minute) OVER along = 0, 1440, 0) AS advance
-    FROM listed
-    WHERE time.minute IS NOT NULL AND (start IS NULL OR time.minute > 1e7)
+        if(time.minute = 1440 AND lag(time.minute) OVER along = 0, difference, (difference % 1440 + 1440) % 1440) AS advance
+    FROM readable
     WINDOW along AS (PARTITION BY trip ORDER BY step)
 ),
 anchored AS (
     SELECT *, count(anchor) OVER (PARTITION BY trip ORDER BY step) AS stretch FROM stepped
 )
-SELECT trip, step, sum(coalesce(anchor, advance)) OVER (PARTITION BY trip, stretch ORDER BY step)::BIGINT AS minute
+SELECT
+    trip,
+    step,
+    sum(coalesce(anchor, advance)) OVER (PARTITION BY trip, stretch ORDER BY step)::BIGINT AS minute,
+    if(anchor IS NULL, advance, 0) AS inferred
 FROM anchored;
 
 CREATE TABLE station_legs AS
@@ -69,6 +79,8 @@ SELECT
     arrival.minute AS arrival,
     departure.minute - lag(arrival.minute) OVER (PARTITION BY paired.trip ORDER BY leg) AS dwell_minutes,
     arrival.minute - departure.minute AS running_minutes,
+    departure.inferred AS inferred_dwell,
+    arrival.inferred AS inferred_running,
     locomotives,
     railcar_work,
     leaves.text AS departure_text,

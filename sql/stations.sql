@@ -4,6 +4,13 @@ CREATE TABLE listed AS
 SELECT *, min(line) OVER (PARTITION BY station_id, name, latitude, longitude, terminal_id, time_zone) AS first_line
 FROM raw;
 
+-- A feed lists its bus stops too.
+INSERT INTO set_aside
+SELECT line, 'left_out', 'no planned train stops here', NULL
+FROM (SELECT * FROM listed, settings WHERE is_feed) AS stops
+ANTI JOIN (SELECT unnest([from_station, to_station]) AS station_id FROM station_legs) USING (station_id);
+DELETE FROM listed WHERE line IN (SELECT line FROM set_aside);
+
 INSERT INTO set_aside SELECT line, 'merged', 'exact duplicate', first_line FROM listed WHERE line > first_line;
 DELETE FROM listed WHERE line > first_line;
 
@@ -25,12 +32,6 @@ FROM (
 )
 WHERE to_degrees(text) IS NULL;
 
-INSERT INTO problems
-SELECT NULL, 'time_zone', string_agg(DISTINCT time_zone, ', ' ORDER BY time_zone),
-    'The stations lie in several time zones, and local times are not converted.',
-    'Give all schedule times in one zone, and remove this column.'
-FROM listed HAVING count(DISTINCT time_zone) > 1;
-
 CREATE TABLE stations AS
 SELECT DISTINCT ON (station_id)
     station_id, name, to_degrees(latitude) AS latitude, to_degrees(longitude) AS longitude, terminal_id, line
@@ -43,12 +44,20 @@ SELECT DISTINCT station_id
 FROM (SELECT unnest([from_station, to_station]) AS station_id FROM station_legs), settings
 WHERE NOT has_stations AND station_id IS NOT NULL;
 
-CREATE TABLE grouped AS SELECT station_id, station_id AS group_id FROM stations WHERE terminal_id IS NULL;
+-- Stations at one spot start as one group, and the first of them stands for it.
+CREATE TABLE grouped AS
+SELECT
+    station_id,
+    if(latitude + longitude IS NULL OR terminal_radius_km = 0, station_id, min(station_id) OVER spot) AS group_id,
+    station_id = group_id AS stands_for_spot
+FROM stations, settings
+WHERE terminal_id IS NULL
+WINDOW spot AS (PARTITION BY latitude, longitude);
 
 CREATE TABLE close_pairs AS
 WITH placed AS (
     SELECT station_id, radians(latitude) AS lat, radians(longitude) AS lon
-    FROM stations WHERE terminal_id IS NULL AND latitude IS NOT NULL AND longitude IS NOT NULL
+    FROM stations JOIN grouped USING (station_id) WHERE stands_for_spot AND latitude + longitude IS NOT NULL
 ),
 measured AS (
     SELECT
@@ -61,4 +70,5 @@ measured AS (
     JOIN placed AS b ON b.lat BETWEEN a.lat - a.reach AND a.lat + a.reach
     WHERE a.station_id < b.station_id
 )
-SELECT a, b, km FROM measured, settings WHERE km <= terminal_radius_km AND terminal_radius_km > 0;
+SELECT a, b, km FROM measured, settings WHERE km <= terminal_radius_km AND terminal_radius_km > 0
+LIMIT (SELECT most_close_pairs + 1 FROM settings);

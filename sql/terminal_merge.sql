@@ -3,7 +3,7 @@
 
 CREATE OR REPLACE TABLE merges AS
 WITH sized AS (
-    SELECT *, count(*) OVER (PARTITION BY group_id) AS size FROM grouped
+    SELECT *, count(*) OVER (PARTITION BY group_id) AS size FROM grouped WHERE stands_for_spot
 ),
 candidates AS (
     SELECT least(x.group_id, y.group_id) AS kept, greatest(x.group_id, y.group_id) AS absorbed, max(km) AS km

@@ -53,7 +53,7 @@ FROM (
     SELECT line, train_id, unnest(['arrival_time', 'departure_time']) AS field,
         unnest([text.arrival_time, text.departure_time]) AS text
     FROM trip_rows WHERE train_dated
-) JOIN times USING (text)
+) JOIN (SELECT DISTINCT text, dated FROM times) USING (text)
 WHERE NOT dated;
 
 INSERT INTO problems
@@ -83,6 +83,15 @@ FROM sound_trips, range(7) AS week (day), span
 WHERE (days & (1 << day) > 0 OR start // 1440 % 7 = day) AND coalesce(last - first, 0) < 10080
 WINDOW run AS (PARTITION BY train_id, day)
 QUALIFY line > min(line) OVER run;
+
+-- Some programs put one date, such as today's, on every time that has none.
+INSERT INTO problems
+SELECT min(line), 'days', arg_min(text.days, line),
+    'Every train starts on ' || date_of(any_value(first)) || ' by its dates, but on other days too by this column.',
+    'Remove the dates from the times, or remove the days column.'
+FROM typed, span, settings
+WHERE week_of IS NULL AND first // 1440 = last // 1440 AND dated AND days & ~(1 << (first // 1440 % 7)) > 0
+HAVING count(*) > 0;
 
 INSERT INTO notes
 SELECT 'Dated rows run on their dates; the days column is not read on ' || count(*) || ' of them.'

@@ -12,7 +12,8 @@ SELECT
         END AS days
     ),
     bool_or(dated) OVER train AS train_dated,
-    coalesce(departure, arrival) AS moment
+    coalesce(departure, arrival) AS moment,
+    if(departure IS NULL, arrival_clock, departure_clock) AS moment_clock
 FROM typed
 WHERE train_id IS NOT NULL
 WINDOW train AS (PARTITION BY train_id);
@@ -29,7 +30,7 @@ WITH counted AS (
                 -- Unnumbered legs join up if the train goes on from where it stood, within a day, and not afresh.
                 ELSE station = lag(to_station) OVER by_time
                     AND departure - lag(arrival) OVER by_time < 1440
-                    AND (station <> first_value(station) OVER by_time OR departure // 1440 = lag(departure) OVER by_time // 1440)
+                    AND (station <> first_value(station) OVER by_time OR departure_clock.local // 1440 = lag(departure_clock.local) OVER by_time // 1440)
             END,
             false
         ) AS continues
@@ -67,7 +68,8 @@ WITH gathered AS (
         min(sequence) AS first_sequence,
         max(sequence) AS last_sequence,
         any_value(days) AS days,
-        CASE WHEN bool_or(train_dated) THEN arg_min(moment, place) END AS start,
+        CASE WHEN bool_or(train_dated) THEN arg_min(moment_clock.local, place) END AS start,
+        arg_min(moment_clock.shift, place) FILTER (moment IS NOT NULL) AS start_shift,
         list_sort(list_distinct(list(upper(power_class)))) AS classes
     FROM all_trip_rows
     GROUP BY trip

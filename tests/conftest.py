@@ -1,7 +1,11 @@
+import gc
+
 import pytest
 
 import locoplan
 from locoplan._example import EXAMPLE, write_example
+
+gc.set_threshold(200_000)  # As the command line does.
 
 
 @pytest.fixture

@@ -9,8 +9,8 @@ from locoplan._clock import DAY, DAY_NAMES, WEEK
 from locoplan._network.light_arcs import exact_light_arcs
 from locoplan._network.parking import with_parking_arcs
 from locoplan._network.space_time import build_network
+from locoplan._reading.raw_table import Source
 from locoplan._reading.settings_file import read_settings
-from locoplan._reading.tables import Source
 from locoplan._solving.engines import run_engine
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
@@ -59,7 +59,7 @@ def make_week(runs, links, baseline=(), **settings):
     }
     parts = [Cleaned(Source("schedule.csv"), table, table, ledger, [], []) for table in tables]
     week = Week(RunSettings(read_settings(None, None, overrides), None, None), *parts)
-    week.__dict__["_problems"] = []
+    week.__dict__.update(_problems=[], warnings=[])
     return week
 
 

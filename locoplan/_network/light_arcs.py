@@ -1,5 +1,7 @@
 """Light arcs, and the paper's exact set of them."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +9,7 @@ import numpy as np
 from locoplan._arrays import Floats, Ints
 from locoplan._clock import WEEK
 from locoplan._network.space_time import Network, NodeKind
+from locoplan._size_limits import require_size
 from locoplan._week.week import NO_PATH
 
 
@@ -68,8 +71,23 @@ def light_pairs(network: Network) -> Ints:
 
 def exact_light_arcs(network: Network) -> LightArcs:
     """Earliest reachability, then latest origin filtering. The arcs are in order of head, then tail."""
+    require_few_enough_arcs(network)
+    none = np.zeros(0, np.int64)
+    parts = [arcs_between(network, none, none), *(arcs_between(network, *ends) for ends in _exact_ends(network))]
+    return LightArcs(*(np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])))
+
+
+def require_few_enough_arcs(network: Network) -> None:
+    """Counts them without keeping any, unless there cannot be too many."""
+    limits = network.settings.input
+    if network.leg_count * len(network.terminals) > limits.max_light_arcs:
+        for count in itertools.accumulate(len(tails) for tails, _ in _exact_ends(network)):
+            require_size(limits, "max_light_arcs", count)
+
+
+def _exact_ends(network: Network) -> Iterator[tuple[Ints, Ints]]:
+    """The tails and heads of the arcs into each terminal."""
     freed, pairs = network.nodes_of_kind(NodeKind.ARRIVAL_GROUND), light_pairs(network)
-    parts = [arcs_between(network, freed[:0], freed[:0])]
     for destination in np.flatnonzero((pairs != NO_PATH).any(axis=0)).tolist():
         tails = freed[pairs[network.node_terminal[freed], destination] != NO_PATH]
         heads, rank = earliest_heads(network, tails, destination)
@@ -82,5 +100,4 @@ def exact_light_arcs(network: Network) -> LightArcs:
         next_rank[last] = rank[np.roll(last, 1)] + per_week
         kept = np.flatnonzero(next_rank != rank)
         kept = kept[np.argsort(heads[kept], kind="stable")]
-        parts.append(arcs_between(network, tails[kept], heads[kept]))
-    return LightArcs(*(np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])))
+        yield tails[kept], heads[kept]

@@ -121,4 +121,5 @@ def _summary(week: Week, solution: Solution, fleet: int, cost: dict[str, float])
         "settings": week.settings.model_dump(mode="json"),
         "input_digests": {file: f"sha256:{digest}" for file, digest in week._digests.items()},
         "notes": week.notes,
+        "warnings": week.warnings,
     }

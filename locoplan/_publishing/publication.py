@@ -19,7 +19,7 @@ from locoplan._sql import OFFLINE
 
 def publish_plan(plan: Plan, out: Path) -> Path:
     require_sound(plan)
-    return publish_folder(out, lambda folder: write_plan(plan, folder))
+    return publish_folder(out, lambda folder: write_plan(plan, folder), plan._week.settings.output.keep_publications)
 
 
 def write_plan(plan: Plan, folder: Path) -> None:

@@ -1,1 +1,1 @@
-"""Files into text tables and settings. Nothing here interprets a value."""
+"""Files into text tables and settings."""

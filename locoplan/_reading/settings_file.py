@@ -10,8 +10,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from locoplan._errors import InputError, Problem
-from locoplan._reading.columns import COLUMNS
-from locoplan._reading.text import decode, read_bytes
+from locoplan._reading.columns import ALL_COLUMNS
+from locoplan._reading.text import composed, decode, read_bytes
 from locoplan._settings import Settings
 from locoplan._settings_text import declared
 
@@ -23,11 +23,16 @@ _KEYS = [f"{section}.{key}" for section, key, _ in declared()]
 def read_settings(path: Path | None, scenario: str | None, overrides: Mapping[str, Any]) -> Settings:
     """Each layer is checked alone, so that a problem is reported against the layer that has it."""
     file = "settings.toml"
-    text = decode(read_bytes(path), file) if path else ""
+    text = _text(path)
     try:
         base = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError([Problem(f"Not valid TOML: {error}.", "Correct that line.", file)]) from None
+        line = re.search(r"at line (\d+)", str(error))
+        written = text.split("\n")[int(line[1]) - 1] if line else None
+        remedy = 'Write it as key = value, with text in straight quotes ("), and numbers like 7500 or 0.4.'
+        raise InputError(
+            [Problem(f"Not valid TOML: {error}.", remedy, file, line and int(line[1]), value=written)]
+        ) from None
     scenarios = base.pop("scenarios", {})
     problems = list(_check(base, file, text))
     if not isinstance(scenarios, dict) or not all(isinstance(changes, dict) for changes in scenarios.values()):
@@ -55,14 +60,14 @@ def read_settings(path: Path | None, scenario: str | None, overrides: Mapping[st
 
 def scenario_names(path: Path | None) -> list[str]:
     read_settings(path, None, {})
-    return list(tomllib.loads(decode(read_bytes(path), path.name)).get("scenarios", {})) if path else []
+    return list(tomllib.loads(_text(path)).get("scenarios", {}))
 
 
 def parse_overrides(assignments: list[str]) -> dict[str, Any]:
     """KEY=VALUE texts, whose value is TOML or else a bare word."""
     overrides, problems = {}, []
     for assignment in assignments:
-        key, equals, text = assignment.partition("=")
+        key, equals, text = composed(assignment).partition("=")
         if not equals:
             problems.append(Problem("Not KEY=VALUE.", "Write it like solve.engine=highs.", "--set", value=assignment))
         try:
@@ -72,6 +77,14 @@ def parse_overrides(assignments: list[str]) -> dict[str, Any]:
     if problems:
         raise InputError(problems)
     return overrides
+
+
+def _text(path: Path | None) -> str:
+    """Text pasted from a web page brings no-break spaces, which TOML refuses around a key."""
+    if path is None:
+        return ""
+    text = decode(read_bytes(path), "settings.toml")
+    return re.sub(r"""(?m)^[^"'\n]*""", lambda start: start[0].replace("\xa0", " "), text)
 
 
 def _merge(base: Tree, changes: Tree) -> Tree:
@@ -96,22 +109,24 @@ def _check(tree: Tree, file: str, text: str = "") -> Iterator[Problem]:
             elif error["type"] == "model_type":
                 yield Problem(f"{key} is a section.", f"Put its keys under [{key}].", file, line)
             else:
-                message = f"{key}: {error['msg'].replace('Input should', 'the value should')}."
+                message = (
+                    f"{key}: {error['msg'].replace('Input should', 'the value should').removeprefix('Value error, ')}."
+                )
                 yield Problem(
                     message, "Correct it, or remove it for the default.", file, line, None, str(error["input"])
                 )
     mappings = tree.get("columns")
     for table, mapping in mappings.items() if isinstance(mappings, dict) else ():
-        for name in mapping if isinstance(mapping, dict) and table in COLUMNS else ():
-            if name not in COLUMNS[table]:
+        for name in mapping if isinstance(mapping, dict) and table in ALL_COLUMNS else ():
+            if name not in ALL_COLUMNS[table]:
                 remedy = (
-                    f"{_nearest(name, list(COLUMNS[table]))} Our name goes on the left, the extract's on the right."
+                    f"{_nearest(name, list(ALL_COLUMNS[table]))} Our name goes on the left, the extract's on the right."
                 )
                 yield Problem(f"The {table} table has no column {name}.", remedy, file, _line_of(name, text))
 
 
 def _mappings() -> list[str]:
-    return [f"columns.{table}" for table in COLUMNS]
+    return [f"columns.{table}" for table in ALL_COLUMNS]
 
 
 def _nearest(word: str, choices: list[str]) -> str:

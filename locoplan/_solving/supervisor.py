@@ -23,6 +23,7 @@ log = logging.getLogger("locoplan")
 WORKER = [sys.executable, "-P", "-m", "locoplan._solving.worker"]
 # An engine that stops at the deadline has this long to hand over its last result.
 _GRACE_SECONDS = 1.0
+_EXIT_SECONDS = 3.0
 _QUIET_SECONDS = 5.0
 
 
@@ -69,10 +70,8 @@ def supervise(
             elif isinstance(message, Exception):
                 reason, crash = "solver_failed", str(message)
             elif message is None:
-                status = process.wait()
-                reason, crash = (
-                    ("solver_failed", f"Its process ended with status {status}.") if status else ("finished", "")
-                )
+                crash = _how_it_failed(process)
+                reason = "solver_failed" if crash else "finished"
             elif message:
                 say("%s", message)
             elif interrupted.is_set() or (cancel and cancel.is_set()):
@@ -99,6 +98,16 @@ def supervise(
     return Solution(
         best.flow, best.cost, best.bound, best.priced, engine, reason, len(task.arcs), seconds, progress.points
     )
+
+
+def _how_it_failed(process: subprocess.Popen[bytes]) -> str:
+    """For a process that has no more to say. Empty if it ended well."""
+    try:
+        status = process.wait(_EXIT_SECONDS)
+    except subprocess.TimeoutExpired:
+        return "Its process stopped answering."
+    killed = " It was killed, perhaps for lack of memory." if status == -signal.SIGKILL else ""
+    return f"Its process ended with status {status}.{killed}" if status else ""
 
 
 class _Progress:
@@ -161,7 +170,8 @@ def _worker(task: Task, seconds: float) -> Iterator[tuple[subprocess.Popen[bytes
     try:
         yield process, messages
     finally:
-        process.kill()
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)  # With whatever the solver has started.
         thread.join()
         with contextlib.suppress(OSError):
             process.communicate()

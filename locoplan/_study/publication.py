@@ -27,7 +27,9 @@ def publish_study(space: Workspace, out: Path) -> Path:
             f"No solve of the study found a plan. The first said: {space.failure(next(iter(space.cases)))}"
         )
     log.info("Sharing plans and bounds, then verifying and publishing %d plans", len(space.cases))
-    return publish_folder(out, lambda folder: _write(space, folder))
+    return publish_folder(
+        out, lambda folder: _write(space, folder), space.shared.week.settings.output.keep_publications
+    )
 
 
 def _write(space: Workspace, folder: Path) -> None:

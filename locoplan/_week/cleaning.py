@@ -1,15 +1,19 @@
 """The cleaning steps. The work is in the SQL files; this module feeds them and collects what they find."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
 import pyarrow as pa
 
 from locoplan._errors import Problem
-from locoplan._reading.tables import RawTable, Source
-from locoplan._settings import Settings
+from locoplan._reading.raw_table import RawTable, Source
+from locoplan._settings import FEED_DWELL_MINUTES, Settings
+from locoplan._size_limits import size_problems
 from locoplan._sql import Database
+from locoplan._week.local_times import local_times
+
+_MOST_CLOSE_PAIRS = 500_000
 
 
 @dataclass(frozen=True)
@@ -22,9 +26,10 @@ class Cleaned:
     ledger: pd.DataFrame
     problems: list[Problem]
     notes: list[str]
+    trips: pd.DataFrame | None = None  # As in RawTable.
 
 
-def clean_schedule(raw: RawTable, settings: Settings, default_week: date | None = None) -> Cleaned:
+def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, default_week: date | None = None) -> Cleaned:
     """`default_week` picks the week from dated input that spans more than one, unless the settings pick it."""
     headers, schedule = raw.source.headers, settings.schedule
     classes = schedule.power_classes and [name.strip().upper() for name in schedule.power_classes]
@@ -37,29 +42,52 @@ def clean_schedule(raw: RawTable, settings: Settings, default_week: date | None 
         "default_locomotives": schedule.default_locomotives,
         "unit_horsepower": settings.operations.unit_horsepower,
     }
-    with Database({"raw": raw.rows}, parameters) as database:
-        database.run("times", "schedule_rows", "trips", "trip_checks", "station_legs")
+    week_of = date.fromisoformat(raw.week_of) if raw.week_of else schedule.week_of or default_week
+    clocks = local_times(raw, stations, schedule, week_of)
+    with Database({"raw": raw.rows, "times": clocks.times, "zones": clocks.zones}, parameters) as database:
+        database.run("schedule_rows", "trips", "trip_checks", "station_legs")
         first, last = database.table("span").iloc[0]
         if default_week and last - first >= 10080:
             chosen = settings.model_copy(update={"schedule": schedule.model_copy(update={"week_of": default_week})})
-            return clean_schedule(raw, chosen)
+            return clean_schedule(raw, stations, chosen)
+        raw = replace(raw, problems=raw.problems + clocks.problems, notes=raw.notes + clocks.notes)
         return _collect(database, _start(raw), "station_legs", "station_legs")
 
 
 def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Cleaned:
-    parameters = {"has_stations": bool(raw.source.headers), "terminal_radius_km": settings.schedule.terminal_radius_km}
+    parameters = {
+        "has_stations": bool(raw.source.headers),
+        "is_feed": raw.source.is_feed,
+        "terminal_radius_km": settings.schedule.terminal_radius_km,
+        "most_close_pairs": _MOST_CLOSE_PAIRS,
+    }
     with Database({"raw": raw.rows, "station_legs": schedule.table}, parameters) as database:
-        database.run("stations", "terminal_merge")
-        while len(database.table("merges")):
-            database.run("terminal_merge")
+        database.run("stations")
+        if merging := database.count("close_pairs") <= _MOST_CLOSE_PAIRS:
+            while merging:
+                database.run("terminal_merge")
+                merging = database.count("merges") > 0
+        else:
+            message = f"Too large: over {_MOST_CLOSE_PAIRS:,} pairs of stations lie within schedule.terminal_radius_km."
+            remedy = "Check the coordinates, narrow the radius, or group the stations with terminal_id."
+            raw = replace(raw, problems=[*raw.problems, Problem(message, remedy, raw.source.file, column="latitude")])
         database.run("terminals")
         return _collect(database, _start(raw), "terminals", "terminals")
 
 
-def build_legs(schedule: Cleaned, terminals: Cleaned) -> Cleaned:
-    with Database({"station_legs": schedule.table, "terminals": terminals.table}) as database:
-        database.run("legs")
-        return _collect(database, schedule, "legs", "station_legs")
+def build_legs(schedule: Cleaned, terminals: Cleaned, settings: Settings) -> Cleaned:
+    dwell, file = settings.schedule.min_dwell_minutes, schedule.source.file
+    parameters = {
+        "min_dwell_minutes": FEED_DWELL_MINUTES * schedule.source.is_feed if dwell is None else dwell,
+        "train_ends_only": settings.schedule.train_ends_only,
+    }
+    with Database({"station_legs": schedule.table, "terminals": terminals.table}, parameters) as database:
+        database.run("thin_stops", "legs")
+        legs, served = database.table("sizes").iloc[0].tolist()
+        problems = size_problems(settings.input, "max_legs", legs, file)
+        problems += size_problems(settings.input, "max_terminals", served, file)
+        before = replace(schedule, problems=schedule.problems + problems)
+        return _collect(database, before, "no_legs" if problems else "legs", "station_legs")
 
 
 def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned) -> Cleaned:
@@ -78,13 +106,11 @@ def sum_baseline(raw: RawTable, terminals: Cleaned) -> Cleaned:
 def _start(raw: RawTable) -> Cleaned:
     """Every line of the file enters the ledger here; a step can change a line's outcome, but cannot drop it."""
     entries = [(line, "used", None) for line in raw.rows["line"]] + [(n, "left_out", why) for n, why in raw.skipped]
-    ledger = pd.DataFrame(sorted(entries), columns=["line", "outcome", "reason"])
+    ledger = pd.DataFrame(entries, columns=["line", "outcome", "reason"])
     ledger = ledger.assign(into_line=None).astype(
         {"line": "int64", "outcome": "str", "reason": "str", "into_line": "Int64"}
     )
-    ignored = list(dict.fromkeys(raw.source.ignored_headers))
-    notes = [f"{raw.source.file}: columns not read: {', '.join(ignored)}."] if ignored else []
-    return Cleaned(raw.source, raw.rows, raw.rows, ledger, raw.problems, notes)
+    return Cleaned(raw.source, raw.rows, raw.rows, ledger, raw.problems, raw.notes, raw.trips)
 
 
 def _collect(database: Database, before: Cleaned, table: str, typed_rows: str) -> Cleaned:
@@ -103,4 +129,5 @@ def _collect(database: Database, before: Cleaned, table: str, typed_rows: str) -
     changed = database.table("set_aside").astype({"into_line": "Int64"})
     ledger = pd.concat([changed, before.ledger]).drop_duplicates("line").sort_values("line", ignore_index=True)
     notes = before.notes + list(database.table("notes")["note"])
-    return Cleaned(source, database.table(table), database.table(typed_rows), ledger, before.problems + problems, notes)
+    made, typed = database.table(table), database.table(typed_rows)
+    return Cleaned(source, made, typed, ledger, before.problems + problems, notes, before.trips)

@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from locoplan._errors import Problem
-from locoplan._reading.text import read_bytes
+from locoplan._reading.text import composed, read_bytes
 from locoplan._settings import Settings
 from locoplan._week.cleaning import Cleaned
 
@@ -34,8 +34,8 @@ class RunSettings:
 
 @dataclass(frozen=True, repr=False)
 class Week:
-    """A week's schedule, cleaned. Get one from `read_week`; `settings`, `legs`, `terminals`, `input_rows` and
-    `notes` are public."""
+    """A week's schedule, cleaned. Get one from `read_week`; `settings`, `legs`, `terminals`, `input_rows`,
+    `notes` and `warnings` are public."""
 
     _run: RunSettings
     _schedule: Cleaned
@@ -61,12 +61,22 @@ class Week:
     def input_rows(self) -> pd.DataFrame:
         """A row for each line of each input file: used, merged or left out, and why."""
         ledgers = [part.ledger.assign(file=part.source.file) for part in self._parts if part.source.file]
+        if (trips := self._schedule.trips) is not None:
+            outcome = np.where(trips["reason"].isna(), "used", "left_out")
+            ledgers.insert(0, trips.assign(file="trips.txt", outcome=outcome))
         return pd.concat(ledgers, ignore_index=True)[["file", "line", "outcome", "reason", "into_line"]]
 
     @property
     def notes(self) -> list[str]:
         """What cleaning assumed or passed over."""
-        return [note for part in self._parts for note in part.notes]
+        return list(dict.fromkeys(note for part in self._parts for note in part.notes))
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What is valid, but looks wrong."""
+        from locoplan._week.warnings import find_warnings
+
+        return list(find_warnings(self))
 
     def __repr__(self) -> str:
         return f"<Week of {len(self.legs):,} legs>"
@@ -77,12 +87,15 @@ class Week:
 
     @property
     def _digests(self) -> dict[str, str]:
-        files = [(part.source.file, part.source.sha256) for part in self._parts] + [("settings.toml", self._run.sha256)]
-        return {file: digest for file, digest in files if file and digest}
+        files = [
+            *(item for part in self._parts for item in part.source.digests.items()),
+            ("settings.toml", self._run.sha256),
+        ]
+        return {file: digest for file, digest in files if digest}
 
     def _terminal_named(self, name: str) -> str | None:
         """The terminal of that name, or else that of the station of that name."""
-        stations = self._stations.table
+        stations, name = self._stations.table, composed(name)
         found = [
             *stations["terminal_id"][stations["terminal_id"] == name],
             *stations["terminal_id"][stations["station_id"] == name],

@@ -37,9 +37,9 @@ def test_the_graph():
     } == {
         "settings": set(),
         **{f"raw_{table}": {"settings"} for table in RAW},
-        "station_legs": {"raw_schedule", "settings"},
+        "station_legs": {"raw_schedule", "raw_stations", "settings"},
         "terminals": {"raw_stations", "station_legs", "settings"},
-        "legs": {"station_legs", "terminals"},
+        "legs": {"station_legs", "terminals", "settings"},
         "transit_links": {"raw_transit_times", "terminals", "legs"},
         "baseline_work_events": {"raw_baseline_work_events", "terminals"},
         "week": {"settings", "legs", "terminals", "transit_links", "baseline_work_events"},

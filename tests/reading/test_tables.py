@@ -4,6 +4,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
+import locoplan
 from locoplan._reading.extract import Extract, extract_for_week
 from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import read_table
@@ -33,6 +34,50 @@ def test_forms_of_text_file(tmp_path, name, content):
     assert (table.problems, table.rows[["station_id", "name"]].to_numpy().tolist()) == ([], ROWS)
 
 
+def test_western_text_is_read_as_windows_1252_and_announced(tmp_path):
+    (tmp_path / "stations.csv").write_bytes("station_id,name\nA,Zürich\nB,L\u2019Épiphanie".encode("cp1252"))
+    table = read(tmp_path)
+    assert list(table.rows.name) == ["Zürich", "L\u2019Épiphanie"]
+    assert "read as Windows-1252, as in Zürich" in table.notes[0]
+
+
+@pytest.mark.parametrize(("code_page", "name"), [("cp1250", "Łódź"), ("cp1251", "Омск"), ("cp932", "表参道")])
+def test_a_named_code_page_applies_only_where_the_text_is_not_unicode(tmp_path, code_page, name):
+    for encoding in (code_page, "utf-8"):
+        (tmp_path / "stations.csv").write_bytes(f"station_id\n{name}".encode(encoding))
+        assert list(read(tmp_path, **{"input.encoding": code_page}).rows.station_id) == [name]
+
+
+def test_an_accent_is_the_same_however_it_is_stored(tmp_path):
+    (tmp_path / "stations.csv").write_text("station_id\nMontre\u0301al")
+    assert list(read(tmp_path).rows.station_id) == ["Montr\xe9al"]
+
+
+def test_the_suggested_lines_can_be_pasted(tmp_path):
+    header = ["Train No", "Running Days", "Origin", "Destination", "Departs", "Arrives", "Locos"]
+    (tmp_path / "schedule.csv").write_text(f"Plan of week 6\n{','.join(header)}\nT,Mon,A,B,08:00,09:00,3")
+    (problem,) = read(tmp_path, "schedule").problems
+    (tmp_path / "settings.toml").write_text(problem.remedy.partition("\n")[2])
+    assert locoplan.read_week(tmp_path).legs.iloc[0].to_list() == ["T", "Mon", 1, "A", "B", 480, 540, 3, "none", 3]
+
+
+def test_a_file_that_is_not_read_is_named(example):
+    (example / "transit_times.csv").rename(example / "Transit Times.csv")
+    (example / "stations.csv").rename(example / "yards.csv")
+    assert len(read(example, "transit_times").rows) == 14
+    assert read(example, "schedule").notes[-1].startswith("Files not read: yards.csv.")
+
+
+def test_a_workbook_shows_its_leading_zeros_and_hides_no_formula(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["station_id", "unused"], [7, "=2+2"], ["=A2"]):
+        book.active.append(row)
+    book.active["A2"].number_format = "000"
+    book.save(tmp_path / "stations.xlsx")
+    table = read(tmp_path)
+    assert (table.rows.station_id[0], [problem.line for problem in table.problems]) == ("007", [3])
+
+
 def test_parquet(tmp_path):
     pd.DataFrame(ROWS, columns=["station_id", "name"]).to_parquet(tmp_path / "stations.parquet")
     assert read(tmp_path).rows[["station_id", "name"]].to_numpy().tolist() == ROWS
@@ -47,7 +92,7 @@ def test_workbook_cells_become_the_text_that_was_typed(tmp_path):
     rows = read(tmp_path, "schedule").rows[["train_id", "from_station", "departure_time", "arrival_time"]]
     assert rows.to_numpy().tolist() == [
         ["7", "007", "08:05:00", "26:30:00"],
-        ["8", "007", "2026-02-02T08:05:00", "24:03:00"],
+        ["8", "007", "2026-02-02T08:05:00", "1900-01-01T00:03:00"],
     ]
 
 
@@ -69,8 +114,11 @@ def test_a_repeated_header_matters_only_if_it_is_read(tmp_path):
         ("stations.csv", b"station_id,name\nA,a\nB,b\nC,c\nD,d,extra\n", "line 5, value 'extra': More values"),
         ("stations.csv", b"station_id,name\nA,a\nB", "line 3, value 'B': Only 1 of the 2"),
         ("stations.csv", b'station_id,name\nA,"a\nB,b\n', "line 2: The quoting is broken"),
-        ("stations.csv", b"station_id,name\nA,Z\xfcrich\n", "not UTF-8"),
-        ("stations.csv", b"station,name\nA,a\n", '[columns.stations]: station_id = "station"'),
+        ("stations.csv", "station_id,name\nA,Łódź\n".encode("cp1250"), '"cp1250" for Łódź'),
+        ("stations.csv", "station_id,name\nA,Омск\n".encode("cp1251"), '"cp1251" for Омск'),
+        ("stations.csv", "station_id,name\nA,Zürich\n".encode() + b"B,Z\xfcrich", "code page is unclear"),
+        ("stations.csv", b"station_id\n#N/A\n", "line 2, column station_id, value '#N/A': A formula with no result"),
+        ("stations.csv", b"station,name\nA,a\n", '[columns.stations]\n    station_id = "station"'),
         ("stations.csv", b"station_id,latitude\nA,1\n", "No column longitude"),
         ("stations.csv", b"", "empty"),
         ("stations.xlsx", b"text", "Not a readable xlsx"),
@@ -94,6 +142,6 @@ def test_two_files_for_one_table_are_refused(tmp_path):
 def test_a_week_takes_its_dated_folder_and_inherits_all_but_the_schedule(example):
     (example / "2026-02-04").mkdir()
     extract = extract_for_week(example, date(2026, 2, 2))
-    assert extract.folder.name == "2026-02-04"
-    assert (extract.table_file("stations"), extract.table_file("schedule")) == (example / "stations.csv", None)
-    assert extract_for_week(example, date(2026, 2, 9)).folder == example
+    assert extract.path.name == "2026-02-04"
+    assert (extract.table_files("stations"), extract.table_files("schedule")) == ([example / "stations.csv"], [])
+    assert extract_for_week(example, date(2026, 2, 9)).path == example

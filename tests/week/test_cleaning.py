@@ -73,7 +73,8 @@ def test_more_than_a_week_needs_a_choice(read, tmp_path):
     assert legs(week) == [("Tue", "B", "A", 1920, 1980)]
     assert week.input_rows.reason[0] == "starts outside the week of 2026-02-04"
     defaults = read_settings(None, None, {})
-    by_partition = clean_schedule(read_table(Extract(tmp_path), "schedule", defaults), defaults, date(2026, 2, 2))
+    raw = [read_table(Extract(tmp_path), name, defaults) for name in ("schedule", "stations")]
+    by_partition = clean_schedule(*raw, defaults, date(2026, 2, 2))
     assert list(by_partition.table.train_id) == ["S"]
 
 
@@ -121,6 +122,58 @@ def test_stops_inside_a_terminal_become_one(read):
         ("C", "C", 480, 540, 2, "none"),
     ]
     assert list(week.input_rows.query("outcome == 'merged'").line) == [7]
+
+
+THINNED = """T,Mon,1,A,,08:00,1,none
+T,Mon,2,X,09:00,09:05,1,none
+T,Mon,3,B,10:00,10:30,1,none
+T,Mon,4,C,11:00,11:01,2,none
+T,Mon,5,X,12:00,12:01,2,setout
+T,Mon,6,Y,13:00,,,none"""
+
+
+@pytest.mark.parametrize(
+    ("setting", "expected"),
+    [
+        (
+            "min_dwell_minutes = 30",
+            [("A", "B", 480, 600, 1), ("B", "C", 630, 660, 1), ("C", "X", 661, 720, 2), ("X", "Y", 721, 780, 2)],
+        ),
+        ("train_ends_only = true", [("A", "Y", 480, 780, 2)]),
+    ],
+)
+def test_thinning_keeps_the_stops_where_power_can_change(read, setting, expected):
+    week = read(schedule=STOPS.strip() + ",railcar_work\n" + THINNED, settings=f"schedule.{setting}")
+    assert legs(week, "from_terminal to_terminal departure_minute arrival_minute active") == expected
+    assert (week.input_rows.outcome == "used").sum() == len(expected) + 1
+
+
+def test_a_thinned_round_trip_is_still_a_leg(read):
+    rows = "T,Mon,1,A,,08:00,1\nT,Mon,2,B,09:00,09:01,1\nT,Mon,3,A,10:00,11:00,1\nT,Mon,4,C,12:00,,"
+    week = read(schedule=STOPS + rows, settings="schedule.min_dwell_minutes = 30")
+    assert legs(week) == [("Mon", "A", "A", 480, 600), ("Mon", "A", "C", 660, 720)]
+
+
+def test_masks_that_lost_their_zeros_are_settled_by_a_full_one(read):
+    rows = "S,11,A,B,08:00,09:00\nT,1000000,B,A,08:00,09:00"
+    week = read(schedule=LEGS + rows)
+    assert (list(week.legs.start_day), "read as 0000011" in week.notes[0]) == (["Sat", "Sun", "Mon"], True)
+    with pytest.raises(locoplan.InputError, match="all seven digits"):
+        read(schedule=LEGS + rows.replace("1000000", "0100000"))
+
+
+def test_thirty_thousand_numeric_ids_do_not_set_the_column_type(read):
+    rows = [f"{number},Mon,A,B,08:00,09:00" for number in range(30_000)] + ["Q123,Mon,B,A,08:00,09:00"]
+    rows[2046] = '2046,Mon,"Yard, ""East""",B,08:00,09:00'
+    week = read(schedule=LEGS + "\n".join(rows))
+    assert (len(week.legs), week.legs.train_id.iloc[-1]) == (30_001, "Q123")
+    assert week.legs.query("line == 2048").from_terminal.item() == 'Yard, "East"'
+
+
+def test_many_stations_at_one_spot_are_one_terminal(read):
+    stations = "station_id,latitude,longitude\nA,9,9\n" + "\n".join(f"S{n},0,0" for n in range(5000))
+    week = read(schedule=LEGS + "T,Mon,A,S77,08:00,23:00", stations=stations)
+    assert set(week.terminals.terminal_id) == {"A", "S0"}
 
 
 def test_transit_times_are_shortest_paths_over_directed_links(read):

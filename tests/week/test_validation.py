@@ -58,6 +58,7 @@ def test_every_problem_of_every_file_comes_at_once(tmp_path):
         (LEGS + "T,,A,B,2026-02-02 08:00,09:00", "none on this one"),
         (LEGS + "T,,A,B,2026-02-02 08:00,2026-02-02 07:00", "Times run backwards"),
         (STOPS + "T,Mon,x,A,,25:00,1\nT,Mon,2,B,26:00,,", "Not a whole number"),
+        (LEGS + "T,Mon-Fri,A,B,2026-02-02 08:00,2026-02-02 09:00", "on other days too"),
         (LEGS + ",Mon,A,B,08:00,09:00", "names no train"),
     ],
 )

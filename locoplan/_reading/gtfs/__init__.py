@@ -1,0 +1,1 @@
+"""One week of a GTFS feed, as our schedule and stations tables."""

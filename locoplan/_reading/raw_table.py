@@ -1,0 +1,48 @@
+"""A table as it was read: text under our column names, each row with its line in the file."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from locoplan._errors import Problem
+from locoplan._reading.columns import ALL_COLUMNS
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where a table came from. `headers` maps our name for each column found to the file's; empty if unreadable."""
+
+    file: str | None = None
+    digests: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file that was read for it.
+    headers: dict[str, str] = field(default_factory=dict)
+    is_feed: bool = False
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """`rows` has every column that the table may have, null where blank or absent.
+
+    Problems are carried and not raised, so that validation can report those of all the tables at once.
+    """
+
+    name: str
+    source: Source
+    rows: pd.DataFrame
+    skipped: list[tuple[int, str]]
+    problems: list[Problem]
+    notes: list[str] = field(default_factory=list)
+    trips: pd.DataFrame | None = None  # Of a feed: each line of trips.txt, and the reason if it is left out.
+    week_of: str | None = None  # Of a feed: the first day of the week that was taken.
+
+    @staticmethod
+    def unread(name: str, file: str | None, problems: Sequence[Problem]) -> "RawTable":
+        return RawTable(name, Source(file), text_frame(name, [], {}), [], list(problems))
+
+
+def text_frame(name: str, lines: Sequence[int], columns: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+    frame = pd.DataFrame({"line": pd.Series(lines, dtype="int64")})
+    for column in ALL_COLUMNS[name]:
+        values = [text or None for text in columns[column]] if column in columns else [None] * len(lines)
+        frame[column] = pd.Series(values, dtype="str")
+    return frame
