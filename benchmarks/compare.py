@@ -12,7 +12,7 @@ from benchmarks.meter import Meter
 from locoplan._network.light_arcs import exact_light_arcs
 from locoplan._network.mcf_arcs import mcf_light_arcs
 from locoplan._network.space_time import build_network
-from locoplan._plan.plan import build_plan
+from locoplan._plan.build import build_plan
 from locoplan._publishing.audit import audit
 from locoplan._solving.supervisor import supervise
 from locoplan._solving.task import Task

@@ -1,7 +1,6 @@
 """Read, solve and publish, without Dagster. These call the same steps as the assets."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -9,16 +8,19 @@ from locoplan._errors import InputError, Problem
 from locoplan._network.light_arcs import exact_light_arcs
 from locoplan._network.mcf_arcs import mcf_light_arcs
 from locoplan._network.space_time import build_network
-from locoplan._plan.plan import Plan, build_plan
+from locoplan._plan.build import build_plan
+from locoplan._plan.plan import Plan
+from locoplan._plan.previous import following
+from locoplan._plan.stored import read_if_possible
 from locoplan._plan.validation import require_sound
 from locoplan._publishing.publication import publish_plan
 from locoplan._reading.columns import COLUMNS
 from locoplan._reading.extract import Extract
 from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import read_table
+from locoplan._rotations.rotations import with_rotations
 from locoplan._solving.supervisor import supervise
 from locoplan._solving.task import make_task
-from locoplan._solving.warm_start import start_from as carry_over
 from locoplan._week import cleaning
 from locoplan._week.validation import require_valid
 from locoplan._week.week import RunSettings, Week
@@ -54,11 +56,11 @@ def solve(week: Week, *, start_from: str | PathLike[str] | None = None) -> Plan:
     if start_from is not None and not Path(start_from).is_dir():
         raise InputError([Problem("No such publication.", "Give a folder such as OUT/latest.", str(start_from))])
     network = build_network(week)
-    task = make_task(network, exact_light_arcs(network), mcf_light_arcs(network))
-    start = None if start_from is None else carry_over(Path(start_from), week, network, task.arcs)
-    plan = build_plan(week, network, supervise(replace(task, start=start)))
+    previous = read_if_possible(None if start_from is None else Path(start_from))
+    task = following(make_task(network, exact_light_arcs(network), mcf_light_arcs(network)), week, previous)
+    plan = build_plan(week, network, supervise(task), previous if task.reference else None)
     require_sound(plan)
-    return plan
+    return with_rotations(plan)
 
 
 def publish(plan: Plan, out: str | PathLike[str]) -> Path:

@@ -47,6 +47,8 @@ def write_value(archive: zipfile.ZipFile, value: object) -> None:
         if isinstance(item, np.ndarray):
             np.save(buffer := io.BytesIO(), item, allow_pickle=False)
             return {"array": add(f"{name}.npy", buffer.getvalue())}
+        if isinstance(item, bytes):
+            return {"bytes": add(f"{name}.bin", item)}
         if isinstance(item, Settings):
             return {"settings": item.model_dump(mode="json")}
         if dataclasses.is_dataclass(item):
@@ -68,6 +70,8 @@ def read_value(archive: zipfile.ZipFile) -> Any:
                 return pd.read_parquet(io.BytesIO(archive.read(name)))
             case {"array": name}:
                 return np.load(io.BytesIO(archive.read(name)))
+            case {"bytes": name}:
+                return archive.read(name)
             case {"settings": values}:
                 return Settings.model_validate(values)
             case {"class": [module, name], "items": fields}:

@@ -1,9 +1,23 @@
 """The planning week: minutes counted from Monday 00:00."""
 
+import pandas as pd
+
 DAY = 1440
 WEEK = 7 * DAY
 DAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_CLOCK = [f"{minute // 60:02}:{minute % 60:02}" for minute in range(DAY)]
 
 
 def day_name(minute: int) -> str:
     return DAY_NAMES[minute // DAY % 7]
+
+
+def day_and_time(minute: int) -> str:
+    return f"{day_name(minute)} {_CLOCK[minute % DAY]}"
+
+
+def with_clock(table: pd.DataFrame, column: str, prefix: str) -> pd.DataFrame:
+    """Adds the day and the clock time of that column's minutes."""
+    minutes = table[column].to_numpy("int64")
+    readable = {"day": pd.Series(DAY_NAMES).take(minutes // DAY % 7), "time": pd.Series(_CLOCK).take(minutes % DAY)}
+    return table.assign(**{prefix + name: values.array for name, values in readable.items()})

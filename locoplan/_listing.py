@@ -21,3 +21,7 @@ def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
         "  ".join(cell.ljust(widths[n]) if n < left else cell.rjust(widths[n]) for n, cell in enumerate(row)).rstrip()
         for row in rows
     ]
+
+
+def hours_and_minutes(minutes: int) -> str:
+    return f"{minutes // 60:,} h {minutes % 60:02} min"

@@ -190,6 +190,27 @@ class Solve(Section):
     export_mps: bool = Field(default=False, description="Publish the integer programme with the plan, as model.mps.")
 
 
+class Steady(Section):
+    cost_per_change: Money = Field(
+        default=0.0, description="Charged, apart from the plan's own cost, for each change from the last publication."
+    )
+
+
+class Rotations(Section):
+    max_running_minutes: int | None = Field(
+        default=None,
+        ge=1,
+        description="List rotations that pull or run light for longer between services.",
+        examples=[3000],
+    )
+    service_terminals: Annotated[list[str] | None, BeforeValidator(_list_from_word)] = Field(
+        default=None, description="Where units can be serviced. Unset: everywhere.", examples=[["PDX"]]
+    )
+    service_minutes: int = Field(
+        default=60, ge=1, le=10080, description="A unit is serviced if it stands idle there this long."
+    )
+
+
 class Output(Section):
     keep_publications: int | None = Field(
         default=None, ge=1, description="Remove all but this many of the newest. Unset: keep all.", examples=[52]
@@ -209,4 +230,6 @@ class Settings(Section):
     limits: Limits = Limits()
     mcf: Mcf = Mcf()
     solve: Solve = Solve()
+    steady: Steady = Steady()
+    rotations: Rotations = Rotations()
     output: Output = Output()

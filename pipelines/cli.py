@@ -15,6 +15,7 @@ from pathlib import Path
 from locoplan._errors import LocoplanError
 
 log = logging.getLogger("locoplan")
+_SECONDS_FOR_A_BOUND = 20
 _STATUSES = "Exit status: 0 done, 2 bad input or usage, 3 no plan, 1 a fault in locoplan."
 
 
@@ -72,6 +73,23 @@ def _parser() -> argparse.ArgumentParser:
 
     plan = command("plan", _plan, "plan a week and publish it", source, target, settings)
     plan.add_argument("--time-limit", type=float, metavar="SECONDS", help="of the solve; its best plan is then kept")
+    evaluate = command(
+        "evaluate", _evaluate, "score a given plan, and publish it if it breaks no rule", source, target, settings
+    )
+    evaluate.add_argument(
+        "--plan", type=Path, required=True, metavar="DIR", help="a folder or workbook with assignments and light_moves"
+    )
+    evaluate.add_argument("--improve", action="store_true", help="start the solver from it, and publish the result")
+    evaluate.add_argument("--write-baseline", type=Path, metavar="FILE", help="write its work events to a new CSV file")
+    evaluate.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help=f"of the solve; without --improve, default {_SECONDS_FOR_A_BOUND}",
+    )
+    compare = command("compare", _compare, "show what changed between two published plans", lists)
+    compare.add_argument("before", type=Path, metavar="PLAN_A", help="a publication, such as one under OUT/plans")
+    compare.add_argument("after", type=Path, metavar="PLAN_B", help="another, such as OUT/latest")
     kind = argparse.ArgumentParser(add_help=False)
     kind.add_argument("kind", choices=["sensitivity", "restrictions", "methods"])
     study = command("study", _study, "compare many plans of a week", kind, source, target, settings)
@@ -116,17 +134,30 @@ def _overrides(arguments: argparse.Namespace) -> list[str]:
 
 def _plan(arguments: argparse.Namespace) -> None:
     log.info("Reading %s", arguments.input)
+    from locoplan._plan.describe import describe_plan
     from locoplan.pipelines.run_once import run_once
 
     plan, folder = run_once(arguments.input, arguments.out, arguments.scenario, _overrides(arguments))
-    summary = plan.summary
-    print(
-        f"{plan.fleet_size:,} locomotives, {plan.total_cost:,.1f} a week ({summary['status']}, by {summary['engine']})"
-    )
-    for name in ("ownership", "deadhead", "light_travel", "work_events"):
-        print(f"  {name.replace('_', ' '):<13}{summary['cost'][name]:>16,.1f}")
-    print(f"No plan costs less than {plan.lower_bound:,.1f}: the gap is {plan.gap:.2%}")
-    print(f"Published in {arguments.out / 'latest'} ({folder.name})")
+    print(*describe_plan(plan.summary, arguments.out, folder), sep="\n")
+
+
+def _evaluate(arguments: argparse.Namespace) -> None:
+    from locoplan._api import read_week
+    from locoplan._reading.settings_file import parse_overrides
+    from locoplan.pipelines.run_evaluation import run_evaluation
+
+    brief = [] if arguments.improve else [f"solve.time_limit_seconds={_SECONDS_FOR_A_BOUND}"]
+    overrides = parse_overrides([*brief, *_overrides(arguments)])
+    week = read_week(arguments.input, scenario=arguments.scenario, overrides=overrides)
+    for line in run_evaluation(week, arguments.plan, arguments.out, arguments.improve, arguments.write_baseline):
+        print(line, flush=True)
+
+
+def _compare(arguments: argparse.Namespace) -> None:
+    from locoplan._plan.describe import describe_changes
+    from locoplan._plan.stored import read_stored
+
+    print(*describe_changes(read_stored(arguments.before), read_stored(arguments.after), arguments.all), sep="\n")
 
 
 def _study(arguments: argparse.Namespace) -> None:

@@ -13,6 +13,7 @@ defs = build_definitions(
     Project(
         input=str(Path(os.environ.get("LOCOPLAN_INPUT", EXAMPLE)).absolute()),
         out=str(Path(os.environ.get("LOCOPLAN_OUT", "out")).absolute()),
+        out_url=os.environ.get("LOCOPLAN_OUT_URL"),
     ),
     broker=os.environ.get("LOCOPLAN_BROKER"),
 )

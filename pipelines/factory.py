@@ -10,7 +10,7 @@ from locoplan._errors import InputError
 from locoplan._reading.extract import Extract, dated_subfolders
 from locoplan._reading.settings_file import scenario_names
 from locoplan._study.design import KINDS
-from locoplan.assets import cleaning, extract, network, planning
+from locoplan.assets import cleaning, extract, network, planning, publishing
 from locoplan.pipelines.resources import BASE, Project
 from locoplan.pipelines.step_store import StepStore
 from locoplan.pipelines.study_jobs import HANDOVER, study_job
@@ -26,7 +26,7 @@ def build_definitions(project: Project, store: StepStore | None = None, broker: 
     partitions = dg.MultiPartitionsDefinition(
         {"week": weeks, "scenario": dg.StaticPartitionsDefinition(_scenarios(project))}
     )
-    assets = dg.load_assets_from_modules([extract, cleaning, network, planning])
+    assets = dg.load_assets_from_modules([extract, cleaning, network, planning, publishing])
     weekly = dg.map_asset_specs(lambda spec: spec.replace_attributes(partitions_def=partitions), assets)  # type: ignore[arg-type]
     job = dg.define_asset_job(JOB, description="From a week's raw extract to its published plan.")
 

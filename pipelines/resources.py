@@ -12,12 +12,18 @@ BASE = "base"
 
 
 class Project(dg.ConfigurableResource):  # type: ignore[type-arg]
-    input: str = Field(description="The input folder.")
+    input: str = Field(description="The input folder, workbook or feed.")
     out: str = Field(description="The output folder.")
     scenario: str | None = Field(default=None, description="For a study: a scenario in settings.toml.")
     overrides: list[str] = Field(default=[], description="KEY=VALUE, as for --set.")
     by_partition: bool = Field(default=True, description="Take the week and the scenario from the partition.")
     keep_on_interrupt: bool = Field(default=False, description="If interrupted, publish the best plan so far.")
+    out_url: str | None = Field(default=None, description="Where the output folder is served, for links to reports.")
+
+    def url_of(self, file: Path) -> str:
+        if not self.out_url:
+            return file.absolute().as_uri()
+        return f"{self.out_url.rstrip('/')}/{file.absolute().relative_to(Path(self.out).absolute()).as_posix()}"
 
     def monday(self, context: dg.AssetExecutionContext) -> date | None:
         return date.fromisoformat(_dimension(context, "week")) if self.by_partition else None

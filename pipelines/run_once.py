@@ -7,6 +7,7 @@ from dagster._core.errors import DagsterExecutionInterruptedError
 
 from locoplan._plan.plan import Plan
 from locoplan._plan.validation import require_sound
+from locoplan._rotations.rotations import with_rotations
 from locoplan._week.validation import require_valid
 from locoplan.pipelines.factory import JOB, build_definitions
 from locoplan.pipelines.resources import Project
@@ -39,4 +40,6 @@ def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str])
         if plan := store.made(partition, "plan"):
             require_sound(plan)
         raise
-    return store.made(partition, "plan"), Path(store.made(partition, "publication"))
+    return with_rotations(store.made(partition, "plan"), store.made(partition, "rotations")), Path(
+        store.made(partition, "publication")
+    )

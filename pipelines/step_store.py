@@ -14,6 +14,9 @@ import dagster as dg
 from locoplan._archive import read_value, write_atomically, write_value
 from locoplan._publishing.folder import as_input_error
 
+# Marks an input that is None, and no failure, if its stored result is missing or out of date.
+IF_CURRENT = "if_current"
+
 
 @dataclass(frozen=True)
 class _Step:
@@ -55,16 +58,22 @@ class StepStore(dg.IOManager):
     def load_input(self, context: dg.InputContext) -> Any:
         key = partition, asset = context.asset_partition_key, context.asset_key.to_user_string()
         if key not in self._steps:
-            step = self._stored(partition, asset, with_value=True)
-            for source, digest in step.digests.items():
-                current = self._steps.get((partition, source)) or self._stored(partition, source, with_value=False)
-                if current.digests[source] != digest:
-                    raise dg.Failure(
-                        f"{asset} was made from an earlier {source}. Materialize {asset} and all before it."
-                    )
-            self._steps[key] = step
+            try:
+                self._steps[key] = self._current(partition, asset)
+            except dg.Failure:
+                if (context.definition_metadata or {}).get(IF_CURRENT):
+                    return None
+                raise
         self._inputs[partition, context.op_def.name].update(self._steps[key].digests)
         return self._steps[key].value
+
+    def _current(self, partition: str, asset: str) -> _Step:
+        step = self._stored(partition, asset, with_value=True)
+        for source, digest in step.digests.items():
+            current = self._steps.get((partition, source)) or self._stored(partition, source, with_value=False)
+            if current.digests[source] != digest:
+                raise dg.Failure(f"{asset} was made from an earlier {source}. Materialize {asset} and all before it.")
+        return step
 
     def _stored(self, partition: str, asset: str, with_value: bool) -> _Step:
         try:

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import subprocess
 import sys
 from pathlib import Path
 from typing import NoReturn
@@ -31,9 +32,31 @@ def start_ui(input: Path, out: Path, port: int) -> NoReturn:
         "DAGSTER_DISABLE_TELEMETRY": "1",
         "LOCOPLAN_INPUT": str(input.absolute()),
         "LOCOPLAN_OUT": str(out.absolute()),
+        "LOCOPLAN_OUT_URL": _serve_reports(out, port + 1),
         "PYTHONWARNINGS": "ignore",
     }
     print(f"Starting the Dagster UI at http://{HOST}:{port} (Ctrl-C stops it)", flush=True)
     os.chdir(home)  # Dagster reads .env and imports modules from its working folder.
     arguments = ["dev", "--workspace", "workspace.yaml", "--host", HOST, "--port", str(port), "--log-level", "warning"]
     os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments], environment)
+
+
+def _serve_reports(out: Path, port: int) -> str:
+    """On that port if it is free, so that the links in earlier runs keep working."""
+    try:
+        listening = socket.create_server((HOST, port))
+    except (OSError, OverflowError):
+        listening = socket.create_server((HOST, 0))
+    watched, held = os.pipe()
+    os.set_inheritable(held, True)  # Dagster's process keeps it open, and the server ends when it closes.
+    with listening:
+        command = [
+            sys.executable,
+            "-P",
+            "-m",
+            "locoplan.pipelines.report_server",
+            str(out.absolute()),
+            str(listening.fileno()),
+        ]
+        subprocess.Popen(command, stdin=watched, pass_fds=[listening.fileno()], start_new_session=True)
+        return f"http://{HOST}:{listening.getsockname()[1]}"

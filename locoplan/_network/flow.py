@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from locoplan._arrays import Ints
+from locoplan._clock import WEEK
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
 
@@ -54,3 +55,18 @@ def flow_cost(network: Network, flow: Flow, units: Ints) -> float:
         network
     )
     return max(float(on_network + light.sum()), 0.0)
+
+
+def fleet_on_the_ground(network: Network, flow: Flow, units: Ints, leaves: Ints) -> int:
+    """If the light moves leave at those minutes. Their units count as stock from the minute that they arrive, which
+    now and then saves a locomotive."""
+    ends = (network.call_nodes, network.free_nodes)
+    terminal = network.node_terminal[np.concatenate([*ends, flow.light.tail, flow.light.head])]
+    minute = np.concatenate([network.node_minute[np.concatenate(ends)], leaves, leaves + flow.light.minutes])
+    change = np.concatenate(
+        [-units[network.boarding_arcs], units[network.alighting_arcs], -flow.light_units, flow.light_units]
+    )
+    order = np.lexsort((-change, minute % WEEK, terminal))
+    lowest = np.minimum.reduceat(np.cumsum(change[order]), np.unique(terminal[order], return_index=True)[1])
+    on_trains = units @ network.wraps - units[network.ground_arcs] @ network.wraps[network.ground_arcs]
+    return int(on_trains + change @ (minute // WEEK) - lowest.sum())

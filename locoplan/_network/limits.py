@@ -79,11 +79,15 @@ def limits_of(week: Week) -> Limits:
 
 def baseline_of(week: Week) -> Ints:
     """Today's events, by served terminal and day."""
-    rows, today = week._baseline.table, np.zeros((len(week._served), 7), np.int64)
-    terminal = pd.Index(week._served).get_indexer(pd.Index(rows["terminal_id"]))
+    return events_by_terminal_day(week._baseline.table, week._served)
+
+
+def events_by_terminal_day(rows: pd.DataFrame, terminals: list[str]) -> Ints:
+    counts = np.zeros((len(terminals), 7), np.int64)
+    terminal = pd.Index(terminals).get_indexer(pd.Index(rows["terminal_id"]))
     day = pd.Index(DAY_NAMES).get_indexer(pd.Index(rows["day"]))
-    today[terminal[terminal >= 0], day[terminal >= 0]] = rows["events"].to_numpy()[terminal >= 0]
-    return today
+    np.add.at(counts, (terminal[terminal >= 0], day[terminal >= 0]), rows["events"].to_numpy(np.int64)[terminal >= 0])
+    return counts
 
 
 def _rule_limits(week: Week) -> tuple[Ints, Ints]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from locoplan._arrays import Floats, Ints
-from locoplan._clock import WEEK, day_name
+from locoplan._clock import WEEK, with_clock
 from locoplan._network.space_time import Network
 from locoplan._plan.schema import TABLES
 from locoplan._solving.task import NEVER, Certificate
@@ -50,13 +50,12 @@ def terminal_prices(network: Network, certificate: Certificate | None) -> pd.Dat
     for first, end in zip(network.first_node[:-1] + 1, network.first_node[1:], strict=True):
         parts.append(np.interp(minutes, network.node_minute[first:end], level[first:end], period=WEEK))
     premium, count = np.concatenate(parts), len(parts)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "terminal_id": np.repeat(network.terminals, len(minutes)),
             "minute": np.tile(minutes, count),
             "value": (premium + per_minute * np.tile(WEEK - minutes, count)).round(2),
             "premium": premium.round(2),
-            "day": [day_name(minute) for minute in minutes.tolist()] * count,
-            "time": [f"{minute // 60 % 24:02}:00" for minute in minutes] * count,
         }
     )
+    return with_clock(table, "minute", "")

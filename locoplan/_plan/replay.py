@@ -16,24 +16,49 @@ from locoplan._plan.replay_limits import limit_faults
 
 Tables = Mapping[str, pd.DataFrame]
 _RUN_LEG = ["train_id", "start_day", "leg"]
-_SHOWN = 10
 
 
 def replay(tables: Tables, summary: Mapping[str, Any]) -> list[str]:
     """Every fault found; none means that the plan can be run and that its figures are true."""
     settings = summary["settings"]
-    legs = _with_neighbours(tables["assignments"])
-    moves = tables["light_moves"].assign(minutes=lambda m: m["arrival_minute"] - m["departure_minute"])
+    legs, moves, changes = _spells(tables, settings["operations"])
     events = _work_events(legs, settings["costs"])
-    changes = _stock_changes(legs, moves, settings["operations"])
     return [
-        *_train_faults(legs, settings["operations"]),
-        *_light_faults(moves, tables["transit_times"], settings["operations"]),
+        *broken_rules(tables, settings, summary["fleet_size"]),
         *_differences("work_events", tables["work_events"], events),
         *_stock_faults(changes, tables["terminal_inventory"]),
         *_figure_faults(legs, moves, events, changes, tables, summary),
-        *limit_faults(tables, summary),
     ]
+
+
+def broken_rules(tables: Tables, settings: Mapping[str, Any], fleet: int) -> Iterator[str]:
+    """Why the plan could not be run week after week."""
+    legs, moves, changes = _spells(tables, settings["operations"])
+    yield from _train_faults(legs, settings["operations"])
+    yield from _light_faults(moves, tables["transit_times"], settings["operations"])
+    drift = changes.groupby("terminal_id", as_index=False)[["change"]].sum()
+    yield from _each(
+        drift[drift["change"] != 0], "Terminal {terminal_id} ends the week {change:+} units from its start."
+    )
+    yield from limit_faults(tables, {"settings": settings, "fleet_size": fleet})
+
+
+def fleet_for_one_week(tables: Tables, operations: Mapping[str, int]) -> int:
+    """The units away as the week begins, and the stock that each terminal then needs. The week need not balance."""
+    changes = _spells(tables, operations)[2]
+    levels = changes.groupby(["terminal_id", changes["when"] % WEEK])["change"].sum().groupby("terminal_id").cumsum()
+    return _away(changes) - int(levels.groupby("terminal_id").min().clip(upper=0).sum())
+
+
+def _spells(tables: Tables, operations: Mapping[str, int]) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
+    legs = _with_neighbours(tables["assignments"])
+    moves = tables["light_moves"].assign(minutes=lambda m: m["arrival_minute"] - m["departure_minute"])
+    return legs, moves, _stock_changes(legs, moves, operations).reset_index(drop=True)
+
+
+def _away(changes: pd.DataFrame) -> int:
+    """The census is taken as Sunday ends: a spell spans that moment once for each week from its start to its end."""
+    return int((changes["change"] * (changes["when"] // WEEK)).sum())
 
 
 def schedule_faults(assignments: pd.DataFrame, legs: pd.DataFrame) -> Iterator[str]:
@@ -53,25 +78,33 @@ def _with_neighbours(assignments: pd.DataFrame) -> pd.DataFrame:
 
 
 def _each(rows: pd.DataFrame, message: str) -> Iterator[str]:
-    for row in rows.head(_SHOWN).to_dict("records"):
+    for row in rows.to_dict("records"):
         yield message.format_map({str(name): value for name, value in row.items()})
 
 
 def _train_faults(legs: pd.DataFrame, operations: Mapping[str, int]) -> Iterator[str]:
     leg, later = "Leg {leg} of train {train_id} on {start_day}", legs["position"] > 1
-    overloaded = (legs["deadhead"] < 0) | (legs["units"] > operations["max_units_per_train"])
+    most = operations["max_units_per_train"]
     detached = later & ((legs["stopped_at"] != legs["from_terminal"]) | (legs["stopped"] > legs["departure_minute"]))
-    yield from _each(legs[overloaded], leg + " has {units} units, with {active} needed.")
+    yield from _each(legs[legs["deadhead"] < 0], leg + " has {units} units, with {active} needed.")
+    yield from _each(legs[legs["units"] > most], leg + f" has {{units}} units, where a train may have {most}.")
     yield from _each(legs[legs["arrival_minute"] < legs["departure_minute"]], leg + " arrives before it leaves.")
     yield from _each(legs[detached | (legs["position"] != legs["leg"])], leg + " does not follow on from the last.")
 
 
 def _light_faults(moves: pd.DataFrame, transit: pd.DataFrame, operations: Mapping[str, int]) -> Iterator[str]:
-    move = "The light move from {from_terminal} to {to_terminal} at minute {departure_minute}"
+    move = "The light move from {from_terminal} to {to_terminal} on {departure_day} at {departure_time}"
     timed = moves.merge(transit.rename(columns={"minutes": "transit"}), how="left", on=["from_terminal", "to_terminal"])
     fits = moves["units"].between(1, moves["trains"] * operations["max_units_per_light_train"])
-    yield from _each(timed[timed["minutes"] != timed["transit"]], move + " takes {minutes} minutes, not {transit}.")
-    yield from _each(moves[~fits], move + " has {units} units on {trains} train(s).")
+    yield from _each(timed[timed["transit"].isna()], move + " has no path between two served terminals.")
+    mistimed = timed["transit"].notna() & (timed["minutes"] != timed["transit"])
+    yield from _each(timed[mistimed], move + " takes {minutes} minutes, not {transit:.0f}.")
+    yield from _each(
+        moves[~fits],
+        move
+        + " has {units} units on {trains} train(s), and each takes 1 to "
+        + f"{operations['max_units_per_light_train']}.",
+    )
 
 
 def _work_events(legs: pd.DataFrame, costs: Mapping[str, float]) -> pd.DataFrame:
@@ -110,10 +143,6 @@ def _stock_changes(legs: pd.DataFrame, moves: pd.DataFrame, operations: Mapping[
 
 
 def _stock_faults(changes: pd.DataFrame, inventory: pd.DataFrame) -> Iterator[str]:
-    drift = changes.groupby("terminal_id", as_index=False)[["change"]].sum()
-    yield from _each(
-        drift[drift["change"] != 0], "Terminal {terminal_id} ends the week {change:+} units from its start."
-    )
     stock = inventory.sort_values(["terminal_id", "minute"])
     levels = stock.groupby("terminal_id")["units"]
     lowest = levels.min().reset_index()
@@ -135,9 +164,9 @@ def _figure_faults(
     tables: Tables,
     summary: Mapping[str, Any],
 ) -> Iterator[str]:
-    # The census is taken as Sunday ends: a spell spans that moment once for each week between its start and its end.
-    away = int((changes["change"] * (changes["when"] // WEEK)).sum())
-    fleet = away + int(tables["terminal_inventory"].sort_values("minute").groupby("terminal_id")["units"].last().sum())
+    fleet = _away(changes) + int(
+        tables["terminal_inventory"].sort_values("minute").groupby("terminal_id")["units"].last().sum()
+    )
     if fleet != summary["fleet_size"]:
         yield f"The plan takes {fleet} locomotives, not {summary['fleet_size']}."
     rates = summary["settings"]["costs"]

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+FORMAT_VERSION = 1
+COSTS = ("ownership", "deadhead", "light_travel", "work_events", "total")
 TEXT, WHOLE, NUMBER, OPTIONAL_WHOLE = "str", "int64", "float64", "Int64"
 
 
@@ -105,9 +107,80 @@ TABLES = {
 }
 
 
+def _move(side: str) -> dict[str, tuple[str, str]]:
+    return {
+        f"{side}_kind": (TEXT, "`train` or `light`"),
+        f"{side}_train_id": (TEXT, ""),
+        f"{side}_start_day": (TEXT, ""),
+        f"{side}_leg": (OPTIONAL_WHOLE, ""),
+    }
+
+
+# These follow from the others. A publication may lack them.
+ROTATION_TABLES = {
+    "rotations": Table(
+        "a step of a cycle that locomotives follow",
+        {
+            "rotation_id": (WHOLE, "from 1, longest first"),
+            "step": (WHOLE, "from 1"),
+            "activity": (TEXT, ""),
+            "start_minute": (WHOLE, "rising through the rotation's weeks"),
+            "end_minute": (WHOLE, ""),
+            "train_id": (TEXT, ""),
+            "start_day": (TEXT, "of that train run"),
+            "leg": (OPTIONAL_WHOLE, ""),
+            **_ENDS,
+            "week": (WHOLE, "of the step's start, from 1"),
+            "day": (TEXT, ""),
+            "time": (TEXT, ""),
+        },
+    ),
+    "rotation_summary": Table(
+        "a rotation",
+        {
+            "rotation_id": (WHOLE, ""),
+            "locomotives": (WHOLE, "its length in weeks; they sum to the fleet"),
+            "running_minutes": (WHOLE, "pulling or light"),
+            "services": (WHOLE, ""),
+            "most_minutes_between_services": (OPTIONAL_WHOLE, "of running"),
+            "service": (TEXT, "`ok`, `overdue` or `never`; empty if no limit is set"),
+        },
+    ),
+    "connections": Table(
+        "units that come in on one move and leave on another",
+        {
+            "terminal_id": (TEXT, ""),
+            **_move("inbound"),
+            "from_terminal": (TEXT, ""),
+            **_move("outbound"),
+            "to_terminal": (TEXT, ""),
+            "units": (WHOLE, ""),
+            "consist": (TEXT, "the inbound one goes on `whole`, is `joined` by other units, or is `split`"),
+            "arrival_minute": (WHOLE, "within the week"),
+            "departure_minute": (WHOLE, ""),
+            "turn_minutes": (WHOLE, "from arrival to departure"),
+            "idle_minutes": (WHOLE, "what inspection and preparation leave of that"),
+            **{f"{event}_{part}": (TEXT, "") for event in ("arrival", "departure") for part in ("day", "time")},
+        },
+    ),
+    "train_consistency": Table(
+        "a train",
+        {
+            "train_id": (TEXT, ""),
+            "runs": (WHOLE, ""),
+            "consists": (WHOLE, "different patterns of units over its legs"),
+            "same_consist_share": (NUMBER, "of runs with the commonest"),
+            "sources": (WHOLE, "different sets of inbound trains that power it at its origin"),
+            "same_source_share": (NUMBER, ""),
+        },
+    ),
+}
+ALL_TABLES = TABLES | ROTATION_TABLES
+
+
 def reference_table() -> str:
     rows = ["| Table | A row is | Columns |", "|---|---|---|"]
-    for name, table in TABLES.items():
+    for name, table in ALL_TABLES.items():
         columns = (f"`{column}`{f' ({meaning})' if meaning else ''}" for column, (_, meaning) in table.columns.items())
         rows.append(f"| `{name}` | {table.row} | {', '.join(columns)} |")
     return "\n".join(rows)

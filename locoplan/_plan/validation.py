@@ -7,6 +7,7 @@ import pandas as pd
 from locoplan._errors import LocoplanError, Problem
 from locoplan._plan.plan import Plan
 from locoplan._plan.replay import replay, schedule_faults
+from locoplan._plan.replay_rotations import rotation_faults
 from locoplan._week.validation import require_valid
 from locoplan.expectations.suites import validate
 
@@ -22,6 +23,8 @@ def require_sound(plan: Plan) -> None:
 
 def replay_problems(plan: Plan) -> list[Problem]:
     faults = [*schedule_faults(plan.tables["assignments"], plan._week.legs), *replay(plan.tables, plan.summary)]
+    if "rotations" in plan.tables:
+        faults += rotation_faults(plan.tables, plan.fleet_size)
     return [Problem(fault, _REMEDY) for fault in faults]
 
 

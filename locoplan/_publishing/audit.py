@@ -1,6 +1,5 @@
 """Check a publication from its files alone: `locoplan verify`."""
 
-import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -8,11 +7,12 @@ from typing import Any
 import duckdb
 import pandas as pd
 
-from locoplan._errors import InputError, LocoplanError, Problem
-from locoplan._plan.plan import FORMAT_VERSION
+from locoplan._errors import LocoplanError
 from locoplan._plan.recompute_bound import InvalidPrices, recompute_bound
 from locoplan._plan.replay import replay
-from locoplan._plan.schema import NUMBER, OPTIONAL_WHOLE, TABLES, TEXT
+from locoplan._plan.replay_rotations import rotation_faults
+from locoplan._plan.schema import ALL_TABLES, NUMBER, OPTIONAL_WHOLE, TEXT
+from locoplan._plan.stored import incomplete, read_stored
 from locoplan._sql import OFFLINE
 
 _REPLAYED = (
@@ -25,35 +25,37 @@ _REPLAYED = (
     "terminals",
     "baseline_work_events",
 )
+_SHOWN = 40
 _SOLVERS = {"xpress": "Xpress", "highs": "HiGHS"}
 
 
 def audit(publication: Path) -> Iterator[str]:
     """What was confirmed, a line at a time. Raises LocoplanError at what is not."""
-    folder = publication.resolve()  # OUT/latest may move on meanwhile.
+    stored = read_stored(publication, _REPLAYED)
+    folder, tables, summary = stored.folder, dict(stored.tables), stored.summary
     try:
-        summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
-        if summary["format_version"] > FORMAT_VERSION:
-            raise InputError([Problem("Was published by a later locoplan.", "Upgrade to read it.", str(publication))])
-        if "study" in summary:
-            raise InputError([Problem("Is a study.", "Give one of the folders under its plans/.", str(publication))])
-        names = [*_REPLAYED, *(("node_prices", "stock_prices") if summary["price_scale"] else ())]
-        tables = {name: pd.read_parquet(folder / f"{name}.parquet") for name in names}
-        if faults := [*_disagreements(folder, tables), *replay(tables, summary)]:
-            raise LocoplanError("The plan is not confirmed:\n  " + "\n  ".join(faults))
+        names = [
+            *(("node_prices", "stock_prices") if summary["price_scale"] else ()),
+            *(["rotations"] * ("rotations" in summary)),
+        ]
+        tables |= {name: pd.read_parquet(folder / f"{name}.parquet") for name in names}
+        faults = [*_disagreements(folder, tables), *replay(tables, summary)]
+        faults += rotation_faults(tables, summary["fleet_size"]) if "rotations" in tables else []
+        if faults:
+            more = [f"and {len(faults) - _SHOWN:,} more."] if len(faults) > _SHOWN else []
+            raise LocoplanError("The plan is not confirmed:\n  " + "\n  ".join(faults[:_SHOWN] + more))
         yield f"Plan confirmed: {summary['fleet_size']:,} locomotives, {summary['cost']['total']:,.1f} a week"
         yield from _confirm_bound(tables, summary)
     except (OSError, ValueError, LookupError, TypeError, duckdb.Error) as error:
-        message = f"Not a complete publication ({type(error).__name__}: {error})."
-        raise InputError([Problem(message, "Give a folder such as OUT/latest.", str(publication))]) from None
+        raise incomplete(publication, error) from None
 
 
 def _disagreements(folder: Path, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
     with duckdb.connect(
         folder / "plan.duckdb", read_only=True, config={**OFFLINE, "enable_external_access": False}
     ) as database:
-        for name in _REPLAYED:
-            types = {column: kind for column, (kind, _) in TABLES[name].columns.items() if column in tables[name]}
+        for name in [name for name in tables if name in ALL_TABLES]:
+            types = {column: kind for column, (kind, _) in ALL_TABLES[name].columns.items() if column in tables[name]}
             blanks = {column: [""] for column, kind in types.items() if kind in (NUMBER, OPTIONAL_WHOLE)}
             text = pd.read_csv(folder / f"{name}.csv", dtype=types, keep_default_na=False, na_values=blanks)
             for file, copy in ((f"{name}.csv", text), ("plan.duckdb", database.table(name).df())):

@@ -1,4 +1,4 @@
-"""Write a verified plan: each table as CSV, as Parquet and in plan.duckdb, and summary.json."""
+"""Write a verified plan: each table as CSV, as Parquet and in plan.duckdb; the summary, report and workbook."""
 
 import json
 from pathlib import Path
@@ -11,18 +11,28 @@ from locoplan._network.light_arcs import exact_light_arcs
 from locoplan._network.mcf_arcs import mcf_light_arcs
 from locoplan._network.space_time import build_network
 from locoplan._plan.plan import Plan
+from locoplan._plan.stored import read_if_possible
 from locoplan._plan.validation import require_sound
-from locoplan._publishing.folder import publish_folder
+from locoplan._publishing.folder import latest_plan, publish_folder
+from locoplan._publishing.workbook import plan_workbook
+from locoplan._report.plan_page import plan_page
+from locoplan._rotations.rotations import with_rotations
 from locoplan._solving.task import make_task
 from locoplan._sql import OFFLINE
 
 
-def publish_plan(plan: Plan, out: Path) -> Path:
+def publish_plan(plan: Plan, out: Path, report: bytes | None = None, workbook: bytes | None = None) -> Path:
+    """Makes the report and the workbook, unless they are given."""
     require_sound(plan)
-    return publish_folder(out, lambda folder: write_plan(plan, folder), plan._week.settings.output.keep_publications)
+    plan = plan if "rotations" in plan.tables else with_rotations(plan)
+    report = report or plan_page(plan, read_if_possible(latest_plan(out))).encode()
+    keep = plan._week.settings.output.keep_publications
+    return publish_folder(out, lambda folder: write_plan(plan, folder, report, workbook), keep)
 
 
-def write_plan(plan: Plan, folder: Path) -> None:
+def write_plan(plan: Plan, folder: Path, report: bytes, workbook: bytes | None = None) -> None:
+    (folder / "report.html").write_bytes(report)
+    (folder / "plan.xlsx").write_bytes(workbook or plan_workbook(plan))
     try:
         # In the default format, DuckDB 1.x could not open the file.
         with duckdb.connect(

@@ -10,8 +10,22 @@ from locoplan._clock import DAY_NAMES
 from locoplan._report.page import Chart
 
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777")
+PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777", "#000000")
+ACTIVITY_COLOURS = {
+    "active": 0,
+    "deadhead": 4,
+    "pre_departure": 2,
+    "post_arrival": 1,
+    "connection": 5,
+    "light_travel": 3,
+    "idle": 6,
+}
 Trace = dict[str, Any]
+
+
+def as_label(text: str) -> str:
+    """Plotly reads tags in labels, and a user's text is not to be one."""
+    return html.escape(text, quote=False)
 
 
 def chart(title: str, traces: list[Trace], x: str, y: str, wide: bool = False, **layout: Any) -> Chart:
@@ -58,11 +72,30 @@ def bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: int) -> Trace:
     return {"type": "bar", "name": name, "x": _plain(x), "y": _plain(y), "marker": {"color": PALETTE[colour]}}
 
 
+def ranked_bars(title: str, values: Mapping[str, float], unit: str, colours: list[int]) -> Chart:
+    """Each with its value and its share of the whole."""
+    total, most = sum(values.values()) or 1, max(values.values()) or 1
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "x": _plain(values.values()),
+        "y": [name.replace("_", " ") for name in values],
+        "text": [f"{value:,.0f} ({value / total:.1%})" for value in values.values()],
+        "textposition": "outside",
+        "hoverinfo": "skip",
+        "marker": {"color": [PALETTE[colour] for colour in colours]},
+    }
+    axes: dict[str, Any] = {
+        "xaxis": {"range": [0, 1.35 * most], "nticks": 5},
+        "yaxis": {"autorange": "reversed", "ticksuffix": " "},
+    }
+    return chart(title, [trace], unit, "", height=260, **axes)
+
+
 def heat_map(title: str, counts: Mapping[tuple[str, str], int], terminals: list[str], most: int) -> Chart:
     trace = {
         "type": "heatmap",
-        # Plotly reads tags in labels, and a terminal's name is not to be one.
-        "x": [html.escape(terminal, quote=False) for terminal in terminals],
+        "x": [as_label(terminal) for terminal in terminals],
         "y": list(DAY_NAMES),
         "z": [[counts.get((terminal, day), 0) for terminal in terminals] for day in DAY_NAMES],
         "zmin": 0,

@@ -1,6 +1,10 @@
 """A report: sections of charts and tables in one file that asks the network for nothing."""
 
+import base64
+import gzip
+import json
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -20,6 +24,25 @@ class Table:
     title: str
     header: list[str]
     rows: list[list[str]]
+    wide: bool | None = None  # Unset: if it has many columns.
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """A shaded table. With many cells it opens far sooner than a chart, and its header stays in view."""
+
+    corner: str
+    panels: list[str]
+    columns: list[str]  # Of each panel.
+    rows: list[tuple[str, list[tuple[str, str]]]]  # A label, and each cell's text and colour.
+
+
+@dataclass(frozen=True)
+class Picker:
+    """A list to choose from, with a chart and a table for the choice. explorer.js fills all three."""
+
+    name: str
+    label: str
 
 
 @dataclass(frozen=True)
@@ -28,9 +51,34 @@ class Section:
     text: str
     charts: list[Chart] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
+    picker: Picker | None = None
+    heat_map: HeatMap | None = None
 
 
-def render(title: str, lead: str, headlines: list[tuple[str, str]], sections: list[Section]) -> str:
-    template = (files("locoplan._report") / "page.html").read_text(encoding="utf-8")
-    page = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(template)
-    return page.render(title=title, lead=lead, headlines=headlines, sections=sections, plotly=get_plotlyjs())
+def render(
+    title: str, lead: str, headlines: list[tuple[str, str]], sections: list[Section], explored: object = None
+) -> str:
+    """`explored` is the data behind the pickers."""
+    scripts = {
+        "plotly": _plotly(),
+        "explored": explored and _packed(json.dumps(explored, separators=(",", ":"), allow_nan=False)),
+    }
+    return _template().render(title=title, lead=lead, headlines=headlines, sections=sections, **scripts)
+
+
+@cache
+def _template() -> jinja2.Template:
+    loader = jinja2.FunctionLoader(lambda name: (files("locoplan._report") / name).read_text(encoding="utf-8"))
+    return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined).get_template(
+        "page.html"
+    )
+
+
+@cache
+def _plotly() -> str:
+    return _packed(get_plotlyjs())
+
+
+def _packed(text: str) -> str:
+    """Every publication has a report, so it is worth making each less than half the size."""
+    return base64.b64encode(gzip.compress(text.encode(), 4, mtime=0)).decode()

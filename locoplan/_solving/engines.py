@@ -1,13 +1,21 @@
 """Choose an engine and run it, in this process."""
 
+import math
+from dataclasses import replace
+
 from locoplan._errors import InputError, Problem
+from locoplan._network.flow import Flow
 from locoplan._solving.mip import xpress_licence
+from locoplan._solving.mip.change_rows import with_changes
 from locoplan._solving.mip.model import build_model, model_size
 from locoplan._solving.native.search.first_plan import find_first_plan
-from locoplan._solving.task import EngineChoice, Incumbent, Task
+from locoplan._solving.steady import search as steady
+from locoplan._solving.steady.reference import Reference
+from locoplan._solving.task import Bound, EngineChoice, Incumbent, Message, Task
 
 # Rows plus columns. A MIP solver proves models of this size optimal in seconds, and larger ones seldom at all.
 SMALL_MODEL = 8000
+_FREE_SHARE = 0.5
 
 
 def choose_engine(task: Task) -> EngineChoice:
@@ -30,9 +38,43 @@ def choose_engine(task: Task) -> EngineChoice:
 
 
 def run_engine(best: Incumbent) -> None:
+    best.send(choice := choose_engine(best.task))
+    if best.task.reference:
+        _solve_steadily(choice, best, best.task.reference)
+    else:
+        _solve(choice, best)
+
+
+def _solve_steadily(choice: EngineChoice, best: Incumbent, reference: Reference) -> None:
+    """The engine first solves with changes free, which gives the bound. The rest of the time goes to the changes."""
     task = best.task
-    choice = choose_engine(task)
-    best.send(choice)
+    holds = reference.hold and task.start is not None and best.offer(task.start) < math.inf
+
+    def relay(message: Message) -> None:
+        if isinstance(message, Bound):
+            best.prove(message)
+        elif not isinstance(message, Flow):
+            best.send(message)
+        elif not holds:
+            best.offer(message)
+
+    if not holds:
+        steady.repair(best, reference)
+    free = Incumbent(replace(task, reference=None), relay, best.seconds_left * (1 if holds else _FREE_SHARE))
+    _solve(choice, free)
+    if holds or best.finished:
+        return
+    if choice.engine == "native" or model_size(task.network, task.arcs) > SMALL_MODEL:
+        steady.anneal(best, reference, [free.flow] if free.flow else [])
+    else:
+        from locoplan._solving.mip import highs_engine
+
+        # The added columns could take the model past the size that an Xpress licence covers.
+        highs_engine.solve(with_changes(build_model(task.network, task.arcs), reference), best, proves=False)
+
+
+def _solve(choice: EngineChoice, best: Incumbent) -> None:
+    task = best.task
     if not task.unaided:
         estimate = find_first_plan(best)
         # On other arcs than the exact ones, a MIP solver's bound is not the one promised, so prices must supply it.

@@ -38,6 +38,7 @@ class Solution:
     light_arcs: int
     seconds: float
     progress: list[tuple[float, float | None, float]]  # Seconds, cost and bound at each improvement.
+    steady_from: str | None = None  # The publication whose changes were charged for.
 
 
 def supervise(

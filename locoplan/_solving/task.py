@@ -14,6 +14,7 @@ from locoplan._network.light_arcs import LightArcs
 from locoplan._network.parking import with_parking_arcs
 from locoplan._network.space_time import Network
 from locoplan._settings import Solve
+from locoplan._solving.steady.reference import Reference
 
 # The price of a choice that cannot be made.
 NEVER = 2**60
@@ -28,6 +29,7 @@ class Task:
     exact_arcs: LightArcs
     start: Flow | None = None
     unaided: bool = False  # A MIP solver gets no first plan and no prices, as in the paper. For comparisons.
+    reference: Reference | None = None  # Changes from it are charged for.
 
     @property
     def options(self) -> Solve:
@@ -98,7 +100,7 @@ class Incumbent:
     def __init__(self, task: Task, send: Callable[[Message], None], seconds: float) -> None:
         self.task, self.send = task, send
         self.flow: Flow | None = None
-        self.cost = float("inf")
+        self.cost = self.score = float("inf")  # The score also has the cost of changes, and decides which is best.
         self.closest: Flow | None = None  # Until there is a plan: the flow that breaks the limits least.
         self.broken: list[Breach] = []
         self.bound = Bound(0.0, "trivial")
@@ -106,7 +108,7 @@ class Incumbent:
         self._deadline = time.monotonic() + seconds
 
     def offer(self, flow: Flow) -> float:
-        """Returns its cost, or infinity if it is no plan."""
+        """Returns its score, or infinity if it is no plan."""
         network = self.task.network
         if (units := arc_flows(network, flow)) is None:
             return float("inf")
@@ -115,11 +117,12 @@ class Incumbent:
                 self.closest, self.broken = flow, broken
                 self.send(flow)
             return float("inf")
-        cost = flow_cost(network, flow, units)
-        if cost < self.cost:
-            self.flow, self.cost = flow, cost
+        cost, reference = flow_cost(network, flow, units), self.task.reference
+        score = cost + (reference.cost_per_change * reference.changes(network, flow) if reference else 0)
+        if score < self.score:
+            self.flow, self.cost, self.score = flow, cost, score
             self.send(flow)
-        return cost
+        return score
 
     def prove(self, bound: Bound) -> None:
         better_prices = bound.certificate and (self.priced is None or bound.value > self.priced.value)
@@ -138,7 +141,7 @@ class Incumbent:
 
     @property
     def gap_reached(self) -> bool:
-        return self.flow is not None and relative_gap(self.cost, self.bound.value) <= self.task.options.gap
+        return self.flow is not None and relative_gap(self.score, self.bound.value) <= self.task.options.gap
 
     @property
     def finished(self) -> bool:

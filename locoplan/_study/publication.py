@@ -9,11 +9,14 @@ from typing import Any
 import pandas as pd
 
 from locoplan._errors import NoPlanError
-from locoplan._plan.plan import FORMAT_VERSION, build_plan
+from locoplan._plan.build import build_plan
+from locoplan._plan.schema import FORMAT_VERSION
 from locoplan._plan.validation import require_sound
 from locoplan._publishing.folder import publish_folder
 from locoplan._publishing.publication import write_plan
+from locoplan._report.plan_page import plan_page
 from locoplan._report.study_page import StudyResults, study_page
+from locoplan._rotations.rotations import with_rotations
 from locoplan._study import measures
 from locoplan._study.sharing import outcomes
 from locoplan._study.workspace import Workspace
@@ -39,7 +42,8 @@ def _write(space: Workspace, folder: Path) -> None:
         plan, name = build_plan(outcome.week, outcome.network, outcome.solution), outcome.name
         require_sound(plan)
         (folder / "plans" / name).mkdir(parents=True)
-        write_plan(plan, folder / "plans" / name)
+        plan = with_rotations(plan)
+        write_plan(plan, folder / "plans" / name, plan_page(plan, None).encode())
         origin = {"own_cost": outcome.own_cost, "plan_from": outcome.plan_from, "bound_from": outcome.bound_from}
         measured[name] = {**measures.measure(plan, outcome.network.limits), **origin, "plan": f"plans/{name}"}
         events[name] = measures.events_of(plan)

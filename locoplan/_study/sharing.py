@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from locoplan._clock import WEEK
 from locoplan._network.breaches import breaches, fleet_of
-from locoplan._network.flow import Flow, arc_flows, flow_cost
+from locoplan._network.flow import Flow, arc_flows, fleet_on_the_ground, flow_cost
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import Bound, Task
+from locoplan._solving.warm_start import on_other_arcs
 from locoplan._study.workspace import Workspace
 from locoplan._week.week import Week
 
@@ -32,20 +32,31 @@ class Outcome:
     own_cost: float | None
 
 
-def cheapest(task: Task, flows: Mapping[str, Flow]) -> str | None:
-    """Of those that are plans for the task, by the cost at which each would be published."""
-    network, costs = task.network, {}
-    for name, flow in flows.items():
-        units = arc_flows(network, flow)
-        if units is not None and not any(breaches(network, flow, units)):
-            spare = fleet_of(network, flow, units) - _fleet_on_the_ground(network, flow, units)
-            costs[name] = flow_cost(network, flow, units) - spare * network.settings.costs.ownership_per_week
-    on_offer = (
-        name
-        for name in sorted(costs, key=costs.__getitem__)
-        if (task.arcs.find(flows[name].light.tail, flows[name].light.head) >= 0).all()
+def cheapest(task: Task, flows: Mapping[str, Flow]) -> tuple[str, Flow] | None:
+    """Of those that are plans for the task, by the cost at which each would be published; on the task's arcs."""
+    network, costs = task.network, {name: _published_cost(task.network, flow) for name, flow in flows.items()}
+    best: tuple[float, str, Flow] | None = None
+    for name in sorted(costs, key=costs.__getitem__):
+        if costs[name] >= (best[0] if best else np.inf):
+            break
+        flow = flows[name]
+        if (task.arcs.find(flow.light.tail, flow.light.head) < 0).any():
+            if task.options.light_arcs == "mcf":
+                continue
+            flow = on_other_arcs(flow, network, task.arcs)
+        if (cost := _published_cost(network, flow)) < (best[0] if best else np.inf):
+            best = (cost, name, flow)
+    return best and best[1:]
+
+
+def _published_cost(network: Network, flow: Flow) -> float:
+    units = arc_flows(network, flow)
+    if units is None or any(breaches(network, flow, units)):
+        return np.inf
+    spare = fleet_of(network, flow, units) - fleet_on_the_ground(
+        network, flow, units, departure_minutes(network, flow.light)
     )
-    return next(on_offer, None)
+    return flow_cost(network, flow, units) - spare * network.settings.costs.ownership_per_week
 
 
 def outcomes(space: Workspace) -> Iterator[Outcome]:
@@ -58,9 +69,9 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
         bounds[name], priced[name] = solution.bound.value, solution.priced.value if solution.priced else -np.inf
     for name in space.cases:
         week, task = space.task(name)
-        plan_from = cheapest(task, {name: flows[name]} | flows if name in flows else flows)
-        if plan_from is None:
+        if (found := cheapest(task, {name: flows[name]} | flows if name in flows else flows)) is None:
             continue
+        plan_from, flow = found
         ours = week.settings.costs.model_dump()
         looser = [
             other
@@ -71,7 +82,7 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
             max(looser, key=lambda other: (values[other], other == name), default=None) for values in (bounds, priced)
         )
         own = space.solution(name) if name in flows else None
-        flow, units = flows[plan_from], arc_flows(task.network, flows[plan_from])
+        units = arc_flows(task.network, flow)
         assert units is not None
         solution = replace(
             own
@@ -88,17 +99,3 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
             priced=space.solution(prices_from).priced if prices_from else None,
         )
         yield Outcome(name, week, task.network, solution, plan_from, bound_from, own.cost if own else None)
-
-
-def _fleet_on_the_ground(network: Network, flow: Flow, units: np.ndarray) -> int:
-    """Light units count as stock from the minute that they arrive, which now and then saves a locomotive."""
-    leaves, ends = departure_minutes(network, flow.light), (network.call_nodes, network.free_nodes)
-    terminal = network.node_terminal[np.concatenate([*ends, flow.light.tail, flow.light.head])]
-    minute = np.concatenate([network.node_minute[np.concatenate(ends)], leaves, leaves + flow.light.minutes])
-    change = np.concatenate(
-        [-units[network.boarding_arcs], units[network.alighting_arcs], -flow.light_units, flow.light_units]
-    )
-    order = np.lexsort((-change, minute % WEEK, terminal))
-    lowest = np.minimum.reduceat(np.cumsum(change[order]), np.unique(terminal[order], return_index=True)[1])
-    on_trains = units @ network.wraps - units[network.ground_arcs] @ network.wraps[network.ground_arcs]
-    return int(on_trains + change @ (minute // WEEK) - lowest.sum())

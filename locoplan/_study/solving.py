@@ -27,8 +27,8 @@ def solve_case(space: Workspace, name: str, threads: int = 1, cancel: threading.
             return
         task = space.task(name, threads)[1]
         if space.design.kind != "methods":  # There, each method must show what it does alone.
-            flows = space.flows()
-            task = replace(task, start=flows.get(cheapest(task, flows) or ""))
+            found = cheapest(task, space.flows())
+            task = replace(task, start=found[1] if found else None)
         try:
             solution = supervise(task, keep_on_interrupt=False, cancel=cancel, quiet=True)
         except LocoplanError as error:

@@ -16,6 +16,7 @@ def limit_problems(week: Week) -> Iterator[Problem]:
     named = {
         "work_events.closed_terminals": events.closed_terminals,
         "work_events.terminal_caps": list(events.terminal_caps),
+        "rotations.service_terminals": week.settings.rotations.service_terminals or [],
         "limits.parking": list(limits.parking),
         "limits.banned_light_pairs": [name for pair in limits.banned_light_pairs for name in pair],
     }

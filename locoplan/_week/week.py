@@ -119,6 +119,14 @@ class Week:
         return np.where(np.isfinite(minutes), minutes, NO_PATH).astype(np.int64)
 
     @cached_property
+    def _transit_table(self) -> pd.DataFrame:
+        minutes, names = self._transit_minutes, pd.Series(self._served, dtype="str").array
+        start, end = np.nonzero((minutes != NO_PATH) & ~np.eye(len(names), dtype=bool))
+        return pd.DataFrame(
+            {"from_terminal": names.take(start), "to_terminal": names.take(end), "minutes": minutes[start, end]}
+        )
+
+    @cached_property
     def _problems(self) -> list[Problem]:
         """Worked out once for this very data and never stored, so no stale verdict can let bad data through."""
         from locoplan._week.validation import find_problems

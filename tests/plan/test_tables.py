@@ -3,7 +3,8 @@ import copy
 import pytest
 
 import locoplan
-from locoplan._plan.plan import Plan, build_plan
+from locoplan._plan.build import build_plan
+from locoplan._plan.plan import Plan
 from locoplan._plan.replay import replay
 from tests.weeks import by_engine, make_week, solution_of, task_of
 

@@ -10,7 +10,7 @@ from locoplan._clock import DAY_NAMES
 from locoplan._example import EXAMPLE
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.limits import limits_of
-from locoplan._plan.plan import build_plan
+from locoplan._plan.build import build_plan
 from locoplan._plan.recompute_bound import recompute_bound
 from locoplan._plan.replay import replay
 from locoplan._plan.replay_limits import Rule, limit_faults

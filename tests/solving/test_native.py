@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from locoplan._network.mcf_arcs import mcf_light_arcs
-from locoplan._plan.plan import build_plan
+from locoplan._plan.build import build_plan
 from locoplan._plan.recompute_bound import recompute_bound
 from locoplan._plan.replay import replay
 from locoplan._solving.native.search import first_plan

@@ -5,7 +5,7 @@ import pytest
 
 import locoplan
 from locoplan._network.flow import arc_flows
-from locoplan._plan.plan import build_plan
+from locoplan._plan.build import build_plan
 from locoplan._publishing.audit import audit
 from locoplan._study import sharing, solving
 from locoplan._study.design import Design, cases_of, design_from_text

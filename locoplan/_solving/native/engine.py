@@ -16,21 +16,20 @@ from locoplan._solving.native.bound.proof import prove
 from locoplan._solving.native.compiled import announcing_compilation
 from locoplan._solving.native.crew import Crew
 from locoplan._solving.native.effort import Effort
-from locoplan._solving.native.search.annealing import Annealing
 from locoplan._solving.native.search.circulation import Circulation
+from locoplan._solving.native.search.cooling import cool
 from locoplan._solving.native.search.core import build_core, events_used
 from locoplan._solving.native.search.first_plan import Estimate
 from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.task import Incumbent
 
-# Work, in seconds of one core, to sweep one node, to sweep one light arc, and to settle one node in a search.
-_NODE_WORK, _ARC_WORK, _SETTLE_WORK = 2e-6, 2e-9, 6e-8
+# Work, in seconds of one core, to sweep one node and to sweep one light arc.
+_NODE_WORK, _ARC_WORK = 2e-6, 2e-9
 # Sweeps, annealing rounds, and how many bits less likely than certain an arc may be and still enter the core.
 _FIRST_ROUNDS = ((120, 100, 8), (500, 500, 10), (2000, 2000, 13), (5000, 4000, 18))
 _LATER_CORES = (30, 12, 45, 20)
 _PATIENCE = 8
 _ROUNDS_FOR_A_PLAN = 2
-_SETTLES_PER_NODE = 20
 _BOUND_SHARE = 0.45
 
 
@@ -116,23 +115,8 @@ class _Engine:
         if start is None or effort.left <= 0:
             return
         circulation, _ = self._likely_core(bits, start)
-        core, settles = circulation.core, _SETTLES_PER_NODE * circulation.core.node_count + 20_000
-        annealing = Annealing(circulation, core.to_units(start), self.crew, self.random)
-        hot, cold = 2 * scales.large, scales.small / 12
-        # A search that has little time cannot undo much disorder.
-        hot = max(hot * min(min(rounds, effort.left / (settles * _SETTLE_WORK)) / 400, 1), cold)
-        lowest, unsent, sent_at = best.cost, None, 0
-        for step, fraction in enumerate(effort.stretch(0.98 * effort.left, rounds), 1):
-            annealing.run_round(hot * (cold / hot) ** (fraction / 0.95) if fraction < 0.95 else cold / 10, settles)
-            effort.charge(settles * _SETTLE_WORK * self.crew.size)
-            units = annealing.units
-            if (cost := core.cost(units) - self.fleet_price * int(core.wraps @ units)) < lowest:
-                lowest, unsent = cost, units
-            if unsent is not None and (step >= sent_at + 5 or fraction > 0.95 or effort.left <= 0):
-                best.offer(core.to_flow(unsent))
-                unsent, sent_at = None, step
-            if step % max(5, min(rounds, int(effort.left / (settles * _SETTLE_WORK)) + step) // 100) == 0:
-                annealing.revalue(self.fleet_price)
+        temperatures = 2 * scales.large, scales.small / 12
+        cool(best, circulation, start, temperatures, rounds, effort, self.crew, self.random, self.fleet_price)
 
     def _likely_core(self, bits: float, flow: Flow | None, spare_arcs: bool = False) -> tuple[Circulation, Ints]:
         """What the prices have not ruled out, and what the flow uses; and its light arcs' places in the task's."""

@@ -33,12 +33,15 @@ class Annealing:
             "lower": core.lower,
             "per_train": core.per_train.clip(0, _INT32),
             "fixed": core.fixed_cost,
+            "target": core.target.clip(None, 2**15 - 1),
+            "change": core.cost_per_change * (core.target >= 0),
             "rival": np.where(core.rival >= 0, self._forward[core.rival], -1),
         }
         for name, values in both.items():
             steps[name][place] = np.tile(values, 2)
         first = np.searchsorted(owner[order], np.arange(core.node_count + 1)).astype(np.uint32)
-        self._seeds = np.array_split(random.permutation(backward[core.events.start :]), crew.size)
+        movable = (np.arange(len(units)) >= core.events.start) | (core.target >= 0)
+        self._seeds = np.array_split(random.permutation(backward[movable]), crew.size)
         self._seeds = [seeds for seeds in self._seeds if len(seeds)]
         self._graphs = [
             Graph(first, steps.copy(), new_tally(core, order % len(units), self._forward))

@@ -17,11 +17,11 @@ _MOST_ROUNDS = 150
 class Circulation:
     def __init__(self, core: Core) -> None:
         self.core, self._scale = core, cost_scale(core.network)
-        self._solver = MinCostFlow(core.node_count, core.tail, core.head, core.lower, core.upper)
         # The solver takes no negative cost. Shifting a stop's worth removes its pick-up's, and changes no optimum.
         self._offset = np.zeros(core.node_count)
         np.minimum.at(self._offset, core.head, core.unit_cost)
         self._unit_cost = core.unit_cost + self._offset[core.tail] - self._offset[core.head]
+        self._solver = self._build()
 
     def solve(self, slope: Floats) -> Ints:
         """`slope` is what each unit pays towards the arc's fixed cost."""
@@ -57,8 +57,14 @@ class Circulation:
                 toll[overfull] = np.minimum(1.5 * toll[overfull] + first_toll, 1000 * first_toll)
                 if close.any():
                     upper[close] = 0
-                    self._solver.limit(upper)
+                    self._limit(upper)
                 slope = np.where(units > 0, core.fixed_cost * core.trains(units) / units.clip(1), slope)
                 before = units
-        self._solver.limit(core.upper)
+        self._limit(core.upper)
         return found
+
+    def _build(self) -> MinCostFlow:
+        return MinCostFlow(self.core.node_count, self.core.tail, self.core.head, self.core.lower, self.core.upper)
+
+    def _limit(self, upper: Ints) -> None:
+        self._solver.limit(upper)

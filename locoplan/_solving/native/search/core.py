@@ -40,6 +40,8 @@ class Core:
     wraps: Ints
     terminal_day: Ints
     waiting: sparse.csc_array  # 1 where the column's light units take up room on the row's ground arc.
+    target: Ints  # Any other count of units on the arc is a change, unless this is -1.
+    cost_per_change: float = 0.0
 
     @property
     def light(self) -> slice:
@@ -57,7 +59,8 @@ class Core:
         return np.asarray((units + self.waiting @ units - self.upper).clip(0))
 
     def cost(self, units: Ints) -> float:
-        return float((self.unit_cost * units + self.fixed_cost * self.trains(units)).sum()) + self.network.constant_cost
+        own = float((self.unit_cost * units + self.fixed_cost * self.trains(units)).sum()) + self.network.constant_cost
+        return own + self.cost_per_change * np.count_nonzero((self.target >= 0) & (units != self.target))
 
     def to_flow(self, units: Ints) -> Flow:
         return Flow.of(units[self.stretch_of_leg], self.light_arcs, units[self.light])
@@ -172,4 +175,5 @@ def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
         ),
         per_train=np.repeat([UNLIMITED, UNLIMITED, UNLIMITED, operations.max_units_per_light_train], counts),
         rival=rival,
+        target=np.full(len(rival), -1),
     )

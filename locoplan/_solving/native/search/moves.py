@@ -10,6 +10,7 @@ from locoplan._solving.native.search.tally import FLEET_TO_SPARE, SITES_TO_SPARE
 
 _CLOSE_SHARE = 0.4
 _SPLIT_SHARE = 0.3
+_UNDO_SHARE = 0.5
 
 
 class Journal(NamedTuple):
@@ -66,18 +67,25 @@ def _apply(graph: Graph, journal: Journal, start: int, end: int, direction: int)
 def _draw(steps: Records, seeds: Records, state: Records) -> tuple[Any, int, bool]:
     """A step, the units to send along it (0 for no move), and whether they may go on by different ways.
 
-    It drops a used arc's last train, or adds or removes a few units. A seed is an arc's backward step.
+    It undoes a change, drops a used arc's last train, or adds or removes a few units. A seed is an arc's backward step.
     """
     seed = np.int64(seeds[int(_random(state) * len(seeds))])
     step = steps[seed]
-    if step.units == 0:
+    if step.change > 0 and step.units != step.target and _random(state) < _UNDO_SHARE:
+        back = seed if step.units > step.target else np.int64(step.twin)
+        return (
+            back,
+            abs(step.units - step.target) * (step.lower <= step.target <= step.upper),
+            _random(state) < _SPLIT_SHARE,
+        )
+    if step.units == step.lower:
         return seed, 0, False
-    if _random(state) < _CLOSE_SHARE:
+    if step.lower == 0 and _random(state) < _CLOSE_SHARE:
         return seed, (step.units - 1) % step.per_train + 1, _random(state) < _SPLIT_SHARE
     units = 1 + int(-0.8 * np.log(_random(state)))
     if _random(state) < 0.5:
         return np.int64(step.twin), units if step.units + units <= step.upper else 0, False
-    return seed, units if units <= step.units else 0, False
+    return seed, units if units <= step.units - step.lower else 0, False
 
 
 @kernel

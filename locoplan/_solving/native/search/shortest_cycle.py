@@ -9,11 +9,12 @@ from locoplan._solving.native.search.tally import Records as Records
 from locoplan._solving.native.search.tally import Tally, has_room
 
 # An arc is two steps, forward (sign 1) and backward, each the other's twin. `rate` is its reduced cost per unit.
-# `place` is the terminal-day of an event that is rationed, else -1.
+# `place` is the terminal-day of an event that is rationed, else -1. Units other than `target` cost `change`.
 STEP = np.dtype(
     [(name, "u4") for name in ("to", "twin")]
-    + [(name, "i4") for name in ("units", "lower", "upper", "per_train", "sign", "rival", "place")]
-    + [(name, "f4") for name in ("rate", "fixed")]
+    + [(name, "i4") for name in ("units", "lower", "upper", "per_train", "rival", "place")]
+    + [(name, "i2") for name in ("sign", "target")]
+    + [(name, "f4") for name in ("rate", "fixed", "change")]
 )
 LABEL = np.dtype([("cost", "f4"), ("stamp", "u4"), ("step", "u4")])
 ENTRY = np.dtype([("cost", "f4"), ("node", "u4")])
@@ -42,7 +43,12 @@ def trains(units: int, per_train: int) -> Any:
 @inline
 def step_cost(step: Any, k: int) -> Any:
     due = trains(step.units + step.sign * k, step.per_train) - trains(step.units, step.per_train)
-    return step.rate * np.float32(k) + step.fixed * np.float32(due)
+    cost = step.rate * np.float32(k) + step.fixed * np.float32(due)
+    if step.change > 0:
+        cost += step.change * (
+            np.float32(step.units == step.target) - np.float32(step.units + step.sign * k == step.target)
+        )
+    return cost
 
 
 @inline

@@ -1,0 +1,1 @@
+"""Score a plan that was made elsewhere."""

@@ -1,0 +1,59 @@
+"""A given plan's fleet and cost, and every rule that it breaks."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from locoplan._clock import DAY_NAMES
+from locoplan._errors import InputError, Problem
+from locoplan._evaluating.given import GivenPlan
+from locoplan._plan.build import decided_tables
+from locoplan._plan.replay import broken_rules, fleet_for_one_week
+from locoplan._plan.schema import COSTS
+from locoplan._week.week import Week
+
+
+@dataclass(frozen=True)
+class Score:
+    tables: dict[str, pd.DataFrame]
+    figures: dict[str, Any]  # As in summary.json.
+    broken: list[str]
+
+
+def score_plan(week: Week, given: GivenPlan) -> Score:
+    tables, figures = decided_tables(week, given.units, given.moves)
+    settings, legs = week.settings.model_dump(mode="json"), tables["assignments"]
+    fleet = fleet_for_one_week(tables, settings["operations"])
+    broken = [*given.mismatches, *broken_rules(tables, settings, fleet)]
+    if broken:
+        # The tables' own figures take it that the week repeats, and that no train is short of power.
+        costs, idle_minutes = (
+            week.settings.costs,
+            legs["deadhead"].clip(lower=0) @ (legs["arrival_minute"] - legs["departure_minute"]),
+        )
+        cost = figures["cost"] | {
+            "ownership": fleet * costs.ownership_per_week,
+            "deadhead": float(idle_minutes) * costs.relocation_per_minute,
+        }
+        figures = {"fleet_size": fleet, "cost": cost | {"total": sum(cost[name] for name in COSTS[:-1])}}
+    return Score(tables, figures, broken)
+
+
+def write_baseline(week: Week, score: Score, file: Path) -> None:
+    """The plan's work events as an input table. A terminal's go under the first of its stations."""
+    if file.suffix.lower() != ".csv":
+        raise InputError(
+            [Problem("The baseline is written as CSV.", "Name it like baseline_work_events.csv.", str(file))]
+        )
+    stations = week.terminals.assign(other=lambda rows: rows["station_id"] != rows["terminal_id"])
+    station = stations.sort_values("other", kind="stable").groupby("terminal_id")["station_id"].first()
+    events = score.tables["work_events"].astype({"day": pd.CategoricalDtype(list(DAY_NAMES))})
+    counts = events.groupby([events["terminal_id"].map(station).rename("station_id"), "day"], observed=True).size()
+    try:
+        with file.open("x", encoding="utf-8", newline="") as target:
+            counts.rename("events").to_csv(target, lineterminator="\n")
+    except OSError as error:
+        remedy = "Name a new file in a folder that you can write to."
+        raise InputError([Problem(f"Cannot write the baseline: {error.strerror}.", remedy, str(file))]) from None

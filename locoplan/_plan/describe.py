@@ -1,0 +1,106 @@
+"""A plan, and what differs between two plans, in words. The commands and the report share them."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from locoplan._clock import day_and_time
+from locoplan._listing import aligned, hours_and_minutes, section, some
+from locoplan._plan.changes import Changes, changes_between
+from locoplan._plan.schema import COSTS
+from locoplan._plan.stored import StoredPlan
+
+Summary = Mapping[str, Any]
+Rows = list[list[str]]
+_SHOWN = 50
+
+
+def describe_plan(summary: Summary, out: Path, folder: Path) -> Iterator[str]:
+    yield from describe_cost(
+        summary, f" ({summary['status']}, {'as given' if summary['engine'] == 'given' else 'by ' + summary['engine']})"
+    )
+    yield f"No plan costs less than {summary['lower_bound']:,.1f}: the gap is {summary['gap']:.2%}"
+    if steady := summary.get("steady"):
+        yield (
+            f"{steady['changes']:,} change(s) from {steady['from']}, charged {steady['cost']:,.1f} apart from that cost"
+        )
+    if broken := summary["rotations"]["breaking_service_limits"]:
+        yield f"Rotations that break the service limits: {some([str(number) for number in broken], 20)}"
+    yield f"Published in {out / 'latest'} ({folder.name}): open report.html or plan.xlsx there"
+
+
+def rotation_rows(summary: Summary) -> list[tuple[str, str]]:
+    figures = summary["rotations"]
+    split, inbound, turn = figures["consists_split"], figures["inbound_consists"], figures["tightest_turn_minutes"]
+    rows = [
+        ("Rotations", f"{figures['count']:,}"),
+        (
+            "Consist busting",
+            f"{figures['consist_busting']:.1%}: {split:,} of the {inbound:,} consists that come off trains are split",
+        ),
+        ("Consists that go on with others", f"{figures['consists_joined']:,}"),
+        ("Tightest turn between trains", "none" if turn is None else hours_and_minutes(turn)),
+    ]
+    if figures["same_consist_share"] is not None:
+        rows += [
+            ("Runs with their train's usual consist", f"{figures['same_consist_share']:.0%}"),
+            ("Runs powered off the usual inbound trains", f"{figures['same_source_share']:.0%}"),
+        ]
+    return rows
+
+
+def describe_cost(summary: Summary, remark: str = "") -> Iterator[str]:
+    yield f"{summary['fleet_size']:,} locomotives, {summary['cost']['total']:,.1f} a week{remark}"
+    for name in COSTS[:-1]:
+        yield f"  {name.replace('_', ' '):<13}{summary['cost'][name]:>16,.1f}"
+
+
+def describe_changes(before: StoredPlan, after: StoredPlan, everything: bool = False) -> Iterator[str]:
+    yield f"A: {before.folder}\nB: {after.folder}\n"
+    yield from aligned([["", "A", "B", "change"], *figure_rows(before.summary, after.summary)])
+    old, new = (plan.summary.get("settings", {}) for plan in (before, after))
+    settings = [
+        f"{name}.{key}: {old[name][key]} to {value}"
+        for name, keys in new.items()
+        for key, value in keys.items()
+        if old.get(name, {}).get(key, value) != value
+    ]
+    if settings:
+        yield from section("Settings that differ", settings)
+    for title, header, rows in change_tables(changes_between(before.tables, after.tables), "A", "B"):
+        lines = aligned([header, *rows], left=len(header)) if rows else []
+        yield from section(f"{title} that differ: {len(rows):,}", lines, None if everything else _SHOWN + 1)
+
+
+def figure_rows(before: Summary, after: Summary) -> Rows:
+    old, new = before["fleet_size"], after["fleet_size"]
+    rows = [["locomotives", f"{old:,}", f"{new:,}", f"{new - old:+,}"]]
+    for name in COSTS:
+        old, new = before["cost"][name], after["cost"][name]
+        rows.append([name.replace("_", " "), f"{old:,.1f}", f"{new:,.1f}", f"{new - old:+z,.1f}"])
+    return [*rows, ["gap", *(f"{summary['gap']:.2%}" if "gap" in summary else "" for summary in (before, after)), ""]]
+
+
+def change_tables(changes: Changes, before: str, after: str) -> list[tuple[str, list[str], Rows]]:
+    """Each with its title and its header."""
+
+    def event(units: int) -> str:
+        return f"{'pick up' if units > 0 else 'set out'} {abs(units)}" if units else "-"
+
+    runs = [
+        [train, day, change, *(" ".join(map(str, legs)) or "-" for legs in units)]
+        for train, day, change, *units in changes.runs.to_numpy().tolist()
+    ]
+    events = [
+        [train, day, terminal, str(leg), *map(event, units)]
+        for train, day, leg, terminal, *units in changes.work_events.to_numpy().tolist()
+    ]
+    moves = [
+        [origin, destination, day_and_time(minute), *(str(count or "-") for count in units)]
+        for minute, origin, destination, *units in changes.light_moves.to_numpy().tolist()
+    ]
+    return [
+        ("Train runs", ["train", "start day", "change", f"units by leg, {before}", f"units by leg, {after}"], runs),
+        ("Work events", ["train", "start day", "terminal", "before leg", before, after], events),
+        ("Light moves", ["from", "to", "leaves", f"units, {before}", f"units, {after}"], moves),
+    ]

@@ -1,0 +1,37 @@
+"""plan.xlsx: a summary, and the tables that the field works from."""
+
+import pandas as pd
+
+from locoplan._plan.describe import rotation_rows
+from locoplan._plan.plan import Plan
+from locoplan._plan.schema import COSTS
+from locoplan._publishing.sheets import workbook_of
+
+SHEETS = (
+    *("assignments", "work_events", "light_moves", "connections", "terminal_inventory", "rotations"),
+    *("rotation_summary", "train_consistency", "activity", "terminals", "baseline_work_events"),
+)
+
+
+def plan_workbook(plan: Plan) -> bytes:
+    summary = plan.summary
+    rows = [
+        ("Locomotives", plan.fleet_size),
+        *((f"Cost a week: {name.replace('_', ' ')}", float(summary["cost"][name])) for name in COSTS),
+        ("No plan costs less than", plan.lower_bound),
+        ("Gap, %", 100 * plan.gap),
+        ("Status", summary["status"]),
+        ("Scenario", summary["scenario"] or "base"),
+        ("Legs", len(plan.tables["assignments"])),
+        ("Work events", len(plan.tables["work_events"])),
+        ("Light trains", int(plan.tables["light_moves"]["trains"].sum())),
+        *rotation_rows(summary),
+        *((kind.title(), text) for kind in ("warning", "note") for text in summary[f"{kind}s"]),
+        ("Note", "The plan repeats each week. Minutes count from Monday 00:00."),
+    ]
+    tables = {name: plan.tables[name] for name in SHEETS}
+    # Days and clock times come first, and the minutes behind them last.
+    readable = {
+        name: table[sorted(table, key=lambda column: str(column).endswith("minute"))] for name, table in tables.items()
+    }
+    return workbook_of({"summary": pd.DataFrame(rows, columns=["figure", "value"], dtype=object), **readable})

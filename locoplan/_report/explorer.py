@@ -1,0 +1,45 @@
+"""The plan's tables, compact, for the script that shows a chosen terminal, train or rotation."""
+
+from typing import Any
+
+import pandas as pd
+
+from locoplan._plan.plan import Plan
+from locoplan._report.charts import ACTIVITY_COLOURS, PALETTE, chart
+
+_COLUMNS = {
+    "assignments": "train_id start_day leg from_terminal to_terminal departure_minute arrival_minute active deadhead",
+    "connections": "terminal_id inbound_train_id inbound_start_day inbound_leg from_terminal outbound_train_id "
+    "outbound_start_day outbound_leg to_terminal units arrival_minute departure_minute",
+    "work_events": "train_id start_day before_leg",
+    "terminal_inventory": "terminal_id minute units",
+    "rotations": "rotation_id activity minutes train_id from_terminal to_terminal",
+    "rotation_summary": "rotation_id locomotives service start_minute",
+}
+
+
+def explorer_data(plan: Plan) -> dict[str, Any]:
+    steps, week = plan.tables["rotations"], plan._week
+    starts = steps.groupby("rotation_id")["start_minute"].first().to_numpy()
+    tables = plan.tables | {
+        "rotations": steps.assign(minutes=steps["end_minute"] - steps["start_minute"]),
+        "rotation_summary": plan.tables["rotation_summary"].assign(start_minute=starts),
+    }
+    names = week.terminals.dropna(subset="name").groupby("terminal_id")["name"].first()
+    busiest = plan.tables["connections"].groupby("terminal_id")["units"].sum().nlargest(1).index
+    return {
+        "tables": {
+            name: {column: _packed(tables[name][column]) for column in columns.split()}
+            for name, columns in _COLUMNS.items()
+        },
+        "terminals": [[terminal, names.get(terminal, terminal)] for terminal in week._served],
+        "busiest": next(iter(busiest), week._served[0]),
+        "colours": {activity: PALETTE[colour] for activity, colour in ACTIVITY_COLOURS.items()},
+        "layout": chart("", [], "", "", wide=True).figure["layout"],
+    }
+
+
+def _packed(column: "pd.Series[Any]") -> dict[str, list[Any]]:
+    """Each distinct value once, and each row's place among them; -1 if it has none."""
+    codes, values = pd.factorize(column)
+    return {"values": values.tolist(), "codes": codes.tolist()}

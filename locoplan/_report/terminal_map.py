@@ -1,0 +1,222 @@
+"""Terminals with their surplus or deficit, and the corridors along which idle units move."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import eigh
+
+from locoplan._arrays import Bools, Floats
+from locoplan._plan.plan import Plan
+from locoplan._report.charts import ACTIVITY_COLOURS, PALETTE, Trace, as_label, chart
+from locoplan._report.page import Section
+from locoplan._week.describe import weekly_flows
+from locoplan._week.week import NO_PATH, Week
+
+_LABELLED = 30
+_WIDTHS = (1.2, 2.5, 4.5, 7)
+
+
+def terminal_map(plan: Plan) -> Section:
+    week, legs = plan._week, plan.tables["assignments"]
+    located = (
+        week.terminals.groupby("terminal_id")[["longitude", "latitude"]]
+        .mean()
+        .reindex(week._served)
+        .astype(float)
+        .to_numpy()
+    )
+    unplaced = np.isnan(located).any(axis=1)
+    text = (
+        "A terminal has a surplus if trains need more units into it than out of it. "
+        "Wider lines carry more units; point at one for its count."
+    )
+    if is_map := unplaced.mean() < 0.5:
+        places = _beside_their_neighbours(located, unplaced, week)
+        text += f" {unplaced.sum():,} terminal(s) with no coordinates stand beside the nearest that has them." * bool(
+            unplaced.any()
+        )
+    else:
+        places = _by_running_time(week)
+        text += " The input has no coordinates, so terminals that are close in running time stand close together."
+    at = dict(zip(week._served, places.round(4).tolist(), strict=True))
+    light = plan.tables["light_moves"]
+    flows = {
+        "Deadheading": (legs.assign(units=legs["deadhead"]), ACTIVITY_COLOURS["deadhead"], "solid"),
+        "Light travel": (light, ACTIVITY_COLOURS["light_travel"], "dot"),
+    }
+    totals = {name: _by_corridor(moves) for name, (moves, _, _) in flows.items()}
+    most = max(max(corridors.values(), default=1) for corridors in totals.values())
+    traces = [
+        {
+            **_lines(list(_by_corridor(legs.assign(units=1))), at),
+            "name": "Train routes",
+            "line": {"color": "#d5dae0", "width": 1},
+        }
+    ]
+    for name, (moves, colour, dash) in flows.items():
+        traces += _corridors(name, moves, totals[name], most, at, {"color": PALETTE[colour], "dash": dash})
+    traces += _terminals(week, at)
+    stretch = 1 / max(np.cos(np.radians(places[:, 1].mean())), 0.1) if is_map else 1
+    x, y = ("Longitude, degrees", "Latitude, degrees") if is_map else ("", "")
+    axes = {
+        "xaxis": {"zeroline": False, "visible": bool(is_map)},
+        "yaxis": {"scaleanchor": "x", "scaleratio": float(stretch), "zeroline": False, "visible": bool(is_map)},
+    }
+    title = "Units a week. Drag to zoom, and double-click to see all."
+    return Section(
+        "Map" if is_map else "Diagram",
+        text,
+        [chart(title, traces, x, y, True, height=680, hovermode="closest", **axes)],
+    )
+
+
+def _minutes_apart(week: Week) -> Floats:
+    """Terminals with no path between them are put further apart than most."""
+    minutes = week._transit_minutes.astype(float)
+    minutes[minutes == NO_PATH] = max(np.quantile(minutes[minutes != NO_PATH], 0.8), 60)
+    return np.asarray(np.minimum(minutes, minutes.T))
+
+
+def _beside_their_neighbours(located: Floats, unplaced: Bools, week: Week) -> Floats:
+    places, known = located.copy(), located[~unplaced]
+    if unplaced.any():
+        nearest = _minutes_apart(week)[unplaced][:, ~unplaced].argmin(axis=1)
+        places[unplaced] = known[nearest] + _ring(int(unplaced.sum())) * max(np.ptp(known, axis=0).max() / 50, 0.05)
+    return places
+
+
+def _by_running_time(week: Week) -> Floats:
+    """Classical scaling gives a start, and stress majorization then spreads out the near neighbours."""
+    hours = np.sqrt(_minutes_apart(week) / 60 + 0.25)  # The root opens up a dense core, and draws in long branches.
+    np.fill_diagonal(hours, 0)
+    count = len(hours)
+    if count < 3:
+        return np.column_stack([hours[0], np.zeros(count)])
+    squares = hours**2
+    values, vectors = eigh(
+        (squares.mean(0) + squares.mean(1)[:, None] - squares.mean() - squares) / 2,
+        subset_by_index=(count - 2, count - 1),
+    )
+    places = (vectors * np.sqrt(values.clip(0)))[:, ::-1] + _ring(count) * hours.mean() / 20
+    weight = np.divide(1, squares, out=np.zeros_like(squares), where=squares > 0)
+    for _ in range(min(200, 20_000_000 // count**2)):
+        pull = weight * hours / np.hypot(*(places[:, axis, None] - places[:, axis] for axis in (0, 1))).clip(1e-9)
+        target = ((weight - pull) @ places + pull.sum(axis=1)[:, None] * places) / weight.sum(axis=1)[:, None]
+        places = (places + 2 * target) / 3
+    return np.asarray(places)
+
+
+def _ring(count: int) -> Floats:
+    return np.column_stack([np.cos(2.4 * np.arange(count)), np.sin(2.4 * np.arange(count))])
+
+
+def _by_corridor(moves: pd.DataFrame) -> dict[tuple[str, str], int]:
+    """Both directions together."""
+    totals: dict[tuple[str, str], int] = {}
+    for (a, b), units in _directed(moves).items():
+        totals[min(a, b), max(a, b)] = totals.get((min(a, b), max(a, b)), 0) + units
+    return totals
+
+
+def _directed(moves: pd.DataFrame) -> dict[tuple[str, str], int]:
+    sums = moves.groupby(["from_terminal", "to_terminal"])["units"].sum().reset_index()
+    return {(a, b): units for a, b, units in sums.to_numpy().tolist() if units and a != b}
+
+
+def _lines(pairs: list[tuple[str, str]], at: dict[str, list[float]]) -> Trace:
+    x, y = ([value for a, b in pairs for value in (at[a][axis], at[b][axis], None)] for axis in (0, 1))
+    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "hoverinfo": "skip"}
+
+
+def _corridors(
+    name: str,
+    moves: pd.DataFrame,
+    totals: dict[tuple[str, str], int],
+    most: int,
+    at: dict[str, list[float]],
+    style: Trace,
+) -> Iterator[Trace]:
+    classes = {pair: min(int(len(_WIDTHS) * (units / most) ** 0.5), len(_WIDTHS) - 1) for pair, units in totals.items()}
+    for number, size in enumerate(sorted(set(classes.values()))):
+        lines = _lines([pair for pair in totals if classes[pair] == size], at)
+        yield {
+            **lines,
+            "name": name,
+            "legendgroup": name,
+            "showlegend": number == 0,
+            "line": {**style, "width": _WIDTHS[size]},
+        }
+    directed = _directed(moves)
+    x, y = ([(at[a][axis] + at[b][axis]) / 2 for a, b in totals] for axis in (0, 1))
+    texts = [
+        "<br>".join(
+            [
+                name,
+                *(
+                    as_label(f"{a} to {b}: {directed[a, b]:,} units")
+                    for a, b in (pair, pair[::-1])
+                    if (a, b) in directed
+                ),
+            ]
+        )
+        for pair in totals
+    ]
+    marker = {"opacity": 0, "size": 10, "color": style["color"]}
+    yield {
+        "type": "scatter",
+        "mode": "markers",
+        "x": x,
+        "y": y,
+        "marker": marker,
+        "hovertext": texts,
+        "hoverinfo": "text",
+        "legendgroup": name,
+        "showlegend": False,
+    }
+
+
+def _terminals(week: Week, at: dict[str, list[float]]) -> Iterator[Trace]:
+    flows = weekly_flows(week.legs)
+    surplus, names = flows["surplus"], week.terminals.dropna(subset="name").groupby("terminal_id")["name"].first()
+    labelled, most = (
+        _labelled(list(map(str, surplus.abs().sort_values(ascending=False).index)), at),
+        max(surplus.abs().max(), 1),
+    )
+    for name, sign, symbol, colour in (
+        ("Balanced", 0, "circle", 6),
+        ("Surplus", 1, "triangle-up", 0),
+        ("Deficit", -1, "triangle-down", 7),
+    ):
+        units = {str(terminal): int(count) for terminal, count in surplus[np.sign(surplus) == sign].items()}
+        yield {
+            "type": "scatter",
+            "mode": "markers+text",
+            "name": name,
+            "x": [at[terminal][0] for terminal in units],
+            "y": [at[terminal][1] for terminal in units],
+            "text": [as_label(terminal) * (terminal in labelled) for terminal in units],
+            "textposition": "middle right",
+            "hovertext": [
+                as_label(f"{terminal} {names.get(terminal, '')}: {count:+,} units a week")
+                for terminal, count in units.items()
+            ],
+            "hoverinfo": "text",
+            "marker": {
+                "symbol": symbol,
+                "opacity": 1,
+                "color": PALETTE[colour],
+                "size": [round(5 + abs(sign) + 17 * (abs(count) / most) ** 0.5, 1) for count in units.values()],
+                "line": {"color": "white", "width": 0.7},
+            },
+        }
+
+
+def _labelled(ranked: list[str], at: dict[str, list[float]]) -> list[str]:
+    """The first terminals whose labels would not run into each other."""
+    size, chosen = np.ptp(list(at.values()), axis=0).max(), list[str]()
+    for terminal in ranked:
+        gaps = (np.abs(np.subtract(at[terminal], at[other])) for other in chosen)
+        if len(chosen) < _LABELLED and all(x > size / 9 or y > size / 35 for x, y in gaps):
+            chosen.append(terminal)
+    return chosen

@@ -1,0 +1,52 @@
+"""The model with a cost for each change from an earlier plan."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from locoplan._solving.mip.model import Model
+from locoplan._solving.mip.parts import Rows, rows_of
+from locoplan._solving.steady.reference import Reference
+
+# No light arc gains more trains than this. It keeps the rows tight, and this model's bound is never published.
+_MORE_LIGHT_TRAINS = 8
+
+
+def with_changes(model: Model, reference: Reference) -> Model:
+    """A decision may leave its earlier value only if its own new column, which costs a change, is 1."""
+    network, columns, operations = model.network, model.columns, model.network.settings.operations
+    legs, each_arc = np.flatnonzero(reference.known), np.arange(len(model.arcs))
+    onward, count = np.flatnonzero(network.continues[legs]), len(legs) + len(each_arc)
+    decisions = rows_of(
+        columns,
+        count,
+        np.concatenate([np.arange(len(legs)), onward, len(legs) + each_arc]),
+        np.concatenate([columns.units[legs], columns.units[legs[onward] - 1], columns.light_units]),
+        np.repeat([1.0, -1.0, 1.0], [len(legs), len(onward), len(each_arc)]),
+    )
+    earlier, light = reference.gain[legs], reference.units_on(model.arcs)
+    most = operations.max_units_per_train
+    rise = np.append(
+        (most - earlier).clip(0), np.full(len(light), _MORE_LIGHT_TRAINS * operations.max_units_per_light_train)
+    )
+    fall = np.append((most * network.continues[legs] + earlier).clip(0), light)
+    families = [
+        *(
+            replace(rows, matrix=sparse.hstack([rows.matrix, sparse.coo_array((rows.matrix.shape[0], count))]))
+            for rows in model.families
+        ),
+        *(
+            Rows(
+                name,
+                sparse.hstack([sign * decisions, sparse.diags_array(-1.0 * reach)]),
+                sign * np.append(earlier, light),
+            )
+            for name, sign, reach in (("rise", 1, rise), ("fall", -1, fall))
+        ),
+    ]
+    cost, lower, upper = (
+        np.append(old, np.full(count, new))
+        for old, new in ((model.cost, reference.cost_per_change), (model.lower, 0), (model.upper, 1))
+    )
+    return replace(model, families=families, cost=cost, lower=lower, upper=upper)

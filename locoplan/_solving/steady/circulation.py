@@ -1,0 +1,70 @@
+"""A circulation in which each unit above or below an arc's target pays a share of the cost of a change."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from locoplan._arrays import Floats, Ints
+from locoplan._network.min_cost_flow import MinCostFlow, whole
+from locoplan._solving.native.search.circulation import Circulation
+from locoplan._solving.native.search.core import Core
+from locoplan._solving.steady.reference import Reference
+
+# A change is first expected to be of this many units, and then of as many as it last was.
+_TYPICAL_CHANGE = 3.0
+
+
+def with_targets(core: Core, reference: Reference) -> Core:
+    """Changes are charged on each run's first stretch, on events and on light arcs."""
+    network, target = core.network, np.full(len(core.tail), -1)
+    origins = np.flatnonzero(~network.continues & reference.known)
+    target[core.stretch_of_leg[origins]] = reference.gain[origins]
+    picks_up = core.event_arcs < network.alighting_arcs.start
+    leg = np.where(
+        picks_up, core.event_arcs - network.boarding_arcs.start, core.event_arcs - network.alighting_arcs.start + 1
+    )
+    target[core.events] = np.where(reference.known[leg], np.where(picks_up, 1, -1) * reference.gain[leg], 0).clip(0)
+    target[core.events][~reference.known[leg]] = -1
+    target[core.light] = reference.units_on(core.light_arcs)
+    return replace(core, target=target, cost_per_change=reference.cost_per_change)
+
+
+class SteadyCirculation(Circulation):
+    """An arc with a target above its lower limit is two: one for units above the target, and one for those up to it.
+
+    The solver takes no negative cost. So where those up to it gain, they count as sent, and the arc runs backward.
+    """
+
+    def _build(self) -> MinCostFlow:
+        core = self.core
+        self._split = split = np.flatnonzero(core.target.clip(None, core.upper) > core.lower)
+        self._share = np.where(core.target >= 0, core.cost_per_change / _TYPICAL_CHANGE, 0.0)
+        self._backward = self._unit_cost[split] < self._share[split]
+        self._floor = core.lower.copy()
+        tail = np.append(core.tail, np.where(self._backward, core.head[split], core.tail[split]))
+        head = np.append(core.head, np.where(self._backward, core.tail[split], core.head[split]))
+        self._floor[split[self._backward]] = core.target.clip(None, core.upper)[split[self._backward]]
+        lower = np.append(self._floor, np.zeros(len(split), np.int64))
+        return MinCostFlow(core.node_count, tail, head, lower, self._uppers(core.upper))
+
+    def solve(self, slope: Floats) -> Ints:
+        core, split, sign = self.core, self._split, np.where(self._backward, -1, 1)
+        above = self._unit_cost + self._share + slope * (core.target <= 0)
+        below = sign * (self._unit_cost + slope - self._share)[split]
+        solved = self._solver.solve(whole(np.append(above, below).clip(0), self._scale))
+        units = solved[: len(above)].copy()
+        units[split] += sign * solved[len(above) :]
+        changed = (core.target >= 0) & (units != core.target)
+        self._share[changed] = core.cost_per_change / abs(units - core.target)[changed]
+        return units
+
+    def _limit(self, upper: Ints) -> None:
+        self._solver.limit(self._uppers(upper))
+
+    def _uppers(self, upper: Ints) -> Ints:
+        core, split, above = self.core, self._split, upper.copy()
+        room = (core.target.clip(None, np.where(core.target > 0, core.upper, upper)) - core.lower)[split]
+        room = np.where(self._backward, room, np.minimum(room, upper[split] - core.lower[split]))
+        above[split] -= room * ~self._backward
+        # Units that count as sent cannot be closed off. Only the earlier plan's events have them, and they go last.
+        return np.append(np.maximum(above, self._floor), room)

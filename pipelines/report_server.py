@@ -1,0 +1,54 @@
+"""Serve an output folder's reports and workbooks on loopback. A browser follows no link from the UI to a file.
+
+    python -m locoplan.pipelines.report_server OUT LISTENING_SOCKET
+
+It ends when its standard input closes, which is when the UI's process ends.
+"""
+
+import re
+import socket
+import sys
+import threading
+from http import HTTPStatus
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+_SERVED = re.compile(r"/((?:scenarios/[\w-]+/)?(?:latest|plans/[\w-]+)/(report\.html|plan\.xlsx))", re.ASCII)
+_TYPES = {
+    "report.html": "text/html; charset=utf-8",
+    "plan.xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def report_server(out: Path, listening: socket.socket) -> ThreadingHTTPServer:
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self) -> None:
+            wanted = _SERVED.fullmatch(self.path)
+            # Another site could point its own name at this address.
+            local = self.headers.get("Host", "").partition(":")[0] in ("127.0.0.1", "localhost")
+            try:
+                content = (out / wanted[1]).read_bytes() if wanted and local else None
+            except OSError:
+                content = None
+            if wanted is None or content is None:
+                self.send_error(HTTPStatus.NOT_FOUND, "No such report")
+                return
+            self.send_response(HTTPStatus.OK)
+            self.send_header("Content-Type", _TYPES[wanted[2]])
+            self.send_header("Cache-Control", "no-store")
+            self.end_headers()
+            self.wfile.write(content)
+
+        def log_message(self, format: str, *args: object) -> None:
+            """The terminal is the UI's."""
+
+    server = ThreadingHTTPServer(listening.getsockname(), Handler, bind_and_activate=False)
+    server.socket.close()
+    server.socket = listening
+    return server
+
+
+if __name__ == "__main__":
+    serving = report_server(Path(sys.argv[1]), socket.socket(fileno=int(sys.argv[2])))
+    threading.Thread(target=serving.serve_forever, daemon=True).start()
+    sys.stdin.read()
