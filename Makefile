@@ -1,17 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint types docs lock test-services
+.PHONY: demo test lint types docs lock test-slow test-services
 
 demo: .venv/installed
 	$(BIN)/locoplan plan locoplan/example --out out
 
 test: .venv/installed
-	$(BIN)/pytest -q -n 2 --dist loadfile
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
-# These need redis-server and chromium on PATH.
-test-services: .venv/installed
-	$(BIN)/pytest -q -m services
+# The slow tests: whole commands, and those that need redis-server or chromium on PATH.
+test-slow test-services: .venv/installed
+	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 
 lint: .venv/installed
 	$(BIN)/ruff check .

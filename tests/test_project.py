@@ -38,6 +38,7 @@ def test_public_names_are_all_still_there():
     assert all(callable(getattr(locoplan, name)) for name in released)
 
 
+@pytest.mark.slow
 def test_python_examples_in_the_docs_run_without_dagster(example):
     pages = [(generated.ROOT / "docs" / name).read_text() for name in ("python.md", "output.md")]
     blocks = [block for page in pages for block in re.findall(r"(?s)```python\n(.*?)```", page)]

@@ -4,16 +4,19 @@ import textwrap
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from locoplan._clock import DAY, DAY_NAMES, WEEK
 from locoplan._network.light_arcs import exact_light_arcs
 from locoplan._network.parking import with_parking_arcs
 from locoplan._network.space_time import build_network
+from locoplan._plan.build import build_plan
 from locoplan._reading.raw_table import Source
 from locoplan._reading.settings_file import read_settings
 from locoplan._solving.engines import run_engine
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
+from locoplan._solving.native.search.first_plan import find_first_plan
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import Incumbent, Task
 from locoplan._week.cleaning import Cleaned
@@ -22,6 +25,11 @@ from locoplan._week.week import RunSettings, Week
 SMALL_OPTIMUM = 334_466.8
 STOPS = "train_id,days,stop_sequence,station_id,arrival_time,departure_time,locomotives\n"
 LEGS = "train_id,days,from_station,to_station,departure_time,arrival_time\n"
+
+
+def seeds(count, quick):
+    """The first few run with every test, and the rest with the slow ones."""
+    return [*range(quick), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, count))]
 
 
 def write_input(folder, **files):
@@ -57,9 +65,13 @@ def make_week(runs, links, baseline=(), **settings):
     overrides = {"solve.gap": 0, "solve.threads": 1} | {
         key.replace("__", "."): value for key, value in settings.items()
     }
-    parts = [Cleaned(Source("schedule.csv"), table, table, ledger, [], []) for table in tables]
+    moves = legs.head(0).rename(columns={"from_terminal": "from_station", "to_terminal": "to_station"})
+    moves = moves.assign(
+        **dict.fromkeys(["minutes", "running_minutes", "inferred_dwell", "inferred_running", "arrival_line"], 0)
+    )
+    parts = [Cleaned(Source("schedule.csv"), table, moves, ledger, [], []) for table in tables]
     week = Week(RunSettings(read_settings(None, None, overrides), None, None), *parts)
-    week.__dict__.update(_problems=[], warnings=[])
+    week.__dict__["_problems"] = []
     return week
 
 
@@ -129,3 +141,10 @@ def by_engine(task):
 
 def solution_of(best):
     return Solution(best.flow, best.cost, best.bound, best.priced, "native", "finished", len(best.task.arcs), 0.0, [])
+
+
+def plan_of(week):
+    """From circulations alone: sound, and at once."""
+    best = Incumbent(task_of(week), lambda _: None, 60)
+    find_first_plan(best)
+    return build_plan(week, best.task.network, solution_of(best))

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from locoplan._errors import InputError, Problem
-from locoplan._plan.schema import COSTS, FORMAT_VERSION, TABLES
+from locoplan._plan.schema import ALL_TABLES, COSTS, FORMAT_VERSION
 from locoplan._week.week import Week
 
 _COMPARED = ("assignments", "work_events", "light_moves")
@@ -61,7 +61,7 @@ def read_stored(publication: Path, names: tuple[str, ...] = _COMPARED) -> Stored
         if "study" in summary:
             raise InputError([Problem("Is a study.", "Give one of the folders under its plans/.", str(publication))])
         tables = {
-            name: pd.read_parquet(folder / f"{name}.parquet", columns=list(TABLES[name].columns)) for name in names
+            name: pd.read_parquet(folder / f"{name}.parquet", columns=list(ALL_TABLES[name].columns)) for name in names
         }
         float(summary["fleet_size"] + summary["gap"] + sum(summary["cost"][name] for name in COSTS))
     except (OSError, ValueError, LookupError, TypeError) as error:

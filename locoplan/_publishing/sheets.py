@@ -16,7 +16,7 @@ import pandas as pd
 
 _MOST_ROWS = 1_048_575  # Below the header.
 _MOST_CHARACTERS = 32_767
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 100_000
 # What XML cannot hold, and what would be taken for the format's own way of writing that.
 _SPECIAL = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -87,7 +87,7 @@ def _sheet(skeleton: str, table: pd.DataFrame, corners: str, styles: Mapping[str
 
 
 def _cell(value: object, column: str, styles: Mapping[str, int]) -> str:
-    if isinstance(value, int | float):
+    if isinstance(value, (int, float)):
         kind = "whole" if isinstance(value, int) else "share" if column.endswith("share") else "number"
         return f'<c s="{styles[kind]}"><v>{value!r}</v></c>'
     text = _SPECIAL.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(str(value)[:_MOST_CHARACTERS]))

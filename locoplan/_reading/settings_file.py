@@ -86,7 +86,7 @@ def _text(path: Path | None) -> str:
     data = read_bytes(path)
     if b"\0" not in data:  # A comment may be in any code page, and the file may name its own.
         data = re.sub(rb"(?m)^([^\"'\r\n]*?)#[^\r\n]*", rb"\1", data)
-    named = re.search(rb"encoding *= *[\"'](cp125[0-8]|cp9(?:32|36|49|50))[\"']", data)
+    named = re.search(rb"encoding[ \xa0]*= *[\"'](cp125[0-8]|cp9(?:32|36|49|50))[\"']", data)
     text = decode(data, "settings.toml", named[1].decode() if named else None)
     return re.sub(r"""(?m)^[^"'\n]*""", lambda start: start[0].replace("\xa0", " "), text)
 

@@ -24,9 +24,10 @@ function explore(data) {
 
   function draw(picker, traces, x, y, extra) {
     const layout = structuredClone(data.layout), element = picker.querySelector(".drawn");
+    layout.margin = { l: 50, r: 10, t: traces.length > 1 ? 36 : 10, b: 60 };
     for (const [axis, title] of [["xaxis", x], ["yaxis", y]]) {
       layout[axis].title.text = title;
-      extra[axis] = { ...layout[axis], ...structuredClone(extra[axis]) };
+      extra[axis] = { ...layout[axis], automargin: false, ...structuredClone(extra[axis]) };
     }
     element.style.height = `${extra.height}px`;
     plot(element, traces, { ...layout, ...extra });
@@ -35,6 +36,7 @@ function explore(data) {
   function list(picker, header, rows) {
     const table = picker.querySelector("table");
     table.replaceChildren();
+    table.parentElement.scrollTop = 0;
     [header, ...rows].forEach((cells, number) => {
       const row = table.appendChild(document.createElement("tr"));
       for (const cell of cells) row.appendChild(document.createElement(number ? "td" : "th")).textContent = cell;
@@ -58,7 +60,7 @@ function explore(data) {
           return jobs.get(key);
         });
       for (const [job, partner] of [[inbound, outbound], [outbound, inbound]]) {
-        const move = partner.train ?? `light ${partner.comes ? "from" : "to"} ${partner.other}`;
+        const move = partner.train ?? `a light move ${partner.comes ? "from" : "to"} ${partner.other}`;
         job.units += link.units;
         job.partners.push(`${link.units} ${job.comes ? "to" : "off"} ${move} (${when(partner.minute)})`);
       }

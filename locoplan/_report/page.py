@@ -3,6 +3,7 @@
 import base64
 import gzip
 import json
+import re
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
@@ -10,6 +11,10 @@ from typing import Any
 
 import jinja2
 from plotly.offline import get_plotlyjs
+
+_WRAPPED = re.compile(
+    r'(?s)(/\*.{0,300}?\*/\s*).{0,400}?"use strict";var Plotly=\(\(\)=>\{(.*)return Plotly;\s*\}\)\);\s*'
+)
 
 
 @dataclass(frozen=True)
@@ -76,7 +81,10 @@ def _template() -> jinja2.Template:
 
 @cache
 def _plotly() -> str:
-    return _packed(get_plotlyjs())
+    """A browser reads all 5 MB again for each of the functions that wrap the library, unless it is plain that they
+    are called at once. A release that is wrapped otherwise is left as it is."""
+    wrapped = _WRAPPED.fullmatch(library := get_plotlyjs())
+    return _packed(f'{wrapped[1]}"use strict";var Plotly=(function(){{{wrapped[2]}' if wrapped else library)
 
 
 def _packed(text: str) -> str:

@@ -60,14 +60,32 @@ def terminal_map(plan: Plan) -> Section:
     stretch = 1 / max(np.cos(np.radians(places[:, 1].mean())), 0.1) if is_map else 1
     x, y = ("Longitude, degrees", "Latitude, degrees") if is_map else ("", "")
     axes = {
-        "xaxis": {"zeroline": False, "visible": bool(is_map)},
-        "yaxis": {"scaleanchor": "x", "scaleratio": float(stretch), "zeroline": False, "visible": bool(is_map)},
+        "xaxis": {"zeroline": False, "visible": bool(is_map), "automargin": False},
+        "yaxis": {
+            "scaleanchor": "x",
+            "scaleratio": float(stretch),
+            "zeroline": False,
+            "visible": bool(is_map),
+            "automargin": False,
+        },
     }
     title = "Units a week. Drag to zoom, and double-click to see all."
     return Section(
         "Map" if is_map else "Diagram",
         text,
-        [chart(title, traces, x, y, True, height=680, hovermode="closest", **axes)],
+        [
+            chart(
+                title,
+                traces,
+                x,
+                y,
+                True,
+                height=680,
+                hovermode="closest",
+                margin={"l": 50, "r": 10, "t": 36, "b": 45},
+                **axes,
+            )
+        ],
     )
 
 

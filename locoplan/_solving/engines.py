@@ -6,7 +6,6 @@ from dataclasses import replace
 from locoplan._errors import InputError, Problem
 from locoplan._network.flow import Flow
 from locoplan._solving.mip import xpress_licence
-from locoplan._solving.mip.change_rows import with_changes
 from locoplan._solving.mip.model import build_model, model_size
 from locoplan._solving.native.search.first_plan import find_first_plan
 from locoplan._solving.steady import search as steady
@@ -62,15 +61,9 @@ def _solve_steadily(choice: EngineChoice, best: Incumbent, reference: Reference)
         steady.repair(best, reference)
     free = Incumbent(replace(task, reference=None), relay, best.seconds_left * (1 if holds else _FREE_SHARE))
     _solve(choice, free)
-    if holds or best.finished:
-        return
-    if choice.engine == "native" or model_size(task.network, task.arcs) > SMALL_MODEL:
+    if not holds:
+        # Under any engine: with the changes' own columns, MIP solvers take far longer to find no better.
         steady.anneal(best, reference, [free.flow] if free.flow else [])
-    else:
-        from locoplan._solving.mip import highs_engine
-
-        # The added columns could take the model past the size that an Xpress licence covers.
-        highs_engine.solve(with_changes(build_model(task.network, task.arcs), reference), best, proves=False)
 
 
 def _solve(choice: EngineChoice, best: Incumbent) -> None:

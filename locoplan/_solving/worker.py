@@ -1,6 +1,7 @@
 """The solver's process. It reads a task on standard input and writes what it finds on standard output."""
 
 import ctypes
+import gc
 import os
 import pickle
 import signal
@@ -17,6 +18,7 @@ _PR_SET_PDEATHSIG = 1
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The supervisor decides what an interrupt means.
+    gc.set_threshold(200_000)  # Importing makes many objects that last, and the time limit is already running.
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     channel = os.fdopen(os.dup(1), "wb")

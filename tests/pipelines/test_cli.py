@@ -17,6 +17,7 @@ def run(capsys, *arguments):
     return status, "".join(capsys.readouterr())
 
 
+@pytest.mark.slow
 def test_init_check_plan_verify(tmp_path, capsys):
     folder, out = tmp_path / "week", tmp_path / "out"
     assert run(capsys, "init", folder)[0] == 0
@@ -78,6 +79,7 @@ def test_an_unusable_output_is_found_before_the_solve(example, capsys):
     assert (status, "Cannot publish here" in text, "Engine" in text) == (2, True, False)
 
 
+@pytest.mark.slow
 def test_ctrl_c_publishes_the_best_plan_while_another_run_shares_the_output(example, tmp_path):
     start = [COMMAND, "plan", example, "--out", tmp_path / "out"]
     with (

@@ -48,7 +48,10 @@ def test_the_graph():
         "mcf_light_arcs": {"space_time_network"},
         "solution": {"week", "space_time_network", "exact_light_arcs", "mcf_light_arcs"},
         "plan": {"week", "space_time_network", "solution"},
-        "publication": {"plan"},
+        "rotations": {"plan"},
+        "report": {"plan", "rotations"},
+        "workbook": {"plan", "rotations"},
+        "publication": {"plan", "rotations", "report", "workbook"},
     }
     checks = {key.name: graph.get_check_spec(key).blocking for key in graph.asset_check_keys}
     assert checks == {"input_expectations": True, "plan_expectations": True, "plan_replay": True}
@@ -62,6 +65,7 @@ def test_the_schedule_plans_the_week_that_begins():
     assert request.partition_key == f"base|{MONDAY}"
 
 
+@pytest.mark.slow
 def test_a_whole_run_then_later_steps_alone_then_a_dated_week(example):
     result = materialize(example)
     assert [check.passed for check in result.get_asset_check_evaluations()] == [True] * 3
@@ -70,7 +74,10 @@ def test_a_whole_run_then_later_steps_alone_then_a_dated_week(example):
 
     assert metadata(materialize(example, ["solution"]), "solution")["warm start"]
     assert materialize(example, ["plan"]).success
-    assert materialize(example, ["publication"]).success
+    # The stored rotations and report are now those of an earlier plan, so the publication makes its own.
+    link = metadata(materialize(example, ["publication"]), "publication")["report"]
+    assert link == (example.parent / "out/latest/report.html").resolve().as_uri()
+    assert "since the publication of" in (example.parent / "out/latest/report.html").read_text()
     assert len(list((example.parent / "out/plans").iterdir())) == 2
 
     write_input(example / "2026-02-09", schedule=LEGS.strip() + ",power_class\nT,Mon,SEA-Y1,PDX,08:00,12:00,HHP")
@@ -78,6 +85,7 @@ def test_a_whole_run_then_later_steps_alone_then_a_dated_week(example):
     assert json.loads((example.parent / "out/latest/summary.json").read_text())["fleet_size"] == 1
 
 
+@pytest.mark.slow
 def test_a_scenario_is_a_partition_with_an_output_of_its_own(example):
     assert materialize(example, scenario="costly_crews").success
     summary = json.loads((example.parent / "out/scenarios/costly_crews/latest/summary.json").read_text())
@@ -85,12 +93,14 @@ def test_a_scenario_is_a_partition_with_an_output_of_its_own(example):
     assert not (example.parent / "out/latest").exists()
 
 
+@pytest.mark.slow
 def test_a_study_is_a_job(example, tmp_path):
     project = Project(input=str(example), out=str(tmp_path / "out"), overrides=["solve.engine=highs", "solve.gap=0.1"])
     assert build_definitions(project).resolve_job_def("study_methods").execute_in_process().success
     assert len((tmp_path / "out/latest/study.csv").read_text().splitlines()) == 3
 
 
+@pytest.mark.slow
 def test_no_later_asset_gets_round_a_failed_check(example):
     assert materialize(example).success
     published = (example.parent / "out/latest").resolve()

@@ -55,3 +55,9 @@ def test_all_problems_come_at_once_with_the_nearest_key(tmp_path):
 def test_nonsense_is_refused(tmp_path, text):
     with pytest.raises(InputError, match=r"settings\.toml"):
         settings_from(tmp_path, text)
+
+
+def test_settings_as_windows_and_web_pages_leave_them(tmp_path):
+    text = '# Стоимость\n[input]\nencoding\xa0= "cp1251"\n[schedule]\npower_classes = ["ТЭП#1"]  # класс'
+    (tmp_path / "settings.toml").write_bytes(text.encode("cp1251"))
+    assert read_settings(tmp_path / "settings.toml", None, {}).schedule.power_classes == ["ТЭП#1"]

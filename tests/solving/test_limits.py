@@ -17,7 +17,7 @@ from locoplan._plan.replay_limits import Rule, limit_faults
 from locoplan._reading.settings_file import read_settings
 from tests.solving.test_mip import needs_xpress
 from tests.solving.test_native import busy_week
-from tests.weeks import SMALL_OPTIMUM, by_engine, by_mip, make_week, random_runs, solution_of, task_of
+from tests.weeks import SMALL_OPTIMUM, by_engine, by_mip, make_week, random_runs, seeds, solution_of, task_of
 
 RULES = [
     "baseline",
@@ -54,7 +54,7 @@ def checked_plan(week, best):
     return plan
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", seeds(5, quick=2))
 @pytest.mark.parametrize("rule", RULES)
 def test_native_against_the_mip_under_each_rule(rule, seed):
     week = ruled_week(
@@ -163,6 +163,7 @@ def test_a_missing_baseline_and_unknown_terminals_are_refused_by_name(example):
 
 
 @pytest.mark.parametrize("engine", ["native", "highs"])
+@pytest.mark.slow
 def test_all_limits_together_on_the_example(engine):
     limits = {"work_events.closed_terminals": ["HNK-Y1"], "work_events.terminal_caps.PDX": 2, "limits.parking.PDX": 5}
     limits |= {"limits.banned_light_pairs": [["SEA", "PDX"]], "limits.max_light_minutes": 700, "limits.max_fleet": 46}
@@ -209,7 +210,7 @@ def test_light_units_wait_where_there_is_room(engine, full, leaves):
     assert (list(plan.tables["light_moves"].departure_minute), plan.total_cost) == ([leaves % 10080], 7890)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(25, quick=6))
 def test_parking_caps_hold_on_the_ground_and_the_bound_stays_below_the_uncapped_optimum(seed):
     random = np.random.default_rng(seed)
     parking = {

@@ -8,12 +8,22 @@ from locoplan._plan.build import build_plan
 from locoplan._plan.recompute_bound import recompute_bound
 from locoplan._plan.replay import replay
 from locoplan._solving.native.search import first_plan
-from tests.weeks import SMALL_OPTIMUM, by_engine, by_mip, make_week, random_runs, random_week, solution_of, task_of
+from tests.weeks import (
+    SMALL_OPTIMUM,
+    by_engine,
+    by_mip,
+    make_week,
+    random_runs,
+    random_week,
+    seeds,
+    solution_of,
+    task_of,
+)
 
 NATIVE = {"solve__engine": "native", "solve__work_limit": 0.06}
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", seeds(300, quick=80))
 def test_the_optimum_lies_between_bound_and_plan(seed):
     week = random_week(seed, **NATIVE, solve__threads=1 + seed % 2)
     task = task_of(week)

@@ -28,6 +28,7 @@ worker.main()
     )
 
 
+@pytest.mark.slow
 def test_a_solver_that_ignores_the_deadline_is_stopped_and_its_plan_kept(monkeypatch, caplog):
     with caplog.at_level("INFO", "locoplan"):
         solution = solve_with(monkeypatch, "time.sleep(600)", seconds=8)
@@ -42,7 +43,9 @@ def test_no_plan_in_time(monkeypatch):
         solve_with(monkeypatch, "time.sleep(600)", after_a_plan=False, seconds=0.1)
 
 
-@pytest.mark.parametrize("crash", ["os.kill(os.getpid(), signal.SIGKILL)", "raise MemoryError"])
+@pytest.mark.parametrize(
+    "crash", ["os.kill(os.getpid(), signal.SIGKILL)", "raise MemoryError", "os.closerange(3, 99); time.sleep(600)"]
+)
 def test_a_crash_keeps_the_best_plan(monkeypatch, crash):
     solution = solve_with(monkeypatch, crash)
     assert (solution.cost, solution.stop_reason) == (7890, "solver_failed")

@@ -1,7 +1,6 @@
 """A real Redis with two workers, and the reports in a real browser. All on loopback."""
 
 import os
-import shutil
 import signal
 import socket
 import subprocess
@@ -10,12 +9,12 @@ import time
 import pandas as pd
 import psutil
 import pytest
-from playwright.sync_api import sync_playwright
 
 from locoplan.pipelines.cli import main
+from tests.browser import opened
 from tests.pipelines.test_cli import COMMAND
 
-pytestmark = pytest.mark.services
+pytestmark = pytest.mark.slow
 
 
 def wait_for(condition, seconds):
@@ -77,14 +76,7 @@ def test_reports_draw_offline_and_keep_names_as_text(example, tmp_path, study, c
         file.write_text(file.read_text().replace("PDX", name))
     quick = ["--set", "solve.engine=native", "--set", "solve.work_limit=0.1"]
     assert main(["study", study[0], str(example), "--out", str(tmp_path / "out"), *quick, *study[1:]]) == 0
-    complaints, requests = [], []
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.on("pageerror", lambda error: complaints.append(error))
-        page.on("console", lambda message: message.type == "error" and complaints.append(message.text))
-        page.on("request", lambda request: request.url.startswith(("file:", "data:")) or requests.append(request.url))
-        page.goto((tmp_path / "out/latest/report.html").as_uri())
-        page.wait_for_selector("body[data-drawn]")
-        assert (complaints, requests, page.locator(".chart .plot-container").count()) == ([], [], charts)
+    with opened(tmp_path / "out/latest/report.html") as page:
+        assert page.locator(".chart .plot-container").count() == charts
         assert page.locator(".chart a, td a").count() == 0
         assert study[0] != "restrictions" or page.locator(".xtick", has_text=name).count() == 6

@@ -4,15 +4,18 @@ import pandas as pd
 import pytest
 
 import locoplan
-from locoplan._network.flow import arc_flows
+from locoplan._network.flow import arc_flows, fleet_on_the_ground
+from locoplan._network.mcf_arcs import mcf_light_arcs
+from locoplan._network.parking import departure_minutes
 from locoplan._plan.build import build_plan
 from locoplan._publishing.audit import audit
+from locoplan._solving.task import Incumbent
 from locoplan._study import sharing, solving
 from locoplan._study.design import Design, cases_of, design_from_text
 from locoplan._study.publication import publish_study
 from locoplan._study.workspace import Workspace
 from tests.solving.test_limits import ruled_week
-from tests.weeks import by_engine, random_week, solution_of, task_of
+from tests.weeks import by_engine, by_mip, random_week, solution_of, task_of
 
 
 def solve_in_this_process(task, **_):
@@ -60,6 +63,7 @@ def test_bad_options_are_refused(example_week, options):
         cases_of(design_from_text(*options), example_week)
 
 
+@pytest.mark.slow
 def test_a_looser_rule_never_costs_more_even_when_its_own_search_is_worse(tmp_path, monkeypatch):
     def careless_when_loose(task, **_):
         options = task.network.settings.solve
@@ -98,6 +102,7 @@ def test_a_looser_rule_never_costs_more_even_when_its_own_search_is_worse(tmp_pa
     assert set(sites.query("use == 'core'").terminal_id) == set.intersection(*varied)
 
 
+@pytest.mark.slow
 def test_a_failed_solve_is_survived_and_only_it_is_repeated(tmp_path, monkeypatch):
     calls, design = [], Design("sensitivity", [0.5, 1.0], ["q"])
 
@@ -125,6 +130,7 @@ def test_a_failed_solve_is_survived_and_only_it_is_repeated(tmp_path, monkeypatc
         assert exact.lower_bound == mcf.lower_bound
 
 
+@pytest.mark.slow
 def test_methods_on_the_local_cores(example, tmp_path, caplog):
     week = locoplan.read_week(example, overrides={"solve.engine": "highs", "solve.gap": 0.1})
     space = Workspace.prepare(week, Design("methods"), tmp_path)
@@ -139,5 +145,19 @@ def test_plans_are_ranked_by_the_fleet_that_is_published():
         week = random_week(seed, solve__engine="native", solve__gap=1)
         best = by_engine(task_of(week))
         network = best.task.network
-        fleet = sharing._fleet_on_the_ground(network, best.flow, arc_flows(network, best.flow))
+        fleet = fleet_on_the_ground(
+            network, best.flow, arc_flows(network, best.flow), departure_minutes(network, best.flow.light)
+        )
         assert fleet == build_plan(week, network, solution_of(best)).fleet_size
+
+
+def test_a_plan_on_mcf_arcs_is_offered_to_the_exact_case():
+    moved = 0
+    for seed in range(60):
+        on_mcf = by_mip(task_of(random_week(seed), mcf_light_arcs))
+        exact = Incumbent(task := task_of(random_week(seed)), lambda _: None, 1)
+        _, flow = sharing.cheapest(task, {"mcf": on_mcf.flow})
+        assert (task.arcs.find(flow.light.tail, flow.light.head) >= 0).all()
+        assert exact.offer(flow) <= on_mcf.cost * (1 + 1e-12)
+        moved += flow is not on_mcf.flow
+    assert moved

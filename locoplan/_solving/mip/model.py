@@ -48,7 +48,7 @@ class Model:
         units, places = arc_flows(self.network, flow), self.arcs.find(flow.light.tail, flow.light.head)
         if units is None or (places < 0).any():
             return None
-        values, columns, (set_outs, pick_ups) = np.zeros(self.columns.count), self.columns, self.network.stops
+        values, columns, (set_outs, pick_ups) = np.zeros(len(self.cost)), self.columns, self.network.stops
         values[columns.units] = units
         values[columns.light_units[places]] = flow.light_units
         values[columns.light_trains[places]] = flow.light_trains(self.network)

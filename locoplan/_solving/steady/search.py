@@ -40,7 +40,7 @@ def anneal(best: Incumbent, reference: Reference, others: list[Flow]) -> None:
                 return
             before, scales = best.score, Scales.of(best)
             # Much hotter, and changes would spread faster than the search can take them back.
-            hot = max(reference.cost_per_change, scales.large) / (8, 4, 6)[attempt % 3]
+            hot = max(reference.cost_per_change, scales.large) / (4, 2, 8)[attempt % 3]
             circulation = _circulation(best, reference, [best.flow, *others])
             cool(best, circulation, best.flow, (hot, min(scales.small, hot) / 12), _ROUNDS, effort, crew, random)
             fruitless = 0 if best.score < before else fruitless + 1

@@ -1,4 +1,4 @@
-"""The model with a cost for each change from an earlier plan."""
+"""The MIP with a cost for each change from an earlier plan: an independent answer for steady plans."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from locoplan._solving.mip.model import Model
 from locoplan._solving.mip.parts import Rows, rows_of
 from locoplan._solving.steady.reference import Reference
 
-# No light arc gains more trains than this. It keeps the rows tight, and this model's bound is never published.
+# No light arc gains more trains than this. It keeps the rows tight.
 _MORE_LIGHT_TRAINS = 8
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import locoplan
-from locoplan._plan.schema import TABLES
+from locoplan._plan.schema import ALL_TABLES
 from locoplan._publishing.audit import audit
 from locoplan._publishing.folder import publish_folder
 from tests.weeks import LEGS, write_input
@@ -19,7 +19,7 @@ def test_each_table_is_the_same_in_every_format(example_plan, tmp_path):
     assert (tmp_path / "latest").resolve() == folder
     with duckdb.connect(folder / "plan.duckdb", read_only=True) as database:
         assert "v1.0.0" in str(database.sql("SELECT tags FROM duckdb_databases() WHERE NOT internal").fetchall())
-        for name, table in TABLES.items():
+        for name, table in ALL_TABLES.items():
             for copy in (
                 pd.read_csv(folder / f"{name}.csv"),
                 pd.read_parquet(folder / f"{name}.parquet"),
@@ -37,6 +37,8 @@ def test_ids_stay_text(tmp_path):
     assert list(pd.read_csv(folder / "assignments.csv", dtype=str, keep_default_na=False).from_terminal) == sorted(
         names
     )
+    assert sorted(pd.read_parquet(folder / "terminals.parquet").station_id) == sorted(names)
+    assert sorted(pd.read_excel(folder / "plan.xlsx", "connections", na_filter=False).terminal_id) == sorted(names)
     assert next(audit(folder)).startswith("Plan confirmed")
 
 

@@ -1,0 +1,66 @@
+import pytest
+
+import locoplan
+from tests.browser import opened
+from tests.weeks import LEGS, write_input
+
+pytestmark = pytest.mark.slow
+TERMINAL, TRAIN = "<a href=x>'</script><img src=x onerror=alert(1)>", "<b>=1+1</b>"
+
+
+def choose(page, name, value):
+    """The table's rows and the chart's traces for that choice."""
+    page.select_option(f"#{name}", value)
+    page.wait_for_selector("body[data-drawn]")
+    picker = page.locator(f".picker:has(#{name})")
+    rows = picker.locator("tr").evaluate_all(
+        "rows => rows.slice(1).map(row => [...row.cells].map(cell => cell.textContent))"
+    )
+    return rows, picker.locator(".drawn").evaluate("chart => chart.data")
+
+
+def test_the_report_answers_and_its_pickers_show_the_tables(example, example_plan, tmp_path):
+    locoplan.publish(example_plan, tmp_path / "out")
+    for file in example.glob("*.csv"):
+        file.write_text(file.read_text().replace("PDX", TERMINAL).replace("G0008", TRAIN))
+    settings = {"solve.gap": 0.02, "work_events.rule": "baseline-doubled", "rotations.max_running_minutes": 60}
+    plan = locoplan.solve(locoplan.read_week(example, overrides=settings))
+    with opened(locoplan.publish(plan, tmp_path / "out") / "report.html") as page:
+        change = (
+            f"{plan.fleet_size - example_plan.fleet_size:+} locomotives, "
+            f"{plan.total_cost - example_plan.total_cost:+,.0f} cost"
+        )
+        assert page.locator(".headlines b").all_inner_texts() == [
+            str(plan.fleet_size),
+            f"{plan.total_cost:,.0f}",
+            f"{plan.gap:.2%}",
+            change,
+        ]
+        assert page.locator(".plot-container").count() == 7
+        assert page.locator(".heat thead tr").first.locator("th").count() == 4
+        assert (
+            page.get_by_text(f"Rotations that break the service limits: {plan.summary['rotations']['count']}").count()
+            == 1
+        )
+
+        rows, (stock,) = choose(page, "terminal", TERMINAL)
+        events = plan.tables["work_events"].query("terminal_id == @TERMINAL")
+        assert stock["y"][:-1] == list(plan.tables["terminal_inventory"].query("terminal_id == @TERMINAL").units)
+        assert sorted(int(row[4]) for row in rows if row[1] in ("Pick up", "Set out")) == sorted(events.units)
+        rows, (_, deadhead) = choose(page, "train", TRAIN)
+        legs = plan.tables["assignments"].query("train_id == @TRAIN")
+        assert (deadhead["y"], [row[2] for row in rows]) == (list(legs.deadhead), list(legs.from_terminal))
+        last = plan.tables["rotation_summary"].iloc[-1]
+        _, bars = choose(page, "rotation", f"{last.rotation_id} 0")
+        assert sum(sum(trace["x"]) for trace in bars[:7]) == last.locomotives * 10080 * 60_000
+
+        assert page.locator(".card a, .card img, .picker b").count() == 0
+        assert page.locator(".chart text", has_text=TERMINAL).count() == 1
+
+
+def test_the_least_plan_has_a_report_with_a_diagram_and_its_warning(tmp_path):
+    week = locoplan.read_week(write_input(tmp_path, schedule=LEGS + "T,Mon,A,A,08:00,08:00"))
+    with opened(locoplan.publish(locoplan.solve(week), tmp_path / "out") / "report.html") as page:
+        assert (
+            page.locator("h2", has_text="Diagram").count() == page.get_by_text("1 leg(s) of zero minutes").count() == 1
+        )

@@ -1,0 +1,126 @@
+import itertools
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from locoplan._plan.replay_rotations import rotation_faults
+from locoplan._rotations.matching import pair_off
+from locoplan._rotations.rotations import build_rotations
+from tests.weeks import make_week, plan_of, random_week
+
+FAR = {("A", "B"): 5000}
+
+
+def rows(table, columns):
+    return list(table[columns.split()].itertuples(index=False, name=None))
+
+
+def test_one_locomotive_out_and_back():
+    made = build_rotations(plan_of(make_week([[("A", "B", 60, 300, 1)], [("B", "A", 1000, 1200, 1)]], FAR)))
+    assert rows(made.tables["rotations"], "activity start_minute end_minute to_terminal") == [
+        ("pre_departure", 820, 1000, "B"),
+        ("active", 1000, 1200, "A"),
+        ("post_arrival", 1200, 1260, "A"),
+        ("idle", 1260, 9960, "A"),
+        ("pre_departure", 9960, 10140, "A"),
+        ("active", 10140, 10380, "B"),
+        ("post_arrival", 10380, 10440, "B"),
+        ("idle", 10440, 10900, "B"),
+    ]
+    assert rows(made.tables["connections"], "inbound_train_id outbound_train_id turn_minutes idle_minutes") == [
+        ("T001", "T000", 8940, 8700),
+        ("T000", "T001", 700, 460),
+    ]
+    assert (made.figures["tightest_turn_minutes"], made.figures["consist_busting"]) == (700, 0)
+
+
+def test_consists_stay_whole_where_first_in_first_out_would_break_them():
+    runs = [[("A", "B", 0, 100, 2)], [("A", "B", 10, 200, 3)], [("B", "A", 1000, 1100, 3)], [("B", "A", 2000, 2100, 2)]]
+    made = build_rotations(plan_of(make_week(runs, FAR)))
+    assert set(made.tables["connections"].consist) == {"whole"}
+    assert list(made.tables["rotation_summary"].locomotives) == [1] * 5
+
+
+def test_a_split_consist_is_counted():
+    runs = [[("A", "B", 0, 100, 3)], [("B", "A", 1000, 1100, 1)], [("B", "A", 2000, 2100, 2)]]
+    figures = build_rotations(plan_of(make_week(runs, FAR))).figures
+    assert [figures[key] for key in ("inbound_consists", "consists_split", "consists_joined")] == [3, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("limits", "expected"),
+    [
+        ({"max_running_minutes": 240}, ("ok", 240)),
+        ({"max_running_minutes": 239}, ("overdue", 240)),
+        ({"max_running_minutes": 439, "service_terminals": "B"}, ("overdue", 440)),
+        ({"max_running_minutes": 440, "service_minutes": 461}, ("ok", 440)),
+        ({"service_terminals": "B", "service_minutes": 461}, ("never", 0)),
+    ],
+)
+def test_service_limits(limits, expected):
+    settings = {f"rotations__{key}": value for key, value in limits.items()}
+    made = build_rotations(plan_of(make_week([[("A", "B", 60, 300, 1)], [("B", "A", 1000, 1200, 1)]], FAR, **settings)))
+    summary = made.tables["rotation_summary"].fillna({"most_minutes_between_services": 0})
+    assert rows(summary, "service most_minutes_between_services") == [expected]
+    assert made.figures["breaking_service_limits"] == ([] if expected[0] == "ok" else [1])
+
+
+def test_consistency_counts_the_patterns_of_each_train(example_plan):
+    legs = example_plan.tables["assignments"].assign(units=lambda legs: legs.active + legs.deadhead)
+    for train, runs, consists, share in rows(
+        example_plan.tables["train_consistency"], "train_id runs consists same_consist_share"
+    ):
+        patterns = Counter(tuple(run.units) for _, run in legs[legs.train_id == train].groupby("start_day"))
+        assert (runs, consists, share) == (patterns.total(), len(patterns), max(patterns.values()) / runs)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_idle_steps_are_the_stock_and_connections_are_the_units_that_move(seed):
+    plan = plan_of(random_week(seed))
+    tables = build_rotations(plan).tables
+    assert tables["rotation_summary"].locomotives.sum() == plan.fleet_size
+    idle = tables["rotations"].query("activity == 'idle'")
+    for terminal, minute, units in rows(plan.tables["terminal_inventory"], "terminal_id minute units"):
+        here = idle[idle.to_terminal == terminal]
+        assert ((minute - here.start_minute) % 10080 < here.end_minute - here.start_minute).sum() == units
+    legs = plan.tables["assignments"]
+    boarding = (legs.active + legs.deadhead)[legs.leg == 1].sum() + plan.tables["work_events"].query(
+        "kind == 'pickup'"
+    ).units.sum()
+    assert tables["connections"].units.sum() == boarding + plan.tables["light_moves"].units.sum()
+
+
+def test_units_are_passed_on_forward_in_time_and_whole_if_that_can_be():
+    random, all_whole = np.random.default_rng(0), 0
+    for _ in range(400):
+        sizes = random.integers(1, 4, 4)
+        change = random.permutation(np.append(sizes, -sizes))
+        change = np.roll(change, -np.argmin(np.cumsum(change)) - 1)
+        links, moved = pair_off(change), np.zeros(8, int)
+        for arrival, departure, units in links:
+            assert (arrival < departure, units > 0) == (True, True)
+            moved[[arrival, departure]] += units, -units
+        assert list(moved) == list(change)
+        arrivals, departures = np.flatnonzero(change > 0), np.flatnonzero(change < 0)
+        possible = any(
+            all(a < b and change[a] == -change[b] for a, b in zip(arrivals, order, strict=True))
+            for order in itertools.permutations(departures)
+        )
+        assert (len(links) == 4) == possible
+        all_whole += possible
+    assert 50 < all_whole < 350
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "words"),
+    [
+        ("end_minute", 10**6, "do not abut"),
+        ("to_terminal", "X", "another terminal"),
+        ("train_id", "X", "not the units"),
+    ],
+)
+def test_the_verifier_finds_an_edited_step(example_plan, column, value, words):
+    steps = example_plan.tables["rotations"].copy()
+    steps.loc[(steps.activity == "active").idxmax(), column] = value
+    assert words in " ".join(rotation_faults(example_plan.tables | {"rotations": steps}, example_plan.fleet_size))
