@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 FORMAT_VERSION = 1
+ACTIVITIES = ("active", "deadhead", "pre_departure", "post_arrival", "connection", "light_travel", "idle")
 COSTS = ("ownership", "deadhead", "light_travel", "work_events", "total")
 TEXT, WHOLE, NUMBER, OPTIONAL_WHOLE = "str", "int64", "float64", "Int64"
 
@@ -61,7 +62,7 @@ TABLES = {
         {"terminal_id": (TEXT, ""), "minute": (WHOLE, ""), "units": (WHOLE, ""), "day": (TEXT, ""), "time": (TEXT, "")},
     ),
     "activity": Table(
-        "one of `active`, `deadhead`, `pre_departure`, `post_arrival`, `connection`, `light_travel`, `idle`",
+        "one of " + ", ".join(f"`{activity}`" for activity in ACTIVITIES),
         {"activity": (TEXT, ""), "minutes": (WHOLE, "they sum to fleet x 10,080"), "share": (NUMBER, "")},
     ),
     "terminal_prices": Table(

@@ -55,7 +55,7 @@ def publish_folder(out: Path, fill: Callable[[Path], None], keep: int | None = N
             fill(content)
             for path in [*content.rglob("*"), content]:
                 _flush(path)
-            with _locked(out):
+            with _locked(out / "plans"):
                 final = out / "plans" / _new_name()
                 (staging / "link").symlink_to(Path("plans") / final.name, target_is_directory=True)
                 content.rename(final)
@@ -93,14 +93,15 @@ def _new_name() -> str:
 
 @contextlib.contextmanager
 def _staging(out: Path) -> Iterator[Path]:
-    folder = out / f".staging-{_new_name()}"
+    for other in [path for path in out.iterdir() if _STAGING.fullmatch(path.name)]:
+        with contextlib.suppress(OSError), _locked(other, wait=False):
+            shutil.rmtree(other)
     with contextlib.ExitStack() as held:
-        with _locked(out):
-            for other in [path for path in out.iterdir() if _STAGING.fullmatch(path.name)]:
-                with contextlib.suppress(OSError), _locked(other, wait=False):
-                    shutil.rmtree(other)
-            folder.mkdir()
-            held.enter_context(_locked(folder))
+        folder = None
+        while folder is None or not folder.exists():  # Another run may sweep it up in the moment before it is locked.
+            (folder := out / f".staging-{_new_name()}").mkdir()
+            with contextlib.suppress(FileNotFoundError):
+                held.enter_context(_locked(folder))
         held.callback(shutil.rmtree, folder, ignore_errors=True)
         yield folder
 

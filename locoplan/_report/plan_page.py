@@ -151,7 +151,7 @@ def _changes(plan: Plan, previous: StoredPlan, changes: Changes) -> Section:
 def _solve(plan: Plan) -> Section:
     progress, summary = plan.tables["progress"], plan.summary
     if progress.empty:
-        return Section("Solve", "There was no solve: the bound was proven again from the given plan's own prices.")
+        return Section("Solve", "The plan was given, and no solve improved on its bound.")
     # The first plan and the first bound are far out, and would flatten the rest.
     low, high = plan.lower_bound, max(plan.total_cost, progress["total_cost"].min())
     margin = max(2 * (high - low), 0.002 * high)

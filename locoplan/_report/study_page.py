@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from locoplan._plan.schema import ACTIVITIES, COSTS
 from locoplan._report.charts import bars, chart, heat_map, line
 from locoplan._report.page import Chart, Section, Table, render
 from locoplan._week.week import Week
@@ -14,8 +15,6 @@ from locoplan._week.week import Week
 _HOLLOW = "A hollow marker is a difference that lies inside the gaps, so it may be no more than search error."
 _ARCS = {"exact": "Exact arcs", "mcf": "MCF arcs"}
 _COSTS = {"q": "Ownership (q)", "e": "Light trains (e)", "c": "Work events (c)", "g": "Relocation (g)"}
-_PARTS = ("ownership", "deadhead", "light_travel", "work_events")
-_ACTIVITIES = ("active", "deadhead", "pre_departure", "post_arrival", "connection", "light_travel", "idle")
 _CURVES = (
     ("Fleet", "fleet_size", "Locomotives", 1),
     ("Work events", "work_events", "Events a week", 1),
@@ -81,11 +80,9 @@ def _span(values: "pd.Series[Any]", form: str) -> str:
 def _composition(rows: pd.DataFrame, labels: list[str], x: str, suffix: str = "") -> Iterator[Chart]:
     costs = [
         bars(part.replace("_", " "), labels, 100 * rows[f"{part}_cost"] / rows["total_cost"], i)
-        for i, part in enumerate(_PARTS)
+        for i, part in enumerate(COSTS[:-1])
     ]
-    shares = [
-        bars(part.replace("_", " "), labels, 100 * rows[f"{part}_share"], i) for i, part in enumerate(_ACTIVITIES)
-    ]
+    shares = [bars(part.replace("_", " "), labels, 100 * rows[f"{part}_share"], i) for i, part in enumerate(ACTIVITIES)]
     yield chart(f"Cost composition{suffix}", costs, x, "% of the weekly cost", xaxis={"type": "category"})
     yield chart(f"Activity{suffix}", shares, x, "% of the fleet's time", xaxis={"type": "category"})
 

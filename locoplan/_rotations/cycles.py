@@ -7,8 +7,8 @@ import pandas as pd
 
 from locoplan._arrays import Ints
 from locoplan._clock import WEEK, with_clock
+from locoplan._plan.schema import ACTIVITIES
 
-ACTIVITIES = ("active", "deadhead", "pre_departure", "post_arrival", "connection", "light_travel", "idle")
 _ACTIVE, _DEADHEAD, _PRE, _POST, _CONNECTION, _LIGHT, _IDLE = range(7)
 
 

@@ -1,6 +1,7 @@
 """Times as people and spreadsheets write them. What one value leaves open, the others in its column settle."""
 
 import re
+import statistics
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -88,7 +89,7 @@ class _Column:
             notes.append(f"Dates are read {'day' if order else 'month'} first, as {day_first or month_first} must be.")
         placeholders = {day for found in parts.values() if (day := _placeholder(found)) is not None}
         # Beside bare clock times, the earliest such date is for 24:00 and on. Without them, it is for the first day.
-        bare = any("year" not in found for found in parts.values())
+        bare = bool(numbers) or any("year" not in found for found in parts.values())
         earliest = min(placeholders, default=0)
         day_zero = max(min(earliest - 1, -1), -2) if bare else min(earliest, 0)
         if placeholders:
@@ -101,7 +102,7 @@ class _Column:
             f"{day_first} has the day first, and {month_first} the month." if day_first and month_first else None,
             day_zero,
             any(found["hour"] and "year" in found for found in parts.values()),
-            any(0 < number < 1 and round(number, 3) != number for number in numbers.values()),
+            _are_day_fractions(numbers),
             any(
                 number.is_integer() and number < 10_000 and len(re.split("[.,]", text)[0]) > 2
                 for text, number in numbers.items()
@@ -157,6 +158,15 @@ class _Column:
             return date(year if 1950 <= year < 9999 else 0, month, day)
         except ValueError:
             return Fault("No such date.", "Correct it, or check schedule.date_order.")
+
+
+def _are_day_fractions(numbers: dict[str, float]) -> bool:
+    """Hours with decimals would pass too, but for their size: few times are five days after their train's start."""
+    small = [number for number in numbers.values() if number < 100]
+    return (
+        any(re.fullmatch(r"0[.,]\d{4,}|.*[eE]-\d+", text) for text in numbers)
+        and statistics.median_low(small or [0]) < 5
+    )
 
 
 def _placeholder(found: Parts) -> int | None:
