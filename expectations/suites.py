@@ -30,7 +30,8 @@ class Failure:
     parameters: Mapping[str, Any]
 
     def message(self, row: Row | None = None) -> str:
-        return self.description.format_map({**self.parameters, **(row or {})})
+        values = {name: "(blank)" if pd.isna(value) else value for name, value in (row or {}).items()}
+        return self.description.format_map({**self.parameters, **values})
 
 
 def validate(suite: str, table: pd.DataFrame, parameters: Mapping[str, Any]) -> list[Failure]:

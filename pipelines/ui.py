@@ -1,6 +1,7 @@
 """Start the Dagster UI and its scheduler on loopback."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -36,6 +37,7 @@ def start_ui(input: Path, out: Path, port: int) -> NoReturn:
         "PYTHONWARNINGS": "ignore",
     }
     print(f"Starting the Dagster UI at http://{HOST}:{port} (Ctrl-C stops it)", flush=True)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # If it is ignored, as in a background job, so is SIGTERM.
     os.chdir(home)  # Dagster reads .env and imports modules from its working folder.
     arguments = ["dev", "--workspace", "workspace.yaml", "--host", HOST, "--port", str(port), "--log-level", "warning"]
     os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments], environment)

@@ -16,7 +16,12 @@ CREATE MACRO to_number(text) AS CASE
     WHEN regexp_full_match(text, '[+-]?[1-9]\d{0,2},\d{3}') THEN NULL
     WHEN regexp_full_match(text, '[+-]?(\d{1,9}([.,]\d*)?|[.,]\d+)([eE][+-]?0?\d)?')
         THEN try_cast(replace(text, ',', '.') AS DOUBLE)
+    WHEN regexp_full_match(text, '[1-9]\d{0,2}(,\d{3}\.|\.\d{3},)\d+|[1-9]\d{0,2}[ \x{a0}\x{202f}]\d{3}([.,]\d+)?')
+        THEN try_cast(replace(regexp_replace(text, '\D', ''), ',', '.') AS DOUBLE)
 END;
+-- So could 1.234, in a column of weights or minutes, unless another value shows the point to be a decimal mark.
+CREATE MACRO may_be_thousands(text) AS regexp_full_match(text, '[1-9]\d?\.\d{3}');
+CREATE MACRO has_decimal_point(text) AS regexp_full_match(text, '\d*\.(\d\d?|\d{4,})|(0|\d{3,})\.\d+');
 -- No coordinate reaches a thousand, so here a comma is always the decimal mark.
 CREATE MACRO to_degrees(text) AS to_number(replace(replace(text, ',', '.'), '−', '-'));
 CREATE MACRO to_whole(text) AS CASE

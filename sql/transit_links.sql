@@ -8,6 +8,9 @@ INSERT INTO problems
 SELECT line, 'minutes', minutes_text, 'Not a number of minutes.', 'Give a number with no thousands separator.'
 FROM transit_rows WHERE minutes IS NULL
 UNION ALL
+SELECT line, 'minutes', minutes, 'The point could mark decimals or thousands.', 'Write it with no thousands separator, or with fewer decimals.'
+FROM raw QUALIFY may_be_thousands(minutes) AND NOT bool_or(has_decimal_point(minutes)) OVER ()
+UNION ALL
 SELECT line, if(from_station IS NULL, 'from_station', 'to_station'), NULL, 'The row names no station.', 'Fill it in.'
 FROM transit_rows WHERE from_station IS NULL OR to_station IS NULL;
 

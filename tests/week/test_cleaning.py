@@ -94,6 +94,17 @@ def test_power_comes_from_units_then_tonnage_then_the_default(read):
     assert "applies to 1 schedule row(s)" in week.notes[0]
 
 
+def test_thousands_are_read_where_they_are_plain_and_refused_where_they_are_not(read):
+    def schedule(*tons):
+        rows = (f'T{number},Mon,A,B,08:00,09:00,"{weight}",1' for number, weight in enumerate(tons))
+        return LEGS.strip() + ",tons,hp_per_ton\n" + "\n".join(rows)
+
+    assert list(read(schedule=schedule("8,800.5", "8.800,5", "8 800", "8.800", "0.5")).legs.active) == [3, 3, 2, 1, 1]
+    with pytest.raises(locoplan.InputError) as failure:
+        read(schedule=schedule("8.800", "900", "8,800"), transit_times="from_station,to_station,minutes\nA,B,1.200")
+    assert [problem.value for problem in failure.value.problems] == ["8.800", "8,800", "1.200"]
+
+
 def test_a_line_of_close_stations_does_not_chain(read):
     week = read(schedule=LEGS + "T,Mon,A,X,08:00,09:00", stations=LINE)
     assert list(week.terminals.terminal_id) == ["A", "A", "C", "C", "X", "Y"]
