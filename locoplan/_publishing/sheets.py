@@ -5,6 +5,7 @@ objects take some twenty times as long, and a large plan has a million cells. No
 """
 
 import io
+import itertools
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -17,6 +18,7 @@ import pandas as pd
 _MOST_ROWS = 1_048_575  # Below the header.
 _MOST_CHARACTERS = 32_767
 _ROWS_AT_ONCE = 100_000
+_FORMATS = {"text": "@", "whole": "0", "number": "#,##0.00", "share": "0.00%"}
 # What XML cannot hold, and what would be taken for the format's own way of writing that.
 _SPECIAL = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -33,24 +35,28 @@ def workbook_of(tables: Mapping[str, pd.DataFrame]) -> bytes:
         for number, start in enumerate(range(0, max(len(table), 1), _MOST_ROWS), 1)
     }
     book: Any = openpyxl.Workbook()
+    # The indent keeps a number off the text in the next column, and its header off the filter's button.
+    sides = {"left": Alignment(horizontal="left"), "right": Alignment(horizontal="right", indent=2)}
     styles, scratch = {}, book.active
-    for row, (kind, form) in enumerate({"text": "@", "whole": "0", "number": "#,##0.00", "share": "0.00%"}.items(), 1):
-        scratch.cell(row, 1).number_format = form
-        styles[kind] = scratch.cell(row, 1).style_id
+    for row, (side, kind) in enumerate(itertools.product(sides, _FORMATS), 1):
+        cell = scratch.cell(row, 1)
+        cell.number_format, cell.alignment = _FORMATS[kind], sides[side]
+        styles[side, kind] = cell.style_id
     book.remove(scratch)
     corners = []
     for title, table in parts.items():
         sheet = book.create_sheet(title)
         sheet.append(list(table.columns))
         for cell, (name, column) in zip(sheet[1], table.items(), strict=True):
-            cell.font, cell.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="003A5C")
-            cell.alignment = Alignment(horizontal="left")
-            longest = max([len(str(name)) + 4, *(len(str(value)) + 2 for value in column.head(200))])
-            sheet.column_dimensions[cell.column_letter].width = min(
-                longest, 12 + len(str(name)) if column.dtype.kind == "f" else 60
-            )
+            cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+            cell.fill = PatternFill("solid", fgColor="003A5C")
+            cell.alignment = sides[_side(column)]
+            texts = (f"{value:,.2f}" if isinstance(value, float) else str(value) for value in column.head(200))
+            sheet.column_dimensions[cell.column_letter].width = min(max(map(len, [str(name), *texts])) + 5, 60)
         corners.append(f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}")
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.auto_filter.ref = corners[-1] if len(corners) > 1 else None
     book.save(skeleton := io.BytesIO())
 
@@ -70,7 +76,11 @@ def workbook_of(tables: Mapping[str, pd.DataFrame]) -> bytes:
     return result.getvalue()
 
 
-def _sheet(skeleton: str, table: pd.DataFrame, corners: str, styles: Mapping[str, int]) -> Iterator[bytes]:
+def _side(column: pd.Series) -> str:
+    return "right" if pd.api.types.is_numeric_dtype(column) else "left"
+
+
+def _sheet(skeleton: str, table: pd.DataFrame, corners: str, styles: Mapping[tuple[str, str], int]) -> Iterator[bytes]:
     before, end, after = re.sub(r'(<dimension ref=")[^"]*', rf"\g<1>{corners}", skeleton).partition("</sheetData>")
     yield before.encode()
     for start in range(0, len(table), _ROWS_AT_ONCE):
@@ -79,14 +89,16 @@ def _sheet(skeleton: str, table: pd.DataFrame, corners: str, styles: Mapping[str
         for name, column in rows.items():
             # In a column of mixed types, 1 and 1.0 must stay apart.
             codes, values = (np.arange(len(rows)), column) if column.dtype == object else pd.factorize(column)
-            columns.append(
-                np.array([*(_cell(value, str(name), styles) for value in values.tolist()), "<c/>"], object)[codes]
-            )
+            own = {kind: styles[_side(column), kind] for kind in _FORMATS}
+            cells = [*(_cell(value, str(name), own) for value in values.tolist()), "<c/>"]
+            columns.append(np.array(cells, object)[codes])
         yield "".join(np.column_stack([*columns, np.full(len(rows), "</row>", object)]).ravel()).encode()
     yield (end + after).encode()
 
 
 def _cell(value: object, column: str, styles: Mapping[str, int]) -> str:
+    if value is None:
+        return "<c/>"
     if isinstance(value, (int, float)):
         kind = "whole" if isinstance(value, int) else "share" if column.endswith("share") else "number"
         return f'<c s="{styles[kind]}"><v>{value!r}</v></c>'

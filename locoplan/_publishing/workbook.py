@@ -26,8 +26,9 @@ def plan_workbook(plan: Plan) -> bytes:
         ("Work events", len(plan.tables["work_events"])),
         ("Light trains", int(plan.tables["light_moves"]["trains"].sum())),
         *rotation_rows(summary),
-        *((kind.title(), text) for kind in ("warning", "note") for text in summary[f"{kind}s"]),
-        ("Note", "The plan repeats each week. Minutes count from Monday 00:00."),
+        # These have no value beside them, so a long one runs on to the right.
+        *((f"{kind.title()}: {text}", None) for kind in ("warning", "note") for text in summary[f"{kind}s"]),
+        ("The plan repeats each week. Minutes count from Monday 00:00.", None),
     ]
     tables = {name: plan.tables[name] for name in SHEETS}
     # Days and clock times come first, and the minutes behind them last.

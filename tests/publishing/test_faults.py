@@ -113,7 +113,9 @@ def test_a_killed_command_leaves_a_whole_plan_and_no_process(example, example_pl
             next(line for line in process.stderr if moment in line)
         children = psutil.Process(process.pid).children(recursive=True)
         process.send_signal(sent)
-    assert (process.returncode, bool(children), all_end(children)) == (-sent, moment in ("Engine", "%"), True)
+        assert "Traceback" not in process.stderr.read()
+    status = 130 if sent == signal.SIGTERM else -sent
+    assert (process.returncode, bool(children), all_end(children)) == (status, moment in ("Engine", "%"), True)
     assert (latest_plan(out), len(list(audit(out / "latest")))) == (first, 2)
     assert locoplan.publish(example_plan, out) == latest_plan(out)
     assert sorted(path.name for path in out.iterdir()) == ["latest", "plans"]
