@@ -82,11 +82,12 @@ def ranked_bars(title: str, values: Mapping[str, float], unit: str, colours: lis
         "y": [name.replace("_", " ") for name in values],
         "text": [f"{value:,.0f} ({value / total:.1%})" for value in values.values()],
         "textposition": "outside",
+        "cliponaxis": False,
         "hoverinfo": "skip",
         "marker": {"color": [PALETTE[colour] for colour in colours]},
     }
     axes: dict[str, Any] = {
-        "xaxis": {"range": [0, 1.35 * most], "nticks": 5},
+        "xaxis": {"range": [0, 1.5 * most], "nticks": 5},
         "yaxis": {"autorange": "reversed", "ticksuffix": " "},
     }
     return chart(title, [trace], unit, "", height=260, **axes)

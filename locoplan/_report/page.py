@@ -5,13 +5,14 @@ import gzip
 import json
 import re
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any
 
 import jinja2
 from plotly.offline import get_plotlyjs
 
+_FIGURE = re.compile(r"[+-]?[\d,.]*%?|\d+ h \d+ min")
 _WRAPPED = re.compile(
     r'(?s)(/\*.{0,300}?\*/\s*).{0,400}?"use strict";var Plotly=\(\(\)=>\{(.*)return Plotly;\s*\}\)\);\s*'
 )
@@ -30,6 +31,12 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     wide: bool | None = None  # Unset: if it has many columns.
+
+    @cached_property
+    def figures(self) -> list[bool]:
+        """Which columns hold only numbers, and so are set to the right. The first names the row."""
+        columns = enumerate(zip(*self.rows, strict=True))
+        return [number > 0 and all(map(_FIGURE.fullmatch, column)) for number, column in columns]
 
 
 @dataclass(frozen=True)

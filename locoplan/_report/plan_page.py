@@ -74,7 +74,8 @@ def _change_headline(plan: Plan, previous: StoredPlan | None, changes: Changes |
     if not (fleet or round(cost) or any(counts)):
         return "No change", since
     differ = "{:,} train runs, {:,} work events and {:,} light moves differ".format(*counts)
-    return f"{fleet:+,} locomotives, {cost:+z,.0f} cost", f"{since}: {differ}"
+    units = f"{fleet:+,} locomotive{'s' * (abs(fleet) > 1)}" if fleet else "Same fleet"
+    return f"{units}, {cost:+z,.0f}\xa0cost", f"{since}: {differ}"
 
 
 def _composition(plan: Plan) -> Iterator[Chart]:

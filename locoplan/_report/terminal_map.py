@@ -168,12 +168,10 @@ def _terminals(week: Week, at: dict[str, list[float]]) -> Iterator[Trace]:
         units = {str(terminal): int(count) for terminal, count in surplus[np.sign(surplus) == sign].items()}
         yield {
             "type": "scatter",
-            "mode": "markers+text",
+            "mode": "markers",
             "name": name,
             "x": [at[terminal][0] for terminal in units],
             "y": [at[terminal][1] for terminal in units],
-            "text": [as_label(terminal) * (terminal in labelled) for terminal in units],
-            "textposition": "middle right",
             "hovertext": [
                 as_label(f"{terminal} {names.get(terminal, '')}: {count:+,} units a week")
                 for terminal, count in units.items()
@@ -187,6 +185,19 @@ def _terminals(week: Week, at: dict[str, list[float]]) -> Iterator[Trace]:
                 "line": {"color": "white", "width": 0.7},
             },
         }
+    # Last, and with a halo, so that no line or marker hides them. A number means less to a reader than its name.
+    labels = [str(names.get(terminal, terminal))[:16] if terminal.isdigit() else terminal for terminal in labelled]
+    yield {
+        "type": "scatter",
+        "mode": "text",
+        "x": [at[terminal][0] for terminal in labelled],
+        "y": [at[terminal][1] for terminal in labelled],
+        "text": [f"\u2002{as_label(label)}" for label in labels],
+        "textposition": "top right",
+        "textfont": {"shadow": "auto", "color": "#1c2530"},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
 
 
 def _labelled(ranked: list[str], at: dict[str, list[float]]) -> list[str]:

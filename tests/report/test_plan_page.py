@@ -26,10 +26,9 @@ def test_the_report_answers_and_its_pickers_show_the_tables(example, example_pla
     settings = {"solve.gap": 0.02, "work_events.rule": "baseline-doubled", "rotations.max_running_minutes": 60}
     plan = locoplan.solve(locoplan.read_week(example, overrides=settings))
     with opened(locoplan.publish(plan, tmp_path / "out") / "report.html") as page:
-        change = (
-            f"{plan.fleet_size - example_plan.fleet_size:+} locomotives, "
-            f"{plan.total_cost - example_plan.total_cost:+,.0f} cost"
-        )
+        more = plan.fleet_size - example_plan.fleet_size
+        units = {0: "Same fleet", 1: "+1 locomotive"}.get(more, f"{more:+} locomotives")
+        change = f"{units}, {plan.total_cost - example_plan.total_cost:+,.0f}\xa0cost"
         assert page.locator(".headlines b").all_inner_texts() == [
             str(plan.fleet_size),
             f"{plan.total_cost:,.0f}",
