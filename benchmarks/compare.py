@@ -32,7 +32,7 @@ def measure(folder: Path, seconds: float, out: Path, meter: Meter) -> pd.DataFra
         mcf = mcf_light_arcs(network)
     with meter.phase("solve: native"):
         solution = supervise(Task(network, exact, exact))
-    with meter.phase("tables, checks, publish"):
+    with meter.phase("tables, checks, rotations, report, workbook, publish"):
         published = locoplan.publish(build_plan(week, network, solution), out)
     with meter.phase("locoplan verify"):
         print(*audit(published), sep="\n")
