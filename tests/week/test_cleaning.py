@@ -103,6 +103,8 @@ def test_thousands_are_read_where_they_are_plain_and_refused_where_they_are_not(
     with pytest.raises(locoplan.InputError) as failure:
         read(schedule=schedule("8.800", "900", "8,800"), transit_times="from_station,to_station,minutes\nA,B,1.200")
     assert [problem.value for problem in failure.value.problems] == ["8.800", "8,800", "1.200"]
+    links = "from_station,to_station,minutes\nA,B,5.000\nB,A,45.000"
+    assert list(read(schedule=schedule("900"), transit_times=links)._transit_table.minutes) == [5, 45]
 
 
 def test_a_line_of_close_stations_does_not_chain(read):
