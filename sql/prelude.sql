@@ -19,9 +19,11 @@ CREATE MACRO to_number(text) AS CASE
     WHEN regexp_full_match(text, '[1-9]\d{0,2}(,\d{3}\.|\.\d{3},)\d+|[1-9]\d{0,2}[ \x{a0}\x{202f}]\d{3}([.,]\d+)?')
         THEN try_cast(replace(regexp_replace(text, '\D', ''), ',', '.') AS DOUBLE)
 END;
--- So could 1.234, in a column of weights or minutes, unless another value shows the point to be a decimal mark.
-CREATE MACRO may_be_thousands(text) AS regexp_full_match(text, '[1-9]\d?\.\d{3}');
-CREATE MACRO has_decimal_point(text) AS regexp_full_match(text, '\d*\.(\d\d?|\d{4,})|(0|\d{3,})\.\d+');
+-- So could 1.234, unless another value in the column shows the point to be a decimal mark. `digits` is the most that
+-- a count of thousands can have there. For use in QUALIFY.
+CREATE MACRO may_be_thousands(text, digits) AS regexp_full_match(text, '[1-9]\d?\.\d{3}') AND NOT bool_or(
+    regexp_full_match(text, '\d*\.(\d\d?|\d{4,})|(0|\d{' || (digits + 1) || ',})\.\d+')
+) OVER ();
 -- No coordinate reaches a thousand, so here a comma is always the decimal mark.
 CREATE MACRO to_degrees(text) AS to_number(replace(replace(text, ',', '.'), '−', '-'));
 CREATE MACRO to_whole(text) AS CASE

@@ -101,4 +101,4 @@ WHERE fault.found;
 
 INSERT INTO problems
 SELECT line, 'tons', tons, 'The point could mark decimals or thousands.', 'Write it with no thousands separator, or with fewer decimals.'
-FROM raw QUALIFY locomotives IS NULL AND may_be_thousands(tons) AND NOT bool_or(has_decimal_point(tons)) OVER ();
+FROM raw QUALIFY locomotives IS NULL AND may_be_thousands(tons, 2);

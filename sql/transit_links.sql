@@ -9,9 +9,7 @@ SELECT line, 'minutes', minutes_text, 'Not a number of minutes.', 'Give a number
 FROM transit_rows WHERE minutes IS NULL
 UNION ALL
 SELECT line, 'minutes', minutes, 'The point could mark decimals or thousands.', 'Write it with no thousands separator, or with fewer decimals.'
-FROM raw QUALIFY may_be_thousands(minutes)
-    -- No link takes ten thousand minutes, so 12.345 shows a decimal mark too.
-    AND NOT bool_or(has_decimal_point(minutes) OR regexp_full_match(minutes, '\d\d\.\d+')) OVER ()
+FROM raw QUALIFY may_be_thousands(minutes, 1)  -- No link takes ten thousand minutes.
 UNION ALL
 SELECT line, if(from_station IS NULL, 'from_station', 'to_station'), NULL, 'The row names no station.', 'Fill it in.'
 FROM transit_rows WHERE from_station IS NULL OR to_station IS NULL;
