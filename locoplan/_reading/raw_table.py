@@ -34,6 +34,7 @@ class RawTable:
     notes: list[str] = field(default_factory=list)
     trips: pd.DataFrame | None = None  # Of a feed: each line of trips.txt, and the reason if it is left out.
     week_of: str | None = None  # Of a feed: the first day of the week that was taken.
+    warnings: list[str] = field(default_factory=list)  # What was read, but may not be what was meant.
 
     @staticmethod
     def unread(name: str, file: str | None, problems: Sequence[Problem]) -> "RawTable":

@@ -1,6 +1,6 @@
 """The cleaning steps. The work is in the SQL files; this module feeds them and collects what they find."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import pandas as pd
@@ -27,6 +27,7 @@ class Cleaned:
     problems: list[Problem]
     notes: list[str]
     trips: pd.DataFrame | None = None  # As in RawTable.
+    warnings: list[str] = field(default_factory=list)
 
 
 def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, default_week: date | None = None) -> Cleaned:
@@ -110,7 +111,7 @@ def _start(raw: RawTable) -> Cleaned:
     ledger = ledger.assign(into_line=None).astype(
         {"line": "int64", "outcome": "str", "reason": "str", "into_line": "Int64"}
     )
-    return Cleaned(raw.source, raw.rows, raw.rows, ledger, raw.problems, raw.notes, raw.trips)
+    return Cleaned(raw.source, raw.rows, raw.rows, ledger, raw.problems, raw.notes, raw.trips, raw.warnings)
 
 
 def _collect(database: Database, before: Cleaned, table: str, typed_rows: str) -> Cleaned:
@@ -130,4 +131,4 @@ def _collect(database: Database, before: Cleaned, table: str, typed_rows: str) -
     ledger = pd.concat([changed, before.ledger]).drop_duplicates("line").sort_values("line", ignore_index=True)
     notes = before.notes + list(database.table("notes")["note"])
     made, typed = database.table(table), database.table(typed_rows)
-    return Cleaned(source, made, typed, ledger, before.problems + problems, notes, before.trips)
+    return Cleaned(source, made, typed, ledger, before.problems + problems, notes, before.trips, before.warnings)

@@ -76,7 +76,8 @@ class Week:
         """What is valid, but looks wrong."""
         from locoplan._week.warnings import find_warnings
 
-        return list(find_warnings(self))
+        found_in_reading = [warning for part in self._parts for warning in part.warnings]
+        return list(dict.fromkeys([*found_in_reading, *find_warnings(self)]))
 
     def __repr__(self) -> str:
         return f"<Week of {len(self.legs):,} legs>"
