@@ -35,6 +35,7 @@ class RawTable:
     trips: pd.DataFrame | None = None  # Of a feed: each line of trips.txt, and the reason if it is left out.
     week_of: str | None = None  # Of a feed: the first day of the week that was taken.
     warnings: list[str] = field(default_factory=list)  # What was read, but may not be what was meant.
+    time_zone: str | None = None  # Of a feed: the zone of all its times.
 
     @staticmethod
     def unread(name: str, file: str | None, problems: Sequence[Problem]) -> "RawTable":
