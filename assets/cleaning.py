@@ -8,7 +8,7 @@ from locoplan._reading.raw_table import RawTable
 from locoplan._week import cleaning
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.week import RunSettings, Week
-from locoplan.assets.metadata import Metadata, check_result, table_metadata
+from locoplan.assets.metadata import Metadata, check_result, table_metadata, warnings_metadata
 from locoplan.pipelines.resources import Project
 
 
@@ -73,5 +73,7 @@ def week(
 ) -> Iterator[dg.Output[Week] | dg.AssetCheckResult]:
     """The cleaned input as a whole, with the fate of every input row."""
     cleaned = Week(settings, legs, terminals, transit_links, baseline_work_events)
-    yield dg.Output(cleaned, metadata={"legs": len(cleaned.legs), "terminals": len(cleaned._served)})
+    warnings = [] if cleaned._problems else cleaned.warnings  # They are worked out from valid tables.
+    sizes: Metadata = {"legs": len(cleaned.legs), "terminals": len(cleaned._served)}
+    yield dg.Output(cleaned, metadata={**warnings_metadata(warnings), **sizes})
     yield check_result("input_expectations", cleaned._problems)

@@ -31,6 +31,14 @@ def preview(frame: pd.DataFrame) -> dg.MetadataValue[Any]:
     return dg.MetadataValue.md("\n".join([lines[0], "|" + "---|" * frame.shape[1], *lines[1:]]))
 
 
+def warnings_metadata(warnings: list[str]) -> Metadata:
+    """Their number, which the UI plots from week to week, and their text."""
+    if not warnings:
+        return {"warnings": 0}
+    listed = "\n".join(f"- {_as_text(warning)}" for warning in warnings)
+    return {"warnings": len(warnings), "what looks wrong": dg.MetadataValue.md(listed)}
+
+
 def check_result(name: str, problems: list[Problem]) -> dg.AssetCheckResult:
     rows = pd.DataFrame(
         map(vars, problems[:200]), columns=["file", "line", "column", "value", "message", "remedy"], dtype=object

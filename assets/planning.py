@@ -13,7 +13,7 @@ from locoplan._plan.plan import Plan
 from locoplan._plan.previous import following
 from locoplan._plan.stored import read_if_possible
 from locoplan._plan.validation import replay_problems
-from locoplan._publishing.folder import check_writable, latest_plan
+from locoplan._publishing.folder import check_writable
 from locoplan._solving.supervisor import Solution, supervise
 from locoplan._solving.task import make_task, relative_gap
 from locoplan._week.validation import require_valid
@@ -36,13 +36,15 @@ def solution(
     check_writable(project.destination(context))
     follows = week.settings.solve.warm_start or week.settings.steady.cost_per_change
     with logging_to(context):
-        previous = read_if_possible(latest_plan(project.destination(context)) if follows else None)
+        previous = project.previous_plan(context) if follows else None
         task = following(make_task(space_time_network, exact_light_arcs, mcf_light_arcs), week, previous)
         found = supervise(task, project.keep_on_interrupt)
     if previous and task.reference:
         found = replace(found, steady_from=str(previous.folder))
     figures = {"cost": found.cost, "lower bound": found.bound.value, "gap": relative_gap(found.cost, found.bound.value)}
     course: Metadata = {"engine": found.engine, "stopped by": found.stop_reason, "warm start": task.start is not None}
+    if previous and task.start is not None:
+        course["follows"] = previous.folder.name
     return dg.Output(found, metadata={**figures, **course, "seconds": found.seconds, "light arcs": found.light_arcs})
 
 

@@ -1,18 +1,15 @@
 """What planners get from a plan: rotations, the report and the workbook, and the publication that holds them."""
 
-from pathlib import Path
-
 import dagster as dg
 
 from locoplan._plan.plan import Plan
-from locoplan._plan.stored import read_if_possible
 from locoplan._plan.validation import require_sound
-from locoplan._publishing.folder import latest_plan
 from locoplan._publishing.publication import publish_plan
 from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import Rotations, build_rotations, with_rotations
 from locoplan.assets.metadata import Metadata, logging_to, table_metadata
+from locoplan.pipelines.links import Served
 from locoplan.pipelines.resources import Project
 from locoplan.pipelines.step_store import IF_CURRENT
 
@@ -27,12 +24,9 @@ def rotations(plan: Plan) -> dg.Output[Rotations]:
 
 @dg.asset(group_name="publishing", kinds={"plotly"})
 def report(context: dg.AssetExecutionContext, project: Project, plan: Plan, rotations: Rotations) -> dg.Output[bytes]:
-    """report.html, with what has changed since the last publication."""
-    out = project.destination(context)
-    page = plan_page(with_rotations(plan, rotations), read_if_possible(latest_plan(out))).encode()
-    return dg.Output(
-        page, metadata={"megabytes": len(page) / 1e6, "once published": _link(project, out / "latest/report.html")}
-    )
+    """report.html, with what has changed since the plan that this one follows. `publication` links to it."""
+    page = plan_page(with_rotations(plan, rotations), project.previous_plan(context)).encode()
+    return dg.Output(page, metadata={"megabytes": len(page) / 1e6})
 
 
 @dg.asset(group_name="publishing", kinds={"excel"})
@@ -50,27 +44,31 @@ def workbook(plan: Plan, rotations: Rotations) -> dg.Output[bytes]:
 def publication(
     context: dg.AssetExecutionContext,
     project: Project,
+    served: dg.ResourceParam[Served],
     plan: Plan,
     rotations: Rotations | None,
     report: bytes | None,
     workbook: bytes | None,
 ) -> dg.Output[str]:
-    """The plan's own folder under OUT/plans, to which OUT/latest then points. It makes what its run left out."""
-    plan = with_rotations(plan, rotations) if rotations else plan
+    """The plan's own folder under OUT/plans. OUT/latest then points to it, unless that is on a later week.
+
+    It makes the rotations, the report and the workbook if its run left them out.
+    """
+    require_sound(plan)
+    monday = project.monday(context)
+    plan = with_rotations(plan, rotations)._adding({}, {"week": monday.isoformat() if monday else None})
     with logging_to(context):
+        report = report or plan_page(plan, project.previous_plan(context)).encode()
         folder = publish_plan(plan, project.destination(context), report, workbook).absolute()
     figures = {key: plan.summary[key] for key in ("status", "engine", "fleet_size", "lower_bound", "gap")}
     rows = {f"{name} rows": len(table) for name, table in plan.tables.items()}
     size = sum(file.stat().st_size for file in folder.iterdir()) / 1e6
-    links = {"report": _link(project, folder / "report.html"), "workbook": _link(project, folder / "plan.xlsx")}
     metadata: Metadata = {
-        **links,
+        "report": project.link(folder / "report.html", served),
+        "workbook": project.link(folder / "plan.xlsx", served),
+        "is latest": (project.destination(context) / "latest").resolve() == folder.resolve(),
         "folder": dg.MetadataValue.path(folder),
         "total_cost": plan.total_cost,
         "megabytes": size,
     }
     return dg.Output(str(folder), metadata={**metadata, **figures, **rows})
-
-
-def _link(project: Project, file: Path) -> dg.MetadataValue[str | None]:
-    return dg.MetadataValue.url(project.url_of(file))

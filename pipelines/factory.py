@@ -1,8 +1,8 @@
 """The one place where assets, partitions, jobs and schedule are put together."""
 
 import contextlib
+import warnings
 from datetime import date, timedelta
-from pathlib import Path
 
 import dagster as dg
 
@@ -11,6 +11,8 @@ from locoplan._reading.extract import Extract, dated_subfolders
 from locoplan._reading.settings_file import scenario_names
 from locoplan._study.design import KINDS
 from locoplan.assets import cleaning, extract, network, planning, publishing
+from locoplan.pipelines.links import Served
+from locoplan.pipelines.published_weeks import note_published_weeks
 from locoplan.pipelines.resources import BASE, Project
 from locoplan.pipelines.step_store import StepStore
 from locoplan.pipelines.study_jobs import HANDOVER, study_job
@@ -27,7 +29,7 @@ def build_definitions(project: Project, store: StepStore | None = None, broker: 
         {"week": weeks, "scenario": dg.StaticPartitionsDefinition(_scenarios(project))}
     )
     assets = dg.load_assets_from_modules([extract, cleaning, network, planning, publishing])
-    weekly = dg.map_asset_specs(lambda spec: spec.replace_attributes(partitions_def=partitions), assets)  # type: ignore[arg-type]
+    weekly = [_partitioned(asset, partitions) for asset in assets if isinstance(asset, dg.AssetsDefinition)]
     job = dg.define_asset_job(JOB, description="From a week's raw extract to its published plan.")
 
     @dg.schedule(
@@ -40,21 +42,49 @@ def build_definitions(project: Project, store: StepStore | None = None, broker: 
 
     @dg.io_manager(required_resource_keys={"project"})
     def steps(context: dg.InitResourceContext) -> StepStore:
-        return store or StepStore(Path(context.resources.project.out) / ".steps")
+        if store:
+            return store
+        out = context.resources.project.out_path()
+        note_published_weeks(out, out / ".steps")
+        return StepStore(out / ".steps")
 
     return dg.Definitions(
         assets=weekly,
         jobs=[job, *(study_job(kind, broker) for kind in KINDS)],
         schedules=[weekly_refresh],
-        resources={"project": project, "io_manager": steps, HANDOVER: dg.fs_io_manager},
+        resources={
+            "project": project,
+            "served": Served(project.out_path(), project.out_url),
+            "io_manager": steps,
+            HANDOVER: dg.FilesystemIOManager(),
+        },
         # A process for each step would spend longer importing than most steps take.
         executor=dg.in_process_executor,
     )
 
 
+def _partitioned(asset: dg.AssetsDefinition, partitions: dg.MultiPartitionsDefinition) -> dg.AssetsDefinition:
+    """The asset with a result for each partition, and its checks likewise. The partitions depend on the input."""
+    weekly = asset.map_asset_specs(lambda spec: spec.replace_attributes(partitions_def=partitions))
+    with warnings.catch_warnings(action="ignore", category=dg.PreviewWarning):
+        checks = {
+            output: dg.AssetCheckSpec(
+                check.name,
+                asset=check.asset_key,
+                description=check.description,
+                blocking=check.blocking,
+                partitions_def=partitions,
+            )
+            for output, check in asset.check_specs_by_output_name.items()
+        }
+    # Dagster has a public way to copy an asset with other specs, but none to copy it with other checks.
+    attributes = {**weekly.get_attributes_dict(), "check_specs_by_output_name": checks}
+    return dg.AssetsDefinition.dagster_internal_init(**attributes)
+
+
 def _scenarios(project: Project) -> list[str]:
     try:
-        return [BASE, *scenario_names(Extract(Path(project.input)).settings_file())]
+        return [BASE, *scenario_names(Extract(project.input_path()).settings_file())]
     except InputError:  # The first step will report it, where it can be seen.
         return [BASE]
 
@@ -62,7 +92,7 @@ def _scenarios(project: Project) -> list[str]:
 def _first_week(project: Project) -> date:
     days = [FIRST_WEEK, date.today()]
     with contextlib.suppress(InputError):
-        days += [day for day, _ in dated_subfolders(Path(project.input)) if day.year >= 2000]
+        days += [day for day, _ in dated_subfolders(project.input_path()) if day.year >= 2000]
     return _monday(min(days))
 
 

@@ -1,11 +1,67 @@
 """The Dagster instance that belongs to an output folder."""
 
+import contextlib
+import hashlib
+import os
+import re
 from pathlib import Path
+
+import yaml
+
+from locoplan._archive import write_atomically
+from locoplan._errors import InputError, Problem
+from locoplan._publishing.folder import as_input_error
+
+LOCATION = "locoplan"
+# Dagster gives this tag to every run that the UI, a schedule or a backfill launches.
+LOCATION_TAG = "dagster/code_location"
+_PRIVATE = "telemetry:\n  enabled: false\nnux:\n  enabled: false\n"
+ONE_RUN_AT_A_TIME = f"""\
+# One run at a time, so that each week follows the one before it, and a solve has the cores to itself.
+concurrency:
+  runs:
+    tag_concurrency_limits:
+      - {{key: {LOCATION_TAG}, value: {LOCATION}, limit: 1}}
+"""
+_QUEUE_SETTINGS = {"concurrency", "run_queue", "run_coordinator"}
+# Dagster puts its folder's path, unescaped, into database URLs and into a glob pattern.
+_MISREAD = re.compile(r"[?%*\[]")
 
 
 def dagster_home(out: Path) -> Path:
+    """A path to OUT/.dagster, for DAGSTER_HOME. The folder is made, or brought up to date."""
     home = out.absolute() / ".dagster"
-    home.mkdir(parents=True, exist_ok=True)
-    if not (home / "dagster.yaml").exists():
-        (home / "dagster.yaml").write_text("telemetry:\n  enabled: false\nnux:\n  enabled: false\n")
-    return home
+    with as_input_error(out):
+        home.mkdir(parents=True, exist_ok=True)
+        _configure(home / "dagster.yaml")
+    return _plain_link_to(home) if _MISREAD.search(str(home)) else home
+
+
+def _configure(file: Path) -> None:
+    """Add the limit on runs to the file, unless it has queue settings of its own. All that it says is kept."""
+    try:
+        text = file.read_text(encoding="utf-8") if file.exists() else _PRIVATE
+        settings = dict(yaml.safe_load(text) or {})
+    except (yaml.YAMLError, ValueError, TypeError) as error:
+        message = f"Not Dagster's settings: {' '.join(str(error).split())}."
+        raise InputError([Problem(message, "Mend it, or delete it to get the defaults.", str(file))]) from None
+    if _QUEUE_SETTINGS & settings.keys():
+        return
+    extended = f"{text.rstrip()}\n{ONE_RUN_AT_A_TIME}"
+    with contextlib.suppress(yaml.YAMLError):  # Not every style of YAML can be added to.
+        if yaml.safe_load(extended) == settings | yaml.safe_load(ONE_RUN_AT_A_TIME):
+            write_atomically(file, extended.encode())
+
+
+def _plain_link_to(home: Path) -> Path:
+    """A link in the user's cache folder. It stays, as workers and runs may outlast the command that made it."""
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser().absolute()
+    link = cache / "locoplan" / f"dagster-{hashlib.sha256(bytes(home)).hexdigest()[:16]}"
+    with contextlib.suppress(OSError):
+        link.parent.mkdir(parents=True, exist_ok=True)
+        link.symlink_to(home, target_is_directory=True)
+    if _MISREAD.search(str(link)) or os.path.realpath(link) != os.path.realpath(home):
+        message = f"Dagster misreads a path with ? % * or [ in it, and no link to it could be made in {link.parent}."
+        remedy = "Choose another output folder, or set XDG_CACHE_HOME to a folder that you can write to."
+        raise InputError([Problem(message, remedy, str(home.parent))])
+    return link

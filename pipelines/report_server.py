@@ -1,8 +1,8 @@
 """Serve an output folder's reports and workbooks on loopback. A browser follows no link from the UI to a file.
 
-    python -m locoplan.pipelines.report_server OUT LISTENING_SOCKET
+`locoplan ui` runs it in a thread. By itself, it serves until its standard input closes:
 
-It ends when its standard input closes, which is when the UI's process ends.
+    python -m locoplan.pipelines.report_server OUT LISTENING_SOCKET
 """
 
 import re
@@ -13,7 +13,17 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-_SERVED = re.compile(r"/((?:scenarios/[\w-]+/)?(?:latest|plans/[\w-]+)/(report\.html|plan\.xlsx))", re.ASCII)
+from locoplan.pipelines.local_only import is_foreign
+
+_SERVED = re.compile(
+    r"""/(
+        (?:\.dagster/outputs/[0-9a-f]+/)?  # Another output folder, which a run was given in the launchpad
+        (?:scenarios/[\w-]+/)?
+        (?:latest|plans/[\w-]+)/
+        (report\.html|plan\.xlsx)
+    )""",
+    re.ASCII | re.VERBOSE,
+)
 _TYPES = {
     "report.html": "text/html; charset=utf-8",
     "plan.xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -24,8 +34,8 @@ def report_server(out: Path, listening: socket.socket) -> ThreadingHTTPServer:
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self) -> None:
             wanted = _SERVED.fullmatch(self.path)
-            # Another site could point its own name at this address.
-            local = self.headers.get("Host", "").partition(":")[0] in ("127.0.0.1", "localhost")
+            headers = {name.lower(): value for name, value in self.headers.items()}
+            local = not is_foreign(headers, may_be_linked_to=True)
             try:
                 content = (out / wanted[1]).read_bytes() if wanted and local else None
             except OSError:

@@ -1,14 +1,20 @@
 """Where a run reads and writes, and how it departs from the settings file."""
 
+import os
 from datetime import date
 from pathlib import Path
 
 import dagster as dg
 from pydantic import Field
 
+from locoplan._plan.stored import StoredPlan, read_if_possible
+from locoplan._publishing.folder import latest_plan
 from locoplan._reading.extract import Extract, extract_for_week
+from locoplan.pipelines.links import Served
 
 BASE = "base"
+# Set by `locoplan ui` to the folder that it was started in. Its runs work in another, but paths are relative to this.
+STARTED_IN = "LOCOPLAN_STARTED_IN"
 
 
 class Project(dg.ConfigurableResource):  # type: ignore[type-arg]
@@ -20,10 +26,14 @@ class Project(dg.ConfigurableResource):  # type: ignore[type-arg]
     keep_on_interrupt: bool = Field(default=False, description="If interrupted, publish the best plan so far.")
     out_url: str | None = Field(default=None, description="Where the output folder is served, for links to reports.")
 
-    def url_of(self, file: Path) -> str:
-        if not self.out_url:
-            return file.absolute().as_uri()
-        return f"{self.out_url.rstrip('/')}/{file.absolute().relative_to(Path(self.out).absolute()).as_posix()}"
+    def input_path(self) -> Path:
+        return Path(os.environ.get(STARTED_IN, ""), self.input)
+
+    def out_path(self) -> Path:
+        return Path(os.environ.get(STARTED_IN, ""), self.out)
+
+    def link(self, file: Path, served: Served) -> dg.UrlMetadataValue:
+        return dg.MetadataValue.url(served.link(file, self.out_path(), self.out_url))
 
     def monday(self, context: dg.AssetExecutionContext) -> date | None:
         return date.fromisoformat(_dimension(context, "week")) if self.by_partition else None
@@ -34,12 +44,19 @@ class Project(dg.ConfigurableResource):  # type: ignore[type-arg]
 
     def extract(self, context: dg.AssetExecutionContext) -> Extract:
         monday = self.monday(context)
-        return extract_for_week(Path(self.input), monday) if monday else Extract(Path(self.input))
+        return extract_for_week(self.input_path(), monday) if monday else Extract(self.input_path())
 
     def destination(self, context: dg.AssetExecutionContext) -> Path:
-        """A scenario has a folder of its own, so that a what-if never replaces the plan that others read."""
-        name = _dimension(context, "scenario")
-        return Path(self.out) / "scenarios" / name if self.by_partition and name != BASE else Path(self.out)
+        return scenario_folder(self.out_path(), _dimension(context, "scenario") if self.by_partition else BASE)
+
+    def previous_plan(self, context: dg.AssetExecutionContext) -> StoredPlan | None:
+        """The published plan that this run's follows."""
+        return read_if_possible(latest_plan(self.destination(context), self.monday(context)))
+
+
+def scenario_folder(out: Path, scenario: str) -> Path:
+    """A scenario has a folder of its own, so that a what-if never replaces the plan that others read."""
+    return out if scenario == BASE else out / "scenarios" / scenario
 
 
 def _dimension(context: dg.AssetExecutionContext, name: str) -> str:

@@ -1,26 +1,33 @@
 """The studies as Dagster jobs: prepare, a step for each solve, publish."""
 
+import contextlib
+import fcntl
 import json
 import re
+import time
 from collections.abc import Iterator
 from dataclasses import asdict
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import dagster as dg
 
 from locoplan._api import read_week
 from locoplan._reading.settings_file import parse_overrides
+from locoplan._solving.task import cores
 from locoplan._study.design import COSTS, FACTORS, Design
 from locoplan._study.publication import publish_study
 from locoplan._study.solving import solve_case
 from locoplan._study.workspace import Workspace
 from locoplan._warm_up import warm_up
 from locoplan.assets.metadata import logging_to
+from locoplan.pipelines.links import Served
 from locoplan.pipelines.resources import Project
 
 # Steps hand on only the name of the study's folder, through storage that other processes and machines can reach.
 HANDOVER = "study_handover"
+_ON_WORKERS = "celery"
 
 
 class StudyConfig(dg.Config):
@@ -39,20 +46,23 @@ def _open(ticket: str) -> Workspace:
 def solve(context: dg.OpExecutionContext, study: str, case: str) -> str:
     """One solve, unless it is finished already. One that finds no plan does not stop the others."""
     space = _open(study)
-    solve_case(space, case)
+    on_workers = context.job_def.executor_def.name == _ON_WORKERS
+    with contextlib.nullcontext() if on_workers else _share_of_the_cores(space):
+        solve_case(space, case)
     if failure := space.failure(case):
         context.log.warning(f"{case} failed: {failure}")
     return case
 
 
 @dg.op(out=dg.Out(io_manager_key=HANDOVER))
-def publish(context: dg.OpExecutionContext, project: Project, study: str, solved: list[str]) -> dg.Output[str]:
+def publish(
+    context: dg.OpExecutionContext, project: Project, served: dg.ResourceParam[Served], study: str, solved: list[str]
+) -> dg.Output[str]:
     """Share plans and bounds among the solves, and publish study.csv and report.html."""
     with logging_to(context):
-        folder = publish_study(_open(study), Path(project.out)).absolute()
-    return dg.Output(
-        str(folder), metadata={"solves": len(solved), "report": dg.MetadataValue.path(folder / "report.html")}
-    )
+        folder = publish_study(_open(study), project.out_path()).absolute()
+    links = {"report": project.link(folder / "report.html", served), "folder": dg.MetadataValue.path(folder)}
+    return dg.Output(str(folder), metadata={**links, "solves": len(solved)})
 
 
 def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
@@ -61,8 +71,9 @@ def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
     @dg.op(name=f"prepare_{kind}", out=outputs)
     def prepare(config: StudyConfig, project: Project) -> Iterator[dg.Output[str] | dg.DynamicOutput[str]]:
         """Read and validate the input, and build what the solves share."""
-        week = read_week(project.input, scenario=project.scenario, overrides=parse_overrides(project.overrides))
-        space = Workspace.prepare(week, Design(kind, config.factors, config.costs, config.steps), Path(project.out))
+        overrides = parse_overrides(project.overrides)
+        week = read_week(project.input_path(), scenario=project.scenario, overrides=overrides)
+        space = Workspace.prepare(week, Design(kind, config.factors, config.costs, config.steps), project.out_path())
         warm_up()
         yield dg.Output(json.dumps([str(space.folder), asdict(space.design)]), "study")
         for number, name in enumerate(space.cases):
@@ -78,9 +89,36 @@ def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
 
 def _executor(broker: str | None) -> dg.ExecutorDefinition:
     if not broker:
-        return dg.multiprocess_executor
+        schema = dg.multiprocess_executor.config_schema.as_field()
+        return dg.multiprocess_executor.configured(_a_step_a_core, name="multiprocess", config_schema=schema)
     from dagster_celery import celery_executor
 
     # Configured here and not in the run, the URL and any password in it stay out of the run history.
-    executor: dg.ExecutorDefinition = celery_executor.configured({"broker": broker, "backend": broker}, name="celery")
+    executor: dg.ExecutorDefinition = celery_executor.configured(
+        {"broker": broker, "backend": broker}, name=_ON_WORKERS
+    )
     return executor
+
+
+def _a_step_a_core(config: dict[str, Any]) -> dict[str, Any]:
+    """Dagster's default counts all of the machine's cores, even those that this process may not use."""
+    return {**config, "max_concurrent": config.get("max_concurrent") or cores()}
+
+
+@contextlib.contextmanager
+def _share_of_the_cores(space: Workspace) -> Iterator[None]:
+    """Wait until `solve.threads` cores are free. The executor starts a step for each core, and knows no settings."""
+    threads = space.shared.week.settings.solve.threads
+    if threads <= 1:
+        yield
+        return
+    while True:
+        for share in range(max(cores() // threads, 1)):
+            with (space.folder / f"cores-{share}.lock").open("w") as file:
+                try:
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except BlockingIOError:
+                    continue
+                yield
+                return
+        time.sleep(0.2)

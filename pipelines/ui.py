@@ -1,64 +1,155 @@
-"""Start the Dagster UI and its scheduler on loopback."""
+"""`locoplan ui`: the Dagster UI and its scheduler, on loopback.
 
+This process serves the UI and the reports. One child is Dagster's code server, which starts the runs; another is its
+daemon, which keeps the schedule, the backfills and the queue.
+"""
+
+import contextlib
+import fcntl
+import json
 import os
 import signal
 import socket
 import subprocess
-import sys
+import tempfile
+import threading
+import time
+import warnings
+from collections.abc import Iterator
 from pathlib import Path
-from typing import NoReturn
 
-from locoplan._errors import InputError, Problem
+import dagster as dg
+import uvicorn
+
+from locoplan._errors import InputError, LocoplanError, Problem
 from locoplan._publishing.folder import check_writable
 from locoplan._reading.extract import Extract
-from locoplan.pipelines.home import dagster_home
+from locoplan.pipelines import service
+from locoplan.pipelines.home import LOCATION, dagster_home
+from locoplan.pipelines.links import OTHER_OUTPUTS
+from locoplan.pipelines.local_only import HOST
+from locoplan.pipelines.report_server import report_server
+from locoplan.pipelines.resources import STARTED_IN
+from locoplan.pipelines.run_queue import fail_abandoned_runs, warn_unless_one_at_a_time
+from locoplan.pipelines.web_server import open_workspace, web_server
 
-HOST = "127.0.0.1"
-_WORKSPACE = "load_from:\n  - python_module: {module_name: locoplan.pipelines.definitions, location_name: locoplan}\n"
+Services = dict[str, subprocess.Popen[bytes]]
+_QUIET = ("--log-level", "warning")
 
 
-def start_ui(input: Path, out: Path, port: int) -> NoReturn:
-    """Run history is kept in OUT/.dagster. This process becomes Dagster's, so signals reach it directly."""
+def start_ui(input: Path, out: Path, port: int) -> None:
+    """Serve until Ctrl-C or SIGTERM, which also ends the run under way. Run history is kept in OUT/.dagster."""
     Extract(input).settings_file()
     check_writable(out)
+    out = out.absolute()
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
+    with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
+        listening = stack.enter_context(_listen(port))
+        home = dagster_home(out)
+        stack.enter_context(_only_ui_of(out))
+        reports_url = stack.enter_context(_serving_reports(out, port + 1))
+        _set_environment(input, out, home, reports_url)
+        print(f"Starting the Dagster UI at http://{HOST}:{listening.getsockname()[1]} (Ctrl-C stops it)", flush=True)
+
+        instance = stack.enter_context(_open_instance(out))
+        warn_unless_one_at_a_time(instance, out / ".dagster/dagster.yaml")
+        fail_abandoned_runs(instance)
+        workspace_file, services = stack.enter_context(_running_services(home))
+        server = web_server(stack.enter_context(open_workspace(instance, workspace_file)))
+        threading.Thread(target=_stop_if_one_ends, args=(services, server), daemon=True).start()
+        server.run([listening])
+        _require_running(services)
+
+
+def _listen(port: int) -> socket.socket:
     try:
-        socket.create_server((HOST, port)).close()
+        return socket.create_server((HOST, port))
     except (OSError, OverflowError) as error:
         raise InputError([Problem(f"Cannot listen on port {port} ({error}).", "Choose another with --port.")]) from None
-    home = dagster_home(out)
-    (home / "workspace.yaml").write_text(_WORKSPACE)
-    environment = {
-        **os.environ,
-        "DAGSTER_HOME": str(home),
-        "DAGSTER_DISABLE_TELEMETRY": "1",
-        "LOCOPLAN_INPUT": str(input.absolute()),
-        "LOCOPLAN_OUT": str(out.absolute()),
-        "LOCOPLAN_OUT_URL": _serve_reports(out, port + 1),
-        "PYTHONWARNINGS": "ignore",
-    }
-    print(f"Starting the Dagster UI at http://{HOST}:{port} (Ctrl-C stops it)", flush=True)
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # If it is ignored, as in a background job, so is SIGTERM.
-    os.chdir(home)  # Dagster reads .env and imports modules from its working folder.
-    arguments = ["dev", "--workspace", "workspace.yaml", "--host", HOST, "--port", str(port), "--log-level", "warning"]
-    os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments], environment)
 
 
-def _serve_reports(out: Path, port: int) -> str:
-    """On that port if it is free, so that the links in earlier runs keep working."""
+@contextlib.contextmanager
+def _only_ui_of(out: Path) -> Iterator[None]:
+    """A second UI would run the same schedule and queue, and take the first one's run for abandoned."""
+    with (out / ".dagster/ui.lock").open("w") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            remedy = "Use that one, stop it, or choose another output folder."
+            raise InputError([Problem("Another `locoplan ui` is running on this folder.", remedy, str(out))]) from None
+        except OSError:
+            pass  # Some network file systems lock no file.
+        yield
+
+
+@contextlib.contextmanager
+def _serving_reports(out: Path, port: int) -> Iterator[str]:
+    """Yields the URL. It has that port if it is free, so that the links in earlier runs keep working."""
     try:
         listening = socket.create_server((HOST, port))
     except (OSError, OverflowError):
         listening = socket.create_server((HOST, 0))
-    watched, held = os.pipe()
-    os.set_inheritable(held, True)  # Dagster's process keeps it open, and the server ends when it closes.
-    with listening:
-        command = [
-            sys.executable,
-            "-P",
-            "-m",
-            "locoplan.pipelines.report_server",
-            str(out.absolute()),
-            str(listening.fileno()),
-        ]
-        subprocess.Popen(command, stdin=watched, pass_fds=[listening.fileno()], start_new_session=True)
-        return f"http://{HOST}:{listening.getsockname()[1]}"
+    with report_server(out, listening) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://{HOST}:{listening.getsockname()[1]}"
+        finally:
+            server.shutdown()
+
+
+def _set_environment(input: Path, out: Path, home: Path, reports_url: str) -> None:
+    """For this process, and so for the services and the runs."""
+    os.environ.update(
+        {
+            "DAGSTER_HOME": str(home),
+            "DAGSTER_DISABLE_TELEMETRY": "1",
+            "LOCOPLAN_INPUT": str(input.absolute()),
+            "LOCOPLAN_OUT": str(out),
+            "LOCOPLAN_OUT_URL": reports_url,
+            OTHER_OUTPUTS: "1",
+            STARTED_IN: str(Path.cwd()),
+            "PYTHONWARNINGS": "ignore",
+        }
+    )
+    warnings.simplefilter("ignore")
+    os.chdir(home)  # Dagster reads .env and imports modules from its working folder.
+
+
+def _open_instance(out: Path) -> dg.DagsterInstance:
+    try:
+        return dg.DagsterInstance.get()
+    except dg.DagsterInvalidConfigError as error:
+        file = str(out / ".dagster/dagster.yaml")
+        raise InputError([Problem(str(error), "Mend it, or delete it to get the defaults.", file)]) from None
+
+
+@contextlib.contextmanager
+def _running_services(home: Path) -> Iterator[tuple[Path, Services]]:
+    """Start the code server and the daemon. Yields the workspace file that leads to the former, and both."""
+    with tempfile.TemporaryDirectory(prefix="locoplan-") as folder:
+        address = Path(folder) / "code"
+        workspace_file = home / "workspace.yaml"
+        location = {"grpc_server": {"socket": str(address), "location_name": LOCATION}}
+        workspace_file.write_text(json.dumps({"load_from": [location]}))
+        code = ("--module-name", "locoplan.pipelines.definitions", "--location-name", LOCATION)
+        with service.running("dagster", "code-server", "start", "--socket", str(address), *code, *_QUIET) as server:
+            services = {"code server": server}
+            while not address.exists():
+                _require_running(services)
+                time.sleep(0.1)
+            with service.running("dagster._daemon", "run", "--workspace", str(workspace_file), *_QUIET) as daemon:
+                yield workspace_file, {**services, "daemon": daemon}
+
+
+def _stop_if_one_ends(services: Services, server: uvicorn.Server) -> None:
+    """A UI with no daemon would look well, and never plan another week."""
+    while all(process.poll() is None for process in services.values()):
+        time.sleep(1)
+    server.should_exit = True
+
+
+def _require_running(services: Services) -> None:
+    for name, process in services.items():
+        if process.poll() is not None:
+            raise LocoplanError(f"Dagster's {name} ended with status {process.returncode}, so the UI has stopped.")

@@ -1,4 +1,4 @@
-"""The output folder: publications that are never rewritten, and a link to the newest.
+"""The output folder: publications that are never rewritten, and a link to the newest of the latest week.
 
     OUT/latest -> plans/20260202T060000Z-1a2b3c
 
@@ -16,14 +16,14 @@ import re
 import secrets
 import shutil
 from collections.abc import Callable, Iterator
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
 
 from locoplan._errors import InputError, Problem
+from locoplan._publishing.weeks import PUBLICATION_NAME, is_plan, plan_to_follow, publications, week_note, week_of
 
 log = logging.getLogger("locoplan")
-_PUBLICATION = re.compile(r"\d{8}T\d{6}Z-[0-9a-f]{6}")
-_STAGING = re.compile(rf"\.staging-{_PUBLICATION.pattern}")
+_STAGING = re.compile(rf"\.staging-{PUBLICATION_NAME.pattern}")
 
 
 def check_writable(out: Path) -> None:
@@ -39,14 +39,19 @@ def check_writable(out: Path) -> None:
             (probe / "file").write_bytes(b"room")
 
 
-def latest_plan(out: Path) -> Path | None:
-    """The newest publication that is a plan, and not a study."""
-    folders = [out / "latest", *_publications(out)[::-1]]
-    return next((folder.resolve() for folder in folders if (folder / "assignments.parquet").exists()), None)
+def latest_plan(out: Path, week: date | None = None) -> Path | None:
+    """The publication that a new plan follows: the latest that is not a study or, given its `week`, of a later one."""
+    if week:
+        return plan_to_follow(out, week)
+    folders = [out / "latest", *(publication.folder for publication in reversed(publications(out)))]
+    return next((folder.resolve() for folder in folders if is_plan(folder)), None)
 
 
 def publish_folder(out: Path, fill: Callable[[Path], None], keep: int | None = None) -> Path:
-    """Then removes all but the newest `keep` publications."""
+    """Publish what `fill` writes, and point OUT/latest at it unless that is on a later week than its summary names.
+
+    With `keep`, then remove all but that many publications, from the earliest week.
+    """
     check_writable(out)
     with as_input_error(out):
         (out / "plans").mkdir(parents=True, exist_ok=True)
@@ -57,34 +62,44 @@ def publish_folder(out: Path, fill: Callable[[Path], None], keep: int | None = N
                 _flush(path)
             with _locked(out / "plans"):
                 final = out / "plans" / _new_name()
+                week = week_of(out, content)
+                week_in_use = _week_in_use(out)
                 (staging / "link").symlink_to(Path("plans") / final.name, target_is_directory=True)
                 content.rename(final)
                 _flush(final.parent)
-                (staging / "link").replace(out / "latest")
-                _flush(out)
+                if week and week < week_in_use:
+                    log.info("%s stays on the week of %s, which is later than %s", out / "latest", week_in_use, week)
+                else:
+                    (staging / "link").replace(out / "latest")
+                    _flush(out)
                 if keep:
-                    _retire([path for path in _publications(out) if path != final][::-1][keep - 1 :], staging)
+                    _retire(out, _surplus(out, keep, final), staging)
     return final
 
 
-def _retire(publications: list[Path], staging: Path) -> None:
-    """Each is first moved out of sight, so that none is ever half removed."""
-    for path in publications:
+def _week_in_use(out: Path) -> date:
+    """The week that OUT/latest is on, or date.min if it is on none."""
+    latest = Path(os.path.realpath(out / "latest"))
+    weeks = {publication.folder.name: publication.week for publication in publications(out)}
+    return weeks.get(latest.name) or week_of(out, latest) or date.min
+
+
+def _surplus(out: Path, keep: int, new: Path) -> list[Path]:
+    """All but the latest and the `keep` - 1 that stand last beside it. The `new` one stays in any case."""
+    latest = Path(os.path.realpath(out / "latest"))
+    others = [publication.folder for publication in publications(out) if publication.folder.name != latest.name]
+    return [folder for folder in others[::-1][keep - 1 :] if folder != new]
+
+
+def _retire(out: Path, folders: list[Path], staging: Path) -> None:
+    """Remove publications. Each is first moved out of sight, so that none is ever half removed."""
+    for folder in folders:
         try:
-            path.rename(staging / path.name)
-            log.info("Removed %s, as output.keep_publications asks", path)
+            folder.rename(staging / folder.name)
+            log.info("Removed %s, as output.keep_publications asks", folder)
+            week_note(out, folder).unlink(missing_ok=True)
         except OSError as error:
-            log.warning("Could not remove %s: %s", path, error.strerror)
-
-
-def _publications(out: Path) -> list[Path]:
-    """From the oldest. A folder that someone has renamed is theirs, and is not among them."""
-    stamps = {}
-    for path in (out / "plans").glob("*"):
-        with contextlib.suppress(OSError):
-            if _PUBLICATION.fullmatch(path.name):
-                stamps[path] = (path.name.partition("-")[0], path.stat().st_mtime_ns)
-    return sorted(stamps, key=stamps.__getitem__)
+            log.warning("Could not remove %s: %s", folder, error.strerror)
 
 
 def _new_name() -> str:

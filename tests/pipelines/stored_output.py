@@ -1,0 +1,30 @@
+"""The output folder that the first release left, and a way to run partitions on any."""
+
+import json
+import tarfile
+
+import dagster as dg
+
+from locoplan.pipelines.factory import JOB, build_definitions
+from locoplan.pipelines.resources import Project
+from tests import generated
+
+STORED_WEEK = "2026-02-09"
+
+
+def unpack(folder):
+    """Returns the input and the output folder."""
+    with tarfile.open(generated.ROOT / "tests/formats/1/output.tar.xz") as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(folder)
+    return folder / "input", folder / "out"
+
+
+def run_week(input, out, monday, only=None, instance=None, overrides=(), scenario="base"):
+    job = build_definitions(Project(input=str(input), out=str(out), overrides=list(overrides))).resolve_job_def(JOB)
+    selection = only and [dg.AssetKey(name) for name in only]
+    return job.execute_in_process(partition_key=f"{scenario}|{monday}", asset_selection=selection, instance=instance)
+
+
+def summary_of(publication):
+    return json.loads((publication / "summary.json").read_text())
