@@ -21,6 +21,7 @@ from locoplan._study.publication import publish_study
 from locoplan._study.solving import solve_case
 from locoplan._study.workspace import Workspace
 from locoplan._warm_up import warm_up
+from locoplan._week.describe import log_description
 from locoplan.assets.metadata import logging_to
 from locoplan.pipelines.links import Served
 from locoplan.pipelines.resources import Project
@@ -28,12 +29,11 @@ from locoplan.pipelines.resources import Project
 # Steps hand on only the name of the study's folder, through storage that other processes and machines can reach.
 HANDOVER = "study_handover"
 _ON_WORKERS = "celery"
-
-
-class StudyConfig(dg.Config):
-    factors: list[float] = FACTORS
-    costs: list[str] = list(COSTS)  # noqa: RUF012
-    steps: int = Design.steps
+_OPTIONS = {
+    "factors": ("sensitivity", [float], FACTORS, "What each cost is multiplied by."),
+    "costs": ("sensitivity", [str], list(COSTS), "The costs to vary: any of q, e, c and g."),
+    "steps": ("restrictions", int, Design.steps, "The solves in each ladder."),
+}
 
 
 @lru_cache(maxsize=1)
@@ -47,7 +47,8 @@ def solve(context: dg.OpExecutionContext, study: str, case: str) -> str:
     """One solve, unless it is finished already. One that finds no plan does not stop the others."""
     space = _open(study)
     on_workers = context.job_def.executor_def.name == _ON_WORKERS
-    with contextlib.nullcontext() if on_workers else _share_of_the_cores(space):
+    threads = space.shared.week.settings.solve.threads
+    with contextlib.nullcontext() if on_workers else _share_of_the_cores(space.folder, threads):
         solve_case(space, case)
     if failure := space.failure(case):
         context.log.warning(f"{case} failed: {failure}")
@@ -62,19 +63,23 @@ def publish(
     with logging_to(context):
         folder = publish_study(_open(study), project.out_path()).absolute()
     links = {"report": project.link(folder / "report.html", served), "folder": dg.MetadataValue.path(folder)}
+    # A step's output is one row among hundreds in the run's log. An asset's newest links are a click away.
+    context.log_event(dg.AssetMaterialization(context.job_name, "The study's publication.", links))
     return dg.Output(str(folder), metadata={**links, "solves": len(solved)})
 
 
 def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
     outputs = {"study": dg.Out(str, io_manager_key=HANDOVER), "cases": dg.DynamicOut(str, io_manager_key=HANDOVER)}
 
-    @dg.op(name=f"prepare_{kind}", out=outputs)
-    def prepare(config: StudyConfig, project: Project) -> Iterator[dg.Output[str] | dg.DynamicOutput[str]]:
+    @dg.op(name=f"prepare_{kind}", out=outputs, config_schema=_options_of(kind))
+    def prepare(context: dg.OpExecutionContext, project: Project) -> Iterator[dg.Output[str] | dg.DynamicOutput[str]]:
         """Read and validate the input, and build what the solves share."""
-        overrides = parse_overrides(project.overrides)
-        week = read_week(project.input_path(), scenario=project.scenario, overrides=overrides)
-        space = Workspace.prepare(week, Design(kind, config.factors, config.costs, config.steps), project.out_path())
-        warm_up()
+        with logging_to(context):
+            overrides = parse_overrides(project.overrides)
+            week = read_week(project.input_path(), scenario=project.scenario, overrides=overrides)
+            log_description(week)
+            space = Workspace.prepare(week, Design(kind, **context.op_config), project.out_path())
+            warm_up()
         yield dg.Output(json.dumps([str(space.folder), asdict(space.design)]), "study")
         for number, name in enumerate(space.cases):
             yield dg.DynamicOutput(name, f"{number:03}_{re.sub(r'[^a-z0-9]', '_', name)}", "cases")
@@ -85,6 +90,17 @@ def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
         publish(folder, cases.map(lambda case: solve(folder, case)).collect())
 
     return study
+
+
+def _options_of(kind: str) -> dict[str, dg.Field]:
+    """The launchpad shows the options that have a default. Those of another kind of study are taken, but have none."""
+    fields = {}
+    for name, (used_by, shape, default, description) in _OPTIONS.items():
+        if used_by == kind:
+            fields[name] = dg.Field(shape, default_value=default, description=description)
+        else:
+            fields[name] = dg.Field(shape, is_required=False, description=f"Only the {used_by} study uses this.")
+    return fields
 
 
 def _executor(broker: str | None) -> dg.ExecutorDefinition:
@@ -106,15 +122,14 @@ def _a_step_a_core(config: dict[str, Any]) -> dict[str, Any]:
 
 
 @contextlib.contextmanager
-def _share_of_the_cores(space: Workspace) -> Iterator[None]:
-    """Wait until `solve.threads` cores are free. The executor starts a step for each core, and knows no settings."""
-    threads = space.shared.week.settings.solve.threads
+def _share_of_the_cores(folder: Path, threads: int) -> Iterator[None]:
+    """Wait until that many cores are free. The executor starts a step for each core, and knows no `solve.threads`."""
     if threads <= 1:
         yield
         return
     while True:
         for share in range(max(cores() // threads, 1)):
-            with (space.folder / f"cores-{share}.lock").open("w") as file:
+            with (folder / f"cores-{share}.lock").open("w") as file:
                 try:
                     fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 except BlockingIOError:

@@ -46,11 +46,12 @@ def start_ui(input: Path, out: Path, port: int) -> None:
         signal.signal(stop, signal.default_int_handler)
     with contextlib.suppress(KeyboardInterrupt), contextlib.ExitStack() as stack:
         listening = stack.enter_context(_listen(port))
+        port = listening.getsockname()[1]
         home = dagster_home(out)
         stack.enter_context(_only_ui_of(out))
         reports_url = stack.enter_context(_serving_reports(out, port + 1))
         _set_environment(input, out, home, reports_url)
-        print(f"Starting the Dagster UI at http://{HOST}:{listening.getsockname()[1]} (Ctrl-C stops it)", flush=True)
+        print(f"Starting the Dagster UI at http://{HOST}:{port} (Ctrl-C stops it)", flush=True)
 
         instance = stack.enter_context(_open_instance(out))
         warn_unless_one_at_a_time(instance, out / ".dagster/dagster.yaml")

@@ -1,12 +1,21 @@
 import json
+import shutil
+import threading
+import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
+from pathlib import Path
 
 import dagster as dg
 import pytest
 
+import locoplan
+from locoplan.pipelines import study_jobs
 from locoplan.pipelines.definitions import defs
 from locoplan.pipelines.factory import JOB, build_definitions
 from locoplan.pipelines.resources import Project
+from tests.pipelines.stored_output import run_week, summary_of
 from tests.weeks import LEGS, write_input
 
 MONDAY = "2026-02-02"
@@ -55,6 +64,14 @@ def test_the_graph():
     }
     checks = {key.name: graph.get_check_spec(key).blocking for key in graph.asset_check_keys}
     assert checks == {"input_expectations": True, "plan_expectations": True, "plan_replay": True}
+    partitions = graph.get(dg.AssetKey("week")).partitions_def
+    assert all(graph.get_check_spec(key).partitions_def == partitions for key in graph.asset_check_keys)
+
+
+def test_the_definitions_use_nothing_that_is_superseded(example):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        build_definitions(Project(input=str(example), out="out")).get_repository_def().load_all_definitions()
+    assert [str(warning.message) for warning in caught if warning.category is dg.SupersessionWarning] == []
 
 
 def test_the_schedule_plans_the_week_that_begins():
@@ -91,6 +108,66 @@ def test_a_scenario_is_a_partition_with_an_output_of_its_own(example):
     summary = json.loads((example.parent / "out/scenarios/costly_crews/latest/summary.json").read_text())
     assert summary["settings"]["costs"]["light_train_per_minute"] == 7
     assert not (example.parent / "out/latest").exists()
+
+
+@pytest.mark.slow
+def test_an_earlier_week_of_a_scenario_neither_follows_nor_displaces_a_later_one(example, tmp_path):
+    out = tmp_path / "out"
+    options = {"overrides": ["solve.engine=highs", "solve.gap=0.05"], "scenario": "costly_crews"}
+    run_week(example, out, "2026-02-09", **options)
+    result = run_week(example, out, MONDAY, **options)
+    assert (metadata(result, "solution")["warm start"], metadata(result, "publication")["is latest"]) == (False, False)
+
+    first = Path(result.output_for_node("publication"))
+    assert "since the publication of" not in (first / "report.html").read_text()
+
+    # With no report stored and no earlier week, the publication makes one that has nothing to compare with.
+    shutil.rmtree(first)
+    (out / f".steps/costly_crews|{MONDAY}/report.zip").unlink()
+    second = Path(run_week(example, out, MONDAY, ["publication"], **options).output_for_node("publication"))
+    assert "since the publication of" not in (second / "report.html").read_text()
+    assert (summary_of(second)["week"], summary_of(second.parent.parent / "latest")["week"]) == (MONDAY, "2026-02-09")
+
+
+@pytest.mark.slow
+def test_each_week_has_its_own_check_result_and_shows_its_warnings(tmp_path):
+    write_input(tmp_path / "in/2026-02-02", schedule=LEGS.strip() + "\nT,Mon,A,B,08:00,07:00")
+    write_input(tmp_path / "in/2026-02-09", schedule=LEGS.strip() + "\nT,Mon,A,B,08:00,noon")
+    upstream = dg.AssetSelection.assets("week").upstream().resolve(defs.resolve_asset_graph())
+    only = [key.to_user_string() for key in upstream]
+    doubtful, bad = (materialize(tmp_path / "in", only, monday) for monday in (MONDAY, "2026-02-09"))
+    checks = [*doubtful.get_asset_check_evaluations(), *bad.get_asset_check_evaluations()]
+    assert {check.partition: check.passed for check in checks} == {f"base|{MONDAY}": True, "base|2026-02-09": False}
+    warned = locoplan.read_week(tmp_path / "in/2026-02-02").warnings
+    assert metadata(doubtful, "week")["warnings"] == len(warned) > 0
+    shown = metadata(doubtful, "week")["what looks wrong"].replace("\\", "")
+    assert shown.splitlines() == [f"- {warning}" for warning in warned]
+
+
+@pytest.mark.parametrize(("config", "expected"), [({}, 37), ({"max_concurrent": 5}, 5)])
+def test_a_study_runs_a_step_for_each_core_that_it_may_use(monkeypatch, config, expected):
+    monkeypatch.setattr(study_jobs, "cores", lambda: 37)
+    resolved = dg.validate_run_config(defs.resolve_job_def("study_methods"), {"execution": {"config": config}})
+    assert resolved["execution"]["multiprocess"]["max_concurrent"] == expected
+
+
+def test_a_studys_solves_take_no_more_threads_than_there_are_cores(tmp_path, monkeypatch):
+    monkeypatch.setattr(study_jobs, "cores", lambda: 7)
+    pair = threading.Barrier(2, timeout=60)
+    solving = set()
+
+    def solve(name):
+        with study_jobs._share_of_the_cores(tmp_path, threads=3):
+            solving.add(name)
+            pair.wait()
+            time.sleep(0.05)
+            at_once = len(solving)
+            pair.wait()
+            solving.remove(name)
+        return at_once
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(solve, "abcd")) == [2] * 4
 
 
 @pytest.mark.slow

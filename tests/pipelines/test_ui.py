@@ -1,0 +1,161 @@
+"""`locoplan ui` itself, with its daemon, on the output folder that the first release left."""
+
+import contextlib
+import itertools
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+import urllib.request
+from dataclasses import dataclass
+from pathlib import Path
+
+import dagster as dg
+import psutil
+import pytest
+from playwright.sync_api import sync_playwright
+
+from locoplan._plan.stored import read_stored
+from tests.pipelines.stored_output import summary_of, unpack
+from tests.pipelines.test_cli import COMMAND
+from tests.pipelines.test_local_only import UPGRADE, status
+from tests.publishing.test_faults import all_end
+
+pytestmark = pytest.mark.slow
+REPOSITORY = {"repositoryLocationName": "locoplan", "repositoryName": "__repository__"}
+PATIENCE_SECONDS = 900
+
+
+@dataclass
+class Ui:
+    process: subprocess.Popen
+    port: int
+    out: Path
+
+    def ask(self, query, **variables):
+        body = json.dumps({"query": query, "variables": variables}).encode()
+        request = urllib.request.Request(f"{self.url}/graphql", body, {"Content-Type": "application/json"})
+        (answer,) = json.loads(fetch(request))["data"].values()
+        return answer
+
+    @property
+    def url(self):
+        return f"http://127.0.0.1:{self.port}"
+
+    def finished_runs(self, count, **wanted):
+        """In the order in which they started."""
+        query = """query($wanted: RunsFilter) {
+            runsOrError(filter: $wanted) { ... on Runs { results { status startTime endTime } } }
+        }"""
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while time.monotonic() < deadline:
+            runs = [run for run in self.ask(query, wanted=wanted)["results"] if run["endTime"]]
+            if len(runs) == count:
+                return sorted(runs, key=lambda run: run["startTime"])
+            time.sleep(1)
+        pytest.fail("The runs did not finish.")
+
+
+def fetch(request):
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request, timeout=PATIENCE_SECONDS) as answer:
+        return answer.read()
+
+
+@contextlib.contextmanager
+def started(input, out):
+    command = [COMMAND, "ui", input, "--out", out, "--port", "0"]
+    environment = {**os.environ, "XDG_CACHE_HOME": str(out.parent / "cache")}
+    log = out.parent / "ui.log"
+    with (
+        log.open("w") as file,
+        subprocess.Popen(command, cwd=out.parent, env=environment, stdout=file, stderr=file) as process,
+    ):
+        try:
+            while not (address := re.search(r"127\.0\.0\.1:(\d+) ", log.read_text())):
+                assert process.poll() is None, log.read_text()
+                time.sleep(0.1)
+            ui = Ui(process, int(address[1]), out)
+            ui.ask("{version}")
+            yield ui
+        finally:
+            process.terminate()
+
+
+def test_a_backfill_goes_week_by_week_and_an_earlier_week_displaces_nothing(tmp_path):
+    input, out = unpack(tmp_path)
+    with dg.DagsterInstance.from_config(str(out / ".dagster")) as instance:
+        tags = {"dagster/code_location": "locoplan"}
+        cut_off = instance.add_run(dg.DagsterRun("plan_week", status=dg.DagsterRunStatus.STARTED, tags=tags))
+    out = out.rename(tmp_path / "out #1 %41 [a]")
+    stored = (out / "latest").resolve()
+    with (input / "settings.toml").open("a") as settings:
+        settings.write("[steady]\ncost_per_change = 100\n")
+    launch = """mutation($backfill: LaunchBackfillParams!) {
+        launchPartitionBackfill(backfillParams: $backfill) { ... on LaunchBackfillSuccess { backfillId } }
+    }"""
+
+    with started(input, out) as ui:
+        for weeks in (["2026-02-23", "2026-03-02"], ["2026-02-16"]):
+            backfill = {
+                "selector": {"partitionSetName": "plan_week_partition_set", "repositorySelector": REPOSITORY},
+                "partitionNames": [f"base|{week}" for week in weeks],
+            }
+            tag = {"key": "dagster/backfill", "value": ui.ask(launch, backfill=backfill)["backfillId"]}
+            runs = ui.finished_runs(len(weeks), tags=[tag])
+            assert {run["status"] for run in runs} == {"SUCCESS"}
+            assert all(one["endTime"] <= next["startTime"] for one, next in itertools.pairwise(runs))
+        assert ui.finished_runs(1, runIds=[cut_off.run_id])[0]["status"] == "FAILURE"
+
+    plans = {summary_of(folder).get("week"): folder for folder in (out / "plans").iterdir()}
+    assert (out / "latest").resolve() == plans["2026-03-02"]
+    for week, before in {"2026-02-16": stored, "2026-02-23": stored, "2026-03-02": plans["2026-02-23"]}.items():
+        assert summary_of(plans[week])["steady"]["from"] == before.name
+        assert f"since {read_stored(before).label}" in (plans[week] / "report.html").read_text()
+    assert ui.process.returncode == 0
+
+
+def test_a_study_is_launched_in_a_browser_and_its_report_is_a_link_away(tmp_path):
+    input, out = unpack(tmp_path)
+    with started(input, out) as ui, sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.set_default_timeout(PATIENCE_SECONDS * 1000)
+        page.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort())
+        page.goto(f"{ui.url}/locations/locoplan/jobs/study_methods/playground")
+        page.get_by_text("keep_on_interrupt").first.wait_for()
+        config = "resources: {project: {config: {out: trial, overrides: [solve.threads=2]}}}"
+        page.locator(".CodeMirror").evaluate("(editor, text) => editor.CodeMirror.setValue(text)", config)
+        page.get_by_role("button", name="Launch Run").click()
+        assert ui.finished_runs(1, pipelineName="study_methods")[0]["status"] == "SUCCESS"
+
+        page.goto(f"{ui.url}/assets/study_methods?view=events")
+        with page.expect_popup() as popup:
+            page.get_by_role("link", name=re.compile("report.html")).first.click()
+        popup.value.wait_for_selector("body[data-drawn]")
+        assert fetch(popup.value.url) == (tmp_path / "trial/latest/report.html").read_bytes()
+    assert len(list((out / "plans").iterdir())) == 1
+
+
+def test_it_refuses_other_sites_and_a_second_ui_and_nothing_outlives_it(tmp_path):
+    input, out = unpack(tmp_path)
+    with started(input, out) as ui:
+        query = "/graphql?query={version}"
+        for headers, expected in (
+            ({"Origin": ui.url}, [200, 101]),
+            ({"Origin": "http://other.invalid"}, [403, 403]),
+            ({"Host": "other.invalid"}, [403, 403]),
+        ):
+            assert [
+                status(ui.port, "POST", query, headers),
+                status(ui.port, "GET", query, headers | UPGRADE),
+            ] == expected
+
+        second = subprocess.run([COMMAND, "ui", input, "--out", out, "--port", "0"], capture_output=True, text=True)
+        assert (second.returncode, "Another `locoplan ui` is running" in second.stderr) == (2, True)
+
+        children = psutil.Process(ui.process.pid).children(recursive=True)
+        ui.process.send_signal(signal.SIGKILL)
+        assert len(children) >= 3
+        assert all_end(children)
