@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from locoplan._spellings.day_names import named_days
+from locoplan._spellings.weekdays import ENGLISH
 from locoplan._time_zones import nearest_zone, zone_named
 
 
@@ -20,6 +22,12 @@ def _known_zone(name: str | None) -> str | None:
     if name is not None and zone_named(name) is None:
         raise ValueError(f"no such time zone; the nearest is {nearest_zone(name)}")
     return name
+
+
+def _known_days(text: str | None) -> str | None:
+    if text is not None and not named_days(text, ENGLISH):
+        raise ValueError("not a set of running days; write it like Mon-Fri or daily")
+    return text
 
 
 def _known_encoding(name: str | None) -> str | None:
@@ -86,11 +94,27 @@ class Schedule(Section):
     default_locomotives: int = Field(default=1, ge=0, le=64, description="Units needed on a leg that states none.")
     week_of: Annotated[date | None, BeforeValidator(_date_from_text)] = Field(
         default=None,
-        description="First day of the week to take from dated input or a feed.",
+        description="First day of the week to take from dated input, from several seasons or from a feed.",
         examples=[date(2026, 2, 2)],
     )
     date_order: Literal["auto", "day-first", "month-first"] = Field(
         default="auto", description="How to read a date like 02/03/2026. With auto, the other dates must settle it."
+    )
+    default_days: Annotated[str | None, AfterValidator(_known_days)] = Field(
+        default=None, description="The running days of a train that states none.", examples=["daily"]
+    )
+    first_weekday: Literal["Mon", "Sun"] | None = Field(
+        default=None,
+        description='The day that 1, or the first place of a mask, stands for in running days: "Mon" or "Sun". '
+        "Unset: Monday.",
+        examples=["Sun"],
+    )
+    first_day_number: int | None = Field(
+        default=None,
+        ge=0,
+        le=1,
+        description="What arrival_day and departure_day call the day on which a train starts. Unset: 0.",
+        examples=[1],
     )
     time_zone: Annotated[str | None, AfterValidator(_known_zone)] = Field(
         default=None, description="The plan's time zone. Unset: that of most stops.", examples=["America/Chicago"]
@@ -113,6 +137,12 @@ class Gtfs(Section):
 class Input(Section):
     encoding: Annotated[str | None, AfterValidator(_known_encoding)] = Field(
         default=None, description="The code page of text files that are not Unicode.", examples=["cp1250"]
+    )
+    time_unit: Literal["auto", "seconds", "minutes", "hours", "days"] = Field(
+        default="auto", description="What the schedule's times count from midnight, where they are bare numbers."
+    )
+    transit_unit: Literal["seconds", "minutes", "hours", "days"] = Field(
+        default="minutes", description="What the numbers in transit_times count."
     )
     max_file_mb: Count = Field(default=250, description="Largest file.")
     max_unzipped_mb: Count = Field(default=1000, description="Largest workbook, Parquet file or feed, once unpacked.")

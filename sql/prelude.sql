@@ -5,10 +5,16 @@ CREATE TABLE problems (line BIGINT, field VARCHAR, value VARCHAR, message VARCHA
 -- Rows that are not used as they stand. The outcome is 'merged' or 'left_out'.
 CREATE TABLE set_aside (line BIGINT, outcome VARCHAR, reason VARCHAR, into_line BIGINT);
 CREATE TABLE notes (note VARCHAR);
+-- Rows that are read, but perhaps not as they were meant. Those with the same `what` become one warning.
+CREATE TABLE doubts (what VARCHAR, remedy VARCHAR, line BIGINT, example VARCHAR);
 
 CREATE MACRO day_name(minute) AS
     ['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'][((minute % 10080 + 10080) % 10080) // 1440 + 1];
 CREATE MACRO clock(minute) AS printf('%02d:%02d', ((minute % 1440 + 1440) % 1440) // 60, (minute % 60 + 60) % 60);
+CREATE MACRO date_of(minute) AS DATE '1900-01-01' + (minute // 1440)::INTEGER;
+CREATE MACRO kilometres(lat, lon, to_lat, to_lon) AS 2 * 6371 * asin(sqrt(least(1, abs(
+    sin(radians(lat - to_lat) / 2) ^ 2 + cos(radians(lat)) * cos(radians(to_lat)) * sin(radians(lon - to_lon) / 2) ^ 2
+))));
 CREATE MACRO minute_of_week(minute) AS (minute % 10080 + 10080) % 10080;
 
 -- 1,234 could be a thousand and more, or a little over one, so it is neither.
@@ -26,6 +32,20 @@ CREATE MACRO may_be_thousands(text, digits) AS regexp_full_match(text, '[1-9]\d?
 ) OVER ();
 -- No coordinate reaches a thousand, so here a comma is always the decimal mark.
 CREATE MACRO to_degrees(text) AS to_number(replace(replace(text, ',', '.'), '−', '-'));
+-- A duration that says its own units, as 4:30, 4h30, 270 min and PT4H30M do. In minutes.
+CREATE MACRO duration_parts(text) AS regexp_extract(
+    lower(text),
+    '^(?:(\d{1,4}):([0-5]\d)(?::([0-5]\d))?|(?:pt)?(?:(\d{1,4}(?:\.\d\d?)?) ?h(?:ours?|rs?)? ?)?(?:(\d{1,5}) ?(?:m(?:ins?|inutes?)?)?)?)$',
+    ['clock_hours', 'clock_minutes', 'seconds', 'hours', 'minutes']
+);
+CREATE MACRO or_zero(text) AS coalesce(try_cast(text AS DOUBLE), 0);
+CREATE MACRO to_duration(text) AS list_transform(
+    [duration_parts(text)],
+    lambda part: CASE WHEN concat(part.clock_hours, part.hours, part.minutes) <> '' AND regexp_matches(lower(text), '[:hm]')
+        THEN 60 * or_zero(concat(part.clock_hours, part.hours)) + or_zero(concat(part.clock_minutes, part.minutes))
+            + or_zero(part.seconds) / 60
+    END
+)[1];
 CREATE MACRO to_whole(text) AS CASE
     WHEN to_number(text) = floor(to_number(text)) THEN try_cast(to_number(text) AS INTEGER)
 END;

@@ -1,29 +1,19 @@
--- Reads: raw, times, zones, settings. Makes: typed, the schedule's distinct rows with their values parsed.
+-- Reads: raw, and the values of its texts in times, zones, day_sets, day_offsets and work_kinds; settings.
+-- Makes: typed, the schedule's distinct rows with their values parsed, and dated_rows, those of trains with full dates.
+
+INSERT INTO set_aside
+SELECT line, 'left_out', 'not valid in the week of ' || season_week, NULL FROM raw, settings WHERE valid_days = 0;
+DELETE FROM raw WHERE valid_days = 0;
+
+CREATE TABLE contents AS SELECT line, season, struct_pack(*COLUMNS(* EXCLUDE (line, season))) AS content FROM raw;
 
 CREATE TABLE copies AS
-SELECT raw.line, firsts.line AS first_line
-FROM (SELECT line, struct_pack(*COLUMNS(* EXCLUDE (line))) AS content FROM raw) AS raw
-JOIN (
-    SELECT min(line) AS line, content
-    FROM (SELECT line, struct_pack(*COLUMNS(* EXCLUDE (line))) AS content FROM raw)
-    GROUP BY content
-) AS firsts ON raw.content IS NOT DISTINCT FROM firsts.content AND raw.line > firsts.line;
+SELECT contents.line, firsts.line AS first_line
+FROM contents
+JOIN (SELECT min(line) AS line, content FROM contents GROUP BY content) AS firsts
+    ON contents.content IS NOT DISTINCT FROM firsts.content AND contents.line > firsts.line;
 
 INSERT INTO set_aside SELECT line, 'merged', 'exact duplicate', first_line FROM copies;
-
--- A spreadsheet takes a mask for a number, and drops its leading zeros. The full masks in the column show that it did.
-CREATE TABLE day_sets AS
-WITH texts AS (SELECT DISTINCT days, regexp_extract(days, '^([01]{1,7})([.,]0+)?$', 1) AS digits FROM raw)
-SELECT
-    days,
-    digits,
-    length(digits) BETWEEN 1 AND 6 AND max(length(digits)) OVER () = 7 AND NOT bool_or(digits LIKE '0%') OVER () AS padded,
-    to_days(CASE WHEN padded OR length(digits) = 7 THEN lpad(digits, 7, '0') ELSE days END) AS mask
-FROM texts;
-
-INSERT INTO notes
-SELECT 'Running days such as ' || min(days) || ' have lost their leading zeros, and are read as ' || lpad(arg_min(digits, days), 7, '0') || '.'
-FROM day_sets WHERE padded HAVING count(*) > 0;
 
 CREATE TABLE typed AS
 SELECT
@@ -32,33 +22,56 @@ SELECT
     to_whole(raw.stop_sequence) AS sequence,
     if(by_leg, raw.from_station, raw.station_id) AS station,
     if(by_leg, raw.to_station, NULL) AS to_station,
-    day_sets.mask AS days,
+    day_sets.mask::INTEGER AS days,
+    struct_pack(day_sets.fault, day_sets.remedy) AS days_fault,
+    raw.valid_days,
+    raw.start_date,
     arrival.minute AS arrival,
     departure.minute AS departure,
     struct_pack(*COLUMNS(arrival.*)) AS arrival_clock,
     struct_pack(*COLUMNS(departure.*)) AS departure_clock,
     coalesce(arrival.dated OR departure.dated, false) AS dated,
-    CASE WHEN to_whole(raw.arrival_day) BETWEEN 0 AND 99 THEN to_whole(raw.arrival_day) END AS arrival_day,
-    CASE WHEN to_whole(raw.departure_day) BETWEEN 0 AND 99 THEN to_whole(raw.departure_day) END AS departure_day,
+    arrival_offset.text IS NOT NULL AS has_arrival_offset,
+    departure_offset.text IS NOT NULL AS has_departure_offset,
+    arrival_offset.days - coalesce(first_day_number, 0) AS arrival_day,
+    departure_offset.days - coalesce(first_day_number, 0) AS departure_day,
+    coalesce(arrival_offset.weekday, arrival.weekday) AS arrival_weekday,
+    coalesce(departure_offset.weekday, departure.weekday) AS departure_weekday,
     CASE
         WHEN raw.locomotives IS NOT NULL THEN to_whole(raw.locomotives)
         -- The allowance keeps a product that is whole in decimals from being rounded up by binary error.
         WHEN to_number(raw.tons) >= 0 AND to_number(raw.hp_per_ton) >= 0
             THEN ceil(least(to_number(raw.tons) * to_number(raw.hp_per_ton) / unit_horsepower, 1e9) - 1e-9)::INTEGER
     END AS locomotives,
-    CASE regexp_replace(lower(coalesce(raw.railcar_work, 'none')), '[\s_-]', '', 'g')
-        WHEN 'none' THEN 0 WHEN 'pickup' THEN 1 WHEN 'setout' THEN 2 WHEN 'both' THEN 3
-    END AS railcar_work,
+    if(raw.railcar_work IS NULL, 0, work_kinds.kind)::INTEGER AS railcar_work,
     raw.power_class,
     raw AS text
 FROM raw
 CROSS JOIN settings
 ANTI JOIN copies ON raw.line = copies.line
-LEFT JOIN day_sets ON raw.days = day_sets.days
+LEFT JOIN day_sets ON raw.days = day_sets.text
+LEFT JOIN day_offsets AS arrival_offset ON raw.arrival_day = arrival_offset.text
+LEFT JOIN day_offsets AS departure_offset ON raw.departure_day = departure_offset.text
+LEFT JOIN work_kinds ON raw.railcar_work = work_kinds.text
 LEFT JOIN zones AS here ON if(by_leg, raw.from_station, raw.station_id) = here.station_id
 LEFT JOIN zones AS there ON if(by_leg, raw.to_station, raw.station_id) = there.station_id
 LEFT JOIN times AS arrival ON raw.arrival_time = arrival.text AND coalesce(there.zone, '') = arrival.zone
 LEFT JOIN times AS departure ON raw.departure_time = departure.text AND coalesce(here.zone, '') = departure.zone;
+
+CREATE VIEW dated_rows AS
+SELECT
+    line,
+    train_id,
+    sequence,
+    station,
+    to_station,
+    if(arrival_clock.dated, arrival, NULL) AS arrival,
+    if(departure_clock.dated, departure, NULL) AS departure,
+    if(departure_clock.dated, departure_clock.local, arrival_clock.local) AS local
+FROM typed
+WHERE train_id IS NOT NULL
+QUALIFY bool_or(dated) OVER (PARTITION BY train_id)
+ORDER BY train_id, line;
 
 INSERT INTO problems
 SELECT line, fault.field, fault.value, fault.message, fault.remedy
@@ -72,20 +85,19 @@ FROM (
          'The row names no station.', 'Fill it in.'),
         (has_sequence AND sequence IS NULL, 'stop_sequence', text.stop_sequence,
          'Not a whole number.', 'Number each train''s rows in running order.'),
-        (text.days IS NOT NULL AND NOT dated AND coalesce(days, 0) = 0, 'days', text.days,
-         'Not a set of running days.', 'Write it like Mon Wed Fri, Mon-Fri, daily, or 1010100 with all seven digits.'),
+        (text.days IS NOT NULL AND NOT dated AND days IS NULL, 'days', text.days, days_fault.fault, days_fault.remedy),
         (text.arrival_time IS NOT NULL AND arrival IS NULL, 'arrival_time', text.arrival_time,
          arrival_clock.fault, arrival_clock.remedy),
         (text.departure_time IS NOT NULL AND departure IS NULL, 'departure_time', text.departure_time,
          departure_clock.fault, departure_clock.remedy),
-        (text.arrival_time IS NULL AND (by_leg OR text.departure_time IS NULL), 'arrival_time', NULL,
-         'The time is missing.', 'Give a leg both its times, and a stop at least one.'),
+        (text.arrival_time IS NULL AND by_leg, 'arrival_time', NULL,
+         'The time is missing.', 'Give a leg both its times.'),
         (text.departure_time IS NULL AND by_leg, 'departure_time', NULL,
-         'The time is missing.', 'Give a leg both its times, and a stop at least one.'),
-        (text.arrival_day IS NOT NULL AND arrival_day IS NULL, 'arrival_day', text.arrival_day,
-         'Not a number of days from 0 to 99.', 'Count the days after the day on which the train starts.'),
-        (text.departure_day IS NOT NULL AND departure_day IS NULL, 'departure_day', text.departure_day,
-         'Not a number of days from 0 to 99.', 'Count the days after the day on which the train starts.'),
+         'The time is missing.', 'Give a leg both its times.'),
+        (text.arrival_day IS NOT NULL AND NOT dated AND (NOT has_arrival_offset OR arrival_day < 0), 'arrival_day', text.arrival_day,
+         'Not a day of the run.', 'Name the weekday, or number the days, with ' || coalesce(first_day_number, 0) || ' for that of the start.'),
+        (text.departure_day IS NOT NULL AND NOT dated AND (NOT has_departure_offset OR departure_day < 0), 'departure_day', text.departure_day,
+         'Not a day of the run.', 'Name the weekday, or number the days, with ' || coalesce(first_day_number, 0) || ' for that of the start.'),
         (text.locomotives IS NOT NULL AND coalesce(locomotives, -1) < 0, 'locomotives', text.locomotives,
          'Not a count of locomotives.', 'Give a whole number, 0 or more.'),
         (text.locomotives IS NULL AND text.tons IS NOT NULL AND coalesce(to_number(text.tons), -1) < 0,
@@ -93,7 +105,7 @@ FROM (
         (text.locomotives IS NULL AND text.tons IS NOT NULL AND coalesce(to_number(text.hp_per_ton), -1) < 0,
          'hp_per_ton', text.hp_per_ton, 'Not a power ratio.', 'Give a number, 0 or more, wherever tons is given.'),
         (railcar_work IS NULL, 'railcar_work', text.railcar_work,
-         'Not a kind of railcar work.', 'Use pickup, setout, both or none.')
+         'Not a kind of railcar work.', 'Use pickup, setout, both or none, or else yes and no.')
     ]) AS fault
     FROM typed, settings
 )

@@ -11,16 +11,17 @@ SELECT
     here.station AS from_station,
     if(by_leg, here.to_station, there.station) AS to_station,
     coalesce(here.locomotives, default_locomotives) AS locomotives,
-    here.locomotives IS NULL AS defaulted,
+    here.locomotives IS NULL AND (by_leg OR here.station IS DISTINCT FROM there.station) AS defaulted,
+    here.text.power_mark AS power_mark,
     if(here.text.locomotives IS NULL AND here.text.tons IS NOT NULL, 'tons', 'locomotives') AS power_field,
     coalesce(here.text.locomotives, here.text.tons) AS power_text,
     coalesce(here.railcar_work, 0) AS railcar_work,
     -- A stop with a single time is passed at that time.
-    if(here.text.departure_time IS NULL AND NOT by_leg,
+    if(here.departure_is_blank AND NOT by_leg,
         {'minute': here.arrival, 'clock': here.arrival_clock, 'day': here.arrival_day, 'text': here.text.arrival_time},
         {'minute': here.departure, 'clock': here.departure_clock, 'day': here.departure_day, 'text': here.text.departure_time}
     ) AS leaves,
-    if(there.text.arrival_time IS NULL AND NOT by_leg,
+    if(there.arrival_is_blank AND NOT by_leg,
         {'minute': there.departure, 'clock': there.departure_clock, 'day': there.departure_day, 'text': there.text.departure_time},
         {'minute': there.arrival, 'clock': there.arrival_clock, 'day': there.arrival_day, 'text': there.text.arrival_time}
     ) AS arrives
@@ -30,22 +31,24 @@ JOIN trip_rows AS there ON here.trip = there.trip AND here.next_place = there.pl
 -- A time that states its day is an anchor. Any other is the first such clock time at or after the time before it.
 CREATE TABLE moments AS
 WITH listed AS (
-    SELECT trip, start, start_shift, unnest([2 * leg, 2 * leg + 1]) AS step, unnest([leaves, arrives]) AS time
+    SELECT trip, is_dated, start, start_shift, unnest([2 * leg, 2 * leg + 1]) AS step, unnest([leaves, arrives]) AS time
     FROM paired JOIN sound_trips USING (trip)
 ),
 -- When clocks go back, a time is in the first of the two hours until the train's times show that it is in the second.
 readable AS (
     SELECT *, time.clock.later > 0 AND time.minute < lag(time.minute) OVER (PARTITION BY trip ORDER BY step) AS set_back
     FROM listed
-    WHERE time.minute IS NOT NULL AND (start IS NULL OR time.clock.dated)
+    WHERE time.minute IS NOT NULL AND (NOT is_dated OR time.clock.dated)
 ),
 stepped AS (
     SELECT
         trip,
         step,
         CASE
-            WHEN start IS NOT NULL
+            WHEN is_dated
                 THEN time.minute + if(bool_or(set_back) OVER along, time.clock.later, 0) + start_shift - start // 1440 * 1440
+            -- 30:00 on day 1 says the same thing twice.
+            WHEN time.minute > 1440 AND time.day = time.minute // 1440 THEN time.minute + time.clock.shift
             WHEN time.day IS NOT NULL THEN time.day * 1440 + time.minute + time.clock.shift
             WHEN time.minute > 1440 OR lag(time.minute) OVER along IS NULL THEN time.minute + time.clock.shift
         END AS anchor,
@@ -102,5 +105,5 @@ INSERT INTO notes
 SELECT count(*) || ' intermediate stop(s) with a single time are passed at that time, the first at line '
     || min(trip_rows.line) || '.'
 FROM trip_rows JOIN trips USING (trip)
-WHERE place > 1 AND place < row_count AND (text.arrival_time IS NULL OR text.departure_time IS NULL)
+WHERE place > 1 AND place < row_count AND (arrival_is_blank OR departure_is_blank) AND NOT shares_stop
 HAVING count(*) > 0;

@@ -38,6 +38,22 @@ SELECT DISTINCT ON (station_id)
 FROM listed WHERE station_id IS NOT NULL
 ORDER BY station_id, line;
 
+-- Databases put 0,0 and the like for a place that they do not know. Alone among neighbours, 0,0 is a place.
+CREATE TABLE unplaced AS
+SELECT station_id, line, latitude, longitude
+FROM stations
+QUALIFY abs(latitude) IN (99, 999, 9999) AND abs(longitude) IN (99, 999, 9999)
+    OR latitude = longitude AND latitude IN (0, -1) AND (
+        count(*) OVER (PARTITION BY latitude, longitude) > 1
+        OR count(*) FILTER (abs(latitude) < 10 AND abs(longitude) < 10) OVER () = 1
+    );
+UPDATE stations SET latitude = NULL, longitude = NULL WHERE station_id IN (SELECT station_id FROM unplaced);
+INSERT INTO doubts
+SELECT 'station(s) have coordinates that stand for "unknown", and so are not grouped with others by distance',
+    'Give their coordinates or their terminal_id, or leave the coordinates blank.',
+    line, format('{} at {:g},{:g}', station_id, latitude, longitude)
+FROM unplaced;
+
 -- Without a stations table, the schedule says which stations there are.
 INSERT INTO stations (station_id)
 SELECT DISTINCT station_id
@@ -56,18 +72,13 @@ WINDOW spot AS (PARTITION BY latitude, longitude);
 
 CREATE TABLE close_pairs AS
 WITH placed AS (
-    SELECT station_id, radians(latitude) AS lat, radians(longitude) AS lon
+    SELECT station_id, latitude, longitude
     FROM stations JOIN grouped USING (station_id) WHERE stands_for_spot AND latitude + longitude IS NOT NULL
 ),
 measured AS (
-    SELECT
-        a.station_id AS a,
-        b.station_id AS b,
-        2 * 6371 * asin(sqrt(least(1, abs(
-            sin((a.lat - b.lat) / 2) ^ 2 + cos(a.lat) * cos(b.lat) * sin((a.lon - b.lon) / 2) ^ 2
-        )))) AS km
-    FROM (SELECT *, terminal_radius_km / 6370 AS reach FROM placed, settings) AS a
-    JOIN placed AS b ON b.lat BETWEEN a.lat - a.reach AND a.lat + a.reach
+    SELECT a.station_id AS a, b.station_id AS b, kilometres(a.latitude, a.longitude, b.latitude, b.longitude) AS km
+    FROM (SELECT *, degrees(terminal_radius_km / 6370) AS reach FROM placed, settings) AS a
+    JOIN placed AS b ON b.latitude BETWEEN a.latitude - a.reach AND a.latitude + a.reach
     WHERE a.station_id < b.station_id
 )
 SELECT a, b, km FROM measured, settings WHERE km <= terminal_radius_km AND terminal_radius_km > 0

@@ -1,20 +1,40 @@
 -- Reads: station_legs, terminals, settings. Makes: placed, the moves between stops at which units may join or leave.
 
-CREATE TABLE moves AS
+-- One stop may stand on several rows: for its arrival and its departure, or for two platforms or yards. A move between
+-- them is a shunt: it stays in the terminal, at under 30 km/h. The time that it does not need is time at the stop.
+CREATE TABLE located AS
 SELECT
     station_legs.*,
     origin.terminal_id AS from_terminal,
     destination.terminal_id AS to_terminal,
-    lag(leg) OVER along IS NULL OR (
-        NOT train_ends_only
-        AND (greatest(dwell_minutes, 0) >= min_dwell_minutes OR railcar_work > 0 OR locomotives <> lag(locomotives) OVER along)
-    ) AS from_kept_stop
+    if(origin.latitude + destination.latitude IS NULL, 0,
+        kilometres(origin.latitude, origin.longitude, destination.latitude, destination.longitude)) AS km,
+    running_minutes - 2 * km AS spare_minutes,
+    from_terminal = to_terminal AND spare_minutes >= 0 AS is_shunt
 FROM station_legs
-CROSS JOIN settings
 JOIN terminals AS origin ON from_station = origin.station_id
 JOIN terminals AS destination ON to_station = destination.station_id
-WHERE departure IS NOT NULL AND arrival IS NOT NULL
-WINDOW along AS (PARTITION BY trip ORDER BY leg);
+WHERE departure IS NOT NULL AND arrival IS NOT NULL;
+
+CREATE TABLE moves AS
+WITH at_stops AS (
+    SELECT
+        *,
+        count(*) FILTER (NOT is_shunt) OVER along - (NOT is_shunt)::INTEGER AS stop,
+        locomotives <> lag(locomotives) OVER along AS changes_power
+    FROM located
+    WINDOW along AS (PARTITION BY trip ORDER BY leg)
+)
+SELECT
+    at_stops.*,
+    min(leg) OVER (PARTITION BY trip) = leg OR (
+        NOT train_ends_only AND (
+            sum(greatest(coalesce(dwell_minutes, 0), 0) + if(is_shunt, spare_minutes, 0)) OVER one_stop >= min_dwell_minutes
+            OR bool_or(railcar_work > 0 OR changes_power) OVER one_stop
+        )
+    ) AS from_kept_stop
+FROM at_stops, settings
+WINDOW one_stop AS (PARTITION BY trip, stop);
 
 CREATE TABLE placed AS
 SELECT

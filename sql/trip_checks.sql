@@ -1,17 +1,59 @@
--- Reads: trips, trip_rows, times, settings. Makes: sound_trips. Reports rows that do not add up to trains.
+-- Reads: trips, trip_rows, contents, times, settings. Makes: sound_trips and span.
+-- Reports rows that do not add up to trains.
 
 -- A row that could not be read leaves its train in pieces, and that is not worth a second message.
+CREATE TABLE spoiled AS
+SELECT DISTINCT train_id
+FROM trip_rows LEFT JOIN problems USING (line) CROSS JOIN settings
+WHERE field IN ('days', 'stop_sequence') OR text.has_bad_date
+    OR (field LIKE '%_time' AND (train_dated OR (days IS NULL AND start_date IS NULL)));
+
+-- Rows of two seasons would be taken for one long run, or for two runs a day.
+CREATE TABLE seasons AS
+SELECT
+    content.train_id AS train_id,
+    season,
+    min(line) AS line,
+    coalesce(bit_or(mask), 127) & bit_or(content.valid_days) AS days,
+    list_sort(list_distinct(list(hash(content)))) AS timetable
+FROM contents LEFT JOIN day_sets ON content.days = day_sets.text
+WHERE season IS NOT NULL AND content.train_id IN (SELECT train_id FROM trips WHERE start IS NULL)
+GROUP BY content.train_id, season;
+
+CREATE TABLE clashes AS
+SELECT
+    later.train_id,
+    later.line,
+    later.season,
+    min(earlier.line) AS other_line,
+    arg_min(earlier.season, earlier.line) AS other_season
+FROM seasons AS later
+JOIN seasons AS earlier ON later.train_id = earlier.train_id AND later.line > earlier.line
+WHERE later.days & earlier.days > 0 AND later.timetable <> earlier.timetable
+GROUP BY later.train_id, later.line, later.season;
+
+INSERT INTO problems
+SELECT line, 'valid_from', season,
+    'Train ' || train_id || ' has another timetable at line ' || other_line || ', valid from ' || other_season || '.',
+    if(season_week IS NULL, 'Choose the week with schedule.week_of, or keep one timetable.',
+        'Keep one of them for the week of ' || season_week || ', or give them other days.')
+FROM clashes, settings;
+
 CREATE TABLE sound_trips AS
-SELECT * FROM trips
-WHERE train_id NOT IN (
-    SELECT train_id FROM trip_rows JOIN problems USING (line)
-    WHERE field IN ('days', 'stop_sequence') OR (field LIKE '%_time' AND (train_dated OR days IS NULL))
-);
+SELECT * FROM trips WHERE train_id NOT IN (SELECT train_id FROM spoiled UNION SELECT train_id FROM clashes);
 
 INSERT INTO problems
 SELECT line, 'days', NULL, 'Train ' || train_id || ' has no running days here.',
-    'Give the days on which it starts, on each of its rows, or give full dates and times.'
-FROM sound_trips WHERE days IS NULL AND start IS NULL;
+    'Give the days on which it starts, or full dates and times, or set schedule.default_days.'
+FROM sound_trips, settings WHERE days IS NULL AND start IS NULL AND has_days;
+
+INSERT INTO problems
+SELECT min(line), NULL, NULL,
+    'The schedule has no running days, and ' || count(DISTINCT train_id) || ' train(s) have no dates, such as '
+        || arg_min(train_id, line) || '.',
+    'Add a days or a date column, or set schedule.default_days = "daily". If a column has them, name it in settings.toml:'
+        || any_value(days_lines)
+FROM sound_trips, settings WHERE days IS NULL AND start IS NULL AND NOT has_days HAVING count(*) > 0;
 
 INSERT INTO problems
 SELECT line, 'train_id', train_id, 'The train has only this one stop on these days.',
@@ -36,7 +78,24 @@ SELECT line, 'stop_sequence', sequence,
 FROM trip_rows SEMI JOIN sound_trips USING (trip)
 WHERE sequence IS NOT NULL
 WINDOW same AS (PARTITION BY trip, sequence)
-QUALIFY line > min(line) OVER same;
+-- A stop may have a row for its arrival and one for its departure.
+QUALIFY line > min(line) OVER same AND NOT (
+    min(station) OVER same = max(station) OVER same AND to_station IS NULL
+    AND count(arrival) OVER same <= 1 AND count(departure) OVER same <= 1
+);
+
+-- Unnumbered stops are taken in the file's order. A run's ends show when that cannot be the running order.
+INSERT INTO problems
+SELECT arg_min(trip_rows.line, place), 'station_id', arg_min(station, place),
+    'The stops of train ' || any_value(trip_rows.train_id) || ' are not in running order, as it begins with an arrival.',
+    'Number them in a stop_sequence column, or sort them.'
+FROM trip_rows JOIN sound_trips USING (trip), settings
+WHERE NOT by_leg AND NOT has_sequence AND row_count > 1 AND cut IS NULL AND NOT shares_stop
+GROUP BY trip
+HAVING bool_or(place = 1 AND arrival IS NOT NULL) AND (
+    bool_or(place = 1 AND departure IS NULL) AND count(departure) > 0
+    OR bool_or(place = row_count AND arrival IS NULL AND departure IS NOT NULL)
+);
 
 INSERT INTO problems
 SELECT line, 'from_station', station,
@@ -63,10 +122,9 @@ FROM trips, settings WHERE NOT list_has_all(power_classes, classes) AND power_cl
 
 INSERT INTO problems
 SELECT NULL, NULL, NULL, 'schedule.power_classes is set, but there is no power_class column.',
-    'Add the column, name it under [columns.schedule], or remove the setting.'
+    'Add the column, remove the setting, or name the column in settings.toml:' || class_lines
 FROM settings WHERE power_classes IS NOT NULL AND NOT has_classes;
 
-CREATE MACRO date_of(minute) AS DATE '1900-01-01' + (minute // 1440)::INTEGER;
 CREATE TABLE span AS SELECT min(start) AS first, max(start) AS last FROM trips;
 
 INSERT INTO problems

@@ -1,62 +1,50 @@
--- Reads: typed, settings. Makes: trip_rows, the rows to plan, each with its trip and its place in it.
--- A trip is one timetable of a train: one date's rows if they are dated, else the rows that share their running days.
+-- Reads: typed, dated_runs, settings. Makes: trips, those to plan; ordered_rows, their rows in running order; and starts.
+-- A trip is one timetable of a train: one run's rows if they are dated, else the rows that share their running days.
 
 CREATE TABLE train_rows AS
 SELECT
-    * REPLACE (
-        -- Running days need only be written once if the train has just one set of them.
+    typed.* REPLACE (
         CASE
-            WHEN bool_or(dated) OVER train THEN NULL
+            WHEN run IS NOT NULL OR start_date IS NOT NULL THEN NULL
+            -- Running days need only be written once if the train has just one set of them.
             WHEN min(days) OVER train = max(days) OVER train THEN min(days) OVER train
+            WHEN count(text.days) OVER train = 0 THEN default_days
             ELSE days
-        END AS days
+        END AS days,
+        arrival + 10080 * coalesce(weeks_on, 0) AS arrival,
+        departure + 10080 * coalesce(weeks_on, 0) AS departure
     ),
-    bool_or(dated) OVER train AS train_dated,
-    coalesce(departure, arrival) AS moment,
-    if(departure IS NULL, arrival_clock, departure_clock) AS moment_clock
+    run,
+    position,
+    cut,
+    run IS NOT NULL AS train_dated,
+    if(departure IS NULL, arrival_clock, departure_clock) AS moment_clock,
+    coalesce(departure_day * 1440 + departure + departure_clock.shift, arrival_day * 1440 + arrival + arrival_clock.shift)
+        AS stated_moment
 FROM typed
+CROSS JOIN settings
+LEFT JOIN dated_runs USING (line)
 WHERE train_id IS NOT NULL
 WINDOW train AS (PARTITION BY train_id);
 
 CREATE TABLE all_trip_rows AS
-WITH counted AS (
+WITH keyed AS (
     SELECT
         *,
-        row_number() OVER (PARTITION BY train_id, sequence ORDER BY moment, line) AS occurrence,
-        count(*) OVER (PARTITION BY train_id, sequence) AS occurrences,
-        coalesce(
-            CASE
-                WHEN sequence IS NOT NULL THEN sequence > lag(sequence) OVER by_time
-                -- Unnumbered legs join up if the train goes on from where it stood, within a day, and not afresh.
-                ELSE station = lag(to_station) OVER by_time
-                    AND departure - lag(arrival) OVER by_time < 1440
-                    AND (station <> first_value(station) OVER by_time OR departure_clock.local // 1440 = lag(departure_clock.local) OVER by_time // 1440)
-            END,
-            false
-        ) AS continues
+        dense_rank() OVER (ORDER BY train_id, run, start_date, days, if(train_dated, NULL, valid_days)) AS trip
     FROM train_rows
-    WINDOW by_time AS (PARTITION BY train_id ORDER BY moment, sequence, line)
 ),
-keyed AS (
-    SELECT
-        *,
-        CASE
-            WHEN NOT train_dated THEN coalesce(days, 0)
-            -- Runs with the same stops may overlap in time: the nth call at each stop is the nth run's.
-            WHEN sequence IS NOT NULL AND min(occurrences) OVER train = max(occurrences) OVER train THEN occurrence
-            ELSE count(*) FILTER (NOT continues) OVER (PARTITION BY train_id ORDER BY moment, sequence, line)
-        END AS trip_key
-    FROM counted
-    WINDOW train AS (PARTITION BY train_id)
+judged AS (
+    SELECT *, bool_and(stated_moment IS NOT NULL) OVER (PARTITION BY trip) AS states_its_days FROM keyed
 )
 SELECT
-    * EXCLUDE (occurrence, occurrences, continues, trip_key),
-    dense_rank() OVER (ORDER BY train_id, trip_key) AS trip,
+    * EXCLUDE (run, position, stated_moment, states_its_days),
     row_number() OVER (
-        PARTITION BY train_id, trip_key
-        ORDER BY sequence, if(train_dated, moment, departure_day * 1440 + departure), line
+        PARTITION BY trip
+        -- Of two rows with one number, that with no departure is the arrival.
+        ORDER BY position, sequence, sequence IS NOT NULL AND departure IS NOT NULL, if(states_its_days, stated_moment, NULL), line
     ) AS place
-FROM keyed;
+FROM judged;
 
 CREATE TABLE trips AS
 WITH gathered AS (
@@ -67,27 +55,59 @@ WITH gathered AS (
         count(*) AS row_count,
         min(sequence) AS first_sequence,
         max(sequence) AS last_sequence,
-        any_value(days) AS days,
-        CASE WHEN bool_or(train_dated) THEN arg_min(moment_clock.local, place) END AS start,
-        arg_min(moment_clock.shift, place) FILTER (moment IS NOT NULL) AS start_shift,
+        any_value(days) AS written_days,
+        (any_value(days) & any_value(valid_days))::INTEGER AS days,
+        bool_or(train_dated) AS is_dated,
+        any_value(cut) AS cut,
+        if(is_dated, arg_min(moment_clock.local, place) FILTER (moment_clock.dated), any_value(start_date) * 1440) AS start,
+        arg_min(moment_clock.shift, place) FILTER (moment_clock.minute IS NOT NULL) AS start_shift,
         list_sort(list_distinct(list(upper(power_class)))) AS classes
     FROM all_trip_rows
     GROUP BY trip
 )
 SELECT
     gathered.*,
+    NOT has_classes OR power_classes IS NULL OR list_has_any(classes, power_classes) AS is_of_planned_class,
+    coalesce(start // 1440 - date_diff('day', DATE '1900-01-01', week_of) BETWEEN 0 AND 6, true) AS is_in_week,
     CASE
-        WHEN has_classes AND power_classes IS NOT NULL AND NOT list_has_any(classes, power_classes)
-            THEN 'power class ' || coalesce(classes[1], '(blank)') || ' is not planned'
-        WHEN start // 1440 - date_diff('day', DATE '1900-01-01', week_of) NOT BETWEEN 0 AND 6
-            THEN 'starts outside the week of ' || week_of
+        WHEN NOT is_of_planned_class THEN 'power class ' || coalesce(classes[1], '(blank)') || ' is not planned'
+        WHEN cut = 'repeated' THEN 'its run began before the extract'
+        WHEN NOT is_in_week THEN 'starts outside the week of ' || week_of
+        WHEN cut = 'lost' THEN 'the rest of its run is outside the extract'
+        WHEN written_days = 0 THEN 'runs on no day'
+        WHEN days = 0 THEN 'not valid in the week of ' || season_week
     END AS left_out
 FROM gathered, settings;
 
+-- The runs that start on each day of the extract, if all have dates.
+CREATE TABLE starts AS
+SELECT start // 1440 AS day, count(*) AS runs
+FROM trips
+WHERE is_of_planned_class AND coalesce(cut, '') NOT IN ('repeated', 'lost')
+    AND NOT EXISTS (FROM trips WHERE start IS NULL AND left_out IS NULL)
+    AND start IS NOT NULL
+GROUP BY day;
+
+INSERT INTO doubts
+SELECT 'run(s) are cut by an edge of the extract, and are planned only as far as they can be',
+    'Export whole runs, or at least seven full days.',
+    line, 'train ' || train_id || ' on ' || date_of(start) || if(cut = 'lost', ', of which only one stop is there', '')
+FROM trips WHERE is_of_planned_class AND is_in_week AND cut IN ('partial', 'lost')
+UNION ALL
+SELECT 'timetable(s) run on no day, and are left out', 'Give the days of those that do run.', line, 'train ' || train_id
+FROM trips WHERE left_out = 'runs on no day';
+
+INSERT INTO notes
+SELECT count(*) || ' run(s) that the extract cuts at its end go on as they did a week earlier, the first at line ' || min(line) || '.'
+FROM trips WHERE cut = 'completed' AND left_out IS NULL HAVING count(*) > 0;
+
 -- A train that is not planned need not be right.
 INSERT INTO set_aside
-SELECT all_trip_rows.line, 'left_out', left_out, NULL FROM all_trip_rows JOIN trips USING (trip) WHERE left_out IS NOT NULL;
+SELECT all_trip_rows.line, 'left_out', min(left_out), NULL
+FROM all_trip_rows JOIN trips USING (trip)
+GROUP BY all_trip_rows.line
+HAVING count(left_out) = count(*);
 DELETE FROM problems WHERE line IN (SELECT line FROM set_aside WHERE outcome = 'left_out');
 DELETE FROM trips WHERE left_out IS NOT NULL;
 
-CREATE TABLE trip_rows AS SELECT * FROM all_trip_rows SEMI JOIN trips USING (trip);
+CREATE TABLE ordered_rows AS SELECT * EXCLUDE (cut) FROM all_trip_rows SEMI JOIN trips USING (trip);

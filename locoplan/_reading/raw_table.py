@@ -17,6 +17,7 @@ class Source:
     digests: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file that was read for it.
     headers: dict[str, str] = field(default_factory=dict)
     is_feed: bool = False
+    unit: str = "minutes"  # Of the transit times.
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,8 @@ class RawTable:
     week_of: str | None = None  # Of a feed: the first day of the week that was taken.
     warnings: list[str] = field(default_factory=list)  # What was read, but may not be what was meant.
     time_zone: str | None = None  # Of a feed: the zone of all its times.
+    hints: dict[str, str] = field(default_factory=dict)  # For columns that we lack, unread headers that look like them.
+    near_copies: list[tuple[int, str]] = field(default_factory=list)  # Lines, and the unread headers they differ in.
 
     @staticmethod
     def unread(name: str, file: str | None, problems: Sequence[Problem]) -> "RawTable":

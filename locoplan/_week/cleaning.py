@@ -1,19 +1,36 @@
 """The cleaning steps. The work is in the SQL files; this module feeds them and collects what they find."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 
 import pandas as pd
 import pyarrow as pa
 
+from locoplan._clock import WEEK
 from locoplan._errors import Problem
+from locoplan._reading.columns import DATE_COLUMNS, is_by_leg, mapping_lines
+from locoplan._reading.findings import Findings, counted
 from locoplan._reading.raw_table import RawTable, Source
 from locoplan._settings import FEED_DWELL_MINUTES, Settings
 from locoplan._size_limits import size_problems
+from locoplan._spellings.day_names import named_days
+from locoplan._spellings.time_numbers import MINUTES_IN
+from locoplan._spellings.weekdays import ENGLISH
+from locoplan._spellings.words import is_no_value
 from locoplan._sql import Database
-from locoplan._week.local_times import local_times
+from locoplan._week.dated.coverage import coverage_warnings
+from locoplan._week.dated.runs import dated_runs
+from locoplan._week.schedule_values import read_values
+from locoplan._week.unknown_values import without_marks_in_stations
+from locoplan._week.unread import columns_that_would_matter, hint_warnings, near_copy_warnings
 
 _MOST_CLOSE_PAIRS = 500_000
+
+
+class _Database(Database):
+    def add(self, name: str, frame: pd.DataFrame) -> None:
+        self._connection.from_arrow(pa.Table.from_pandas(frame, preserve_index=False)).create(name)
 
 
 @dataclass(frozen=True)
@@ -31,28 +48,48 @@ class Cleaned:
 
 
 def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, default_week: date | None = None) -> Cleaned:
-    """`default_week` picks the week from dated input that spans more than one, unless the settings pick it."""
-    headers, schedule = raw.source.headers, settings.schedule
+    """`default_week` picks the week from input that has several, unless the settings pick it."""
+    week_of = date.fromisoformat(raw.week_of) if raw.week_of else settings.schedule.week_of or default_week
+    findings = Findings(raw.source)
+    values = read_values(raw, stations, settings, week_of, findings)
+    with _Database(values.tables(), _schedule_parameters(raw, settings, week_of)) as database:
+        database.run("schedule_rows")
+        database.add("dated_runs", dated_runs(database.table("dated_rows"), is_by_leg(raw.source.headers)))
+        database.run("trips", "stops", "trip_checks", "station_legs", "schedule_doubts")
+        first, last = database.table("span").iloc[0]
+        if default_week and last - first >= WEEK:
+            schedule = settings.schedule.model_copy(update={"week_of": default_week})
+            return clean_schedule(raw, stations, settings.model_copy(update={"schedule": schedule}))
+        starts = dict(database.table("starts").to_numpy().tolist())
+        for warning in coverage_warnings(starts, settings.schedule.week_of):
+            findings.warn(warning)
+        findings.warnings.extend(hint_warnings(raw, columns_that_would_matter(raw, database.table("shape").iloc[0])))
+        cleaned = _collect(database, _start(raw, findings, values.clocks.findings), "station_legs", "station_legs")
+    return _with_near_copies(cleaned, raw)
+
+
+def _schedule_parameters(raw: RawTable, settings: Settings, week_of: date | None) -> dict[str, object]:
+    headers = raw.source.headers
+    schedule = settings.schedule
     classes = schedule.power_classes and [name.strip().upper() for name in schedule.power_classes]
-    parameters = {
-        "by_leg": {"from_station", "to_station"} <= headers.keys(),
+    day_hints = {column: header for column, header in raw.hints.items() if column in ("days", *DATE_COLUMNS)}
+    class_hint = {"power_class": raw.hints.get("power_class", "its header")}
+    return {
+        "by_leg": is_by_leg(headers),
+        "is_feed": raw.source.is_feed,
         "has_sequence": "stop_sequence" in headers,
+        "has_days": "days" in headers or "date" in headers,
         "has_classes": "power_class" in headers or not headers,
+        "days_lines": mapping_lines("schedule", day_hints or {"days": "its header"}),
+        "class_lines": mapping_lines("schedule", class_hint),
         "power_classes": pa.scalar(classes, pa.list_(pa.string())),
         "week_of": pa.scalar(schedule.week_of, pa.date32()),
+        "season_week": pa.scalar(week_of, pa.date32()),
+        "default_days": pa.scalar(schedule.default_days and named_days(schedule.default_days, ENGLISH), pa.int32()),
+        "first_day_number": pa.scalar(0 if raw.source.is_feed else schedule.first_day_number, pa.int32()),
         "default_locomotives": schedule.default_locomotives,
         "unit_horsepower": settings.operations.unit_horsepower,
     }
-    week_of = date.fromisoformat(raw.week_of) if raw.week_of else schedule.week_of or default_week
-    clocks = local_times(raw, stations, schedule, week_of)
-    with Database({"raw": raw.rows, "times": clocks.times, "zones": clocks.zones}, parameters) as database:
-        database.run("schedule_rows", "trips", "trip_checks", "station_legs")
-        first, last = database.table("span").iloc[0]
-        if default_week and last - first >= 10080:
-            chosen = settings.model_copy(update={"schedule": schedule.model_copy(update={"week_of": default_week})})
-            return clean_schedule(raw, stations, chosen)
-        raw = replace(raw, problems=raw.problems + clocks.problems, notes=raw.notes + clocks.notes)
-        return _collect(database, _start(raw), "station_legs", "station_legs")
 
 
 def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Cleaned:
@@ -62,7 +99,11 @@ def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Clea
         "terminal_radius_km": settings.schedule.terminal_radius_km,
         "most_close_pairs": _MOST_CLOSE_PAIRS,
     }
-    with Database({"raw": raw.rows, "station_legs": schedule.table}, parameters) as database:
+    findings = Findings(
+        raw.source, warnings=list(hint_warnings(raw, ("latitude", "longitude", "terminal_id", "time_zone")))
+    )
+    rows = without_marks_in_stations(raw.rows, findings)
+    with Database({"raw": rows, "station_legs": schedule.table}, parameters) as database:
         database.run("stations")
         if merging := database.count("close_pairs") <= _MOST_CLOSE_PAIRS:
             while merging:
@@ -71,9 +112,9 @@ def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Clea
         else:
             message = f"Too large: over {_MOST_CLOSE_PAIRS:,} pairs of stations lie within schedule.terminal_radius_km."
             remedy = "Check the coordinates, narrow the radius, or group the stations with terminal_id."
-            raw = replace(raw, problems=[*raw.problems, Problem(message, remedy, raw.source.file, column="latitude")])
+            findings.refuse(None, "latitude", None, message, remedy)
         database.run("terminals")
-        return _collect(database, _start(raw), "terminals", "terminals")
+        return _collect(database, _start(raw, findings), "terminals", "terminals")
 
 
 def build_legs(schedule: Cleaned, terminals: Cleaned, settings: Settings) -> Cleaned:
@@ -92,8 +133,10 @@ def build_legs(schedule: Cleaned, terminals: Cleaned, settings: Settings) -> Cle
 
 
 def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned) -> Cleaned:
-    tables = {"raw": raw.rows, "terminals": terminals.table, "legs": legs.table}
-    with Database(tables, {"has_transit_times": raw.source.file is not None}) as database:
+    rows = raw.rows.assign(is_unknown=raw.rows["minutes"].fillna("").map(is_no_value).astype(bool))
+    tables = {"raw": rows, "terminals": terminals.table, "legs": legs.table}
+    parameters = {"has_transit_times": raw.source.file is not None, "minutes_per_unit": MINUTES_IN[raw.source.unit]}
+    with Database(tables, parameters) as database:
         database.run("transit_links")
         return _collect(database, _start(raw), "links", "transit_rows")
 
@@ -101,17 +144,30 @@ def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned) -> Cleaned:
 def sum_baseline(raw: RawTable, terminals: Cleaned) -> Cleaned:
     with Database({"raw": raw.rows, "terminals": terminals.table}) as database:
         database.run("baseline")
-        return _collect(database, _start(raw), "baseline", "baseline_rows")
+        return _with_near_copies(_collect(database, _start(raw), "baseline", "baseline_rows"), raw)
 
 
-def _start(raw: RawTable) -> Cleaned:
+def _with_near_copies(cleaned: Cleaned, raw: RawTable) -> Cleaned:
+    """The ledger calls a row an exact duplicate only if it is one."""
+    if not raw.near_copies:
+        return cleaned
+    ledger = cleaned.ledger
+    is_near = ledger["line"].isin(dict(raw.near_copies)) & (ledger["reason"] == "exact duplicate")
+    ledger = ledger.assign(reason=ledger["reason"].mask(is_near, "differs only in columns that are not read"))
+    return replace(cleaned, ledger=ledger, warnings=[*cleaned.warnings, *near_copy_warnings(raw, ledger)])
+
+
+def _start(raw: RawTable, *findings: Findings) -> Cleaned:
     """Every line of the file enters the ledger here; a step can change a line's outcome, but cannot drop it."""
     entries = [(line, "used", None) for line in raw.rows["line"]] + [(n, "left_out", why) for n, why in raw.skipped]
     ledger = pd.DataFrame(entries, columns=["line", "outcome", "reason"])
     ledger = ledger.assign(into_line=None).astype(
         {"line": "int64", "outcome": "str", "reason": "str", "into_line": "Int64"}
     )
-    return Cleaned(raw.source, raw.rows, raw.rows, ledger, raw.problems, raw.notes, raw.trips, raw.warnings)
+    problems = raw.problems + [problem for found in findings for problem in found.problems]
+    notes = raw.notes + [note for found in findings for note in found.notes]
+    warnings = raw.warnings + [warning for found in findings for warning in found.warnings]
+    return Cleaned(raw.source, raw.rows, raw.rows, ledger, problems, notes, raw.trips, warnings)
 
 
 def _collect(database: Database, before: Cleaned, table: str, typed_rows: str) -> Cleaned:
@@ -131,4 +187,13 @@ def _collect(database: Database, before: Cleaned, table: str, typed_rows: str) -
     ledger = pd.concat([changed, before.ledger]).drop_duplicates("line").sort_values("line", ignore_index=True)
     notes = before.notes + list(database.table("notes")["note"])
     made, typed = database.table(table), database.table(typed_rows)
-    return Cleaned(source, made, typed, ledger, before.problems + problems, notes, before.trips, before.warnings)
+    warnings = before.warnings + [f"{source.file}: {warning}" for warning in _warnings(database.table("doubts"))]
+    return Cleaned(source, made, typed, ledger, before.problems + problems, notes, before.trips, warnings)
+
+
+def _warnings(doubts: pd.DataFrame) -> Iterator[str]:
+    """One for each kind of doubt."""
+    for (what, remedy), cases in doubts.groupby(["what", "remedy"], sort=False):
+        first = cases.sort_values(["line", "example"]).head(3)
+        examples = [f"{example} (line {line})" for line, example in zip(first["line"], first["example"], strict=True)]
+        yield counted(str(what), examples, str(remedy), len(cases))

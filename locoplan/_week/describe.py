@@ -13,13 +13,14 @@ _SHOWN = 40
 
 def log_description(week: Week) -> None:
     warnings = (f"Warning: {warning}" for warning in week.warnings)
-    for line in [_headline(week), *_row_counts(week), *week.notes, *warnings]:
+    for line in [_headline(week), *warnings, *_row_counts(week), *week.notes]:
         logging.getLogger("locoplan").info("%s", line)
 
 
 def describe_in_full(week: Week, everything: bool = False) -> Iterator[str]:
     most = None if everything else _SHOWN
     yield _headline(week)
+    yield from section("Warnings", week.warnings)
     yield from section("Read", [*_row_counts(week), *_renamed(week), *_absent(week)])
     yield from section("Stations grouped into one terminal", list(_groups(week)), most)
     yield from section("Left out", list(_left_out(week, None if everything else 8)), most)
@@ -34,7 +35,8 @@ def describe_in_full(week: Week, everything: bool = False) -> Iterator[str]:
     )
     yield from section(title, aligned([("terminal", "arrive", "leave", "surplus"), *rows]) if rows else [], most)
     yield from section("Notes", week.notes)
-    yield from section("Warnings", week.warnings)
+    if week.warnings:
+        yield f"\nSee the {len(week.warnings):,} warning(s) at the top."
 
 
 def weekly_flows(legs: pd.DataFrame) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from locoplan._errors import InputError, Problem
+from locoplan._week.causes import by_cause
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.limit_checks import limit_problems
 from locoplan._week.week import Week
@@ -21,13 +22,14 @@ def find_problems(week: Week) -> list[Problem]:
     # With no stations table, or one that lost rows to errors, no station can be called unknown.
     known = list(stations.table["station_id"]) if stations.source.headers and not _lost_rows(stations) else None
     parameters = {"known_stations": known, "max_units_per_train": week.settings.operations.max_units_per_train}
-    problems = [problem for part in week._parts for problem in part.problems] + list(limit_problems(week))
+    problems = list(limit_problems(week))
     parts = dict(zip(("schedule", "stations", "transit_times", "baseline_work_events"), week._parts, strict=True))
     for name, part in parts.items():
-        if not part.source.headers or (part.problems and part.typed_rows.empty):
-            continue
-        for failure in validate(f"input/{name}", part.typed_rows, parameters):
-            problems += _trace(failure, part)
+        found = list(part.problems)
+        if part.source.headers and not (part.problems and part.typed_rows.empty):
+            for failure in validate(f"input/{name}", part.typed_rows, parameters):
+                found += _trace(failure, part)
+        problems += by_cause(found, len(part.ledger))
     return list(dict.fromkeys(problems))
 
 

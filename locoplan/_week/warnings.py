@@ -8,61 +8,89 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from locoplan._listing import some
+from locoplan._week.cases import cases, kilometres
+from locoplan._week.name_warnings import name_warnings
+from locoplan._week.transit_warnings import transit_warnings
 from locoplan._week.week import NO_PATH, Week
 
 # In a straight line, in km/h. A feed may have high-speed trains.
-_FASTEST, _FASTEST_IN_A_FEED = 160, 350
+_FASTEST = 160
+_FASTEST_IN_A_FEED = 350
 _NEARLY_A_DAY = 20 * 60
+_LONG_FOR_A_SHUNT = 60
+_WIDEST_TERMINAL_KM = 100
 _MOVE = "train {train_id} from {from_station} to {to_station}"
 
 
 def find_warnings(week: Week) -> Iterator[str]:
-    moves, links, source = week._schedule.typed_rows, week._transit.typed_rows, week._schedule.source
-    fastest = _FASTEST_IN_A_FEED if source.is_feed else _FASTEST
+    yield from transit_warnings(week)
+    yield from _speeds(week)
+    legs = week.legs[week.legs["arrival_minute"] == week.legs["departure_minute"]].drop_duplicates("line")
+    case = "train {train_id} from {from_terminal} to {to_terminal}"
+    yield from cases(legs, "leg(s) of zero minutes", case, week._schedule.source.file)
+    yield from _days_added(week)
+    yield from _odd_terminals(week)
+    yield from name_warnings(week)
+    yield from _cut_off(week)
+
+
+def _speeds(week: Week) -> Iterator[str]:
+    moves = week._schedule.typed_rows
+    fastest = _FASTEST_IN_A_FEED if week._schedule.source.is_feed else _FASTEST
     for rows, file, what, case in (
-        (moves.assign(minutes=moves["running_minutes"]), source.file, "move", _MOVE),
-        (links, week._transit.source.file, "transit time", "{from_station} to {to_station}"),
+        (moves.assign(minutes=moves["running_minutes"]), week._schedule.source.file, "move", _MOVE),
+        (week._transit.typed_rows, week._transit.source.file, "transit time", "{from_station} to {to_station}"),
     ):
-        # A minute is allowed for rounding.
-        rows = rows.assign(km=_kilometres(rows, week.terminals)).assign(
-            speed=lambda r: 60 * r["km"] / (r["minutes"] + 1)
-        )
-        yield from _cases(
+        rows = rows.assign(km=kilometres(rows, week.terminals))
+        rows = rows.assign(speed=60 * rows["km"] / (rows["minutes"] + 1))  # A minute is allowed for rounding.
+        yield from cases(
             rows[rows["speed"] > fastest].sort_values("speed", ascending=False),
             f"{what}(s) at an impossible speed, over {fastest} km/h. Check the times, time zones and coordinates",
             case + ", {km:,.0f} km in {minutes} minutes",
             file,
         )
-    legs = week.legs[week.legs["arrival_minute"] == week.legs["departure_minute"]].drop_duplicates("line")
-    yield from _cases(
-        legs, "leg(s) of zero minutes", "train {train_id} from {from_terminal} to {to_terminal}", source.file
-    )
+
+
+def _days_added(week: Week) -> Iterator[str]:
+    moves = week._schedule.typed_rows
+    file = week._schedule.source.file
     late = "just before the time before it, and so taken to be on the next day"
-    for kind, rows, case in (
-        ("departure(s)", moves[moves["inferred_dwell"] > _NEARLY_A_DAY], " leaves at {departure_text}"),
-        (
-            "arrival(s)",
-            moves[moves["inferred_running"] > _NEARLY_A_DAY].assign(line=lambda m: m["arrival_line"]),
-            " arrives at {arrival_text}",
-        ),
-    ):
-        yield from _cases(rows, f"{kind} {late}", _MOVE + case, source.file)
-    yield from _cut_off(week)
+    departures = moves[moves["inferred_dwell"] > _NEARLY_A_DAY]
+    yield from cases(departures, f"departure(s) {late}", _MOVE + " leaves at {departure_text}", file)
+    arrivals = moves[moves["inferred_running"] > _NEARLY_A_DAY].assign(line=lambda rows: rows["arrival_line"])
+    yield from cases(arrivals, f"arrival(s) {late}", _MOVE + " arrives at {arrival_text}", file)
 
 
-def _cases(rows: pd.DataFrame, what: str, case: str, file: str | None) -> Iterator[str]:
-    if len(rows):
-        first = [(case + " (line {line})").format_map(row) for row in rows.head(3).to_dict("records")]
-        yield f"{file}: {len(rows):,} {what}: {'; '.join(first)}{'; ...' if len(rows) > 3 else '.'}"
-
-
-def _kilometres(rows: pd.DataFrame, stations: pd.DataFrame) -> np.ndarray:
-    places = np.radians(stations.set_index("station_id")[["latitude", "longitude"]].astype(float))
-    (lat, lon), (to_lat, to_lon) = (
-        pd.DataFrame(places).reindex(rows[end]).to_numpy().T for end in ("from_station", "to_station")
+def _odd_terminals(week: Week) -> Iterator[str]:
+    """Stations that were grouped, though the schedule or the map shows them to be far apart."""
+    stations = week._stations.table
+    moves = week._schedule.typed_rows
+    if moves.empty:
+        return
+    moves = moves.assign(km=kilometres(moves, stations))
+    terminal_of = stations.set_index("station_id")["terminal_id"]
+    is_inside = moves["from_station"].map(terminal_of) == moves["to_station"].map(terminal_of)
+    is_long = (moves["from_station"] != moves["to_station"]) & (moves["running_minutes"] >= _LONG_FOR_A_SHUNT)
+    # Coordinates that were filled in with one default, or are in another unit, put everything in one place.
+    is_doubtful = (moves["km"] == 0) | (len(week._served) == 1)
+    yield from cases(
+        moves[is_inside & is_long & is_doubtful & (not week._schedule.source.is_feed)],
+        "long move(s) are inside one terminal",
+        _MOVE + " takes {running_minutes} minutes",
+        week._schedule.source.file,
+        "Check these stations' coordinates, in degrees, and their terminal_id.",
     )
-    chord = np.sin((lat - to_lat) / 2) ** 2 + np.cos(lat) * np.cos(to_lat) * np.sin((lon - to_lon) / 2) ** 2
-    return np.asarray(2 * 6371 * np.arcsin(np.sqrt(chord.clip(0, 1))))
+    placed = stations.dropna(subset="latitude")
+    first = placed.groupby("terminal_id")["station_id"].transform("first")
+    pairs = placed.assign(from_station=first, to_station=placed["station_id"])
+    pairs = pairs.assign(km=kilometres(pairs, stations))
+    yield from cases(
+        pairs[pairs["km"] > max(_WIDEST_TERMINAL_KM, week.settings.schedule.terminal_radius_km)],
+        "station(s) are far from another of their terminal",
+        "{to_station} is {km:,.0f} km from {from_station} in {terminal_id}",
+        week._stations.source.file,
+        "Check their terminal_id and coordinates.",
+    )
 
 
 def _cut_off(week: Week) -> Iterator[str]:

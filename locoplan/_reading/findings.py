@@ -1,0 +1,42 @@
+"""What a step finds in one table: problems that refuse it, warnings that it may be misread, and notes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from locoplan._errors import Problem
+from locoplan._reading.raw_table import Source
+
+_CASES_SHOWN = 3
+
+
+@dataclass(frozen=True)
+class Findings:
+    source: Source
+    problems: list[Problem] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def header(self, column: str) -> str:
+        """The file's name for one of our columns."""
+        return self.source.headers.get(column, column)
+
+    def refuse(self, line: int | None, column: str, value: str | None, message: str, remedy: str) -> None:
+        self.problems.append(Problem(message, remedy, self.source.file, line, self.header(column), value))
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(f"{self.source.file}: {text}")
+
+    def warn_of(self, what: str, cases: Sequence[str], remedy: str = "") -> None:
+        """One warning for all cases of a kind, if there are any."""
+        if cases:
+            self.warn(counted(what, cases, remedy))
+
+    def note(self, text: str) -> None:
+        self.notes.append(f"{self.source.file}: {text}")
+
+
+def counted(what: str, cases: Sequence[str], remedy: str = "", count: int | None = None) -> str:
+    """The count of the cases, what they are, the first few, and what to do."""
+    count = len(cases) if count is None else count
+    ending = "; ..." if count > _CASES_SHOWN else "."
+    return f"{count:,} {what}: {'; '.join(cases[:_CASES_SHOWN])}{ending} {remedy}".rstrip()

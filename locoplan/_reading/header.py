@@ -1,0 +1,95 @@
+"""Find a table's header among its first rows, and check it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise, zip_longest
+from typing import NamedTuple
+
+from locoplan._errors import Problem
+from locoplan._reading.columns import mapping_lines, missing_columns, positions
+from locoplan._reading.grids import HEADER_WITHIN, Row
+from locoplan._reading.hints import header_words, suggested_by_name
+from locoplan._spellings.weekdays import LANGUAGES, weekday
+
+_WORDS_BESIDE_A_WEEKDAY = re.compile(r"\b(train|runs?|running|operates?|op|on|is|days?|flag|ind)\b")
+
+
+@dataclass(frozen=True)
+class Header:
+    lines: tuple[int, ...]  # One, or two where a heading such as Arrival stands over Day and Time.
+    cells: list[str]
+
+
+class Merit(NamedTuple):
+    """How much a row is like a table's header. Where no header is recognised, a title has fewer words."""
+
+    is_complete: bool
+    recognised: int  # Headers that are ours, or suggest one of ours.
+    known: int
+    words: int
+
+
+def find_header(table: str, filled_rows: list[Row], mapping: Mapping[str, str]) -> Header:
+    top = filled_rows[:HEADER_WITHIN]
+    single = max((Header((line,), cells) for line, cells in top), key=lambda h: header_merit(table, h.cells, mapping))
+    doubles = [
+        Header((upper_line, line), _joined(table, upper, cells, mapping))
+        for (upper_line, upper), (line, cells) in pairwise(top)
+        if line == upper_line + 1
+    ]
+    return max([single, *doubles], key=lambda header: len(positions(table, header.cells, mapping)))
+
+
+def header_merit(table: str, cells: list[str], mapping: Mapping[str, str]) -> Merit:
+    known = positions(table, cells, mapping)
+    recognised = len(known.keys() | suggested_by_name(table, cells))
+    words = sum(cell[:1].isalpha() for cell in cells)
+    return Merit(not missing_columns(table, known), recognised, len(known), 0 if known else words)
+
+
+def weekday_columns(header: list[str]) -> list[int] | None:
+    """The places of seven columns that are named for the days of the week, from Monday, if there are such."""
+    names = [_WORDS_BESIDE_A_WEEKDAY.sub("", header_words(cell)).strip() for cell in header]
+    for language in LANGUAGES:
+        days = [weekday(name, language) for name in names]
+        if all(days.count(day) == 1 for day in range(7)):
+            return [days.index(day) for day in range(7)]
+    for start in range(len(names) - 6):
+        if names[start : start + 7] == list("mtwtfss"):
+            return list(range(start, start + 7))
+        if names[start : start + 7] == list("smtwtfs"):
+            return [*range(start + 1, start + 7), start]
+    return None
+
+
+def missing_column_problems(
+    table: str, header: Header, mapping: Mapping[str, str], hints: Mapping[str, str], file: str
+) -> Iterator[Problem]:
+    found = positions(table, header.cells, mapping)
+    mapped = [name for name, theirs in mapping.items() if theirs and name not in found]
+    missing = list(dict.fromkeys([*missing_columns(table, found, hints), *mapped]))
+    if missing:
+        used = {place for places in found.values() for place in places}
+        spare = [cell[:40] for place, cell in enumerate(header.cells) if cell and place not in used]
+        message = f"No column {', '.join(mapping.get(name) or name for name in missing)}."
+        if spare:
+            message += f" Headers not in use: {', '.join(spare[:30])}."
+        lines = mapping_lines(table, dict.fromkeys(missing, "its header") | dict(hints))
+        remedy = f"Add what is missing, or check these lines and paste them into settings.toml:{lines}"
+        yield Problem(message, remedy, file, header.lines[-1])
+
+
+def _joined(table: str, upper: list[str], lower: list[str], mapping: Mapping[str, str]) -> list[str]:
+    """Two rows as one header. A heading reaches over the blanks to its right."""
+    joined = []
+    heading = ""
+    for above, below in zip_longest(upper, lower, fillvalue=""):
+        heading = above or heading
+        if not below or below == above:
+            joined.append(above)
+        elif positions(table, [f"{heading} {below}"], mapping) or not positions(table, [below], mapping):
+            joined.append(f"{heading} {below}".strip())
+        else:
+            joined.append(below)
+    return joined

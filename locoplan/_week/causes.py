@@ -1,0 +1,52 @@
+"""One cause is one problem, however many rows it spoils."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+from locoplan._errors import Problem
+from locoplan._listing import some
+from locoplan._reading.sheet_doubts import MEND_FORMULA, NO_RESULT, SPREADSHEET_ERRORS
+
+_FEW = 10
+_MANY = 100
+_SHARE_OF_THE_ROWS = 1 / 3
+_LISTED = 25
+
+
+def by_cause(problems: list[Problem], rows: int) -> list[Problem]:
+    """The problems of a table of that many rows, with those that share a cause as one."""
+    kinds = defaultdict(list)
+    for problem in dict.fromkeys(map(_naming_formulas, problems)):
+        kinds[problem.file, problem.column, problem.remedy].append(problem)
+    return [problem for kind in kinds.values() for problem in _merged(kind, rows)]
+
+
+def _naming_formulas(problem: Problem) -> Problem:
+    is_formula = problem.value in SPREADSHEET_ERRORS
+    return replace(problem, message=NO_RESULT, remedy=MEND_FORMULA) if is_formula else problem
+
+
+def _merged(kind: list[Problem], rows: int) -> Iterator[Problem]:
+    """A fault in much of a column is the column's. So is one value on many rows."""
+    if len(kind) > _MANY or len(kind) > max(_FEW, _SHARE_OF_THE_ROWS * rows):
+        yield _one_for_all(kind)
+        return
+    by_value = defaultdict(list)
+    for problem in kind:
+        by_value[problem.value].append(problem)
+    for same in by_value.values():
+        yield from [_one_for_all(same)] if len(same) > _FEW else same
+
+
+def _one_for_all(problems: list[Problem]) -> Problem:
+    first, *others = sorted(problems, key=lambda problem: problem.line or 0)
+    first_lines: dict[str, int | None] = {}
+    for problem in others:
+        if problem.value is not None and problem.value != first.value:
+            first_lines.setdefault(problem.value, problem.line)
+    if first_lines:
+        where = "with " + some([f"{value[:40]!r} (line {line})" for value, line in first_lines.items()], _LISTED)
+    else:
+        where = "at lines " + some([str(problem.line) for problem in others], _LISTED)
+    return replace(first, message=f"{first.message} {len(others):,} more rows have this fault, {where}.")

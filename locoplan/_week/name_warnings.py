@@ -1,0 +1,57 @@
+"""Ids are taken as they are written. These are the ones that were perhaps not meant so."""
+
+import re
+from collections.abc import Iterator
+
+import pandas as pd
+
+from locoplan._spellings.weekdays import unaccented
+from locoplan._spellings.words import is_no_value
+from locoplan._week.cases import cases
+from locoplan._week.week import Week
+
+
+def name_warnings(week: Week) -> Iterator[str]:
+    """A stations table vouches for its names, so these are for an input without one."""
+    moves = week._schedule.typed_rows
+    if week._stations.source.headers or moves.empty:
+        return
+    links = week._transit.typed_rows
+    file = week._schedule.source.file
+    named = (
+        pd.concat(
+            pd.DataFrame({"name": rows[column], "line": rows[line], "file": source})
+            for rows, column, line, source in (
+                (moves, "from_station", "line", file),
+                (moves, "to_station", "arrival_line", file),
+                (links, "from_station", "line", week._transit.source.file),
+                (links, "to_station", "line", week._transit.source.file),
+            )
+        )
+        .dropna()
+        .drop_duplicates("name")
+    )
+    named["first_spelling"] = (
+        named.groupby(named["name"].map(_likeness).to_numpy())["name"].transform("first").to_numpy()
+    )
+    for source, rows in named.groupby("file", sort=False):
+        yield from cases(
+            rows[rows["name"] != rows["first_spelling"]],
+            "station(s) are spelt almost like another, and are planned as other places",
+            "{name!r} and {first_spelling!r}",
+            str(source),
+            "Spell each one way. If they do differ, list them in a stations table.",
+        )
+    yield from cases(
+        named[named["name"].map(is_no_value).astype(bool) & (named["file"] == file)],
+        'station(s) have a name that stands for "unknown", and are planned as places',
+        "{name!r}",
+        file,
+        "Fill in the stations. If these are their names, list them in a stations table.",
+    )
+
+
+def _likeness(name: str) -> str:
+    """A name without what spreadsheets and typists change: case, accents, spaces, leading zeros and a closing .0"""
+    letters = re.sub(r"[\W_]", "", unaccented(re.sub(r"^(\d+)\.0+$", r"\1", name)))
+    return letters.lstrip("0") if letters.isdecimal() else letters or name

@@ -1,0 +1,122 @@
+-- Reads: trips, trip_rows, paired, station_legs, settings. Makes: shape, which says what kind of schedule this is.
+-- Reports what is valid, but is often a sign that the file means something else.
+
+CREATE TABLE shape AS
+SELECT
+    count(*) FILTER (start IS NULL) > 0 AS has_undated_trains,
+    count(*) FILTER (NOT is_dated) > 0 AS has_clock_times,
+    count(*) FILTER (row_count > 1) > 0 AS has_several_rows,
+    count(*) FILTER (row_count > if(by_leg, 1, 2)) > 0 AS has_several_legs
+FROM trips, settings;
+
+-- Days that are never 0 may count from 1, or be the days of the week.
+INSERT INTO doubts
+WITH stated AS (
+    SELECT trip_rows.*, by_leg FROM trip_rows, settings
+    WHERE NOT train_dated AND first_day_number IS NULL AND arrival_weekday IS NULL AND departure_weekday IS NULL
+),
+never_zero AS (
+    SELECT * FROM stated
+    QUALIFY least(min(arrival_day) OVER (), min(departure_day) OVER ()) > 0
+)
+SELECT 'train(s) first leave after their running day, as arrival_day and departure_day are never 0',
+    'If they call the day of the start 1, set schedule.first_day_number = 1; if they do count from 0, set it to 0.',
+    line, 'train ' || train_id || ' on day ' || departure_day
+FROM never_zero WHERE place = 1 AND departure_day > 0
+UNION ALL
+SELECT 'leg(s) take over a day, as arrival_day is never 0, and there is no departure_day',
+    'If it calls the day of the start 1, set schedule.first_day_number = 1; if it does count from 0, set it to 0.',
+    line, 'train ' || train_id || ' to ' || to_station
+FROM station_legs
+WHERE leg = 1 AND running_minutes > 1440 AND trip IN (SELECT trip FROM never_zero) AND NOT EXISTS (
+    FROM never_zero WHERE departure_day IS NOT NULL OR (arrival_day IS NULL AND (by_leg OR place > 1))
+);
+
+-- With no stop_sequence, rows are chained in the file's order, and each earlier clock time adds a day.
+INSERT INTO doubts
+WITH chained AS (
+    SELECT
+        station_legs.*,
+        first_value(from_station) OVER along AS origin,
+        first_value(to_station) OVER along AS first_stop,
+        first_value(departure) OVER along AS first_departure,
+        max(arrival) OVER (PARTITION BY trip) AS last_arrival,
+        line < lag(line) OVER along OR line > lag(line) OVER along + 1 AND EXISTS (
+            FROM typed WHERE typed.line = station_legs.line - 1 AND typed.train_id <> station_legs.train_id
+        ) AS stands_apart
+    FROM station_legs JOIN (SELECT trip, is_dated FROM trips) USING (trip), settings
+    WHERE NOT has_sequence AND NOT is_dated
+    WINDOW along AS (PARTITION BY trip ORDER BY leg)
+)
+SELECT 'train(s) set out from their origin again on a later day, and are read as one run',
+    'If these are other runs or seasons, give them their own days, or valid_from and valid_to. If not, add a stop_sequence.',
+    min(line), 'train ' || any_value(train_id) || ' from ' || any_value(origin)
+FROM chained
+WHERE leg > 1 AND from_station = origin AND to_station = first_stop AND inferred_dwell > 0
+    AND departure // 1440 > first_departure // 1440 AND departure - first_departure > 720
+GROUP BY trip
+UNION ALL
+SELECT 'train(s) have unnumbered stops that stand apart in the file, which may not be in running order',
+    'Add a stop_sequence column, or sort the rows by train and running order.',
+    min(line), 'train ' || any_value(train_id)
+FROM chained, settings
+WHERE stands_apart AND NOT by_leg AND inferred_running > 0 AND last_arrival - first_departure > 720
+GROUP BY trip;
+
+INSERT INTO doubts
+SELECT 'leg(s) state no power, though their train does elsewhere or a mark stands in its place, and get schedule.default_locomotives = '
+        || locomotives,
+    'Fill in the power on each row that a leg leaves from.',
+    line, 'train ' || train_id || ' from ' || from_station
+FROM (
+    SELECT paired.*, train_id, bool_or(power_text IS NOT NULL) OVER (PARTITION BY trip) AS train_states_power
+    FROM paired JOIN trips USING (trip)
+)
+WHERE defaulted AND (train_states_power OR power_mark IS NOT NULL)
+UNION ALL
+SELECT 'leg(s) need no locomotive, as their power is 0', 'If 0 stands for "unknown", fill it in or leave it blank.',
+    line, 'train ' || train_id || ' from ' || from_station
+FROM station_legs WHERE locomotives = 0 AND power_text IS NOT NULL AND from_station <> to_station;
+
+INSERT INTO doubts
+WITH weighed AS (
+    SELECT line, train_id, to_number(text.tons) AS tons, to_number(text.hp_per_ton) AS ratio
+    FROM trip_rows WHERE text.locomotives IS NULL AND to_number(text.tons) > 0
+)
+SELECT 'leg(s) have a weight that is not like a train''s in tons', 'Give tons, and not thousands of them or a count of cars.',
+    line, format('train {} has {:g}', train_id, tons)
+FROM weighed QUALIFY median(tons) OVER () < 100 AND tons < 100
+UNION ALL
+SELECT 'leg(s) have a power ratio that is not like a train''s in horsepower per ton', 'Give hp_per_ton, which is about 0.5 to 5.',
+    line, format('train {} has {:g}', train_id, ratio)
+FROM weighed QUALIFY median(ratio) OVER () NOT BETWEEN 0.1 AND 30 AND ratio NOT BETWEEN 0.1 AND 30;
+
+-- Dates and weekdays disagree if the dates count from another year, or have their day and month swapped.
+INSERT INTO doubts
+SELECT 'dated run(s) start on a day that their days column does not name',
+    'Check the dates, schedule.date_order and schedule.first_weekday, or remove the days column.',
+    trips.line, 'train ' || trips.train_id || ' on ' || day_name(start) || ' ' || date_of(start) || ' has ' || typed.text.days
+FROM trips JOIN typed USING (line)
+WHERE is_dated AND typed.days > 0 AND typed.days & (1 << (start // 1440 % 7)) = 0;
+
+INSERT INTO doubts
+WITH clocks AS (
+    SELECT * FROM station_legs SEMI JOIN (SELECT trip FROM trips WHERE NOT is_dated) USING (trip)
+)
+SELECT 'leg(s) pass midnight, but every time in the file is from 01:00 to 12:59',
+    'If the clock is of 12 hours, add AM and PM.', line, 'train ' || train_id || ' from ' || departure_text || ' to ' || arrival_text
+FROM clocks
+QUALIFY inferred_running > 720 AND count(*) OVER () > 2
+    AND bool_and(departure % 1440 BETWEEN 60 AND 779 AND arrival % 1440 BETWEEN 60 AND 779) OVER ()
+UNION ALL
+SELECT 'leg(s) leave or arrive at exactly 00:00, which is far more than chance would give',
+    'If 00:00 stands for "unknown", fill in the times.', line, 'train ' || train_id || ' from ' || from_station
+FROM (SELECT *, regexp_full_match(departure_text, '[0:.]+') OR regexp_full_match(arrival_text, '[0:.]+') AS at_midnight FROM clocks)
+QUALIFY at_midnight AND count(*) FILTER (at_midnight) OVER () > greatest(2, 0.15 * count(*) OVER ());
+
+INSERT INTO doubts
+SELECT 'train(s) are all that the week has, and none of them starts on '
+        || array_to_string([day_name(day * 1440) FOR day IN range(7) IF every_day & (1 << day) = 0], ', '),
+    'If this is the timetable of some days only, export the whole week.', line, 'train ' || train_id
+FROM (SELECT *, bit_or(days) OVER () AS every_day, count(*) OVER () AS trains FROM trips, settings WHERE NOT is_feed)
+QUALIFY trains >= 20 AND bit_count(every_day) <= 3 AND count(start) OVER () = 0;
