@@ -3,18 +3,24 @@
 import contextlib
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 from locoplan._errors import InputError, Problem
+from locoplan._listing import some
 from locoplan._reading.columns import COLUMNS, plain
+from locoplan._reading.gtfs.location import are_a_feed, feeds_below
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
-_FEED_FILES = {"agency.txt", "routes.txt", "trips.txt", "stop_times.txt", "stops.txt"}
 
 
 @dataclass(frozen=True)
 class Extract:
-    """Where one week's files are. A dated subfolder takes from `parent` what it lacks, but for the schedule."""
+    """Where one week's files are. A dated subfolder takes from `parent` what it lacks, but for the schedule.
+
+    A folder with no schedule of its own may have a feed further down. The other tables and the settings may then lie
+    in any folder on the way to it, and the outermost counts.
+    """
 
     path: Path
     parent: Path | None = None
@@ -42,7 +48,15 @@ class Extract:
             return self.path if self.path.suffix.lower() == ".zip" else None
         if self.table_files("schedule"):
             return None
-        return self.path if self._is_feed_folder() else None if self._only(".xlsx") else self._only(".zip")
+        if self._is_feed_folder():
+            return self.path
+        if self._only(".xlsx"):
+            return None
+        if len(self._feeds_below) > 1:
+            names = some([path.relative_to(self.path).as_posix() for path in self._feeds_below])
+            message = f"The folder holds several feeds: {names}."
+            raise InputError([Problem(message, "Give the one to plan as the input, or keep one.", str(self.path))])
+        return next(iter(self._feeds_below), None) or self._only(".zip")
 
     def settings_file(self) -> Path | None:
         """Beside the input, if that is a file."""
@@ -62,22 +76,56 @@ class Extract:
             files = [path for path in _listing(self.path.parent) if plain(path.stem) in names and path != self.path]
         else:
             files = [path for path in _listing(self.path) if plain(path.stem) not in names and path != self.workbook()]
-        return [path.name for path in files if path.suffix.lower() in SUFFIXES and _is_data(path)]
+        unread = [path.name for path in files if path.suffix.lower() in SUFFIXES and _is_data(path)]
+        return unread + self._unread_below()
+
+    def _unread_below(self) -> list[str]:
+        """The tables and settings on the way down to a feed that are not ours, or that an outer file overrules."""
+        files = [path for folder in self._folders_to_feed() for path in _listing(folder) if _is_data(path)]
+        read = {self.settings_file(), *(path for table in COLUMNS for path in self.table_files(table))} if files else ()
+        meant = [path for path in files if path.suffix.lower() in SUFFIXES or path.name.lower() == "settings.toml"]
+        return [path.relative_to(self.path).as_posix() for path in meant if path not in read]
 
     @property
     def _is_file(self) -> bool:
         return self.path.suffix.lower() in (".xlsx", ".zip") and self.path.is_file()
 
     def _folders(self, inherit: bool) -> list[Path]:
-        return [] if self._is_file else [self.path, *([self.parent] if inherit and self.parent else [])]
+        if self._is_file:
+            return []
+        if not inherit:
+            return [self.path]
+        return [self.path, *self._folders_to_feed(), *([self.parent] if self.parent else [])]
+
+    def _folders_to_feed(self) -> list[Path]:
+        """The subfolders that lead to the one feed below, from the outermost."""
+        if len(self._feeds_below) != 1:
+            return []
+        feed = self._feeds_below[0]
+        return [path for path in [*reversed(feed.parents), feed] if self.path in path.parents and path.is_dir()]
+
+    @cached_property
+    def _feeds_below(self) -> list[Path]:
+        """The feeds in subfolders, unless the folder itself has anything that may be meant as the schedule."""
+        if self._is_file or self._is_feed_folder() or self.table_files("schedule"):
+            return []
+        if self._unnamed(".xlsx") or self._unnamed(".zip"):
+            return []
+        if any(path.is_file() and path.name.lower().startswith("schedule.") for path in _listing(self.path)):
+            return []
+        return feeds_below(self.path)
 
     def _is_feed_folder(self) -> bool:
-        return len(_FEED_FILES & {path.name.lower() for path in _listing(self.path)}) > 1
+        return are_a_feed(path.name for path in _listing(self.path))
 
-    def _only(self, suffix: str) -> Path | None:
+    def _unnamed(self, suffix: str) -> list[Path]:
+        """The files of that kind that are not named for a table."""
         names = {plain(table) for table in COLUMNS}
         files = [path for path in _listing(self.path) if path.suffix.lower() == suffix and _is_data(path)]
-        found = [path for path in files if plain(path.stem) not in names]
+        return [path for path in files if plain(path.stem) not in names]
+
+    def _only(self, suffix: str) -> Path | None:
+        found = self._unnamed(suffix)
         if len(found) > 1:
             message = f"Any of {', '.join(path.name for path in found)} could be the input."
             raise InputError([Problem(message, "Give the file itself, or keep one.", str(self.path))])

@@ -1,25 +1,26 @@
 """The stops of a feed's trips in one week, as a schedule with a row for each stop."""
 
-import itertools
-import math
-import re
-from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
-from locoplan._errors import InputError, Problem
+from locoplan._errors import Problem
+from locoplan._reading.gtfs import frequencies, stop_times
+from locoplan._reading.gtfs.defects import first_cases
 from locoplan._reading.gtfs.feed import Feed
-from locoplan._reading.gtfs.stops import stations_of_stops
+from locoplan._reading.gtfs.frequencies import Frequencies, read_frequencies
+from locoplan._reading.gtfs.shared_running import warn_of_coupled_trains, without_duplicates
+from locoplan._reading.gtfs.stop_times import StopTimes, read_stop_times
+from locoplan._reading.gtfs.stops import Stops
+from locoplan._reading.gtfs.through_trains import join_through_trains
+from locoplan._reading.gtfs.trains import Train, time_text
 from locoplan._reading.gtfs.trips import Trips, choose_trips
 from locoplan._reading.raw_table import RawTable, Source, text_frame
 from locoplan._settings import Settings
 from locoplan._size_limits import require_size
 
-_FILE = "stop_times.txt"
 _HEADERS = {
     "train_id": "trip_id",
     "stop_sequence": "stop_sequence",
@@ -27,171 +28,108 @@ _HEADERS = {
     "arrival_time": "arrival_time",
     "departure_time": "departure_time",
 }
-_TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
-
-
-@dataclass(slots=True)
-class Call:
-    """A trip's call at a station. Times are in seconds."""
-
-    line: int
-    sequence: int
-    station: str
-    arrival: int | None
-    departure: int | None
-    distance: str
 
 
 def read_feed_schedule(path: Path, settings: Settings, default_week: date | None) -> RawTable:
     feed = Feed(path, settings.input)
     trips = choose_trips(feed, settings, default_week)
-    calls, starts = _calls(feed, trips, settings), _starts(feed, trips)
-    short = {trip: "has fewer than two stops" for trip in trips.days if len(calls[trip]) < 2}
-    planned = {trip: calls[trip] for trip in trips.days if trip not in short}
-    estimated = [line for trip, stops in planned.items() for line in _complete(feed, trip, stops)]
-    if feed.problems:
-        raise InputError(feed.problems)
-    if estimated:
-        feed.notes.append(
-            f"{len(estimated):,} stop(s) with no time were given one between their neighbours', "
-            f"the first at line {min(estimated)}."
-        )
-    count = sum(len(stops) * (sum(map(len, starts[trip])) if trip in starts else 1) for trip, stops in planned.items())
-    require_size(settings.input, "max_rows", count, "frequencies.txt")
+    stops = Stops(feed)
+    times = read_stop_times(feed, trips, stops, settings.input)
+    repeats = read_frequencies(feed, trips)
+    if feed.defects.refuses:
+        raise feed.defects.error()
+    _report_strays(feed, times, repeats)
+    count = sum(len(calls) * (sum(map(len, repeats.starts[trip])) or 1) for trip, calls in times.calls.items())
+    require_size(settings.input, "max_rows", count, frequencies.FILE)
 
-    rows = [
-        (
-            call.line,
-            train,
-            str(call.sequence),
-            call.station,
-            _text(call.arrival, shift),
-            _text(call.departure, shift),
-            trips.days[trip],
-        )
-        for trip, stops in planned.items()
-        for train, shift in _trains(trip, stops, starts.get(trip))
-        for call in stops
-    ]
-    columns = {name: [str(row[place]) for row in rows] for place, name in enumerate([*_HEADERS, "days"], 1)}
-    # All times count from the service day, so an earlier one is a fault, and not the next day.
-    columns["arrival_day"] = columns["departure_day"] = ["0"] * len(rows)
-    reasons = trips.left_out | short
-    ledger = pd.DataFrame(
-        {"line": trips.lines.values(), "reason": pd.Series(map(reasons.get, trips.lines), dtype="str")}
+    trains = list(_trains(trips, times, repeats))
+    trains = join_through_trains(feed, trips, stops, trains)
+    trains = without_duplicates(feed, trains)
+    warn_of_coupled_trains(feed, stops, trains)
+    return RawTable(
+        "schedule",
+        Source(stop_times.FILE, feed.digests, _HEADERS, is_feed=True),
+        _rows(trains),
+        skipped=_skipped_lines(times, trains),
+        problems=[],
+        notes=feed.notes + feed.defects.notes(),
+        trips=_trip_ledger(trips, times, trains),
+        week_of=trips.week_of.isoformat(),
+        warnings=feed.warnings,
+        time_zone=trips.time_zone,
     )
-    source, frame = (
-        Source(_FILE, feed.digests, _HEADERS, is_feed=True),
-        text_frame("schedule", [row[0] for row in rows], columns),
-    )
-    return RawTable("schedule", source, frame, [], [], feed.notes, ledger, trips.week_of.isoformat())
 
 
-def _calls(feed: Feed, trips: Trips, settings: Settings) -> dict[str, list[Call]]:
-    """Only the planned trips' rows are checked and kept: a feed may have millions of others."""
-    stations, calls, count, unknown = stations_of_stops(feed), defaultdict(list), 0, set()
-    rows = feed.rows(_FILE, " ".join(_HEADERS.values()), "shape_dist_traveled")
-    for line, (trip, sequence, stop, arrival, departure, distance) in rows:
-        if trip not in trips.days:
-            if trip not in trips.lines and trip not in unknown:
-                unknown.add(trip)
-                feed.problems.append(Problem("No such trip.", "Add it to trips.txt.", _FILE, line, "trip_id", trip))
-            continue
-        require_size(settings.input, "max_rows", count := count + 1, _FILE)
-        if stop not in stations:
-            message = f"Trip {trip} calls at an unknown stop."
-            feed.problems.append(
-                Problem(message, "Add it to stops.txt, or correct its id.", _FILE, line, "stop_id", stop)
-            )
-        times = [
-            _seconds(feed, text, _FILE, line, column) if text else None
-            for column, text in (("arrival_time", arrival), ("departure_time", departure))
-        ]
-        if sequence.isdecimal() and len(sequence) < 10:
-            calls[trip].append(Call(line, int(sequence), stations.get(stop, stop), times[0], times[1], distance))
+def _report_strays(feed: Feed, times: StopTimes, repeats: Frequencies) -> None:
+    """Warn of rows of unknown trips that may be meant for a train. The others are defects that do not matter."""
+    served = {call.station for calls in times.calls.values() for call in calls}
+    elsewhere = {trip for trip, stations in times.strays.items() if served.isdisjoint(stations)}
+    rows = [(stop_times.FILE, min(stations.values()), trip) for trip, stations in times.strays.items()]
+    rows += [(frequencies.FILE, line, trip) for trip, line in repeats.strays.items()]
+    cases: dict[str, str] = {}
+    for file, line, trip in rows:
+        if trip in elsewhere:
+            feed.defects.hold(Problem("No such trip.", "Add it to trips.txt.", file, line, "trip_id", trip))
         else:
-            remedy = "Number each trip's rows in running order."
-            feed.problems.append(Problem("Not a whole number.", remedy, _FILE, line, "stop_sequence", sequence))
-    return calls
+            cases.setdefault(trip, f"{trip!r} ({file}, line {line})")
+    if cases:
+        feed.warnings.append(
+            f"{len(cases):,} trip(s) have times but are not in trips.txt, and so are not planned. "
+            f"If they are trains, add them there or correct their trip_id: {first_cases(list(cases.values()))}"
+        )
 
 
-def _complete(feed: Feed, trip: str, calls: list[Call]) -> Iterator[int]:
-    """Put the calls in order, and time those that have no time. Yields their lines."""
-    calls.sort(key=lambda call: call.sequence)
-    for before, call in itertools.pairwise(calls):
-        if before.sequence == call.sequence:
-            message = f"Trip {trip} has another row with this number at line {before.line}."
-            feed.problems.append(
-                Problem(message, "Renumber the stops.", _FILE, call.line, "stop_sequence", str(call.sequence))
-            )
-    timed = [place for place, call in enumerate(calls) if (call.arrival, call.departure) != (None, None)]
-    for place, end, column in ((0, "first", "departure_time"), (len(calls) - 1, "last", "arrival_time")):
-        if place not in timed:
-            message = f"Trip {trip} has no time at its {end} stop."
-            feed.problems.append(
-                Problem(message, "Only stops between may go without.", _FILE, calls[place].line, column)
-            )
-    for first, last in itertools.pairwise(timed):
-        if last > first + 1:
-            left, reached = _leaves(calls[first]), calls[last].arrival or calls[last].departure or 0
-            for call, share in zip(calls[first + 1 : last], _shares(calls[first : last + 1]), strict=True):
-                call.arrival = call.departure = left + round(share * max(reached - left, 0))
-                yield call.line
-
-
-def _shares(calls: list[Call]) -> list[float]:
-    """How far along each inner call lies: by the distances, where those are sound, or else evenly."""
-    try:
-        along = [float(call.distance) for call in calls]
-    except ValueError:
-        along = [math.nan]
-    if not (all(map(math.isfinite, along)) and along == sorted(along) and 0 <= along[0] < along[-1]):
-        along = list(range(len(calls)))
-    return [(distance - along[0]) / (along[-1] - along[0]) for distance in along[1:-1]]
-
-
-def _starts(feed: Feed, trips: Trips) -> dict[str, list[range]]:
-    """When each trip with a frequency leaves its first stop. A period's end is not part of it."""
-    file, starts = "frequencies.txt", defaultdict[str, list[range]](list)
-    for line, (trip, start, end, headway) in feed.rows(file, "trip_id start_time end_time headway_secs"):
-        if trip not in trips.lines:
-            feed.problems.append(Problem("No such trip.", "Add it to trips.txt.", file, line, "trip_id", trip))
-        if trip not in trips.days:
+def _trains(trips: Trips, times: StopTimes, repeats: Frequencies) -> Iterator[Train]:
+    """A train for each planned trip, or for each of its starts if it has a frequency."""
+    for trip, days in trips.days.items():
+        if not (calls := times.calls.get(trip)):
             continue
-        first, last = _seconds(feed, start, file, line, "start_time"), _seconds(feed, end, file, line, "end_time")
-        if not (headway.isdecimal() and len(headway) < 10 and int(headway)):
-            feed.problems.append(
-                Problem("Not a headway.", "Give whole seconds, above 0.", file, line, "headway_secs", headway)
-            )
-        elif last < first or any(first < other.stop and other.start < last for other in starts[trip]):
-            message = "The period ends before it starts, or overlaps another of the trip's."
-            feed.problems.append(Problem(message, "Correct its times.", file, line, "end_time", end))
+        starts = sorted({start for period in repeats.starts[trip] for start in period})
+        if not starts:
+            yield Train(trip, (trip,), calls, days)
+        for start in starts:
+            name = f"{trip}@{time_text(start).removesuffix(':00')}"
+            yield Train(name, (trip,), [call.later_by(start - calls[0].leaves) for call in calls], days)
+
+
+def _rows(trains: list[Train]) -> pd.DataFrame:
+    calls = [call for train in trains for call in train.calls]
+    masks = ["".join("1" if day in train.days else "0" for day in range(7)) for train in trains]
+    columns = {
+        "train_id": [train.name for train in trains for _ in train.calls],
+        "stop_sequence": [str(place + 1) for train in trains for place in range(len(train.calls))],
+        "station_id": [call.station for call in calls],
+        "arrival_time": [time_text(call.arrival) for call in calls],
+        "departure_time": [time_text(call.departure) for call in calls],
+        "days": [mask for train, mask in zip(trains, masks, strict=True) for _ in train.calls],
+        # All times count from the service day, so an earlier one is a fault, and not the next day.
+        "arrival_day": ["0"] * len(calls),
+        "departure_day": ["0"] * len(calls),
+    }
+    return text_frame("schedule", [call.line for call in calls], columns)
+
+
+def _skipped_lines(times: StopTimes, trains: list[Train]) -> list[tuple[int, str]]:
+    """The planned trips' lines of stop_times.txt that give no row of the schedule."""
+    used = {call.line for train in trains for call in train.calls}
+    first_lines = {times.calls[trip][0].line for train in trains for trip in train.trips} - used
+    skipped = [(line, "one stop with the end of the trip that runs through") for line in sorted(first_lines)]
+    return skipped + [(line, "exact duplicate") for line in times.repeated_lines]
+
+
+def _trip_ledger(trips: Trips, times: StopTimes, trains: list[Train]) -> pd.DataFrame:
+    """Each line of trips.txt, and the reason if it is left out."""
+    planned = {trip for train in trains for trip in train.trips}
+    reasons: dict[int, str | None] = {}
+    for trip, (line, *repeats) in trips.lines.items():
+        if trip in planned:
+            reasons[line] = None
+        elif trip in trips.left_out:
+            reasons[line] = trips.left_out[trip]
+        elif trip in times.calls:
+            reasons[line] = "has the stops and times of another trip"
         else:
-            starts[trip].append(range(first, max(last, first + 1), int(headway)))
-    return starts
-
-
-def _trains(trip: str, calls: list[Call], starts: list[range] | None) -> Iterator[tuple[str, int]]:
-    """Each train's id, and the seconds by which its times differ from the trip's."""
-    if starts is None:
-        yield trip, 0
-    for start in sorted({start for period in starts or () for start in period}):
-        yield f"{trip}@{_text(start, 0).removesuffix(':00')}", start - _leaves(calls[0])
-
-
-def _leaves(call: Call) -> int:
-    return call.departure if call.departure is not None else call.arrival or 0
-
-
-def _seconds(feed: Feed, text: str, file: str, line: int, column: str) -> int:
-    if time := _TIME.fullmatch(text):
-        return 3600 * int(time[1]) + 60 * int(time[2]) + int(time[3] or 0)
-    feed.problems.append(Problem("Not a time.", "Write it like 08:05:00 or 26:30:00.", file, line, column, text))
-    return 0
-
-
-def _text(seconds: int | None, shift: int) -> str:
-    if seconds is None:
-        return ""
-    minutes, second = divmod(max(seconds + shift, 0), 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+            reasons[line] = "has fewer than two stops"
+        reasons |= dict.fromkeys(repeats, "repeats the id of an earlier row")
+    lines = sorted(reasons)
+    return pd.DataFrame({"line": lines, "reason": pd.Series([reasons[line] for line in lines], dtype="str")})

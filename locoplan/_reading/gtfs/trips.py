@@ -4,69 +4,96 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from locoplan._errors import InputError, Problem
+from locoplan._errors import Problem
 from locoplan._reading.gtfs.calendar import Calendar
 from locoplan._reading.gtfs.feed import Feed
+from locoplan._reading.gtfs.routes import Routes
+from locoplan._reading.gtfs.weeks import Weeks
 from locoplan._settings import Settings
 
-_RAIL = (2, *range(100, 118))
 _FILE = "trips.txt"
 
 
 @dataclass(frozen=True)
 class Trips:
+    """The rows of trips.txt, as they bear on one week."""
+
     week_of: date
-    lines: dict[str, int]  # Of every trip.
-    days: dict[str, str]  # Of those that are planned, as a mask.
+    time_zone: str | None
+    lines: dict[str, list[int]]  # Of every trip. A line after the first repeats its id.
+    days: dict[str, frozenset[int]]  # Of those that are planned. Monday is 0.
+    blocks: dict[str, str]  # Of those that are planned and have one.
     left_out: dict[str, str]  # Of the others, the reason.
 
 
-def choose_trips(feed: Feed, settings: Settings, default_week: date | None) -> Trips:
-    calendar, types = Calendar(feed), _route_types(feed)
-    wanted, lines, services, left_out = settings.gtfs.route_types or _RAIL, dict[str, int](), {}, {}
-    for line, (trip, route, service) in feed.rows(_FILE, "trip_id route_id service_id"):
-        if not feed.is_new(lines, trip, _FILE, line, "trip_id"):
-            continue
-        if route not in types:
-            feed.problems.append(Problem("No such route.", "Add it to routes.txt.", _FILE, line, "route_id", route))
-        elif types[route] not in wanted:
-            left_out[trip] = f"route type {types[route]} is not planned"
-        elif service not in calendar.services:
-            remedy = "Add it to calendar.txt or calendar_dates.txt."
-            feed.problems.append(Problem("No such service.", remedy, _FILE, line, "service_id", service))
-        else:
-            services[trip] = service
-    counts = Counter(services.values())
-    if (span := calendar.span(counts)) is None:
-        present = sorted(kind for kind in set(types.values()) if kind is not None)
-        if left_out and not services:
-            remedy = f"To plan the feed's routes, set gtfs.route_types = {present}."
-            message = "No trip is on a rail route." if wanted is _RAIL else "No trip is on a route of those types."
-            raise InputError([*feed.problems, Problem(message, remedy, "routes.txt", column="route_type")])
-        raise InputError(feed.problems or [Problem("No trip runs on any date.", "Export the feed again.", _FILE)])
+@dataclass(frozen=True, slots=True)
+class _Row:
+    line: int
+    trip: str
+    route: str
+    service: str
+    block: str
 
-    week = settings.schedule.week_of or default_week or calendar.first_full_week(counts, *span)
-    runs_on = {service: calendar.days(service, week) for service in counts}
-    masks = {service: "".join("01"[day in days] for day in range(7)) for service, days in runs_on.items() if days}
-    covers = f"The feed covers {span[0]} to {span[1]}"
-    if not masks and not feed.problems:
-        remedy = f"{covers}: choose a week in it with schedule.week_of."
-        feed.problems.append(Problem(f"No trip runs in the week of {week}.", remedy, _FILE))
-    elif (settings.schedule.week_of or default_week) and not span[0] <= week <= span[1] - timedelta(6):
-        feed.notes.append(f"{covers}, so the week of {week} may lack trips.")
-    left_out |= {trip: f"does not run in the week of {week}" for trip in services if services[trip] not in masks}
+
+def choose_trips(feed: Feed, settings: Settings, default_week: date | None) -> Trips:
+    calendar = Calendar(feed)
+    routes = Routes(feed, settings.gtfs)
+    by_id = feed.rows_by_id(_FILE, "trip_id route_id service_id", "block_id")
+    lines = {trip: [line for line, _ in rows] for trip, rows in by_id.items()}
+    rows = [_Row(line, trip, *values) for trip, rows in by_id.items() for line, values in rows]
+    for row in rows:
+        _check_references(feed, row, routes, calendar)
+    reasons = {row.trip: reason for row in rows if (reason := routes.why_left_out(row.route))}
+    wanted = [row for row in rows if not routes.why_left_out(row.route)]
+    # With no calendar, a trip may run in any week.
+    feed.defects.rely_on(_FILE, (row.line for row in wanted if row.service not in calendar))
+
+    if rows and not wanted:
+        raise feed.defects.error(routes.none_planned())
+    services = Counter(service for _, service in dict.fromkeys((row.trip, row.service) for row in wanted))
+    week = _week(feed, calendar, services, settings.schedule.week_of or default_week)
+    dates = [week + timedelta(days) for days in range(7)]
+    days = {service: frozenset(day.weekday() for day in dates if calendar.runs(service, day)) for service in services}
+    running = {row.trip: row for row in wanted if days[row.service]}
+    reasons |= {row.trip: f"does not run in the week of {week}" for row in wanted}
+
+    used_routes = {row.route for row in running.values()}
+    routes.rely_on(used_routes)
+    feed.defects.rely_on(_FILE, (line for trip in running for line in lines[trip]))
     return Trips(
-        week, lines, {trip: masks[service] for trip, service in services.items() if service in masks}, left_out
+        week,
+        routes.time_zone(used_routes),
+        lines,
+        days={trip: days[row.service] for trip, row in running.items()},
+        blocks={trip: row.block for trip, row in running.items() if row.block},
+        left_out={trip: reason for trip, reason in reasons.items() if trip not in running},
     )
 
 
-def _route_types(feed: Feed) -> dict[str, int | None]:
-    file, lines, types = "routes.txt", dict[str, int](), {}
-    for line, (route, kind) in feed.rows(file, "route_id route_type"):
-        if feed.is_new(lines, route, file, line, "route_id"):
-            types[route] = int(kind) if kind.isdecimal() and len(kind) < 9 else None
-            if types[route] is None:
-                feed.problems.append(
-                    Problem("Not a route type.", "Give its number; rail is 2.", file, line, "route_type", kind)
-                )
-    return types
+def _check_references(feed: Feed, row: _Row, routes: Routes, calendar: Calendar) -> None:
+    if row.route not in routes:
+        feed.defects.hold(Problem("No such route.", "Add it to routes.txt.", _FILE, row.line, "route_id", row.route))
+    if row.service not in calendar:
+        remedy = "Add it to calendar.txt or calendar_dates.txt."
+        feed.defects.hold(Problem("No such service.", remedy, _FILE, row.line, "service_id", row.service))
+
+
+def _week(feed: Feed, calendar: Calendar, services: Counter[str], asked_for: date | None) -> date:
+    """The first day of the week to plan. Raises InputError if no trip runs in it."""
+    if (span := calendar.span(services)) is None:
+        calendar.rely_on(services, None)
+        if not feed.defects.refuses:
+            feed.defects.refuse(Problem("No trip runs on any date.", "Export the feed again.", _FILE))
+        raise feed.defects.error()
+    weeks = Weeks(feed, calendar, services, *span)
+    week = asked_for or weeks.choose()
+    if not weeks.has_trips(week):
+        calendar.rely_on(services, asked_for)
+        if not feed.defects.refuses:
+            remedy = f"{weeks.covers}: choose a week in it with schedule.week_of."
+            feed.defects.refuse(Problem(f"No trip runs in the week of {week}.", remedy, _FILE))
+        raise feed.defects.error()
+    calendar.rely_on(services, week)
+    calendar.warn_of_early_ends(services, week)
+    weeks.compare(week, was_asked_for=asked_for is not None)
+    return week
