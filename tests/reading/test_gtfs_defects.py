@@ -81,6 +81,22 @@ def test_rows_after_broken_quoting_keep_their_lines(tmp_path):
     assert (problem.line, problem.value) == (12, "GONE")
 
 
+def test_whole_numbers_may_have_a_decimal_point(tmp_path):
+    rows = {
+        "routes": "x,2.0,rail",
+        "calendar": "x,1.0,1.0,0.0,0,0,0,0,20260202.0,20260329.0",
+        "calendar_dates": "x,20260203.0,2.0",
+        "stop_times": "t2,C,10:00,10:00,1.0",
+        "transfers": "t1,t2,4.0",
+    }
+    assert days_of_trains(read(write(tmp_path, TRAIN, "t2 x B@9:05 route=x", **rows))) == {"t1+t2": "1000000"}
+
+
+def test_transfers_without_their_header_are_noted(tmp_path):
+    (write(tmp_path, TRAIN) / "transfers.txt").write_text("t1,t2,4")
+    assert "No single column transfer_type" in read(tmp_path).notes[-1]
+
+
 def test_one_cause_is_one_problem(tmp_path):
     (problem,) = read(write(tmp_path, *(f"t{n} 1000000 A@{n}:00 Q@{n}:30" for n in range(500)))).problems
     assert (problem.line, problem.value) == (3, "Q")
@@ -91,6 +107,8 @@ def test_one_cause_is_one_problem(tmp_path):
     ("trips", "rows", "words"),
     [
         ([], {"stop_times": "tl,B,10:00,10:00,3"}, "'tl' (stop_times.txt, line 4)"),
+        (["t2 1000000 A@1:00"], {}, "fewer than two stops"),
+        ([], {"transfers": "t1,t1,seat"}, "line 2 ('seat')"),
         ([], {"frequencies": "tl,6:00:00,7:00:00,600"}, "'tl' (frequencies.txt, line 2)"),
         (["t2 x A@1:00 B@2:00"], {"calendar": "x,1,0,0,0,0,0,0,20260101,20251231"}, "x, from 2026-01-01 to 2025-12-31"),
     ],

@@ -9,11 +9,10 @@ from datetime import date, timedelta
 
 from locoplan._errors import Problem
 from locoplan._reading.gtfs.defects import first_cases
-from locoplan._reading.gtfs.feed import Feed
+from locoplan._reading.gtfs.feed import WEEKDAYS, Feed
 
 _WEEKLY = "calendar.txt"
 _DATED = "calendar_dates.txt"
-_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
 @dataclass(frozen=True)
@@ -66,7 +65,7 @@ class Calendar:
         first = min(dates)
         last = max(dates)
         file = "feed_info.txt"
-        for line, (start, end) in self._feed.dispensable_rows(file, "feed_start_date feed_end_date"):
+        for line, (start, end) in self._feed.dispensable_rows(file, "", "feed_start_date feed_end_date"):
             if start:
                 first = max(first, self._date(start, file, line, "feed_start_date") or first)
             if end:
@@ -95,7 +94,7 @@ class Calendar:
             )
 
     def _read_periods(self) -> None:
-        columns = f"service_id start_date end_date {' '.join(_WEEKDAYS)}"
+        columns = f"service_id start_date end_date {' '.join(WEEKDAYS)}"
         for service, rows in self._feed.rows_by_id(_WEEKLY, columns).items():
             bounds = []
             for line, (start, end, *flags) in rows:
@@ -108,7 +107,7 @@ class Calendar:
         hold = self._feed.defects.hold
         first = self._date(start, _WEEKLY, line, "start_date")
         last = self._date(end, _WEEKLY, line, "end_date")
-        for column, flag in zip(_WEEKDAYS, flags, strict=True):
+        for column, flag in zip(WEEKDAYS, flags, strict=True):
             if flag not in ("0", "1"):
                 hold(Problem("Neither 0 nor 1.", "Give 1 if it runs then.", _WEEKLY, line, column, flag))
         if first is None or last is None:

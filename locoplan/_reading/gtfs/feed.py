@@ -20,6 +20,12 @@ from locoplan._size_limits import require_size
 
 _CALENDARS = ("calendar.txt", "calendar_dates.txt")
 _READ = (*REQUIRED_FILES, *_CALENDARS, "frequencies.txt", "feed_info.txt", "transfers.txt")
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+# A feed that has been through a data frame may write these as 2.0.
+_WHOLE_NUMBERS = {
+    *("route_type", "exception_type", "transfer_type", "stop_sequence", "headway_secs"),
+    *("date", "start_date", "end_date", "feed_start_date", "feed_end_date", *WEEKDAYS),
+}
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 
@@ -50,10 +56,10 @@ class Feed:
         except InputError as error:
             raise self.defects.error(*error.problems) from None
 
-    def dispensable_rows(self, file: str, columns: str) -> Iterator[Row]:
+    def dispensable_rows(self, file: str, required: str, optional: str) -> Iterator[Row]:
         """The rows of a file that a week can do without. If it cannot be read, it has none."""
         try:
-            yield from self._rows(file, [], columns.split())
+            yield from self._rows(file, required.split(), optional.split())
         except InputError as error:
             self.notes.append(f"{file} cannot be read, and is passed over. {error.problems[0]}")
 
@@ -92,11 +98,15 @@ class Feed:
             raise InputError([Problem(f"No single column {', '.join(absent)}.", remedy, file, line)])
         width = len(header)
         pick = operator.itemgetter(*(header.index(name) if name in header else width for name in names))
+        numbers = [place for place, name in enumerate(required + optional) if name in _WHOLE_NUMBERS]
         for line, cells in rows:
             if len(cells) > width and any(map(str.strip, cells[width:])):
                 self.defects.hold(extra_value(file, line, cells, width))
             if "".join(cells).strip():
-                yield line, [*map(str.strip, pick(cells[:width] + [""] * max(width + 1 - len(cells), 1)))]
+                values = [*map(str.strip, pick(cells[:width] + [""] * max(width + 1 - len(cells), 1)))]
+                for place in numbers:
+                    values[place] = values[place].removesuffix(".0")
+                yield line, values
 
     def _records(self, text: str, file: str, separator: str) -> Iterator[Row]:
         """Each record, with its first line. Broken quoting is a defect of one line, and reading goes on after it."""

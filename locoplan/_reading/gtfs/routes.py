@@ -1,6 +1,5 @@
 """A feed's routes: which are planned, and in which time zone their agencies keep time."""
 
-import re
 from collections.abc import Collection
 
 from locoplan._errors import Problem
@@ -74,8 +73,8 @@ class Routes:
         self._feed.defects.hold(Problem(message, remedy, _AGENCIES, line, "agency_timezone", zone))
 
     def _type(self, line: int, text: str) -> int | None:
-        if number := re.fullmatch(r"(\d{1,8})(\.0+)?", text):
-            return int(number[1])
+        if text.isdecimal() and len(text) < 9:
+            return int(text)
         remedy = "Give its number; rail is 2."
         self._feed.defects.hold(Problem("Not a route type.", remedy, _FILE, line, "route_type", text))
         return None

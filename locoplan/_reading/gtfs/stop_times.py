@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from locoplan._errors import Problem
+from locoplan._reading.gtfs.defects import first_cases
 from locoplan._reading.gtfs.feed import Feed
 from locoplan._reading.gtfs.stops import Stops
 from locoplan._reading.gtfs.trains import Call, read_time
@@ -40,6 +41,11 @@ def read_stop_times(feed: Feed, trips: Trips, stops: Stops, limits: Input) -> St
         else:
             found.calls[trip] = calls
             estimated += _fill_times(feed, trip, calls)
+    if short := [trip for trip in trips.days if trip not in found.calls]:
+        feed.warnings.append(
+            f"{FILE}: {len(short):,} trip(s) of this week have fewer than two stops, and are not planned. "
+            f"If they are trains, add their stops: {first_cases(short)}"
+        )
     if estimated:
         feed.notes.append(
             f"{len(estimated):,} stop(s) with no time were given one between their neighbours', "

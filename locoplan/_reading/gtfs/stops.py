@@ -72,7 +72,7 @@ class Stops:
     def _coordinates(self, station: str) -> tuple[float, float] | None:
         _, (_, latitude, longitude, _) = self._rows[station][0]
         try:
-            point = (float(latitude), float(longitude))
+            point = (float(latitude.replace(",", ".")), float(longitude.replace(",", ".")))
         except ValueError:
             return None
         return point if any(point) and all(map(math.isfinite, point)) else None

@@ -14,6 +14,7 @@ from locoplan._reading.gtfs.trains import DAY, WEEK, Call, Train
 from locoplan._reading.gtfs.trips import Trips
 
 _FILE = "transfers.txt"
+_CONNECTIONS = ("", "0", "1", "2", "3")  # The transfer types at which passengers change vehicles.
 _LONGEST_WAIT = 3600
 _LONGEST_WAIT_IN_SEAT = 6 * 3600  # A night train may stand for hours.
 
@@ -73,13 +74,23 @@ def join_through_trains(feed: Feed, trips: Trips, stops: Stops, trains: list[Tra
 def _read_transfers(feed: Feed, trips: Trips) -> dict[tuple[str, str], _Source]:
     """The pairs of trips that transfers.txt gives one vehicle."""
     pairs = {}
-    for line, (kind, before, after) in feed.dispensable_rows(_FILE, "transfer_type from_trip_id to_trip_id"):
+    doubtful = []
+    for line, (kind, before, after) in feed.dispensable_rows(_FILE, "transfer_type", "from_trip_id to_trip_id"):
+        if kind in _CONNECTIONS:
+            continue
         if kind not in (_Source.IN_SEAT.value, _Source.SAME_VEHICLE.value):
+            if before in trips.days and after in trips.days:
+                doubtful.append(f"line {line} ({kind[:40]!r})")
             continue
         pairs[before, after] = _Source(kind)
         for column, trip in (("from_trip_id", before), ("to_trip_id", after)):
             if trip not in trips.lines:
                 feed.defects.hold(Problem("No such trip.", "Add it to trips.txt.", _FILE, line, column, trip))
+    if doubtful:
+        feed.warnings.append(
+            f"{_FILE}: {len(doubtful):,} row(s) between planned trips have no known transfer_type, and are not read. "
+            f"Give 4 where one train runs through: {first_cases(doubtful)}"
+        )
     if not pairs:
         feed.digests.pop(_FILE, None)  # Passengers' connections are no part of the input.
     return pairs
