@@ -41,9 +41,7 @@ WITH chained AS (
         first_value(to_station) OVER along AS first_stop,
         first_value(departure) OVER along AS first_departure,
         max(arrival) OVER (PARTITION BY trip) AS last_arrival,
-        line < lag(line) OVER along OR line > lag(line) OVER along + 1 AND EXISTS (
-            FROM typed WHERE typed.line = station_legs.line - 1 AND typed.train_id <> station_legs.train_id
-        ) AS stands_apart
+        EXISTS (FROM typed WHERE typed.line = arrival_line - 1 AND typed.train_id <> station_legs.train_id) AS stands_apart
     FROM station_legs JOIN (SELECT trip, is_dated FROM trips) USING (trip), settings
     WHERE NOT has_sequence AND NOT is_dated
     WINDOW along AS (PARTITION BY trip ORDER BY leg)
@@ -62,6 +60,16 @@ SELECT 'train(s) have unnumbered stops that stand apart in the file, which may n
 FROM chained, settings
 WHERE stands_apart AND NOT by_leg AND inferred_running > 0 AND last_arrival - first_departure > 720
 GROUP BY trip;
+
+-- Dated stops with no numbers and no blank ends: only the first row says where runs begin, and it may be of a cut run.
+INSERT INTO doubts
+SELECT 'train(s) pass midnight, and nothing shows where their runs begin, so the first row''s station is taken',
+    'Add a stop_sequence column, or leave each run''s first arrival and last departure blank.',
+    min(trips.line), 'train ' || trips.train_id || ' from ' || arg_min(station, (start, place))
+FROM trips JOIN trip_rows USING (trip), settings
+WHERE is_dated AND NOT by_leg AND NOT has_sequence
+GROUP BY trips.train_id
+HAVING NOT bool_or(arrival_is_blank OR departure_is_blank) AND bool_or(arrival_clock.local // 1440 > start // 1440);
 
 INSERT INTO doubts
 SELECT 'leg(s) state no power, though their train does elsewhere or a mark stands in its place, and get schedule.default_locomotives = '

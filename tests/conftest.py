@@ -4,6 +4,7 @@ import pytest
 
 import locoplan
 from locoplan._example import EXAMPLE, write_example
+from tests.weeks import write_input
 
 gc.set_threshold(200_000)  # As the command line does.
 
@@ -22,3 +23,22 @@ def example_week():
 @pytest.fixture(scope="session")
 def example_plan(example_week):
     return locoplan.solve(example_week)
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Reads an input that is given as the text of each of its files."""
+    return lambda **files: locoplan.read_week(write_input(tmp_path, **files))
+
+
+@pytest.fixture
+def refusal(read):
+    """The one problem for which such an input is refused."""
+
+    def one_problem(**files):
+        with pytest.raises(locoplan.InputError) as failure:
+            read(**files)
+        (problem,) = failure.value.problems
+        return str(problem)
+
+    return one_problem

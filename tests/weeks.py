@@ -148,3 +148,17 @@ def plan_of(week):
     best = Incumbent(task_of(week), lambda _: None, 60)
     find_first_plan(best)
     return build_plan(week, best.task.network, solution_of(best))
+
+
+def times_of(week):
+    """Each train's legs as (departure minute, arrival minute), by its id."""
+    return {
+        train: list(legs[["departure_minute", "arrival_minute"]].itertuples(index=False, name=None))
+        for train, legs in week.legs.groupby("train_id")
+    }
+
+
+def only_warning(week, words):
+    """The one warning that has those words."""
+    (warning,) = [warning for warning in week.warnings if words in warning]
+    return warning

@@ -95,13 +95,13 @@ def _candidates(name: str, language: str) -> tuple[int, ...]:
 
 
 def _run_together(text: str, language: str) -> int | None:
-    """Days in the order of the week, from Monday or from Sunday. Of several readings, an unbroken run wins."""
+    """Days in the order of the week, from Monday or from Sunday. Of several readings, four in a row or more win."""
     if not 1 < len(text) <= _LONGEST_RUN_TOGETHER:
         return None
     weeks = (list(range(7)), [6, *range(6)])
     readings = {mask_of(days) for week in weeks for days in _readings(text, week, language)}
     if len(readings) > 1:
-        readings &= {day_range(first, last) for first in range(7) for last in range(7)}
+        readings &= {day_range(first, last) for first in range(7) for last in range(first + 3, 7)}
     return readings.pop() if len(readings) == 1 else None
 
 

@@ -7,16 +7,11 @@ from locoplan._reading.extract import Extract
 from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import read_table
 from locoplan._week.cleaning import clean_schedule
-from tests.weeks import LEGS, STOPS, write_input
+from tests.weeks import LEGS, STOPS
 
 DATED = "train_id,stop_sequence,station_id,arrival_time,departure_time\n"
 # A degree of latitude is 111.2 km, so these are 10 km apart.
 LINE = "station_id,latitude,longitude,terminal_id\nA,0,0,\nB,0.09,0,\nC,0.181,0,\nD,0.271,0,\nX,5,0,\nY,9,0,\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    return lambda **files: locoplan.read_week(write_input(tmp_path, **files))
 
 
 def legs(week, columns="start_day from_terminal to_terminal departure_minute arrival_minute"):
@@ -184,7 +179,7 @@ def test_thirty_thousand_numeric_ids_do_not_set_the_column_type(read):
 
 
 def test_many_stations_at_one_spot_are_one_terminal(read):
-    stations = "station_id,latitude,longitude\nA,9,9\n" + "\n".join(f"S{n},0,0" for n in range(5000))
+    stations = "station_id,latitude,longitude\nA,9,9\n" + "\n".join(f"S{n},8,0" for n in range(5000))
     week = read(schedule=LEGS + "T,Mon,A,S77,08:00,23:00", stations=stations)
     assert set(week.terminals.terminal_id) == {"A", "S0"}
 

@@ -1,6 +1,11 @@
+import zoneinfo
+from datetime import datetime, timedelta
+from importlib.resources import files
+
 import pytest
 
 import locoplan
+from locoplan._time_zones import zone_named
 from tests.weeks import LEGS, STOPS, write_input
 
 ZONES = "station_id,time_zone\nM,America/Denver\nN,america/denver\nP,America/Los_Angeles\nZ,America/Phoenix\nU,"
@@ -61,3 +66,18 @@ def test_one_zone_by_any_name_needs_no_conversion(legs):
 def test_an_unclear_zone_is_refused(legs, rows, settings, words):
     with pytest.raises(locoplan.InputError, match=words):
         legs(rows, settings, stations=ZONES + "\nX,PST")
+
+
+def test_the_rules_are_those_of_the_tzdata_package(tmp_path, monkeypatch):
+    (tmp_path / "Asia").mkdir()
+    (tmp_path / "Asia/Tokyo").write_bytes(files("tzdata").joinpath("zoneinfo/UTC").read_bytes())
+    monkeypatch.setattr(zoneinfo._tzpath, "TZPATH", (str(tmp_path),))
+    assert datetime(2026, 1, 1, tzinfo=zone_named.__wrapped__("Asia/Tokyo")).utcoffset() == timedelta(hours=9)
+
+
+@pytest.mark.parametrize(
+    ("zone", "words"), [("MST", "America/Denver"), ("GMT", "Europe/London"), ("Etc/GMT+5", "UTC-05:00")]
+)
+def test_a_name_that_may_not_mean_what_it_seems_gets_a_warning(read, zone, words):
+    stations = f"station_id,time_zone\nA,{zone}\nB,America/Chicago"
+    assert words in read(schedule=LEGS + "T,Mon,A,B,08:00,12:00", stations=stations).warnings[0]

@@ -91,7 +91,7 @@ def _may_follow(run: Run, call: Call, gaps: dict[tuple[Place, Place], int]) -> b
 
 
 def _is_under_way(last: Call, call: Call) -> bool:
-    return last.departure is not None or last.station == call.station
+    return last.departure is not None or (last.station == call.station and call.arrival is None)
 
 
 def _is_a_week_after(call: Call, earlier: Call) -> bool:

@@ -1,25 +1,25 @@
 """The runs of one train whose rows have a stop_sequence. Runs may overlap in time, skip stops, or be cut short."""
 
-import statistics
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 
-from locoplan._clock import DAY
+from locoplan._clock import DAY, WEEK
 from locoplan._week.dated.calls import Call, Run, Window
 
 Pairs = list[tuple[Run, Call]]
-_ABOUT_AS_STEADY = 60
+# A train's runs are a day apart or more, so only one of them is this close to its usual time.
+_TOLERANCE = 11 * 60
 
 
 def numbered_runs(calls: list[Call], window: Window) -> list[Run]:
     """Stop by stop, each call goes on from a run that has come that far, or else begins one."""
     runs: list[Run] = []
+    ends_are_marked = any(call.departure is None for call in calls)
     for arriving in _by_stop(calls):
-        pairs = _pairs(sorted(runs, key=lambda run: run[-1].ends), arriving, window)
+        pairs = _pairs(sorted(runs, key=lambda run: run[-1].ends), arriving, window, ends_are_marked)
         for run, call in pairs:
             run.append(call)
-        paired = {call.line for _, call in pairs}
-        runs += [[call] for call in arriving if call.line not in paired]
+        runs += [[call] for call in _calls_left(arriving, pairs)]
     return runs
 
 
@@ -39,36 +39,80 @@ def _by_stop(calls: list[Call]) -> list[list[Call]]:
     return [stops[key] for key in sorted(stops)]
 
 
-def _pairs(runs: list[Run], calls: list[Call], window: Window) -> Pairs:
-    if len(runs) == len(calls) and all(run[-1].ends <= call.begins for run, call in zip(runs, calls, strict=True)):
-        return list(zip(runs, calls, strict=True))
-    stations = {call.station for call in calls}
-    # A run whose last row has no departure has ended, if others have not.
-    runs = [run for run in runs if run[-1].departure is not None or run[-1].station in stations] or runs
-    in_turn = _paired(runs, calls, longest_waiting=True)
-    nearest = _paired(runs, calls, longest_waiting=False)
-    if not in_turn or _spread(in_turn) + DAY // 2 < _spread(nearest):
+def _pairs(runs: list[Run], calls: list[Call], window: Window, ends_are_marked: bool) -> Pairs:
+    """Runs take about as long from one stop to the next. Those that do not, or skip a stop, get what is left."""
+    if not runs:
+        return []
+    in_turn = _in_turn(runs, calls)
+    gaps = [call.begins - run[-1].ends for run, call in in_turn]
+    if in_turn and max(gaps) - min(gaps) <= _TOLERANCE:
         return in_turn
-    # Taking runs in turn leaves the last ones over. That is right if the extract ends before they get here.
-    usual_gap = statistics.median(_gaps(in_turn))
-    taken = {run[0].line for run, _ in in_turn}
-    rest_are_cut = all(run[-1].ends + usual_gap > window.end for run in runs if run[0].line not in taken)
-    return in_turn if rest_are_cut and _spread(in_turn) <= _spread(nearest) + _ABOUT_AS_STEADY else nearest
+    # A run whose last row has no departure has ended, if others have not.
+    stations = {call.station for call in calls if call.arrival is None}
+    runs = [run for run in runs if run[-1].departure is not None or run[-1].station in stations] or runs
+    furthest = max(run[-1].sequence or 0 for run in runs)
+    ahead = [run for run in runs if run[-1].sequence == furthest]
+    choices = [(gap, _at_gap(ahead, calls, gap)) for gap in _likeliest_gaps(ahead, calls)]
+    sound = [pairs for gap, pairs in choices if not _strands_a_run(_runs_left(ahead, pairs), gap, window, ends_are_marked)]
+    usual = next(iter([*sound, *(pairs for _, pairs in choices)]), [])
+    if in_turn and len(ahead) == len(runs) and len(usual) < len(calls) - 1:
+        return in_turn
+    return usual + _nearest(_runs_left(runs, usual), _calls_left(calls, usual))
 
 
-def _paired(runs: list[Run], calls: list[Call], longest_waiting: bool) -> Pairs:
-    """Each call with the run that has waited longest for it, or least."""
+def _in_turn(runs: list[Run], calls: list[Call]) -> Pairs:
+    """The nth call for the nth run, if there are as many of each and none would run backwards."""
+    pairs = list(zip(runs, calls, strict=False))
+    return pairs if len(runs) == len(calls) and all(run[-1].ends <= call.begins for run, call in pairs) else []
+
+
+def _likeliest_gaps(runs: list[Run], calls: list[Call]) -> list[int]:
+    """The times from a run's last row to its next that explain most calls, as the week repeats. Shortest first."""
+    ends = sorted({run[-1].ends % WEEK for run in runs})
+    # Between two legs a train only stands.
+    longest = DAY if calls[0].to_station else WEEK - DAY
+    gaps = {gap for call in calls[:7] for end in ends if (gap := (call.begins - end) % WEEK) < longest}
+    ends = [ends[-1] - WEEK, *ends, ends[0] + WEEK]
+
+    def explained(gap: int) -> int:
+        moments = [(call.begins - gap) % WEEK for call in calls]
+        return sum(bisect_left(ends, at - _TOLERANCE) < bisect_right(ends, at + _TOLERANCE) for at in moments)
+
+    counts = {gap: explained(gap) for gap in sorted(gaps)}
+    return [gap for gap in counts if counts[gap] == max(counts.values())]
+
+
+def _at_gap(runs: list[Run], calls: list[Call], gap: int) -> Pairs:
+    waiting = list(runs)
+    pairs = []
+    for call in calls:
+        place = bisect_left(waiting, call.begins - gap - _TOLERANCE, key=lambda run: run[-1].ends)
+        if place < len(waiting) and waiting[place][-1].ends <= call.begins - max(gap - _TOLERANCE, 0):
+            pairs.append((waiting.pop(place), call))
+    return pairs
+
+
+def _strands_a_run(left_over: list[Run], gap: int, window: Window, ends_are_marked: bool) -> bool:
+    """Whether a run that plainly goes on is left without its next stop, though the extract reaches that far."""
+    goes_on = [run for run in left_over if run[-1].to_station is None and (ends_are_marked or len(run) == 1)]
+    return any(run[-1].ends + gap <= window.end for run in goes_on)
+
+
+def _nearest(runs: list[Run], calls: list[Call]) -> Pairs:
+    """Each call with the run that has waited least for it."""
     waiting = list(runs)
     pairs = []
     for call in calls:
         if in_time := bisect_right(waiting, call.begins, key=lambda run: run[-1].ends):
-            pairs.append((waiting.pop(0 if longest_waiting else in_time - 1), call))
+            pairs.append((waiting.pop(in_time - 1), call))
     return pairs
 
 
-def _gaps(pairs: Pairs) -> list[int]:
-    return [call.begins - run[-1].ends for run, call in pairs]
+def _runs_left(runs: list[Run], pairs: Pairs) -> list[Run]:
+    taken = {run[0].line for run, _ in pairs}
+    return [run for run in runs if run[0].line not in taken]
 
 
-def _spread(pairs: Pairs) -> int:
-    return max(_gaps(pairs)) - min(_gaps(pairs))
+def _calls_left(calls: list[Call], pairs: Pairs) -> list[Call]:
+    taken = {call.line for _, call in pairs}
+    return [call for call in calls if call.line not in taken]
