@@ -1,5 +1,6 @@
 """The boundary that all engines share: what each is given, and how it reports."""
 
+import math
 import os
 import time
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from locoplan._network.light_arcs import LightArcs
 from locoplan._network.parking import with_parking_arcs
 from locoplan._network.space_time import Network
 from locoplan._settings import Solve
+from locoplan._solving.cpu_quota import cpu_quota
 from locoplan._solving.steady.reference import Reference
 
 # The price of a choice that cannot be made.
@@ -46,7 +48,9 @@ class Task:
 
 
 def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """How many cores this process can keep busy: those that it may run on, within its CPU quota rounded up."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(allowed, cpu_quota()))
 
 
 def make_task(network: Network, exact: LightArcs, mcf: LightArcs) -> Task:
@@ -81,6 +85,10 @@ class Bound:
 class EngineChoice:
     engine: str
     reason: str
+
+
+class SolverFailed(Exception):
+    """A solver gave up for a reason of its own, and not at a limit that it was given."""
 
 
 Message = Flow | Bound | EngineChoice | str

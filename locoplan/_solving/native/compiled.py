@@ -1,6 +1,10 @@
 """How the kernels are compiled. They allocate nothing, so they need no reference counts, which would dominate them."""
 
+import contextlib
 import hashlib
+import os
+import stat
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -9,18 +13,45 @@ import numba
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+NOWHERE_TO_CACHE = "Every solve must compile it anew, as no cache can be written. Set NUMBA_CACHE_DIR to a folder."
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))))
+_uncached: list[str] = []  # The kernels for which no cache could be kept.
 
 
 def kernel(function: Function) -> Function:
     """Called from Python, cached on disk, and free of the interpreter lock."""
     # numba's cache watches only the kernel's own file. With this in its name, a changed helper is noticed too.
     function.__qualname__ += f"_{_SOURCES.hexdigest()[:8]}"
+    cached = numba.njit(cache=True, nogil=True, **_OPTIONS)
+    # numba tries NUMBA_CACHE_DIR, the package's own folder and the user's cache, and raises if it can write to none.
+    with contextlib.suppress(RuntimeError):
+        return cast(Function, cached(function))
+    usual = numba.config.CACHE_DIR
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # There is nowhere to write the cache.
+        numba.config.CACHE_DIR = str(_private_folder())
+        return cast(Function, cached(function))
+    except (OSError, RuntimeError):
+        _uncached.append(function.__name__)
         return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def _private_folder() -> Path:
+    """A temporary folder that each of this user's runs finds again. Code is loaded from it, so it must be ours."""
+    folder = Path(tempfile.gettempdir()) / f"locoplan-kernels-{os.getuid()}"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    found = folder.lstat()
+    others_can_write = found.st_mode & (stat.S_IWGRP | stat.S_IWOTH)
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or others_can_write:
+        raise PermissionError(f"{folder} is not this user's alone")
+    return folder
+
+
+def can_cache() -> bool:
+    """Whether the kernels that have been imported will stay compiled for the next process."""
+    return not _uncached
 
 
 def inline(function: Function) -> Function:
@@ -36,6 +67,8 @@ def helper(function: Function) -> Function:
 def announcing_compilation(say: Callable[[str], None]) -> Any:
     """A context in which the first compilation, if there is one, is announced."""
     pending = ["Compiling the native engine, once, within the time limit (`locoplan compile` does it ahead of time)"]
+    if not can_cache():
+        pending = [f"Compiling the native engine, within the time limit. {NOWHERE_TO_CACHE}"]
 
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:

@@ -1,0 +1,45 @@
+"""Where compiled kernels are kept when the package and the home folder cannot be written to."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.slow
+PROGRAM = """
+from locoplan._solving.native import compiled
+
+@compiled.kernel
+def double(number):
+    return 2 * number
+
+with compiled.announcing_compilation(print):
+    print(double(21), compiled.can_cache())
+"""
+
+
+@pytest.fixture
+def run(tmp_path):
+    """A file stands in the way of each of numba's own folders, which stops root as well."""
+    (tmp_path / "program.py").write_text(PROGRAM)
+    (tmp_path / "__pycache__").touch()
+    (tmp_path / "home").touch()
+    (tmp_path / "tmp").mkdir()
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    environment |= dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(tmp_path / "home"))
+    environment["TMPDIR"] = str(tmp_path / "tmp")
+    return lambda: subprocess.check_output([sys.executable, tmp_path / "program.py"], env=environment, text=True)
+
+
+def test_a_read_only_install_compiles_once(run):
+    assert run().startswith("Compiling the native engine, once")
+    assert run() == "42 True\n"
+
+
+def test_a_folder_that_others_can_write_to_is_not_used_and_the_remedy_is_given(run, tmp_path):
+    folder = tmp_path / "tmp" / f"locoplan-kernels-{os.getuid()}"
+    folder.mkdir()
+    folder.chmod(0o777)
+    assert run().endswith("Set NUMBA_CACHE_DIR to a folder.\n42 False\n")
+    assert list(folder.iterdir()) == []
