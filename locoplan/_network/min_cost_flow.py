@@ -50,13 +50,20 @@ class MinCostFlow:
 
 def cost_scale(network: Network) -> float:
     """A power of two that makes the dearest arc's cost a whole number of about 34 bits."""
+    return float(2.0 ** np.floor(34 - np.log2(dearest_arc(network))))
+
+
+def dearest_arc(network: Network) -> float:
+    """The most that one unit can cost on one arc, light arcs included. Never quite 0."""
     costs, longest = network.settings.costs, float(network.transit.max(initial=0))
     light = (costs.relocation_per_minute + costs.light_train_per_minute) * longest
     light += costs.ownership_per_week * (2 + longest / WEEK)
-    dearest = max(light, (network.unit_cost + network.fixed_cost).max())
-    return float(2.0 ** np.floor(34 - np.log2(max(dearest, 1e-9))))
+    return max(light, float((network.unit_cost + network.fixed_cost).max()), 1e-9)
 
 
 def whole(cost: Floats, scale: float) -> Ints:
     """Rounded down, so that a bound for the whole-number costs is a bound for the true ones."""
-    return (cost * scale).astype(np.int64)
+    scaled = cost * scale
+    if not np.abs(scaled).max(initial=0) < 2.0**62:
+        raise OverflowError("a cost does not fit a whole number at this scale")
+    return scaled.astype(np.int64)

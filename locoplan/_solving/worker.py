@@ -31,14 +31,14 @@ def main() -> None:
             channel.flush()
 
     from locoplan._solving.engines import run_engine
-    from locoplan._solving.task import Incumbent
+    from locoplan._solving.task import Incumbent, SolverFailed
 
     orders = os.fdopen(os.dup(0), "rb")
     task, deadline = pickle.load(orders)
     threading.Thread(target=_exit_with_supervisor, args=(orders,), daemon=True).start()
     try:
         run_engine(Incumbent(task, send, deadline - time.time()))
-    except LocoplanError as error:
+    except (LocoplanError, SolverFailed) as error:
         send(error)
     except Exception as error:
         send(RuntimeError("".join(traceback.format_exception(error))))

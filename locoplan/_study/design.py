@@ -89,12 +89,14 @@ def _sensitivity(design: Design, week: Week) -> Iterator[Case]:
         for name in design.costs
         if name not in symbols
     ]
+    varied = [key for name in design.costs if name in symbols for key in COSTS[symbols[name]][1]]
+    dearest = max((usual[key] for key in varied), default=0.0)
     problems += [
         Problem(
             "Not a usable factor.", "Give one above 0 that keeps every cost under 1e9.", "--factors", value=str(factor)
         )
         for factor in factors
-        if not (math.isfinite(factor) and factor > 0 and factor * max(usual.values()) <= 1e9)
+        if not (math.isfinite(factor) and factor > 0 and factor * dearest <= 1e9)
     ]
     if problems or not (factors and design.costs):
         raise InputError(

@@ -63,6 +63,13 @@ def test_bad_options_are_refused(example_week, options):
         cases_of(design_from_text(*options), example_week)
 
 
+def test_a_factor_is_held_only_against_the_costs_that_it_scales():
+    week = random_week(0, costs__ownership_per_week=7500.0, costs__event_standalone=1e9)
+    assert len(cases_of(Design("sensitivity", [10.0], ["q"]), week)) == 2
+    with pytest.raises(locoplan.InputError, match="--factors"):
+        cases_of(Design("sensitivity", [10.0], ["q", "c"]), week)
+
+
 @pytest.mark.slow
 def test_a_looser_rule_never_costs_more_even_when_its_own_search_is_worse(tmp_path, monkeypatch):
     def careless_when_loose(task, **_):

@@ -7,14 +7,20 @@ import xpress
 
 from locoplan._errors import InputError, Problem
 from locoplan._solving.mip.model import Model
-from locoplan._solving.task import Bound, Incumbent
+from locoplan._solving.mip.objective import Objective
+from locoplan._solving.task import Bound, Incumbent, SolverFailed
 
 _TOO_LARGE_FOR_LICENCE = 120
 
 
 def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0) -> bool:
-    """Returns False if the model has no solution. Reports its bounds if it `proves`. Takes that `share` of the time."""
-    options, problem = best.task.options, _load(model)
+    """Returns False if the model has no solution. Reports its bounds if it `proves`. Takes that `share` of the time.
+
+    Raises SolverFailed if Xpress stops short of both its gap and its time limit.
+    """
+    options = best.task.options
+    objective = Objective.for_solver(model, best.score)
+    problem = _load(model, objective)
     problem.controls.timelimit = max(share * best.seconds_left, 0.01)
     problem.controls.miprelstop = options.gap
     # By default Xpress discards nodes that cannot improve by 0.01%, and its bound then overstates by as much.
@@ -26,7 +32,7 @@ def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0
 
     def prove(state: Any, _: object = None) -> None:
         if proves and abs(state.attributes.bestbound) < xpress.infinity:
-            best.prove(Bound(state.attributes.bestbound, "xpress"))
+            best.prove(Bound(objective.in_money(state.attributes.bestbound), "xpress"))
 
     def found(state: Any, _: object) -> None:
         best.offer(model.to_flow(np.array(state.getCallbackSolution())))
@@ -34,7 +40,7 @@ def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0
     problem.addIntsolCallback(found)
     problem.addMiplogCallback(prove)
     try:
-        _, status = problem.optimize()
+        ending, status = problem.optimize()
     except xpress.SolverError as error:
         if problem.attributes.errorcode != _TOO_LARGE_FOR_LICENCE:
             raise
@@ -42,13 +48,18 @@ def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0
         raise InputError([Problem(f"The Xpress licence is too small for this model ({error}).", remedy)]) from None
     if status in (xpress.SolStatus.OPTIMAL, xpress.SolStatus.FEASIBLE):
         best.offer(model.to_flow(np.array(problem.getSolution())))
+    reason = xpress.StopType(problem.attributes.stopstatus)
+    out_of_time = ending == xpress.SolveStatus.STOPPED and reason == xpress.StopType.TIMELIMIT
+    if not (ending == xpress.SolveStatus.COMPLETED or out_of_time) or status == xpress.SolStatus.UNBOUNDED:
+        statuses = f"solve status {ending.name}, stop status {reason.name}, solution status {status.name}"
+        raise SolverFailed(f"Xpress gave up: {statuses}. Try another solve.engine.")
     if status == xpress.SolStatus.INFEASIBLE:
         return False
     prove(problem)
     return True
 
 
-def _load(model: Model) -> Any:
+def _load(model: Model, objective: Objective) -> Any:
     matrix, lower, upper = model.constraints()
     problem = xpress.problem()
     problem.setOutputEnabled(False)
@@ -56,7 +67,7 @@ def _load(model: Model) -> Any:
         "locoplan",
         rowtype=np.where(lower == upper, "E", "L").tolist(),
         rhs=upper,
-        objcoef=model.cost,
+        objcoef=objective.cost,
         start=matrix.indptr,
         rowind=matrix.indices,
         rowcoef=matrix.data,
@@ -65,5 +76,5 @@ def _load(model: Model) -> Any:
         coltype=["I"] * len(model.cost),
         entind=np.arange(len(model.cost)),
     )
-    problem.chgObj([-1], [-model.network.constant_cost])  # Xpress keeps the constant as a right-hand side.
+    problem.chgObj([-1], [-objective.constant])  # Xpress keeps the constant as a right-hand side.
     return problem

@@ -7,7 +7,12 @@ import numpy as np
 from locoplan._arrays import Bools, Floats, Ints
 from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
+from locoplan._network.min_cost_flow import dearest_arc
 from locoplan._network.space_time import Network
+
+# One change saves nowhere near this many times the dearest arc's cost, so a higher charge would rank plans no
+# differently. It would overflow the circulations' whole numbers, and drown the plan's own cost in the sum.
+_HIGHEST_CHARGE = 1024
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Reference:
     def of(network: Network, units: Floats, carried: Flow, cost: float, hold: bool) -> "Reference":
         gain = _gains(network, units)
         known = ~np.isnan(gain)
+        cost = min(cost, _HIGHEST_CHARGE * dearest_arc(network))
         return Reference(np.nan_to_num(gain).astype(np.int64), known, carried.light, carried.light_units, cost, hold)
 
     def units_on(self, arcs: LightArcs) -> Ints:

@@ -1,0 +1,85 @@
+"""The least and the greatest costs that the settings allow."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from locoplan._network.flow import arc_flows, flow_cost
+from locoplan._network.min_cost_flow import whole
+from locoplan._plan.build import build_plan
+from locoplan._plan.previous import following
+from locoplan._plan.stored import StoredPlan
+from locoplan._settings import Costs
+from locoplan._solving.mip import highs_engine
+from locoplan._solving.mip.model import build_model
+from locoplan._solving.task import Incumbent
+from tests.solving.change_rows import with_changes
+from tests.solving.test_mip import needs_xpress
+from tests.solving.test_steady import without_a_run
+from tests.weeks import by_engine, by_mip, plan_of, random_week, solution_of, task_of
+
+SLOW = pytest.mark.slow
+MIP_ENGINES = ["highs", pytest.param("xpress", marks=needs_xpress)]
+
+
+def week_costing(factor, **settings):
+    costs = {f"costs__{name}": usual * factor for name, usual in Costs().model_dump().items()}
+    return random_week(4, **costs | settings)
+
+
+@pytest.fixture(scope="module")
+def usual():
+    return by_mip(task_of(week_costing(1)))
+
+
+@pytest.mark.parametrize("engine", MIP_ENGINES)
+@pytest.mark.parametrize("factor", [1e-12, *(pytest.param(factor, marks=SLOW) for factor in (1e-300, 1e-6, 1e5))])
+def test_the_unit_of_money_changes_neither_the_optimum_nor_its_proof(usual, engine, factor):
+    best = by_engine(task_of(week_costing(factor, solve__engine=engine)))
+    assert best.cost / factor == pytest.approx(usual.cost, rel=1e-9)
+    assert best.bound.value / factor == pytest.approx(usual.cost, rel=1e-6)
+
+
+@SLOW
+@pytest.mark.parametrize("engine", [*MIP_ENGINES, "native"])
+@pytest.mark.parametrize("others", [1, 1e-12])
+@pytest.mark.parametrize("dear", ["ownership_per_week", "relocation_per_minute", "event_standalone"])
+def test_no_bound_exceeds_a_plan_when_one_cost_dwarfs_the_others(usual, engine, others, dear):
+    week = week_costing(others, solve__engine=engine, solve__work_limit=0.05, **{f"costs__{dear}": 1e9})
+    best = by_engine(task_of(week))
+    network = best.task.network
+    another = flow_cost(network, usual.flow, arc_flows(network, usual.flow))
+    assert best.bound.value <= min(another, best.cost) * (1 + 1e-9)
+    assert best.cost <= another * (1.01 if engine == "native" else 1 + 1e-9)
+
+
+@pytest.mark.parametrize("factor", [1e-6, *(pytest.param(factor, marks=SLOW) for factor in (0, 1e-3, 1))])
+def test_the_highest_cost_per_change_gives_the_fewest_changes_and_then_the_least_cost(factor):
+    def following_a_cancellation(factor, cost_per_change):
+        week = week_costing(
+            factor, steady__cost_per_change=cost_per_change, solve__engine="native", solve__work_limit=0.1
+        )
+        changed = without_a_run(week)
+        return changed, following(task_of(changed), changed, previous, hold=False)
+
+    before = plan_of(week_costing(1))
+    previous = StoredPlan(Path("before"), before.tables, before.summary)
+    # At the usual costs, a change that costs more than a whole plan is made only if it must be.
+    _, task = following_a_cancellation(1, 2 * before.total_cost)
+    exact = Incumbent(task, lambda _: None, 60)
+    highs_engine.solve(with_changes(build_model(task.network, task.arcs), task.reference), exact, proves=False)
+    fewest = task.reference.changes(task.network, exact.flow)
+
+    week, task = following_a_cancellation(factor, 1e9)
+    best = by_engine(task)
+    assert task.reference.changes(task.network, best.flow) == fewest > 0
+    assert best.cost <= 1.01 * factor * exact.cost
+    steady = build_plan(week, task.network, solution_of(best), previous).summary["steady"]
+    assert steady["cost"] == 1e9 * steady["changes"]
+
+
+@pytest.mark.parametrize("cost", [1e19, -1e19, np.inf, np.nan])
+def test_a_cost_too_large_for_a_whole_number_is_never_wrapped_round(cost):
+    with pytest.raises(OverflowError):
+        whole(np.array([1.0, cost]), 1)
