@@ -1,14 +1,22 @@
-"""Run the SQL files in a private, in-memory DuckDB."""
+"""Run the SQL files in a private, in-memory DuckDB, and write and read DuckDB files at any path."""
 
-from collections.abc import Mapping
+import contextlib
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator, Mapping
 from importlib.resources import files
+from pathlib import Path
 from typing import Self
 
 import duckdb
 import pandas as pd
 import pyarrow as pa
 
+_Config = dict[str, str | bool | int | float | list[str]]
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+# DuckDB takes ? for the start of a query and \ for a separator, and refuses a name that is not UTF-8.
+_MISREAD = re.compile(r"[?\\\ud800-\udfff]")
 
 
 class Database:
@@ -39,3 +47,37 @@ class Database:
 
     def __exit__(self, *_: object) -> None:
         self._connection.close()
+
+
+@contextlib.contextmanager
+def new_database(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A DuckDB file to fill. It is whole, and at `path`, once the block has ended."""
+    # In the default format, DuckDB 1.x could not open the file.
+    config: _Config = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
+    with _stand_in(path) as plain:
+        with duckdb.connect(plain or path.absolute(), config=config) as database:
+            yield database
+            database.execute("CHECKPOINT")
+        if plain:
+            shutil.copyfile(plain, path)
+
+
+@contextlib.contextmanager
+def stored_database(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A DuckDB file, to read only. Its views can reach no other file."""
+    config: _Config = {**OFFLINE, "enable_external_access": False}
+    with _stand_in(path) as plain:
+        if plain:
+            shutil.copyfile(path, plain)
+        with duckdb.connect(plain or path.absolute(), read_only=True, config=config) as database:
+            yield database
+
+
+@contextlib.contextmanager
+def _stand_in(path: Path) -> Iterator[Path | None]:
+    """A temporary path to use instead, if DuckDB would misread this one. A link would not do, as DuckDB follows it."""
+    if not _MISREAD.search(f"{path.absolute()}{path.resolve()}"):
+        yield None
+        return
+    with tempfile.TemporaryDirectory(prefix="locoplan-") as folder:
+        yield Path(folder) / "plan.duckdb"

@@ -20,9 +20,10 @@ def run_study(
     log_description(week)
     if broker:
         from locoplan.pipelines import cluster
+        from locoplan.pipelines.broker import check_broker
         from locoplan.pipelines.resources import Project
 
-        cluster.check_broker(broker)
+        check_broker(broker)
     space = Workspace.prepare(week, design, out)
     if not broker:
         warm_up()
@@ -34,7 +35,7 @@ def run_study(
                 )
                 return cluster.run_on_workers(project, design, broker)
             solve_here(space)
-        return publish_study(space, out)
+        return publish_study(space, out.absolute())  # pandas would take a leading ~ for the home folder.
     except KeyboardInterrupt:
         logging.getLogger("locoplan").warning("Finished solves are kept. Run the same command again to resume.")
         raise

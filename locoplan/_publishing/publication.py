@@ -18,7 +18,7 @@ from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import with_rotations
 from locoplan._solving.task import make_task
-from locoplan._sql import OFFLINE
+from locoplan._sql import new_database
 
 
 def publish_plan(plan: Plan, out: Path, report: bytes | None = None, workbook: bytes | None = None) -> Path:
@@ -34,20 +34,19 @@ def write_plan(plan: Plan, folder: Path, report: bytes, workbook: bytes | None =
     (folder / "report.html").write_bytes(report)
     (folder / "plan.xlsx").write_bytes(workbook or plan_workbook(plan))
     try:
-        # In the default format, DuckDB 1.x could not open the file.
-        with duckdb.connect(
-            folder.absolute() / "plan.duckdb", config={**OFFLINE, "storage_compatibility_version": "v1.0.0"}
-        ) as database:
+        with new_database(folder / "plan.duckdb") as database:
             for name, frame in plan.tables.items():
                 table = pa.Table.from_pandas(frame, preserve_index=False)
-                frame.to_csv(folder.absolute() / f"{name}.csv", index=False, lineterminator="\n")
-                pyarrow.parquet.write_table(table, folder.absolute() / f"{name}.parquet")
+                # Given a path, these libraries look in it for ~ and for a URL's scheme, and need it to be UTF-8.
+                with (folder / f"{name}.csv").open("wb") as file:
+                    frame.to_csv(file, index=False, lineterminator="\n")
+                with (folder / f"{name}.parquet").open("wb") as file:
+                    pyarrow.parquet.write_table(table, file)
                 database.from_arrow(table).create(name)
-            database.execute("CHECKPOINT")
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         raise OSError(str(error)) from error
     for name, frame in plan._certificate.items():
-        frame.to_parquet(folder.absolute() / f"{name}.parquet", index=False, compression="zstd")
+        (folder / f"{name}.parquet").write_bytes(frame.to_parquet(index=False, compression="zstd"))
     (folder / "summary.json").write_text(json.dumps(plan.summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
     if plan._week.settings.solve.export_mps:
         _export_model(plan, folder / "model.mps")
