@@ -2,65 +2,67 @@
 
 import contextlib
 import os
+import socket
 from dataclasses import asdict
-from importlib.util import find_spec
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import dagster as dg
+from dagster._core.errors import DagsterExecutionInterruptedError
 
 from locoplan._errors import InputError, LocoplanError, Problem
 from locoplan._solving.task import cores
 from locoplan._study.design import Design
 from locoplan._warm_up import warm_up
+from locoplan.pipelines.broker import check_broker
 from locoplan.pipelines.home import dagster_home
 from locoplan.pipelines.resources import Project
 from locoplan.pipelines.run_once import QUIET
 
 
-def check_broker(broker: str) -> None:
-    if not (find_spec("dagster_celery") and find_spec("redis")):
-        raise InputError([Problem("A broker needs the cluster extra.", "Install it: pip install '.[cluster]'")])
-    import redis
-
-    try:
-        with redis.Redis.from_url(broker, socket_connect_timeout=10, socket_timeout=10) as connection:
-            connection.ping()
-    except (redis.RedisError, ValueError) as error:
-        where = broker.rpartition("@")[2] if "@" in broker else urlsplit(broker).netloc or broker
-        raise InputError(
-            [Problem(f"Cannot reach Redis at {where}: {error}", "Start it, or correct --broker.")]
-        ) from None
-
-
 def run_on_workers(project: Project, design: Design, broker: str) -> Path:
-    """Returns the publication. Waits for as long as it takes workers to appear."""
+    """Returns the publication. Waits for as long as it takes workers to appear; SIGINT or SIGTERM ends the wait."""
     os.environ["LOCOPLAN_BROKER"] = broker
-    name, options = f"study_{design.kind}", {key: value for key, value in asdict(design).items() if key != "kind"}
+    options = {key: value for key, value in asdict(design).items() if key != "kind"}
     config = {
         **QUIET,
         "resources": {"project": {"config": project.model_dump(exclude_none=True)}},
         "ops": {f"prepare_{design.kind}": {"config": options}},
     }
     job = dg.build_reconstructable_job(
-        "locoplan.pipelines.definitions", "job_named", (name,), reconstructor_working_directory="/"
+        __name__, "job_on_workers", (f"study_{design.kind}",), reconstructor_working_directory="/"
     )
     home = os.environ.get("DAGSTER_HOME") or str(dagster_home(Path(project.out)))
     with dg.DagsterInstance.from_config(home) as instance, dg.execute_job(job, instance, run_config=config) as result:
         if result.success:
             return Path(result.output_for_node("publish"))
         errors = [event.step_failure_data.error for event in result.get_step_failure_events()]
+        errors += [event.job_failure_data.error for event in result.all_events if event.is_job_failure]
+    if any(error and error.cls_name == DagsterExecutionInterruptedError.__name__ for error in errors[-1:]):
+        raise KeyboardInterrupt
     reason = next((f" {(error.cause or error).message.strip()}" for error in errors if error), "")
     raise LocoplanError(f"The study did not finish; run it again to resume.{reason}")
 
 
+def job_on_workers(name: str) -> dg.JobDefinition:
+    """How the command, and each worker, finds a study's job."""
+    from locoplan.pipelines.definitions import job_named
+    from locoplan.pipelines.worker_executor import worker_executor
+
+    return job_named(name).with_executor_def(worker_executor(os.environ["LOCOPLAN_BROKER"]))
+
+
 def run_worker(broker: str, slots: int | None, lost_after: int) -> None:
-    check_broker(broker)
-    os.environ["LOCOPLAN_BROKER"] = broker
+    """Returns once a signal has stopped it. Raises LocoplanError if it ends in any other way."""
+    _check_options(slots, lost_after)
+    url = check_broker(broker)
+    os.environ["LOCOPLAN_BROKER"] = url
+    from celery.signals import worker_shutting_down
     from dagster_celery.make_app import make_app
     from dagster_celery.tasks import create_task
 
-    app = make_app({"broker": broker, "backend": broker})
+    from locoplan.pipelines.lease import LeasedStep
+
+    app = make_app({"broker": url, "backend": url})
     # A step is acknowledged only when it ends, so that Redis hands a dead worker's step to another.
     app.conf.update(
         task_acks_late=True,
@@ -68,16 +70,29 @@ def run_worker(broker: str, slots: int | None, lost_after: int) -> None:
         worker_prefetch_multiplier=1,
         broker_transport_options={"visibility_timeout": lost_after},
     )
-    create_task(app)
+    create_task(app, base=LeasedStep)
     warm_up()
-    name = f"locoplan-{os.getpid()}@%h"
+    # Celery's own exit code is the same after Ctrl-C as after a failure.
+    signals: list[str] = []
+    worker_shutting_down.connect(lambda sig, **_: signals.append(sig), weak=False)
+    worker = app.Worker(
+        hostname=f"locoplan-{os.getpid()}@{socket.gethostname()}",
+        concurrency=slots or cores(),
+        loglevel="WARNING",
+        without_mingle=True,
+    )
     with contextlib.suppress(SystemExit):
-        app.worker_main(
-            [
-                "worker",
-                "--loglevel=WARNING",
-                "--without-mingle",
-                f"--concurrency={slots or cores()}",
-                f"--hostname={name}",
-            ]
-        )
+        worker.start()
+    if not signals:
+        raise LocoplanError("The worker failed, for the reason above. Another can take over its steps.")
+
+
+def _check_options(slots: int | None, lost_after: int) -> None:
+    problems = []
+    if slots is not None and slots < 0:
+        problems.append(Problem("Not a count of solves.", "Give 1 or more.", "--slots", value=str(slots)))
+    if lost_after < 1:
+        remedy = "Give more seconds than a solve's time limit."
+        problems.append(Problem("Too short.", remedy, "--lost-after", value=str(lost_after)))
+    if problems:
+        raise InputError(problems)

@@ -2,9 +2,6 @@
 
 import os
 import signal
-import socket
-import subprocess
-import time
 
 import pandas as pd
 import psutil
@@ -13,30 +10,9 @@ import pytest
 from locoplan.pipelines.cli import main
 from tests.browser import opened
 from tests.pipelines.test_cli import COMMAND
+from tests.study.services import start_redis, wait_for
 
 pytestmark = pytest.mark.slow
-
-
-def wait_for(condition, seconds):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.1)
-
-
-@pytest.fixture
-def start(tmp_path):
-    started = []
-
-    def begin(*command):
-        started.append(subprocess.Popen([str(part) for part in command], cwd=tmp_path, start_new_session=True))
-        return started[-1]
-
-    yield begin
-    for process in reversed(started):
-        if process.poll() is None:
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
 
 
 def is_solving(worker):
@@ -47,11 +23,7 @@ def is_solving(worker):
 
 
 def test_a_study_outlives_a_worker_that_is_killed_in_mid_solve(start, example, tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    start("redis-server", "--bind", "127.0.0.1", "--port", port, "--save", "", "--loglevel", "warning")
-    wait_for(lambda: subprocess.run(["redis-cli", "-p", str(port), "ping"], capture_output=True).returncode == 0, 30)
-    broker = ["--broker", f"redis://127.0.0.1:{port}"]
+    broker = ["--broker", f"redis://127.0.0.1:{start_redis(start)}"]
     doomed, _ = (start(COMMAND, "worker", *broker, "--slots", 1, "--lost-after", 30) for _ in range(2))
     options = ["--costs", "e", "--factors", "0.5,1,2", "--time-limit", 4, "--set", "solve.engine=highs"]
     study = start(COMMAND, "study", "sensitivity", example, "--out", tmp_path / "out", *broker, *options)
