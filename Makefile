@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint types docs lock test-slow test-services
+.PHONY: demo test lint types docs lock test-slow test-services test-lowest
 
 demo: .venv/installed
 	$(BIN)/locoplan plan locoplan/example --out out
@@ -9,9 +9,24 @@ demo: .venv/installed
 test: .venv/installed
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
-# The slow tests: whole commands, and those that need redis-server or chromium on PATH.
+# The slow tests: whole commands, and those that need redis-server, openssl or chromium on PATH.
 test-slow test-services: .venv/installed
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
+
+# Install the package beside the lowest versions that pyproject.toml allows, and plan the example with each engine.
+test-lowest:
+	set -e; stage=$$(mktemp -d); trap 'rm -rf "$$stage"' EXIT; \
+	  $(PYTHON) .ci/lowest.py > "$$stage/lowest.txt"; \
+	  $(PYTHON) -m venv "$$stage/venv"; \
+	  "$$stage/venv/bin/python" -m pip install -q --no-compile -r "$$stage/lowest.txt" .; \
+	  cd "$$stage"; unset PYTHONPATH; PATH="$$stage/venv/bin:$$PATH"; \
+	  locoplan init week; \
+	  for engine in auto highs native; do \
+	    locoplan plan week --out $$engine --set solve.engine=$$engine --set solve.work_limit=1; \
+	    locoplan verify $$engine/latest; \
+	  done; \
+	  locoplan study methods week --out study --set solve.engine=native --set solve.work_limit=1; \
+	  python -c 'import locoplan.pipelines.definitions, locoplan.pipelines.worker_executor'
 
 lint: .venv/installed
 	$(BIN)/ruff check .
