@@ -7,13 +7,12 @@ import tempfile
 from collections.abc import Iterator, Mapping
 from importlib.resources import files
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import duckdb
 import pandas as pd
 import pyarrow as pa
 
-_Config = dict[str, str | bool | int | float | list[str]]
 OFFLINE = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 # DuckDB takes ? for the start of a query and \ for a separator, and refuses a name that is not UTF-8.
 _MISREAD = re.compile(r"[?\\\ud800-\udfff]")
@@ -53,7 +52,7 @@ class Database:
 def new_database(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     """A DuckDB file to fill. It is whole, and at `path`, once the block has ended."""
     # In the default format, DuckDB 1.x could not open the file.
-    config: _Config = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
+    config: dict[str, Any] = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
     with _stand_in(path) as plain:
         with duckdb.connect(plain or path.absolute(), config=config) as database:
             yield database
@@ -63,14 +62,12 @@ def new_database(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
 
 
 @contextlib.contextmanager
-def stored_database(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A DuckDB file, to read only. Its views can reach no other file."""
-    config: _Config = {**OFFLINE, "enable_external_access": False}
+def readable_database(path: Path) -> Iterator[Path]:
+    """Where DuckDB can read that file: at its own path, or else in a temporary copy."""
     with _stand_in(path) as plain:
         if plain:
             shutil.copyfile(path, plain)
-        with duckdb.connect(plain or path.absolute(), read_only=True, config=config) as database:
-            yield database
+        yield plain or path.absolute()
 
 
 @contextlib.contextmanager

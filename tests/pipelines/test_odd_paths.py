@@ -3,12 +3,13 @@
 import json
 from pathlib import Path
 
+import duckdb
 import pandas as pd
 import pytest
 
 import locoplan
 from locoplan._example import write_example
-from locoplan._sql import new_database, stored_database
+from locoplan._sql import new_database, readable_database
 from tests.pipelines.test_cli import run
 
 NAMES = ["a?b=c", "a#b", "a%20b", "a*", "a[1]", "it's", 'a"b', "~", "a:b", " a b ", "a\\b", "key=value", "é"]
@@ -33,7 +34,7 @@ def test_a_database_is_written_and_read_where_it_is_asked_for(name):
         database.execute("CREATE TABLE answer AS SELECT 42")
     Path("link").symlink_to(name)
     for way in (path, Path("link/plan.duckdb")):
-        with stored_database(way) as database:
+        with readable_database(way) as file, duckdb.connect(file, read_only=True) as database:
             assert database.table("answer").fetchall() == [(42,)]
     assert set(Path().iterdir()) == {path.parent, Path("link")}
     assert list(path.parent.iterdir()) == [path]
@@ -41,7 +42,7 @@ def test_a_database_is_written_and_read_where_it_is_asked_for(name):
 
 def test_a_solved_plan_is_not_lost(example_plan):
     folder = locoplan.publish(example_plan, ALL_AT_ONCE)
-    with stored_database(folder / "plan.duckdb") as database:
+    with readable_database(folder / "plan.duckdb") as file, duckdb.connect(file, read_only=True) as database:
         assert len(database.table("assignments")) == len(example_plan.tables["assignments"])
 
 

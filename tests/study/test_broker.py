@@ -127,7 +127,7 @@ def test_a_study_runs_over_tls_whatever_celerys_own_variables_say(start, certifi
     for name in ("BROKER_URL", "BROKER_READ_URL", "BROKER_WRITE_URL", "RESULT_BACKEND"):
         monkeypatch.setenv(f"CELERY_{name}", other)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    out = tmp_path / "out"
+    out = tmp_path / "out?a=b %20[1]"
     study = start(COMMAND, "study", "methods", example, "--out", out, "--broker", url, *QUICK, log="study.log")
     worker = start(COMMAND, "worker", "--broker", url, "--slots", 1, log="worker.log")
     assert study.wait(300) == 0, (tmp_path / "study.log").read_text()
