@@ -21,6 +21,7 @@ class Served:
     def link(self, file: Path, out: Path, out_url: str | None) -> str:
         """The address of a file in a run's output folder `out`. A URL that the run was given is taken at its word."""
         file = file.absolute()
+        out_url = out_url or self.url
         if not out_url:
             return file.as_uri()
         inside = file.relative_to(out.absolute())

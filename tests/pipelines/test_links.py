@@ -13,7 +13,7 @@ REPORT = "plans/one/report.html"
         ("out/trial #2", URL, f"{URL}/trial%20%232/{REPORT}"),
         ("other", "http://localhost/mine/", f"http://localhost/mine/{REPORT}"),
         ("other", URL, "the file"),
-        ("out", None, "the file"),
+        ("out", None, f"{URL}/{REPORT}"),
     ],
 )
 def test_a_link_leads_to_the_runs_own_folder(tmp_path, monkeypatch, out, out_url, expected):
@@ -21,6 +21,10 @@ def test_a_link_leads_to_the_runs_own_folder(tmp_path, monkeypatch, out, out_url
     file = tmp_path / out / REPORT
     link = Served(tmp_path / "out", URL).link(file, tmp_path / out, out_url)
     assert link == (file.as_uri() if expected == "the file" else expected)
+
+
+def test_a_folder_that_is_not_served_gets_a_link_to_the_file(tmp_path):
+    assert Served(tmp_path, None).link(tmp_path / REPORT, tmp_path, None) == (tmp_path / REPORT).as_uri()
 
 
 def test_the_uis_own_server_is_led_to_another_folder(tmp_path, monkeypatch):

@@ -16,6 +16,7 @@ from pathlib import Path
 import dagster as dg
 import psutil
 import pytest
+import yaml
 from playwright.sync_api import sync_playwright
 
 from locoplan._plan.stored import read_stored
@@ -121,12 +122,16 @@ def test_a_study_is_launched_in_a_browser_and_its_report_is_a_link_away(tmp_path
     input, out = unpack(tmp_path)
     with started(input, out) as ui, sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.set_default_timeout(PATIENCE_SECONDS * 1000)
+        page.set_default_timeout(180_000)
         page.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort())
         page.goto(f"{ui.url}/locations/locoplan/jobs/study_methods/playground")
         page.get_by_text("keep_on_interrupt").first.wait_for()
-        config = "resources: {project: {config: {out: trial, overrides: [solve.threads=2]}}}"
-        page.locator(".CodeMirror").evaluate("(editor, text) => editor.CodeMirror.setValue(text)", config)
+        editor = page.locator(".CodeMirror")
+        config = yaml.safe_load(editor.evaluate("editor => editor.CodeMirror.getValue()"))
+        assert "ops" not in config  # The other studies' options are not offered.
+        config["resources"]["project"]["config"] |= {"out": "trial", "overrides": ["solve.threads=2"]}
+        editor.evaluate("(editor, text) => editor.CodeMirror.setValue(text)", yaml.safe_dump(config))
+        page.wait_for_function("() => Object.values(localStorage).some(saved => saved.includes('out: trial'))")
         page.get_by_role("button", name="Launch Run").click()
         assert ui.finished_runs(1, pipelineName="study_methods")[0]["status"] == "SUCCESS"
 
