@@ -10,6 +10,7 @@ from locoplan._errors import Problem
 from locoplan._reading.columns import mapping_lines, missing_columns, positions
 from locoplan._reading.grids import HEADER_WITHIN, Row
 from locoplan._reading.hints import header_words, suggested_by_name
+from locoplan._spellings.fault import Fault
 from locoplan._spellings.weekdays import LANGUAGES, weekday
 
 _WORDS_BESIDE_A_WEEKDAY = re.compile(r"\b(train|runs?|running|operates?|op|on|is|days?|flag|ind)\b")
@@ -69,15 +70,30 @@ def missing_column_problems(
     found = positions(table, header.cells, mapping)
     mapped = [name for name, theirs in mapping.items() if theirs and name not in found]
     missing = list(dict.fromkeys([*missing_columns(table, found, hints), *mapped]))
-    if missing:
+    if missing and not found and (shape := _other_shape(header.cells)):
+        yield Problem(*shape, file, header.lines[-1])
+    elif missing:
         used = {place for places in found.values() for place in places}
         spare = [cell[:40] for place, cell in enumerate(header.cells) if cell and place not in used]
-        message = f"No column {', '.join(mapping.get(name) or name for name in missing)}."
+        wanted = [f"{mapping[name]} (for {name})" if mapping.get(name) else name for name in missing]
+        message = f"No column {', '.join(wanted)}."
         if spare:
             message += f" Headers not in use: {', '.join(spare[:30])}."
         lines = mapping_lines(table, dict.fromkeys(missing, "its header") | dict(hints))
         remedy = f"Add what is missing, or check these lines and paste them into settings.toml:{lines}"
         yield Problem(message, remedy, file, header.lines[-1])
+
+
+def _other_shape(cells: list[str]) -> Fault | None:
+    """Why a row in which nothing is recognised is no header at all."""
+    if any(re.fullmatch(r"\d\d?:\d\d(:\d\d)?", cell) for cell in cells):
+        return Fault("The table has no header row.", "Add a first row with the names of its columns.")
+    if sum(bool(re.fullmatch(r"\D{0,4}\d+", cell)) for cell in cells) > max(2, len(cells) / 2):
+        return Fault(
+            "The table seems to have a column for each train or station, as a printed timetable or a matrix does.",
+            "Give it a row for each stop, leg or link instead, under a header.",
+        )
+    return None
 
 
 def _joined(table: str, upper: list[str], lower: list[str], mapping: Mapping[str, str]) -> list[str]:

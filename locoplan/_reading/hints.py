@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from locoplan._reading.columns import ALL_COLUMNS, is_by_leg, plain
 from locoplan._spellings.day_names import named_days
 from locoplan._spellings.running_days import parse_running_days
+from locoplan._spellings.time_numbers import NUMBER
 from locoplan._spellings.times import Time, parse_dates, parse_times
 from locoplan._spellings.weekdays import ENGLISH, unaccented
 from locoplan._spellings.words import DayOffset, day_offset, railcar_work
@@ -24,9 +25,16 @@ _ARRIVAL = r"(?=.*(\b(arr|ank|aank|przyj|lleg|cheg)|\b(eta|sta|in|to|end|dest|de
 _DEPARTURE = r"(?=.*(\b(dep(?!ot)|abf|avg|vertrek|odj|salida|part|leav)|\b(etd|std|out|from|start|origin)\b))"
 _DAY = r".*(days?|offset|tag|jour|dia|dow)\b"
 _DATE = r".*(date|datum|fecha|\bdata|\bdt)\b"
-_PLACE = r"(station|stop|\bstn|\bloc\b|location|place|yard|tiploc|stanox|bahnhof|gare|stacja|stazione|estac|terminal)"
-_ORIGIN = r".*\b(from|orig|source|src|von|start|dep(art\w*)?(?= ?" + _PLACE + "))"
-_DESTINATION = r".*\b(to\b|dest|dst|nach|ziel|end|arr(iv\w*)?(?= ?" + _PLACE + "))"
+_PLACE = (
+    r"(station|stop|\bstn|\bloc\b|location|place|city|yard|tiploc|stanox|bahnhof|gare|stacja|stazione|estac|terminal)"
+)
+_ORIGIN = rf".*\b(from|orig|source|src|von|start|dep(art\w*)?( ?{_PLACE}|$))"
+_DESTINATION = rf".*\b(to\b|dest|dst|nach|ziel|end|arr(iv\w*)?( ?{_PLACE}|$))"
+_TRAIN = (
+    r"(?!.*\b(name|type|class|stop|station)\b).*\b(train|trein|zug|pociag|tren|symbol|trip|service|svc|headcode)"
+    r"|((route|run) )?id$"
+)
+_NO_OTHER_SUBJECT = rf"(?!.*({_PLACE}|\b(id|code|days?|offset|platform|track)\b)|(from|to|origin|dest\w*)$)"
 _VALIDITY = r"(?=.*(valid|effective|\beff\b|gultig|period|season|runs|timetable))"
 
 
@@ -44,7 +52,7 @@ def _between(low: float, high: float) -> Callable[[Values], bool]:
 
 def _are_times(values: Values) -> bool:
     times, _ = parse_times(values, "day-first")
-    return _share(lambda value: isinstance(times[value], Time))(values)
+    return _share(lambda value: isinstance(times[value], Time) or NUMBER.fullmatch(value))(values)
 
 
 def _are_dates(values: Values) -> bool:
@@ -91,9 +99,7 @@ class _Look:
 
 
 _LOOKS = {
-    "train_id": _Look(
-        r".*\b(train|trein|zug|pociag|tren|treno|symbol|trip|service|svc|headcode)(?! ?(name|type|class))"
-    ),
+    "train_id": _Look(_TRAIN),
     "stop_sequence": _Look(
         r".*(\b(seq|ord|order|lfd|lp|sn|islno)\b|sequence|(stop|leg) ?(no|num|index))", _between(0, 9999)
     ),
@@ -101,21 +107,21 @@ _LOOKS = {
     "to_station": _Look(_DESTINATION),
     "from_terminal": _Look(_ORIGIN),
     "to_terminal": _Look(_DESTINATION),
-    "station_id": _Look(rf".*{_PLACE}|(code|id)$"),
+    "station_id": _Look(rf"(?!.*\b(train|trip)\b|{_ORIGIN}|{_DESTINATION}).*{_PLACE}|(code|id)$"),
     "days": _Look(r".*(days?|freq|\bdow|tage?\b|jours|dias|runs|week)", _are_running_days, _are_plainly_days),
     "valid_from": _Look(
         rf"{_VALIDITY}(?!.*\b(to|until|till|end|bis|thru)\b)|(start|first|from) ?date|date ?from", _are_dates
     ),
     "valid_to": _Look(rf"{_VALIDITY}|.*(expir|until)|(end|last|to) ?date|date ?to", _are_dates),
-    "arrival_time": _Look(_ARRIVAL, _are_times),
-    "departure_time": _Look(_DEPARTURE, _are_times),
+    "arrival_time": _Look(_NO_OTHER_SUBJECT + _ARRIVAL, _are_times),
+    "departure_time": _Look(_NO_OTHER_SUBJECT + _DEPARTURE, _are_times),
     "arrival_day": _Look(rf"{_ARRIVAL}{_DAY}|.*(next ?day|overnight|offset|plus ?days?)", _are_later_days),
     "departure_day": _Look(rf"{_DEPARTURE}{_DAY}|(journey |route )?day( (no|number|count))?$", _are_later_days),
     "arrival_date": _Look(_ARRIVAL + _DATE, _are_dates),
     "departure_date": _Look(_DEPARTURE + _DATE, _are_dates),
     "date": _Look(rf"(?!.*(export|print|creat|updat|modif|chang|load))({_DATE}|.*(day|tag)\b)", _are_dates),
     "locomotives": _Look(
-        r"(?!.*\b(type|class|id|group)\b).*\b(loco|lok|engine|units?\b|power|traction|consist)", _between(0, 20)
+        r"(?!.*\b(type|class|id|group)\b).*\b(loco|lok|engine|units\b|power|traction|consist)", _between(0, 20)
     ),
     "hp_per_ton": _Look(r".*\b(hpt|hp ?(per )?t|power ratio)", _between(0, 20)),
     "tons": _Look(r".*\b(ton|weight|gewicht|masa|poids|gross|trailing|load\b)", _between(0, 10**8)),

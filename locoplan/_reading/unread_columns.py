@@ -9,7 +9,7 @@ from locoplan._reading.hints import Values, header_words
 from locoplan._spellings.words import yes_or_no
 
 _CANCELLED = re.compile(r"cancel|annul|ausfall|odwol|deleted|withdrawn|inactive|suspended|not running")
-_SEASON = re.compile(r"season|saison|timetable|fahrplan|\b(period|version|variant|scenario|week( no| number)?)$")
+_SEASON = re.compile(r"season|saison|timetable|fahrplan|\b(period|version|variant|scenario)$|^week( no| number)?$")
 _HORSEPOWER = re.compile(r"horse ?power|^(required |total )?(hp|kw)( required| req)?$")
 _DURATION = re.compile(r"duration|dauer|fahrzeit|(travel|running|run|journey|transit) (time|hours|minutes)")
 _PER_DAY = {r"\b(h|hrs|hours?)\b": 24, r"\bmin": 1440, r"\bsec": 86400}

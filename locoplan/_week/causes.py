@@ -1,5 +1,6 @@
 """One cause is one problem, however many rows it spoils."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,13 +13,15 @@ _FEW = 10
 _MANY = 100
 _SHARE_OF_THE_ROWS = 1 / 3
 _LISTED = 25
+_NAMES_A_SETTING = re.compile(r"input\.time_unit|schedule\.(date_order|week_of|time_zone|default_days)")
 
 
 def by_cause(problems: list[Problem], rows: int) -> list[Problem]:
     """The problems of a table of that many rows, with those that share a cause as one."""
     kinds = defaultdict(list)
     for problem in dict.fromkeys(map(_naming_formulas, problems)):
-        kinds[problem.file, problem.column, problem.remedy].append(problem)
+        column = None if _NAMES_A_SETTING.search(problem.remedy) else problem.column
+        kinds[problem.file, column, problem.remedy].append(problem)
     return [problem for kind in kinds.values() for problem in _merged(kind, rows)]
 
 
@@ -28,8 +31,9 @@ def _naming_formulas(problem: Problem) -> Problem:
 
 
 def _merged(kind: list[Problem], rows: int) -> Iterator[Problem]:
-    """A fault in much of a column is the column's. So is one value on many rows."""
-    if len(kind) > _MANY or len(kind) > max(_FEW, _SHARE_OF_THE_ROWS * rows):
+    """These have one cause: a fault in much of a column, faults that one setting mends, and one value on many rows."""
+    most_apart = _FEW if _NAMES_A_SETTING.search(kind[0].remedy) else max(_FEW, min(_SHARE_OF_THE_ROWS * rows, _MANY))
+    if len(kind) > most_apart:
         yield _one_for_all(kind)
         return
     by_value = defaultdict(list)
@@ -49,4 +53,4 @@ def _one_for_all(problems: list[Problem]) -> Problem:
         where = "with " + some([f"{value[:40]!r} (line {line})" for value, line in first_lines.items()], _LISTED)
     else:
         where = "at lines " + some([str(problem.line) for problem in others], _LISTED)
-    return replace(first, message=f"{first.message} {len(others):,} more rows have this fault, {where}.")
+    return replace(first, message=f"{first.message} The fault is there {len(others):,} more times, {where}.")

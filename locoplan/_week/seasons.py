@@ -25,7 +25,8 @@ def with_seasons(rows: pd.DataFrame, week_of: date | None, date_order: str, find
     )
     if week_of is None:
         if first.max() > last.min():
-            ended, begins = rows.loc[last.idxmin()], rows.loc[first.idxmax()]
+            ended = rows.iloc[int(last.argmin())]
+            begins = rows.iloc[int(first.argmax())]
             findings.warn(
                 f"all rows are planned in one week, though train {ended['train_id']} ends on {ended['valid_to']} "
                 f"(line {ended['line']}), before train {begins['train_id']} begins on {begins['valid_from']} "

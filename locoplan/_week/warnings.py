@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from locoplan._clock import DAY
 from locoplan._listing import some
 from locoplan._week.cases import cases, kilometres
 from locoplan._week.name_warnings import name_warnings
@@ -59,6 +60,10 @@ def _days_added(week: Week) -> Iterator[str]:
     yield from cases(departures, f"departure(s) {late}", _MOVE + " leaves at {departure_text}", file)
     arrivals = moves[moves["inferred_running"] > _NEARLY_A_DAY].assign(line=lambda rows: rows["arrival_line"])
     yield from cases(arrivals, f"arrival(s) {late}", _MOVE + " arrives at {arrival_text}", file)
+    takes_a_day = moves["inferred_dwell"] + moves["inferred_running"] >= DAY
+    strays = moves[takes_a_day & moves["inferred_dwell"].between(DAY - _NEARLY_A_DAY, _NEARLY_A_DAY)]
+    what = "departure(s) do not lie between the arrivals before and after them, and so add a day"
+    yield from cases(strays, what, _MOVE + " leaves at {departure_text}", file, "Correct the time, or state its day.")
 
 
 def _odd_terminals(week: Week) -> Iterator[str]:

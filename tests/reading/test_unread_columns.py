@@ -98,6 +98,22 @@ def test_one_cause_is_one_problem(read):
     with pytest.raises(locoplan.InputError) as failure:
         read(schedule=LEGS + "\n".join(rows), stations="station_id\nA\nB")
     column, station, typo = failure.value.problems
-    assert "199 more rows have this fault, with '1x' (line 3), '2x' (line 4)" in column.message
-    assert "19 more rows have this fault, at lines 3, 4" in station.message
+    assert "199 more times, with '1x' (line 3), '2x' (line 4)" in column.message
+    assert "19 more times, at lines 3, 4" in station.message
     assert (typo.line, typo.value) == (152, "late")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("K,Mon,A,B,08:00,09:00", "no header row"),
+        ("Station,101,103,105,107\nA,6.11,7.43,9.14,11.06", "a column for each train"),
+        (
+            "Route ID,Departure City,Arrival City,depart,arrive\nK,A,B,604,780",
+            '"Route ID"\n    from_station = "Departure City"\n    to_station = "Arrival City"\n'
+            '    arrival_time = "arrive"\n    departure_time = "depart"',
+        ),
+    ],
+)
+def test_a_table_with_none_of_our_headers(refusal, text, words):
+    assert words in refusal(schedule=text)

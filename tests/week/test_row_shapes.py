@@ -122,3 +122,14 @@ def test_trains_with_no_days_take_the_default(read):
 def test_a_clock_of_twelve_hours_is_suspected(read):
     rows = "K,Mon,A,B,11:30,1:10\nL,Mon,B,A,2:00,3:40\nM,Mon,A,B,6:00,7:40"
     assert "train K from 11:30 to 1:10" in only_warning(read(schedule=LEGS + rows), "AM and PM")
+
+
+def test_a_stray_departure_that_adds_a_day_is_named(read):
+    week = read(schedule=STOPS + "K,Mon,1,A,,06:00,1\nK,Mon,2,B,07:20,21:49,1\nK,Mon,3,C,08:30,,")
+    assert "leaves at 21:49 (line 3)" in only_warning(week, "add a day")
+
+
+def test_minutes_from_midnight_are_one_problem_with_its_setting(read, refusal):
+    schedule = LEGS + "".join(f"K{n},Mon,A,B,{600 + 9 * n},{630 + 9 * n}\n" for n in range(40))
+    assert "input.time_unit" in refusal(schedule=schedule)
+    assert times_of(read(schedule=schedule, settings='input.time_unit = "minutes"'))["K1"] == [(609, 639)]

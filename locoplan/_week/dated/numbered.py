@@ -53,7 +53,9 @@ def _pairs(runs: list[Run], calls: list[Call], window: Window, ends_are_marked: 
     furthest = max(run[-1].sequence or 0 for run in runs)
     ahead = [run for run in runs if run[-1].sequence == furthest]
     choices = [(gap, _at_gap(ahead, calls, gap)) for gap in _likeliest_gaps(ahead, calls)]
-    sound = [pairs for gap, pairs in choices if not _strands_a_run(_runs_left(ahead, pairs), gap, window, ends_are_marked)]
+    sound = [
+        pairs for gap, pairs in choices if not _strands_a_run(_runs_left(ahead, pairs), gap, window, ends_are_marked)
+    ]
     usual = next(iter([*sound, *(pairs for _, pairs in choices)]), [])
     if in_turn and len(ahead) == len(runs) and len(usual) < len(calls) - 1:
         return in_turn

@@ -14,6 +14,7 @@ from locoplan._week.dated.numbered import numbered_runs, runs_by_count
 from locoplan._week.dated.unnumbered import joined_where_times_run_backwards, runs_of_legs, runs_of_stops
 
 Row = dict[str, Any]
+Placed = tuple[int, int, float, int, Cut | None]  # As in _COLUMNS.
 _COLUMNS = {"line": "int64", "run": "int64", "position": "float64", "weeks_on": "int64", "cut": "str"}
 
 
@@ -26,7 +27,7 @@ def dated_runs(dated_rows: pd.DataFrame, by_leg: bool) -> pd.DataFrame:
     calls = {row["line"]: call for row in rows if (call := _call(row, by_leg))}
     beginnings = [call.begins for call in calls.values()] or [0]
     window = Window(min(beginnings), max(beginnings))
-    table = []
+    table: list[Placed] = []
     numbers = itertools.count()
     for _, group in itertools.groupby(rows, key=lambda row: row["train_id"]):
         train = list(group)
@@ -76,7 +77,7 @@ def _has_loose_pieces(runs: list[MendedRun], by_leg: bool) -> bool:
     return any((run[0].sequence or 0) > origin or (len(run) == 1 and not by_leg) for run in uncut)
 
 
-def _untimed(train: list[Row], runs: dict[int, MendedRun]) -> Iterator[tuple[int, int, float, int, Cut | None]]:
+def _untimed(train: list[Row], runs: dict[int, MendedRun]) -> Iterator[Placed]:
     """A row with no time that could be read goes beside the row above it, or where its number puts it."""
     places = {
         call.line: (number, place)
