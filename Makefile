@@ -14,6 +14,7 @@ test-slow test-services: .venv/installed
 	$(BIN)/pytest -q -n 2 --dist worksteal -m slow
 
 # Install the package beside the lowest versions that pyproject.toml allows, and plan the example with each engine.
+# Needs Python 3.11, as some of them have no wheels for later ones.
 test-lowest:
 	set -e; stage=$$(mktemp -d); trap 'rm -rf "$$stage"' EXIT; \
 	  $(PYTHON) .ci/lowest.py > "$$stage/lowest.txt"; \
