@@ -9,14 +9,16 @@ import os
 import sys
 import traceback
 from collections.abc import Sequence
+from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 
-from locoplan._errors import LocoplanError
+from locoplan._bound_wording import COVERED
+from locoplan._errors import InputError, LocoplanError, Problem
 
 log = logging.getLogger("locoplan")
 _SECONDS_FOR_A_BOUND = 20
-_STATUSES = "Exit status: 0 done, 2 bad input or usage, 3 no plan, 1 a fault in locoplan."
+_STATUSES = "Exit status: 0 done, 2 bad input or usage, 3 no plan, 1 a fault in locoplan or a failed verify."
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -120,6 +122,14 @@ def _parser() -> argparse.ArgumentParser:
     command("check", _check, "validate and summarise an input, without solving", source, settings, lists)
     verify = command("verify", _verify, "replay a published plan, and recompute its bound from its prices")
     verify.add_argument("folder", type=Path, metavar="PLAN_DIR", help="a publication, such as OUT/latest")
+    verify.add_argument("--input", type=Path, help="also confirm that the plan is for this input")
+    verify.add_argument("--strict", action="store_true", help="also fail if the prices prove less than the bound")
+    verify.add_argument(
+        "--week",
+        type=date.fromisoformat,
+        metavar="YYYY-MM-DD",
+        help="with --input: the week of the Dagster partition, if summary.json does not name it",
+    )
     command("compile", _compile, "compile the native engine now, and not during its first solve")
     command("init", _init, "write the example input folder").add_argument("folder", type=Path, metavar="DIR")
     ui = command("ui", _ui, "start the Dagster UI and its scheduler, on loopback", source, target)
@@ -168,6 +178,7 @@ def _study(arguments: argparse.Namespace) -> None:
     folder = run_study(
         arguments.input, arguments.out, arguments.scenario, _overrides(arguments), design, arguments.broker
     )
+    print(f"Its bounds and gaps are for plans {COVERED}")
     print(f"Published study.csv and report.html in {arguments.out / 'latest'} ({folder.name})")
 
 
@@ -193,9 +204,11 @@ def _check(arguments: argparse.Namespace) -> None:
 
 
 def _verify(arguments: argparse.Namespace) -> None:
-    from locoplan._publishing.audit import audit
+    from locoplan._verifying.audit import audit
 
-    for line in audit(arguments.folder):
+    if arguments.week and not arguments.input:
+        raise InputError([Problem("Picks a week of the input, but none is given.", "Add --input.", "--week")])
+    for line in audit(arguments.folder, arguments.input, arguments.strict, arguments.week):
         print(line, flush=True)
 
 

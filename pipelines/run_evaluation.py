@@ -9,12 +9,12 @@ from locoplan._evaluating.measure import as_stored, improved, measured
 from locoplan._evaluating.score import score_plan, write_baseline
 from locoplan._listing import section
 from locoplan._plan.describe import describe_cost, describe_plan
-from locoplan._plan.stored import newest_in
 from locoplan._plan.validation import require_sound
 from locoplan._publishing.folder import check_writable
 from locoplan._publishing.publication import publish_plan
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import with_rotations
+from locoplan._verifying.files import newest_in
 from locoplan._week.describe import log_description
 from locoplan._week.week import Week
 

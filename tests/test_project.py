@@ -4,7 +4,7 @@ import zipfile
 import pytest
 
 import locoplan
-from locoplan._publishing.audit import audit
+from locoplan._verifying.audit import audit
 from locoplan.pipelines.cli import main
 from tests import generated
 

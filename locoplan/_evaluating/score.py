@@ -10,8 +10,8 @@ from locoplan._clock import DAY_NAMES
 from locoplan._errors import InputError, Problem
 from locoplan._evaluating.given import GivenPlan
 from locoplan._plan.build import decided_tables
-from locoplan._plan.replay import broken_rules, fleet_for_one_week
 from locoplan._plan.schema import COSTS
+from locoplan._verifying.replay import broken_rules, fleet_for_one_week
 from locoplan._week.week import Week
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from locoplan._arrays import Ints
+from locoplan._bound_wording import COVERED, relay_warning
 from locoplan._errors import LocoplanError
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
@@ -20,17 +21,17 @@ from locoplan._plan.stored import StoredPlan
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import relative_gap
 from locoplan._sql import Database
+from locoplan._verifying.relays import relay_terminals
 from locoplan._week.week import Week
 
 _DECIDED = ("assignments", "work_events", "light_moves", "terminal_inventory", "activity")
-PROOF_KEYS = ("lower_bound", "bound_source", "price_scale", "fleet_price", "light_arcs")
 
 
 @dataclass(frozen=True)
 class Proof:
     """All of a plan that comes from the solve, but for its decisions."""
 
-    summary: dict[str, Any]  # The engine, the stop reason, the seconds and the PROOF_KEYS.
+    summary: dict[str, Any]  # The keys of summary.json that `of` gives it.
     certificate: dict[str, pd.DataFrame]
     terminal_prices: pd.DataFrame
     progress: pd.DataFrame
@@ -38,7 +39,7 @@ class Proof:
     @staticmethod
     def of(week: Week, network: Network, solution: Solution) -> "Proof":
         certificate = solution.priced.certificate if solution.priced else None
-        summary = {
+        summary: dict[str, Any] = {
             "engine": solution.engine,
             "stop_reason": solution.stop_reason,
             "lower_bound": solution.bound.value,
@@ -49,9 +50,8 @@ class Proof:
             "seconds": round(solution.seconds, 3),
         }
         progress = pd.DataFrame(solution.progress, columns=list(TABLES["progress"].columns))
-        return Proof(
-            summary, certificate_tables(week, network, certificate), terminal_prices(network, certificate), progress
-        )
+        tables = certificate_tables(week, network, certificate)
+        return Proof(summary, tables, terminal_prices(week, network, tables, summary["fleet_price"]), progress)
 
 
 def build_plan(week: Week, network: Network, solution: Solution, steady_from: StoredPlan | None = None) -> Plan:
@@ -70,7 +70,7 @@ def build_plan(week: Week, network: Network, solution: Solution, steady_from: St
         }
     )
     plan = assemble_plan(week, flow.units, moves, Proof.of(week, network, solution))
-    if max(plan.total_cost, solution.bound.value) > solution.cost + 1e-6 * solution.cost + 1e-3:
+    if max(plan.total_cost, solution.bound.value) > _with_tolerance(solution.cost):
         figures = f"tables {plan.total_cost}, engine {solution.cost}, bound {solution.bound.value}"
         raise LocoplanError(f"The plan's costs do not agree ({figures}), so nothing was published.")
     return with_cost_of_changes(plan, steady_from) if steady_from else plan
@@ -107,22 +107,47 @@ def assemble_plan(week: Week, units: Ints, moves: pd.DataFrame, proof: Proof) ->
     tables, figures = decided_tables(week, units, moves)
     others = {"terminal_prices": proof.terminal_prices, "input_rows": week.input_rows, "progress": proof.progress}
     tables = {name: tables[name] if name in tables else table.shape(others[name]) for name, table in TABLES.items()}
-    # On the ground, a unit that has just run light can join another light train, which the network does not allow.
-    # The real plan may then cost less than the network's, and even less than its bound.
-    bound = min(proof.summary["lower_bound"], figures["cost"]["total"])
-    gap = relative_gap(figures["cost"]["total"], bound)
+    total = figures["cost"]["total"]
+    bound = proof.summary["lower_bound"]
+    relays = relay_terminals(tables, week.settings.operations.model_dump())
+    claims = _claims(total, bound, relays, week.settings.solve.gap)
+    warnings = [relay_warning(relays, total, bound)] if relays else []
     summary = {
         "format_version": FORMAT_VERSION,
         "locoplan_version": version("locoplan"),
-        "status": "optimal" if gap <= week.settings.solve.gap + 1e-9 else "feasible",
+        "status": claims["status"],
         **figures,
-        "gap": gap,
         **proof.summary,
-        "lower_bound": bound,
+        **claims,
         "scenario": week._run.scenario,
         "settings": week.settings.model_dump(mode="json"),
         "input_digests": {file: f"sha256:{digest}" for file, digest in week._digests.items()},
         "notes": week.notes,
-        "warnings": week.warnings,
+        "warnings": [*warnings, *week.warnings],
     }
     return Plan(tables, summary, week, proof.certificate)
+
+
+def _claims(total: float, bound: float, relays: list[str], wanted_gap: float) -> dict[str, Any]:
+    """What the summary may say of a plan that costs `total` and has relays at those terminals, given a bound.
+
+    `lower_bound` is never above the cost. A plan with a relay can beat the bound, which then stands as `direct_bound`.
+    """
+    gap = relative_gap(total, bound)
+    claims = {
+        "status": "optimal" if gap <= wanted_gap + 1e-9 and not relays else "feasible",
+        "lower_bound": min(bound, total),
+        "gap": gap,
+        "bound_covers": f"plans {COVERED}",
+        "relays": relays,
+    }
+    if relays and bound > total:
+        claims["direct_bound"] = bound
+    elif bound > _with_tolerance(total):
+        raise LocoplanError(f"The bound, {bound}, is above the cost of a plan that it covers, {total}. It is false.")
+    return claims
+
+
+def _with_tolerance(cost: float) -> float:
+    """The most that a MIP solver's tolerances can make of a cost."""
+    return cost + 1e-6 * cost + 1e-3

@@ -4,29 +4,65 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from locoplan._bound_wording import COVERED
 from locoplan._clock import day_and_time
 from locoplan._listing import aligned, hours_and_minutes, section, some
 from locoplan._plan.changes import Changes, changes_between
 from locoplan._plan.schema import COSTS
 from locoplan._plan.stored import StoredPlan
+from locoplan._verifying.claims import stated_bound
 
 Summary = Mapping[str, Any]
 Rows = list[list[str]]
 _SHOWN = 50
+_WARNINGS_SHOWN = 5
+_WARNING_WIDTH = 200
 
 
 def describe_plan(summary: Summary, out: Path, folder: Path) -> Iterator[str]:
     yield from describe_cost(
         summary, f" ({summary['status']}, {'as given' if summary['engine'] == 'given' else 'by ' + summary['engine']})"
     )
-    yield f"No plan costs less than {summary['lower_bound']:,.1f}: the gap is {summary['gap']:.2%}"
+    yield _bound_line(summary)
     if steady := summary.get("steady"):
         yield (
             f"{steady['changes']:,} change(s) from {steady['from']}, charged {steady['cost']:,.1f} apart from that cost"
         )
     if broken := summary["rotations"]["breaking_service_limits"]:
         yield f"Rotations that break the service limits: {some([str(number) for number in broken], 20)}"
+    yield from _brief_warnings(summary)
     yield f"Published in {out / 'latest'} ({folder.name}): open report.html or plan.xlsx there"
+
+
+def _bound_line(summary: Summary) -> str:
+    line = f"No plan {COVERED} costs less than {stated_bound(summary):,.1f}"
+    if summary.get("direct_bound") is not None:
+        return line
+    gap = "the gap to that" if summary.get("relays") else "the gap"
+    return f"{line}: {gap} is {summary['gap']:.2%}"
+
+
+def _brief_warnings(summary: Summary) -> Iterator[str]:
+    """A line for each of the first few. The one about relays, which stands first, is never cut."""
+    warnings = summary["warnings"]
+    is_cut = False
+    for number, warning in enumerate(warnings[:_WARNINGS_SHOWN]):
+        line = warning.partition("\n")[0]
+        if number > 0 or not summary.get("relays"):
+            line = line[:_WARNING_WIDTH]
+        is_cut |= line != warning
+        yield f"Warning: {line}" if line == warning else f"Warning: {line} ..."
+    if len(warnings) > _WARNINGS_SHOWN:
+        yield f"... and {len(warnings) - _WARNINGS_SHOWN:,} more. The report has all the warnings in full."
+    elif is_cut:
+        yield "The report has the warnings in full."
+
+
+def _gap_text(summary: Summary) -> str:
+    """The gap as a figure for a table. It is marked if the plan has a relay, and blank if there is no bound."""
+    if "gap" not in summary:
+        return ""
+    return f"{summary['gap']:.2%}{' (has a relay)' if summary.get('relays') else ''}"
 
 
 def rotation_rows(summary: Summary) -> list[tuple[str, str]]:
@@ -78,7 +114,7 @@ def figure_rows(before: Summary, after: Summary) -> Rows:
     for name in COSTS:
         old, new = before["cost"][name], after["cost"][name]
         rows.append([name.replace("_", " "), f"{old:,.1f}", f"{new:,.1f}", f"{new - old:+z,.1f}"])
-    return [*rows, ["gap", *(f"{summary['gap']:.2%}" if "gap" in summary else "" for summary in (before, after)), ""]]
+    return [*rows, ["gap to plans without relays", _gap_text(before), _gap_text(after), ""]]
 
 
 def change_tables(changes: Changes, before: str, after: str) -> list[tuple[str, list[str], Rows]]:

@@ -29,10 +29,12 @@ class Plan:
 
     @property
     def lower_bound(self) -> float:
+        """No plan with direct light moves (no relays) costs less."""
         return float(self.summary["lower_bound"])
 
     @property
     def gap(self) -> float:
+        """The most that such a plan could save, as a share of this one's cost."""
         return float(self.summary["gap"])
 
     def __repr__(self) -> str:

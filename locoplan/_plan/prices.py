@@ -1,5 +1,7 @@
 """The solve's prices as tables: the certificate, and what it suggests a locomotive is worth."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -19,32 +21,38 @@ def certificate_tables(week: Week, network: Network, certificate: Certificate | 
     def in_money(prices: Ints) -> Floats:
         return np.where(prices >= NEVER, np.inf, prices / certificate.scale)
 
-    nodes, legs = np.append(network.call_nodes, network.free_nodes), week.legs[["train_id", "start_day", "leg"]]
+    nodes = np.append(network.call_nodes, network.free_nodes)
     columns = {"worth": in_money(certificate.worth[nodes]), "permit": in_money(certificate.permit[nodes])}
     columns |= {f"event_{units}": prices for units, prices in enumerate(in_money(certificate.event[nodes]).T)}
     columns |= {f"light_{units}": prices for units, prices in enumerate(in_money(certificate.light[nodes]).T, 1)}
-    sides = pd.concat([legs.assign(side="departure"), legs.assign(side="arrival")], ignore_index=True)
     closing = {
         "terminal_id": np.repeat(network.terminals, [len(prices) for prices in certificate.closing]),
         "units": np.concatenate([np.arange(len(prices)) for prices in certificate.closing]),
         "price": in_money(np.concatenate(certificate.closing)),
     }
-    return {"node_prices": sides.join(pd.DataFrame(columns)), "stock_prices": pd.DataFrame(closing)}
+    return {"node_prices": _sides(week).join(pd.DataFrame(columns)), "stock_prices": pd.DataFrame(closing)}
 
 
-def terminal_prices(network: Network, certificate: Certificate | None) -> pd.DataFrame:
-    """The certificate's worths, interpolated to each hour.
+def _sides(week: Week) -> pd.DataFrame:
+    """The keys of node_prices: each leg's departure, then each leg's arrival."""
+    legs = week.legs[["train_id", "start_day", "leg"]]
+    return pd.concat([legs.assign(side="departure"), legs.assign(side="arrival")], ignore_index=True)
+
+
+def terminal_prices(
+    week: Week, network: Network, certificate: Mapping[str, pd.DataFrame], fleet_price: float
+) -> pd.DataFrame:
+    """The worths in a certificate's tables, interpolated to each hour.
 
     Worths fall by a week's ownership each week, and only their differences have meaning. So that trend is taken out,
     and the average over all departing units is set to 0.
     """
-    if certificate is None:
+    if not certificate:
         return pd.DataFrame(columns=list(TABLES["terminal_prices"].columns))
-    ground, per_minute = (
-        slice(network.ground_count),
-        (network.settings.costs.ownership_per_week + certificate.fleet_price) / WEEK,
-    )
-    level = certificate.worth / certificate.scale + per_minute * network.node_minute[ground]
+    per_minute = (network.settings.costs.ownership_per_week + fleet_price) / WEEK
+    level = per_minute * network.node_minute[: network.ground_count]
+    worths = _sides(week).merge(certificate["node_prices"], how="left")["worth"].to_numpy(float)
+    level[np.append(network.call_nodes, network.free_nodes)] += worths
     level -= np.average(level[network.call_nodes], weights=network.lower[network.train_arcs] + 1e-9)
     minutes, parts = np.arange(0, WEEK, 60), []
     for first, end in zip(network.first_node[:-1] + 1, network.first_node[1:], strict=True):

@@ -1,8 +1,6 @@
 """A plan as it was published, of any format version."""
 
-import json
 import logging
-import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,8 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._errors import InputError, Problem
-from locoplan._plan.schema import ALL_TABLES, COSTS, FORMAT_VERSION
+from locoplan._errors import InputError
+from locoplan._verifying.files import incomplete, newest_in, read_summary, read_table
+from locoplan._verifying.summary_form import Figures, checked
+from locoplan._verifying.table_form import read_tables
 from locoplan._week.week import Week
 
 _COMPARED = ("assignments", "work_events", "light_moves")
@@ -33,8 +33,8 @@ class StoredPlan:
         """Whether it was planned for these very legs and transit times, under the same costs and limits."""
         settings, legs = week.settings.model_dump(mode="json"), week.legs.drop(columns="line")
         try:
-            transit = pd.read_parquet(self.folder / "transit_times.parquet")
-            baseline = pd.read_parquet(self.folder / "baseline_work_events.parquet")
+            transit = read_table(self.folder, "transit_times", list(week._transit_table.columns))
+            baseline = read_table(self.folder, "baseline_work_events", list(week._baseline.table.columns))
             pairs = (
                 (self.tables["assignments"], legs),
                 (transit, week._transit_table),
@@ -43,29 +43,21 @@ class StoredPlan:
             return all(self.summary["settings"][key] == settings[key] for key in _TERMS) and all(
                 theirs[ours.columns].astype(ours.dtypes).equals(ours.reset_index(drop=True)) for theirs, ours in pairs
             )
-        except (OSError, ValueError, LookupError):
+        except (InputError, ValueError, LookupError, TypeError):
             return False
 
 
-def newest_in(path: Path) -> Path:
-    """An output folder stands for its newest publication. The link is resolved, as it may move on meanwhile."""
-    return Path(os.path.realpath(path / "latest" if (path / "latest").is_dir() else path))
-
-
 def read_stored(publication: Path, names: tuple[str, ...] = _COMPARED) -> StoredPlan:
+    """Raises InputError unless the figures and those tables have the right form. They are not replayed."""
     folder = newest_in(publication)
-    try:
-        summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
-        if summary["format_version"] > FORMAT_VERSION:
-            raise InputError([Problem("Was published by a later locoplan.", "Upgrade to read it.", str(publication))])
-        if "study" in summary:
-            raise InputError([Problem("Is a study.", "Give one of the folders under its plans/.", str(publication))])
-        tables = {
-            name: pd.read_parquet(folder / f"{name}.parquet", columns=list(ALL_TABLES[name].columns)) for name in names
-        }
-        float(summary["fleet_size"] + summary["gap"] + sum(summary["cost"][name] for name in COSTS))
-    except (OSError, ValueError, LookupError, TypeError) as error:
-        raise incomplete(publication, error) from None
+    summary = read_summary(folder)
+    _, faults = checked(summary, Figures, folder)
+    settings = summary.get("settings", {})
+    if not isinstance(settings, dict) or not all(isinstance(section, dict) for section in settings.values()):
+        faults.append("summary.json: its settings are not in sections.")
+    tables, table_faults = read_tables(folder, names)
+    if faults or table_faults:
+        raise incomplete(folder, " ".join([*faults, *table_faults]))
     return StoredPlan(folder, tables, summary)
 
 
@@ -76,8 +68,3 @@ def read_if_possible(publication: Path | None) -> StoredPlan | None:
     except InputError as error:
         logging.getLogger("locoplan").warning("Passing over the earlier plan. %s", error)
         return None
-
-
-def incomplete(publication: Path, error: Exception) -> InputError:
-    message = f"Not a complete publication ({type(error).__name__}: {str(error)[:200]})."
-    return InputError([Problem(message, "Give a folder such as OUT/latest.", str(publication))])

@@ -6,8 +6,10 @@ import pandas as pd
 
 from locoplan._errors import LocoplanError, Problem
 from locoplan._plan.plan import Plan
-from locoplan._plan.replay import replay, schedule_faults
-from locoplan._plan.replay_rotations import rotation_faults
+from locoplan._verifying.claims import claim_faults
+from locoplan._verifying.relays import relay_terminals
+from locoplan._verifying.replay import replay, schedule_faults
+from locoplan._verifying.replay_rotations import rotation_faults
 from locoplan._week.validation import require_valid
 from locoplan.expectations.suites import validate
 
@@ -25,6 +27,8 @@ def replay_problems(plan: Plan) -> list[Problem]:
     faults = [*schedule_faults(plan.tables["assignments"], plan._week.legs), *replay(plan.tables, plan.summary)]
     if "rotations" in plan.tables:
         faults += rotation_faults(plan.tables, plan.fleet_size)
+    if not faults:
+        faults += claim_faults(plan.summary, relay_terminals(plan.tables, plan.summary["settings"]["operations"]))
     return [Problem(fault, _REMEDY) for fault in faults]
 
 

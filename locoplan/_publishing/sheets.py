@@ -52,7 +52,7 @@ def workbook_of(tables: Mapping[str, pd.DataFrame]) -> bytes:
             cell.fill = PatternFill("solid", fgColor="003A5C")
             cell.alignment = sides[_side(column)]
             texts = (f"{value:,.2f}" if isinstance(value, float) else str(value) for value in column.head(200))
-            sheet.column_dimensions[cell.column_letter].width = min(max(map(len, [str(name), *texts])) + 5, 60)
+            sheet.column_dimensions[cell.column_letter].width = min(max(map(len, [str(name), *texts])) + 5, 64)
         corners.append(f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}")
         sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0

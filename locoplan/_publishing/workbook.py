@@ -2,10 +2,12 @@
 
 import pandas as pd
 
+from locoplan._bound_wording import COVERED
 from locoplan._plan.describe import rotation_rows
 from locoplan._plan.plan import Plan
 from locoplan._plan.schema import COSTS
 from locoplan._publishing.sheets import workbook_of
+from locoplan._verifying.claims import stated_bound
 
 SHEETS = (
     *("assignments", "work_events", "light_moves", "connections", "terminal_inventory", "rotations"),
@@ -18,8 +20,8 @@ def plan_workbook(plan: Plan) -> bytes:
     rows = [
         ("Locomotives", plan.fleet_size),
         *((f"Cost a week: {name.replace('_', ' ')}", float(summary["cost"][name])) for name in COSTS),
-        ("No plan costs less than", plan.lower_bound),
-        ("Gap, %", 100 * plan.gap),
+        (f"No plan {COVERED} costs less than", stated_bound(summary)),
+        ("Gap, %", 100 * plan.gap if summary.get("direct_bound") is None else "none: this plan has a relay"),
         ("Status", summary["status"]),
         ("Scenario", summary["scenario"] or "base"),
         ("Legs", len(plan.tables["assignments"])),

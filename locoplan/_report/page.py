@@ -4,6 +4,7 @@ import base64
 import gzip
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.resources import files
@@ -12,6 +13,7 @@ from typing import Any
 import jinja2
 from plotly.offline import get_plotlyjs
 
+_WARNINGS_ON_TOP = 3
 _FIGURE = re.compile(r"[+-]?[\d,.]*%?|\d+ h \d+ min")
 _WRAPPED = re.compile(
     r'(?s)(/\*.{0,300}?\*/\s*).{0,400}?"use strict";var Plotly=\(\(\)=>\{(.*)return Plotly;\s*\}\)\);\s*'
@@ -67,15 +69,36 @@ class Section:
     heat_map: HeatMap | None = None
 
 
+@dataclass(frozen=True)
+class Findings:
+    """Texts that may have several lines. The first few warnings open the report, and its last section has them all."""
+
+    warnings: Sequence[str]
+    notes: Sequence[str]
+
+
 def render(
-    title: str, lead: str, headlines: list[tuple[str, str]], sections: list[Section], explored: object = None
+    title: str,
+    lead: str,
+    headlines: list[tuple[str, str]],
+    sections: list[Section],
+    findings: Findings,
+    explored: object = None,
 ) -> str:
     """`explored` is the data behind the pickers."""
     scripts = {
         "plotly": _plotly(),
         "explored": explored and _packed(json.dumps(explored, separators=(",", ":"), allow_nan=False)),
     }
-    return _template().render(title=title, lead=lead, headlines=headlines, sections=sections, **scripts)
+    return _template().render(
+        title=title,
+        lead=lead,
+        headlines=headlines,
+        sections=sections,
+        findings=findings,
+        on_top=_WARNINGS_ON_TOP,
+        **scripts,
+    )
 
 
 @cache

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from locoplan._bound_wording import COVERED, WHAT_A_RELAY_IS
 from locoplan._listing import hours_and_minutes
 from locoplan._plan.changes import Changes, changes_between
 from locoplan._plan.describe import change_tables, figure_rows, rotation_rows
@@ -13,8 +14,9 @@ from locoplan._plan.stored import StoredPlan
 from locoplan._report.charts import ACTIVITY_COLOURS, chart, line, ranked_bars
 from locoplan._report.event_map import event_map
 from locoplan._report.explorer import explorer_data
-from locoplan._report.page import Chart, Picker, Section, Table, render
+from locoplan._report.page import Chart, Findings, Picker, Section, Table, render
 from locoplan._report.terminal_map import terminal_map
+from locoplan._verifying.claims import stated_bound
 
 _MOST_ROWS = 300
 _MOST_TURNS = 25
@@ -29,12 +31,12 @@ def plan_page(plan: Plan, previous: StoredPlan | None) -> str:
         f"{len(plan._week._served):,} terminals, under the work-event rule {summary['settings']['work_events']['rule']}"
         f"{', in scenario ' + summary['scenario'] if summary['scenario'] else ''}. "
         f"{'The plan is as it was given. ' * (summary['engine'] == 'given')}"
-        f"Warnings about the input: {len(summary['warnings']) or 'none'}."
+        f"{'' if summary['warnings'] else 'There are no warnings.'}"
     )
     headlines = [
         (f"{plan.fleet_size:,}", "locomotives"),
         (f"{plan.total_cost:,.0f}", "total cost a week"),
-        (f"{plan.gap:.2%}", f"from optimal at most: no plan costs less than {plan.lower_bound:,.0f}"),
+        _bound_headline(plan),
         _change_headline(plan, previous, changes),
     ]
     sections = [
@@ -60,9 +62,18 @@ def plan_page(plan: Plan, previous: StoredPlan | None) -> str:
         ),
         *([_changes(plan, previous, changes)] if previous and changes else []),
         _solve(plan),
-        Section("Input", "What looked wrong in the input, and what was assumed.", tables=list(_findings(plan))),
     ]
-    return render("Locomotive plan", lead, headlines, sections, explorer_data(plan))
+    findings = Findings(summary["warnings"], summary["notes"] + summary.get("given_plan", {}).get("notes", []))
+    return render("Locomotive plan", lead, headlines, sections, findings, explorer_data(plan))
+
+
+def _bound_headline(plan: Plan) -> tuple[str, str]:
+    bound = f"no plan {COVERED} costs less than {stated_bound(plan.summary):,.0f}"
+    if plan.summary.get("direct_bound") is not None:
+        return "Outside the bound", f"This plan has a relay; {bound}"
+    if plan.summary.get("relays"):
+        return f"{plan.gap:.2%}", f"gap, though this plan has a relay: {bound}"
+    return f"{plan.gap:.2%}", f"gap: {bound}"
 
 
 def _change_headline(plan: Plan, previous: StoredPlan | None, changes: Changes | None) -> tuple[str, str]:
@@ -151,25 +162,21 @@ def _changes(plan: Plan, previous: StoredPlan, changes: Changes) -> Section:
 
 def _solve(plan: Plan) -> Section:
     progress, summary = plan.tables["progress"], plan.summary
+    scope = f"The bound covers plans {COVERED}. {WHAT_A_RELAY_IS}"
     if progress.empty:
-        return Section("Solve", "The plan was given, and no solve improved on its bound.")
+        return Section("Solve", f"The plan was given, and no solve improved on its bound. {scope}")
     # The first plan and the first bound are far out, and would flatten the rest.
-    low, high = plan.lower_bound, max(plan.total_cost, progress["total_cost"].min())
+    low = stated_bound(summary)
+    high = max(plan.total_cost, progress["total_cost"].min())
     margin = max(2 * (high - low), 0.002 * high)
     seconds = [*progress["seconds"], max(summary["seconds"], progress["seconds"].max())]
     traces = [
         line(name, seconds, [*progress[column], progress[column].iloc[-1]], colour, shape="hv")
-        for colour, (name, column) in enumerate((("Best plan", "total_cost"), ("Proven bound", "lower_bound")))
+        for colour, (name, column) in enumerate((("Best plan", "total_cost"), ("Bound, no relays", "lower_bound")))
     ]
     axes = {"xaxis": {"rangemode": "tozero"}, "yaxis": {"range": [max(low - margin, 0), high + margin]}}
-    text = f"The solve ended after {summary['seconds']:,.0f} s: {summary['stop_reason'].replace('_', ' ')}."
+    text = f"The solve ended after {summary['seconds']:,.0f} s: {summary['stop_reason'].replace('_', ' ')}. {scope}"
     return Section("Solve", text, [chart("Cost and bound", traces, "Seconds", "Cost a week", True, height=320, **axes)])
-
-
-def _findings(plan: Plan) -> Iterator[Table]:
-    notes = plan.summary["notes"] + plan.summary.get("given_plan", {}).get("notes", [])
-    for title, texts in (("Warnings", plan.summary["warnings"]), ("Notes", notes)):
-        yield Table(title, [], [[text] for text in texts])
 
 
 def _counted(title: str, count: int) -> str:

@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from locoplan._bound_wording import COVERED, WHAT_A_RELAY_IS
 from locoplan._plan.schema import ACTIVITIES, COSTS
 from locoplan._report.charts import bars, chart, heat_map, line
-from locoplan._report.page import Chart, Section, Table, render
+from locoplan._report.page import Chart, Findings, Section, Table, render
 from locoplan._week.week import Week
 
 _HOLLOW = "A hollow marker is a difference that lies inside the gaps, so it may be no more than search error."
@@ -44,6 +45,7 @@ class StudyResults:
     progress: pd.DataFrame
     events: Mapping[str, Mapping[tuple[str, str], int]]
     sites: pd.DataFrame | None
+    warnings: list[str]
 
 
 def study_page(results: StudyResults) -> str:
@@ -62,15 +64,18 @@ def study_page(results: StudyResults) -> str:
     lead = (
         f"{len(results.week.legs):,} legs at {len(results.week._served):,} terminals, with up to "
         f"{results.week.settings.solve.time_limit_seconds:g} s for each solve. Every plan was offered to "
-        "each case in which it is feasible, and every bound to each tighter case. Costs are for a week."
+        "each case in which it is feasible, and every bound to each tighter case. Costs are for a week. "
+        f"Bounds and gaps are for plans {COVERED}. {WHAT_A_RELAY_IS}"
     )
     headlines = [
         (f"{len(solves):,}", f"solves, of which {solves['error'].notna().sum()} failed"),
         (_span(planned["fleet_size"], "{:,.0f}"), "locomotives"),
         (_span(planned["total_cost"], "{:,.0f}"), "weekly cost"),
-        (_span(planned["gap"], "{:.2%}"), "proven gap"),
+        (_span(planned["gap"], "{:.2%}"), "proven gap, to plans without relays"),
     ]
-    return render(f"Locomotive plan: {results.kind} study", lead, headlines, [*sections, _every_solve(solves)])
+    findings = Findings(results.warnings, results.week.notes)
+    title = f"Locomotive plan: {results.kind} study"
+    return render(title, lead, headlines, [*sections, _every_solve(solves)], findings)
 
 
 def _span(values: "pd.Series[Any]", form: str) -> str:
@@ -153,7 +158,7 @@ def _methods(results: StudyResults, table: pd.DataFrame) -> Iterator[Section]:
         f"the true gap is at most {row['gap']:.2%}."
         for row in table.to_dict("records")
     )
-    yield Section("Exact against MCF arcs", f"Both bounds hold for the exact arcs. {text}", charts)
+    yield Section("Exact against MCF arcs", f"Both bounds hold for all plans {COVERED}. {text}", charts)
 
 
 def _restrictions(results: StudyResults, table: pd.DataFrame) -> Iterator[Section]:
@@ -272,6 +277,7 @@ def _every_solve(solves: pd.DataFrame) -> Section:
         notes = [
             "inside the gaps" if row["inside_gaps"] is True and row["improvement"] else "",
             f"plan from {row['plan_from']}" if pd.notna(row["plan_from"]) and row["plan_from"] != row["solve"] else "",
+            f"relay at {row['relays']}, which the bound does not cover" if pd.notna(row["relays"]) else "",
             f"failed: {row['error']}" if pd.notna(row["error"]) else "",
         ]
         figures = ["" if pd.isna(row[column]) else form.format(row[column]) for column, form in forms.items()]

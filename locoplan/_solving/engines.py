@@ -3,18 +3,20 @@
 import math
 from dataclasses import replace
 
+from locoplan._bound_wording import COVERED
 from locoplan._errors import InputError, Problem
 from locoplan._network.flow import Flow
 from locoplan._solving.mip import xpress_licence
 from locoplan._solving.mip.model import build_model, model_size
-from locoplan._solving.native.search.first_plan import find_first_plan
+from locoplan._solving.native.search.first_plan import Estimate, find_first_plan
 from locoplan._solving.steady import search as steady
 from locoplan._solving.steady.reference import Reference
-from locoplan._solving.task import Bound, EngineChoice, Incumbent, Message, Task
+from locoplan._solving.task import Bound, EngineChoice, Incumbent, Message, Task, relative_gap
 
 # Rows plus columns. A MIP solver proves models of this size optimal in seconds, and larger ones seldom at all.
 SMALL_MODEL = 8000
 _FREE_SHARE = 0.5
+_SECONDS_TO_CERTIFY = 5.0
 
 
 def choose_engine(task: Task) -> EngineChoice:
@@ -68,6 +70,7 @@ def _solve_steadily(choice: EngineChoice, best: Incumbent, reference: Reference)
 
 def _solve(choice: EngineChoice, best: Incumbent) -> None:
     task = best.task
+    estimate = None
     if not task.unaided:
         estimate = find_first_plan(best)
         # On other arcs than the exact ones, a MIP solver's bound is not the one promised, so prices must supply it.
@@ -77,6 +80,17 @@ def _solve(choice: EngineChoice, best: Incumbent) -> None:
             improve(best, estimate, search=choice.engine == "native")
     if choice.engine != "native" and not best.finished:
         _solve_mip(choice.engine, best)
+        if estimate and task.options.engine == "auto" and task.arcs_are_exact:
+            _certify(best, estimate)
+
+
+def _certify(best: Incumbent, estimate: Estimate) -> None:
+    """A solver's bound has no proof that `verify` can check. If there is time to spare, bring the prices nearer it."""
+    priced = best.priced.value if best.priced else 0.0
+    if relative_gap(best.bound.value, priced) > best.task.options.gap and best.seconds_left > 2 * _SECONDS_TO_CERTIFY:
+        from locoplan._solving.native.engine import certify
+
+        certify(best, estimate, _SECONDS_TO_CERTIFY)
 
 
 def _solve_mip(engine: str, best: Incumbent) -> None:
@@ -91,5 +105,5 @@ def _solve_mip(engine: str, best: Incumbent) -> None:
     model = build_model(task.network, task.arcs)
     if not best.finished and not solve(model, best, proves=task.arcs_are_exact):
         highs_engine.solve(model.least_broken(), best, proves=False)
-        arcs = "" if task.arcs_are_exact else " with the light moves on offer"
-        raise best.no_plan(f"No plan exists{arcs} that keeps the limits.", "Relax them by that much.")
+        arcs = COVERED if task.arcs_are_exact else "with the light moves on offer"
+        raise best.no_plan(f"No plan exists {arcs} that keeps the limits.", "Relax them by that much.")

@@ -50,7 +50,8 @@ def measure(plan: Plan, limits: Limits) -> dict[str, Any]:
         "baseline_days_equal": ((today > 0) & (used == today)).sum(),
         "baseline_days_above": ((today > 0) & (used > today)).sum(),
         "baseline_days_at_cap": ((today > 0) & (used == limits.event_cap.reshape(used.shape))).sum(),
-        **{key: summary[key] for key in ("light_arcs", "seconds")},
+        **{key: summary[key] for key in ("light_arcs", "seconds", "bound_covers")},
+        "relays": ", ".join(summary["relays"]) or None,
     }
 
 
@@ -79,10 +80,11 @@ def compare(
 
 
 def _saving(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> tuple[float, bool]:
-    """The optima are sure to differ only if one plan is below the other's bound."""
+    """The optima are sure to differ only if one plan that the bounds cover is below the other's bound."""
     tolerance = 1e-9 * theirs["total_cost"]
-    proven = (
-        ours["total_cost"] < theirs["lower_bound"] - tolerance or theirs["total_cost"] < ours["lower_bound"] - tolerance
+    proven = any(
+        not cheaper["relays"] and cheaper["total_cost"] < dearer["lower_bound"] - tolerance
+        for cheaper, dearer in ((ours, theirs), (theirs, ours))
     )
     return (1 - ours["total_cost"] / theirs["total_cost"] if theirs["total_cost"] else 0.0), not proven
 

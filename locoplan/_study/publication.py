@@ -8,7 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from locoplan._bound_wording import COVERED
 from locoplan._errors import NoPlanError
+from locoplan._listing import some
 from locoplan._plan.build import build_plan
 from locoplan._plan.schema import FORMAT_VERSION
 from locoplan._plan.validation import require_sound
@@ -33,6 +35,19 @@ def publish_study(space: Workspace, out: Path) -> Path:
     return publish_folder(
         out, lambda folder: _write(space, folder), space.shared.week.settings.output.keep_publications
     )
+
+
+def _relay_warnings(measured: dict[str, dict[str, Any]]) -> list[str]:
+    """One warning for all the plans that have a relay, if any has. It is logged too."""
+    names = [name for name, figures in measured.items() if figures["relays"]]
+    if not names:
+        return []
+    warning = (
+        f"The plans of {some(names)} have a relay. The bounds cover only plans {COVERED}, so these are not called "
+        "optimal. Where one costs less than its bound, lower_bound is lowered to its cost."
+    )
+    log.warning("Warning: %s", warning)
+    return [warning]
 
 
 def _write(space: Workspace, folder: Path) -> None:
@@ -72,7 +87,8 @@ def _write(space: Workspace, folder: Path) -> None:
     if space.design.kind == "restrictions":
         sites = measures.sites(space.rows, events, week._baseline.table)
         sites.to_csv(folder / "sites.csv", index=False, lineterminator="\n")
-    results = StudyResults(space.design.kind, week, table.infer_objects(), timeline, events, sites)
+    warnings = [*_relay_warnings(measured), *week.warnings]
+    results = StudyResults(space.design.kind, week, table.infer_objects(), timeline, events, sites, warnings)
     (folder / "report.html").write_text(study_page(results), encoding="utf-8")
     summary = {
         "format_version": FORMAT_VERSION,
@@ -82,5 +98,7 @@ def _write(space: Workspace, folder: Path) -> None:
         "failed": [name for name in space.cases if not space.is_solved(name)],
         "settings": week.settings.model_dump(mode="json"),
         "input_digests": {file: f"sha256:{digest}" for file, digest in week._digests.items()},
+        "bound_covers": f"plans {COVERED}",
+        "warnings": warnings,
     }
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")

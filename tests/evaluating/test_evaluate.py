@@ -4,11 +4,13 @@ import pandas as pd
 import pytest
 
 import locoplan
+from locoplan._evaluating import measure
 from locoplan._evaluating.given import read_given
 from locoplan._evaluating.score import score_plan
-from locoplan._publishing.audit import audit
+from locoplan._verifying.audit import audit
 from tests.pipelines.test_cli import run
-from tests.weeks import SMALL_OPTIMUM, STOPS, write_input
+from tests.verifying.publications import claim_bound, edit_table, swallow_the_costs, written
+from tests.weeks import LEGS, STOPS, by_engine, by_mip, solution_of, task_of, write_input
 
 SCHEDULE = STOPS + "T,Mon-Tue,1,A,,08:00,2\nT,Mon-Tue,2,B,10:00,11:00,1\nT,Mon-Tue,3,C,12:00,,"
 ASSIGNMENTS = "Train ID;Start day;Leg;Deadhead\nT;Mon-Tue;1;\nT;monday;2;1\nT;Tue;2;0"
@@ -107,9 +109,51 @@ def test_our_own_publication_gives_its_figures_back_exactly(example, example_pla
     assert len(list(audit(second))) == 2
 
 
-@pytest.mark.slow
-def test_a_stated_bound_is_not_taken_on_trust(example, example_plan, tmp_path, capsys):
-    file = locoplan.publish(example_plan, tmp_path / "a") / "summary.json"
-    file.write_text(json.dumps(example_plan.summary | {"lower_bound": SMALL_OPTIMUM + 1}))
-    assert run(capsys, "evaluate", example, "--plan", tmp_path / "a", "--out", tmp_path / "b")[0] == 0
-    assert json.loads((tmp_path / "b/latest/summary.json").read_text())["lower_bound"] <= SMALL_OPTIMUM + 1e-6
+# Today's plans below are dear, so that a false bound has room between the optimum and their cost.
+UNDER_A_RULE = {
+    "schedule": SCHEDULE,
+    "assignments": ASSIGNMENTS,
+    "light_moves": MOVES,
+    "settings": "work_events = {rule = 'redesign-terminal-days', budget = 1}\ncosts.event_standalone = 1\n"
+    "costs.relocation_per_minute = 30",
+}
+UNDER_A_FLEET_LIMIT = {
+    "schedule": LEGS.strip() + ",locomotives\nT,Mon,A,B,16:40,18:20,2\nU,Mon,B,A,15:50,17:30,1",
+    "assignments": "train_id,start_day,leg,deadhead\nT,Mon,1,0\nU,Mon,1,0",
+    "light_moves": "from_terminal,to_terminal,departure_minute,units,trains\nB,A,2000,1,3",
+    "settings": "limits.max_fleet = 3\ncosts.ownership_per_week = 100",
+}
+
+
+def solve_in_this_process(task):
+    return solution_of(by_engine(task))
+
+
+@pytest.mark.parametrize("files", [UNDER_A_RULE, UNDER_A_FLEET_LIMIT], ids=["rule", "fleet limit"])
+def test_a_stated_bound_is_not_taken_on_trust(files, tmp_path, monkeypatch):
+    monkeypatch.setattr(measure, "supervise", solve_in_this_process)
+    folder = write_input(tmp_path / "week", **files)
+    week = locoplan.read_week(folder, overrides={"solve.engine": "native", "solve.work_limit": 0.05, "solve.gap": 0})
+    given = read_given(folder, week)
+    scored = score_plan(week, given)
+    honest = measure.measured(week, given, scored, folder)
+    optimum = by_mip(task_of(week)).cost
+    assert honest.lower_bound <= optimum < 0.99 * honest.total_cost
+    assert honest.summary["fleet_price"] > 0 or honest._certificate["node_prices"].permit.any()
+
+    def measured_after(name, bound, *edits):
+        source = written(honest, tmp_path / name)
+        claim_bound(source, bound)
+        for edit in edits:
+            edit(source)
+        return measure.measured(week, given, scored, source)
+
+    def with_forged_worths(source):
+        edit_table(source, "terminal_prices", lambda table: table.assign(value=1.0))
+
+    again = measured_after("honest", honest.lower_bound, with_forged_worths)
+    assert (again.lower_bound, again.summary["seconds"]) == (honest.lower_bound, 0)
+    assert again.tables["terminal_prices"].equals(honest.tables["terminal_prices"])
+    assert measured_after("modest", 0.0).lower_bound == pytest.approx(honest.lower_bound)
+    for name, bound, *edits in [("near", optimum + 0.01), ("far", honest.total_cost, swallow_the_costs)]:
+        assert measured_after(name, bound, *edits).lower_bound == pytest.approx(honest.lower_bound, abs=1e-3), name

@@ -1,11 +1,10 @@
-import copy
-
 import pytest
 
 import locoplan
 from locoplan._plan.build import build_plan
 from locoplan._plan.plan import Plan
-from locoplan._plan.replay import replay
+from locoplan._plan.validation import replay_problems
+from locoplan._verifying.replay import replay
 from tests.weeks import by_engine, make_week, solution_of, task_of
 
 
@@ -76,21 +75,29 @@ def tampered(plan, table, column, change):
         ("light_moves", "arrival_minute", -1, "takes 99 minutes, not 100"),
         ("light_moves", "trains", -1, "1 units on 0 train"),
         ("light_moves", "trains", 1, "light_travel cost"),
+        ("light_moves", "departure_time", "0", "not those of departure_minute"),
         ("work_events", "units", 1, "work_events lacks"),
         ("terminal_inventory", "units", 1, "terminal_inventory should not have"),
         ("activity", "minutes", 1, "activity table"),
     ],
 )
 def test_the_replay_catches_a_changed_table(by_hand, table, column, change, words):
-    assert replay(by_hand.tables, by_hand.summary) == []
+    assert list(replay(by_hand.tables, by_hand.summary)) == []
     assert words in " ".join(replay(tampered(by_hand, table, column, change).tables, by_hand.summary))
 
 
 @pytest.mark.parametrize(
-    ("key", "value", "words"), [("fleet_size", 1, "takes 2 locomotives"), ("lower_bound", 2e4, "gap")]
+    ("key", "value", "words"),
+    [
+        ("fleet_size", 1, "takes 2 locomotives"),
+        ("lower_bound", 2e4, "gap"),
+        ("gap", 0.5, "gap"),
+        ("status", "feasible", "status"),
+    ],
 )
 def test_the_replay_catches_a_false_summary(by_hand, key, value, words):
-    assert words in " ".join(replay(by_hand.tables, copy.deepcopy(by_hand.summary) | {key: value}))
+    assert replay_problems(by_hand) == []
+    assert words in " ".join(map(str, replay_problems(by_hand._adding({}, {key: value}))))
 
 
 def test_a_bad_plan_is_not_published_and_is_traced_to_its_line(example_plan, tmp_path):

@@ -9,8 +9,8 @@ import pytest
 
 import locoplan
 from locoplan._plan.schema import ALL_TABLES
-from locoplan._publishing.audit import audit
 from locoplan._publishing.folder import publish_folder
+from locoplan._verifying.audit import audit
 from tests.weeks import LEGS, write_input
 
 
@@ -94,7 +94,7 @@ def test_a_warm_start_from_a_publication_survives_a_changed_schedule(example_pla
 
 def edit_summary(folder):
     summary = json.loads((folder / "summary.json").read_text())
-    summary |= {"lower_bound": summary["cost"]["total"], "gap": 0}
+    summary |= {"lower_bound": summary["cost"]["total"], "gap": 0, "status": "optimal"}
     (folder / "summary.json").write_text(json.dumps(summary))
 
 

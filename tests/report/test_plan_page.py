@@ -1,7 +1,10 @@
 import pytest
 
 import locoplan
+from locoplan._report.plan_page import plan_page
+from locoplan.pipelines.cli import main
 from tests.browser import opened
+from tests.verifying.test_relays import RELAY
 from tests.weeks import LEGS, write_input
 
 pytestmark = pytest.mark.slow
@@ -60,6 +63,30 @@ def test_the_report_answers_and_its_pickers_show_the_tables(example, example_pla
 def test_the_least_plan_has_a_report_with_a_diagram_and_its_warning(tmp_path):
     week = locoplan.read_week(write_input(tmp_path, schedule=LEGS + "T,Mon,A,A,08:00,08:00"))
     with opened(locoplan.publish(locoplan.solve(week), tmp_path / "out") / "report.html") as page:
-        assert (
-            page.locator("h2", has_text="Diagram").count() == page.get_by_text("1 leg(s) of zero minutes").count() == 1
-        )
+        assert page.locator("h2", has_text="Diagram").count() == 1
+        assert page.locator(".alert li", has_text="1 leg(s) of zero minutes").count() == 1
+
+
+@pytest.mark.parametrize("count", [0, 1, 12])
+def test_the_first_warnings_are_on_the_first_screen_as_written(example_plan, tmp_path, count):
+    warnings = [f'{number} {TERMINAL}:\n    [columns.schedule]\n    days = "Runs on"' for number in range(count)]
+    (tmp_path / "report.html").write_text(plan_page(example_plan._adding({}, {"warnings": warnings}), None))
+    with opened(tmp_path / "report.html") as page:
+        assert page.locator(".alert li").all_inner_texts() == warnings[:3]
+        assert page.locator("#warnings li").all_inner_texts() == warnings
+        assert page.locator(".alert").count() == (count > 0)
+        if count:
+            box = page.locator(".alert").bounding_box()
+            assert box["y"] + box["height"] < page.viewport_size["height"]
+        if count > 3:
+            page.get_by_text("See the other 9").click()
+            assert page.locator("#warnings").bounding_box()["y"] < page.viewport_size["height"]
+
+
+def test_the_report_of_a_relay_states_no_gap(tmp_path):
+    assert main(["evaluate", str(RELAY / "week"), "--plan", str(RELAY / "given"), "--out", str(tmp_path)]) == 0
+    with opened(tmp_path / "latest/report.html") as page:
+        headline = page.locator(".headlines .card").nth(2).inner_text()
+        assert headline.startswith("Outside the bound")
+        assert headline.endswith("no plan with direct light moves (no relays) costs less than 30,768")
+        assert "relay at Hub" in page.locator(".alert li").first.inner_text()

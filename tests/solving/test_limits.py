@@ -11,10 +11,10 @@ from locoplan._example import EXAMPLE
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.limits import limits_of
 from locoplan._plan.build import build_plan
-from locoplan._plan.recompute_bound import recompute_bound
-from locoplan._plan.replay import replay
-from locoplan._plan.replay_limits import Rule, limit_faults
 from locoplan._reading.settings_file import read_settings
+from locoplan._verifying.recompute_bound import recompute_bound
+from locoplan._verifying.replay import replay
+from locoplan._verifying.replay_limits import Rule, limit_faults
 from tests.solving.test_mip import needs_xpress
 from tests.solving.test_native import busy_week
 from tests.weeks import SMALL_OPTIMUM, by_engine, by_mip, make_week, random_runs, seeds, solution_of, task_of
@@ -47,10 +47,14 @@ def ruled_week(seed, **settings):
     return make_week(runs, links, baseline, **cheap | {"work_events__max_per_terminal_day": 2} | settings)
 
 
-def checked_plan(week, best):
+def checked_plan(week, best, optimum):
+    """The verifier must find the engine's own bound in the prices: no less, no more, and not above the optimum."""
     plan = build_plan(week, best.task.network, solution_of(best))
-    assert replay(plan.tables, plan.summary) == []
-    assert recompute_bound(plan.tables | plan._certificate, plan.summary) >= best.priced.value - 1e-6
+    assert list(replay(plan.tables, plan.summary)) == []
+    recomputed = recompute_bound(plan.tables | plan._certificate, plan.summary)
+    assert best.priced.value <= recomputed <= optimum + 1e-6
+    assert recomputed == pytest.approx(best.priced.value, rel=1e-9)
+    assert best.bound.value <= optimum + 1e-3
     return plan
 
 
@@ -63,7 +67,7 @@ def test_native_against_the_mip_under_each_rule(rule, seed):
     best, optimum = by_engine(task_of(week)), by_mip(task_of(week)).cost
     assert optimum * 0.96 < best.bound.value <= optimum + 1e-6
     assert optimum - 1e-3 <= best.cost < optimum * 1.02
-    checked_plan(week, best)
+    checked_plan(week, best, optimum)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -206,7 +210,7 @@ def test_light_units_wait_where_there_is_room(engine, full, leaves):
         solve__engine=engine,
         solve__work_limit=0.1,
     )
-    plan = checked_plan(week, by_engine(task_of(week)))
+    plan = checked_plan(week, by_engine(task_of(week)), optimum=7890)
     assert (list(plan.tables["light_moves"].departure_minute), plan.total_cost) == ([leaves % 10080], 7890)
 
 
@@ -221,12 +225,13 @@ def test_parking_caps_hold_on_the_ground_and_the_bound_stays_below_the_uncapped_
     best, optimum = by_engine(task_of(week)), by_mip(task_of(week)).cost
     assert best.bound.value <= by_mip(task_of(ruled_week(seed))).cost + 1e-6
     assert optimum - 1e-3 <= best.cost < 1.1 * optimum
-    checked_plan(week, best)
+    checked_plan(week, best, optimum)
 
 
 def test_native_finds_a_plan_when_every_terminal_is_tight():
     week = busy_week(limits__parking={f"N{i:02}": 4 for i in range(36)}, solve__work_limit=0.3)
-    plan = checked_plan(week, by_engine(task_of(week)))
+    best = by_engine(task_of(week))
+    plan = checked_plan(week, best, best.cost)  # The optimum is out of reach, but is no more than that.
     assert plan.tables["terminal_inventory"].units.max() == 4
 
 
@@ -237,7 +242,8 @@ def test_a_fleet_limit_buys_light_travel(engine):
     settings = {"costs__ownership_per_week": 100, "solve__engine": engine, "solve__work_limit": 0.1}
     free = by_engine(task_of(make_week(runs, {("A", "B"): 100}, **settings)))
     week = make_week(runs, {("A", "B"): 100}, limits__max_fleet=3, **settings)
-    plan = checked_plan(week, by_engine(task_of(week)))
+    plan = checked_plan(week, by_engine(task_of(week)), optimum=690)
+    assert engine == "highs" or plan.summary["fleet_price"] > 0
     assert (free.cost, plan.fleet_size, plan.total_cost) == (440, 3, 690)
     assert 383.75 < plan.lower_bound <= 690  # The first is the linear relaxation.
 

@@ -1,13 +1,15 @@
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 
 from locoplan._network.mcf_arcs import mcf_light_arcs
 from locoplan._plan.build import build_plan
-from locoplan._plan.recompute_bound import recompute_bound
-from locoplan._plan.replay import replay
+from locoplan._solving.native import engine
 from locoplan._solving.native.search import first_plan
+from locoplan._verifying.recompute_bound import recompute_bound
+from locoplan._verifying.replay import replay
 from tests.weeks import (
     SMALL_OPTIMUM,
     by_engine,
@@ -32,7 +34,7 @@ def test_the_optimum_lies_between_bound_and_plan(seed):
     assert optimum <= best.cost * (1 + 1e-6) + 1e-6  # The MIP has tolerances; the bound has none.
     if seed % 4 == 0:
         plan = build_plan(week, task.network, solution_of(best))
-        assert replay(plan.tables, plan.summary) == []
+        assert list(replay(plan.tables, plan.summary)) == []
         recomputed = recompute_bound(plan.tables | plan._certificate, plan.summary)
         assert best.priced.value - 1e-9 * optimum - 1e-9 <= recomputed <= optimum * (1 + 1e-12) + 1e-9
 
@@ -96,3 +98,17 @@ def test_on_mcf_arcs_the_plan_keeps_to_them(seed):
     best = by_engine(task)
     assert (task.arcs.find(best.flow.light.tail, best.flow.light.head) >= 0).all()
     assert best.bound.value <= by_mip(task_of(week)).cost * (1 + 1e-12) + 1e-9
+
+
+def test_after_a_mip_solver_the_prices_are_raised_if_nothing_needs_compiling(example_plan, monkeypatch):
+    # The example's plan has had the kernels compiled.
+    runs = [[("A", "B", 1000, 1100, 2)], [("B", "A", 950, 1050, 1)]]
+    task = task_of(make_week(runs, {("A", "B"): 100}, costs__relocation_per_minute=10, costs__ownership_per_week=900))
+    raised = by_engine(task)
+    monkeypatch.setattr(engine, "prove", lambda *_: numba.njit(lambda: None)())
+    linear = by_engine(task)
+    # Three units, and one of them runs light. The relaxation pays for an eighth of its crew.
+    optimum = 3 * 900 + 1000 + 350
+    assert (linear.bound.value, raised.bound.value) == pytest.approx((optimum, optimum))
+    assert linear.priced.value == pytest.approx(optimum - 350 * 7 / 8)
+    assert linear.priced.value + 100 < raised.priced.value <= optimum

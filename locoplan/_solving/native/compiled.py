@@ -64,16 +64,36 @@ def helper(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+class NotCompiled(Exception):
+    """A kernel was called that is not in the cache, where there was no time to compile it."""
+
+
+def refusing_compilation() -> Any:
+    """A context in which a kernel that is not yet compiled raises NotCompiled."""
+
+    def refuse() -> None:
+        raise NotCompiled
+
+    return _before_compiling(refuse)
+
+
 def announcing_compilation(say: Callable[[str], None]) -> Any:
     """A context in which the first compilation, if there is one, is announced."""
     pending = ["Compiling the native engine, once, within the time limit (`locoplan compile` does it ahead of time)"]
     if not can_cache():
         pending = [f"Compiling the native engine, within the time limit. {NOWHERE_TO_CACHE}"]
 
+    def announce() -> None:
+        if pending:
+            say(pending.pop())
+
+    return _before_compiling(announce)
+
+
+def _before_compiling(act: Callable[[], None]) -> Any:
     class Listener(event.Listener):  # type: ignore[misc]
         def on_start(self, _: object) -> None:
-            if pending:
-                say(pending.pop())
+            act()
 
         def on_end(self, _: object) -> None:
             """Nothing to say."""

@@ -3,6 +3,7 @@
 A short first round gives an early result and an early stop; the last takes all the time that is left.
 """
 
+import contextlib
 import itertools
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from locoplan._network.flow import Flow
 from locoplan._solving.native.bound.ascent import Ascent, Beliefs
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.proof import prove
-from locoplan._solving.native.compiled import announcing_compilation
+from locoplan._solving.native.compiled import NotCompiled, announcing_compilation, refusing_compilation
 from locoplan._solving.native.crew import Crew
 from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.search.circulation import Circulation
@@ -21,7 +22,7 @@ from locoplan._solving.native.search.cooling import cool
 from locoplan._solving.native.search.core import build_core, events_used
 from locoplan._solving.native.search.first_plan import Estimate
 from locoplan._solving.native.search.starting_arcs import starting_arcs
-from locoplan._solving.task import Incumbent
+from locoplan._solving.task import Bound, Incumbent, Message
 
 # Work, in seconds of one core, to sweep one node and to sweep one light arc.
 _NODE_WORK, _ARC_WORK = 2e-6, 2e-9
@@ -58,6 +59,25 @@ def improve(best: Incumbent, estimate: Estimate, search: bool = True) -> None:
             engine.run()
         else:
             engine.raise_bound(engine.effort.left / 4, _FIRST_ROUNDS[1][0], first=True)
+
+
+def certify(best: Incumbent, estimate: Estimate, seconds: float) -> None:
+    """Raise the prices for one round after a MIP solver has finished, so that more of its bound can be verified.
+
+    That takes about a second. Compiling takes many more than the solve did, so without cached kernels nothing is done.
+    """
+
+    def pass_on(message: Message) -> None:
+        if isinstance(message, Bound):
+            best.prove(message)
+
+    # `best` has reached its gap, so it would stop the sweeps at once. This one knows the plan, but no bound.
+    unproven = Incumbent(best.task, pass_on, seconds)
+    if best.flow:
+        unproven.offer(best.flow)
+    with contextlib.suppress(NotCompiled), refusing_compilation():
+        engine = _Engine(unproven, estimate)
+        engine.raise_bound(engine.effort.left, _FIRST_ROUNDS[1][0], first=True)
 
 
 class _Engine:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._arrays import Floats, Ints
+from locoplan._bound_wording import COVERED
 from locoplan._clock import WEEK
 from locoplan._errors import NoPlanError
 from locoplan._network.balance import terminal_worth
@@ -91,8 +92,8 @@ def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
     least = linear_bound(WholeCosts.of(counting, task.exact_arcs), _price_in(counting.without_parking(), best)[1])
     if (needed := math.ceil(least.value)) > network.limits.max_fleet:
         raise NoPlanError(
-            f"No plan exists. The schedule takes at least {needed:,} locomotives, where limits.max_fleet allows "
-            f"{network.limits.max_fleet:,}: {needed - network.limits.max_fleet:,} over."
+            f"No plan exists {COVERED}. The schedule takes at least {needed:,} locomotives, where limits.max_fleet "
+            f"allows {network.limits.max_fleet:,}: {needed - network.limits.max_fleet:,} over."
         )
     costs = network.settings.costs
     price = max(costs.ownership_per_week, costs.event_standalone, 300 * costs.light_train_per_minute, 1.0) / 2

@@ -6,29 +6,38 @@ away plus the units in stock, and the published stock must move exactly as those
 
 import math
 from collections.abc import Iterator, Mapping
+from enum import IntEnum
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from locoplan._clock import DAY, DAY_NAMES, WEEK
-from locoplan._plan.replay_limits import limit_faults
+from locoplan._clock import DAY, DAY_NAMES, WEEK, with_clock
+from locoplan._verifying.replay_limits import limit_faults
 
 Tables = Mapping[str, pd.DataFrame]
 _RUN_LEG = ["train_id", "start_day", "leg"]
 
 
-def replay(tables: Tables, summary: Mapping[str, Any]) -> list[str]:
-    """Every fault found; none means that the plan can be run and that its figures are true."""
+class Spell(IntEnum):
+    """How units leave a terminal's stock, or come back to it."""
+
+    CALLED = 0
+    FREED = 1
+    LEAVES_LIGHT = 2
+    ARRIVES_LIGHT = 3
+
+
+def replay(tables: Tables, summary: Mapping[str, Any]) -> Iterator[str]:
+    """Every fault found; none means that the plan can be run and that its fleet and costs are true."""
     settings = summary["settings"]
     legs, moves, changes = _spells(tables, settings["operations"])
     events = _work_events(legs, settings["costs"])
-    return [
-        *broken_rules(tables, settings, summary["fleet_size"]),
-        *_differences("work_events", tables["work_events"], events),
-        *_stock_faults(changes, tables["terminal_inventory"]),
-        *_figure_faults(legs, moves, events, changes, tables, summary),
-    ]
+    yield from broken_rules(tables, settings, summary["fleet_size"])
+    yield from differences("work_events", tables["work_events"], events)
+    yield from _stock_faults(changes, tables["terminal_inventory"])
+    yield from _figure_faults(legs, moves, events, changes, tables, summary)
+    for name in ("assignments", "light_moves"):
+        yield from _clock_faults(name, tables[name])
 
 
 def broken_rules(tables: Tables, settings: Mapping[str, Any], fleet: int) -> Iterator[str]:
@@ -45,9 +54,14 @@ def broken_rules(tables: Tables, settings: Mapping[str, Any], fleet: int) -> Ite
 
 def fleet_for_one_week(tables: Tables, operations: Mapping[str, int]) -> int:
     """The units away as the week begins, and the stock that each terminal then needs. The week need not balance."""
-    changes = _spells(tables, operations)[2]
+    changes = stock_changes(tables, operations)
     levels = changes.groupby(["terminal_id", changes["when"] % WEEK])["change"].sum().groupby("terminal_id").cumsum()
     return _away(changes) - int(levels.groupby("terminal_id").min().clip(upper=0).sum())
+
+
+def stock_changes(tables: Tables, operations: Mapping[str, int]) -> pd.DataFrame:
+    """A row for each end of each leg and light move: its `terminal_id`, `when`, its `change` and its `spell`."""
+    return _spells(tables, operations)[2]
 
 
 def _spells(tables: Tables, operations: Mapping[str, int]) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
@@ -58,11 +72,16 @@ def _spells(tables: Tables, operations: Mapping[str, int]) -> tuple[pd.DataFrame
 
 def _away(changes: pd.DataFrame) -> int:
     """The census is taken as Sunday ends: a spell spans that moment once for each week from its start to its end."""
-    return int((changes["change"] * (changes["when"] // WEEK)).sum())
+    return _dot(changes["change"], changes["when"] // WEEK)
+
+
+def _dot(first: pd.Series, second: pd.Series) -> int:
+    """The sum of the products, in Python's integers, which cannot overflow."""
+    return int(first.to_numpy(object) @ second.to_numpy(object))
 
 
 def schedule_faults(assignments: pd.DataFrame, legs: pd.DataFrame) -> Iterator[str]:
-    return _differences("assignments", assignments, legs.drop(columns="line"))
+    return differences("assignments", assignments, legs.drop(columns="line"))
 
 
 def _with_neighbours(assignments: pd.DataFrame) -> pd.DataFrame:
@@ -78,8 +97,17 @@ def _with_neighbours(assignments: pd.DataFrame) -> pd.DataFrame:
 
 
 def _each(rows: pd.DataFrame, message: str) -> Iterator[str]:
-    for row in rows.to_dict("records"):
-        yield message.format_map({str(name): value for name, value in row.items()})
+    for row in rows.itertuples(index=False, name=None):
+        yield message.format_map(dict(zip(rows.columns, row, strict=True)))
+
+
+def _clock_faults(name: str, table: pd.DataFrame) -> Iterator[str]:
+    """The field works from the days and clock times, so they must say what the minutes do."""
+    for end in ("departure", "arrival"):
+        columns = [f"{end}_day", f"{end}_time"]
+        due = with_clock(table, f"{end}_minute", f"{end}_")
+        if wrong := int((table[columns] != due[columns]).any(axis=1).sum()):
+            yield f"In {wrong:,} row(s) of {name}, {' and '.join(columns)} are not those of {end}_minute."
 
 
 def _train_faults(legs: pd.DataFrame, operations: Mapping[str, int]) -> Iterator[str]:
@@ -120,6 +148,7 @@ def _work_events(legs: pd.DataFrame, costs: Mapping[str, float]) -> pd.DataFrame
         day=pd.Series([DAY_NAMES[minute % WEEK // DAY] for minute in stops["stopped"]], stops.index, "str"),
         kind=pd.Series(kinds, stops.index, "str"),
         units=(stops["units"] - stops["brought"]).abs(),
+        arrival_minute=stops["stopped"],
         cost=pd.Series([costs[f"event_{price}"] for price in prices], stops.index, float),
     )
 
@@ -139,7 +168,10 @@ def _stock_changes(legs: pd.DataFrame, moves: pd.DataFrame, operations: Mapping[
         (moves["from_terminal"], moves["departure_minute"], -moves["units"]),
         (moves["to_terminal"], moves["arrival_minute"], moves["units"]),
     ]
-    return pd.concat(pd.DataFrame({"terminal_id": at, "when": when, "change": by}) for at, when, by in parts)
+    return pd.concat(
+        pd.DataFrame({"terminal_id": terminal, "when": when, "change": units, "spell": int(spell)})
+        for spell, (terminal, when, units) in zip(Spell, parts, strict=True)
+    )
 
 
 def _stock_faults(changes: pd.DataFrame, inventory: pd.DataFrame) -> Iterator[str]:
@@ -153,7 +185,7 @@ def _stock_faults(changes: pd.DataFrame, inventory: pd.DataFrame) -> Iterator[st
         .groupby(["terminal_id", "minute"], as_index=False)[["change"]]
         .sum()
     )
-    yield from _differences("terminal_inventory", stated[stated["change"] != 0], due[due["change"] != 0])
+    yield from differences("terminal_inventory", stated[stated["change"] != 0], due[due["change"] != 0])
 
 
 def _figure_faults(
@@ -170,8 +202,8 @@ def _figure_faults(
     if fleet != summary["fleet_size"]:
         yield f"The plan takes {fleet} locomotives, not {summary['fleet_size']}."
     rates = summary["settings"]["costs"]
-    deadheading = int((legs["deadhead"] * (legs["arrival_minute"] - legs["departure_minute"])).sum())
-    light, crewed = (int(np.dot(moves[count], moves["minutes"])) for count in ("units", "trains"))
+    deadheading = _dot(legs["deadhead"], legs["arrival_minute"] - legs["departure_minute"])
+    light, crewed = (_dot(moves[count], moves["minutes"]) for count in ("units", "trains"))
     spent = dict(zip(tables["activity"]["activity"], tables["activity"]["minutes"], strict=True))
     if (sum(spent.values()), spent.get("deadhead"), spent.get("light_travel")) != (fleet * WEEK, deadheading, light):
         yield "The activity table does not account for the fleet's minutes."
@@ -185,14 +217,10 @@ def _figure_faults(
     for name, value in {**cost, "total": total}.items():
         if not math.isclose(value, summary["cost"][name], rel_tol=1e-9, abs_tol=1e-6):
             yield f"The {name} cost is {value:,.2f}, not {summary['cost'][name]:,.2f}."
-    if not (
-        summary["gap"] >= 0
-        and math.isclose(total * (1 - summary["gap"]), summary["lower_bound"], rel_tol=1e-9, abs_tol=1e-6)
-    ):
-        yield "The gap is not that between the cost and a bound below it."
 
 
-def _differences(name: str, stated: pd.DataFrame, due: pd.DataFrame) -> Iterator[str]:
+def differences(name: str, stated: pd.DataFrame, due: pd.DataFrame) -> Iterator[str]:
+    """The rows that a table has and should not, and those that it lacks, by the columns of `due`."""
     columns = list(due.columns)
     both = pd.concat([stated[columns].assign(count=1), due.assign(count=-1)])
     counts = both.groupby(columns, as_index=False, dropna=False)[["count"]].sum()

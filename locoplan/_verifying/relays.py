@@ -1,0 +1,55 @@
+"""Find the relays that put a plan outside what the bound covers.
+
+The bound's light arcs begin where a train frees units and end where a train calls for them. So it counts light units
+as gone from the last such freeing before they leave, and as there only from the first call after they arrive. A plan
+that needs no more locomotives when it is counted in that way is covered. If it needs more at some terminal, then
+units that have just arrived light go on light from there.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from locoplan._arrays import Ints
+from locoplan._clock import WEEK
+from locoplan._verifying.replay import Spell, stock_changes
+
+
+def relay_terminals(tables: Mapping[str, pd.DataFrame], operations: Mapping[str, int]) -> list[str]:
+    """The terminals at which a plan relays light units, in order. The plan must balance."""
+    moves = tables["light_moves"]
+    # Only a terminal with light moves both in and out can have one.
+    hubs = set(moves["from_terminal"]) & set(moves["to_terminal"])
+    if not hubs:
+        return []
+    changes = stock_changes(tables, operations)
+    candidates = changes[changes["terminal_id"].isin(hubs)]
+    return [str(terminal) for terminal, here in candidates.groupby("terminal_id") if _relays(here)]
+
+
+def _relays(changes: pd.DataFrame) -> bool:
+    when, units, spell = (changes[column].to_numpy() for column in ("when", "change", "spell"))
+    calls = np.sort(when[spell == Spell.CALLED] % WEEK)
+    freeings = np.sort(-when[spell == Spell.FREED] % WEEK)  # With time running backwards.
+    if not len(calls) or not len(freeings):
+        return True
+    counted = when.copy()
+    counted[spell == Spell.ARRIVES_LIGHT] = _next_of(calls, when[spell == Spell.ARRIVES_LIGHT])
+    counted[spell == Spell.LEAVES_LIGHT] = -_next_of(freeings, -when[spell == Spell.LEAVES_LIGHT])
+    # Within a minute, the bound takes freeings and light departures before light arrivals and calls.
+    is_late = np.isin(spell, [Spell.ARRIVES_LIGHT, Spell.CALLED])
+    return _locomotives(counted, is_late, units) > _locomotives(when, np.zeros(len(when), bool), units)
+
+
+def _next_of(weekly: Ints, minutes: Ints) -> Ints:
+    """For each of the minutes, the first moment from then on that is one of the sorted, weekly ones."""
+    following = np.append(weekly, weekly[0] + WEEK)[np.searchsorted(weekly, minutes % WEEK)]
+    return np.asarray(minutes // WEEK * WEEK + following)
+
+
+def _locomotives(when: Ints, is_late: np.ndarray, units: Ints) -> int:
+    """A terminal's share of the fleet: its part in the units that are away as the week turns, and its stock then."""
+    away = sum(count * (minute // WEEK) for count, minute in zip(units.tolist(), when.tolist(), strict=True))
+    levels = pd.Series(units).groupby(2 * (when % WEEK) + is_late).sum().cumsum()
+    return int(away - levels.min())

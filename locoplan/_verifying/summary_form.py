@@ -1,0 +1,97 @@
+"""What a stored summary must look like before its figures are used. Keys that are not named here are passed over."""
+
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from locoplan import _settings
+from locoplan._verifying.files import incomplete
+
+Amount = Annotated[float, Field(ge=0, le=1e30)]
+Count = Annotated[int, Field(ge=0, le=2**53)]
+_OPEN = ConfigDict(extra="ignore", strict=True, allow_inf_nan=False)
+
+
+class _Form(BaseModel):
+    model_config = _OPEN
+
+
+class _Cost(_Form):
+    ownership: Amount
+    deadhead: Amount
+    light_travel: Amount
+    work_events: Amount
+    total: Amount
+
+
+class Figures(_Form):
+    """What it takes to start from a plan, or to compare it with another."""
+
+    fleet_size: Count
+    cost: _Cost
+    gap: Annotated[float, Field(ge=0, le=1)]
+
+
+class _Costs(_settings.Costs):
+    model_config = _OPEN
+
+
+class _Operations(_settings.Operations):
+    model_config = _OPEN
+
+
+class _WorkEvents(_settings.WorkEvents):
+    model_config = _OPEN
+
+
+class _Limits(_settings.Limits):
+    model_config = _OPEN
+
+
+class _Solve(_Form):
+    gap: Annotated[float, Field(ge=0, le=1)]
+
+
+class _Terms(_Form):
+    """The settings that decide what a plan may do, what it costs, and whether it is optimal."""
+
+    costs: _Costs
+    operations: _Operations
+    work_events: _WorkEvents
+    limits: _Limits
+    solve: _Solve
+
+
+class Claims(Figures):
+    """All that the verifier checks. A publication may lack the keys that have a default."""
+
+    status: Literal["optimal", "feasible"]
+    lower_bound: Amount
+    bound_source: Literal["prices", "xpress", "highs", "trivial"]
+    price_scale: Annotated[float, Field(gt=0)] | None
+    fleet_price: Amount
+    light_arcs: Count
+    settings: _Terms
+    input_digests: dict[str, str]
+    scenario: str | None = None
+    week: Annotated[date, Field(strict=False)] | None = None
+    relays: list[str] | None = None
+    direct_bound: Amount | None = None
+
+
+def checked(summary: Mapping[str, Any], form: type[Figures], folder: Path) -> tuple[dict[str, Any], list[str]]:
+    """The keys that the form names, or else what is wrong with their values. Raises InputError if one is missing."""
+    try:
+        return form.model_validate(summary).model_dump(), []
+    except ValidationError as failure:
+        errors = {".".join(map(str, error["loc"])): error for error in failure.errors()}
+    missing = [key for key, error in errors.items() if error["type"] == "missing"]
+    if missing:
+        raise incomplete(folder / "summary.json", f"it lacks {', '.join(missing)}")
+    return {}, [
+        f"summary.json, {key}: {error['msg'].replace('Input', 'the value')}, not {str(error['input'])[:80]!r}."
+        for key, error in errors.items()
+    ]

@@ -1,0 +1,100 @@
+"""What a stored table must look like before any sum is taken over it: its types, ranges and keys."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from locoplan._clock import DAY_NAMES, WEEK
+from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, OPTIONAL_WHOLE, TEXT, WHOLE
+from locoplan._verifying.files import read_table
+
+# Far beyond any plan's counts and minutes, and small enough that no column's sum can pass 64 bits.
+LARGEST_WHOLE = 2**36
+_RUN_LEG = ["train_id", "start_day", "leg"]
+_KEYS = {
+    "assignments": _RUN_LEG,
+    "terminal_inventory": ["terminal_id", "minute"],
+    "activity": ["activity"],
+    "terminals": ["station_id"],
+    "transit_times": ["from_terminal", "to_terminal"],
+    "baseline_work_events": ["terminal_id", "day"],
+    "rotations": ["rotation_id", "step"],
+}
+_CHOICES = {
+    "start_day": DAY_NAMES,
+    "day": DAY_NAMES,
+    "railcar_work": ("none", "pickup", "setout", "both"),
+    "kind": ("pickup", "setout"),
+    "activity": ACTIVITIES,
+}
+_RANGES = {
+    "leg": (1, LARGEST_WHOLE),
+    "active": (0, LARGEST_WHOLE),
+    "minute": (0, WEEK - 1),
+    "minutes": (0, LARGEST_WHOLE),
+    "events": (0, LARGEST_WHOLE),
+}
+_MAY_BE_BLANK = {("terminals", "name"), ("rotations", "train_id"), ("rotations", "start_day")}
+
+
+def read_tables(folder: Path, names: tuple[str, ...]) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """Those tables with their declared types, and what is wrong with their form. A faulty table is left out."""
+    tables = {}
+    faults: list[str] = []
+    for name in names:
+        table = read_table(folder, name, list(ALL_TABLES[name].columns))
+        found = [f"{name}.parquet{fault}" for fault in _faults(name, table)]
+        if not found:
+            tables[name] = ALL_TABLES[name].shape(table)
+        faults += found
+    return tables, faults
+
+
+def _faults(name: str, table: pd.DataFrame) -> Iterator[str]:
+    if name == "assignments" and table.empty:
+        yield " has no rows."
+    for column, (kind, _) in ALL_TABLES[name].columns.items():
+        values = table[column]
+        if kind in (TEXT, WHOLE) and (name, column) not in _MAY_BE_BLANK:
+            yield from _first(values[values.isna()], "is missing")
+        yield from _value_faults(values.dropna(), kind)
+    if name in _KEYS:
+        repeats = table.index[table.duplicated(_KEYS[name])]
+        if len(repeats):
+            yield f", row {repeats[0] + 1:,}: repeats the {', '.join(_KEYS[name])} of an earlier row."
+
+
+def _value_faults(values: pd.Series, kind: str) -> Iterator[str]:
+    column = str(values.name)
+    is_number = pd.api.types.is_numeric_dtype(values)
+    if is_number == (kind == TEXT):
+        yield from _first(values, "should be text" if is_number else "should be a number")
+    elif kind == TEXT and column in _CHOICES:
+        yield from _first(values[~values.isin(_CHOICES[column])], f"is not one of {', '.join(_CHOICES[column])}")
+    elif kind == NUMBER:
+        yield from _first(values[~np.isfinite(values.to_numpy(float))], "is not finite")
+    elif kind in (WHOLE, OPTIONAL_WHOLE):
+        low, high = _RANGES.get(column, (-LARGEST_WHOLE, LARGEST_WHOLE))
+        numbers = values.to_numpy(float)
+        fits = (low <= numbers) & (numbers <= high) & (numbers == np.floor(numbers))
+        yield from _first(values[~fits], f"is not a whole number from {low:,} to {high:,}")
+
+
+def _first(wrong: pd.Series, complaint: str) -> Iterator[str]:
+    """One fault for all the wrong values of a column."""
+    if len(wrong):
+        more = f", as in {len(wrong) - 1:,} more rows" if len(wrong) > 1 else ""
+        value = "the value" if pd.isna(wrong.iloc[0]) else repr(str(wrong.iloc[0])[:80])
+        yield f", row {wrong.index[0] + 1:,}, column {wrong.name}: {value} {complaint}{more}."
+
+
+def unknown_names(tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any]) -> Iterator[str]:
+    """Limits that name a place which the terminals table lacks."""
+    known = {*tables["terminals"]["station_id"], *tables["terminals"]["terminal_id"]}
+    rule = settings["work_events"]
+    limits = settings["limits"]
+    for names in (rule["closed_terminals"], rule["terminal_caps"], limits["parking"], *limits["banned_light_pairs"]):
+        yield from (f"The settings name {name!r}, which is not in terminals." for name in names if name not in known)
