@@ -24,6 +24,7 @@ _FLOAT_ERROR = Fraction(1, 2**50)
 # Rounding the costs down loses a little. A stated bound that is within this share of the proven one is confirmed.
 _TOLERANCE = 1e-9
 _DEAREST_CONSIST = 2**60
+_DEAREST_SURCHARGE = 1e30
 
 
 class Costs(NamedTuple):
@@ -73,7 +74,7 @@ def recompute_bound(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
     max_fleet = settings["limits"]["max_fleet"]
     # A plan within the fleet limit gains, if each unit pays a surcharge and the limit's worth is paid back.
     surcharge = summary["fleet_price"]
-    if not 0 <= surcharge < math.inf or (surcharge and max_fleet is None):
+    if not 0 <= surcharge <= _DEAREST_SURCHARGE or (surcharge and max_fleet is None):
         raise InvalidPrices("The fleet's price is out of range.")
     costs = Costs({**rates, "ownership_per_week": rates["ownership_per_week"] + surcharge}, summary["price_scale"])
 

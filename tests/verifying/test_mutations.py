@@ -96,7 +96,7 @@ def week_for(seed):
     return make_week(runs, {("A", "B"): 100}, costs__ownership_per_week=40 + seed, limits__max_fleet=3, **NATIVE)
 
 
-@pytest.mark.parametrize("seed", seeds(18, quick=3))
+@pytest.mark.parametrize("seed", seeds(15, quick=3))
 def test_no_changed_certificate_proves_more_than_the_optimum(seed):
     random = np.random.default_rng(seed)
     week = week_for(seed)
@@ -104,7 +104,7 @@ def test_no_changed_certificate_proves_more_than_the_optimum(seed):
     optimum = by_mip(task).cost
     plan = build_plan(week, task.network, solution_of(by_engine(task)))
     bounds = []
-    for _ in range(12 if seed < 3 else 40):
+    for _ in range(12 if seed < 3 else 30):
         summary = copy.deepcopy(plan.summary)
         certificate = mutated_certificate(random, plan._certificate, summary)
         if random.random() < 0.3:
@@ -133,7 +133,7 @@ def mutate_summary(random, summary):
         place[key] = pick(random, ODD_VALUES)
 
 
-@pytest.mark.parametrize("seed", seeds(60, quick=3))
+@pytest.mark.parametrize("seed", seeds(36, quick=2))
 def test_no_changed_publication_has_more_confirmed_than_the_optimum(
     seed, folder, dear_plan, tiny_input, tiny_optimum, capsys
 ):

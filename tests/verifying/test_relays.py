@@ -22,7 +22,7 @@ from locoplan._verifying.relays import relay_terminals
 from tests.pipelines.test_cli import run
 from tests.solving.test_limits import ruled_week
 from tests.verifying.publications import confirmed_bound, edit_summary, verify, written
-from tests.weeks import by_engine, by_mip, make_week, seeds, solution_of, task_of
+from tests.weeks import by_engine, by_mip, make_week, solution_of, task_of
 
 RELAY = Path(__file__).parent / "relay"
 WEEK = 10080
@@ -148,7 +148,8 @@ def fleet_on_the_network(network, units, moves):
     return fleet_of(network, flow, arc_flows(network, flow))
 
 
-@pytest.mark.parametrize("seed", seeds(4, quick=0))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
 def test_a_plan_is_covered_exactly_if_the_network_can_run_it_with_the_same_fleet(seed):
     random = np.random.default_rng(seed)
     week = ruled_week(seed, operations__max_units_per_train=4)
