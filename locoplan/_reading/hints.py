@@ -13,7 +13,7 @@ from locoplan._spellings.day_names import named_days
 from locoplan._spellings.running_days import parse_running_days
 from locoplan._spellings.time_numbers import NUMBER
 from locoplan._spellings.times import Time, parse_dates, parse_times
-from locoplan._spellings.weekdays import ENGLISH, unaccented
+from locoplan._spellings.weekdays import ENGLISH, unaccented, weekday
 from locoplan._spellings.words import DayOffset, day_offset, railcar_work
 from locoplan._time_zones import zone_named
 
@@ -81,6 +81,10 @@ def _are_plainly_days(values: Values) -> bool:
     )
 
 
+def _are_weekdays(values: Values) -> bool:
+    return _share(lambda value: len(value) > 2 and weekday(value) is not None)(values)
+
+
 def _are_plainly_work(values: Values) -> bool:
     return any(len(value) > 4 and railcar_work(value) for value in values) and _are_work(values)
 
@@ -115,7 +119,7 @@ _LOOKS = {
     "valid_to": _Look(rf"{_VALIDITY}|.*(expir|until)|(end|last|to) ?date|date ?to", _are_dates),
     "arrival_time": _Look(_NO_OTHER_SUBJECT + _ARRIVAL, _are_times),
     "departure_time": _Look(_NO_OTHER_SUBJECT + _DEPARTURE, _are_times),
-    "arrival_day": _Look(rf"{_ARRIVAL}{_DAY}|.*(next ?day|overnight|offset|plus ?days?)", _are_later_days),
+    "arrival_day": _Look(rf"{_ARRIVAL}{_DAY}|.*(next ?day|overnight|offset|plus ?days?)", _are_later_days, _are_weekdays),
     "departure_day": _Look(rf"{_DEPARTURE}{_DAY}|(journey |route )?day( (no|number|count))?$", _are_later_days),
     "arrival_date": _Look(_ARRIVAL + _DATE, _are_dates),
     "departure_date": _Look(_DEPARTURE + _DATE, _are_dates),

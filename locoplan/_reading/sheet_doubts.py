@@ -17,12 +17,15 @@ _DAYS_FROM_1900_TO_1904 = 1462
 _MAY_HOLD_DATES = ("arrival_time", "departure_time", "days", "arrival_day", "departure_day")
 
 
-def refuse_failed_ids(lines: list[int], columns: Columns, findings: Findings) -> None:
-    """In any other column, the parser refuses them."""
+def check_failed_names(lines: list[int], columns: Columns, findings: Findings) -> None:
+    """Reports failed formulas in the columns that hold names. In any other, the parser refuses them."""
     for column in filter(is_id, columns):
         for line, value in zip(lines, columns[column], strict=True):
             if value in SPREADSHEET_ERRORS:
                 findings.refuse(line, column, value, NO_RESULT, MEND_FORMULA)
+    classes = zip(lines, columns.get("power_class", []), strict=False)
+    failed = [f"line {line}" for line, value in classes if value in SPREADSHEET_ERRORS]
+    findings.warn_of("power class(es) are formulas with no result", failed, MEND_FORMULA)
 
 
 def counted_from_1900(columns: Columns) -> Columns:

@@ -56,7 +56,8 @@ def _kind(table: str, cells: list[str], places: Mapping[str, int], is_at_end: bo
         return None
     filled = [cell for cell in cells if cell]
     words = [cell for cell in filled if not _FIGURE.fullmatch(cell)]
-    if any(map(_LABEL.fullmatch, words)) and len(set(words)) <= 2 and not value("stop_sequence").isdecimal():
+    is_a_stop = value("stop_sequence").isdecimal() and value("train_id") and not _LABEL.fullmatch(value("train_id"))
+    if any(map(_LABEL.fullmatch, words)) and len(set(words)) <= 2 and not is_a_stop:
         return TOTAL
     if is_at_end and not words and not any(value(column) for column in places if is_id(column) or column in _TIMES):
         return TOTAL

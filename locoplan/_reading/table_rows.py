@@ -12,7 +12,7 @@ from locoplan._reading.grids import Row, extra_value
 from locoplan._reading.header import Header, find_header, missing_column_problems, weekday_columns
 from locoplan._reading.hints import Values, likely_columns
 from locoplan._reading.raw_table import RawTable, text_frame
-from locoplan._reading.sheet_doubts import counted_from_1900, refuse_failed_ids, warn_of_sheet
+from locoplan._reading.sheet_doubts import counted_from_1900, check_failed_names, warn_of_sheet
 from locoplan._reading.stray_rows import REMARK, TOTAL, stray_rows
 from locoplan._reading.unread_columns import warn_of_unread_columns
 from locoplan._reading.workbook import Sheet
@@ -62,7 +62,8 @@ def table_from_grid(
     unread = {cell: place for place, cell in enumerate(header.cells) if cell and place not in read}
     samples = {cell: _sample(body.column(place)) for cell, place in unread.items()}
     declined = [column for column, theirs in mapping.items() if not theirs]
-    hints = likely_columns(name, [*columns, *declined], samples)
+    news = {cell: samples[cell] for cell, place in unread.items() if not _repeats_days(body.column(place), columns)}
+    hints = likely_columns(name, [*columns, *declined], news)
     faults = [
         *_repeated_headers(header, found, body, file),
         *missing_column_problems(name, header, mapping, hints, file),
@@ -72,7 +73,7 @@ def table_from_grid(
 
     findings = replace(findings, source=replace(findings.source, headers=headers))
     lines = [line for line, _ in body.rows]
-    refuse_failed_ids(lines, columns, findings)
+    check_failed_names(lines, columns, findings)
     if sheet:
         warn_of_sheet(sheet, lines, places, findings)
         columns = counted_from_1900(columns) if sheet.counts_from_1904 else columns
@@ -150,6 +151,12 @@ def _sample(texts: list[str]) -> Values:
     distinct = [text for text in dict.fromkeys(texts) if text]
     spread = distinct[:: len(distinct) // _SAMPLE + 1]
     return [_tidied(text, "") for text in spread if not is_no_value(text)]
+
+
+def _repeats_days(texts: list[str], columns: Mapping[str, list[str]]) -> bool:
+    """Whether an unread column names the same day as `days` on every row."""
+    pairs = zip(texts, columns.get("days", []), strict=False)
+    return "days" in columns and all(not text or text[:2].lower() == day[:2].lower() for text, day in pairs)
 
 
 def _says_something(column: str, values: Values) -> bool:

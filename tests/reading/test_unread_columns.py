@@ -18,6 +18,7 @@ def with_columns(**columns):
     [
         ("ArrDayOffset", ["2", "2"], "arrival_day"),
         ("Ankunftstag", ["Dienstag", "Dienstag"], "arrival_day"),
+        ("ZT", ["Tue", "Tue"], "arrival_day"),
         ("Next day?", ["Y", "N"], "arrival_day"),
         ("Dep. day", ["0", "2"], "departure_day"),
         ("No. of locos", ["3", "2"], "locomotives"),
@@ -42,6 +43,7 @@ def test_columns_that_change_nothing_get_no_warning(read):
         "Depot": ["D", "E"],
         "Arrival platform": ["1", "2"],
         "Day of Arrival": ["0", "0"],
+        "Day": ["Sunday", "Sunday"],
         "Exported": ["2026-01-05", "2026-01-05"],
         "date": ["2026-01-05", "2026-01-05"],
         "Cancelled": ["N", ""],
