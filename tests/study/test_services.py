@@ -25,7 +25,7 @@ def is_solving(worker):
 def test_a_study_outlives_a_worker_that_is_killed_in_mid_solve(start, example, tmp_path):
     broker = ["--broker", f"redis://127.0.0.1:{start_redis(start)}"]
     doomed, _ = (start(COMMAND, "worker", *broker, "--slots", 1, "--lost-after", 30) for _ in range(2))
-    options = ["--costs", "e", "--factors", "0.5,1,2", "--time-limit", 4, "--set", "solve.engine=highs"]
+    options = ["--costs", "e", "--factors", "0.5,1,2", "--set", "solve.engine=native", "--set", "solve.work_limit=1"]
     study = start(COMMAND, "study", "sensitivity", example, "--out", tmp_path / "out", *broker, *options)
     wait_for(lambda: list(tmp_path.glob("out/.studies/*/*.solution.zip")) and is_solving(doomed), 300)
     os.killpg(doomed.pid, signal.SIGKILL)
