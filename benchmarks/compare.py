@@ -13,9 +13,9 @@ from locoplan._network.light_arcs import exact_light_arcs
 from locoplan._network.mcf_arcs import mcf_light_arcs
 from locoplan._network.space_time import build_network
 from locoplan._plan.build import build_plan
-from locoplan._publishing.audit import audit
 from locoplan._solving.supervisor import supervise
 from locoplan._solving.task import Task
+from locoplan._verifying.audit import audit
 
 COLOURS = {"native": "#0072B2", "HiGHS, exact arcs": "#D55E00", "HiGHS, MCF arcs": "#009E73"}
 

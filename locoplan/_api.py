@@ -21,8 +21,7 @@ from locoplan._reading.tables import read_table
 from locoplan._rotations.rotations import with_rotations
 from locoplan._solving.supervisor import supervise
 from locoplan._solving.task import make_task
-from locoplan._week import cleaning
-from locoplan._week.validation import require_valid
+from locoplan._week.loading import valid_week
 from locoplan._week.week import RunSettings, Week
 
 __all__ = ["Plan", "Week", "publish", "read_week", "solve"]
@@ -38,14 +37,7 @@ def read_week(
     extract = Extract(Path(folder))
     settings = read_settings(extract.settings_file(), scenario, overrides or {})
     raw = {name: read_table(extract, name, settings) for name in COLUMNS}
-    schedule = cleaning.clean_schedule(raw["schedule"], raw["stations"], settings)
-    terminals = cleaning.group_stations(raw["stations"], schedule, settings)
-    legs = cleaning.build_legs(schedule, terminals, settings)
-    transit = cleaning.link_terminals(raw["transit_times"], terminals, legs)
-    baseline = cleaning.sum_baseline(raw["baseline_work_events"], terminals)
-    week = Week(RunSettings.of(settings, scenario, extract.settings_file()), legs, terminals, transit, baseline)
-    require_valid(week)
-    return week
+    return valid_week(raw, RunSettings.of(settings, scenario, extract.settings_file()))
 
 
 def solve(week: Week, *, start_from: str | PathLike[str] | None = None) -> Plan:

@@ -1,4 +1,4 @@
--- Reads: raw_legs, raw_moves, times, names (of terminals and stations). Makes: given_legs and given_moves, typed.
+-- Reads: raw_legs, raw_moves, times, day_sets, names (of terminals and stations). Makes: given_legs and given_moves, typed.
 -- A problem's `field` has its table before it.
 
 CREATE TABLE given_legs AS
@@ -8,7 +8,7 @@ SELECT
     to_whole(departure_minute) AS given_departure, to_whole(arrival_minute) AS given_arrival,
     to_whole(active) AS given_active, coalesce(to_whole(deadhead), 0) AS deadhead
 FROM raw_legs
-JOIN (SELECT start_day AS days, to_days(start_day) AS mask FROM (SELECT DISTINCT start_day FROM raw_legs)) ON start_day = days
+JOIN day_sets ON start_day = day_sets.text
 JOIN range(7) AS week (day) ON mask & (1 << day) > 0
 LEFT JOIN names AS origin ON from_terminal = origin.name
 LEFT JOIN names AS destination ON to_terminal = destination.name;

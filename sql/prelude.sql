@@ -58,27 +58,3 @@ CREATE MACRO to_weekday(text) AS CASE WHEN length(rtrim(text, '.')) >= 2 THEN li
     ),
     true
 ) - 1 END;
-
--- A set of days is a mask with Monday in its lowest bit. A range may pass Sunday, as in Fri-Mon.
-CREATE MACRO day_range(first, last) AS
-    CASE WHEN first <= last THEN (2 << last) - (1 << first) ELSE 127 - (1 << first) + (2 << last) END;
-CREATE MACRO day_words(text) AS regexp_replace(regexp_replace(regexp_replace(regexp_replace(regexp_replace(
-    lower(text), '\bweekdays?\b', 'mon-fri', 'g'), '\bweekends?\b', 'sat-sun', 'g'), '\bweds\b', 'wed', 'g'),
-    '\s*[-–—]\s*|\s+(to|thru|through)\s+', '-', 'g'), '\s+and\s+|&', ' ', 'g');
-CREATE MACRO day_ranges(text) AS list_transform(
-    CASE
-        WHEN regexp_full_match(lower(text), '(mo|tu|we|th|fr|sa|su)+') THEN regexp_extract_all(lower(text), '..')
-        ELSE regexp_extract_all(day_words(text), '[^\s\x{a0},;/|+]+')
-    END,
-    lambda part: CASE WHEN length(string_split(part, '-')) <= 2
-        THEN day_range(to_weekday(string_split(part, '-')[1]), to_weekday(string_split(part, '-')[-1]))
-    END
-);
--- A written mask has seven places from Monday, as in 1010100, YNYNYNN, M-W-F-- or 1.3.5..
-CREATE MACRO to_days(text) AS CASE
-    WHEN regexp_full_match(lower(text), 'daily|every ?day') THEN 127
-    WHEN regexp_full_match(lower(text), '[01]{7}|[yn]{7}|[x._-]{7}|[m._-][t._-][w._-][t._-][f._-][s._-]{2}')
-        OR regexp_full_match(text, '[1._-][2._-][3._-][4._-][5._-][6._-][7._-]')
-        THEN try_cast('0b' || reverse(regexp_replace(regexp_replace(lower(text), '[n._-]', '0', 'g'), '[^0]', '1', 'g')) AS INTEGER)
-    WHEN list_count(day_ranges(text)) = length(day_ranges(text)) THEN list_bit_or(day_ranges(text))
-END;

@@ -14,8 +14,9 @@ from locoplan._reading.columns import PLAN_COLUMNS
 from locoplan._reading.extract import Extract
 from locoplan._reading.raw_table import RawTable
 from locoplan._reading.tables import read_file_or_sheet
+from locoplan._spellings.running_days import parse_running_days
+from locoplan._spellings.times import Time, parse_times
 from locoplan._sql import Database
-from locoplan._week.times import Time, parse_times
 from locoplan._week.week import Week
 
 _RUN_LEG = ["train_id", "start_day", "leg"]
@@ -36,7 +37,7 @@ def read_given(path: Path, week: Week) -> GivenPlan:
     legs, moves = _typed(raw, week)
     placed = week.legs.drop(columns="line").merge(legs, how="left")
     units = (placed["given_active"].fillna(placed["active"]) + placed["deadhead"].fillna(0)).to_numpy("int64")
-    notes = [note for table in raw.values() for note in table.notes]
+    notes = [note for table in raw.values() for note in [*table.warnings, *table.notes]]
     if raw["light_moves"].source.file is None:
         notes.append("The plan has no light_moves table, and so no light moves.")
     if spare := int((placed["given_active"] > placed["active"]).sum()):
@@ -60,12 +61,16 @@ def _read(extract: Extract, name: str, week: Week) -> RawTable:
 def _typed(raw: dict[str, RawTable], week: Week) -> tuple[pd.DataFrame, pd.DataFrame]:
     parsed, _ = parse_times(raw["light_moves"].rows["departure_time"].dropna().unique().tolist())
     clock = [(text, time.minute) for text, time in parsed.items() if isinstance(time, Time) and not time.dated]
+    start_days = raw["assignments"].rows["start_day"].dropna().unique().tolist()
+    masks = parse_running_days(start_days, week.settings.schedule.first_weekday).masks
+    day_sets = [(text, mask) for text, mask in masks.items() if isinstance(mask, int)]
     stations = week.terminals
     names = pd.concat([stations.assign(name=stations[column]) for column in ("terminal_id", "station_id")])
     tables = {
         "raw_legs": raw["assignments"].rows,
         "raw_moves": raw["light_moves"].rows,
         "times": pd.DataFrame(clock, columns=["text", "minute"]).astype({"text": "str", "minute": "int64"}),
+        "day_sets": pd.DataFrame(day_sets, columns=["text", "mask"]).astype({"text": "str", "mask": "int64"}),
         "names": names[["name", "terminal_id"]].drop_duplicates("name"),
     }
     with Database(tables) as database:

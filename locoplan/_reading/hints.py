@@ -119,7 +119,9 @@ _LOOKS = {
     "valid_to": _Look(rf"{_VALIDITY}|.*(expir|until)|(end|last|to) ?date|date ?to", _are_dates),
     "arrival_time": _Look(_NO_OTHER_SUBJECT + _ARRIVAL, _are_times),
     "departure_time": _Look(_NO_OTHER_SUBJECT + _DEPARTURE, _are_times),
-    "arrival_day": _Look(rf"{_ARRIVAL}{_DAY}|.*(next ?day|overnight|offset|plus ?days?)", _are_later_days, _are_weekdays),
+    "arrival_day": _Look(
+        rf"{_ARRIVAL}{_DAY}|.*(next ?day|overnight|offset|plus ?days?)", _are_later_days, _are_weekdays
+    ),
     "departure_day": _Look(rf"{_DEPARTURE}{_DAY}|(journey |route )?day( (no|number|count))?$", _are_later_days),
     "arrival_date": _Look(_ARRIVAL + _DATE, _are_dates),
     "departure_date": _Look(_DEPARTURE + _DATE, _are_dates),

@@ -12,7 +12,7 @@ from locoplan._reading.grids import Row, extra_value
 from locoplan._reading.header import Header, find_header, missing_column_problems, weekday_columns
 from locoplan._reading.hints import Values, likely_columns
 from locoplan._reading.raw_table import RawTable, text_frame
-from locoplan._reading.sheet_doubts import counted_from_1900, check_failed_names, warn_of_sheet
+from locoplan._reading.sheet_doubts import check_failed_names, counted_from_1900, warn_of_sheet
 from locoplan._reading.stray_rows import REMARK, TOTAL, stray_rows
 from locoplan._reading.unread_columns import warn_of_unread_columns
 from locoplan._reading.workbook import Sheet

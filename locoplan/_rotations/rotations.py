@@ -7,12 +7,12 @@ import pandas as pd
 
 from locoplan._errors import LocoplanError
 from locoplan._plan.plan import Plan
-from locoplan._plan.replay_rotations import rotation_faults
 from locoplan._plan.schema import ROTATION_TABLES
 from locoplan._rotations import measures
 from locoplan._rotations.cycles import rotation_steps
 from locoplan._rotations.matching import match_units
 from locoplan._rotations.moves import list_moves
+from locoplan._verifying.replay_rotations import rotation_faults
 
 
 @dataclass(frozen=True)

@@ -95,9 +95,16 @@ def _candidates(name: str, language: str) -> tuple[int, ...]:
 
 
 def _run_together(text: str, language: str) -> int | None:
-    """Days in the order of the week, from Monday or from Sunday. Of several readings, four in a row or more win."""
+    """Names of one length in any order, or else names and initials in the order of the week, from Monday or Sunday.
+
+    Of several readings, one with four or more days in a row wins.
+    """
     if not 1 < len(text) <= _LONGEST_RUN_TOGETHER:
         return None
+    for length in (2, 3):
+        days = [weekday(text[start : start + length], language) for start in range(0, len(text), length)]
+        if None not in days:
+            return mask_of(day for day in days if day is not None)
     weeks = (list(range(7)), [6, *range(6)])
     readings = {mask_of(days) for week in weeks for days in _readings(text, week, language)}
     if len(readings) > 1:

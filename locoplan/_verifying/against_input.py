@@ -25,8 +25,7 @@ from locoplan._reading.tables import read_table
 from locoplan._reading.text import read_bytes
 from locoplan._settings import Settings
 from locoplan._verifying.replay import differences, schedule_faults
-from locoplan._week import cleaning
-from locoplan._week.validation import require_valid
+from locoplan._week.loading import valid_week
 from locoplan._week.week import RunSettings, Week
 
 # These say how a plan was looked for and kept, not what it is a plan for.
@@ -68,7 +67,7 @@ def check_input(
     files = _closest_files(path, settings, summary["input_digests"], monday)
     faults = list(_digest_faults(files.digests, summary["input_digests"]))
     try:
-        week = _cleaned(files, settings)
+        week = valid_week(files.raw, RunSettings(settings, None, None), files.monday)
     except InputError as error:
         if not faults and files.monday is None:
             raise InputError(
@@ -123,18 +122,6 @@ def _places(path: Path, monday: date | None) -> Iterator[tuple[Extract, date | N
         its_monday = day - timedelta(day.weekday())
         if monday in (None, its_monday):
             yield extract, its_monday
-
-
-def _cleaned(files: _Files, settings: Settings) -> Week:
-    raw = files.raw
-    schedule = cleaning.clean_schedule(raw["schedule"], raw["stations"], settings, files.monday)
-    terminals = cleaning.group_stations(raw["stations"], schedule, settings)
-    legs = cleaning.build_legs(schedule, terminals, settings)
-    transit = cleaning.link_terminals(raw["transit_times"], terminals, legs)
-    baseline = cleaning.sum_baseline(raw["baseline_work_events"], terminals)
-    week = Week(RunSettings(settings, None, None), legs, terminals, transit, baseline)
-    require_valid(week)
-    return week
 
 
 def _digest_faults(found: Mapping[str, str], stated: Mapping[str, str]) -> Iterator[str]:

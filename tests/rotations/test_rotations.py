@@ -4,9 +4,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from locoplan._plan.replay_rotations import rotation_faults
 from locoplan._rotations.matching import pair_off
 from locoplan._rotations.rotations import build_rotations
+from locoplan._verifying.replay_rotations import rotation_faults
 from tests.weeks import make_week, plan_of, random_week
 
 FAR = {("A", "B"): 5000}

@@ -14,7 +14,8 @@ def test_check_tells_groups_surpluses_and_each_kind_of_warning(tmp_path):
     FINE,Mon,A,B,22:30,02:15"""
     links = "from_station,to_station,minutes\nA,B,120\nB,C,2\nX,Y,100"
     week = locoplan.read_week(write_input(tmp_path, schedule=LEGS + rows, stations=STATIONS, transit_times=links))
-    fast, link, zero, late, parts = week.warnings
+    slow, fast, link, zero, late, parts = week.warnings
+    assert "B to A, 120 minutes light and 1,438 by train LATE" in slow
     assert "2 move(s) at an impossible speed" in fast
     assert "train FAST from A to C, 222 km in 60 minutes (line 2)" in fast
     assert link.endswith(": B to C, 111 km in 2 minutes (line 3).")
