@@ -12,7 +12,11 @@ from locoplan._settings import Settings
 from locoplan.pipelines.cli import _parser, main
 from tests import generated
 
-PAGES = [generated.ROOT / "README.md", *sorted((generated.ROOT / "docs").glob("*.md"))]
+PAGES = [
+    generated.ROOT / "README.md",
+    generated.ROOT / "CONTRIBUTING.md",
+    *sorted((generated.ROOT / "docs").glob("*.md")),
+]
 
 
 def blocks(language, pages=PAGES):
@@ -20,7 +24,9 @@ def blocks(language, pages=PAGES):
 
 
 def commands():
-    lines = [line for block in blocks("sh") for line in block.splitlines() if line.startswith("locoplan ")]
+    """The tutorial's are run by its own test."""
+    pages = [page for page in PAGES if page.name != "tutorial.md"]
+    lines = [line for block in blocks("sh", pages) for line in block.splitlines() if line.startswith("locoplan ")]
     return [shlex.split(line, comments=True)[1:] for line in lines]
 
 
@@ -48,6 +54,12 @@ def test_every_command_and_settings_example_is_valid():
         assert (
             Settings.model_validate({k: v for k, v in tomllib.loads(block).items() if k != "scenarios"}) != Settings()
         )
+
+
+def test_the_two_sample_schedules_are_one_train(read):
+    by_leg, by_stop = (read(schedule=block).legs for block in blocks("csv", [generated.ROOT / "docs/input.md"]))
+    assert by_leg.equals(by_stop)
+    assert list(by_leg.arrival_minute[:2]) == [1575, 1840]
 
 
 @pytest.mark.slow

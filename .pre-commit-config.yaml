@@ -1,0 +1,16 @@
+# These run the project's own locked tools, so they judge a commit just as CI does.
+repos:
+  - repo: local
+    hooks:
+      - id: lint
+        name: ruff
+        entry: make lint
+        language: system
+        types: [python]
+        pass_filenames: false
+      - id: types
+        name: mypy
+        entry: make types
+        language: system
+        types: [python]
+        pass_filenames: false
