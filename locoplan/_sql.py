@@ -25,10 +25,13 @@ class Database:
         self._connection = duckdb.connect(config={**OFFLINE, "temp_directory": ""})
         self._connection.execute("SET enable_progress_bar = false")
         for name, frame in tables.items():
-            self._connection.from_arrow(pa.Table.from_pandas(frame, preserve_index=False)).create(name)
+            self.add(name, frame)
         if settings:
             self._connection.from_arrow(pa.table({k: pa.repeat(v, 1) for k, v in settings.items()})).create("settings")
         self.run("prelude")
+
+    def add(self, name: str, frame: pd.DataFrame) -> None:
+        self._connection.from_arrow(pa.Table.from_pandas(frame, preserve_index=False)).create(name)
 
     def run(self, *steps: str) -> None:
         for step in steps:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from locoplan._arrays import Bools, Floats, Ints
+from locoplan._bound_wording import COVERED
 from locoplan._clock import WEEK
 from locoplan._errors import NoPlanError
 from locoplan._network.light_arcs import light_pairs
@@ -78,7 +79,7 @@ def _explain(network: Network, trapped: Bools) -> str:
         out = f"the trains that leave have room for only {room}" if room else "no train leaves"
         fault = f"{arriving} units a week reach {names(trapped)} and are stranded: {out}, and no light move can get out"
     if (network.transit != network.unbanned_transit).any():
-        return f"No plan exists. {fault}. {_ban_to_lift(network)}"
+        return f"No plan exists {COVERED}. {fault}. {_ban_to_lift(network)}"
     return (
         f"No plan exists. {fault}. Add a transit_times row that links it to the rest of the network, "
         "or add the missing trains to the schedule."

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from locoplan._plan.schema import ALL_TABLES, TEXT
-from locoplan._sql import OFFLINE
+from locoplan._sql import OFFLINE, readable_database
 from locoplan._verifying.files import incomplete, opening
 
 # Beside its text, a row of a CSV file takes far less than this.
@@ -50,11 +50,11 @@ def _same_as_csv(file: Path, name: str, table: pd.DataFrame) -> bool:
 def _differing_in_database(file: Path, tables: Mapping[str, pd.DataFrame]) -> list[str]:
     """The file is attached to a database of our own, so that none of its macros can stand in for a function."""
     config: dict[str, Any] = {**OFFLINE, "memory_limit": _DUCKDB_MEMORY, "temp_directory": ""}
-    with opening(file), duckdb.connect(config=config) as database:
+    with opening(file), readable_database(file) as readable, duckdb.connect(config=config) as database:
         try:
             database.execute("SET enable_progress_bar = false")
             # ATTACH takes no parameter, so DuckDB quotes the path.
-            path = duckdb.ConstantExpression(str(file.absolute()))
+            path = duckdb.ConstantExpression(str(readable))
             database.execute(f"ATTACH {path} AS published (TYPE duckdb, READ_ONLY)")
             database.execute("SET enable_external_access = false")
             return [name for name, table in tables.items() if not _same_in_database(database, name, table)]

@@ -28,11 +28,6 @@ from locoplan._week.unread import columns_that_would_matter, hint_warnings, near
 _MOST_CLOSE_PAIRS = 500_000
 
 
-class _Database(Database):
-    def add(self, name: str, frame: pd.DataFrame) -> None:
-        self._connection.from_arrow(pa.Table.from_pandas(frame, preserve_index=False)).create(name)
-
-
 @dataclass(frozen=True)
 class Cleaned:
     """What a step made of one input table: its result, the typed rows behind it, and its findings."""
@@ -52,7 +47,7 @@ def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, defaul
     week_of = date.fromisoformat(raw.week_of) if raw.week_of else settings.schedule.week_of or default_week
     findings = Findings(raw.source)
     values = read_values(raw, stations, settings, week_of, findings)
-    with _Database(values.tables(), _schedule_parameters(raw, settings, week_of)) as database:
+    with Database(values.tables(), _schedule_parameters(raw, settings, week_of)) as database:
         database.run("schedule_rows")
         database.add("dated_runs", dated_runs(database.table("dated_rows"), is_by_leg(raw.source.headers)))
         database.run("trips", "stops", "trip_checks", "station_legs", "schedule_doubts")

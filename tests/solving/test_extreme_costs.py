@@ -42,6 +42,12 @@ def test_the_unit_of_money_changes_neither_the_optimum_nor_its_proof(usual, engi
 
 
 @SLOW
+def test_the_native_engine_takes_the_smallest_costs(usual):
+    best = by_engine(task_of(week_costing(1e-300, solve__engine="native", solve__work_limit=0.05)))
+    assert best.bound.value <= 1e-300 * usual.cost <= best.cost * (1 + 1e-9)
+
+
+@SLOW
 @pytest.mark.parametrize("engine", [*MIP_ENGINES, "native"])
 @pytest.mark.parametrize("others", [1, 1e-12])
 @pytest.mark.parametrize("dear", ["ownership_per_week", "relocation_per_minute", "event_standalone"])

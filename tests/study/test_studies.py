@@ -8,12 +8,12 @@ from locoplan._network.flow import arc_flows, fleet_on_the_ground
 from locoplan._network.mcf_arcs import mcf_light_arcs
 from locoplan._network.parking import departure_minutes
 from locoplan._plan.build import build_plan
-from locoplan._publishing.audit import audit
 from locoplan._solving.task import Incumbent
 from locoplan._study import sharing, solving
 from locoplan._study.design import Design, cases_of, design_from_text
 from locoplan._study.publication import publish_study
 from locoplan._study.workspace import Workspace
+from locoplan._verifying.audit import audit
 from tests.solving.test_limits import ruled_week
 from tests.weeks import by_engine, by_mip, random_week, solution_of, task_of
 

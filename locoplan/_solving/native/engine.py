@@ -11,6 +11,7 @@ import numpy as np
 
 from locoplan._arrays import Ints
 from locoplan._network.flow import Flow
+from locoplan._network.min_cost_flow import cost_scale
 from locoplan._solving.native.bound.ascent import Ascent, Beliefs
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.proof import prove
@@ -48,6 +49,8 @@ class Scales:
         paid = (events if len(events) else network.fixed_cost, flow.light.train_cost(network) if flow else events)
         typical = [float(np.exp(np.log(costs[costs > 0]).mean())) for costs in paid if costs.any()]
         typical = typical or [max(float(network.unit_cost.mean()), 1e-6)]
+        # A cost below one step of the whole-number costs counts for nothing, and its temperature would overflow.
+        typical = [max(cost, 1 / cost_scale(network)) for cost in typical]
         return Scales(max(min(typical), max(typical) / 100), max(typical))
 
 
