@@ -28,7 +28,7 @@ from locoplan.pipelines.resources import Project
 
 # Steps hand on only the name of the study's folder, through storage that other processes and machines can reach.
 HANDOVER = "study_handover"
-_ON_WORKERS = "celery"
+_ON_THIS_MACHINE = "multiprocess"
 _OPTIONS = {
     "factors": ("sensitivity", [float], FACTORS, "What each cost is multiplied by."),
     "costs": ("sensitivity", [str], list(COSTS), "The costs to vary: any of q, e, c and g."),
@@ -46,9 +46,9 @@ def _open(ticket: str) -> Workspace:
 def solve(context: dg.OpExecutionContext, study: str, case: str) -> str:
     """One solve, unless it is finished already. One that finds no plan does not stop the others."""
     space = _open(study)
-    on_workers = context.job_def.executor_def.name == _ON_WORKERS
+    here = context.job_def.executor_def.name == _ON_THIS_MACHINE
     threads = space.shared.week.settings.solve.threads
-    with contextlib.nullcontext() if on_workers else _share_of_the_cores(space.folder, threads):
+    with _share_of_the_cores(space.folder, threads) if here else contextlib.nullcontext():
         solve_case(space, case)
     if failure := space.failure(case):
         context.log.warning(f"{case} failed: {failure}")
@@ -106,14 +106,10 @@ def _options_of(kind: str) -> dict[str, dg.Field]:
 def _executor(broker: str | None) -> dg.ExecutorDefinition:
     if not broker:
         schema = dg.multiprocess_executor.config_schema.as_field()
-        return dg.multiprocess_executor.configured(_a_step_a_core, name="multiprocess", config_schema=schema)
-    from dagster_celery import celery_executor
+        return dg.multiprocess_executor.configured(_a_step_a_core, name=_ON_THIS_MACHINE, config_schema=schema)
+    from locoplan.pipelines.worker_executor import worker_executor
 
-    # Configured here and not in the run, the URL and any password in it stay out of the run history.
-    executor: dg.ExecutorDefinition = celery_executor.configured(
-        {"broker": broker, "backend": broker}, name=_ON_WORKERS
-    )
-    return executor
+    return worker_executor(broker)
 
 
 def _a_step_a_core(config: dict[str, Any]) -> dict[str, Any]:
