@@ -1,7 +1,7 @@
 -- Reads: station_legs, terminals, settings. Makes: placed, the moves between stops at which units may join or leave.
 
 -- One stop may stand on several rows: for its arrival and its departure, or for two platforms or yards. A move between
--- them is a shunt: it stays in the terminal, at under 30 km/h. The time that it does not need is time at the stop.
+-- them is a shunt: it stays in the terminal, and is under a kilometre or has a whole stop's time to spare at 30 km/h.
 CREATE TABLE located AS
 SELECT
     station_legs.*,
@@ -9,9 +9,10 @@ SELECT
     destination.terminal_id AS to_terminal,
     if(origin.latitude + destination.latitude IS NULL, 0,
         kilometres(origin.latitude, origin.longitude, destination.latitude, destination.longitude)) AS km,
-    running_minutes - 2 * km AS spare_minutes,
-    from_terminal = to_terminal AND spare_minutes >= 0 AS is_shunt
+    greatest(running_minutes - 2 * km, 0) AS spare_minutes,
+    from_terminal = to_terminal AND (km < 1 OR spare_minutes >= min_dwell_minutes) AS is_shunt
 FROM station_legs
+CROSS JOIN settings
 JOIN terminals AS origin ON from_station = origin.station_id
 JOIN terminals AS destination ON to_station = destination.station_id
 WHERE departure IS NOT NULL AND arrival IS NOT NULL;
@@ -21,19 +22,26 @@ WITH at_stops AS (
     SELECT
         *,
         count(*) FILTER (NOT is_shunt) OVER along - (NOT is_shunt)::INTEGER AS stop,
-        locomotives <> lag(locomotives) OVER along AS changes_power
+        greatest(coalesce(dwell_minutes, 0), 0) AS standing_minutes,
+        railcar_work > 0 OR locomotives <> lag(locomotives) OVER along AS has_work
     FROM located
     WINDOW along AS (PARTITION BY trip ORDER BY leg)
+),
+judged AS (
+    SELECT *, stop > 0 AND NOT bool_and(is_shunt) OVER (PARTITION BY trip, stop) AS is_on_the_way FROM at_stops
 )
 SELECT
-    at_stops.*,
+    judged.*,
     min(leg) OVER (PARTITION BY trip) = leg OR (
-        NOT train_ends_only AND (
-            sum(greatest(coalesce(dwell_minutes, 0), 0) + if(is_shunt, spare_minutes, 0)) OVER one_stop >= min_dwell_minutes
-            OR bool_or(railcar_work > 0 OR changes_power) OVER one_stop
+        NOT train_ends_only AND if(
+            is_on_the_way,
+            sum(standing_minutes + if(is_shunt, spare_minutes, 0)) OVER one_stop >= min_dwell_minutes
+                OR bool_or(has_work) OVER one_stop,
+            -- In its first and last terminal, a train needs its units for the shunts too.
+            standing_minutes >= min_dwell_minutes OR has_work
         )
     ) AS from_kept_stop
-FROM at_stops, settings
+FROM judged, settings
 WINDOW one_stop AS (PARTITION BY trip, stop);
 
 CREATE TABLE placed AS

@@ -13,7 +13,7 @@ from locoplan._sql import new_database, readable_database
 from tests.pipelines.test_cli import run
 
 NAMES = ["a?b=c", "a#b", "a%20b", "a*", "a[1]", "it's", 'a"b', "~", "a:b", " a b ", "a\\b", "key=value", "é"]
-ALL_AT_ONCE = "a?b=c #%20*[1]'\"~:é"
+ALL_AT_ONCE = "a?b=c #%20*[1]'\"~:\\é"
 QUICK = ["--set", "solve.engine=native", "--set", "solve.work_limit=0.1"]
 
 

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 import locoplan
-from locoplan._publishing.audit import audit
+from locoplan._verifying.audit import audit
 from locoplan._publishing.folder import latest_plan, publish_folder
 from tests.pipelines.test_cli import COMMAND
 

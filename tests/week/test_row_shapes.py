@@ -25,6 +25,9 @@ def test_one_stop_on_several_rows_is_one_stop(read):
     BRIEF,Mon,2,B,09:00,,
     BRIEF,Mon,3,B,,09:05,2
     BRIEF,Mon,4,C,11:00,,
+    ENDS_IN_TOWN,Mon,1,A,,08:00,2
+    ENDS_IN_TOWN,Mon,2,B,09:00,09:01,2
+    ENDS_IN_TOWN,Mon,3,B2,11:00,,
     THROUGH_TOWN,Mon,1,A,,08:00,2
     THROUGH_TOWN,Mon,2,B,09:00,09:01,2
     THROUGH_TOWN,Mon,3,B3,09:16,09:17,2
@@ -34,7 +37,7 @@ def test_one_stop_on_several_rows_is_one_stop(read):
     stopping, passing = [(480, 540), (600, 660)], [(480, 660)]
     assert times_of(week) == {
         **dict.fromkeys(["SAME_NUMBER", "TWO_YARDS", "REPEATED"], stopping),
-        **dict.fromkeys(["BRIEF", "THROUGH_TOWN"], passing),
+        **dict.fromkeys(["BRIEF", "THROUGH_TOWN", "ENDS_IN_TOWN"], passing),
     }
     assert (list(week.legs.query("train_id == 'SAME_NUMBER'").active), week.warnings) == ([2, 3], [])
 
