@@ -243,7 +243,10 @@ class Rotations(Section):
 
 class Output(Section):
     keep_publications: int | None = Field(
-        default=None, ge=1, description="Remove all but this many, from the earliest week. Unset: keep all.", examples=[52]
+        default=None,
+        ge=1,
+        description="Remove all but this many, from the earliest week. Unset: keep all.",
+        examples=[52],
     )
 
 

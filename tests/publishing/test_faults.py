@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 import locoplan
-from locoplan._verifying.audit import audit
 from locoplan._publishing.folder import latest_plan, publish_folder
+from locoplan._verifying.audit import audit
 from tests.pipelines.test_cli import COMMAND
 
 # Publishes three files, keeping two publications, and dies just before its nth use of the file system.
