@@ -5,6 +5,8 @@ import pytest
 import locoplan
 from tests.weeks import LEGS, STOPS, only_warning
 
+pytestmark = pytest.mark.slow  # Each test cleans and validates several inputs. tests/cases has quick ones.
+
 TWO_LEGS = ["K,Sun,A,B,19:00,07:00", "K,Sun,B,C,08:00,12:00"]
 
 

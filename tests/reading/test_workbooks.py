@@ -12,6 +12,8 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 import locoplan
 from tests.weeks import LEGS, only_warning, times_of
 
+pytestmark = pytest.mark.slow  # Each test cleans and validates several inputs. tests/cases has quick ones.
+
 HEADER = [*LEGS.strip().split(","), "locomotives"]
 THERE = ["K", "Mon", "A", "B", "08:00", "09:00", 2]
 BACK = ["L", "Tue", "B", "A", "08:00", "09:00", 2]

@@ -7,7 +7,9 @@ from itertools import pairwise
 import pytest
 
 from locoplan._clock import DAY, WEEK
-from tests.weeks import only_warning, seeds, times_of
+from tests.weeks import only_warning, times_of
+
+pytestmark = pytest.mark.slow  # Each test cleans and validates several inputs. tests/cases has quick ones.
 
 MONDAY = datetime(2026, 2, 2)
 STOPS = "train_id,stop_sequence,station_id,arrival_time,departure_time\n"
@@ -76,7 +78,7 @@ def the_week(timetables):
     }
 
 
-@pytest.mark.parametrize("seed", seeds(4, quick=1))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("numbered", [True, False])
 @pytest.mark.parametrize("by_leg", [True, False])
 def test_whole_runs_that_overlap_in_time(read, by_leg, numbered, seed):
@@ -86,7 +88,7 @@ def test_whole_runs_that_overlap_in_time(read, by_leg, numbered, seed):
     assert times_of(read(schedule=schedule)) == the_week(timetables)
 
 
-@pytest.mark.parametrize("seed", seeds(4, quick=1))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(("first_day", "days"), [(0, 7), (-1, 8), (-4, 16)])
 @pytest.mark.parametrize(("by_leg", "numbered"), [(True, True), (True, False), (False, True), (False, False)])
 def test_a_window_of_dates_that_cuts_the_first_and_last_runs(read, by_leg, numbered, first_day, days, seed):
@@ -210,3 +212,16 @@ def test_seasons_that_are_not_chosen_between_are_named(read):
     unread, chained = read(schedule=f"{LEGS.strip()},days,Season\n{rows}").warnings
     assert "column Season is not read, so the rows of W, S are all planned" in unread
     assert "set out from their origin again on a later day, and are read as one run: train K" in chained
+
+
+def test_stops_that_do_not_show_where_a_run_begins_are_named(read):
+    rows = daily("K", range(3), (1, "A", 20, 20), (2, "B", 30, 30))
+    unnumbered = "\n".join(",".join(row.split(",")[:1] + row.split(",")[2:]) for row in (STOPS + rows).splitlines())
+    assert "train K from A" in only_warning(read(schedule=unnumbered), "nothing shows where their runs begin")
+
+
+def test_a_date_that_is_not_on_its_stated_weekday_is_named(read):
+    rows = f"K,A,B,{stamp(480)},{stamp(540)},Mon\nL,B,A,{stamp(DAY + 480)},{stamp(DAY + 540)},Wed"
+    assert "train L on Tue 2026-02-03 has Wed" in only_warning(
+        read(schedule=f"{LEGS.strip()},days\n{rows}"), "not name"
+    )

@@ -4,6 +4,8 @@ import pytest
 
 from tests.weeks import LEGS, STOPS, only_warning, times_of
 
+pytestmark = pytest.mark.slow  # Each test cleans and validates several inputs. tests/cases has quick ones.
+
 THIN = "schedule.min_dwell_minutes = 15"
 UNNUMBERED = "train_id,days,station_id,arrival_time,departure_time\n"
 

@@ -4,6 +4,8 @@ import pytest
 
 from tests.weeks import LEGS, STOPS, only_warning, times_of
 
+pytestmark = pytest.mark.slow  # Each test cleans and validates several inputs. tests/cases has quick ones.
+
 THERE_AND_BACK = LEGS + "K,Mon,A,B,08:00,12:00\nL,Tue,B,C,08:00,11:00\nM,Wed,C,A,08:00,15:00"
 LINKS = "from_station,to_station,minutes\n"
 
@@ -97,3 +99,10 @@ def test_a_header_that_names_another_unit(read):
     links = "from_station,to_station,Distance km\nA,B,200\nB,C,150"
     week = read(schedule=THERE_AND_BACK, transit_times=links, settings='columns.transit_times.minutes = "Distance km"')
     assert "Give times, not distances" in week.warnings[0]
+
+
+def test_many_midnights_and_a_week_of_one_day_are_suspected(read):
+    rows = [f"K{number},Wed,A,B,08:{number:02},{'00:00' if number < 5 else '12:00'}" for number in range(20)]
+    midnights, one_day = read(schedule=LEGS + "\n".join(rows)).warnings
+    assert "5 leg(s) leave or arrive at exactly 00:00" in midnights
+    assert "none of them starts on Mon, Tue, Thu, Fri, Sat, Sun" in one_day

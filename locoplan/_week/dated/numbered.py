@@ -52,11 +52,7 @@ def _pairs(runs: list[Run], calls: list[Call], window: Window, ends_are_marked: 
     runs = [run for run in runs if run[-1].departure is not None or run[-1].station in stations] or runs
     furthest = max(run[-1].sequence or 0 for run in runs)
     ahead = [run for run in runs if run[-1].sequence == furthest]
-    choices = [(gap, _at_gap(ahead, calls, gap)) for gap in _likeliest_gaps(ahead, calls)]
-    sound = [
-        pairs for gap, pairs in choices if not _strands_a_run(_runs_left(ahead, pairs), gap, window, ends_are_marked)
-    ]
-    usual = next(iter([*sound, *(pairs for _, pairs in choices)]), [])
+    usual = _at_usual_gap(ahead, calls, window, ends_are_marked)
     if in_turn and len(ahead) == len(runs) and len(usual) < len(calls) - 1:
         return in_turn
     return usual + _nearest(_runs_left(runs, usual), _calls_left(calls, usual))
@@ -66,6 +62,18 @@ def _in_turn(runs: list[Run], calls: list[Call]) -> Pairs:
     """The nth call for the nth run, if there are as many of each and none would run backwards."""
     pairs = list(zip(runs, calls, strict=False))
     return pairs if len(runs) == len(calls) and all(run[-1].ends <= call.begins for run, call in pairs) else []
+
+
+def _at_usual_gap(runs: list[Run], calls: list[Call], window: Window, ends_are_marked: bool) -> Pairs:
+    """A daily train's calls fit gaps that are whole days apart. The shortest is taken, unless it strands a run and a
+    longer one finds a run for every call."""
+    choices = {gap: _at_gap(runs, calls, gap) for gap in _likeliest_gaps(runs, calls)}
+    shortest = min(choices, default=0)
+    for gap, pairs in choices.items():
+        is_whole = gap == shortest or len(pairs) == len(calls)
+        if is_whole and not _strands_a_run(_runs_left(runs, pairs), gap, window, ends_are_marked):
+            return pairs
+    return choices.get(shortest, [])
 
 
 def _likeliest_gaps(runs: list[Run], calls: list[Call]) -> list[int]:
