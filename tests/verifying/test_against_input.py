@@ -6,8 +6,11 @@ from datetime import date
 import pytest
 
 import locoplan
+from locoplan._reading.columns import COLUMNS
 from locoplan._reading.extract import extract_for_week
-from locoplan._verifying import against_input
+from locoplan._reading.tables import read_table
+from locoplan._week.loading import valid_week
+from locoplan._week.week import RunSettings
 from tests.verifying.publications import SCHEDULE, TRANSIT_TIMES, edit_summary, edit_table, verify, written
 from tests.weeks import plan_of, write_input
 
@@ -87,8 +90,8 @@ def test_what_is_no_input_is_bad_usage(folder, tmp_path, capsys):
 
 def planned_for_partition(source, monday, folder, settings):
     extract = extract_for_week(source, monday)
-    raw = {name: against_input.read_table(extract, name, settings, monday) for name in against_input.COLUMNS}
-    return written(plan_of(against_input._cleaned(against_input._Files(extract, monday, raw), settings)), folder)
+    raw = {name: read_table(extract, name, settings, monday) for name in COLUMNS}
+    return written(plan_of(valid_week(raw, RunSettings(settings, None, None), monday)), folder)
 
 
 @slow
