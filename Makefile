@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint types docs lock test-slow test-services test-lowest
+.PHONY: demo test lint types layers docs lock test-slow test-services test-lowest
 
 demo: .venv/installed
 	$(BIN)/locoplan plan locoplan/example --out out
@@ -33,11 +33,15 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy cannot follow the four folders beside the package, so it checks a copy laid out like the wheel.
+# mypy and import-linter cannot follow the four folders beside the package, so they check a copy laid out like the wheel.
+IN_WHEEL_LAYOUT = stage=$$(mktemp -d) && trap 'rm -rf "$$stage"' EXIT && cp -r locoplan benchmarks pyproject.toml "$$stage" \
+  && cp -r assets pipelines sql expectations "$$stage/locoplan" && cd "$$stage"
+
 types: .venv/installed
-	stage=$$(mktemp -d) && trap 'rm -rf "$$stage"' EXIT && cp -r locoplan benchmarks pyproject.toml "$$stage" \
-	  && cp -r assets pipelines sql expectations "$$stage/locoplan" \
-	  && cd "$$stage" && "$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache" .
+	$(IN_WHEEL_LAYOUT) && "$(CURDIR)/$(BIN)/mypy" --cache-dir "$(CURDIR)/.mypy_cache" .
+
+layers: .venv/installed
+	$(IN_WHEEL_LAYOUT) && "$(CURDIR)/$(BIN)/lint-imports" --no-cache
 
 # Rewrite what is generated from declarations: the reference tables and the example's settings.
 docs: .venv/installed

@@ -7,9 +7,10 @@ import dagster as dg
 from locoplan._reading.raw_table import RawTable
 from locoplan._week import cleaning
 from locoplan._week.cleaning import Cleaned
-from locoplan._week.week import RunSettings, Week
+from locoplan._week.loading import validated
+from locoplan._week.week import RunSettings, WeekData
 from locoplan.assets.metadata import Metadata, check_result, table_metadata, warnings_metadata
-from locoplan.pipelines.resources import Project
+from locoplan.assets.project import Project
 
 
 def _output(cleaned: Cleaned) -> dg.Output[Cleaned]:
@@ -70,10 +71,9 @@ def baseline_work_events(raw_baseline_work_events: RawTable, terminals: Cleaned)
 )
 def week(
     settings: RunSettings, legs: Cleaned, terminals: Cleaned, transit_links: Cleaned, baseline_work_events: Cleaned
-) -> Iterator[dg.Output[Week] | dg.AssetCheckResult]:
+) -> Iterator[dg.Output[WeekData] | dg.AssetCheckResult]:
     """The cleaned input as a whole, with the fate of every input row."""
-    cleaned = Week(settings, legs, terminals, transit_links, baseline_work_events)
-    warnings = [] if cleaned._problems else cleaned.warnings  # They are worked out from valid tables.
-    sizes: Metadata = {"legs": len(cleaned.legs), "terminals": len(cleaned._served)}
-    yield dg.Output(cleaned, metadata={**warnings_metadata(warnings), **sizes})
-    yield check_result("input_expectations", cleaned._problems)
+    made = validated(WeekData(settings, legs, terminals, transit_links, baseline_work_events))
+    sizes: Metadata = {"legs": len(made.legs), "terminals": len(made.served)}
+    yield dg.Output(made, metadata={**warnings_metadata(made.warnings), **sizes})
+    yield check_result("input_expectations", made.problems)

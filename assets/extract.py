@@ -8,7 +8,7 @@ from locoplan._reading.settings_file import parse_overrides, read_settings
 from locoplan._reading.tables import read_table
 from locoplan._week.week import RunSettings
 from locoplan.assets.metadata import Metadata, table_metadata
-from locoplan.pipelines.resources import Project
+from locoplan.assets.project import Project
 
 
 @dg.asset(group_name="extract", kinds={"toml"})

@@ -3,15 +3,17 @@
 import contextlib
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import dagster as dg
 import pandas as pd
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 
 Metadata = dict[str, Any]
+# Marks an input that is None, and no failure, if its stored result is missing or out of date.
+IF_CURRENT = "if_current"
 _PREVIEW_ROWS = 8
 
 
@@ -31,7 +33,7 @@ def preview(frame: pd.DataFrame) -> dg.MetadataValue[Any]:
     return dg.MetadataValue.md("\n".join([lines[0], "|" + "---|" * frame.shape[1], *lines[1:]]))
 
 
-def warnings_metadata(warnings: list[str]) -> Metadata:
+def warnings_metadata(warnings: Sequence[str]) -> Metadata:
     """Their number, which the UI plots from week to week, and their text."""
     if not warnings:
         return {"warnings": 0}
@@ -39,7 +41,7 @@ def warnings_metadata(warnings: list[str]) -> Metadata:
     return {"warnings": len(warnings), "what looks wrong": dg.MetadataValue.md(listed)}
 
 
-def check_result(name: str, problems: list[Problem]) -> dg.AssetCheckResult:
+def check_result(name: str, problems: Sequence[Problem]) -> dg.AssetCheckResult:
     rows = pd.DataFrame(
         map(vars, problems[:200]), columns=["file", "line", "column", "value", "message", "remedy"], dtype=object
     )

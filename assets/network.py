@@ -8,20 +8,22 @@ import numpy as np
 
 from locoplan._network import light_arcs, mcf_arcs
 from locoplan._network.balance import balancing_pairs
+from locoplan._network.building import build_network
+from locoplan._network.layer import all_types_together
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.space_time import ArcKind, Network, NodeKind, build_network
+from locoplan._network.space_time import ArcKind, Network, NodeKind
 from locoplan._week.describe import log_description
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData
 from locoplan.assets.metadata import logging_to
 
 
 @dg.asset(group_name="network", kinds={"numpy"})
-def space_time_network(context: dg.AssetExecutionContext, week: Week) -> dg.Output[Network]:
+def space_time_network(context: dg.AssetExecutionContext, week: WeekData) -> dg.Output[Network]:
     """Every place and time at which a unit can join or leave a train. Fails if units would be stranded."""
     network = build_network(week)
     with logging_to(context):
         log_description(week)
-    balancing_pairs(network)
+    balancing_pairs(all_types_together(network, week.fleet))
     nodes = {f"{kind.name.lower()} nodes": int((network.node_kind == kind).sum()) for kind in NodeKind}
     arcs = {f"{kind.name.lower()} arcs": int((network.arc_kind == kind).sum()) for kind in ArcKind}
     return dg.Output(network, metadata={"nodes": len(network.node_kind), "arcs": len(network.tail), **nodes, **arcs})
@@ -30,19 +32,21 @@ def space_time_network(context: dg.AssetExecutionContext, week: Week) -> dg.Outp
 @dg.asset(group_name="network", kinds={"numpy"})
 def exact_light_arcs(space_time_network: Network) -> dg.Output[LightArcs]:
     """Every direct light move that an optimal plan could need."""
-    return _built(light_arcs.exact_light_arcs, space_time_network)
+    return _built(lambda: light_arcs.exact_light_arcs(space_time_network))
 
 
 @dg.asset(group_name="network", kinds={"numpy"})
-def mcf_light_arcs(context: dg.AssetExecutionContext, space_time_network: Network) -> dg.Output[LightArcs]:
+def mcf_light_arcs(
+    context: dg.AssetExecutionContext, week: WeekData, space_time_network: Network
+) -> dg.Output[LightArcs]:
     """The few light moves that the minimum-cost-flow heuristic picks."""
     with logging_to(context):
-        return _built(mcf_arcs.mcf_light_arcs, space_time_network)
+        return _built(lambda: mcf_arcs.mcf_light_arcs(all_types_together(space_time_network, week.fleet)))
 
 
-def _built(build: Callable[[Network], LightArcs], network: Network) -> dg.Output[LightArcs]:
+def _built(build: Callable[[], LightArcs]) -> dg.Output[LightArcs]:
     started = time.monotonic()
-    arcs = build(network)
+    arcs = build()
     metadata = {
         "seconds to build": round(time.monotonic() - started, 3),
         "arcs": len(arcs),

@@ -2,37 +2,39 @@
 
 import dagster as dg
 
-from locoplan._plan.plan import Plan
-from locoplan._plan.validation import require_sound
-from locoplan._publishing.publication import publish_plan
+from locoplan._plan.plan import PlanData
+from locoplan._planning.gates import require_sound
+from locoplan._planning.route import publish_plan
 from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import Rotations, build_rotations, with_rotations
-from locoplan.assets.metadata import Metadata, logging_to, table_metadata
-from locoplan.pipelines.links import Served
-from locoplan.pipelines.resources import Project
-from locoplan.pipelines.step_store import IF_CURRENT
+from locoplan._week.week import WeekData
+from locoplan.assets.links import Served
+from locoplan.assets.metadata import IF_CURRENT, Metadata, logging_to, table_metadata
+from locoplan.assets.project import Project
 
 
 @dg.asset(group_name="publishing", kinds={"numpy"})
-def rotations(plan: Plan) -> dg.Output[Rotations]:
+def rotations(week: WeekData, plan: PlanData) -> dg.Output[Rotations]:
     """The cycles that locomotives follow, and which inbound train's units power which outbound train."""
     require_sound(plan)
-    made = build_rotations(plan)
+    made = build_rotations(week, plan)
     return dg.Output(made, metadata={**table_metadata(made.tables["connections"]), "figures": made.figures})
 
 
 @dg.asset(group_name="publishing", kinds={"plotly"})
-def report(context: dg.AssetExecutionContext, project: Project, plan: Plan, rotations: Rotations) -> dg.Output[bytes]:
+def report(
+    context: dg.AssetExecutionContext, project: Project, week: WeekData, plan: PlanData, rotations: Rotations
+) -> dg.Output[bytes]:
     """report.html, with what has changed since the plan that this one follows. `publication` links to it."""
-    page = plan_page(with_rotations(plan, rotations), project.previous_plan(context)).encode()
+    page = plan_page(week, with_rotations(week, plan, rotations), project.previous_plan(context)).encode()
     return dg.Output(page, metadata={"megabytes": len(page) / 1e6})
 
 
 @dg.asset(group_name="publishing", kinds={"excel"})
-def workbook(plan: Plan, rotations: Rotations) -> dg.Output[bytes]:
+def workbook(week: WeekData, plan: PlanData, rotations: Rotations) -> dg.Output[bytes]:
     """plan.xlsx, for the field."""
-    book = plan_workbook(with_rotations(plan, rotations))
+    book = plan_workbook(with_rotations(week, plan, rotations))
     return dg.Output(book, metadata={"megabytes": len(book) / 1e6})
 
 
@@ -45,7 +47,8 @@ def publication(
     context: dg.AssetExecutionContext,
     project: Project,
     served: dg.ResourceParam[Served],
-    plan: Plan,
+    week: WeekData,
+    plan: PlanData,
     rotations: Rotations | None,
     report: bytes | None,
     workbook: bytes | None,
@@ -56,10 +59,10 @@ def publication(
     """
     require_sound(plan)
     monday = project.monday(context)
-    plan = with_rotations(plan, rotations)._adding({}, {"week": monday.isoformat() if monday else None})
+    plan = with_rotations(week, plan, rotations).adding(week=monday.isoformat() if monday else None)
     with logging_to(context):
-        report = report or plan_page(plan, project.previous_plan(context)).encode()
-        folder = publish_plan(plan, project.destination(context), report, workbook).absolute()
+        report = report or plan_page(week, plan, project.previous_plan(context)).encode()
+        folder = publish_plan(week, plan, project.destination(context), report, workbook).absolute()
     figures = {key: plan.summary[key] for key in ("status", "engine", "fleet_size", "lower_bound", "gap")}
     rows = {f"{name} rows": len(table) for name, table in plan.tables.items()}
     size = sum(file.stat().st_size for file in folder.iterdir()) / 1e6

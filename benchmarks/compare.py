@@ -9,13 +9,10 @@ from matplotlib.figure import Figure
 
 import locoplan
 from benchmarks.meter import Meter
-from locoplan._network.light_arcs import exact_light_arcs
-from locoplan._network.mcf_arcs import mcf_light_arcs
-from locoplan._network.space_time import build_network
-from locoplan._plan.build import build_plan
+from locoplan._planning.route import checked_plan, lay_out, publish_plan, task_for
 from locoplan._solving.supervisor import supervise
-from locoplan._solving.task import Task
 from locoplan._verifying.audit import audit
+from locoplan._week.loading import load_week
 
 COLOURS = {"native": "#0072B2", "HiGHS, exact arcs": "#D55E00", "HiGHS, MCF arcs": "#009E73"}
 
@@ -23,27 +20,22 @@ COLOURS = {"native": "#0072B2", "HiGHS, exact arcs": "#D55E00", "HiGHS, MCF arcs
 def measure(folder: Path, seconds: float, out: Path, meter: Meter) -> pd.DataFrame:
     limit = {"solve.time_limit_seconds": seconds}
     with meter.phase("read, clean, validate"):
-        week = locoplan.read_week(folder, overrides={**limit, "solve.engine": "native"})
-    with meter.phase("network"):
-        network = build_network(week)
-    with meter.phase("exact light arcs"):
-        exact = exact_light_arcs(network)
-    with meter.phase("MCF light arcs"):
-        mcf = mcf_light_arcs(network)
+        week = load_week(folder, overrides={**limit, "solve.engine": "native"})
+    with meter.phase("network and light arcs"):
+        layout = lay_out(week)
     with meter.phase("solve: native"):
-        solution = supervise(Task(network, exact, exact))
+        solution = supervise(task_for(week, layout))
     with meter.phase("tables, checks, rotations, report, workbook, publish"):
-        published = locoplan.publish(build_plan(week, network, solution), out)
+        published = publish_plan(week, checked_plan(week, layout.network, solution), out)
     with meter.phase("locoplan verify"):
         print(*audit(published), sep="\n")
     points = [("native", *point) for point in solution.progress]
-    for method, kind, arcs in (("HiGHS, exact arcs", "exact", exact), ("HiGHS, MCF arcs", "mcf", mcf)):
-        settings = locoplan.read_week(
-            folder, overrides={**limit, "solve.engine": "highs", "solve.light_arcs": kind}
-        ).settings
+    for method, arcs in (("HiGHS, exact arcs", "exact"), ("HiGHS, MCF arcs", "mcf")):
+        for_highs = week.with_settings(week.settings.changed({"solve.engine": "highs", "solve.light_arcs": arcs}))
+        task = replace(task_for(for_highs, lay_out(for_highs)), unaided=True)
         with meter.phase(f"solve: {method}"):
             try:
-                found = supervise(Task(replace(network, settings=settings), arcs, exact, unaided=True))
+                found = supervise(task)
                 points += [(method, *point) for point in found.progress]
             except locoplan.LocoplanError as error:
                 print(f"{method}: {error}")

@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 import yaml
 
-from locoplan._errors import LocoplanError
+from locoplan._base.errors import LocoplanError
 
 Row = dict[Any, Any]
 

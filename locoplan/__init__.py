@@ -4,7 +4,7 @@ from importlib import import_module as _import_module
 from pathlib import Path as _Path
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from locoplan._errors import InputError, LocoplanError, NoPlanError, Problem
+from locoplan._base.errors import InputError, LocoplanError, NoPlanError, Problem
 
 # In a checkout, assets/, pipelines/, sql/ and expectations/ stand beside this package; in a wheel, inside it.
 _root = _Path(__file__).parent.parent

@@ -1,30 +1,95 @@
-"""Read, solve and publish, without Dagster. These call the same steps as the assets."""
+"""The public Python API: two views of the values that steps hand over, and the route's three stages."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from locoplan._errors import InputError, Problem
-from locoplan._network.light_arcs import exact_light_arcs
-from locoplan._network.mcf_arcs import mcf_light_arcs
-from locoplan._network.space_time import build_network
-from locoplan._plan.build import build_plan
-from locoplan._plan.plan import Plan
-from locoplan._plan.previous import following
+import pandas as pd
+
+from locoplan._base.errors import InputError, Problem
+from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_if_possible
-from locoplan._plan.validation import require_sound
-from locoplan._publishing.publication import publish_plan
-from locoplan._reading.columns import COLUMNS
-from locoplan._reading.extract import Extract
-from locoplan._reading.settings_file import read_settings
-from locoplan._reading.tables import read_table
-from locoplan._rotations.rotations import with_rotations
-from locoplan._solving.supervisor import supervise
-from locoplan._solving.task import make_task
-from locoplan._week.loading import valid_week
-from locoplan._week.week import RunSettings, Week
+from locoplan._planning.gates import checked
+from locoplan._planning.route import plan_week, publish_plan
+from locoplan._settings.declarations import Settings
+from locoplan._week.edited_legs import with_edited_legs
+from locoplan._week.loading import load_week
+from locoplan._week.week import WeekData, legs_in_units
 
 __all__ = ["Plan", "Week", "publish", "read_week", "solve"]
+
+
+@dataclass(frozen=True, repr=False)
+class Week:
+    """A week's schedule, cleaned and validated. Get one from `read_week`."""
+
+    _data: WeekData
+
+    @property
+    def settings(self) -> Settings:
+        return self._data.settings
+
+    @cached_property
+    def legs(self) -> pd.DataFrame:
+        """A row for each leg of each train run. If it is edited, `solve` validates the edits and plans with them."""
+        return legs_in_units(self._data)
+
+    @property
+    def terminals(self) -> pd.DataFrame:
+        """A row for each station, with its terminal."""
+        return self._data.terminals
+
+    @property
+    def input_rows(self) -> pd.DataFrame:
+        """A row for each line of each input file: used, merged or left out, and why."""
+        return self._data.input_rows
+
+    @property
+    def notes(self) -> list[str]:
+        """What cleaning assumed or passed over."""
+        return self._data.notes
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is valid, but looks wrong."""
+        return list(self._data.warnings)
+
+    def __repr__(self) -> str:
+        return f"<Week of {len(self.legs):,} legs>"
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """A weekly locomotive plan. Get one from `solve`. `tables` and `summary` hold what `publish` writes."""
+
+    tables: dict[str, pd.DataFrame]
+    summary: dict[str, Any]
+    _week: WeekData
+    _certificate: dict[str, pd.DataFrame]
+
+    @property
+    def fleet_size(self) -> int:
+        return int(self.summary["fleet_size"])
+
+    @property
+    def total_cost(self) -> float:
+        return float(self.summary["cost"]["total"])
+
+    @property
+    def lower_bound(self) -> float:
+        """No plan with direct light moves (no relays) costs less."""
+        return float(self.summary["lower_bound"])
+
+    @property
+    def gap(self) -> float:
+        """The most that such a plan could save, as a share of this one's cost."""
+        return float(self.summary["gap"])
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.fleet_size:,} locomotives, cost {self.total_cost:,.0f}, gap {self.gap:.2%}>"
 
 
 def read_week(
@@ -34,10 +99,7 @@ def read_week(
 
     Raises InputError, which lists every problem.
     """
-    extract = Extract(Path(folder))
-    settings = read_settings(extract.settings_file(), scenario, overrides or {})
-    raw = {name: read_table(extract, name, settings) for name in COLUMNS}
-    return valid_week(raw, RunSettings.of(settings, scenario, extract.settings_file()))
+    return Week(load_week(Path(folder), scenario, overrides))
 
 
 def solve(week: Week, *, start_from: str | PathLike[str] | None = None) -> Plan:
@@ -47,14 +109,13 @@ def solve(week: Week, *, start_from: str | PathLike[str] | None = None) -> Plan:
     """
     if start_from is not None and not Path(start_from).is_dir():
         raise InputError([Problem("No such publication.", "Give a folder such as OUT/latest.", str(start_from))])
-    network = build_network(week)
+    data = with_edited_legs(week._data, week.legs)
     previous = read_if_possible(None if start_from is None else Path(start_from))
-    task = following(make_task(network, exact_light_arcs(network), mcf_light_arcs(network)), week, previous)
-    plan = build_plan(week, network, supervise(task), previous if task.reference else None)
-    require_sound(plan)
-    return with_rotations(plan)
+    plan = plan_week(data, previous)
+    return Plan(plan.tables, plan.summary, data, plan.certificate)
 
 
 def publish(plan: Plan, out: str | PathLike[str]) -> Path:
     """Verify the plan, write it to a new folder under `out`, point `out`/latest at it, and return that folder."""
-    return publish_plan(plan, Path(out))
+    data = checked(plan._week, PlanData(plan.tables, plan.summary, plan._certificate))
+    return publish_plan(plan._week, data, Path(out))

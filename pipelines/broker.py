@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 
 if TYPE_CHECKING:
     from redis import Redis

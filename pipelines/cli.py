@@ -13,8 +13,8 @@ from datetime import date
 from importlib.metadata import version
 from pathlib import Path
 
-from locoplan._bound_wording import COVERED
-from locoplan._errors import InputError, LocoplanError, Problem
+from locoplan._base.bound_wording import COVERED
+from locoplan._base.errors import InputError, LocoplanError, Problem
 
 log = logging.getLogger("locoplan")
 _SECONDS_FOR_A_BOUND = 20
@@ -152,13 +152,13 @@ def _plan(arguments: argparse.Namespace) -> None:
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
-    from locoplan._api import read_week
+    from locoplan._evaluating.evaluation import run_evaluation
     from locoplan._reading.settings_file import parse_overrides
-    from locoplan.pipelines.run_evaluation import run_evaluation
+    from locoplan._week.loading import load_week
 
     brief = [] if arguments.improve else [f"solve.time_limit_seconds={_SECONDS_FOR_A_BOUND}"]
     overrides = parse_overrides([*brief, *_overrides(arguments)])
-    week = read_week(arguments.input, scenario=arguments.scenario, overrides=overrides)
+    week = load_week(arguments.input, arguments.scenario, overrides)
     for line in run_evaluation(week, arguments.plan, arguments.out, arguments.improve, arguments.write_baseline):
         print(line, flush=True)
 
@@ -189,17 +189,19 @@ def _worker(arguments: argparse.Namespace) -> None:
 
 
 def _check(arguments: argparse.Namespace) -> None:
-    from locoplan._api import read_week
     from locoplan._network.balance import balancing_pairs
+    from locoplan._network.building import build_network
+    from locoplan._network.layer import all_types_together
     from locoplan._network.light_arcs import require_few_enough_arcs
-    from locoplan._network.space_time import build_network
     from locoplan._reading.settings_file import parse_overrides
     from locoplan._week.describe import describe_in_full
+    from locoplan._week.loading import load_week
 
-    week = read_week(arguments.input, scenario=arguments.scenario, overrides=parse_overrides(arguments.set))
+    week = load_week(arguments.input, arguments.scenario, parse_overrides(arguments.set))
     print(*describe_in_full(week, arguments.all), sep="\n")
-    require_few_enough_arcs(network := build_network(week))
-    balancing_pairs(network)
+    network = build_network(week)
+    require_few_enough_arcs(network)
+    balancing_pairs(all_types_together(network, week.fleet))
     print("\nThe input is valid, and units can get back to where they are needed.")
 
 
@@ -213,13 +215,13 @@ def _verify(arguments: argparse.Namespace) -> None:
 
 
 def _compile(_: argparse.Namespace) -> None:
-    from locoplan._warm_up import warm_up
+    from locoplan._planning.warm_up import warm_up
 
     warm_up()
 
 
 def _init(arguments: argparse.Namespace) -> None:
-    from locoplan._example import write_example
+    from locoplan._reading.example import write_example
 
     write_example(arguments.folder)
     print(f"Wrote a small synthetic week. Plan it with: locoplan plan {arguments.folder} --out out")

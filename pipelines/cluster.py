@@ -9,13 +9,13 @@ from pathlib import Path
 import dagster as dg
 from dagster._core.errors import DagsterExecutionInterruptedError
 
-from locoplan._errors import InputError, LocoplanError, Problem
+from locoplan._base.errors import InputError, LocoplanError, Problem
+from locoplan._planning.warm_up import warm_up
 from locoplan._solving.task import cores
 from locoplan._study.design import Design
-from locoplan._warm_up import warm_up
+from locoplan.assets.project import Project
 from locoplan.pipelines.broker import check_broker
 from locoplan.pipelines.home import dagster_home
-from locoplan.pipelines.resources import Project
 from locoplan.pipelines.run_once import QUIET
 
 

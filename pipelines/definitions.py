@@ -5,9 +5,9 @@ from pathlib import Path
 
 import dagster as dg
 
-from locoplan._example import EXAMPLE
+from locoplan._reading.example import EXAMPLE
+from locoplan.assets.project import Project
 from locoplan.pipelines.factory import build_definitions
-from locoplan.pipelines.resources import Project
 
 defs = build_definitions(
     Project(

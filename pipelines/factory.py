@@ -6,14 +6,14 @@ from datetime import date, timedelta
 
 import dagster as dg
 
-from locoplan._errors import InputError
+from locoplan._base.errors import InputError
 from locoplan._reading.extract import Extract, dated_subfolders
 from locoplan._reading.settings_file import scenario_names
 from locoplan._study.design import KINDS
 from locoplan.assets import cleaning, extract, network, planning, publishing
-from locoplan.pipelines.links import Served
+from locoplan.assets.links import Served
+from locoplan.assets.project import BASE, Project
 from locoplan.pipelines.published_weeks import note_published_weeks
-from locoplan.pipelines.resources import BASE, Project
 from locoplan.pipelines.step_store import StepStore
 from locoplan.pipelines.study_jobs import HANDOVER, study_job
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import yaml
 
-from locoplan._archive import write_atomically
-from locoplan._errors import InputError, Problem
+from locoplan._base.atomic import write_atomically
+from locoplan._base.errors import InputError, Problem
 from locoplan._publishing.folder import as_input_error
 
 LOCATION = "locoplan"

@@ -6,9 +6,10 @@ import zipfile
 from datetime import date
 from pathlib import Path
 
-from locoplan._archive import load, write_atomically
+from locoplan._base.atomic import write_atomically
 from locoplan._publishing.weeks import week_note
-from locoplan.pipelines.resources import scenario_folder
+from locoplan._steps.archive import load
+from locoplan.assets.project import scenario_folder
 
 
 def note_published_weeks(out: Path, steps: Path) -> None:

@@ -5,18 +5,17 @@ from pathlib import Path
 import dagster as dg
 from dagster._core.errors import DagsterExecutionInterruptedError
 
-from locoplan._plan.plan import Plan
-from locoplan._plan.validation import require_sound
+from locoplan._plan.plan import PlanData
+from locoplan._planning.gates import require_sound
 from locoplan._rotations.rotations import with_rotations
-from locoplan._week.validation import require_valid
+from locoplan.assets.project import Project
 from locoplan.pipelines.factory import JOB, build_definitions
-from locoplan.pipelines.resources import Project
 from locoplan.pipelines.step_store import StepStore
 
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
-def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str]) -> tuple[Plan, Path]:
+def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str]) -> tuple[PlanData, Path]:
     project = Project(
         input=str(input),
         out=str(out),
@@ -36,10 +35,11 @@ def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str])
     except dg.DagsterError:
         # Dagster says only that a check failed. These say what was wrong.
         if week := store.made(partition, "week"):
-            require_valid(week)
+            week.require_valid()
         if plan := store.made(partition, "plan"):
             require_sound(plan)
         raise
-    return with_rotations(store.made(partition, "plan"), store.made(partition, "rotations")), Path(
-        store.made(partition, "publication")
+    week, plan, rotations, folder = (
+        store.made(partition, name) for name in ("week", "plan", "rotations", "publication")
     )
+    return with_rotations(week, plan, rotations), Path(folder)

@@ -3,25 +3,25 @@
 import logging
 from pathlib import Path
 
-from locoplan._api import read_week
+from locoplan._planning.warm_up import warm_up
 from locoplan._reading.settings_file import parse_overrides
 from locoplan._study.design import Design
 from locoplan._study.publication import publish_study
 from locoplan._study.solving import showing_progress, solve_here
 from locoplan._study.workspace import Workspace
-from locoplan._warm_up import warm_up
 from locoplan._week.describe import log_description
+from locoplan._week.loading import load_week
 
 
 def run_study(
     input: Path, out: Path, scenario: str | None, overrides: list[str], design: Design, broker: str | None
 ) -> Path:
-    week = read_week(input, scenario=scenario, overrides=parse_overrides(overrides))
+    week = load_week(input, scenario, parse_overrides(overrides))
     log_description(week)
     if broker:
+        from locoplan.assets.project import Project
         from locoplan.pipelines import cluster
         from locoplan.pipelines.broker import check_broker
-        from locoplan.pipelines.resources import Project
 
         check_broker(broker)
     space = Workspace.prepare(week, design, out)

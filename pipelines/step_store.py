@@ -11,11 +11,10 @@ from typing import Any
 
 import dagster as dg
 
-from locoplan._archive import read_value, write_atomically, write_value
+from locoplan._base.atomic import write_atomically
 from locoplan._publishing.folder import as_input_error
-
-# Marks an input that is None, and no failure, if its stored result is missing or out of date.
-IF_CURRENT = "if_current"
+from locoplan._steps.archive import read_value, write_value
+from locoplan.assets.metadata import IF_CURRENT
 
 
 @dataclass(frozen=True)

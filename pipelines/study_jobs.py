@@ -13,18 +13,18 @@ from typing import Any
 
 import dagster as dg
 
-from locoplan._api import read_week
+from locoplan._planning.warm_up import warm_up
 from locoplan._reading.settings_file import parse_overrides
 from locoplan._solving.task import cores
 from locoplan._study.design import COSTS, FACTORS, Design
 from locoplan._study.publication import publish_study
 from locoplan._study.solving import solve_case
 from locoplan._study.workspace import Workspace
-from locoplan._warm_up import warm_up
 from locoplan._week.describe import log_description
+from locoplan._week.loading import load_week
+from locoplan.assets.links import Served
 from locoplan.assets.metadata import logging_to
-from locoplan.pipelines.links import Served
-from locoplan.pipelines.resources import Project
+from locoplan.assets.project import Project
 
 # Steps hand on only the name of the study's folder, through storage that other processes and machines can reach.
 HANDOVER = "study_handover"
@@ -47,7 +47,7 @@ def solve(context: dg.OpExecutionContext, study: str, case: str) -> str:
     """One solve, unless it is finished already. One that finds no plan does not stop the others."""
     space = _open(study)
     here = context.job_def.executor_def.name == _ON_THIS_MACHINE
-    threads = space.shared.week.settings.solve.threads
+    threads = space.week.settings.solve.threads
     with _share_of_the_cores(space.folder, threads) if here else contextlib.nullcontext():
         solve_case(space, case)
     if failure := space.failure(case):
@@ -76,7 +76,7 @@ def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
         """Read and validate the input, and build what the solves share."""
         with logging_to(context):
             overrides = parse_overrides(project.overrides)
-            week = read_week(project.input_path(), scenario=project.scenario, overrides=overrides)
+            week = load_week(project.input_path(), project.scenario, overrides)
             log_description(week)
             space = Workspace.prepare(week, Design(kind, **context.op_config), project.out_path())
             warm_up()

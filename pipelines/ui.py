@@ -21,15 +21,15 @@ from pathlib import Path
 import dagster as dg
 import uvicorn
 
-from locoplan._errors import InputError, LocoplanError, Problem
+from locoplan._base.errors import InputError, LocoplanError, Problem
 from locoplan._publishing.folder import check_writable
 from locoplan._reading.extract import Extract
+from locoplan.assets.links import OTHER_OUTPUTS
+from locoplan.assets.project import STARTED_IN
 from locoplan.pipelines import service
 from locoplan.pipelines.home import LOCATION, dagster_home
-from locoplan.pipelines.links import OTHER_OUTPUTS
 from locoplan.pipelines.local_only import HOST
 from locoplan.pipelines.report_server import report_server
-from locoplan.pipelines.resources import STARTED_IN
 from locoplan.pipelines.run_queue import fail_abandoned_runs, warn_unless_one_at_a_time
 from locoplan.pipelines.web_server import open_workspace, web_server
 

@@ -59,7 +59,9 @@ SELECT
     to_terminal,
     day_zero + departure AS departure_minute,
     day_zero + arrival AS arrival_minute,
-    locomotives::BIGINT AS active,
+    locomotives::BIGINT AS locomotives,
+    NULL::DOUBLE AS horsepower,
+    NULL::VARCHAR AS power_class,
     railcar_work,
     line
 FROM (

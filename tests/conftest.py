@@ -3,7 +3,8 @@ import gc
 import pytest
 
 import locoplan
-from locoplan._example import EXAMPLE, write_example
+from locoplan._reading.example import EXAMPLE, write_example
+from locoplan._week.loading import load_week
 from tests.weeks import write_input
 
 gc.set_threshold(200_000)  # As the command line does.
@@ -17,12 +18,13 @@ def example(tmp_path):
 
 @pytest.fixture(scope="session")
 def example_week():
-    return locoplan.read_week(EXAMPLE, overrides={"solve.engine": "native", "solve.work_limit": 0.5})
+    """As the steps hand it over. `locoplan.Week` is the public view of it."""
+    return load_week(EXAMPLE, overrides={"solve.engine": "native", "solve.work_limit": 0.5})
 
 
 @pytest.fixture(scope="session")
 def example_plan(example_week):
-    return locoplan.solve(example_week)
+    return locoplan.solve(locoplan.Week(example_week))
 
 
 @pytest.fixture

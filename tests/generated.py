@@ -3,15 +3,15 @@
 import re
 from pathlib import Path
 
-from locoplan import _settings_text
 from locoplan._plan import schema
+from locoplan._settings import text as settings_text
 
 ROOT = Path(__file__).parent.parent
 
 
 def expected():
-    yield ROOT / "locoplan/example/settings.toml", _settings_text.commented_toml({"schedule.power_classes": ["HHP"]})
-    for page, table in (("settings", _settings_text.reference_table()), ("output", schema.reference_table())):
+    yield ROOT / "locoplan/example/settings.toml", settings_text.commented_toml({"schedule.power_classes": ["HHP"]})
+    for page, table in (("settings", settings_text.reference_table()), ("output", schema.reference_table())):
         path = ROOT / f"docs/{page}.md"
         start, end = re.search(r"(?s)<!-- generated -->\n(.*)<!-- end -->", text := path.read_text()).span(1)
         yield path, f"{text[:start]}{table}\n{text[end:]}"

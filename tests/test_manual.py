@@ -8,7 +8,7 @@ import tomllib
 
 import pytest
 
-from locoplan._settings import Settings
+from locoplan._settings.declarations import Settings
 from locoplan.pipelines.cli import _parser, main
 from tests import generated
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from locoplan._clock import DAY, DAY_NAMES, WEEK
+from locoplan._base.clock import DAY, DAY_NAMES, WEEK
+from locoplan._network.building import build_network
 from locoplan._network.light_arcs import exact_light_arcs
-from locoplan._network.parking import with_parking_arcs
-from locoplan._network.space_time import build_network
-from locoplan._plan.build import build_plan
+from locoplan._planning.build import build_plan
+from locoplan._planning.route import Layout, lay_out, task_for
 from locoplan._reading.raw_table import Source
 from locoplan._reading.settings_file import read_settings
 from locoplan._solving.engines import run_engine
@@ -18,9 +18,9 @@ from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.native.search.first_plan import find_first_plan
 from locoplan._solving.supervisor import Solution
-from locoplan._solving.task import Incumbent, Task
+from locoplan._solving.task import Incumbent
 from locoplan._week.cleaning import Cleaned
-from locoplan._week.week import RunSettings, Week
+from locoplan._week.week import RunSettings, WeekData
 
 SMALL_OPTIMUM = 334_466.8
 STOPS = "train_id,days,stop_sequence,station_id,arrival_time,departure_time,locomotives\n"
@@ -49,9 +49,9 @@ def make_week(runs, links, baseline=(), **settings):
         for leg, fields in enumerate(run, 1)
     ]
     columns = (
-        "train_id start_day leg from_terminal to_terminal departure_minute arrival_minute active railcar_work line"
+        "train_id start_day leg from_terminal to_terminal departure_minute arrival_minute locomotives railcar_work line"
     )
-    legs = pd.DataFrame(rows, columns=columns.split())
+    legs = pd.DataFrame(rows, columns=columns.split()).assign(horsepower=np.nan, power_class=None)
     names = sorted({*legs.from_terminal, *legs.to_terminal})
     terminals = pd.DataFrame(
         {"station_id": names, "terminal_id": names, "name": "", "latitude": 0, "longitude": 0, "line": 2}
@@ -70,9 +70,7 @@ def make_week(runs, links, baseline=(), **settings):
         **dict.fromkeys(["minutes", "running_minutes", "inferred_dwell", "inferred_running", "arrival_line"], 0)
     )
     parts = [Cleaned(Source("schedule.csv"), table, moves, ledger, [], []) for table in tables]
-    week = Week(RunSettings(read_settings(None, None, overrides), None, None), *parts)
-    week.__dict__["_problems"] = []
-    return week
+    return WeekData(RunSettings(read_settings(None, None, overrides), None, None), *parts)
 
 
 def random_runs(random, names, runs, most_legs, most_units, longest):
@@ -120,16 +118,17 @@ def random_week(seed, **settings):
     return make_week(runs, links, **chosen | settings)
 
 
-def task_of(week, arcs=None):
+def task_of(week):
     network = build_network(week)
     exact = exact_light_arcs(network)
-    return Task(network, arcs(network) if arcs else with_parking_arcs(network, exact), exact)
+    wants_mcf = week.settings.solve.light_arcs == "mcf"
+    return task_for(week, lay_out(week) if wants_mcf else Layout(network, exact, exact))
 
 
 def by_mip(task):
     """HiGHS alone, with no help from the native engine."""
     best = Incumbent(task, lambda _: None, 60)
-    highs_engine.solve(build_model(task.network, task.arcs), best)
+    highs_engine.solve(build_model(task.layer, task.arcs), best)
     return best
 
 
@@ -140,7 +139,7 @@ def by_engine(task):
 
 
 def solution_of(best):
-    return Solution(best.flow, best.cost, best.bound, best.priced, "native", "finished", len(best.task.arcs), 0.0, [])
+    return Solution(best.flow, best.cost, "native", "finished", len(best.task.arcs), best.bound, best.priced)
 
 
 def plan_of(week):

@@ -7,17 +7,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from locoplan._arrays import Ints
-from locoplan._clock import WEEK
-from locoplan._errors import InputError, Problem
+from locoplan._base.clock import WEEK
+from locoplan._base.errors import InputError, Problem
+from locoplan._base.sql import Database
+from locoplan._planning.decisions import Decisions
 from locoplan._reading.columns import PLAN_COLUMNS
 from locoplan._reading.extract import Extract
 from locoplan._reading.raw_table import RawTable
 from locoplan._reading.tables import read_file_or_sheet
 from locoplan._spellings.running_days import parse_running_days
 from locoplan._spellings.times import Time, parse_times
-from locoplan._sql import Database
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData, legs_in_units
 
 _RUN_LEG = ["train_id", "start_day", "leg"]
 _LEG = "Leg {leg} of train {train_id} on {start_day}"
@@ -25,17 +25,18 @@ _LEG = "Leg {leg} of train {train_id} on {start_day}"
 
 @dataclass(frozen=True)
 class GivenPlan:
-    units: Ints  # On each of the week's legs.
-    moves: pd.DataFrame
+    """Someone's plan, as decisions for this week."""
+
+    decisions: Decisions
     mismatches: list[str]  # Where it is not a plan for this schedule.
     notes: list[str]
     digests: dict[str, str]
 
 
-def read_given(path: Path, week: Week) -> GivenPlan:
+def read_given(path: Path, week: WeekData) -> GivenPlan:
     raw = {name: _read(Extract(path), name, week) for name in PLAN_COLUMNS}
     legs, moves = _typed(raw, week)
-    placed = week.legs.drop(columns="line").merge(legs, how="left")
+    placed = legs_in_units(week).drop(columns="line").merge(legs, how="left")
     units = (placed["given_active"].fillna(placed["active"]) + placed["deadhead"].fillna(0)).to_numpy("int64")
     notes = [note for table in raw.values() for note in [*table.warnings, *table.notes]]
     if raw["light_moves"].source.file is None:
@@ -46,10 +47,11 @@ def read_given(path: Path, week: Week) -> GivenPlan:
         )
     mismatches = list(_mismatches(placed, legs, raw["assignments"].source.file))
     digests = {file: digest for table in raw.values() for file, digest in table.source.digests.items()}
-    return GivenPlan(units.clip(0), _timed(moves, week), mismatches, notes, digests)
+    decisions = Decisions(units.clip(0)[None], placed["active"].to_numpy()[None], _timed(moves, week))
+    return GivenPlan(decisions, mismatches, notes, digests)
 
 
-def _read(extract: Extract, name: str, week: Week) -> RawTable:
+def _read(extract: Extract, name: str, week: WeekData) -> RawTable:
     """A publication has each table in several files. The CSV is the one that may have been edited."""
     files = extract.table_files(name)
     if len(files) > 1 and [path.suffix for path in files] != [".csv", ".parquet"]:
@@ -58,7 +60,7 @@ def _read(extract: Extract, name: str, week: Week) -> RawTable:
     return read_file_or_sheet(extract, name, week.settings, next(iter(files), None), main="assignments")
 
 
-def _typed(raw: dict[str, RawTable], week: Week) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _typed(raw: dict[str, RawTable], week: WeekData) -> tuple[pd.DataFrame, pd.DataFrame]:
     parsed, _ = parse_times(raw["light_moves"].rows["departure_time"].dropna().unique().tolist())
     clock = [(text, time.minute) for text, time in parsed.items() if isinstance(time, Time) and not time.dated]
     start_days = raw["assignments"].rows["start_day"].dropna().unique().tolist()
@@ -109,9 +111,9 @@ def _mismatches(placed: pd.DataFrame, legs: pd.DataFrame, file: str | None) -> I
             )
 
 
-def _timed(moves: pd.DataFrame, week: Week) -> pd.DataFrame:
+def _timed(moves: pd.DataFrame, week: WeekData) -> pd.DataFrame:
     """What a move leaves unsaid is the transit time, and as few trains as will do."""
-    moves = moves.merge(week._transit_table, how="left")
+    moves = moves.merge(week.transit_table, how="left")
     stated = moves["given_arrival"] - moves["departure_minute"]
     fewest = np.ceil(moves["units"] / week.settings.operations.max_units_per_light_train)
     moves = moves.assign(
@@ -119,5 +121,5 @@ def _timed(moves: pd.DataFrame, week: Week) -> pd.DataFrame:
         minutes=stated.where(stated >= 0, stated % WEEK).fillna(moves["minutes"]).fillna(0),
         trains=moves["trains"].fillna(fewest),
     )
-    whole = dict.fromkeys(["departure_minute", "minutes", "units", "trains"], "int64")
-    return moves[["from_terminal", "to_terminal", *whole]].astype(whole)
+    counts = dict.fromkeys(["departure_minute", "minutes", "units", "trains"], "int64")
+    return moves[["from_terminal", "to_terminal", *counts]].astype(counts)

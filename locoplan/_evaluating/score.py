@@ -2,46 +2,46 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from locoplan._clock import DAY_NAMES
-from locoplan._errors import InputError, Problem
+from locoplan._base.clock import DAY_NAMES
+from locoplan._base.errors import InputError, Problem
 from locoplan._evaluating.given import GivenPlan
-from locoplan._plan.build import decided_tables
+from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import COSTS
+from locoplan._planning.decisions import decided_tables
 from locoplan._verifying.replay import broken_rules, fleet_for_one_week
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData
 
 
 @dataclass(frozen=True)
 class Score:
-    tables: dict[str, pd.DataFrame]
-    figures: dict[str, Any]  # As in summary.json.
+    """A given plan's tables and figures, with no bound yet, and every rule that it breaks."""
+
+    plan: PlanData
     broken: list[str]
 
 
-def score_plan(week: Week, given: GivenPlan) -> Score:
-    tables, figures = decided_tables(week, given.units, given.moves)
-    settings, legs = week.settings.model_dump(mode="json"), tables["assignments"]
+def score_plan(week: WeekData, given: GivenPlan) -> Score:
+    tables, figures = decided_tables(week, given.decisions)
+    settings = week.settings.model_dump(mode="json")
+    legs = tables["assignments"]
     fleet = fleet_for_one_week(tables, settings["operations"])
     broken = [*given.mismatches, *broken_rules(tables, settings, fleet)]
     if broken:
         # The tables' own figures take it that the week repeats, and that no train is short of power.
-        costs, idle_minutes = (
-            week.settings.costs,
-            legs["deadhead"].clip(lower=0) @ (legs["arrival_minute"] - legs["departure_minute"]),
-        )
+        costs = week.settings.costs
+        idle_minutes = legs["deadhead"].clip(lower=0) @ (legs["arrival_minute"] - legs["departure_minute"])
         cost = figures["cost"] | {
             "ownership": fleet * costs.ownership_per_week,
             "deadhead": float(idle_minutes) * costs.relocation_per_minute,
         }
         figures = {"fleet_size": fleet, "cost": cost | {"total": sum(cost[name] for name in COSTS[:-1])}}
-    return Score(tables, figures, broken)
+    return Score(PlanData(tables, figures), broken)
 
 
-def write_baseline(week: Week, score: Score, file: Path) -> None:
+def write_baseline(week: WeekData, score: Score, file: Path) -> None:
     """The plan's work events as an input table. A terminal's go under the first of its stations."""
     if file.suffix.lower() != ".csv":
         raise InputError(
@@ -49,7 +49,7 @@ def write_baseline(week: Week, score: Score, file: Path) -> None:
         )
     stations = week.terminals.assign(other=lambda rows: rows["station_id"] != rows["terminal_id"])
     station = stations.sort_values("other", kind="stable").groupby("terminal_id")["station_id"].first()
-    events = score.tables["work_events"].astype({"day": pd.CategoricalDtype(list(DAY_NAMES))})
+    events = score.plan.tables["work_events"].astype({"day": pd.CategoricalDtype(list(DAY_NAMES))})
     counts = events.groupby([events["terminal_id"].map(station).rename("station_id"), "day"], observed=True).size()
     try:
         with file.open("x", encoding="utf-8", newline="") as target:

@@ -7,67 +7,66 @@ from dataclasses import replace
 
 import numpy as np
 
-from locoplan._arrays import Bools, Floats, Ints
-from locoplan._bound_wording import COVERED
-from locoplan._clock import WEEK
-from locoplan._errors import NoPlanError
+from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
+from locoplan._base.bound_wording import COVERED
+from locoplan._base.clock import WEEK
+from locoplan._base.errors import NoPlanError
+from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import light_pairs
-from locoplan._network.limits import UNLIMITED
-from locoplan._network.min_cost_flow import MinCostFlow, Unbalanced, cost_scale, whole
-from locoplan._network.space_time import Network
+from locoplan._network.min_cost_flow import MinCostFlow, Unbalanced, cost_scale, whole_costs
 from locoplan._week.week import NO_PATH
 
 
-def surplus(network: Network) -> Ints:
+def surplus(layer: Layer) -> Ints:
     """Active units that arrive at each terminal in a week, less those that leave."""
-    origin, destination = network.leg_terminals
-    active, count = network.lower[network.train_arcs], len(network.terminals)
+    origin, destination = layer.leg_terminals
+    active, count = layer.lower[layer.train_arcs], len(layer.terminals)
     return (np.bincount(destination, active, count) - np.bincount(origin, active, count)).astype(np.int64)
 
 
-def balancing_pairs(network: Network, free: Bools | None = None, allowed: Bools | None = None) -> Bools:
+def balancing_pairs(layer: Layer, free: Bools | None = None, allowed: Bools | None = None) -> Bools:
     """Pairs of terminals that need light moves once deadheading, and light moves between `free` pairs, have done all
     that they can. Raises NoPlanError if light moves between all `allowed` pairs would not be enough."""
-    minutes = light_pairs(network)
+    minutes = light_pairs(layer)
     start, end = np.nonzero(minutes != NO_PATH if allowed is None else allowed)
     cost = (minutes[start, end] + 1) * (1 if free is None else ~free[start, end])
     try:
-        flow = _between_terminals(network, start, end).solve(np.append(cost, np.zeros(network.leg_count, int)))
+        flow = _between_terminals(layer, start, end).solve(np.append(cost, np.zeros(layer.leg_count, int)))
     except Unbalanced as failure:
-        raise NoPlanError(_explain(network, failure.trapped)) from None
+        raise NoPlanError(_explain(layer, failure.trapped)) from None
     used = np.zeros(minutes.shape, bool)
     used[start, end] = flow[: len(start)] > 0
     return used
 
 
-def terminal_worth(network: Network) -> Floats:
+def terminal_worth(layer: Layer) -> Floats:
     """A rough worth of a unit at each terminal: what it takes to bring one there, in full trains that never wait."""
-    minutes, costs, scale = light_pairs(network), network.settings.costs, cost_scale(network)
+    minutes, costs, scale = light_pairs(layer), layer.settings.costs, cost_scale(layer)
     start, end = np.nonzero(minutes != NO_PATH)
     owning = costs.ownership_per_week / WEEK
-    crew = costs.light_train_per_minute / network.settings.operations.max_units_per_light_train
+    crew = costs.light_train_per_minute / layer.settings.operations.max_units_per_light_train
     light = minutes[start, end] * (owning + costs.relocation_per_minute + crew)
-    riding = network.running_minutes * (owning + costs.relocation_per_minute)
-    solver = _between_terminals(network, start, end)
-    solver.solve(whole(np.append(light, riding), scale))
+    riding = layer.running_minutes * (owning + costs.relocation_per_minute)
+    solver = _between_terminals(layer, start, end)
+    solver.solve(whole_costs(np.append(light, riding), scale))
     return solver.potentials() / scale
 
 
-def _between_terminals(network: Network, start: Ints, end: Ints) -> MinCostFlow:
+def _between_terminals(layer: Layer, start: Ints, end: Ints) -> MinCostFlow:
     """Its arcs are light moves between those pairs, then the legs."""
-    origin, destination = network.leg_terminals
-    lower = np.append(np.zeros(len(start), np.int64), network.lower[network.train_arcs])
-    upper = np.append(np.full(len(start), UNLIMITED), network.upper[network.train_arcs])
-    return MinCostFlow(len(network.terminals), np.append(start, origin), np.append(end, destination), lower, upper)
+    origin, destination = layer.leg_terminals
+    lower = np.append(np.zeros(len(start), np.int64), layer.lower[layer.train_arcs])
+    upper = np.append(np.full(len(start), UNLIMITED), layer.upper[layer.train_arcs])
+    return MinCostFlow(len(layer.terminals), np.append(start, origin), np.append(end, destination), lower, upper)
 
 
-def _explain(network: Network, trapped: Bools) -> str:
-    origin, destination = network.leg_terminals
-    arriving = int(network.lower[network.train_arcs][~trapped[origin] & trapped[destination]].sum())
-    room = int(network.upper[network.train_arcs][trapped[origin] & ~trapped[destination]].sum())
+def _explain(layer: Layer, trapped: Bools) -> str:
+    origin, destination = layer.leg_terminals
+    arriving = int(layer.lower[layer.train_arcs][~trapped[origin] & trapped[destination]].sum())
+    room = int(layer.upper[layer.train_arcs][trapped[origin] & ~trapped[destination]].sum())
 
     def names(chosen: Bools) -> str:
-        listed = [network.terminals[terminal] for terminal in np.flatnonzero(chosen)]
+        listed = [layer.terminals[terminal] for terminal in np.flatnonzero(chosen)]
         more = f" and {len(listed) - 12} more" if len(listed) > 12 else ""
         return f"terminal{'s' if len(listed) > 1 else ''} {', '.join(listed[:12])}{more}"
 
@@ -78,21 +77,21 @@ def _explain(network: Network, trapped: Bools) -> str:
     else:
         out = f"the trains that leave have room for only {room}" if room else "no train leaves"
         fault = f"{arriving} units a week reach {names(trapped)} and are stranded: {out}, and no light move can get out"
-    if (network.transit != network.unbanned_transit).any():
-        return f"No plan exists {COVERED}. {fault}. {_ban_to_lift(network)}"
+    if (layer.transit != layer.unbanned_transit).any():
+        return f"No plan exists {COVERED}. {fault}. {_ban_to_lift(layer)}"
     return (
         f"No plan exists. {fault}. Add a transit_times row that links it to the rest of the network, "
         "or add the missing trains to the schedule."
     )
 
 
-def _ban_to_lift(network: Network) -> str:
+def _ban_to_lift(layer: Layer) -> str:
     """If no plan would exist without the bans either, raises that error instead."""
-    minutes, longest = network.unbanned_transit, network.settings.limits.max_light_minutes
-    needed = balancing_pairs(replace(network, transit=minutes), free=~network.limits.banned) & network.limits.banned
+    minutes, longest = layer.unbanned_transit, layer.settings.limits.max_light_minutes
+    needed = balancing_pairs(replace(layer, transit=minutes), free=~layer.limits.banned) & layer.limits.banned
     lifts = []
     for origin, destination in np.argwhere(needed).tolist():
         over = 0 if longest is None else minutes[origin, destination] - longest
         why = f"{over} minutes over limits.max_light_minutes" if over > 0 else "in limits.banned_light_pairs"
-        lifts.append(f"from {network.terminals[origin]} to {network.terminals[destination]} ({why})")
+        lifts.append(f"from {layer.terminals[origin]} to {layer.terminals[destination]} ({why})")
     return f"Allow light travel {' and '.join(lifts)}."

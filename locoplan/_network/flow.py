@@ -1,72 +1,111 @@
-"""A plan as the engines see it: the decisions, from which every other flow and the cost follow."""
+"""A plan as the engines see it: the units on each leg and light arc, from which all else follows."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from locoplan._arrays import Ints
-from locoplan._clock import WEEK
+from locoplan._base.arrays import Ints
+from locoplan._base.clock import WEEK
+from locoplan._network.layer import pulling_cost, unit_costs
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
+from locoplan._week.fleet import Fleet
 
 
 @dataclass(frozen=True)
 class Flow:
-    units: Ints  # On each leg.
-    light: LightArcs  # Those in use.
-    light_units: Ints
+    """The units of each type on each leg, and on each light arc that is in use."""
+
+    units: Ints  # By type and leg.
+    light: LightArcs
+    light_units: Ints  # By type and arc.
 
     @staticmethod
     def of(units: Ints, arcs: LightArcs, arc_units: Ints) -> "Flow":
-        used = np.flatnonzero(arc_units)
-        return Flow(units.astype(np.int64), arcs.take(used), arc_units[used].astype(np.int64))
+        """The flow with those units on the legs and on `arcs`. Counts with no type axis are of the one type."""
+        arc_units = np.atleast_2d(arc_units)
+        used = np.flatnonzero(arc_units.any(axis=0))
+        return Flow(np.atleast_2d(units).astype(np.int64), arcs.take(used), arc_units[:, used].astype(np.int64))
+
+    @property
+    def total_units(self) -> Ints:
+        return np.asarray(self.units.sum(axis=0))
+
+    @property
+    def total_light_units(self) -> Ints:
+        return np.asarray(self.light_units.sum(axis=0))
 
     def light_trains(self, network: Network) -> Ints:
-        return -(-self.light_units // network.settings.operations.max_units_per_light_train)
+        """The fewest trains that carry each light arc's units."""
+        return -(-self.total_light_units // network.settings.operations.max_units_per_light_train)
+
+
+@dataclass(frozen=True)
+class CostedFlow:
+    """A flow that balances and powers every train, with what follows from it. It may still break a limit."""
+
+    flow: Flow
+    on_arcs: Ints  # Units by type and arc of the network.
+    active: Ints  # By type and leg.
+    owned: Ints  # By type.
+    cost: float
+
+
+def cost_flow(network: Network, fleet: Fleet, flow: Flow) -> CostedFlow | None:
+    """None if a train has too little power or too many units, or if a terminal is out of balance."""
+    relocation = network.settings.costs.relocation_per_minute
+    on_arcs = arc_flows(network, flow)
+    active = None if on_arcs is None else fleet.cheapest_consists(relocation, flow.units)
+    if on_arcs is None or active is None:
+        return None
+    owned = on_arcs @ network.wraps + flow.light_units @ flow.light.wraps
+    on_network = 0.0
+    light = flow.light.train_cost(network) * flow.light_trains(network)
+    for ownership, units, light_units in zip(fleet.ownership_per_week, on_arcs, flow.light_units, strict=True):
+        on_network += (unit_costs(network, ownership) * units).sum()
+        light = light + (relocation * flow.light.minutes + ownership * flow.light.wraps) * light_units
+    events = network.fixed_cost[on_arcs.any(axis=0)].sum()
+    cost = on_network + events + pulling_cost(network, fleet, active) + light.sum() + fleet.lease_surcharge(owned)
+    return CostedFlow(flow, on_arcs, active, owned, max(float(cost), 0.0))
 
 
 def arc_flows(network: Network, flow: Flow) -> Ints | None:
-    """Units on each arc of the network, with one work event a stop at most and no unit that is never needed.
+    """The units by type on each arc of the network. At a stop, no type is both picked up and set out, and no
+    terminal holds a unit that it never needs.
 
-    None if the decisions break a train's limits or leave a terminal out of balance.
+    None if a train has too many units or a terminal is out of balance. The trains' power is not judged.
     """
-    units, continues, ground = flow.units, network.continues, network.ground_count
-    if (units < network.lower[network.train_arcs]).any() or (units > network.upper[network.train_arcs]).any():
+    if (flow.units < 0).any() or (flow.total_units > network.upper[network.train_arcs]).any():
         return None
-    through = np.where(continues, np.minimum(units, np.roll(units, 1)), 0)
-    boarding, alighting = units - through, units - np.roll(through, -1)
-    change = (
-        np.bincount(network.head[network.alighting_arcs], alighting, ground)
-        - np.bincount(network.tail[network.boarding_arcs], boarding, ground)
-        + np.bincount(flow.light.head, flow.light_units, ground)
-        - np.bincount(flow.light.tail, flow.light_units, ground)
-    )
-    stock = np.cumsum(change.astype(np.int64))
-    if stock[network.first_node[1:] - 1].any():
+    through = np.where(network.continues, np.minimum(flow.units, np.roll(flow.units, 1, axis=1)), 0)
+    boarding = flow.units - through
+    alighting = flow.units - np.roll(through, -1, axis=1)
+    nodes = np.concatenate([network.free_nodes, network.call_nodes, flow.light.head, flow.light.tail])
+    joining = np.hstack([alighting, -boarding, flow.light_units, -flow.light_units])
+    change = np.array([np.bincount(nodes, of_type, network.ground_count) for of_type in joining], np.int64)
+    stock = np.cumsum(change, axis=1)
+    if stock[:, network.first_node[1:] - 1].any():
         return None
-    stock -= np.minimum.reduceat(stock, network.first_node[:-1])[network.node_terminal[:ground]]
-    return np.concatenate([units, boarding, alighting, stock, through[continues]])
+    lowest = np.minimum.reduceat(stock, network.first_node[:-1], axis=1)
+    stock -= lowest[:, network.node_terminal[: network.ground_count]]
+    return np.hstack([flow.units, boarding, alighting, stock, through[:, network.continues]])
 
 
-def flow_cost(network: Network, flow: Flow, units: Ints) -> float:
-    """`units` is what `arc_flows` gives for the flow."""
-    on_network = (network.unit_cost * units).sum() + network.fixed_cost[units > 0].sum() + network.constant_cost
-    light = flow.light.unit_cost(network) * flow.light_units + flow.light.train_cost(network) * flow.light_trains(
-        network
-    )
-    return max(float(on_network + light.sum()), 0.0)
+def fleet_on_the_ground(network: Network, flow: Flow, on_arcs: Ints, leaves: Ints) -> Ints:
+    """The locomotives of each type that the published tables count, if the light moves leave at those minutes.
 
-
-def fleet_on_the_ground(network: Network, flow: Flow, units: Ints, leaves: Ints) -> int:
-    """If the light moves leave at those minutes. Their units count as stock from the minute that they arrive, which
-    now and then saves a locomotive."""
-    ends = (network.call_nodes, network.free_nodes)
-    terminal = network.node_terminal[np.concatenate([*ends, flow.light.tail, flow.light.head])]
-    minute = np.concatenate([network.node_minute[np.concatenate(ends)], leaves, leaves + flow.light.minutes])
-    change = np.concatenate(
-        [-units[network.boarding_arcs], units[network.alighting_arcs], -flow.light_units, flow.light_units]
-    )
-    order = np.lexsort((-change, minute % WEEK, terminal))
-    lowest = np.minimum.reduceat(np.cumsum(change[order]), np.unique(terminal[order], return_index=True)[1])
-    on_trains = units @ network.wraps - units[network.ground_arcs] @ network.wraps[network.ground_arcs]
-    return int(on_trains + change @ (minute // WEEK) - lowest.sum())
+    Light units are stock from the minute that they arrive, and not from the end of their arc. Now and then that
+    saves a locomotive.
+    """
+    train_nodes = np.append(network.call_nodes, network.free_nodes)
+    terminal = network.node_terminal[np.concatenate([train_nodes, flow.light.tail, flow.light.head])]
+    minute = np.concatenate([network.node_minute[train_nodes], leaves, leaves + flow.light.minutes])
+    wraps_on_trains = network.wraps.copy()
+    wraps_on_trains[network.ground_arcs] = 0
+    owned = []
+    for units, light in zip(on_arcs, flow.light_units, strict=True):
+        change = np.concatenate([-units[network.boarding_arcs], units[network.alighting_arcs], -light, light])
+        order = np.lexsort((-change, minute % WEEK, terminal))
+        lowest = np.minimum.reduceat(np.cumsum(change[order]), np.unique(terminal[order], return_index=True)[1])
+        owned.append(units @ wraps_on_trains + change @ (minute // WEEK) - lowest.sum())
+    return np.array(owned, np.int64)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locoplan._arrays import Floats, Ints
-from locoplan._clock import WEEK
+from locoplan._base.arrays import Floats, Ints
+from locoplan._base.clock import WEEK
 from locoplan._network.space_time import Network, NodeKind
-from locoplan._size_limits import require_size
+from locoplan._settings.size_limits import require_size
 from locoplan._week.week import NO_PATH
 
 
@@ -27,10 +27,6 @@ class LightArcs:
 
     def take(self, arcs: Ints) -> "LightArcs":
         return LightArcs(self.tail[arcs], self.head[arcs], self.minutes[arcs], self.wraps[arcs])
-
-    def unit_cost(self, network: Network) -> Floats:
-        costs = network.settings.costs
-        return costs.relocation_per_minute * self.minutes + costs.ownership_per_week * self.wraps
 
     def train_cost(self, network: Network) -> Floats:
         return network.settings.costs.light_train_per_minute * self.minutes

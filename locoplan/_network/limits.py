@@ -5,11 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from locoplan._arrays import Bools, Ints
-from locoplan._clock import DAY_NAMES
-from locoplan._week.week import NO_PATH, Week
-
-UNLIMITED = 2**40
+from locoplan._base.arrays import UNLIMITED, Bools, Ints
+from locoplan._base.clock import DAY_NAMES
+from locoplan._week.week import NO_PATH, WeekData
 
 
 @dataclass(frozen=True)
@@ -50,13 +48,13 @@ class Limits:
         return bool(len(certain) + np.sort(opened_by_each)[::-1][: self.budget].sum() <= other.budget)
 
 
-def limits_of(week: Week) -> Limits:
-    settings, terminals = week.settings, pd.Index(week._served)
+def limits_of(week: WeekData) -> Limits:
+    settings, terminals = week.settings, pd.Index(week.served)
 
     def by_terminal(values: dict[str, int]) -> Ints:
         limit = np.full(len(terminals), UNLIMITED)
         for name, value in values.items():
-            here = terminals == week._terminal_named(name)
+            here = terminals == week.terminal_named(name)
             limit[here] = np.minimum(limit[here], value)
         return limit
 
@@ -66,10 +64,10 @@ def limits_of(week: Week) -> Limits:
     cap = np.minimum(cap, own[:, None])
     cap[(site >= 0) & (rule.budget == 0)] = 0
 
-    minutes, longest = week._transit_minutes, settings.limits.max_light_minutes
+    minutes, longest = week.transit_minutes, settings.limits.max_light_minutes
     banned = minutes > (UNLIMITED if longest is None else longest)
     for pair in settings.limits.banned_light_pairs:
-        a, b = (terminals == week._terminal_named(name) for name in pair)
+        a, b = (terminals == week.terminal_named(name) for name in pair)
         banned |= np.outer(a, b) | np.outer(b, a)
     banned &= (minutes != NO_PATH) & ~np.eye(len(terminals), dtype=bool)
     fleet = UNLIMITED if settings.limits.max_fleet is None else settings.limits.max_fleet
@@ -77,9 +75,9 @@ def limits_of(week: Week) -> Limits:
     return Limits(cap.ravel(), site.ravel(), rule.budget, by_terminal(settings.limits.parking), fleet, banned)
 
 
-def baseline_of(week: Week) -> Ints:
+def baseline_of(week: WeekData) -> Ints:
     """Today's events, by served terminal and day."""
-    return events_by_terminal_day(week._baseline.table, week._served)
+    return events_by_terminal_day(week.baseline.table, week.served)
 
 
 def events_by_terminal_day(rows: pd.DataFrame, terminals: list[str]) -> Ints:
@@ -90,7 +88,7 @@ def events_by_terminal_day(rows: pd.DataFrame, terminals: list[str]) -> Ints:
     return counts
 
 
-def _rule_limits(week: Week) -> tuple[Ints, Ints]:
+def _rule_limits(week: WeekData) -> tuple[Ints, Ints]:
     rule, today = week.settings.work_events, baseline_of(week)
     no_site = np.full(today.shape, -1)
     if rule.rule == "unrestricted":

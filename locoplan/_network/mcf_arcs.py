@@ -4,54 +4,54 @@ import logging
 
 import numpy as np
 
-from locoplan._arrays import Floats, Ints
-from locoplan._clock import WEEK
+from locoplan._base.arrays import UNLIMITED, Floats, Ints
+from locoplan._base.clock import WEEK
 from locoplan._network.balance import balancing_pairs, surplus
+from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
-from locoplan._network.limits import UNLIMITED
-from locoplan._network.min_cost_flow import MinCostFlow, whole
-from locoplan._network.space_time import Network, NodeKind
+from locoplan._network.min_cost_flow import MinCostFlow, whole_costs
+from locoplan._network.space_time import NodeKind
 from locoplan._week.week import NO_PATH
 
 log = logging.getLogger("locoplan")
 
 
-def mcf_light_arcs(network: Network) -> LightArcs:
+def mcf_light_arcs(layer: Layer) -> LightArcs:
     """The arcs are in order of head, then tail."""
-    options = network.settings.mcf
-    chosen = _weekly_flows(network) > options.flow_threshold
-    needed = balancing_pairs(network, free=chosen) & ~chosen
-    if options.flow_threshold and network.settings.solve.light_arcs == "mcf":
+    options = layer.settings.mcf
+    chosen = _weekly_flows(layer) > options.flow_threshold
+    needed = balancing_pairs(layer, free=chosen) & ~chosen
+    if options.flow_threshold and layer.settings.solve.light_arcs == "mcf":
         for origin, destination in np.argwhere(needed).tolist():
-            ends = network.terminals[origin], network.terminals[destination]
+            ends = layer.terminals[origin], layer.terminals[destination]
             log.info("MCF arcs: keeping %s to %s, below the flow threshold, as units have no other way out", *ends)
-    freed = network.nodes_of_kind(NodeKind.ARRIVAL_GROUND)
+    freed = layer.nodes_of_kind(NodeKind.ARRIVAL_GROUND)
     keys = [np.zeros(0, np.int64)]
     for origin, destination in np.argwhere(chosen | needed).tolist():
-        here = freed[network.node_terminal[freed] == origin]
+        here = freed[layer.node_terminal[freed] == origin]
         # A window with no arrival borrows its neighbour's arc, which is then the same arc.
-        window = network.node_minute[here] // min(round(options.window_hours * 60), WEEK)
+        window = layer.node_minute[here] // min(round(options.window_hours * 60), WEEK)
         tails = here[np.append(window[1:] != window[:-1], True)]
-        keys.append(earliest_heads(network, tails, destination)[0] << 32 | tails)
+        keys.append(earliest_heads(layer, tails, destination)[0] << 32 | tails)
     arcs = np.unique(np.concatenate(keys))
-    return arcs_between(network, arcs & 0xFFFFFFFF, arcs >> 32)
+    return arcs_between(layer, arcs & 0xFFFFFFFF, arcs >> 32)
 
 
-def pair_costs(network: Network) -> Floats:
+def pair_costs(layer: Layer) -> Floats:
     """Transit minutes, raised between terminals that scheduled legs already join often."""
-    trains = np.zeros(network.transit.shape)
-    np.add.at(trains, network.leg_terminals, 1)
+    trains = np.zeros(layer.transit.shape)
+    np.add.at(trains, layer.leg_terminals, 1)
     np.fill_diagonal(trains, 0)
-    penalty = network.settings.mcf.penalty or (float(trains[trains > 0].mean()) if trains.any() else 1.0)
-    costs: Floats = network.transit * np.select([trains <= 2, trains < penalty], [1, penalty], penalty**2)
+    penalty = layer.settings.mcf.penalty or (float(trains[trains > 0].mean()) if trains.any() else 1.0)
+    costs: Floats = layer.transit * np.select([trains <= 2, trains < penalty], [1, penalty], penalty**2)
     return costs
 
 
-def _weekly_flows(network: Network) -> Ints:
+def _weekly_flows(layer: Layer) -> Ints:
     """Ship surpluses to deficits. What has no path goes through one more node, at a price above any real route."""
-    spare, count = surplus(network), len(network.terminals)
-    start, end = np.nonzero((spare[:, None] > 0) & (spare < 0) & (light_pairs(network) != NO_PATH))
-    cost = whole(pair_costs(network)[start, end], 16)
+    spare, count = surplus(layer), len(layer.terminals)
+    start, end = np.nonzero((spare[:, None] > 0) & (spare < 0) & (light_pairs(layer) != NO_PATH))
+    cost = whole_costs(pair_costs(layer)[start, end], 16)
     everywhere, outside, dump = np.arange(count), np.full(count, count), np.full(count, count + 1)
     tail = np.concatenate([start, np.where(spare > 0, outside, everywhere), np.where(spare > 0, everywhere, dump)])
     head = np.concatenate([end, np.where(spare > 0, everywhere, outside), np.where(spare > 0, dump, everywhere)])

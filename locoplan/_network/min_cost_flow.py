@@ -3,9 +3,9 @@
 import numpy as np
 import pylmcf
 
-from locoplan._arrays import Bools, Floats, Ints
-from locoplan._clock import WEEK
-from locoplan._network.space_time import Network
+from locoplan._base.arrays import Bools, Floats, Ints
+from locoplan._base.clock import WEEK
+from locoplan._network.layer import Layer
 
 
 class Unbalanced(Exception):
@@ -48,20 +48,20 @@ class MinCostFlow:
         return np.array(self._graph.potentials())
 
 
-def cost_scale(network: Network) -> float:
+def cost_scale(layer: Layer) -> float:
     """A power of two that makes the dearest arc's cost a whole number of about 34 bits."""
-    return float(2.0 ** np.floor(34 - np.log2(dearest_arc(network))))
+    return float(2.0 ** np.floor(34 - np.log2(dearest_arc(layer))))
 
 
-def dearest_arc(network: Network) -> float:
+def dearest_arc(layer: Layer) -> float:
     """The most that one unit can cost on one arc, light arcs included. Never quite 0."""
-    costs, longest = network.settings.costs, float(network.transit.max(initial=0))
+    costs, longest = layer.settings.costs, float(layer.transit.max(initial=0))
     light = (costs.relocation_per_minute + costs.light_train_per_minute) * longest
     light += costs.ownership_per_week * (2 + longest / WEEK)
-    return max(light, float((network.unit_cost + network.fixed_cost).max()), 1e-9)
+    return max(light, float((layer.unit_cost + layer.fixed_cost).max()), 1e-9)
 
 
-def whole(cost: Floats, scale: float) -> Ints:
+def whole_costs(cost: Floats, scale: float) -> Ints:
     """Rounded down, so that a bound for the whole-number costs is a bound for the true ones."""
     scaled = cost * scale
     if not np.abs(scaled).max(initial=0) < 2.0**62:

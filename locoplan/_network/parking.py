@@ -7,10 +7,9 @@ have the same. So into a tight terminal they run just in time, and out of one as
 import numpy as np
 from scipy import sparse
 
-from locoplan._arrays import Bools, Floats, Ints
-from locoplan._clock import WEEK
+from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
+from locoplan._base.clock import WEEK
 from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
-from locoplan._network.limits import UNLIMITED
 from locoplan._network.space_time import Network, NodeKind
 from locoplan._week.week import NO_PATH
 

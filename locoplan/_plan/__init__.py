@@ -1,1 +1,1 @@
-"""A solution as tables, and the checks on them."""
+"""What a plan is: its tables, its summary, its files, and how two plans differ. Nothing here makes one."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from locoplan._clock import DAY_NAMES, WEEK
+from locoplan._base.clock import DAY_NAMES, WEEK
 
 Tables = Mapping[str, pd.DataFrame]
 _RUN = ["train_id", "start_day"]

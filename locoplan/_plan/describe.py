@@ -4,13 +4,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from locoplan._bound_wording import COVERED
-from locoplan._clock import day_and_time
-from locoplan._listing import aligned, hours_and_minutes, section, some
+from locoplan._base.bound_wording import COVERED
+from locoplan._base.clock import day_and_time
+from locoplan._base.listing import aligned, first_few, hours_and_minutes, section
 from locoplan._plan.changes import Changes, changes_between
+from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import COSTS
-from locoplan._plan.stored import StoredPlan
-from locoplan._verifying.claims import stated_bound
 
 Summary = Mapping[str, Any]
 Rows = list[list[str]]
@@ -29,7 +28,7 @@ def describe_plan(summary: Summary, out: Path, folder: Path) -> Iterator[str]:
             f"{steady['changes']:,} change(s) from {steady['from']}, charged {steady['cost']:,.1f} apart from that cost"
         )
     if broken := summary["rotations"]["breaking_service_limits"]:
-        yield f"Rotations that break the service limits: {some([str(number) for number in broken], 20)}"
+        yield f"Rotations that break the service limits: {first_few([str(number) for number in broken], 20)}"
     yield from _brief_warnings(summary)
     yield f"Published in {out / 'latest'} ({folder.name}): open report.html or plan.xlsx there"
 
@@ -91,7 +90,7 @@ def describe_cost(summary: Summary, remark: str = "") -> Iterator[str]:
         yield f"  {name.replace('_', ' '):<13}{summary['cost'][name]:>16,.1f}"
 
 
-def describe_changes(before: StoredPlan, after: StoredPlan, everything: bool = False) -> Iterator[str]:
+def describe_changes(before: PlanData, after: PlanData, everything: bool = False) -> Iterator[str]:
     yield f"A: {before.folder}\nB: {after.folder}\n"
     yield from aligned([["", "A", "B", "change"], *figure_rows(before.summary, after.summary)])
     old, new = (plan.summary.get("settings", {}) for plan in (before, after))

@@ -1,23 +1,25 @@
-"""The tables and the summary that users get."""
+"""A plan as a value, whether it has just been made or was read from a publication."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from locoplan._errors import Problem
-from locoplan._week.week import Week
+from locoplan._base.errors import Problem
 
 
 @dataclass(frozen=True, repr=False)
-class Plan:
-    """A weekly locomotive plan. Get one from `solve`. `tables` and `summary` hold what `publish` writes."""
+class PlanData:
+    """The tables and the summary, as they are published. Steps share them, and never change them."""
 
     tables: dict[str, pd.DataFrame]
     summary: dict[str, Any]
-    _week: Week
-    _certificate: dict[str, pd.DataFrame]
+    certificate: dict[str, pd.DataFrame] = field(default_factory=dict)  # The prices that prove the bound.
+    folder: Path | None = None  # The publication that it was read from.
+    problems: dict[str, tuple[Problem, ...]] = field(default_factory=dict)  # By each check that it has been through.
 
     @property
     def fleet_size(self) -> int:
@@ -28,26 +30,25 @@ class Plan:
         return float(self.summary["cost"]["total"])
 
     @property
-    def lower_bound(self) -> float:
-        """No plan with direct light moves (no relays) costs less."""
-        return float(self.summary["lower_bound"])
-
-    @property
     def gap(self) -> float:
-        """The most that such a plan could save, as a share of this one's cost."""
         return float(self.summary["gap"])
 
-    def __repr__(self) -> str:
-        return f"<Plan: {self.fleet_size:,} locomotives, cost {self.total_cost:,.0f}, gap {self.gap:.2%}>"
+    @property
+    def name(self) -> str:
+        """What a later plan's summary calls it."""
+        return self.folder.name if self.folder else "the given plan"
 
-    def _adding(self, tables: dict[str, pd.DataFrame], summary: dict[str, Any]) -> "Plan":
-        """No suite is about these tables, so the suites' verdict still holds."""
-        extended = replace(self, tables=self.tables | tables, summary=self.summary | summary)
-        extended.__dict__.update({key: value for key, value in vars(self).items() if key == "_suite_problems"})
-        return extended
+    @property
+    def label(self) -> str:
+        """What messages and reports call it."""
+        stamp = re.match(r"(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)\d\dZ", self.name)
+        return "the publication of {}-{}-{} {}:{} UTC".format(*stamp.groups()) if stamp else self.name
 
-    @cached_property
-    def _suite_problems(self) -> list[Problem]:
-        from locoplan._plan.validation import find_problems
+    def adding(self, tables: Mapping[str, pd.DataFrame] | None = None, **summary: Any) -> "PlanData":
+        """The plan with more tables, or more keys in its summary."""
+        return replace(self, tables={**self.tables, **(tables or {})}, summary=self.summary | summary)
 
-        return list(find_problems(self))
+
+def stated_bound(summary: Mapping[str, Any]) -> float:
+    """The highest bound that a summary states. `lower_bound` is lower only for a plan with a relay that beats it."""
+    return float(max(summary["lower_bound"], summary.get("direct_bound") or 0.0))

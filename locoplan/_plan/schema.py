@@ -11,7 +11,7 @@ TEXT, WHOLE, NUMBER, OPTIONAL_WHOLE = "str", "int64", "float64", "Int64"
 
 
 @dataclass(frozen=True)
-class Table:
+class TableSchema:
     row: str
     columns: dict[str, tuple[str, str]]  # Type and meaning.
 
@@ -26,7 +26,7 @@ _MINUTES = {"departure_minute": (WHOLE, ""), "arrival_minute": (WHOLE, "")}
 _READABLE = {f"{event}_{part}": (TEXT, "") for event in ("departure", "arrival") for part in ("day", "time")}
 
 TABLES = {
-    "assignments": Table(
+    "assignments": TableSchema(
         "a leg of a train run",
         {
             **_RUN,
@@ -39,7 +39,7 @@ TABLES = {
             **_READABLE,
         },
     ),
-    "work_events": Table(
+    "work_events": TableSchema(
         "a pick-up or set-out at an intermediate stop",
         {
             **_RUN,
@@ -54,18 +54,18 @@ TABLES = {
             "cost": (NUMBER, ""),
         },
     ),
-    "light_moves": Table(
+    "light_moves": TableSchema(
         "units that run light together", {**_ENDS, **_MINUTES, "units": (WHOLE, ""), "trains": (WHOLE, ""), **_READABLE}
     ),
-    "terminal_inventory": Table(
+    "terminal_inventory": TableSchema(
         "a terminal's idle units from this minute until its next row",
         {"terminal_id": (TEXT, ""), "minute": (WHOLE, ""), "units": (WHOLE, ""), "day": (TEXT, ""), "time": (TEXT, "")},
     ),
-    "activity": Table(
+    "activity": TableSchema(
         "one of " + ", ".join(f"`{activity}`" for activity in ACTIVITIES),
         {"activity": (TEXT, ""), "minutes": (WHOLE, "they sum to fleet x 10,080"), "share": (NUMBER, "")},
     ),
-    "terminal_prices": Table(
+    "terminal_prices": TableSchema(
         "an estimate of what one more locomotive is worth at a terminal and hour",
         {
             "terminal_id": (TEXT, ""),
@@ -76,7 +76,7 @@ TABLES = {
             "time": (TEXT, ""),
         },
     ),
-    "terminals": Table(
+    "terminals": TableSchema(
         "a station",
         {
             "station_id": (TEXT, ""),
@@ -86,12 +86,14 @@ TABLES = {
             "longitude": (NUMBER, ""),
         },
     ),
-    "transit_times": Table("a pair of served terminals with a path", {**_ENDS, "minutes": (WHOLE, "the shortest")}),
-    "baseline_work_events": Table(
+    "transit_times": TableSchema(
+        "a pair of served terminals with a path", {**_ENDS, "minutes": (WHOLE, "the shortest")}
+    ),
+    "baseline_work_events": TableSchema(
         "today's work events at a terminal and day",
         {"terminal_id": (TEXT, ""), "day": (TEXT, ""), "events": (WHOLE, "")},
     ),
-    "input_rows": Table(
+    "input_rows": TableSchema(
         "a line of an input file, but for its header",
         {
             "file": (TEXT, ""),
@@ -101,7 +103,7 @@ TABLES = {
             "into_line": (OPTIONAL_WHOLE, "the line that it repeats"),
         },
     ),
-    "progress": Table(
+    "progress": TableSchema(
         "an improvement during the solve",
         {"seconds": (NUMBER, ""), "total_cost": (NUMBER, "empty before the first plan"), "lower_bound": (NUMBER, "")},
     ),
@@ -119,7 +121,7 @@ def _move(side: str) -> dict[str, tuple[str, str]]:
 
 # These follow from the others. A publication may lack them.
 ROTATION_TABLES = {
-    "rotations": Table(
+    "rotations": TableSchema(
         "a step of a cycle that locomotives follow",
         {
             "rotation_id": (WHOLE, "from 1, longest first"),
@@ -136,7 +138,7 @@ ROTATION_TABLES = {
             "time": (TEXT, ""),
         },
     ),
-    "rotation_summary": Table(
+    "rotation_summary": TableSchema(
         "a rotation",
         {
             "rotation_id": (WHOLE, ""),
@@ -147,7 +149,7 @@ ROTATION_TABLES = {
             "service": (TEXT, "`ok`, `overdue` or `never`; empty if no limit is set"),
         },
     ),
-    "connections": Table(
+    "connections": TableSchema(
         "units that come in on one move and leave on another",
         {
             "terminal_id": (TEXT, ""),
@@ -164,7 +166,7 @@ ROTATION_TABLES = {
             **{f"{event}_{part}": (TEXT, "") for event in ("arrival", "departure") for part in ("day", "time")},
         },
     ),
-    "train_consistency": Table(
+    "train_consistency": TableSchema(
         "a train",
         {
             "train_id": (TEXT, ""),

@@ -1,68 +1,53 @@
-"""A plan as it was published, of any format version."""
+"""Read a published plan, of any format version."""
 
 import logging
-import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+from locoplan._base.errors import InputError
+from locoplan._plan.files import incomplete, newest_in, read_summary
+from locoplan._plan.plan import PlanData
+from locoplan._plan.summary_form import Figures, checked
+from locoplan._plan.table_form import read_tables
+from locoplan._plan.upgrade import upgraded_summary
 
-from locoplan._errors import InputError
-from locoplan._verifying.files import incomplete, newest_in, read_summary, read_table
-from locoplan._verifying.summary_form import Figures, checked
-from locoplan._verifying.table_form import read_tables
-from locoplan._week.week import Week
-
-_COMPARED = ("assignments", "work_events", "light_moves")
-_TERMS = ("costs", "operations", "work_events", "limits")
-
-
-@dataclass(frozen=True)
-class StoredPlan:
-    folder: Path
-    tables: dict[str, pd.DataFrame]
-    summary: dict[str, Any]
-
-    @property
-    def label(self) -> str:
-        stamp = re.match(r"(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)\d\dZ", self.folder.name)
-        return "the publication of {}-{}-{} {}:{} UTC".format(*stamp.groups()) if stamp else self.folder.name
-
-    def is_for(self, week: Week) -> bool:
-        """Whether it was planned for these very legs and transit times, under the same costs and limits."""
-        settings, legs = week.settings.model_dump(mode="json"), week.legs.drop(columns="line")
-        try:
-            transit = read_table(self.folder, "transit_times", list(week._transit_table.columns))
-            baseline = read_table(self.folder, "baseline_work_events", list(week._baseline.table.columns))
-            pairs = (
-                (self.tables["assignments"], legs),
-                (transit, week._transit_table),
-                (baseline, week._baseline.table),
-            )
-            return all(self.summary["settings"][key] == settings[key] for key in _TERMS) and all(
-                theirs[ours.columns].astype(ours.dtypes).equals(ours.reset_index(drop=True)) for theirs, ours in pairs
-            )
-        except (InputError, ValueError, LookupError, TypeError):
-            return False
+# The tables that hold a plan's decisions.
+DECISIONS = ("assignments", "work_events", "light_moves")
 
 
-def read_stored(publication: Path, names: tuple[str, ...] = _COMPARED) -> StoredPlan:
-    """Raises InputError unless the figures and those tables have the right form. They are not replayed."""
+def read_plan(publication: Path, names: tuple[str, ...], form: type[Figures]) -> tuple[PlanData, list[str]]:
+    """The plan with those tables, in today's format, and what is wrong with its form. It is not replayed.
+
+    A plan that has rotations is read with them if `names` asks for them. Raises InputError if a file cannot be read.
+    """
     folder = newest_in(publication)
-    summary = read_summary(folder)
-    _, faults = checked(summary, Figures, folder)
+    summary = upgraded_summary(read_summary(folder))
+    typed, faults = checked(summary, form, folder)
     settings = summary.get("settings", {})
-    if not isinstance(settings, dict) or not all(isinstance(section, dict) for section in settings.values()):
+    if not faults and not _is_in_sections(settings):
         faults.append("summary.json: its settings are not in sections.")
+    if "rotations" not in summary and not (folder / "rotations.parquet").exists():
+        names = tuple(name for name in names if name != "rotations")
     tables, table_faults = read_tables(folder, names)
-    if faults or table_faults:
-        raise incomplete(folder, " ".join([*faults, *table_faults]))
-    return StoredPlan(folder, tables, summary)
+    if not faults and "settings" in typed:
+        typed["settings"] = settings | {name: settings[name] | keys for name, keys in typed["settings"].items()}
+    return PlanData(tables, summary | typed, folder=folder), [*faults, *table_faults]
 
 
-def read_if_possible(publication: Path | None) -> StoredPlan | None:
-    """A damaged earlier plan must not stop a new one."""
+def _is_in_sections(settings: Any) -> bool:
+    return isinstance(settings, dict) and all(isinstance(section, dict) for section in settings.values())
+
+
+def read_stored(publication: Path, names: tuple[str, ...] = DECISIONS, form: type[Figures] = Figures) -> PlanData:
+    """As `read_plan`, but raises InputError at anything wrong."""
+    plan, faults = read_plan(publication, names, form)
+    if faults:
+        raise incomplete(plan.folder or publication, " ".join(faults))
+    return plan
+
+
+def read_if_possible(publication: Path | None) -> PlanData | None:
+    """The earlier plan, or None with a warning if it is damaged, which must not stop a new one."""
     try:
         return read_stored(publication) if publication else None
     except InputError as error:

@@ -19,7 +19,7 @@ from collections.abc import Callable, Iterator
 from datetime import UTC, date, datetime
 from pathlib import Path
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 from locoplan._publishing.weeks import PUBLICATION_NAME, is_plan, plan_to_follow, publications, week_note, week_of
 
 log = logging.getLogger("locoplan")

@@ -2,12 +2,11 @@
 
 import pandas as pd
 
-from locoplan._bound_wording import COVERED
+from locoplan._base.bound_wording import COVERED
 from locoplan._plan.describe import rotation_rows
-from locoplan._plan.plan import Plan
+from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import COSTS
 from locoplan._publishing.sheets import workbook_of
-from locoplan._verifying.claims import stated_bound
 
 SHEETS = (
     *("assignments", "work_events", "light_moves", "connections", "terminal_inventory", "rotations"),
@@ -15,7 +14,7 @@ SHEETS = (
 )
 
 
-def plan_workbook(plan: Plan) -> bytes:
+def plan_workbook(plan: PlanData) -> bytes:
     summary = plan.summary
     rows = [
         ("Locomotives", plan.fleet_size),

@@ -6,8 +6,8 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 
-from locoplan._errors import InputError, Problem
-from locoplan._listing import some
+from locoplan._base.errors import InputError, Problem
+from locoplan._base.listing import first_few
 from locoplan._reading.columns import COLUMNS, plain
 from locoplan._reading.gtfs.location import are_a_feed, feeds_below
 
@@ -53,7 +53,7 @@ class Extract:
         if self._only(".xlsx"):
             return None
         if len(self._feeds_below) > 1:
-            names = some([path.relative_to(self.path).as_posix() for path in self._feeds_below])
+            names = first_few([path.relative_to(self.path).as_posix() for path in self._feeds_below])
             message = f"The folder holds several feeds: {names}."
             raise InputError([Problem(message, "Give the one to plan as the input, or keep one.", str(self.path))])
         return next(iter(self._feeds_below), None) or self._only(".zip")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.raw_table import Source
 
 _CASES_SHOWN = 3

@@ -9,10 +9,10 @@ from datetime import datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 from locoplan._reading.text import composed
-from locoplan._settings import Input
-from locoplan._size_limits import require_cells, require_size
+from locoplan._settings.declarations import Input
+from locoplan._settings.size_limits import require_cells, require_size
 
 Row = tuple[int, list[str]]
 # How many known headers a row has. It settles the separator, the header row, and the sheet of a workbook.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.columns import mapping_lines, missing_columns, positions
 from locoplan._reading.grids import HEADER_WITHIN, Row
 from locoplan._reading.hints import header_words, suggested_by_name

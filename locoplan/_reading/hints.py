@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 
+from locoplan._base.time_zones import zone_named
 from locoplan._reading.columns import ALL_COLUMNS, is_by_leg, plain
 from locoplan._spellings.day_names import named_days
 from locoplan._spellings.running_days import parse_running_days
@@ -15,7 +16,6 @@ from locoplan._spellings.time_numbers import NUMBER
 from locoplan._spellings.times import Time, parse_dates, parse_times
 from locoplan._spellings.weekdays import ENGLISH, unaccented, weekday
 from locoplan._spellings.words import DayOffset, day_offset, railcar_work
-from locoplan._time_zones import zone_named
 
 Values = list[str]
 _MOST_HEADERS = 200

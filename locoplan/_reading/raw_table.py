@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.columns import ALL_COLUMNS
 
 

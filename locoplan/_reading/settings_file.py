@@ -9,11 +9,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 from locoplan._reading.columns import ALL_COLUMNS
 from locoplan._reading.text import composed, decode, read_bytes
-from locoplan._settings import Settings
-from locoplan._settings_text import declared
+from locoplan._settings.declarations import Settings
+from locoplan._settings.text import declared
 
 Tree = dict[str, Any]
 _SCENARIO_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 from locoplan._reading.columns import ALL_COLUMNS, missing_columns, plain, positions
 from locoplan._reading.header import find_header, header_merit
 from locoplan._reading.workbook import Workbook

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from locoplan._listing import some
+from locoplan._base.listing import first_few
 from locoplan._reading.columns import DATE_COLUMNS, VALIDITY_COLUMNS, is_id
 from locoplan._reading.findings import Findings
 from locoplan._reading.workbook import NO_VALUE, Sheet
@@ -53,7 +53,7 @@ def warn_of_sheet(sheet: Sheet, lines: list[int], places: Mapping[str, int], fin
     struck = [f"line {line}" for line in lines if line in struck_lines]
     findings.warn_of("row(s) with text that is struck through were read like the others", struck, remedy)
     if unseen := [findings.header(name) for name, place in places.items() if place in sheet.hidden_columns]:
-        findings.note(f"hidden columns were read: {some(unseen)}.")
+        findings.note(f"hidden columns were read: {first_few(unseen)}.")
     for name, place in places.items():
         if place in sheet.zero_formula_columns and name != "departure_day":
             findings.warn(f"every formula in column {findings.header(name)} gives 0. If that is wrong: {MEND_FORMULA}")

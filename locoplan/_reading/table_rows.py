@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from locoplan._errors import InputError, Problem
-from locoplan._listing import some
+from locoplan._base.errors import InputError, Problem
+from locoplan._base.listing import first_few
 from locoplan._reading.columns import COLUMNS, is_id, positions
 from locoplan._reading.findings import Findings
 from locoplan._reading.grids import Row, extra_value
@@ -130,7 +130,7 @@ def _body(
             body.rows.append((line, padded))
     for kind in (TOTAL, REMARK):
         if lines := [str(line) for line, reason in body.skipped if reason == kind]:
-            findings.note(f"left out as {kind}: line {some(lines)}.")
+            findings.note(f"left out as {kind}: line {first_few(lines)}.")
     return body
 
 
@@ -203,4 +203,4 @@ def _near_copies(body: _Body, columns: Mapping[str, list[str]], unread: Mapping[
         if first is not cells and (
             differing := [cell for cell, place in unread.items() if first[place] != cells[place]]
         ):
-            yield line, some(differing)
+            yield line, first_few(differing)

@@ -7,8 +7,8 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from locoplan._errors import InputError, Problem
-from locoplan._listing import some
+from locoplan._base.errors import InputError, Problem
+from locoplan._base.listing import first_few
 from locoplan._reading.columns import COLUMNS, plain, positions
 from locoplan._reading.extract import SUFFIXES, Extract
 from locoplan._reading.findings import Findings
@@ -20,8 +20,8 @@ from locoplan._reading.sheet_choice import SheetChoice, choose_sheet, sheet_name
 from locoplan._reading.table_rows import table_from_grid
 from locoplan._reading.text import decode, read_bytes
 from locoplan._reading.workbook import Workbook
-from locoplan._settings import Settings
-from locoplan._size_limits import require_size
+from locoplan._settings.declarations import Settings
+from locoplan._settings.size_limits import require_size
 
 _NEARLY_A_TABLES_NAME = 0.75
 
@@ -93,7 +93,7 @@ def _read_sheet(
         findings.notes.append(f"{path.name}: sheets not read: {', '.join(choice.unread)}.")
     if choice.alike:
         findings.warn(
-            f"only sheet {choice.title} is read, though {some(choice.alike)} has the same headers. "
+            f"only sheet {choice.title} is read, though {first_few(choice.alike)} has the same headers. "
             "If those rows belong to the week, put them all on one sheet."
         )
     sheet = book.sheet(choice.title)
@@ -102,7 +102,9 @@ def _read_sheet(
     except InputError as error:
         if not choice.unread:
             raise
-        others = f" This is sheet {choice.title}. If the table is on {some(choice.unread)}, name that sheet {name}."
+        others = (
+            f" This is sheet {choice.title}. If the table is on {first_few(choice.unread)}, name that sheet {name}."
+        )
         raise InputError(replace(problem, message=problem.message + others) for problem in error.problems) from None
 
 

@@ -6,7 +6,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

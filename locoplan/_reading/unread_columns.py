@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping
 
-from locoplan._listing import some
+from locoplan._base.listing import first_few
 from locoplan._reading.findings import Findings
 from locoplan._reading.hints import Values, header_words
 from locoplan._spellings.words import yes_or_no
@@ -22,10 +22,12 @@ def warn_of_unread_columns(found: Collection[str], spare: Mapping[str, Values], 
         words = header_words(header)
         unread = f"column {header} is not read"
         if marks := _marks_of_cancelling(words, values):
-            findings.warn(f"{unread}, so rows marked {some(marks)} there are planned. Remove trains that do not run.")
+            findings.warn(
+                f"{unread}, so rows marked {first_few(marks)} there are planned. Remove trains that do not run."
+            )
         elif _SEASON.search(words) and len(values) > 1:
             findings.warn(
-                f"{unread}, so the rows of {some(values)} are all planned in one week. "
+                f"{unread}, so the rows of {first_few(values)} are all planned in one week. "
                 "Keep one timetable, or give each row its valid_from and valid_to."
             )
         elif _HORSEPOWER.search(words) and values and not {"locomotives", "tons"} & set(found):

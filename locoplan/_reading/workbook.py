@@ -12,8 +12,8 @@ from typing import Any
 
 from locoplan._reading.grids import HEADER_WITHIN, Row, cell_text, damage_reported
 from locoplan._reading.sheet_marks import Merge, SheetMarks
-from locoplan._settings import Input
-from locoplan._size_limits import require_cells, require_size
+from locoplan._settings.declarations import Input
+from locoplan._settings.size_limits import require_cells, require_size
 
 # Stands for a formula whose result was never worked out, which must not pass for an empty cell or a zero.
 NO_VALUE = "#UNCALCULATED!"

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._clock import DAY_NAMES
+from locoplan._base.clock import DAY_NAMES
 from locoplan._report.page import Chart
 
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.

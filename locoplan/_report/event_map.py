@@ -4,19 +4,20 @@ from collections.abc import Callable
 
 import numpy as np
 
-from locoplan._clock import DAY_NAMES
-from locoplan._network.limits import UNLIMITED, baseline_of, events_by_terminal_day, limits_of
-from locoplan._plan.plan import Plan
+from locoplan._base.arrays import UNLIMITED
+from locoplan._base.clock import DAY_NAMES
+from locoplan._network.limits import baseline_of, events_by_terminal_day, limits_of
+from locoplan._plan.plan import PlanData
 from locoplan._report.charts import PALETTE
 from locoplan._report.page import HeatMap, Section
+from locoplan._week.week import WeekData
 
 _TITLE = "Work events"
 Cell = tuple[str, str]
 
 
-def event_map(plan: Plan) -> Section:
-    week = plan._week
-    events = events_by_terminal_day(plan.tables["work_events"].assign(events=1), week._served)
+def event_map(week: WeekData, plan: PlanData) -> Section:
+    events = events_by_terminal_day(plan.tables["work_events"].assign(events=1), week.served)
     today, caps = baseline_of(week), limits_of(week).event_cap.reshape(-1, 7)
     shown = [row for row in np.argsort(-events.sum(axis=1), kind="stable") if events[row].any() or today[row].any()]
     if not shown:
@@ -37,12 +38,10 @@ def event_map(plan: Plan) -> Section:
     panels["Events in the plan"] = planned
     if capped:
         panels["Events and their cap"] = of_cap
-    if week._baseline.source.file:
+    if week.baseline.source.file:
         panels["More (+) or fewer (-) than today"] = against_today
     days = np.dstack([events, caps, today])
-    rows = [
-        (week._served[row], [cell(*day) for cell in panels.values() for day in days[row].tolist()]) for row in shown
-    ]
+    rows = [(week.served[row], [cell(*day) for cell in panels.values() for day in days[row].tolist()]) for row in shown]
     text = "Pick-ups and set-outs at intermediate stops, busiest terminal first. "
     text += "A dot is a day on which none is allowed." if capped else "No cap applies."
     return Section(_TITLE, text, heat_map=HeatMap("Terminal", list(panels), list(DAY_NAMES), rows))

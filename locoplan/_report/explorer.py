@@ -4,8 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._plan.plan import Plan
+from locoplan._plan.plan import PlanData
 from locoplan._report.charts import ACTIVITY_COLOURS, PALETTE, chart
+from locoplan._week.week import WeekData
 
 _COLUMNS = {
     "assignments": "train_id start_day leg from_terminal to_terminal departure_minute arrival_minute active deadhead",
@@ -18,8 +19,8 @@ _COLUMNS = {
 }
 
 
-def explorer_data(plan: Plan) -> dict[str, Any]:
-    steps, week = plan.tables["rotations"], plan._week
+def explorer_data(week: WeekData, plan: PlanData) -> dict[str, Any]:
+    steps = plan.tables["rotations"]
     starts = steps.groupby("rotation_id")["start_minute"].first().to_numpy()
     tables = plan.tables | {
         "rotations": steps.assign(minutes=steps["end_minute"] - steps["start_minute"]),
@@ -32,8 +33,8 @@ def explorer_data(plan: Plan) -> dict[str, Any]:
             name: {column: _packed(tables[name][column]) for column in columns.split()}
             for name, columns in _COLUMNS.items()
         },
-        "terminals": [[terminal, names.get(terminal, terminal)] for terminal in week._served],
-        "busiest": next(iter(busiest), week._served[0]),
+        "terminals": [[terminal, names.get(terminal, terminal)] for terminal in week.served],
+        "busiest": next(iter(busiest), week.served[0]),
         "colours": {activity: PALETTE[colour] for activity, colour in ACTIVITY_COLOURS.items()},
         "layout": chart("", [], "", "", wide=True).figure["layout"],
     }

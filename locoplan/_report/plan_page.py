@@ -4,31 +4,30 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from locoplan._bound_wording import COVERED, WHAT_A_RELAY_IS
-from locoplan._listing import hours_and_minutes
+from locoplan._base.bound_wording import COVERED, WHAT_A_RELAY_IS
+from locoplan._base.listing import hours_and_minutes
 from locoplan._plan.changes import Changes, changes_between
 from locoplan._plan.describe import change_tables, figure_rows, rotation_rows
-from locoplan._plan.plan import Plan
+from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import COSTS
-from locoplan._plan.stored import StoredPlan
 from locoplan._report.charts import ACTIVITY_COLOURS, chart, line, ranked_bars
 from locoplan._report.event_map import event_map
 from locoplan._report.explorer import explorer_data
 from locoplan._report.page import Chart, Findings, Picker, Section, Table, render
 from locoplan._report.terminal_map import terminal_map
-from locoplan._verifying.claims import stated_bound
+from locoplan._week.week import WeekData
 
 _MOST_ROWS = 300
 _MOST_TURNS = 25
 
 
-def plan_page(plan: Plan, previous: StoredPlan | None) -> str:
+def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
     """The plan must have its rotations."""
     legs, summary = plan.tables["assignments"], plan.summary
     changes = changes_between(previous.tables, plan.tables) if previous else None
     lead = (
         f"A repeating week of {legs['train_id'].nunique():,} trains and {len(legs):,} legs at "
-        f"{len(plan._week._served):,} terminals, under the work-event rule {summary['settings']['work_events']['rule']}"
+        f"{len(week.served):,} terminals, under the work-event rule {summary['settings']['work_events']['rule']}"
         f"{', in scenario ' + summary['scenario'] if summary['scenario'] else ''}. "
         f"{'The plan is as it was given. ' * (summary['engine'] == 'given')}"
         f"{'' if summary['warnings'] else 'There are no warnings.'}"
@@ -45,8 +44,8 @@ def plan_page(plan: Plan, previous: StoredPlan | None) -> str:
             "Where the money goes, and what the locomotives do with their week.",
             list(_composition(plan)),
         ),
-        terminal_map(plan),
-        event_map(plan),
+        terminal_map(week, plan),
+        event_map(week, plan),
         Section(
             "Terminals",
             "Idle units through the week, and all that there is to do there.",
@@ -64,10 +63,10 @@ def plan_page(plan: Plan, previous: StoredPlan | None) -> str:
         _solve(plan),
     ]
     findings = Findings(summary["warnings"], summary["notes"] + summary.get("given_plan", {}).get("notes", []))
-    return render("Locomotive plan", lead, headlines, sections, findings, explorer_data(plan))
+    return render("Locomotive plan", lead, headlines, sections, findings, explorer_data(week, plan))
 
 
-def _bound_headline(plan: Plan) -> tuple[str, str]:
+def _bound_headline(plan: PlanData) -> tuple[str, str]:
     bound = f"no plan {COVERED} costs less than {stated_bound(plan.summary):,.0f}"
     if plan.summary.get("direct_bound") is not None:
         return "Outside the bound", f"This plan has a relay; {bound}"
@@ -76,7 +75,7 @@ def _bound_headline(plan: Plan) -> tuple[str, str]:
     return f"{plan.gap:.2%}", f"gap: {bound}"
 
 
-def _change_headline(plan: Plan, previous: StoredPlan | None, changes: Changes | None) -> tuple[str, str]:
+def _change_headline(plan: PlanData, previous: PlanData | None, changes: Changes | None) -> tuple[str, str]:
     if previous is None or changes is None:
         return "First plan", "There is no earlier publication to compare it with."
     fleet, cost = plan.fleet_size - previous.summary["fleet_size"], plan.total_cost - previous.summary["cost"]["total"]
@@ -89,14 +88,14 @@ def _change_headline(plan: Plan, previous: StoredPlan | None, changes: Changes |
     return f"{units}, {cost:+z,.0f}\xa0cost", f"{since}: {differ}"
 
 
-def _composition(plan: Plan) -> Iterator[Chart]:
+def _composition(plan: PlanData) -> Iterator[Chart]:
     cost, spent = {name: plan.summary["cost"][name] for name in COSTS[:-1]}, plan.tables["activity"]
     yield ranked_bars("Cost composition", cost, "Cost a week", [0] * len(cost))
     hours = dict(zip(spent["activity"], spent["minutes"] / 60, strict=True))
     yield ranked_bars("Activity", hours, "Locomotive hours a week", [ACTIVITY_COLOURS[name] for name in hours])
 
 
-def _rotation_tables(plan: Plan) -> Iterator[Table]:
+def _rotation_tables(plan: PlanData) -> Iterator[Table]:
     yield Table("Consists and turns", ["Figure", "Value"], [list(row) for row in rotation_rows(plan.summary)])
     summary = plan.tables["rotation_summary"]
     trains = (
@@ -147,7 +146,7 @@ def _tightest_turns(connections: pd.DataFrame) -> Table:
     )
 
 
-def _changes(plan: Plan, previous: StoredPlan, changes: Changes) -> Section:
+def _changes(plan: PlanData, previous: PlanData, changes: Changes) -> Section:
     text = f"Since {previous.label}."
     if steady := plan.summary.get("steady"):
         text += (
@@ -160,7 +159,7 @@ def _changes(plan: Plan, previous: StoredPlan, changes: Changes) -> Section:
     return Section("Changes", text, tables=tables)
 
 
-def _solve(plan: Plan) -> Section:
+def _solve(plan: PlanData) -> Section:
     progress, summary = plan.tables["progress"], plan.summary
     scope = f"The bound covers plans {COVERED}. {WHAT_A_RELAY_IS}"
     if progress.empty:

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._bound_wording import COVERED, WHAT_A_RELAY_IS
+from locoplan._base.bound_wording import COVERED, WHAT_A_RELAY_IS
 from locoplan._plan.schema import ACTIVITIES, COSTS
 from locoplan._report.charts import bars, chart, heat_map, line
 from locoplan._report.page import Chart, Findings, Section, Table, render
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData
 
 _HOLLOW = "A hollow marker is a difference that lies inside the gaps, so it may be no more than search error."
 _ARCS = {"exact": "Exact arcs", "mcf": "MCF arcs"}
@@ -40,7 +40,7 @@ _LADDERS = {
 @dataclass(frozen=True)
 class StudyResults:
     kind: str
-    week: Week
+    week: WeekData
     table: pd.DataFrame
     progress: pd.DataFrame
     events: Mapping[str, Mapping[tuple[str, str], int]]
@@ -62,7 +62,7 @@ def study_page(results: StudyResults) -> str:
         results, planned
     )
     lead = (
-        f"{len(results.week.legs):,} legs at {len(results.week._served):,} terminals, with up to "
+        f"{len(results.week.legs):,} legs at {len(results.week.served):,} terminals, with up to "
         f"{results.week.settings.solve.time_limit_seconds:g} s for each solve. Every plan was offered to "
         "each case in which it is feasible, and every bound to each tighter case. Costs are for a week. "
         f"Bounds and gaps are for plans {COVERED}. {WHAT_A_RELAY_IS}"
@@ -229,7 +229,7 @@ def _restrictions(results: StudyResults, table: pd.DataFrame) -> Iterator[Sectio
         [_site_table(results, "The core", "core"), _site_table(results, "Today's sites that none uses", "unused")],
     )
     shown = {
-        "Today": {(terminal, day): count for terminal, day, count in results.week._baseline.table.to_numpy().tolist()}
+        "Today": {(terminal, day): count for terminal, day, count in results.week.baseline.table.to_numpy().tolist()}
     }
     for row in (
         table[table["variant"].isin(["V1'", "V2", "V3", "V4", "V5"])]

@@ -5,23 +5,23 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from locoplan._plan.plan import Plan
+from locoplan._plan.plan import PlanData
 from locoplan._report.charts import ACTIVITY_COLOURS, PALETTE, Trace, as_label, chart
 from locoplan._report.page import Section
 from locoplan._report.terminal_places import beside_their_neighbours, by_running_time
 from locoplan._week.describe import weekly_flows
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData, legs_in_units
 
 _LABELLED = 30
 _WIDTHS = (1.2, 2.5, 4.5, 7)
 
 
-def terminal_map(plan: Plan) -> Section:
-    week, legs = plan._week, plan.tables["assignments"]
+def terminal_map(week: WeekData, plan: PlanData) -> Section:
+    legs = plan.tables["assignments"]
     located = (
         week.terminals.groupby("terminal_id")[["longitude", "latitude"]]
         .mean()
-        .reindex(week._served)
+        .reindex(week.served)
         .astype(float)
         .to_numpy()
     )
@@ -38,7 +38,7 @@ def terminal_map(plan: Plan) -> Section:
     else:
         places = by_running_time(week)
         text += " The input has no coordinates, so terminals that are close in running time stand close together."
-    at = dict(zip(week._served, places.round(4).tolist(), strict=True))
+    at = dict(zip(week.served, places.round(4).tolist(), strict=True))
     light = plan.tables["light_moves"]
     flows = {
         "Deadheading": (legs.assign(units=legs["deadhead"]), ACTIVITY_COLOURS["deadhead"], "solid"),
@@ -153,8 +153,8 @@ def _corridors(
     }
 
 
-def _terminals(week: Week, at: dict[str, list[float]]) -> Iterator[Trace]:
-    flows = weekly_flows(week.legs)
+def _terminals(week: WeekData, at: dict[str, list[float]]) -> Iterator[Trace]:
+    flows = weekly_flows(legs_in_units(week))
     surplus, names = flows["surplus"], week.terminals.dropna(subset="name").groupby("terminal_id")["name"].first()
     labelled, most = (
         _labelled(list(map(str, surplus.abs().sort_values(ascending=False).index)), at),

@@ -3,18 +3,18 @@
 import numpy as np
 from scipy.linalg import eigh
 
-from locoplan._arrays import Bools, Floats
-from locoplan._week.week import NO_PATH, Week
+from locoplan._base.arrays import Bools, Floats
+from locoplan._week.week import NO_PATH, WeekData
 
 
-def _minutes_apart(week: Week) -> Floats:
+def _minutes_apart(week: WeekData) -> Floats:
     """Terminals with no path between them are put further apart than most."""
-    minutes = week._transit_minutes.astype(float)
+    minutes = week.transit_minutes.astype(float)
     minutes[minutes == NO_PATH] = max(np.quantile(minutes[minutes != NO_PATH], 0.8), 60)
     return np.asarray(np.minimum(minutes, minutes.T))
 
 
-def beside_their_neighbours(located: Floats, unplaced: Bools, week: Week) -> Floats:
+def beside_their_neighbours(located: Floats, unplaced: Bools, week: WeekData) -> Floats:
     places, known = located.copy(), located[~unplaced]
     if unplaced.any():
         nearest = _minutes_apart(week)[unplaced][:, ~unplaced].argmin(axis=1)
@@ -22,7 +22,7 @@ def beside_their_neighbours(located: Floats, unplaced: Bools, week: Week) -> Flo
     return places
 
 
-def by_running_time(week: Week) -> Floats:
+def by_running_time(week: WeekData) -> Floats:
     """Classical scaling gives a start, and stress majorization then spreads out the near neighbours."""
     hours = np.sqrt(_minutes_apart(week) / 60 + 0.25)  # The root opens up a dense core, and draws in long branches.
     np.fill_diagonal(hours, 0)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from locoplan._arrays import Ints
-from locoplan._clock import WEEK, with_clock
+from locoplan._base.arrays import Ints
+from locoplan._base.clock import WEEK, with_clock
 from locoplan._plan.schema import ACTIVITIES
 
 _ACTIVE, _DEADHEAD, _PRE, _POST, _CONNECTION, _LIGHT, _IDLE = range(7)

@@ -12,8 +12,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from locoplan._arrays import Ints
-from locoplan._clock import WEEK
+from locoplan._base.arrays import Ints
+from locoplan._base.clock import WEEK
 
 Link = tuple[int, int, int]  # The arrival, the departure, and the units.
 

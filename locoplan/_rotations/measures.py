@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from locoplan._clock import WEEK, with_clock
-from locoplan._settings import Rotations
+from locoplan._base.clock import WEEK, with_clock
+from locoplan._settings.declarations import RotationSettings
 
 
 def connections(moves: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
@@ -49,7 +49,7 @@ def train_consistency(moves: pd.DataFrame, connected: pd.DataFrame) -> pd.DataFr
     return table.reset_index()
 
 
-def rotation_summary(steps: pd.DataFrame, limits: Rotations, shops: Collection[str] | None) -> pd.DataFrame:
+def rotation_summary(steps: pd.DataFrame, limits: RotationSettings, shops: Collection[str] | None) -> pd.DataFrame:
     """`shops` are the terminals that service, or None for all."""
     minutes, rotation = steps["end_minute"] - steps["start_minute"], steps["rotation_id"]
     running = minutes * steps["activity"].isin(["active", "light_travel"])

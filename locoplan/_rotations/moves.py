@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from locoplan._settings import Operations
+from locoplan._settings.declarations import Operations
 
 
 def list_moves(tables: Mapping[str, pd.DataFrame], operations: Operations) -> pd.DataFrame:

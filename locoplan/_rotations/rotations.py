@@ -5,14 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._errors import LocoplanError
-from locoplan._plan.plan import Plan
+from locoplan._base.errors import LocoplanError
+from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import ROTATION_TABLES
 from locoplan._rotations import measures
 from locoplan._rotations.cycles import rotation_steps
 from locoplan._rotations.matching import match_units
 from locoplan._rotations.moves import list_moves
 from locoplan._verifying.replay_rotations import rotation_faults
+from locoplan._week.week import WeekData
 
 
 @dataclass(frozen=True)
@@ -21,13 +22,13 @@ class Rotations:
     figures: dict[str, Any]
 
 
-def build_rotations(plan: Plan) -> Rotations:
+def build_rotations(week: WeekData, plan: PlanData) -> Rotations:
     """The plan must be sound."""
-    settings, moves = plan._week.settings, list_moves(plan.tables, plan._week.settings.operations)
+    settings, moves = week.settings, list_moves(plan.tables, week.settings.operations)
     links = match_units(moves)
     steps, connections = rotation_steps(moves, links), measures.connections(moves, links)
     named = settings.rotations.service_terminals
-    shops = None if named is None else [plan._week._terminal_named(name) or name for name in named]
+    shops = None if named is None else [week.terminal_named(name) or name for name in named]
     made = {
         "rotations": steps,
         "rotation_summary": measures.rotation_summary(steps, settings.rotations, shops),
@@ -40,10 +41,10 @@ def build_rotations(plan: Plan) -> Rotations:
     return Rotations(tables, _figures(tables, connections))
 
 
-def with_rotations(plan: Plan, rotations: Rotations | None = None) -> Plan:
+def with_rotations(week: WeekData, plan: PlanData, rotations: Rotations | None = None) -> PlanData:
     """Builds them, unless they are given."""
-    rotations = rotations or build_rotations(plan)
-    return plan._adding(rotations.tables, {"rotations": rotations.figures})
+    rotations = rotations or build_rotations(week, plan)
+    return plan.adding(rotations.tables, rotations=rotations.figures)
 
 
 def _figures(tables: dict[str, pd.DataFrame], connections: pd.DataFrame) -> dict[str, Any]:

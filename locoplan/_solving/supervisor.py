@@ -11,13 +11,13 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO
 
-from locoplan._errors import LocoplanError, NoPlanError
+from locoplan._base.errors import LocoplanError, NoPlanError
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.flow import Flow
-from locoplan._solving.task import Bound, EngineChoice, Incumbent, Task, relative_gap
+from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Incumbent, Task, relative_gap
 
 log = logging.getLogger("locoplan")
 WORKER = [sys.executable, "-P", "-m", "locoplan._solving.worker"]
@@ -29,15 +29,18 @@ _QUIET_SECONDS = 5.0
 
 @dataclass(frozen=True)
 class Solution:
+    """The best flow and bound of a solve, and how the solve went."""
+
     flow: Flow
     cost: float
-    bound: Bound
-    priced: Bound | None  # The best bound that has a certificate.
     engine: str
     stop_reason: str
     light_arcs: int
-    seconds: float
-    progress: list[tuple[float, float | None, float]]  # Seconds, cost and bound at each improvement.
+    bound: Bound = NO_BOUND
+    priced: Bound | None = None  # The best bound that has a certificate.
+    seconds: float = 0.0
+    # Seconds, cost and bound at each improvement.
+    progress: list[tuple[float, float | None, float]] = field(default_factory=list)
     steady_from: str | None = None  # The publication whose changes were charged for.
 
 
@@ -46,7 +49,7 @@ def supervise(
 ) -> Solution:
     """`cancel` lets another thread interrupt."""
     started, limit = time.monotonic(), task.options.time_limit_seconds
-    balancing_pairs(task.network)
+    balancing_pairs(task.layer)
     say = log.debug if quiet else log.info
     progress = _Progress(started, say)
     best = Incumbent(task, lambda _: progress.record(best), limit)
@@ -95,9 +98,16 @@ def supervise(
     elif reason == "interrupted" and not quiet:
         log.warning("Interrupted; keeping the best plan so far.")
     progress.show(best, now=True)
-    seconds = time.monotonic() - started
     return Solution(
-        best.flow, best.cost, best.bound, best.priced, engine, reason, len(task.arcs), seconds, progress.points
+        flow=best.flow,
+        cost=best.cost,
+        engine=engine,
+        stop_reason=reason,
+        light_arcs=len(task.arcs),
+        bound=best.bound,
+        priced=best.priced,
+        seconds=time.monotonic() - started,
+        progress=progress.points,
     )
 
 

@@ -5,18 +5,20 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
-from locoplan._arrays import Ints
-from locoplan._errors import NoPlanError
+from locoplan._base.arrays import Ints
+from locoplan._base.errors import NoPlanError
 from locoplan._network.breaches import Breach, breaches
-from locoplan._network.flow import Flow, arc_flows, flow_cost
+from locoplan._network.flow import Flow, cost_flow
+from locoplan._network.layer import Layer, all_types_together
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.parking import with_parking_arcs
 from locoplan._network.space_time import Network
-from locoplan._settings import Solve
+from locoplan._settings.declarations import Solve
 from locoplan._solving.cpu_quota import cpu_quota
-from locoplan._solving.steady.reference import Reference
+from locoplan._solving.reference import Reference
+from locoplan._week.fleet import Fleet
 
 # The price of a choice that cannot be made.
 NEVER = 2**60
@@ -24,14 +26,23 @@ NEVER = 2**60
 
 @dataclass(frozen=True)
 class Task:
-    """A plan may use `arcs`. A bound must hold for `exact_arcs`. `start` need not be feasible."""
+    """What an engine is to solve. A plan may use `arcs`, and a bound must hold for `exact_arcs`.
+
+    `start` is a flow to begin from, which need not be a plan.
+    """
 
     network: Network
+    fleet: Fleet
     arcs: LightArcs
     exact_arcs: LightArcs
     start: Flow | None = None
     unaided: bool = False  # A MIP solver gets no first plan and no prices, as in the paper. For comparisons.
     reference: Reference | None = None  # Changes from it are charged for.
+
+    @cached_property
+    def layer(self) -> Layer:
+        """The units of all types as one flow."""
+        return all_types_together(self.network, self.fleet)
 
     @property
     def options(self) -> Solve:
@@ -51,12 +62,6 @@ def cores() -> int:
     """How many cores this process can keep busy: those that it may run on, within its CPU quota rounded up."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return math.ceil(min(allowed, cpu_quota()))
-
-
-def make_task(network: Network, exact: LightArcs, mcf: LightArcs) -> Task:
-    return Task(
-        network, mcf if network.settings.solve.light_arcs == "mcf" else with_parking_arcs(network, exact), exact
-    )
 
 
 @dataclass(frozen=True)
@@ -79,6 +84,9 @@ class Bound:
     value: float
     source: Literal["trivial", "prices", "xpress", "highs"]
     certificate: Certificate | None = None
+
+
+NO_BOUND = Bound(0.0, "trivial")
 
 
 @dataclass(frozen=True)
@@ -111,21 +119,23 @@ class Incumbent:
         self.cost = self.score = float("inf")  # The score also has the cost of changes, and decides which is best.
         self.closest: Flow | None = None  # Until there is a plan: the flow that breaks the limits least.
         self.broken: list[Breach] = []
-        self.bound = Bound(0.0, "trivial")
+        self.bound = NO_BOUND
         self.priced: Bound | None = None  # The best that has a certificate.
         self._deadline = time.monotonic() + seconds
 
     def offer(self, flow: Flow) -> float:
         """Returns its score, or infinity if it is no plan."""
         network = self.task.network
-        if (units := arc_flows(network, flow)) is None:
+        costed = cost_flow(network, self.task.fleet, flow)
+        if costed is None:
             return float("inf")
-        if broken := list(breaches(network, flow, units)):
+        if broken := list(breaches(network, self.task.fleet, costed)):
             if self.flow is None and (self.closest is None or _excess(broken) < _excess(self.broken)):
                 self.closest, self.broken = flow, broken
                 self.send(flow)
             return float("inf")
-        cost, reference = flow_cost(network, flow, units), self.task.reference
+        cost = costed.cost
+        reference = self.task.reference
         score = cost + (reference.cost_per_change * reference.changes(network, flow) if reference else 0)
         if score < self.score:
             self.flow, self.cost, self.score = flow, cost, score

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from locoplan._arrays import Floats, Ints
-from locoplan._clock import WEEK
+from locoplan._base.arrays import Floats, Ints
+from locoplan._base.clock import WEEK
 from locoplan._network.flow import Flow
+from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network, NodeKind
@@ -19,7 +20,7 @@ def earlier_units(assignments: pd.DataFrame, legs: pd.DataFrame) -> Floats:
     return (known["active"] + known["deadhead"]).to_numpy(float)
 
 
-def carry_over(before: Floats, moves: pd.DataFrame, network: Network, arcs: LightArcs) -> Flow:
+def carry_over(before: Floats, moves: pd.DataFrame, network: Layer, arcs: LightArcs) -> Flow:
     units = np.clip(np.nan_to_num(before), network.lower[network.train_arcs], network.upper[network.train_arcs])
     ends = (pd.Index(network.terminals).get_indexer(pd.Index(moves[end])) for end in ("from_terminal", "to_terminal"))
     light = _onto_arcs(network, arcs, *ends, moves["departure_minute"].to_numpy(), moves["units"].to_numpy())
@@ -28,10 +29,11 @@ def carry_over(before: Floats, moves: pd.DataFrame, network: Network, arcs: Ligh
 
 def on_other_arcs(flow: Flow, network: Network, arcs: LightArcs) -> Flow:
     """Among the exact arcs, each light move has one that is at least as good."""
-    ends = (network.node_terminal[nodes] for nodes in (flow.light.tail, flow.light.head))
-    return Flow.of(
-        flow.units, arcs, _onto_arcs(network, arcs, *ends, departure_minutes(network, flow.light), flow.light_units)
-    )
+    origins = network.node_terminal[flow.light.tail]
+    destinations = network.node_terminal[flow.light.head]
+    leaves = departure_minutes(network, flow.light)
+    light = [_onto_arcs(network, arcs, origins, destinations, leaves, units) for units in flow.light_units]
+    return Flow.of(flow.units, arcs, np.array(light))
 
 
 def _onto_arcs(network: Network, arcs: LightArcs, *moves: Ints) -> Ints:

@@ -11,7 +11,7 @@ import time
 import traceback
 from typing import BinaryIO
 
-from locoplan._errors import LocoplanError
+from locoplan._base.errors import LocoplanError
 
 _PR_SET_PDEATHSIG = 1
 

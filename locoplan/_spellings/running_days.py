@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from locoplan._clock import DAY_NAMES
+from locoplan._base.clock import DAY_NAMES
 from locoplan._spellings.day_names import EVERY_DAY, day_range, mask_of, named_days
 from locoplan._spellings.fault import Fault
 from locoplan._spellings.weekdays import ENGLISH, LANGUAGES

@@ -4,7 +4,7 @@ import re
 import statistics
 from dataclasses import dataclass
 
-from locoplan._clock import DAY
+from locoplan._base.clock import DAY
 from locoplan._spellings.fault import Fault
 
 NUMBER = re.compile(r"\d{1,6}(?:[.,]\d+)?(?:e-0?\d)?", re.ASCII)

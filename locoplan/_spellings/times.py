@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from locoplan._clock import DAY
+from locoplan._base.clock import DAY
 from locoplan._spellings.fault import Fault
 from locoplan._spellings.time_marks import Marked, read_marks
 from locoplan._spellings.time_numbers import NUMBER, NumberForm

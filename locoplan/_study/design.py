@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 from locoplan._network.limits import baseline_of
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData
 
 KINDS = ("sensitivity", "restrictions", "methods")
 COSTS = {
@@ -71,17 +71,17 @@ def design_from_text(kind: str, factors: list[str] | None, costs: list[str] | No
     return Design(kind, numbers, list(COSTS) if costs is None else costs, Design.steps if steps is None else steps)
 
 
-def cases_of(design: Design, week: Week) -> list[Case]:
+def cases_of(design: Design, week: WeekData) -> list[Case]:
     make = {"sensitivity": _sensitivity, "restrictions": _restrictions, "methods": _methods}[design.kind]
     return list(make(design, week))
 
 
-def _methods(_: Design, __: Week) -> Iterator[Case]:
+def _methods(_: Design, __: WeekData) -> Iterator[Case]:
     for arcs in ("exact", "mcf"):
         yield Case(arcs, {"solve.light_arcs": arcs}, {"factor": 1.0, "value": arcs})
 
 
-def _sensitivity(design: Design, week: Week) -> Iterator[Case]:
+def _sensitivity(design: Design, week: WeekData) -> Iterator[Case]:
     symbols = {name: symbol for symbol, (long, _) in COSTS.items() for name in (symbol, long)}
     usual, factors = week.settings.costs.model_dump(), sorted(set(design.factors))
     problems = [
@@ -114,8 +114,8 @@ def _sensitivity(design: Design, week: Week) -> Iterator[Case]:
                 )
 
 
-def _restrictions(design: Design, week: Week) -> Iterator[Case]:
-    if week._baseline.source.file is None:
+def _restrictions(design: Design, week: WeekData) -> Iterator[Case]:
+    if week.baseline.source.file is None:
         raise InputError(
             [Problem("The restrictions study needs today's work events.", "Add a baseline_work_events table.")]
         )

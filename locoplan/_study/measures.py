@@ -6,29 +6,30 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from locoplan._clock import DAY_NAMES
+from locoplan._base.clock import DAY_NAMES
 from locoplan._network.limits import Limits, baseline_of
-from locoplan._plan.plan import Plan
+from locoplan._plan.plan import PlanData
 from locoplan._study.design import Case
+from locoplan._week.week import WeekData
 
 Events = Mapping[tuple[str, str], int]  # By terminal and day.
 _INCREMENTAL = {"V4": "V2", "V5": "V3"}
 
 
-def events_of(plan: Plan) -> Events:
+def events_of(plan: PlanData) -> Events:
     return {
         (str(terminal), str(day)): len(rows)
         for (terminal, day), rows in plan.tables["work_events"].groupby(["terminal_id", "day"])
     }
 
 
-def measure(plan: Plan, limits: Limits) -> dict[str, Any]:
+def measure(week: WeekData, plan: PlanData, limits: Limits) -> dict[str, Any]:
     tables, summary = plan.tables, plan.summary
     events, moves, activity = tables["work_events"], tables["light_moves"], tables["activity"].set_index("activity")
-    active, terminals = set(events["terminal_id"]), plan._week._served
+    active, terminals = set(events["terminal_id"]), week.served
     both = len(active & {*moves["from_terminal"], *moves["to_terminal"]})
     counts = events_of(plan)
-    used, today = np.array([[counts.get((t, day), 0) for day in DAY_NAMES] for t in terminals]), baseline_of(plan._week)
+    used, today = np.array([[counts.get((t, day), 0) for day in DAY_NAMES] for t in terminals]), baseline_of(week)
     return {
         **{key: summary[key] for key in ("status", "fleet_size")},
         "total_cost": plan.total_cost,

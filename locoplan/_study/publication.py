@@ -8,17 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._bound_wording import COVERED
-from locoplan._errors import NoPlanError
-from locoplan._listing import some
-from locoplan._plan.build import build_plan
+from locoplan._base.bound_wording import COVERED
+from locoplan._base.errors import NoPlanError
+from locoplan._base.listing import first_few
 from locoplan._plan.schema import FORMAT_VERSION
-from locoplan._plan.validation import require_sound
+from locoplan._planning.route import checked_plan, fill_folder, finished
 from locoplan._publishing.folder import publish_folder
-from locoplan._publishing.publication import write_plan
+from locoplan._publishing.publication import Documents
+from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
 from locoplan._report.study_page import StudyResults, study_page
-from locoplan._rotations.rotations import with_rotations
 from locoplan._study import measures
 from locoplan._study.sharing import outcomes
 from locoplan._study.workspace import Workspace
@@ -32,9 +31,7 @@ def publish_study(space: Workspace, out: Path) -> Path:
             f"No solve of the study found a plan. The first said: {space.failure(next(iter(space.cases)))}"
         )
     log.info("Sharing plans and bounds, then verifying and publishing %d plans", len(space.cases))
-    return publish_folder(
-        out, lambda folder: _write(space, folder), space.shared.week.settings.output.keep_publications
-    )
+    return publish_folder(out, lambda folder: _write(space, folder), space.week.settings.output.keep_publications)
 
 
 def _relay_warnings(measured: dict[str, dict[str, Any]]) -> list[str]:
@@ -43,7 +40,7 @@ def _relay_warnings(measured: dict[str, dict[str, Any]]) -> list[str]:
     if not names:
         return []
     warning = (
-        f"The plans of {some(names)} have a relay. The bounds cover only plans {COVERED}, so these are not called "
+        f"The plans of {first_few(names)} have a relay. The bounds cover only plans {COVERED}, so these are not called "
         "optimal. Where one costs less than its bound, lower_bound is lowered to its cost."
     )
     log.warning("Warning: %s", warning)
@@ -52,15 +49,15 @@ def _relay_warnings(measured: dict[str, dict[str, Any]]) -> list[str]:
 
 def _write(space: Workspace, folder: Path) -> None:
     measured: dict[str, dict[str, Any]] = {}
-    events, progress, week = {}, [], space.shared.week
+    events, progress, week = {}, [], space.week
     for outcome in outcomes(space):
-        plan, name = build_plan(outcome.week, outcome.network, outcome.solution), outcome.name
-        require_sound(plan)
+        name = outcome.name
+        plan = finished(outcome.week, checked_plan(outcome.week, outcome.network, outcome.solution))
+        documents = Documents(plan_page(outcome.week, plan, None).encode(), plan_workbook(plan))
         (folder / "plans" / name).mkdir(parents=True)
-        plan = with_rotations(plan)
-        write_plan(plan, folder / "plans" / name, plan_page(plan, None).encode())
+        fill_folder(outcome.week, plan, documents, folder / "plans" / name)
         origin = {"own_cost": outcome.own_cost, "plan_from": outcome.plan_from, "bound_from": outcome.bound_from}
-        measured[name] = {**measures.measure(plan, outcome.network.limits), **origin, "plan": f"plans/{name}"}
+        measured[name] = {**measures.measure(week, plan, outcome.network.limits), **origin, "plan": f"plans/{name}"}
         events[name] = measures.events_of(plan)
         progress.append(plan.tables["progress"].assign(solve=name))
 
@@ -85,7 +82,7 @@ def _write(space: Workspace, folder: Path) -> None:
     timeline, sites = pd.concat(progress), None
     timeline.to_csv(folder / "progress.csv", index=False, lineterminator="\n")
     if space.design.kind == "restrictions":
-        sites = measures.sites(space.rows, events, week._baseline.table)
+        sites = measures.sites(space.rows, events, week.baseline.table)
         sites.to_csv(folder / "sites.csv", index=False, lineterminator="\n")
     warnings = [*_relay_warnings(measured), *week.warnings]
     results = StudyResults(space.design.kind, week, table.infer_objects(), timeline, events, sites, warnings)
@@ -97,7 +94,7 @@ def _write(space: Workspace, folder: Path) -> None:
         "solves": len(space.cases),
         "failed": [name for name in space.cases if not space.is_solved(name)],
         "settings": week.settings.model_dump(mode="json"),
-        "input_digests": {file: f"sha256:{digest}" for file, digest in week._digests.items()},
+        "input_digests": {file: f"sha256:{digest}" for file, digest in week.digests.items()},
         "bound_covers": f"plans {COVERED}",
         "warnings": warnings,
     }

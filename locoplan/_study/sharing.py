@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from locoplan._network.breaches import breaches, fleet_of
-from locoplan._network.flow import Flow, arc_flows, fleet_on_the_ground, flow_cost
+from locoplan._network.breaches import breaches
+from locoplan._network.flow import Flow, cost_flow, fleet_on_the_ground
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import Bound, Task
 from locoplan._solving.warm_start import on_other_arcs
 from locoplan._study.workspace import Workspace
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Outcome:
     """A case's best plan and bound, and the solves that they came from."""
 
     name: str
-    week: Week
+    week: WeekData
     network: Network
     solution: Solution
     plan_from: str
@@ -34,7 +34,7 @@ class Outcome:
 
 def cheapest(task: Task, flows: Mapping[str, Flow]) -> tuple[str, Flow] | None:
     """Of those that are plans for the task, by the cost at which each would be published; on the task's arcs."""
-    network, costs = task.network, {name: _published_cost(task.network, flow) for name, flow in flows.items()}
+    costs = {name: _published_cost(task, flow) for name, flow in flows.items()}
     best: tuple[float, str, Flow] | None = None
     for name in sorted(costs, key=costs.__getitem__):
         if costs[name] >= (best[0] if best else np.inf):
@@ -43,20 +43,21 @@ def cheapest(task: Task, flows: Mapping[str, Flow]) -> tuple[str, Flow] | None:
         if (task.arcs.find(flow.light.tail, flow.light.head) < 0).any():
             if task.options.light_arcs == "mcf":
                 continue
-            flow = on_other_arcs(flow, network, task.arcs)
-        if (cost := _published_cost(network, flow)) < (best[0] if best else np.inf):
+            flow = on_other_arcs(flow, task.network, task.arcs)
+        if (cost := _published_cost(task, flow)) < (best[0] if best else np.inf):
             best = (cost, name, flow)
     return best and best[1:]
 
 
-def _published_cost(network: Network, flow: Flow) -> float:
-    units = arc_flows(network, flow)
-    if units is None or any(breaches(network, flow, units)):
+def _published_cost(task: Task, flow: Flow) -> float:
+    """The cost with the fleet that the tables would count, or infinity if the flow is no plan for the task."""
+    network = task.network
+    costed = cost_flow(network, task.fleet, flow)
+    if costed is None or any(breaches(network, task.fleet, costed)):
         return np.inf
-    spare = fleet_of(network, flow, units) - fleet_on_the_ground(
-        network, flow, units, departure_minutes(network, flow.light)
-    )
-    return flow_cost(network, flow, units) - spare * network.settings.costs.ownership_per_week
+    owned = fleet_on_the_ground(network, flow, costed.on_arcs, departure_minutes(network, flow.light))
+    saved = task.fleet.lease_surcharge(costed.owned) - task.fleet.lease_surcharge(owned)
+    return costed.cost - float((costed.owned - owned) @ task.fleet.ownership_per_week) - saved
 
 
 def outcomes(space: Workspace) -> Iterator[Outcome]:
@@ -82,8 +83,8 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
             max(looser, key=lambda other: (values[other], other == name), default=None) for values in (bounds, priced)
         )
         own = space.solution(name) if name in flows else None
-        units = arc_flows(task.network, flow)
-        assert units is not None
+        costed = cost_flow(task.network, task.fleet, flow)
+        assert costed is not None
         solution = replace(
             own
             or replace(
@@ -94,7 +95,7 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
                 light_arcs=len(task.arcs),
             ),
             flow=flow,
-            cost=flow_cost(task.network, flow, units),
+            cost=costed.cost,
             bound=space.solution(bound_from).bound if bound_from else Bound(0.0, "trivial"),
             priced=space.solution(prices_from).priced if prices_from else None,
         )

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from locoplan._errors import LocoplanError
+from locoplan._base.errors import LocoplanError
 from locoplan._solving.supervisor import supervise
 from locoplan._solving.task import cores
 from locoplan._study.sharing import cheapest
@@ -42,7 +42,7 @@ def solve_case(space: Workspace, name: str, threads: int = 1, cancel: threading.
 def solve_here(space: Workspace) -> None:
     """On this machine's cores: a solve on each, unless `solve.threads` gives each solve more."""
     waiting = [name for name in space.cases if not space.is_done(name)]
-    at_once = max(min(cores() // (space.shared.week.settings.solve.threads or 1), len(waiting)), 1)
+    at_once = max(min(cores() // (space.week.settings.solve.threads or 1), len(waiting)), 1)
     cancel = threading.Event()
     with ThreadPoolExecutor(at_once) as pool:
         try:
@@ -57,7 +57,7 @@ def showing_progress(space: Workspace) -> Iterator[None]:
     """Watches the folder, so it works wherever the solves run."""
     total, started, finished = len(space.cases), time.monotonic(), threading.Event()
     seen = [name for name in space.cases if space.is_done(name)]
-    earlier, limit = len(seen), space.shared.week.settings.solve.time_limit_seconds
+    earlier, limit = len(seen), space.week.settings.solve.time_limit_seconds
     log.info("%d solves of at most %g s each%s", total, limit, f"; {earlier} are done already" if earlier else "")
 
     def report(news: str) -> None:

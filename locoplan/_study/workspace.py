@@ -5,32 +5,21 @@ import fcntl
 import hashlib
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
-from locoplan._archive import load, save
-from locoplan._network.balance import balancing_pairs
+from locoplan._network.building import build_network
 from locoplan._network.flow import Flow
-from locoplan._network.light_arcs import LightArcs, exact_light_arcs
-from locoplan._network.mcf_arcs import mcf_light_arcs
-from locoplan._network.space_time import build_network
+from locoplan._planning.route import Layout, lay_out, task_for
 from locoplan._publishing.folder import as_input_error, check_writable
-from locoplan._settings import Settings
 from locoplan._solving.supervisor import Solution
-from locoplan._solving.task import Task, make_task
+from locoplan._solving.task import Task
+from locoplan._steps.archive import load, save
 from locoplan._study.design import Case, Design, cases_of
-from locoplan._week.week import Week
-
-
-@dataclass(frozen=True)
-class Shared:
-    """The steps that are the same for every solve, and so are done once."""
-
-    week: Week
-    exact_arcs: LightArcs
-    mcf_arcs: LightArcs
+from locoplan._week.week import WeekData
 
 
 @dataclass(frozen=True)
@@ -41,30 +30,36 @@ class Workspace:
     design: Design
 
     @staticmethod
-    def prepare(week: Week, design: Design, out: Path) -> "Workspace":
+    def prepare(week: WeekData, design: Design, out: Path) -> "Workspace":
         cases = cases_of(design, week)
         check_writable(out)
-        network = build_network(week)
-        balancing_pairs(network)
-        identity = json.dumps([version("locoplan"), week._digests, week.settings.model_dump(mode="json")])
+        identity = json.dumps([version("locoplan"), week.digests, week.settings.model_dump(mode="json")])
         space = Workspace(
             out.absolute() / ".studies" / f"{design.kind}-{hashlib.sha256(identity.encode()).hexdigest()[:12]}", design
         )
         with as_input_error(out):
             if not (space.folder / "shared.zip").exists():
-                save(space.folder / "shared.zip", Shared(week, exact_light_arcs(network), mcf_light_arcs(network)))
+                layout = lay_out(week)
+                shared = {"week": week, "exact_arcs": layout.exact_arcs, "mcf_arcs": layout.mcf_arcs}
+                save(space.folder / "shared.zip", shared)
             for case in cases:
                 space._path(case.name, "failed").unlink(missing_ok=True)  # To be tried again.
         return space
 
     @cached_property
-    def shared(self) -> Shared:
-        shared: Shared = load(self.folder / "shared.zip")
+    def _shared(self) -> dict[str, Any]:
+        """The week and its light arcs, which are the same for every solve, and so are made once."""
+        shared: dict[str, Any] = load(self.folder / "shared.zip")
         return shared
+
+    @property
+    def week(self) -> WeekData:
+        week: WeekData = self._shared["week"]
+        return week
 
     @cached_property
     def rows(self) -> list[Case]:
-        return cases_of(self.design, self.shared.week)
+        return cases_of(self.design, self.week)
 
     @cached_property
     def cases(self) -> dict[str, Case]:
@@ -76,15 +71,12 @@ class Workspace:
 
         return {case.name: case for case in sorted(distinct.values(), key=depth)}
 
-    def task(self, name: str, threads: int = 0) -> tuple[Week, Task]:
-        base, values = self.shared.week, self.shared.week.settings.model_dump()
-        values["solve"]["threads"] = values["solve"]["threads"] or threads
-        for dotted, value in self.cases[name].overrides.items():
-            section, key = dotted.split(".")
-            values[section][key] = value
-        week = replace(base, _run=replace(base._run, values=Settings.model_validate(values)))
-        week.__dict__["_problems"] = []  # It was valid when it was stored, and no case changes what makes it so.
-        return week, make_task(build_network(week), self.shared.exact_arcs, self.shared.mcf_arcs)
+    def task(self, name: str, threads: int = 0) -> tuple[WeekData, Task]:
+        """The week as that solve sees it, and its task. `threads` applies unless the settings give a count."""
+        overrides = {"solve.threads": self.week.settings.solve.threads or threads, **self.cases[name].overrides}
+        week = self.week.with_settings(self.week.settings.changed(overrides))
+        layout = Layout(build_network(week), self._shared["exact_arcs"], self._shared["mcf_arcs"])
+        return week, task_for(week, layout)
 
     @contextlib.contextmanager
     def claim(self, name: str) -> Iterator[None]:

@@ -16,17 +16,17 @@ from typing import Any
 import pandas as pd
 from pydantic import ValidationError
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 from locoplan._reading.columns import COLUMNS
 from locoplan._reading.extract import Extract, dated_subfolders, extract_for_week
 from locoplan._reading.raw_table import RawTable
 from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import read_table
 from locoplan._reading.text import read_bytes
-from locoplan._settings import Settings
+from locoplan._settings.declarations import Settings
 from locoplan._verifying.replay import differences, schedule_faults
 from locoplan._week.loading import valid_week
-from locoplan._week.week import RunSettings, Week
+from locoplan._week.week import RunSettings, WeekData, legs_in_units
 
 # These say how a plan was looked for and kept, not what it is a plan for.
 _NOT_OF_THE_WEEK = ("solve", "mcf", "steady", "output", "input")
@@ -134,11 +134,11 @@ def _digest_faults(found: Mapping[str, str], stated: Mapping[str, str]) -> Itera
             yield f"{file} is not the file that the plan was made from: its digest differs."
 
 
-def _table_faults(tables: Mapping[str, pd.DataFrame], week: Week) -> Iterator[str]:
-    yield from schedule_faults(tables["assignments"], week.legs)
-    yield from differences("transit_times", tables["transit_times"], week._transit_table)
+def _table_faults(tables: Mapping[str, pd.DataFrame], week: WeekData) -> Iterator[str]:
+    yield from schedule_faults(tables["assignments"], legs_in_units(week))
+    yield from differences("transit_times", tables["transit_times"], week.transit_table)
     yield from differences("terminals", tables["terminals"], week.terminals[["station_id", "terminal_id"]])
-    baseline = week._baseline.table[["terminal_id", "day", "events"]]
+    baseline = week.baseline.table[["terminal_id", "day", "events"]]
     yield from differences("baseline_work_events", tables["baseline_work_events"], baseline)
 
 

@@ -8,18 +8,20 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._bound_wording import COVERED, relay_warning
-from locoplan._errors import LocoplanError
+from locoplan._base.bound_wording import COVERED, relay_warning
+from locoplan._base.errors import LocoplanError
+from locoplan._plan.files import newest_in
+from locoplan._plan.plan import stated_bound
+from locoplan._plan.stored import read_plan
+from locoplan._plan.summary_form import Claims
+from locoplan._plan.table_form import unknown_names
 from locoplan._verifying.certificate import InvalidPrices, read_certificate
-from locoplan._verifying.claims import claim_faults, stated_bound
+from locoplan._verifying.claims import claim_faults
 from locoplan._verifying.copies import differing_copies
-from locoplan._verifying.files import newest_in, read_summary
 from locoplan._verifying.recompute_bound import proves, recompute_bound
 from locoplan._verifying.relays import relay_terminals
 from locoplan._verifying.replay import replay
 from locoplan._verifying.replay_rotations import rotation_faults
-from locoplan._verifying.summary_form import Claims, checked
-from locoplan._verifying.table_form import read_tables, unknown_names
 
 _REPLAYED = (
     "assignments",
@@ -30,6 +32,7 @@ _REPLAYED = (
     "transit_times",
     "terminals",
     "baseline_work_events",
+    "rotations",
 )
 _SHOWN = 40
 _SOLVERS = {"xpress": "Xpress", "highs": "HiGHS"}
@@ -44,11 +47,10 @@ def audit(
     Raises InputError if a file cannot be read, and LocoplanError at anything false or, if `strict`, unconfirmed.
     """
     folder = newest_in(publication)
-    stored = read_summary(folder)
-    summary, summary_faults = checked(stored, Claims, folder)
-    has_rotations = "rotations" in stored or (folder / "rotations.parquet").exists()
-    tables, table_faults = read_tables(folder, (*_REPLAYED, "rotations") if has_rotations else _REPLAYED)
-    _require_none(_PLAN_IS_FALSE, [*summary_faults, *table_faults])
+    plan, form_faults = read_plan(folder, _REPLAYED, Claims)
+    tables = plan.tables
+    summary = plan.summary
+    _require_none(_PLAN_IS_FALSE, form_faults)
     _require_none(_PLAN_IS_FALSE, unknown_names(tables, summary["settings"]))
     _require_none(_PLAN_IS_FALSE, _plan_faults(folder, tables, summary))
     relays = relay_terminals(tables, summary["settings"]["operations"])
@@ -60,7 +62,7 @@ def audit(
 
         day = summary["week"] or week
         monday = day - timedelta(day.weekday()) if day else None
-        verdict = check_input(input, tables, summary | {"settings": stored["settings"]}, monday)
+        verdict = check_input(input, tables, summary, monday)
         _require_none(f"The plan is not confirmed as one for {input}", verdict.faults)
         yield from verdict.findings
 

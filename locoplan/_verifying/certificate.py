@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from locoplan._arrays import Ints
-from locoplan._verifying.files import read_table
+from locoplan._base.arrays import Ints
+from locoplan._plan.files import read_table
 
 # These sizes, in steps of one over the price scale, keep every sum in `recompute_bound` inside 64 bits.
 LARGEST_PRICE = 2**50  # A worth, a permit or an event price.

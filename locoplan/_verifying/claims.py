@@ -4,15 +4,11 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from locoplan._listing import some
+from locoplan._base.listing import first_few
+from locoplan._plan.plan import stated_bound
 
 # A gap this far above `solve.gap` is still within it.
 _GAP_TOLERANCE = 1e-9
-
-
-def stated_bound(summary: Mapping[str, Any]) -> float:
-    """The highest bound that a summary states. `lower_bound` is lower only for a plan with a relay that beats it."""
-    return float(max(summary["lower_bound"], summary.get("direct_bound") or 0.0))
 
 
 def claim_faults(summary: Mapping[str, Any], relays: Sequence[str]) -> Iterator[str]:
@@ -32,7 +28,8 @@ def claim_faults(summary: Mapping[str, Any], relays: Sequence[str]) -> Iterator[
     # A summary that has no such key says nothing of relays, and its status is about the gap alone.
     declares_relays = summary.get("relays") is not None
     if declares_relays and summary["relays"] != list(relays):
-        yield f"The plan has relays at {some(relays) or 'no terminal'}, not at {some(summary['relays']) or 'none'}."
+        stated = first_few(summary["relays"]) or "none"
+        yield f"The plan has relays at {first_few(relays) or 'no terminal'}, not at {stated}."
     wanted = summary["settings"]["solve"]["gap"]
     if declares_relays and relays:
         if summary["status"] != "feasible":

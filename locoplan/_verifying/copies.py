@@ -9,9 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from locoplan._base.sql import OFFLINE, readable_database
+from locoplan._plan.files import incomplete, opening
 from locoplan._plan.schema import ALL_TABLES, TEXT
-from locoplan._sql import OFFLINE, readable_database
-from locoplan._verifying.files import incomplete, opening
 
 # Beside its text, a row of a CSV file takes far less than this.
 _ROW_BYTES = 1000

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from locoplan._arrays import Bools, Floats, Ints
-from locoplan._clock import WEEK, day_name
+from locoplan._base.arrays import Bools, Floats, Ints
+from locoplan._base.clock import WEEK, day_name
 from locoplan._verifying.certificate import BARRED, LARGEST_PRICE, InvalidPrices, Prices, whole_prices
 from locoplan._verifying.replay_limits import Rule, may_run_light
 from locoplan._verifying.terminal_minimum import Stops, terminal_minimum

@@ -11,8 +11,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from locoplan._arrays import Ints
-from locoplan._clock import WEEK
+from locoplan._base.arrays import Ints
+from locoplan._base.clock import WEEK
 from locoplan._verifying.replay import Spell, stock_changes
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._clock import DAY, DAY_NAMES, WEEK, with_clock
+from locoplan._base.clock import DAY, DAY_NAMES, WEEK, with_clock
 from locoplan._verifying.replay_limits import limit_faults
 
 Tables = Mapping[str, pd.DataFrame]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from locoplan._clock import WEEK
+from locoplan._base.clock import WEEK
 
 
 def rotation_faults(tables: Mapping[str, pd.DataFrame], fleet: int) -> Iterator[str]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._arrays import Bools, Ints
+from locoplan._base.arrays import Bools, Ints
 from locoplan._verifying.certificate import BARRED, MOST_STOCKS
 
 _DEAREST_STATE = 2**60

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
-from locoplan._errors import Problem
-from locoplan._listing import some
+from locoplan._base.errors import Problem
+from locoplan._base.listing import first_few
 from locoplan._reading.sheet_doubts import MEND_FORMULA, NO_RESULT, SPREADSHEET_ERRORS
 
 _FEW = 10
@@ -50,7 +50,7 @@ def _one_for_all(problems: list[Problem]) -> Problem:
         if problem.value is not None and problem.value != first.value:
             first_lines.setdefault(problem.value, problem.line)
     if first_lines:
-        where = "with " + some([f"{value[:40]!r} (line {line})" for value, line in first_lines.items()], _LISTED)
+        where = "with " + first_few([f"{value[:40]!r} (line {line})" for value, line in first_lines.items()], _LISTED)
     else:
-        where = "at lines " + some([str(problem.line) for problem in others], _LISTED)
+        where = "at lines " + first_few([str(problem.line) for problem in others], _LISTED)
     return replace(first, message=f"{first.message} The fault is there {len(others):,} more times, {where}.")

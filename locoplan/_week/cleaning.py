@@ -7,18 +7,18 @@ from datetime import date
 import pandas as pd
 import pyarrow as pa
 
-from locoplan._clock import WEEK
-from locoplan._errors import Problem
+from locoplan._base.clock import WEEK
+from locoplan._base.errors import Problem
+from locoplan._base.sql import Database
 from locoplan._reading.columns import DATE_COLUMNS, is_by_leg, mapping_lines
 from locoplan._reading.findings import Findings, counted
 from locoplan._reading.raw_table import RawTable, Source
-from locoplan._settings import FEED_DWELL_MINUTES, Settings
-from locoplan._size_limits import size_problems
+from locoplan._settings.declarations import FEED_DWELL_MINUTES, Settings
+from locoplan._settings.size_limits import size_problems
 from locoplan._spellings.day_names import named_days
 from locoplan._spellings.time_numbers import MINUTES_IN
 from locoplan._spellings.weekdays import ENGLISH
 from locoplan._spellings.words import is_no_value
-from locoplan._sql import Database
 from locoplan._week.dated.coverage import coverage_warnings
 from locoplan._week.dated.runs import dated_runs
 from locoplan._week.schedule_values import read_values

@@ -5,26 +5,26 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from locoplan._listing import aligned, section, some
-from locoplan._week.week import Week
+from locoplan._base.listing import aligned, first_few, section
+from locoplan._week.week import WeekData, legs_in_units
 
 _SHOWN = 40
 
 
-def log_description(week: Week) -> None:
+def log_description(week: WeekData) -> None:
     warnings = (f"Warning: {warning}" for warning in week.warnings)
     for line in [_headline(week), *warnings, *_row_counts(week), *week.notes]:
         logging.getLogger("locoplan").info("%s", line)
 
 
-def describe_in_full(week: Week, everything: bool = False) -> Iterator[str]:
+def describe_in_full(week: WeekData, everything: bool = False) -> Iterator[str]:
     most = None if everything else _SHOWN
     yield _headline(week)
     yield from section("Warnings", week.warnings)
     yield from section("Read", [*_row_counts(week), *_renamed(week), *_absent(week)])
     yield from section("Stations grouped into one terminal", list(_groups(week)), most)
     yield from section("Left out", list(_left_out(week, None if everything else 8)), most)
-    flows = weekly_flows(week.legs)
+    flows = weekly_flows(legs_in_units(week))
     uneven = flows[flows["surplus"] != 0].sort_values("surplus", key=abs, ascending=False, kind="stable")
     rows = [
         (str(name), f"{a:,}", f"{b:,}", f"{c:+,}")
@@ -46,15 +46,15 @@ def weekly_flows(legs: pd.DataFrame) -> pd.DataFrame:
     return flows.assign(surplus=flows["arrive"] - flows["leave"]).sort_index()
 
 
-def _headline(week: Week) -> str:
+def _headline(week: WeekData) -> str:
     legs = week.legs
     return (
         f"{legs['train_id'].nunique():,} trains, {(legs['leg'] == 1).sum():,} runs and {len(legs):,} legs a week, "
-        f"at {len(week._served):,} terminals ({len(week.terminals):,} stations)"
+        f"at {len(week.served):,} terminals ({len(week.terminals):,} stations)"
     )
 
 
-def _row_counts(week: Week) -> Iterator[str]:
+def _row_counts(week: WeekData) -> Iterator[str]:
     for file, rows in week.input_rows.groupby("file", sort=False):
         counts = [f"{(rows['outcome'] == 'used').sum():,} used"]
         for (outcome, reason), group in rows.groupby(["outcome", "reason"]):
@@ -62,23 +62,23 @@ def _row_counts(week: Week) -> Iterator[str]:
         yield f"{file}: {len(rows):,} rows: {'; '.join(counts)}"
 
 
-def _renamed(week: Week) -> Iterator[str]:
-    for source in (part.source for part in week._parts if not part.source.is_feed):
+def _renamed(week: WeekData) -> Iterator[str]:
+    for source in (part.source for part in week.parts.values() if not part.source.is_feed):
         if renamed := [f"{theirs} as {ours}" for ours, theirs in source.headers.items() if ours != theirs]:
             yield f"{source.file}: columns read: {', '.join(renamed)}"
 
 
-def _absent(week: Week) -> Iterator[str]:
+def _absent(week: WeekData) -> Iterator[str]:
     without = {
-        "No stations table: each station is a terminal": week._stations,
-        "No transit_times table: light moves take each pair's fastest scheduled leg": week._transit,
-        "No baseline_work_events table": week._baseline,
+        "No stations table: each station is a terminal": week.stations,
+        "No transit_times table: light moves take each pair's fastest scheduled leg": week.transit,
+        "No baseline_work_events table": week.baseline,
     }
     yield from (text for text, part in without.items() if part.source.file is None)
-    yield "settings.toml" if week._run.sha256 else "No settings.toml: the defaults apply"
+    yield "settings.toml" if week.run.sha256 else "No settings.toml: the defaults apply"
 
 
-def _groups(week: Week) -> Iterator[str]:
+def _groups(week: WeekData) -> Iterator[str]:
     for terminal, stations in week.terminals.fillna({"name": ""}).groupby("terminal_id"):
         if list(stations["station_id"]) != [terminal]:
             pairs = zip(stations["station_id"], stations["name"], strict=True)
@@ -86,9 +86,9 @@ def _groups(week: Week) -> Iterator[str]:
             yield f"{terminal}: {', '.join(named)}"
 
 
-def _left_out(week: Week, most: int | None) -> Iterator[str]:
+def _left_out(week: WeekData, most: int | None) -> Iterator[str]:
     rows = week.input_rows
     for (file, reason), lines in rows[rows["outcome"] == "left_out"].groupby(["file", "reason"], sort=False)["line"]:
         spans = lines.groupby((lines.diff() != 1).cumsum()).agg(["min", "max"]).to_numpy().tolist()
         listed = [str(first) if first == last else f"{first}-{last}" for first, last in spans]
-        yield f"{file}, line{'s' * (len(lines) > 1)} {some(listed, most or len(listed))}: {reason}"
+        yield f"{file}, line{'s' * (len(lines) > 1)} {first_few(listed, most or len(listed))}: {reason}"

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from locoplan._clock import DAY_NAMES
+from locoplan._base.clock import DAY_NAMES
 from locoplan._reading.findings import Findings
 
 

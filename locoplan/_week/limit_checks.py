@@ -3,14 +3,14 @@
 import difflib
 from collections.abc import Iterator
 
-from locoplan._errors import Problem
-from locoplan._settings import BASELINE_RULES
-from locoplan._week.week import Week
+from locoplan._base.errors import Problem
+from locoplan._settings.declarations import BASELINE_RULES
+from locoplan._week.week import WeekData
 
 
-def limit_problems(week: Week) -> Iterator[Problem]:
+def limit_problems(week: WeekData) -> Iterator[Problem]:
     events, limits = week.settings.work_events, week.settings.limits
-    if events.rule in BASELINE_RULES and week._baseline.source.file is None:
+    if events.rule in BASELINE_RULES and week.baseline.source.file is None:
         remedy = "Add a baseline_work_events table, or choose a rule that needs none."
         yield Problem(f"The rule {events.rule} needs today's work events, and the input has none.", remedy)
     named = {
@@ -22,6 +22,6 @@ def limit_problems(week: Week) -> Iterator[Problem]:
     }
     for key, names in named.items():
         for name in names:
-            if len(week.legs) and week._terminal_named(name) is None:
-                nearest = difflib.get_close_matches(name, week._served, 1, 0)[0]
+            if len(week.legs) and week.terminal_named(name) is None:
+                nearest = difflib.get_close_matches(name, week.served, 1, 0)[0]
                 yield Problem(f"{key} names no station or terminal.", f"Did you mean {nearest}?", value=name)

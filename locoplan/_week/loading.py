@@ -1,22 +1,45 @@
-"""All the cleaning steps in order, for callers that do not run them as assets."""
+"""Put the cleaned tables together as a week, and validate it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
+from pathlib import Path
 
+from locoplan._reading.columns import COLUMNS
+from locoplan._reading.extract import Extract
 from locoplan._reading.raw_table import RawTable
+from locoplan._reading.settings_file import read_settings
+from locoplan._reading.tables import read_table
 from locoplan._week import cleaning
-from locoplan._week.validation import require_valid
-from locoplan._week.week import RunSettings, Week
+from locoplan._week.validation import find_problems
+from locoplan._week.warnings import find_warnings
+from locoplan._week.week import RunSettings, WeekData
 
 
-def valid_week(raw: Mapping[str, RawTable], run: RunSettings, default_week: date | None = None) -> Week:
-    """The week that the raw tables give. Raises InputError, which lists every problem."""
+def load_week(path: Path, scenario: str | None = None, overrides: Mapping[str, object] | None = None) -> WeekData:
+    """The week in an input folder, workbook or feed. Raises InputError, which lists every problem."""
+    extract = Extract(path)
+    settings = read_settings(extract.settings_file(), scenario, overrides or {})
+    raw = {name: read_table(extract, name, settings) for name in COLUMNS}
+    return valid_week(raw, RunSettings.of(settings, scenario, extract.settings_file()))
+
+
+def valid_week(raw: Mapping[str, RawTable], run: RunSettings, default_week: date | None = None) -> WeekData:
+    """The week that the raw tables give, by the steps that the assets take one at a time. Raises InputError."""
     settings = run.values
     schedule = cleaning.clean_schedule(raw["schedule"], raw["stations"], settings, default_week)
     terminals = cleaning.group_stations(raw["stations"], schedule, settings)
     legs = cleaning.build_legs(schedule, terminals, settings)
     transit = cleaning.link_terminals(raw["transit_times"], terminals, legs)
     baseline = cleaning.sum_baseline(raw["baseline_work_events"], terminals)
-    week = Week(run, legs, terminals, transit, baseline)
-    require_valid(week)
+    week = validated(WeekData(run, legs, terminals, transit, baseline))
+    week.require_valid()
     return week
+
+
+def validated(week: WeekData) -> WeekData:
+    """The week with its problems or, if it has none, with its warnings."""
+    if problems := find_problems(week):
+        return replace(week, problems=tuple(problems))
+    from_reading = [warning for part in week.parts.values() for warning in part.warnings]
+    return replace(week, warnings=tuple(dict.fromkeys([*from_reading, *find_warnings(week)])))

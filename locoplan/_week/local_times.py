@@ -11,14 +11,14 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 import pandas as pd
 
+from locoplan._base.time_zones import is_abbreviation, nearest_zone, zone_doubt, zone_named
 from locoplan._reading.columns import is_by_leg
 from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable
-from locoplan._settings import Schedule
+from locoplan._settings.declarations import Schedule
 from locoplan._spellings.fault import Fault
 from locoplan._spellings.times import EPOCH, Time
 from locoplan._spellings.words import is_no_value
-from locoplan._time_zones import is_abbreviation, nearest_zone, zone_doubt, zone_named
 
 _MINUTE = timedelta(minutes=1)
 _START = datetime.combine(EPOCH, time())

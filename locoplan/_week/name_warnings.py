@@ -8,24 +8,24 @@ import pandas as pd
 from locoplan._spellings.weekdays import unaccented
 from locoplan._spellings.words import is_no_value
 from locoplan._week.cases import cases
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData
 
 
-def name_warnings(week: Week) -> Iterator[str]:
+def name_warnings(week: WeekData) -> Iterator[str]:
     """A stations table vouches for its names, so these are for an input without one."""
-    moves = week._schedule.typed_rows
-    if week._stations.source.headers or moves.empty:
+    moves = week.schedule.typed_rows
+    if week.stations.source.headers or moves.empty:
         return
-    links = week._transit.typed_rows
-    file = week._schedule.source.file
+    links = week.transit.typed_rows
+    file = week.schedule.source.file
     named = (
         pd.concat(
             pd.DataFrame({"name": rows[column], "line": rows[line], "file": source})
             for rows, column, line, source in (
                 (moves, "from_station", "line", file),
                 (moves, "to_station", "arrival_line", file),
-                (links, "from_station", "line", week._transit.source.file),
-                (links, "to_station", "line", week._transit.source.file),
+                (links, "from_station", "line", week.transit.source.file),
+                (links, "to_station", "line", week.transit.source.file),
             )
         )
         .dropna()

@@ -5,7 +5,7 @@ Such a date is either the day on which the run starts, or the day of that row. T
 
 import pandas as pd
 
-from locoplan._clock import DAY
+from locoplan._base.clock import DAY
 from locoplan._reading.columns import DATE_COLUMNS
 from locoplan._reading.findings import Findings
 from locoplan._spellings.fault import Fault

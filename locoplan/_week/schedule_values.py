@@ -9,7 +9,7 @@ import pandas as pd
 from locoplan._reading.columns import COLUMNS, DATE_COLUMNS, VALIDITY_COLUMNS, is_by_leg, is_id
 from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable
-from locoplan._settings import Settings
+from locoplan._settings.declarations import Settings
 from locoplan._spellings.fault import Fault
 from locoplan._spellings.running_days import parse_running_days
 from locoplan._spellings.times import Time, date_of, parse_times

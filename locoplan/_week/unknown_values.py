@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 
 import pandas as pd
 
-from locoplan._listing import some
+from locoplan._base.listing import first_few
 from locoplan._reading.findings import Findings
 from locoplan._spellings.words import is_no_value
 
@@ -27,7 +27,8 @@ def blank_marks(
     marks = {column: texts for column, texts in marks.items() if texts}
     if marks:
         listed = [
-            f"{some([repr(text) for text in texts], 3)} in {findings.header(name)}" for name, texts in marks.items()
+            f"{first_few([repr(text) for text in texts], 3)} in {findings.header(name)}"
+            for name, texts in marks.items()
         ]
         findings.note(f"read as blank: {'; '.join(listed)}.")
     return rows.assign(**{column: rows[column].mask(rows[column].isin(texts)) for column, texts in marks.items()})

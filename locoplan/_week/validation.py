@@ -4,27 +4,22 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import Problem
 from locoplan._week.causes import by_cause
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.limit_checks import limit_problems
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData
 from locoplan.expectations.suites import Failure, validate
 
 
-def require_valid(week: Week) -> None:
-    if week._problems:
-        raise InputError(week._problems)
-
-
-def find_problems(week: Week) -> list[Problem]:
-    stations = week._stations
+def find_problems(week: WeekData) -> list[Problem]:
+    """All that cleaning found, and all that the input suites find."""
+    stations = week.stations
     # With no stations table, or one that lost rows to errors, no station can be called unknown.
     known = list(stations.table["station_id"]) if stations.source.headers and not _lost_rows(stations) else None
     parameters = {"known_stations": known, "max_units_per_train": week.settings.operations.max_units_per_train}
     problems = list(limit_problems(week))
-    parts = dict(zip(("schedule", "stations", "transit_times", "baseline_work_events"), week._parts, strict=True))
-    for name, part in parts.items():
+    for name, part in week.parts.items():
         found = list(part.problems)
         if part.source.headers and not (part.problems and part.typed_rows.empty):
             for failure in validate(f"input/{name}", part.typed_rows, parameters):

@@ -1,22 +1,25 @@
 """The cleaned week: everything that the network and the plan are made from."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from locoplan._errors import Problem
+from locoplan._base.arrays import Ints
+from locoplan._base.errors import InputError, Problem
 from locoplan._reading.text import composed, read_bytes
-from locoplan._settings import Settings
+from locoplan._settings.declarations import Settings
 from locoplan._week.cleaning import Cleaned
+from locoplan._week.fleet import Fleet, fleet_for
 
 NO_PATH = -1
+# The columns that name a leg and say where and when it runs.
+TIMETABLE = ["train_id", "start_day", "leg", "from_terminal", "to_terminal", "departure_minute", "arrival_minute"]
 
 
 @dataclass(frozen=True)
@@ -29,39 +32,71 @@ class RunSettings:
 
     @staticmethod
     def of(values: Settings, scenario: str | None, file: Path | None) -> "RunSettings":
-        return RunSettings(values, scenario, hashlib.sha256(read_bytes(file)).hexdigest() if file else None)
+        digest = hashlib.sha256(read_bytes(file)).hexdigest() if file else None
+        return RunSettings(values, scenario, digest)
 
 
 @dataclass(frozen=True, repr=False)
-class Week:
-    """A week's schedule, cleaned. Get one from `read_week`; `settings`, `legs`, `terminals`, `input_rows`,
-    `notes` and `warnings` are public."""
+class WeekData:
+    """The settings, each cleaned input table, and what validation found in them. `loading.validated` makes one.
 
-    _run: RunSettings
-    _schedule: Cleaned
-    _stations: Cleaned
-    _transit: Cleaned
-    _baseline: Cleaned
+    Its tables are shared between steps, and are never changed. Its properties all follow from its fields.
+    """
+
+    run: RunSettings
+    schedule: Cleaned
+    stations: Cleaned
+    transit: Cleaned
+    baseline: Cleaned
+    problems: tuple[Problem, ...] = ()
+    warnings: tuple[str, ...] = ()  # What is valid, but looks wrong.
+
+    def require_valid(self) -> None:
+        """Raises InputError, which lists every problem, if there is any."""
+        if self.problems:
+            raise InputError(self.problems)
+
+    def with_settings(self, settings: Settings) -> "WeekData":
+        """The same week under other settings, which must not differ in anything that cleaning or validation reads."""
+        return replace(self, run=replace(self.run, values=settings))
 
     @property
     def settings(self) -> Settings:
-        return self._run.values
+        return self.run.values
+
+    @property
+    def parts(self) -> dict[str, Cleaned]:
+        """Each cleaned table, by the name of its input table."""
+        return {
+            "schedule": self.schedule,
+            "stations": self.stations,
+            "transit_times": self.transit,
+            "baseline_work_events": self.baseline,
+        }
 
     @property
     def legs(self) -> pd.DataFrame:
-        """A row for each leg of each train run, with a run's legs together and in order."""
-        return self._schedule.table
+        """A row for each leg of each train run, with a run's legs together and in order.
+
+        Beside its timetable, a leg has its need as it was stated: `locomotives` or `horsepower`, and `power_class`.
+        """
+        return self.schedule.table
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        """The types of locomotive, and the consists that can pull each leg."""
+        return fleet_for(self.legs, self.settings)
 
     @property
     def terminals(self) -> pd.DataFrame:
         """A row for each station, with its terminal."""
-        return self._stations.table.drop(columns="line")
+        return self.stations.table.drop(columns="line")
 
     @property
     def input_rows(self) -> pd.DataFrame:
         """A row for each line of each input file: used, merged or left out, and why."""
-        ledgers = [part.ledger.assign(file=part.source.file) for part in self._parts if part.source.file]
-        if (trips := self._schedule.trips) is not None:
+        ledgers = [part.ledger.assign(file=part.source.file) for part in self.parts.values() if part.source.file]
+        if (trips := self.schedule.trips) is not None:
             outcome = np.where(trips["reason"].isna(), "used", "left_out")
             ledgers.insert(0, trips.assign(file="trips.txt", outcome=outcome))
         return pd.concat(ledgers, ignore_index=True)[["file", "line", "outcome", "reason", "into_line"]]
@@ -69,67 +104,53 @@ class Week:
     @property
     def notes(self) -> list[str]:
         """What cleaning assumed or passed over."""
-        return list(dict.fromkeys(note for part in self._parts for note in part.notes))
-
-    @cached_property
-    def warnings(self) -> list[str]:
-        """What is valid, but looks wrong."""
-        from locoplan._week.warnings import find_warnings
-
-        found_in_reading = [warning for part in self._parts for warning in part.warnings]
-        return list(dict.fromkeys([*found_in_reading, *find_warnings(self)]))
-
-    def __repr__(self) -> str:
-        return f"<Week of {len(self.legs):,} legs>"
+        return list(dict.fromkeys(note for part in self.parts.values() for note in part.notes))
 
     @property
-    def _parts(self) -> tuple[Cleaned, ...]:
-        return self._schedule, self._stations, self._transit, self._baseline
+    def digests(self) -> dict[str, str]:
+        """The SHA-256 of each file that was read, by its name."""
+        digests = {file: digest for part in self.parts.values() for file, digest in part.source.digests.items()}
+        if self.run.sha256:
+            digests["settings.toml"] = self.run.sha256
+        return digests
 
-    @property
-    def _digests(self) -> dict[str, str]:
-        files = [
-            *(item for part in self._parts for item in part.source.digests.items()),
-            ("settings.toml", self._run.sha256),
-        ]
-        return {file: digest for file, digest in files if digest}
-
-    def _terminal_named(self, name: str) -> str | None:
+    def terminal_named(self, name: str) -> str | None:
         """The terminal of that name, or else that of the station of that name."""
-        stations, name = self._stations.table, composed(name)
-        found = [
-            *stations["terminal_id"][stations["terminal_id"] == name],
-            *stations["terminal_id"][stations["station_id"] == name],
-        ]
-        return found[0] if found else None
+        stations = self.stations.table
+        for column in ("terminal_id", "station_id"):
+            found = stations["terminal_id"][stations[column] == composed(name)]
+            if len(found):
+                return str(found.iloc[0])
+        return None
 
     @cached_property
-    def _served(self) -> list[str]:
+    def served(self) -> list[str]:
         """The terminals at which a planned train stops. Elsewhere, a terminal is its place in this list."""
         return sorted({*self.legs["from_terminal"], *self.legs["to_terminal"]})
 
     @cached_property
-    def _transit_minutes(self) -> NDArray[np.int64]:
-        """Shortest times between served terminals, or NO_PATH."""
-        links = self._transit.table
-        names = pd.Index(list(dict.fromkeys([*self._served, *links["from_terminal"], *links["to_terminal"]])))
+    def transit_minutes(self) -> Ints:
+        """The shortest times between served terminals, or NO_PATH."""
+        links = self.transit.table
+        names = pd.Index(list(dict.fromkeys([*self.served, *links["from_terminal"], *links["to_terminal"]])))
         ends = tuple(names.get_indexer(pd.Index(links[end])) for end in ("from_terminal", "to_terminal"))
         # Built from coordinates, a sparse matrix keeps its zeros, which the search reads as links that take no time.
         graph = csr_array((links["minutes"].to_numpy(float), ends), shape=(len(names), len(names)))
-        minutes = dijkstra(graph, indices=range(len(self._served)))[:, : len(self._served)]
+        minutes = dijkstra(graph, indices=range(len(self.served)))[:, : len(self.served)]
         return np.where(np.isfinite(minutes), minutes, NO_PATH).astype(np.int64)
 
     @cached_property
-    def _transit_table(self) -> pd.DataFrame:
-        minutes, names = self._transit_minutes, pd.Series(self._served, dtype="str").array
+    def transit_table(self) -> pd.DataFrame:
+        """A row for each pair of served terminals that has a path."""
+        minutes = self.transit_minutes
+        names = pd.Series(self.served, dtype="str").array
         start, end = np.nonzero((minutes != NO_PATH) & ~np.eye(len(names), dtype=bool))
         return pd.DataFrame(
             {"from_terminal": names.take(start), "to_terminal": names.take(end), "minutes": minutes[start, end]}
         )
 
-    @cached_property
-    def _problems(self) -> list[Problem]:
-        """Worked out once for this very data and never stored, so no stale verdict can let bad data through."""
-        from locoplan._week.validation import find_problems
 
-        return find_problems(self)
+def legs_in_units(week: WeekData) -> pd.DataFrame:
+    """The legs, each with the fewest units that can pull it as `active`."""
+    legs = week.legs
+    return legs[TIMETABLE].assign(active=week.fleet.fewest_units, railcar_work=legs["railcar_work"], line=legs["line"])

@@ -5,12 +5,18 @@ import pytest
 
 from locoplan import NoPlanError
 from locoplan._network.balance import balancing_pairs
+from locoplan._network.building import build_network
+from locoplan._network.layer import all_types_together
 from locoplan._network.light_arcs import arcs_between, exact_light_arcs
 from locoplan._network.mcf_arcs import mcf_light_arcs, pair_costs
-from locoplan._network.space_time import ArcKind, NodeKind, build_network
+from locoplan._network.space_time import ArcKind, NodeKind
 from tests.weeks import by_mip, make_week, random_week, task_of
 
 NO_TURNS = {"operations__preparation_minutes": 0, "operations__inspection_minutes": 0}
+
+
+def layer_of(week):
+    return all_types_together(build_network(week), week.fleet)
 
 
 def test_the_papers_example_has_its_nodes_and_arcs():
@@ -69,22 +75,22 @@ def test_shifting_the_clock_changes_no_optimum(seed):
 def test_stranded_units_are_named():
     runs = [[("A", "B", 0, 60, 1)], [("B", "A", 100, 160, 1)], [("A", "END", 0, 60, 3)]]
     with pytest.raises(NoPlanError, match="3 units a week reach terminal END and are stranded: no train leaves"):
-        balancing_pairs(build_network(make_week(runs, {("A", "B"): 60})))
+        balancing_pairs(layer_of(make_week(runs, {("A", "B"): 60})))
 
 
 def test_a_terminal_that_only_loses_units_is_named():
     runs = [[("A", "B", 0, 60, 1)], [("B", "A", 100, 160, 1)], [("MINE", "A", 0, 60, 3)]]
     with pytest.raises(NoPlanError, match="3 units a week must leave terminal MINE, but no train comes in"):
-        balancing_pairs(build_network(make_week(runs, {("A", "B"): 60})))
+        balancing_pairs(layer_of(make_week(runs, {("A", "B"): 60})))
 
 
 def test_deadheading_alone_can_balance():
     week = make_week([[("A", "B", 0, 60, 3)], [("B", "A", 1000, 1060, 1)]], {})
-    assert not balancing_pairs(build_network(week)).any()
+    assert not balancing_pairs(layer_of(week)).any()
 
 
 def test_mcf_arcs_run_from_surplus_to_deficit_once_a_window():
-    network = build_network(
+    network = layer_of(
         make_week([[("A", "B", 240 * i, 240 * i + 60, 1)] for i in range(6)], {("A", "B"): 50}, **NO_TURNS)
     )
     arcs = mcf_light_arcs(network)
@@ -99,12 +105,12 @@ def test_mcf_penalises_well_served_pairs():
     runs = [
         [(a, b, i, 60 + i, 1)] for a, b, count in (("A", "B", 2), ("B", "C", 3), ("C", "A", 7)) for i in range(count)
     ]
-    costs = pair_costs(build_network(make_week(runs, {("A", "B"): 10, ("B", "C"): 10, ("C", "A"): 10})))
+    costs = pair_costs(layer_of(make_week(runs, {("A", "B"): 10, ("B", "C"): 10, ("C", "A"): 10})))
     assert (costs[0, 1], costs[1, 2], costs[2, 0], costs[1, 0]) == (10, 40, 160, 10)  # The mean count is 4.
 
 
 def test_mcf_keeps_the_only_way_out(caplog):
-    network = build_network(make_week([[("A", "B", 0, 60, 1)]], {("A", "B"): 50}, solve__light_arcs="mcf"))
+    network = layer_of(make_week([[("A", "B", 0, 60, 1)]], {("A", "B"): 50}, solve__light_arcs="mcf"))
     with caplog.at_level(logging.INFO, "locoplan"):
         assert len(mcf_light_arcs(network)) == 1
     assert "keeping B to A" in caplog.text

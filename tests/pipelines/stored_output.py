@@ -5,8 +5,8 @@ import tarfile
 
 import dagster as dg
 
+from locoplan.assets.project import Project
 from locoplan.pipelines.factory import JOB, build_definitions
-from locoplan.pipelines.resources import Project
 from tests import generated
 
 STORED_WEEK = "2026-02-09"

@@ -11,10 +11,10 @@ import dagster as dg
 import pytest
 
 import locoplan
+from locoplan.assets.project import Project
 from locoplan.pipelines import study_jobs
 from locoplan.pipelines.definitions import defs
 from locoplan.pipelines.factory import JOB, build_definitions
-from locoplan.pipelines.resources import Project
 from tests.pipelines.stored_output import run_week, summary_of
 from tests.weeks import LEGS, write_input
 
@@ -54,13 +54,13 @@ def test_the_graph():
         "week": {"settings", "legs", "terminals", "transit_links", "baseline_work_events"},
         "space_time_network": {"week"},
         "exact_light_arcs": {"space_time_network"},
-        "mcf_light_arcs": {"space_time_network"},
+        "mcf_light_arcs": {"week", "space_time_network"},
         "solution": {"week", "space_time_network", "exact_light_arcs", "mcf_light_arcs"},
         "plan": {"week", "space_time_network", "solution"},
-        "rotations": {"plan"},
-        "report": {"plan", "rotations"},
-        "workbook": {"plan", "rotations"},
-        "publication": {"plan", "rotations", "report", "workbook"},
+        "rotations": {"week", "plan"},
+        "report": {"week", "plan", "rotations"},
+        "workbook": {"week", "plan", "rotations"},
+        "publication": {"week", "plan", "rotations", "report", "workbook"},
     }
     checks = {key.name: graph.get_check_spec(key).blocking for key in graph.asset_check_keys}
     assert checks == {"input_expectations": True, "plan_expectations": True, "plan_replay": True}

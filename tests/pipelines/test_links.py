@@ -1,6 +1,6 @@
 import pytest
 
-from locoplan.pipelines.links import OTHER_OUTPUTS, Served
+from locoplan.assets.links import OTHER_OUTPUTS, Served
 
 URL = "http://127.0.0.1:3001"
 REPORT = "plans/one/report.html"

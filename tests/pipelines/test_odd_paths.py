@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import locoplan
-from locoplan._example import write_example
-from locoplan._sql import new_database, readable_database
+from locoplan._base.sql import new_database, readable_database
+from locoplan._reading.example import write_example
 from tests.pipelines.test_cli import run
 
 NAMES = ["a?b=c", "a#b", "a%20b", "a*", "a[1]", "it's", 'a"b', "~", "a:b", " a b ", "a\\b", "key=value", "é"]

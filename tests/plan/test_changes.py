@@ -1,6 +1,6 @@
 from locoplan._plan.changes import changes_between
 from locoplan._plan.describe import describe_changes
-from locoplan._plan.stored import StoredPlan
+from locoplan._plan.plan import PlanData
 from tests.pipelines.test_cli import run
 from tests.weeks import make_week, plan_of
 
@@ -17,7 +17,7 @@ def test_what_differs_between_two_plans(tmp_path):
     after = plan_of(
         make_week([same, longer], LINKS, operations__max_units_per_light_train=1, costs__event_standalone=1)
     )
-    plans = [StoredPlan(tmp_path, plan.tables, plan.summary) for plan in (before, after)]
+    plans = [PlanData(plan.tables, plan.summary, folder=tmp_path) for plan in (before, after)]
     lines = {" ".join(line.split()) for line in describe_changes(*plans)}
     assert {
         "locomotives 2 3 +1",

@@ -1,9 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
 import locoplan
-from locoplan._plan.build import build_plan
-from locoplan._plan.plan import Plan
-from locoplan._plan.validation import replay_problems
+from locoplan._planning.build import build_plan
+from locoplan._planning.gates import replay_problems
 from locoplan._verifying.replay import replay
 from tests.weeks import by_engine, make_week, solution_of, task_of
 
@@ -14,18 +15,21 @@ def plan_of(week):
 
 
 @pytest.fixture(scope="module")
-def by_hand():
+def week():
     # Two units leave A. One is set out at B just after Sunday midnight, and runs light to A; so does the other, from C.
     run = [("A", "B", 9900, 10100, 2), ("B", "C", 10130, 11130, 1, "pickup")]
-    return plan_of(
-        make_week(
-            [run],
-            {("A", "B"): 100, ("A", "C"): 200},
-            costs__event_mismatched=5,
-            costs__light_train_per_minute=1,
-            solve__engine="highs",
-        )
+    return make_week(
+        [run],
+        {("A", "B"): 100, ("A", "C"): 200},
+        costs__event_mismatched=5,
+        costs__light_train_per_minute=1,
+        solve__engine="highs",
     )
+
+
+@pytest.fixture(scope="module")
+def by_hand(week):
+    return plan_of(week)
 
 
 def test_tables_of_a_plan_solved_by_hand(by_hand):
@@ -63,7 +67,7 @@ def test_units_are_worth_more_where_they_are_scarce():
 def tampered(plan, table, column, change):
     tables = {name: frame.copy() for name, frame in plan.tables.items()}
     tables[table].loc[0, column] += change
-    return Plan(tables, plan.summary, plan._week, plan._certificate)
+    return replace(plan, tables=tables)
 
 
 @pytest.mark.parametrize(
@@ -95,9 +99,9 @@ def test_the_replay_catches_a_changed_table(by_hand, table, column, change, word
         ("status", "feasible", "status"),
     ],
 )
-def test_the_replay_catches_a_false_summary(by_hand, key, value, words):
-    assert replay_problems(by_hand) == []
-    assert words in " ".join(map(str, replay_problems(by_hand._adding({}, {key: value}))))
+def test_the_replay_catches_a_false_summary(week, by_hand, key, value, words):
+    assert replay_problems(week, by_hand) == []
+    assert words in " ".join(map(str, replay_problems(week, by_hand.adding(**{key: value}))))
 
 
 def test_a_bad_plan_is_not_published_and_is_traced_to_its_line(example_plan, tmp_path):

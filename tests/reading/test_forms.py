@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import locoplan
+from locoplan._network.building import build_network
 from locoplan._network.light_arcs import exact_light_arcs
-from locoplan._network.space_time import build_network
 from locoplan._reading.columns import COLUMNS
 from locoplan._reading.extract import Extract
 from locoplan._reading.settings_file import read_settings
@@ -76,10 +76,10 @@ def the_workbook_itself(folder, tables):
 @pytest.mark.parametrize("save", [european, unicode_text, parquet, workbooks, one_workbook, the_workbook_itself])
 def test_each_form_gives_the_same_week(example, example_week, save):
     week = locoplan.read_week(save(example, take_tables(example)) or example)
-    pd.testing.assert_frame_equal(week.legs.drop(columns="line"), example_week.legs.drop(columns="line"))
+    pd.testing.assert_frame_equal(week._data.legs.drop(columns="line"), example_week.legs.drop(columns="line"))
     pd.testing.assert_frame_equal(week.terminals, example_week.terminals)
-    pd.testing.assert_frame_equal(week._baseline.table, example_week._baseline.table)
-    assert week._transit_minutes.tolist() == example_week._transit_minutes.tolist()
+    pd.testing.assert_frame_equal(week._data.baseline.table, example_week.baseline.table)
+    assert week._data.transit_minutes.tolist() == example_week.transit_minutes.tolist()
 
 
 @pytest.mark.parametrize(

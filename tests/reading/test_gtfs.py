@@ -66,7 +66,7 @@ def test_the_first_full_week_from_a_folder_or_a_zip(tmp_path):
         "route type 3 is not planned",
         "does not run in the week of 2026-02-02",
     ]
-    assert (list(week.terminals.station_id), len(week._digests)) == (list("ABCD"), 8)
+    assert (list(week.terminals.station_id), len(week._data.digests)) == (list("ABCD"), 8)
 
 
 def test_blank_times_follow_the_distance_or_else_are_even(tmp_path):

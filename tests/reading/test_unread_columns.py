@@ -33,7 +33,7 @@ def test_the_lines_in_the_warning_make_it_read(read, header, values, column):
     schedule = with_columns(**{header: values})
     warning = only_warning(read(schedule=schedule), f"{header} looks like {column}")
     week = read(schedule=schedule, settings=warning.partition("\n")[2])
-    assert week._schedule.source.headers[column] == header
+    assert week._data.schedule.source.headers[column] == header
     assert not [warning for warning in week.warnings if "not read" in warning]
 
 

@@ -103,10 +103,10 @@ def test_escapes_and_unseen_characters_make_no_other_station(read_book, tmp_path
         ["K", "Mon", "A_x0020_yard", "B_x000D__x000A_", "08:00", "09:00"],
         ["L", "Mon", "\u200bB", "A yard\xa0", "10:00", "11:00"],
     ]
-    assert read_book(book_of(week=[HEADER, *rows]))._served == ["A yard", "B"]
+    assert read_book(book_of(week=[HEADER, *rows]))._data.served == ["A yard", "B"]
     (tmp_path / "csv").mkdir()
     (tmp_path / "csv/schedule.csv").write_text(LEGS + "K,Mon,A,B_x000D_,08:00,09:00\nL,Mon,B,A,10:00,11:00")
-    assert locoplan.read_week(tmp_path / "csv")._served == ["A", "B"]
+    assert locoplan.read_week(tmp_path / "csv")._data.served == ["A", "B"]
 
 
 def test_the_sheet_with_the_table_is_found_behind_covers_and_old_copies(read_book):

@@ -1,6 +1,7 @@
 import pytest
 
 import locoplan
+from locoplan._plan.plan import PlanData
 from locoplan._report.plan_page import plan_page
 from locoplan.pipelines.cli import main
 from tests.browser import opened
@@ -70,7 +71,11 @@ def test_the_least_plan_has_a_report_with_a_diagram_and_its_warning(tmp_path):
 @pytest.mark.parametrize("count", [0, 1, 12])
 def test_the_first_warnings_are_on_the_first_screen_as_written(example_plan, tmp_path, count):
     warnings = [f'{number} {TERMINAL}:\n    [columns.schedule]\n    days = "Runs on"' for number in range(count)]
-    (tmp_path / "report.html").write_text(plan_page(example_plan._adding({}, {"warnings": warnings}), None))
+    (tmp_path / "report.html").write_text(
+        plan_page(
+            example_plan._week, PlanData(example_plan.tables, example_plan.summary).adding(warnings=warnings), None
+        )
+    )
     with opened(tmp_path / "report.html") as page:
         assert page.locator(".alert li").all_inner_texts() == warnings[:3]
         assert page.locator("#warnings li").all_inner_texts() == warnings

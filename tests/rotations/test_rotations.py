@@ -12,12 +12,16 @@ from tests.weeks import make_week, plan_of, random_week
 FAR = {("A", "B"): 5000}
 
 
+def rotations_of(week):
+    return build_rotations(week, plan_of(week))
+
+
 def rows(table, columns):
     return list(table[columns.split()].itertuples(index=False, name=None))
 
 
 def test_one_locomotive_out_and_back():
-    made = build_rotations(plan_of(make_week([[("A", "B", 60, 300, 1)], [("B", "A", 1000, 1200, 1)]], FAR)))
+    made = rotations_of(make_week([[("A", "B", 60, 300, 1)], [("B", "A", 1000, 1200, 1)]], FAR))
     assert rows(made.tables["rotations"], "activity start_minute end_minute to_terminal") == [
         ("pre_departure", 820, 1000, "B"),
         ("active", 1000, 1200, "A"),
@@ -37,14 +41,14 @@ def test_one_locomotive_out_and_back():
 
 def test_consists_stay_whole_where_first_in_first_out_would_break_them():
     runs = [[("A", "B", 0, 100, 2)], [("A", "B", 10, 200, 3)], [("B", "A", 1000, 1100, 3)], [("B", "A", 2000, 2100, 2)]]
-    made = build_rotations(plan_of(make_week(runs, FAR)))
+    made = rotations_of(make_week(runs, FAR))
     assert set(made.tables["connections"].consist) == {"whole"}
     assert list(made.tables["rotation_summary"].locomotives) == [1] * 5
 
 
 def test_a_split_consist_is_counted():
     runs = [[("A", "B", 0, 100, 3)], [("B", "A", 1000, 1100, 1)], [("B", "A", 2000, 2100, 2)]]
-    figures = build_rotations(plan_of(make_week(runs, FAR))).figures
+    figures = rotations_of(make_week(runs, FAR)).figures
     assert [figures[key] for key in ("inbound_consists", "consists_split", "consists_joined")] == [3, 1, 2]
 
 
@@ -60,7 +64,7 @@ def test_a_split_consist_is_counted():
 )
 def test_service_limits(limits, expected):
     settings = {f"rotations__{key}": value for key, value in limits.items()}
-    made = build_rotations(plan_of(make_week([[("A", "B", 60, 300, 1)], [("B", "A", 1000, 1200, 1)]], FAR, **settings)))
+    made = rotations_of(make_week([[("A", "B", 60, 300, 1)], [("B", "A", 1000, 1200, 1)]], FAR, **settings))
     summary = made.tables["rotation_summary"].fillna({"most_minutes_between_services": 0})
     assert rows(summary, "service most_minutes_between_services") == [expected]
     assert made.figures["breaking_service_limits"] == ([] if expected[0] == "ok" else [1])
@@ -77,8 +81,9 @@ def test_consistency_counts_the_patterns_of_each_train(example_plan):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_idle_steps_are_the_stock_and_connections_are_the_units_that_move(seed):
-    plan = plan_of(random_week(seed))
-    tables = build_rotations(plan).tables
+    week = random_week(seed)
+    plan = plan_of(week)
+    tables = build_rotations(week, plan).tables
     assert tables["rotation_summary"].locomotives.sum() == plan.fleet_size
     idle = tables["rotations"].query("activity == 'idle'")
     for terminal, minute, units in rows(plan.tables["terminal_inventory"], "terminal_id minute units"):

@@ -19,13 +19,15 @@ def optimum(week, transit, most_light_units):
         for chosen in combinations_with_replacement(routes, count)
     ]
     best = math.inf
-    for units in product(*(range(leg.active, operations.max_units_per_train + 1) for leg in legs)):
+    for units in product(*(range(leg.locomotives, operations.max_units_per_train + 1) for leg in legs)):
         changes, cost = [], 0.0
         for i, leg in enumerate(legs):
             before = units[i - 1] if leg.leg > 1 else 0
             after = units[i + 1] if i + 1 < len(legs) and legs[i + 1].leg > 1 else 0
             changes += [(*calls[i], min(before - units[i], 0)), (*frees[i], max(units[i] - after, 0))]
-            cost += costs.relocation_per_minute * (units[i] - leg.active) * (leg.arrival_minute - leg.departure_minute)
+            cost += (
+                costs.relocation_per_minute * (units[i] - leg.locomotives) * (leg.arrival_minute - leg.departure_minute)
+            )
             if leg.leg > 1 and units[i] != before:
                 aligned = leg.railcar_work in ("both", "pickup" if units[i] > before else "setout")
                 cost += (

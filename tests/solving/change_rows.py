@@ -7,7 +7,7 @@ from scipy import sparse
 
 from locoplan._solving.mip.model import Model
 from locoplan._solving.mip.parts import Rows, rows_of
-from locoplan._solving.steady.reference import Reference
+from locoplan._solving.reference import Reference
 
 # No light arc gains more trains than this. It keeps the rows tight.
 _MORE_LIGHT_TRAINS = 8

@@ -1,24 +1,22 @@
 import numpy as np
 import pytest
 
-from locoplan._network.flow import arc_flows, flow_cost
-from locoplan._solving.native.crew import Crew
+from locoplan._network.flow import cost_flow
 from locoplan._solving.native.search.annealing import Annealing
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.core import build_core
+from locoplan._solving.native.threads import Threads
 from tests.weeks import SMALL_OPTIMUM, task_of
 
 
 @pytest.mark.parametrize("threads", [1, 3])
 def test_moves_keep_a_plan_a_plan_and_cooling_comes_near_the_optimum(example_week, threads):
     task = task_of(example_week)
-    core = build_core(task.network, np.ones(len(task.network.tail), bool), task.arcs)
+    core = build_core(task.layer, np.ones(len(task.network.tail), bool), task.arcs)
     circulation = Circulation(core)
     start = core.to_flow(circulation.solve(circulation.spread(8)))
-    assert core.cost(core.to_units(start)) == pytest.approx(
-        flow_cost(task.network, start, arc_flows(task.network, start))
-    )
-    annealing, costs = Annealing(circulation, core.to_units(start), Crew(threads), np.random.default_rng(0)), []
+    assert core.cost(core.to_units(start)) == pytest.approx(cost_flow(task.network, task.fleet, start).cost)
+    annealing, costs = Annealing(circulation, core.to_units(start), Threads(threads), np.random.default_rng(0)), []
     for temperature in np.geomspace(3000, 10, 80):
         annealing.run_round(temperature, 20_000)
         annealing.revalue()

@@ -1,16 +1,13 @@
 """The least and the greatest costs that the settings allow."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 
-from locoplan._network.flow import arc_flows, flow_cost
-from locoplan._network.min_cost_flow import whole
-from locoplan._plan.build import build_plan
-from locoplan._plan.previous import following
-from locoplan._plan.stored import StoredPlan
-from locoplan._settings import Costs
+from locoplan._network.flow import cost_flow
+from locoplan._network.min_cost_flow import whole_costs
+from locoplan._planning.build import build_plan
+from locoplan._planning.previous import starting_from
+from locoplan._settings.declarations import Costs
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.task import Incumbent
@@ -54,8 +51,7 @@ def test_the_native_engine_takes_the_smallest_costs(usual):
 def test_no_bound_exceeds_a_plan_when_one_cost_dwarfs_the_others(usual, engine, others, dear):
     week = week_costing(others, solve__engine=engine, solve__work_limit=0.05, **{f"costs__{dear}": 1e9})
     best = by_engine(task_of(week))
-    network = best.task.network
-    another = flow_cost(network, usual.flow, arc_flows(network, usual.flow))
+    another = cost_flow(best.task.network, week.fleet, usual.flow).cost
     assert best.bound.value <= min(another, best.cost) * (1 + 1e-9)
     assert best.cost <= another * (1.01 if engine == "native" else 1 + 1e-9)
 
@@ -67,25 +63,24 @@ def test_the_highest_cost_per_change_gives_the_fewest_changes_and_then_the_least
             factor, steady__cost_per_change=cost_per_change, solve__engine="native", solve__work_limit=0.1
         )
         changed = without_a_run(week)
-        return changed, following(task_of(changed), changed, previous, hold=False)
+        return changed, starting_from(before, task_of(changed), changed, hold=False)
 
     before = plan_of(week_costing(1))
-    previous = StoredPlan(Path("before"), before.tables, before.summary)
     # At the usual costs, a change that costs more than a whole plan is made only if it must be.
     _, task = following_a_cancellation(1, 2 * before.total_cost)
     exact = Incumbent(task, lambda _: None, 60)
-    highs_engine.solve(with_changes(build_model(task.network, task.arcs), task.reference), exact, proves=False)
+    highs_engine.solve(with_changes(build_model(task.layer, task.arcs), task.reference), exact, proves=False)
     fewest = task.reference.changes(task.network, exact.flow)
 
     week, task = following_a_cancellation(factor, 1e9)
     best = by_engine(task)
     assert task.reference.changes(task.network, best.flow) == fewest > 0
     assert best.cost <= 1.01 * factor * exact.cost
-    steady = build_plan(week, task.network, solution_of(best), previous).summary["steady"]
+    steady = build_plan(week, task.network, solution_of(best), before).summary["steady"]
     assert steady["cost"] == 1e9 * steady["changes"]
 
 
 @pytest.mark.parametrize("cost", [1e19, -1e19, np.inf, np.nan])
 def test_a_cost_too_large_for_a_whole_number_is_never_wrapped_round(cost):
     with pytest.raises(OverflowError):
-        whole(np.array([1.0, cost]), 1)
+        whole_costs(np.array([1.0, cost]), 1)

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import locoplan
-from locoplan._clock import DAY_NAMES
-from locoplan._example import EXAMPLE
+from locoplan._base.clock import DAY_NAMES
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.limits import limits_of
-from locoplan._plan.build import build_plan
+from locoplan._planning.build import build_plan
+from locoplan._reading.example import EXAMPLE
 from locoplan._reading.settings_file import read_settings
 from locoplan._verifying.recompute_bound import recompute_bound
 from locoplan._verifying.replay import replay
@@ -51,7 +51,7 @@ def checked_plan(week, best, optimum):
     """The verifier must find the engine's own bound in the prices: no less, no more, and not above the optimum."""
     plan = build_plan(week, best.task.network, solution_of(best))
     assert list(replay(plan.tables, plan.summary)) == []
-    recomputed = recompute_bound(plan.tables | plan._certificate, plan.summary)
+    recomputed = recompute_bound(plan.tables | plan.certificate, plan.summary)
     assert best.priced.value <= recomputed <= optimum + 1e-6
     assert recomputed == pytest.approx(best.priced.value, rel=1e-9)
     assert best.bound.value <= optimum + 1e-3
@@ -75,7 +75,7 @@ def test_the_mip_equals_the_best_choice_of_stops_that_the_rule_allows(rule):
     week = ruled_week(3, work_events__rule=rule, work_events__budget=1, work_events__max_per_terminal_day=1)
     free = task_of(ruled_week(3))
     reading = Rule(
-        {"baseline_work_events": week._baseline.table, "terminals": week.terminals}, week.settings.model_dump()
+        {"baseline_work_events": week.baseline.table, "terminals": week.terminals}, week.settings.model_dump()
     )
     legs = week.legs
     stops = {
@@ -282,4 +282,4 @@ def test_a_closed_terminal_that_leaves_no_plan_is_named():
 )
 def test_a_ban_that_strands_units_is_named(limits, words):
     with pytest.raises(locoplan.NoPlanError, match=words):
-        balancing_pairs(task_of(make_week([[("A", "B", 600, 700, 3)]], {("A", "B"): 100}, **limits)).network)
+        balancing_pairs(task_of(make_week([[("A", "B", 600, 700, 3)]], {("A", "B"): 100}, **limits)).layer)

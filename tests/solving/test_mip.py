@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import locoplan
-from locoplan._example import EXAMPLE
 from locoplan._network.flow import arc_flows
+from locoplan._reading.example import EXAMPLE
 from locoplan._solving import engines
 from locoplan._solving.mip import xpress_licence
 from locoplan._solving.mip.model import build_model, model_size
@@ -92,7 +92,7 @@ def test_the_exported_model_has_the_same_optimum(tmp_path):
 
 def test_the_size_that_the_licence_counts(example_week):
     task = task_of(example_week)
-    assert model_size(task.network, task.arcs) == sum(build_model(task.network, task.arcs).constraints()[0].shape)
+    assert model_size(task.network, task.arcs) == sum(build_model(task.layer, task.arcs).constraints()[0].shape)
 
 
 @needs_xpress

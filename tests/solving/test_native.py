@@ -4,8 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from locoplan._network.mcf_arcs import mcf_light_arcs
-from locoplan._plan.build import build_plan
+from locoplan._planning.build import build_plan
 from locoplan._solving.native import engine
 from locoplan._solving.native.search import first_plan
 from locoplan._verifying.recompute_bound import recompute_bound
@@ -35,7 +34,7 @@ def test_the_optimum_lies_between_bound_and_plan(seed):
     if seed % 4 == 0:
         plan = build_plan(week, task.network, solution_of(best))
         assert list(replay(plan.tables, plan.summary)) == []
-        recomputed = recompute_bound(plan.tables | plan._certificate, plan.summary)
+        recomputed = recompute_bound(plan.tables | plan.certificate, plan.summary)
         assert best.priced.value - 1e-9 * optimum - 1e-9 <= recomputed <= optimum * (1 + 1e-12) + 1e-9
 
 
@@ -94,7 +93,7 @@ def test_a_week_too_large_for_the_whole_circulation_does_as_well(monkeypatch):
 @pytest.mark.parametrize("seed", range(20))
 def test_on_mcf_arcs_the_plan_keeps_to_them(seed):
     week = random_week(seed, solve__light_arcs="mcf", **NATIVE)
-    task = task_of(week, mcf_light_arcs)
+    task = task_of(week)
     best = by_engine(task)
     assert (task.arcs.find(best.flow.light.tail, best.flow.light.head) >= 0).all()
     assert best.bound.value <= by_mip(task_of(week)).cost * (1 + 1e-12) + 1e-9

@@ -3,19 +3,17 @@
 import highspy
 import pytest
 
-from locoplan._network.light_arcs import exact_light_arcs
-from locoplan._network.space_time import build_network
 from locoplan._solving.mip import highs_engine, xpress_licence
 from locoplan._solving.mip.model import build_model
-from locoplan._solving.task import Incumbent, SolverFailed, make_task
+from locoplan._solving.task import Incumbent, SolverFailed
 from tests.solving.test_mip import needs_xpress
 from tests.solving.test_supervisor import solve_with
+from tests.weeks import task_of
 
 
 def start(week, seconds):
-    network = build_network(week)
-    arcs = exact_light_arcs(network)
-    return build_model(network, arcs), Incumbent(make_task(network, arcs, arcs), lambda _: None, seconds)
+    task = task_of(week)
+    return build_model(task.layer, task.arcs), Incumbent(task, lambda _: None, seconds)
 
 
 @pytest.fixture

@@ -1,13 +1,11 @@
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import locoplan
-from locoplan._plan.build import build_plan
-from locoplan._plan.previous import following
-from locoplan._plan.stored import StoredPlan
+from locoplan._planning.build import build_plan
+from locoplan._planning.previous import starting_from
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.task import Incumbent
@@ -17,22 +15,19 @@ from tests.weeks import by_engine, by_mip, plan_of, random_week, solution_of, ta
 
 def without_a_run(week):
     legs = week.legs[week.legs.train_id != "T000"].reset_index(drop=True)
-    changed = replace(week, _schedule=replace(week._schedule, table=legs))
-    changed.__dict__["_problems"] = []
-    return changed
+    return replace(week, schedule=replace(week.schedule, table=legs))
 
 
 @pytest.mark.parametrize("seed", [2, 3, 4, 5, 7, 9])
 def test_cost_plus_changes_is_near_the_optimum_and_the_bound_is_for_the_cost_alone(seed):
     week = random_week(seed, steady__cost_per_change=1500, solve__engine="highs", solve__work_limit=0.3)
     before, changed = plan_of(week), without_a_run(week)
-    previous = StoredPlan(Path("before"), before.tables, before.summary)
-    task = following(task_of(changed), changed, previous, hold=False)
+    task = starting_from(before, task_of(changed), changed, hold=False)
     best, exact = by_engine(task), Incumbent(task, lambda _: None, 60)
-    highs_engine.solve(with_changes(build_model(task.network, task.arcs), task.reference), exact, proves=False)
+    highs_engine.solve(with_changes(build_model(task.layer, task.arcs), task.reference), exact, proves=False)
     assert exact.score - 1e-6 <= best.score <= 1.01 * exact.score
     assert best.bound.value == pytest.approx(by_mip(task_of(changed)).cost, rel=1e-6)
-    plan = build_plan(changed, task.network, solution_of(best), previous)
+    plan = build_plan(changed, task.network, solution_of(best), before)
     assert plan.summary["steady"]["cost"] == 1500 * plan.summary["steady"]["changes"]
     assert plan.total_cost <= best.cost + 1e-6
 

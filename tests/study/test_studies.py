@@ -5,9 +5,8 @@ import pytest
 
 import locoplan
 from locoplan._network.flow import arc_flows, fleet_on_the_ground
-from locoplan._network.mcf_arcs import mcf_light_arcs
 from locoplan._network.parking import departure_minutes
-from locoplan._plan.build import build_plan
+from locoplan._planning.build import build_plan
 from locoplan._solving.task import Incumbent
 from locoplan._study import sharing, solving
 from locoplan._study.design import Design, cases_of, design_from_text
@@ -161,7 +160,7 @@ def test_plans_are_ranked_by_the_fleet_that_is_published():
 def test_a_plan_on_mcf_arcs_is_offered_to_the_exact_case():
     moved = 0
     for seed in range(60):
-        on_mcf = by_mip(task_of(random_week(seed), mcf_light_arcs))
+        on_mcf = by_mip(task_of(random_week(seed, solve__light_arcs="mcf")))
         exact = Incumbent(task := task_of(random_week(seed)), lambda _: None, 1)
         _, flow = sharing.cheapest(task, {"mcf": on_mcf.flow})
         assert (task.arcs.find(flow.light.tail, flow.light.head) >= 0).all()

@@ -1,11 +1,10 @@
 import shutil
-from dataclasses import replace
 
 import pytest
 
-import locoplan
-from locoplan._plan.build import build_plan
+from locoplan._planning.build import build_plan
 from locoplan._rotations.rotations import with_rotations
+from locoplan._week.loading import load_week
 from tests.verifying.publications import SCHEDULE, TRANSIT_TIMES, written
 from tests.weeks import by_engine, by_mip, solution_of, task_of, write_input
 
@@ -23,7 +22,7 @@ def tiny_input(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def tiny_week(tiny_input):
-    return locoplan.read_week(tiny_input)
+    return load_week(tiny_input)
 
 
 @pytest.fixture(scope="session")
@@ -35,14 +34,14 @@ def tiny_optimum(tiny_week):
 def dear_plan(tiny_week, tiny_optimum):
     """With good prices, but made as if locomotives were free. So a false bound can still be below its cost."""
     task = task_of(tiny_week)
-    free = task.network.with_dearer_fleet(-tiny_week.settings.costs.ownership_per_week)
-    flow = by_mip(replace(task, network=free)).flow
+    free = tiny_week.with_settings(tiny_week.settings.changed({"costs.ownership_per_week": 0}))
+    flow = by_mip(task_of(free)).flow
     best = by_engine(task)
     best.flow = None
     best.score = float("inf")
     best.offer(flow)
-    plan = with_rotations(build_plan(tiny_week, task.network, solution_of(best)))
-    assert 0.95 * tiny_optimum < plan.lower_bound <= tiny_optimum < 0.95 * plan.total_cost
+    plan = with_rotations(tiny_week, build_plan(tiny_week, task.network, solution_of(best)))
+    assert 0.95 * tiny_optimum < plan.summary["lower_bound"] <= tiny_optimum < 0.95 * plan.total_cost
     assert len(plan.tables["work_events"]) * len(plan.tables["light_moves"]) > 0
     return plan
 

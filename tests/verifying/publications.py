@@ -7,7 +7,7 @@ import duckdb
 import pandas as pd
 import pyarrow as pa
 
-from locoplan._publishing.publication import write_plan
+from locoplan._publishing.publication import Documents, write_plan
 from locoplan.pipelines.cli import main
 from tests.weeks import STOPS
 
@@ -24,7 +24,7 @@ TRANSIT_TIMES = "from_station,to_station,minutes\nA,B,100\nB,C,50\nC,D,70"
 def written(plan, folder):
     """The plan's files, with no checks and with stand-ins for the report and the workbook."""
     folder.mkdir(parents=True)
-    write_plan(plan, folder, b"-", b"-")
+    write_plan(plan, Documents(b"-", b"-"), folder)
     return folder
 
 

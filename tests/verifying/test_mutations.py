@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from locoplan._plan.build import build_plan
+from locoplan._planning.build import build_plan
 from locoplan._verifying.certificate import InvalidPrices
 from locoplan._verifying.recompute_bound import recompute_bound
 from tests.solving.test_limits import RULES, ruled_week
@@ -106,7 +106,7 @@ def test_no_changed_certificate_proves_more_than_the_optimum(seed):
     bounds = []
     for _ in range(12 if seed < 3 else 30):
         summary = copy.deepcopy(plan.summary)
-        certificate = mutated_certificate(random, plan._certificate, summary)
+        certificate = mutated_certificate(random, plan.certificate, summary)
         if random.random() < 0.3:
             certificate["node_prices"] = mutated_table(
                 random, certificate["node_prices"], 1 / plan.summary["price_scale"]
@@ -165,8 +165,8 @@ def test_prices_that_swallow_the_costs_are_refused(folder, dear_plan, capsys):
 def test_the_largest_prices_allowed_cancel_exactly(dear_plan):
     scale = dear_plan.summary["price_scale"]
     # With one state, a terminal pays its closing price and gets it back. In floating point it would lose 5 bits.
-    stocks = dear_plan._certificate["stock_prices"].query("units == 0")
-    nodes = dear_plan._certificate["node_prices"]
+    stocks = dear_plan.certificate["stock_prices"].query("units == 0")
+    nodes = dear_plan.certificate["node_prices"]
     plain = {"node_prices": nodes, "stock_prices": stocks.assign(price=0.0)}
     shifted = {
         "node_prices": with_cheaper_events(nodes, (2**49 + 1) / scale),

@@ -10,12 +10,12 @@ import pandas as pd
 import pytest
 
 import locoplan
-from locoplan._network.breaches import fleet_of
 from locoplan._network.flow import Flow, arc_flows
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import NodeKind
-from locoplan._plan.build import Proof, assemble_plan, build_plan, decided_tables
 from locoplan._plan.describe import describe_plan
+from locoplan._planning.build import Proof, assemble_plan, build_plan
+from locoplan._planning.decisions import Decisions, decided_tables
 from locoplan._rotations.rotations import with_rotations
 from locoplan._study.measures import _saving
 from locoplan._verifying.relays import relay_terminals
@@ -50,7 +50,8 @@ def proof(week):
 
 def plan_with(week, proof, last_move):
     moves = [("Ash", "Hub", 8580, 60, 1, 1), ("Birch", "Hub", 8580, 60, 1, 1), last_move]
-    return with_rotations(assemble_plan(week, np.ones(4, int), pd.DataFrame(moves, columns=MOVES), proof))
+    units = np.ones((1, 4), int)
+    return with_rotations(week, assemble_plan(week, Decisions(units, units, pd.DataFrame(moves, columns=MOVES)), proof))
 
 
 @pytest.fixture(scope="module")
@@ -144,8 +145,8 @@ def fleet_on_the_network(network, units, moves):
         before, tail = min(((leaves - network.node_minute[node]) % WEEK, -node) for node in tails)
         after, head = min(((network.node_minute[node] - leaves - minutes) % WEEK, node) for node in heads)
         arcs.append((-tail, head, minutes, (network.node_minute[-tail] + before + minutes + after) // WEEK))
-    flow = Flow(units, LightArcs(*np.array(arcs).T), np.array([move[4] for move in moves]))
-    return fleet_of(network, flow, arc_flows(network, flow))
+    flow = Flow(units, LightArcs(*np.array(arcs).T), np.array([[move[4] for move in moves]]))
+    return (arc_flows(network, flow) @ network.wraps + flow.light_units @ flow.light.wraps).sum()
 
 
 @pytest.mark.slow
@@ -155,18 +156,19 @@ def test_a_plan_is_covered_exactly_if_the_network_can_run_it_with_the_same_fleet
     week = ruled_week(seed, operations__max_units_per_train=4)
     task = task_of(week)
     best = by_mip(task)
-    minutes = week._transit_table.set_index(["from_terminal", "to_terminal"])["minutes"]
+    minutes = week.transit_table.set_index(["from_terminal", "to_terminal"])["minutes"]
     direct = build_plan(week, task.network, solution_of(best)).tables["light_moves"]
     for _ in range(10):
         moves = []
         for move in direct.itertuples():
-            hub = random.choice([name for name in week._served if name not in (move.from_terminal, move.to_terminal)])
+            hub = random.choice([name for name in week.served if name not in (move.from_terminal, move.to_terminal)])
             stops = [move.from_terminal, *[hub] * (random.random() < 0.5), move.to_terminal]
             leaves = move.departure_minute
             for origin, destination in itertools.pairwise(stops):
                 moves.append((origin, destination, leaves % WEEK, minutes[origin, destination], move.units, 1))
                 leaves += minutes[origin, destination] + random.choice([0, 0, 500, 5000])
-        tables, figures = decided_tables(week, best.flow.units, pd.DataFrame(moves, columns=MOVES))
+        decisions = Decisions(best.flow.units, week.fleet.fewest_units[None], pd.DataFrame(moves, columns=MOVES))
+        tables, figures = decided_tables(week, decisions)
         is_covered = not relay_terminals(tables, week.settings.operations.model_dump())
         assert is_covered == (fleet_on_the_network(task.network, best.flow.units, moves) == figures["fleet_size"])
         assert not is_covered or figures["cost"]["total"] >= best.cost - 1e-6

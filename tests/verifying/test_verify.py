@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.parquet
 import pytest
 
+from locoplan._plan import files
 from locoplan._plan.stored import read_if_possible
-from locoplan._verifying import files
 from locoplan.pipelines.cli import main
 from tests.verifying.publications import claim_bound, confirmed_bound, edit_summary, edit_table, verify
 

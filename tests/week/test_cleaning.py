@@ -19,7 +19,7 @@ def legs(week, columns="start_day from_terminal to_terminal departure_minute arr
 
 
 def test_the_example(example_week):
-    assert (len(example_week.legs), example_week._served) == (118, ["EUG", "HNK", "PDX", "SEA", "SPK"])
+    assert (len(example_week.legs), example_week.served) == (118, ["EUG", "HNK", "PDX", "SEA", "SPK"])
     rows = example_week.input_rows.query("file == 'schedule.csv'")
     assert list(rows.line) == list(range(2, 37))
     assert list(rows.query("reason == 'power class LOW is not planned'").line) == [4, 5, 6, 7]
@@ -99,7 +99,7 @@ def test_thousands_are_read_where_they_are_plain_and_refused_where_they_are_not(
         read(schedule=schedule("8.800", "900", "8,800"), transit_times="from_station,to_station,minutes\nA,B,1.200")
     assert [problem.value for problem in failure.value.problems] == ["8.800", "8,800", "1.200"]
     links = "from_station,to_station,minutes\nA,B,5.000\nB,A,45.000"
-    assert list(read(schedule=schedule("900"), transit_times=links)._transit_table.minutes) == [5, 45]
+    assert list(read(schedule=schedule("900"), transit_times=links)._data.transit_table.minutes) == [5, 45]
 
 
 def test_a_line_of_close_stations_does_not_chain(read):
@@ -186,14 +186,14 @@ def test_many_stations_at_one_spot_are_one_terminal(read):
 
 def test_transit_times_are_shortest_paths_over_directed_links(read):
     schedule = LEGS + "S,Mon,A,B,08:00,09:00\nT,Mon,A,B,08:00,08:50\nU,Mon,C,D,08:00,08:00"
-    assert read(schedule=schedule)._transit_minutes.tolist() == [
+    assert read(schedule=schedule)._data.transit_minutes.tolist() == [
         [0, 50, -1, -1],
         [50, 0, -1, -1],
         [-1, -1, 0, 0],
         [-1, -1, 0, 0],
     ]
     links = "from_station,to_station,minutes\nA,J,10\nJ,B,20\nB,J,25\nA,B,99"
-    assert read(schedule=schedule, transit_times=links)._transit_minutes[:2, :2].tolist() == [[0, 30], [35, 0]]
+    assert read(schedule=schedule, transit_times=links)._data.transit_minutes[:2, :2].tolist() == [[0, 30], [35, 0]]
 
 
 def test_terminals_with_no_transit_time_are_noted(read):
@@ -207,4 +207,4 @@ def test_the_baseline_is_summed_over_a_terminal(read):
         stations=LINE,
         baseline_work_events="station_id,day,events\nA,Mon,1\nB,monday,2",
     )
-    assert week._baseline.table.to_numpy().tolist() == [["A", "Mon", 3]]
+    assert week._data.baseline.table.to_numpy().tolist() == [["A", "Mon", 3]]

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pytest
 
-from locoplan._clock import DAY, WEEK
+from locoplan._base.clock import DAY, WEEK
 from tests.weeks import only_warning, times_of
 
 pytestmark = pytest.mark.slow  # Each test cleans and validates several inputs. tests/cases has quick ones.

@@ -27,4 +27,4 @@ def test_check_tells_groups_surpluses_and_each_kind_of_warning(tmp_path):
 
 
 def test_a_sound_week_has_no_warning(example_week):
-    assert example_week.warnings == []
+    assert example_week.warnings == ()

@@ -5,7 +5,7 @@ from importlib.resources import files
 import pytest
 
 import locoplan
-from locoplan._time_zones import zone_named
+from locoplan._base.time_zones import zone_named
 from tests.weeks import LEGS, STOPS, write_input
 
 ZONES = "station_id,time_zone\nM,America/Denver\nN,america/denver\nP,America/Los_Angeles\nZ,America/Phoenix\nU,"

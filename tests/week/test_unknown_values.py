@@ -78,13 +78,13 @@ def test_transit_times_in_another_unit(read, unit, times):
     links = LINKS + "A,B,{}\nB,C,{}".format(*times)
     assert f'input.transit_unit = "{unit}"' in read(schedule=THERE_AND_BACK, transit_times=links).warnings[0]
     week = read(schedule=THERE_AND_BACK, transit_times=links, settings=f'input.transit_unit = "{unit}"')
-    assert (week._transit_minutes[0].tolist(), week.warnings) == ([0, 210, 360], [])
+    assert (week._data.transit_minutes[0].tolist(), week.warnings) == ([0, 210, 360], [])
 
 
 def test_transit_times_that_say_their_unit(read):
     links = LINKS + "A,B,3:30\nB,A,03:31:00\nB,C,2h30\nC,B,151 min\nA,C,PT5H\nC,A,5.5 hours"
     week = read(schedule=THERE_AND_BACK, transit_times=links)
-    assert week._transit_minutes.tolist() == [[0, 210, 300], [211, 0, 150], [330, 151, 0]]
+    assert week._data.transit_minutes.tolist() == [[0, 210, 300], [211, 0, 150], [330, 151, 0]]
 
 
 def test_single_transit_times_that_are_not_known(read):

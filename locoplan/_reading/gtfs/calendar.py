@@ -7,7 +7,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.gtfs.defects import first_cases
 from locoplan._reading.gtfs.feed import WEEKDAYS, Feed
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 
 _SHOWN = 3
 

@@ -8,15 +8,15 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 
-from locoplan._errors import InputError, Problem
-from locoplan._listing import some
+from locoplan._base.errors import InputError, Problem
+from locoplan._base.listing import first_few
 from locoplan._reading.columns import COLUMNS, plain
 from locoplan._reading.grids import Row, damage_reported, extra_value, find_separator
 from locoplan._reading.gtfs.defects import Defects
 from locoplan._reading.gtfs.location import REQUIRED_FILES, are_a_feed, zipped_folders
 from locoplan._reading.text import decode, read_bytes
-from locoplan._settings import Input
-from locoplan._size_limits import require_size
+from locoplan._settings.declarations import Input
+from locoplan._settings.size_limits import require_size
 
 _CALENDARS = ("calendar.txt", "calendar_dates.txt")
 _READ = (*REQUIRED_FILES, *_CALENDARS, "frequencies.txt", "feed_info.txt", "transfers.txt")
@@ -142,14 +142,16 @@ class Feed:
             folders = zipped_folders(archive)
         feeds = [folder for folder, files in folders.items() if are_a_feed(files)]
         if len(feeds) > 1:
-            message = f"The zip holds several feeds: {some([f'{folder}/' for folder in feeds])}."
+            message = f"The zip holds several feeds: {first_few([f'{folder}/' for folder in feeds])}."
             raise InputError([Problem(message, "Keep one.", name)])
         names = [file for files in folders.values() for file in files]
         if not feeds and (inner := [file for file in names if file.endswith(".zip")]):
-            message = f"The zip holds no feed, but other zips: {some(inner)}."
+            message = f"The zip holds no feed, but other zips: {first_few(inner)}."
             raise InputError([Problem(message, "Unpack it, and give the zip of the rail feed.", name)])
         if ours := [file for file in names if _is_our_file(file)]:
-            self.warnings.append(f"{name}: not read from inside a zip: {some(ours)}. Put them in a folder with it.")
+            self.warnings.append(
+                f"{name}: not read from inside a zip: {first_few(ours)}. Put them in a folder with it."
+            )
         feeds = feeds or [folder for folder, files in folders.items() if files.keys() & REQUIRED_FILES]
         files = folders[feeds[0]] if feeds else {}
         return {file: (member.filename, member.file_size) for file, member in files.items()}

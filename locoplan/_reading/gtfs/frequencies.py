@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.gtfs.feed import Feed
 from locoplan._reading.gtfs.trains import read_time
 from locoplan._reading.gtfs.trips import Trips

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
+from locoplan._base.time_zones import nearest_zone, zone_named
 from locoplan._reading.gtfs.feed import Feed
-from locoplan._settings import Gtfs
-from locoplan._time_zones import nearest_zone, zone_named
+from locoplan._settings.declarations import Gtfs
 
 _FILE = "routes.txt"
 _AGENCIES = "agency.txt"

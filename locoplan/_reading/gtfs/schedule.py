@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.gtfs import frequencies, stop_times
 from locoplan._reading.gtfs.defects import first_cases
 from locoplan._reading.gtfs.feed import Feed
@@ -18,8 +18,8 @@ from locoplan._reading.gtfs.through_trains import join_through_trains
 from locoplan._reading.gtfs.trains import Train, time_text
 from locoplan._reading.gtfs.trips import Trips, choose_trips
 from locoplan._reading.raw_table import RawTable, Source, text_frame
-from locoplan._settings import Settings
-from locoplan._size_limits import require_size
+from locoplan._settings.declarations import Settings
+from locoplan._settings.size_limits import require_size
 
 _HEADERS = {
     "train_id": "trip_id",

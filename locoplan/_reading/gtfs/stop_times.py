@@ -6,14 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.gtfs.defects import first_cases
 from locoplan._reading.gtfs.feed import Feed
 from locoplan._reading.gtfs.stops import Stops
 from locoplan._reading.gtfs.trains import Call, read_time
 from locoplan._reading.gtfs.trips import Trips
-from locoplan._settings import Input
-from locoplan._size_limits import require_size
+from locoplan._settings.declarations import Input
+from locoplan._settings.size_limits import require_size
 
 FILE = "stop_times.txt"
 _COLUMNS = "trip_id stop_sequence stop_id arrival_time departure_time"

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable
 from pathlib import Path
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.gtfs.feed import Feed
 from locoplan._reading.gtfs.routes import Routes
 from locoplan._reading.raw_table import RawTable, Source, text_frame
-from locoplan._settings import Settings
+from locoplan._settings.declarations import Settings
 
 _FILE = "stops.txt"
 _OPTIONAL = "stop_name stop_lat stop_lon parent_station"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.gtfs.defects import first_cases
 from locoplan._reading.gtfs.feed import Feed
 from locoplan._reading.gtfs.stops import Stops

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.gtfs.feed import Feed
 
 DAY = 86_400

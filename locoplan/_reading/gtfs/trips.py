@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from locoplan._errors import Problem
+from locoplan._base.errors import Problem
 from locoplan._reading.gtfs.calendar import Calendar
 from locoplan._reading.gtfs.feed import Feed
 from locoplan._reading.gtfs.routes import Routes
 from locoplan._reading.gtfs.weeks import Weeks
-from locoplan._settings import Settings
+from locoplan._settings.declarations import Settings
 
 _FILE = "trips.txt"
 

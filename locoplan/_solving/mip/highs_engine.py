@@ -52,7 +52,7 @@ def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0
 
 
 def write_mps(model: Model, path: Path) -> None:
-    highs = _load(model, Objective(model.cost, model.network.constant_cost), named=True)
+    highs = _load(model, Objective(model.cost, model.layer.constant_cost), named=True)
     if highs.writeModel(os.fsencode(path)) == highspy.HighsStatus.kError:
         raise OSError(f"HiGHS could not write {path.name}")
 

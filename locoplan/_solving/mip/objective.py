@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locoplan._arrays import Floats
+from locoplan._base.arrays import Floats
 from locoplan._solving.mip.model import Model
 
 # In the solver's unit, a plan costs between these powers of two. Most weeks do so in their own unit, and keep it.
@@ -28,7 +28,7 @@ class Objective:
     def for_solver(model: Model, known_cost: float) -> "Objective":
         """`known_cost` is that of the best plan so far, or infinity."""
         cost = model.cost
-        constant = model.network.constant_cost
+        constant = model.layer.constant_cost
         if 0 < known_cost < math.inf:
             # No better plan can use a column that costs more than this. A cost that is lowered keeps a bound true.
             cost = np.minimum(cost, 2 * (known_cost - constant))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from locoplan._arrays import Floats, Ints
+from locoplan._base.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xpress
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 from locoplan._solving.mip.model import Model
 from locoplan._solving.mip.objective import Objective
 from locoplan._solving.task import Bound, Incumbent, SolverFailed

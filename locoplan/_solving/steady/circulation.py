@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from locoplan._arrays import Floats, Ints
-from locoplan._network.min_cost_flow import MinCostFlow, whole
+from locoplan._base.arrays import Floats, Ints
+from locoplan._network.min_cost_flow import MinCostFlow, whole_costs
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.core import Core
-from locoplan._solving.steady.reference import Reference
+from locoplan._solving.reference import Reference
 
 # A change is first expected to be of this many units, and then of as many as it last was.
 _TYPICAL_CHANGE = 3.0
@@ -16,12 +16,12 @@ _TYPICAL_CHANGE = 3.0
 
 def with_targets(core: Core, reference: Reference) -> Core:
     """Changes are charged on each run's first stretch, on events and on light arcs."""
-    network, target = core.network, np.full(len(core.tail), -1)
-    origins = np.flatnonzero(~network.continues & reference.known)
+    layer, target = core.layer, np.full(len(core.tail), -1)
+    origins = np.flatnonzero(~layer.continues & reference.known)
     target[core.stretch_of_leg[origins]] = reference.gain[origins]
-    picks_up = core.event_arcs < network.alighting_arcs.start
+    picks_up = core.event_arcs < layer.alighting_arcs.start
     leg = np.where(
-        picks_up, core.event_arcs - network.boarding_arcs.start, core.event_arcs - network.alighting_arcs.start + 1
+        picks_up, core.event_arcs - layer.boarding_arcs.start, core.event_arcs - layer.alighting_arcs.start + 1
     )
     target[core.events] = np.where(reference.known[leg], np.where(picks_up, 1, -1) * reference.gain[leg], 0).clip(0)
     target[core.events][~reference.known[leg]] = -1
@@ -51,7 +51,7 @@ class SteadyCirculation(Circulation):
         core, split, sign = self.core, self._split, np.where(self._backward, -1, 1)
         above = self._unit_cost + self._share + slope * (core.target <= 0)
         below = sign * (self._unit_cost + slope - self._share)[split]
-        solved = self._solver.solve(whole(np.append(above, below).clip(0), self._scale))
+        solved = self._solver.solve(whole_costs(np.append(above, below).clip(0), self._scale))
         units = solved[: len(above)].copy()
         units[split] += sign * solved[len(above) :]
         changed = (core.target >= 0) & (units != core.target)

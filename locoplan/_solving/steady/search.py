@@ -5,15 +5,15 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from locoplan._arrays import Ints
+from locoplan._base.arrays import Ints
 from locoplan._network.flow import Flow
 from locoplan._solving.native.compiled import announcing_compilation
-from locoplan._solving.native.crew import Crew
 from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.search.core import build_core, events_used
 from locoplan._solving.native.search.starting_arcs import starting_arcs
+from locoplan._solving.native.threads import Threads
+from locoplan._solving.reference import Reference
 from locoplan._solving.steady.circulation import SteadyCirculation, with_targets
-from locoplan._solving.steady.reference import Reference
 from locoplan._solving.task import Incumbent
 
 _PATIENCE = 3
@@ -32,7 +32,7 @@ def anneal(best: Incumbent, reference: Reference, others: list[Flow]) -> None:
     from locoplan._solving.native.engine import Scales
     from locoplan._solving.native.search.cooling import cool
 
-    effort, crew, random = Effort(best), Crew(best.task.threads), np.random.default_rng(best.task.options.seed)
+    effort, threads, random = Effort(best), Threads(best.task.threads), np.random.default_rng(best.task.options.seed)
     fruitless = 0
     with announcing_compilation(best.send):
         for attempt in itertools.count():
@@ -42,29 +42,29 @@ def anneal(best: Incumbent, reference: Reference, others: list[Flow]) -> None:
             # Much hotter, and changes would spread faster than the search can take them back.
             hot = max(reference.cost_per_change, scales.large) / (4, 2, 8)[attempt % 3]
             circulation = _circulation(best, reference, [best.flow, *others])
-            cool(best, circulation, best.flow, (hot, min(scales.small, hot) / 12), _ROUNDS, effort, crew, random)
+            cool(best, circulation, best.flow, (hot, min(scales.small, hot) / 12), _ROUNDS, effort, threads, random)
             fruitless = 0 if best.score < before else fruitless + 1
 
 
 def _circulation(best: Incumbent, reference: Reference, flows: Iterable[Flow]) -> SteadyCirculation:
-    task, network, flows = best.task, best.task.network, list(flows)
+    task, layer, flows = best.task, best.task.layer, list(flows)
     used = [task.arcs.find(light.tail, light.head) for light in (reference.light, *(flow.light for flow in flows))]
-    chosen = np.unique(np.concatenate([starting_arcs(network, task.arcs), _balancing_arcs(best), *used]))
-    allowed = np.logical_or.reduce([network.event_limits() > 0, *(events_used(network, flow) for flow in flows)])
-    return SteadyCirculation(with_targets(build_core(network, allowed, task.arcs.take(chosen[chosen >= 0])), reference))
+    chosen = np.unique(np.concatenate([starting_arcs(layer, task.arcs), _balancing_arcs(best), *used]))
+    allowed = np.logical_or.reduce([layer.event_limits() > 0, *(events_used(layer, flow) for flow in flows)])
+    return SteadyCirculation(with_targets(build_core(layer, allowed, task.arcs.take(chosen[chosen >= 0])), reference))
 
 
 def _balancing_arcs(best: Incumbent) -> Ints:
     """From terminals that the earlier plan now leaves with units over, to those that it leaves short."""
-    task, network, start = best.task, best.task.network, best.task.start
+    task, layer, start = best.task, best.task.layer, best.task.start
     assert start is not None
-    origin, destination = network.leg_terminals
+    origin, destination = layer.leg_terminals
     ends = np.concatenate(
-        [destination, network.node_terminal[start.light.head], origin, network.node_terminal[start.light.tail]]
+        [destination, layer.node_terminal[start.light.head], origin, layer.node_terminal[start.light.tail]]
     )
-    units = np.append(start.units, start.light_units)
+    units = np.append(start.total_units, start.total_light_units)
     surplus = np.bincount(ends, np.append(units, -units))
     arcs = np.flatnonzero(
-        (surplus[network.node_terminal[task.arcs.tail]] > 0) & (surplus[network.node_terminal[task.arcs.head]] < 0)
+        (surplus[layer.node_terminal[task.arcs.tail]] > 0) & (surplus[layer.node_terminal[task.arcs.head]] < 0)
     )
-    return arcs[np.argsort(task.arcs.minutes[arcs], kind="stable")[: network.ground_count]]
+    return arcs[np.argsort(task.arcs.minutes[arcs], kind="stable")[: layer.ground_count]]

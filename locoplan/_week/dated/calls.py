@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from locoplan._clock import WEEK
+from locoplan._base.clock import WEEK
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from locoplan._clock import DAY_NAMES
+from locoplan._base.clock import DAY_NAMES
 from locoplan._spellings.times import EPOCH, date_of
 
 _MUCH = 0.25

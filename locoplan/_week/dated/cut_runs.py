@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from itertools import pairwise
 
-from locoplan._clock import DAY, WEEK
+from locoplan._base.clock import DAY, WEEK
 from locoplan._week.dated.calls import Call, Run, Window
 from locoplan._week.dated.unnumbered import may_go_on
 

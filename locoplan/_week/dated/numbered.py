@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 
-from locoplan._clock import DAY, WEEK
+from locoplan._base.clock import DAY, WEEK
 from locoplan._week.dated.calls import Call, Run, Window
 
 Pairs = list[tuple[Run, Call]]

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from locoplan._clock import DAY
+from locoplan._base.clock import DAY
 from locoplan._week.dated.calls import Call, Run, Window
 from locoplan._week.dated.cut_runs import Cut, MendedRun, mend
 from locoplan._week.dated.numbered import numbered_runs, runs_by_count

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from locoplan._clock import DAY
+from locoplan._base.clock import DAY
 from locoplan._week.dated.calls import Call, Run
 
 _CLOCK_CHANGE = 60

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locoplan._arrays import Floats, Ints
+from locoplan._base.arrays import Floats, Ints
+from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.space_time import Network
 from locoplan._solving.native.bound.certificate import Draft
 from locoplan._solving.native.bound.pieces import FAR, WIDTH, Pass, cut_into_pieces, padded
 from locoplan._solving.native.bound.quantities import quantities_of
 from locoplan._solving.native.bound.rule_prices import RulePrices
 from locoplan._solving.native.bound.sweep import WORK_ROWS, Stocks, sweep
-from locoplan._solving.native.crew import Crew
+from locoplan._solving.native.threads import Threads
 
 _RESIZE_EVERY = 8
 _REVIEW_EVERY = 13
@@ -32,15 +32,15 @@ class Ascent:
     The result therefore depends on the number of threads, but not on their timing.
     """
 
-    def __init__(self, network: Network, arcs: LightArcs, worth: Floats, temperature: float, crew: Crew) -> None:
-        self.network, self.temperature, self._worth, self._crew = network, temperature, worth, crew
-        self.shape, self.nodes, trains, self.prices = cut_into_pieces(network, arcs, quantities_of(network), worth)
-        self._rule = RulePrices(network, self.nodes)
+    def __init__(self, layer: Layer, arcs: LightArcs, worth: Floats, temperature: float, threads: Threads) -> None:
+        self.layer, self.temperature, self._worth, self._threads = layer, temperature, worth, threads
+        self.shape, self.nodes, trains, self.prices = cut_into_pieces(layer, arcs, quantities_of(layer), worth)
+        self._rule = RulePrices(layer, self.nodes)
         self._rescale(1 / temperature)
         self._run_ends = trains.forward_to, trains.backward_to
-        self._regions = _regions(network, crew.size)
+        self._regions = _regions(layer, threads.size)
         self._owned = [
-            np.flatnonzero(np.isin(network.node_terminal[: network.ground_count], region)) for region in self._regions
+            np.flatnonzero(np.isin(layer.node_terminal[: layer.ground_count], region)) for region in self._regions
         ]
         self._owned_stops = [np.unique(self.nodes.stop[own[self.nodes.sign[own] != 0]]) for own in self._owned]
         private = ("forward", "backward", "forward_to", "backward_to")
@@ -52,7 +52,7 @@ class Ascent:
         ]
         self._direction, self.sweeps, self._review, self._negligible = 1, 0, False, 0.0
         self._least_size = np.full(
-            len(network.terminals), padded(max(self.shape.most, self.shape.most_light) + 1) + WIDTH
+            len(layer.terminals), padded(max(self.shape.most, self.shape.most_light) + 1) + WIDTH
         )
         self.stocks = self._allocate(self._least_size.copy())
         self._pass(1.0, moves_prices=False)
@@ -75,7 +75,7 @@ class Ascent:
         self._least_size[terminals] = self.stocks.size[terminals] + WIDTH
 
     def draft(self) -> Draft:
-        ground, heat = self.network.ground_count, self.temperature
+        ground, heat = self.layer.ground_count, self.temperature
         bulk = self.prices.bulk.astype(float) * heat
         event = self.prices.event.reshape(ground, -1).astype(float) * heat
         light = self.prices.light.reshape(ground, -1)[:, : self.shape.most_light].astype(float) * heat
@@ -83,14 +83,14 @@ class Ascent:
 
     def event_beliefs(self) -> Beliefs:
         """For each arc of the network; those that are no pick-up or set-out are never paid for."""
-        network, places = self.network, np.arange(self.shape.row)
-        weights = np.exp2(-self.prices.event_belief.reshape(network.ground_count, -1).astype(float).clip(0, 200))
+        layer, places = self.layer, np.arange(self.shape.row)
+        weights = np.exp2(-self.prices.event_belief.reshape(layer.ground_count, -1).astype(float).clip(0, 200))
         weights *= places < self.nodes.choices[:, None]
         weights /= weights.sum(axis=1, keepdims=True)
         used = weights[:, 1:].sum(axis=1)
-        uses, units = np.zeros(len(network.tail)), np.ones(len(network.tail))
-        set_outs, pick_ups = network.stops
-        for arcs, nodes in ((set_outs, network.head[set_outs]), (pick_ups, network.tail[pick_ups])):
+        uses, units = np.zeros(len(layer.tail)), np.ones(len(layer.tail))
+        set_outs, pick_ups = layer.stops
+        for arcs, nodes in ((set_outs, layer.head[set_outs]), (pick_ups, layer.tail[pick_ups])):
             uses[arcs], units[arcs] = (
                 used[nodes],
                 ((weights[nodes] * places).sum(axis=1) / used[nodes].clip(1e-300)).clip(1),
@@ -98,11 +98,11 @@ class Ascent:
         return Beliefs(uses, units)
 
     def light_beliefs(self, arcs: LightArcs) -> Beliefs:
-        light = self.prices.light.reshape(self.network.ground_count, -1)
+        light = self.prices.light.reshape(self.layer.ground_count, -1)
         rate = (
-            (arcs.unit_cost(self.network) + self._worth[arcs.tail] - self._worth[arcs.head]) / self.temperature
+            (self.layer.light_unit_cost(arcs) + self._worth[arcs.tail] - self._worth[arcs.head]) / self.temperature
         ).astype(np.float32)
-        fixed = (arcs.train_cost(self.network) / self.temperature).astype(np.float32)
+        fixed = (arcs.train_cost(self.layer) / self.temperature).astype(np.float32)
         uses, units = np.zeros((2, len(arcs)), np.float32)
         for size in range(1, self.shape.most_light + 1):
             price = np.ascontiguousarray(light[:, size - 1])
@@ -133,7 +133,7 @@ class Ascent:
             work = np.zeros(WORK_ROWS * span, np.float32)
             sweep(self.shape, self.nodes, trains, view, self.stocks, how, self._regions[region], work)
 
-        self._crew.each(run, len(self._regions))
+        self._threads.each(run, len(self._regions))
         for view, nodes, stops in zip(self._views, self._owned, self._owned_stops, strict=True):
             for whole, part, row, rows in (
                 (self.prices.light, view.light, self.shape.light_row, nodes),
@@ -143,7 +143,7 @@ class Ascent:
         self._direction = -self._direction
 
     def _allocate(self, size: Ints) -> Stocks:
-        start = np.append(0, np.cumsum(size * 2 * np.diff(self.network.first_node)))
+        start = np.append(0, np.cumsum(size * 2 * np.diff(self.layer.first_node)))
         return Stocks(size, np.zeros(len(size), np.int64), start, np.zeros(start[-1], np.float32))
 
     def _resize(self) -> None:
@@ -154,7 +154,7 @@ class Ascent:
         if (size == old.size).all():
             return
         self.stocks = new = self._allocate(size)
-        for terminal, first in enumerate(self.network.first_node[:-1]):
+        for terminal, first in enumerate(self.layer.first_node[:-1]):
             stock = np.arange(size[terminal])
             known = np.minimum(stock, old.size[terminal] - 1)
             for end, sign in enumerate((1, -1)):
@@ -164,10 +164,10 @@ class Ascent:
         self._pass(1.0, moves_prices=False)
 
 
-def _regions(network: Network, count: int) -> list[Ints]:
+def _regions(layer: Layer, count: int) -> list[Ints]:
     """Keep halving the terminals between their two furthest, so that few trains and short arcs join regions."""
-    minutes = np.where(network.transit >= 0, network.transit, 2 * network.transit.max(initial=0) + 1)
-    load = np.diff(network.first_node)
+    minutes = np.where(layer.transit >= 0, layer.transit, 2 * layer.transit.max(initial=0) + 1)
+    load = np.diff(layer.first_node)
 
     def split(terminals: Ints, parts: int) -> list[Ints]:
         if parts == 1 or len(terminals) < 2:

@@ -1,6 +1,6 @@
 """Move one node's event prices until its terminal and its train agree on how many units to exchange."""
 
-from locoplan._arrays import Floats
+from locoplan._base.arrays import Floats
 from locoplan._solving.native.bound.lanes import WIDTH, load, minimum, peek, store
 from locoplan._solving.native.bound.pieces import Nodes, Prices, Shape, Trains
 from locoplan._solving.native.bound.soft_min import SURE, convolve, fill_far, only_first, smallest, soft_sum

@@ -5,7 +5,7 @@ Both sides count trains as Poisson variables, so any number of one size can leav
 
 import numpy as np
 
-from locoplan._arrays import Floats
+from locoplan._base.arrays import Floats
 from locoplan._solving.native.bound.event_step import MOMENTUM
 from locoplan._solving.native.bound.lanes import (
     WIDTH,

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._arrays import Floats, Ints
+from locoplan._base.arrays import Floats, Ints
+from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.space_time import Network
 from locoplan._solving.native.bound.quantities import Quantities
 
 WIDTH = 8
@@ -94,24 +94,24 @@ def padded(count: int) -> int:
 
 
 def cut_into_pieces(
-    network: Network, arcs: LightArcs, quantities: Quantities, worth: Floats
+    layer: Layer, arcs: LightArcs, quantities: Quantities, worth: Floats
 ) -> tuple[Shape, Nodes, Trains, Prices]:
     """The prices, in cost units, split every fixed cost evenly. `worth` is given for the ground nodes."""
-    operations, ground = network.settings.operations, network.ground_count
+    operations, ground = layer.settings.operations, layer.ground_count
     most, most_light = operations.max_units_per_train, operations.max_units_per_light_train
-    needed = network.lower[network.train_arcs]
+    needed = layer.lower[layer.train_arcs]
     row = padded(max(quantities.choices.max(), most - needed.min() + 1))
     shape = Shape(most, most_light, row, padded(most_light), padded(2 * most + 1))
 
-    run = np.cumsum(~network.continues) - 1
-    leaves = np.arange(network.leg_count) + run
+    run = np.cumsum(~layer.continues) - 1
+    leaves = np.arange(layer.leg_count) + run
     stop, of_run, low_in, high_in, low_out, high_out = (
         np.zeros(size, np.int64) for size in [ground] + 5 * [int(leaves[-1]) + 2]
     )
-    stop[network.call_nodes], stop[network.free_nodes] = leaves, leaves + 1
+    stop[layer.call_nodes], stop[layer.free_nodes] = leaves, leaves + 1
     of_run[leaves] = of_run[leaves + 1] = run
     low_in[leaves + 1], high_in[leaves + 1], low_out[leaves], high_out[leaves] = needed, most, needed, most
-    firsts = leaves[~network.continues]
+    firsts = leaves[~layer.continues]
     forward, backward = np.zeros((2, len(of_run) * row), np.float32)
     trains = Trains(
         of_run, low_in, high_in, low_out, high_out, forward, backward, firsts, np.append(firsts[1:], len(of_run)) - 1
@@ -119,10 +119,10 @@ def cut_into_pieces(
 
     ends = np.append(arcs.tail, arcs.head)
     order = np.argsort(ends, kind="stable")
-    unit = (arcs.unit_cost(network) + worth[arcs.tail] - worth[arcs.head]).astype(np.float32)
-    hold = network.unit_cost[network.ground_arcs] + worth - worth[network.head[network.ground_arcs]]
+    unit = (layer.light_unit_cost(arcs) + worth[arcs.tail] - worth[arcs.head]).astype(np.float32)
+    hold = layer.unit_cost[layer.ground_arcs] + worth - worth[layer.head[layer.ground_arcs]]
     nodes = Nodes(
-        network.first_node,
+        layer.first_node,
         quantities.sign,
         quantities.low,
         quantities.choices,
@@ -130,27 +130,25 @@ def cut_into_pieces(
         hold.astype(np.float32),
         np.append(0, np.cumsum(np.bincount(ends, minlength=ground))),
         np.append(arcs.head, arcs.tail)[order],
-        np.tile(arcs.train_cost(network).astype(np.float32), 2)[order],
+        np.tile(arcs.train_cost(layer).astype(np.float32), 2)[order],
         np.tile(unit, 2)[order],
         np.zeros(ground, np.int64),
     )
-    return shape, nodes, trains, _even_prices(network, shape, nodes, len(of_run), worth)
+    return shape, nodes, trains, _even_prices(layer, shape, nodes, len(of_run), worth)
 
 
-def _even_prices(network: Network, shape: Shape, nodes: Nodes, stops: int, worth: Floats) -> Prices:
+def _even_prices(layer: Layer, shape: Shape, nodes: Nodes, stops: int, worth: Floats) -> Prices:
     # A unit pays for the ride from the run's origin when it leaves the train, less that up to where it joined.
-    ride, wait = network.unit_cost[network.train_arcs], np.zeros(network.leg_count)
-    wait[network.continues] = network.unit_cost[network.transition_arcs]
+    ride, wait = layer.unit_cost[layer.train_arcs], np.zeros(layer.leg_count)
+    wait[layer.continues] = layer.unit_cost[layer.transition_arcs]
     ridden = np.cumsum(wait + ride)
-    run = np.cumsum(~network.continues) - 1
-    ridden -= (ridden - ride - worth[network.call_nodes] - network.unit_cost[network.boarding_arcs])[
-        ~network.continues
-    ][run]
-    rate, fixed = np.zeros((2, network.ground_count))
-    rate[network.call_nodes] = network.unit_cost[network.boarding_arcs] + worth[network.call_nodes] - (ridden - ride)
-    rate[network.free_nodes] = network.unit_cost[network.alighting_arcs] - worth[network.free_nodes] + ridden
-    fixed[network.call_nodes] = network.fixed_cost[network.boarding_arcs]
-    fixed[network.free_nodes] = network.fixed_cost[network.alighting_arcs]
+    run = np.cumsum(~layer.continues) - 1
+    ridden -= (ridden - ride - worth[layer.call_nodes] - layer.unit_cost[layer.boarding_arcs])[~layer.continues][run]
+    rate, fixed = np.zeros((2, layer.ground_count))
+    rate[layer.call_nodes] = layer.unit_cost[layer.boarding_arcs] + worth[layer.call_nodes] - (ridden - ride)
+    rate[layer.free_nodes] = layer.unit_cost[layer.alighting_arcs] - worth[layer.free_nodes] + ridden
+    fixed[layer.call_nodes] = layer.fixed_cost[layer.boarding_arcs]
+    fixed[layer.free_nodes] = layer.fixed_cost[layer.alighting_arcs]
 
     units = nodes.low[:, None] + np.arange(shape.row)
     node, place = np.nonzero((np.arange(shape.row) < nodes.choices[:, None]) & (units > 0))

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._arrays import Ints
+from locoplan._base.arrays import Ints
 from locoplan._solving.native.bound.certificate import Draft, WholeCosts, by_units
 from locoplan._solving.native.bound.quantities import quantities_of
 from locoplan._solving.native.compiled import helper, kernel
-from locoplan._solving.native.crew import Crew
+from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import NEVER, Bound, Certificate
 
 _MOST_LAPS = 8
@@ -23,21 +23,21 @@ class Chain(NamedTuple):
     light: Ints
 
 
-def prove(costs: WholeCosts, draft: Draft, tolerance: float, crew: Crew) -> tuple[Bound, Ints]:
+def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -> tuple[Bound, Ints]:
     """The bound, and the terminals that lose more than `tolerance` at stocks beyond the sweeps' range."""
-    network, arcs, scale = costs.network, costs.arcs, costs.scale
-    sign, low, _ = quantities_of(network)
+    layer, arcs, scale = costs.layer, costs.arcs, costs.scale
+    sign, low, _ = quantities_of(layer)
     worth = costs.feasible_worth(np.nan_to_num(draft.worth).clip(-_DEAREST / scale, _DEAREST / scale))
     shift = (sign * (worth / scale - draft.base))[:, None]
 
     def rounded(prices: np.ndarray) -> Ints:
         return np.asarray(np.rint(np.nan_to_num(prices * scale).clip(-_DEAREST, _DEAREST)), np.int64)
 
-    event = by_units(network, rounded(draft.event - shift * (low[:, None] + np.arange(draft.event.shape[1]))))
+    event = by_units(layer, rounded(draft.event - shift * (low[:, None] + np.arange(draft.event.shape[1]))))
     light = rounded(draft.light + shift * np.arange(1, draft.light.shape[1] + 1)).clip(0)
     light[np.bincount(np.append(arcs.tail, arcs.head), minlength=len(light)) == 0] = NEVER
     fit_to_arcs(arcs.tail, arcs.head, costs.light_fixed, costs.light_unit + worth[arcs.tail] - worth[arcs.head], light)
-    hold = costs.unit[network.ground_arcs] + worth - worth[network.head[network.ground_arcs]]
+    hold = costs.unit[layer.ground_arcs] + worth - worth[layer.head[layer.ground_arcs]]
     chain, slack = Chain(sign, hold, event, light), int(tolerance * scale)
 
     def solve(part: int) -> list[tuple[int, int, Ints, bool]]:
@@ -45,13 +45,15 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, crew: Crew) -> tupl
             (
                 terminal,
                 *_terminal_minimum(
-                    chain, network.first_node[terminal : terminal + 2], int(draft.stock_range[terminal]), slack
+                    chain, layer.first_node[terminal : terminal + 2], int(draft.stock_range[terminal]), slack
                 ),
             )
-            for terminal in range(part, len(network.terminals), crew.size)
+            for terminal in range(part, len(layer.terminals), threads.size)
         ]
 
-    _, minima, closing, cramped = zip(*sorted(row for part in crew.each(solve, crew.size) for row in part), strict=True)
+    _, minima, closing, cramped = zip(
+        *sorted(row for part in threads.each(solve, threads.size) for row in part), strict=True
+    )
     return costs.bound(
         Certificate(scale, worth, event, light, list(closing), rounded(draft.permit).clip(0), costs.fleet_price),
         sum(minima),

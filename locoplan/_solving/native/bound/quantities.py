@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._arrays import Ints
-from locoplan._network.space_time import Network
+from locoplan._base.arrays import Ints
+from locoplan._network.layer import Layer
 
 
 class Quantities(NamedTuple):
@@ -16,11 +16,11 @@ class Quantities(NamedTuple):
     choices: Ints
 
 
-def quantities_of(network: Network) -> Quantities:
-    needed, upper = network.lower[network.train_arcs], network.event_limits()
-    sign, low, high = np.zeros((3, network.ground_count), np.int64)
-    sign[network.call_nodes], sign[network.free_nodes] = -1, 1
-    low[network.call_nodes] = np.where(network.continues, 0, needed)
-    low[network.free_nodes] = np.where(np.roll(network.continues, -1), 0, needed)
-    high[network.call_nodes], high[network.free_nodes] = upper[network.boarding_arcs], upper[network.alighting_arcs]
+def quantities_of(layer: Layer) -> Quantities:
+    needed, upper = layer.lower[layer.train_arcs], layer.event_limits()
+    sign, low, high = np.zeros((3, layer.ground_count), np.int64)
+    sign[layer.call_nodes], sign[layer.free_nodes] = -1, 1
+    low[layer.call_nodes] = np.where(layer.continues, 0, needed)
+    low[layer.free_nodes] = np.where(np.roll(layer.continues, -1), 0, needed)
+    high[layer.call_nodes], high[layer.free_nodes] = upper[layer.boarding_arcs], upper[layer.alighting_arcs]
     return Quantities(sign, low, high - low + 1)

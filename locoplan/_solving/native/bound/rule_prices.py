@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from locoplan._arrays import Floats, Ints
-from locoplan._network.space_time import Network
+from locoplan._base.arrays import Floats, Ints
+from locoplan._network.layer import Layer
 from locoplan._solving.native.bound.pieces import Nodes, Prices, Shape
 from locoplan._solving.native.bound.soft_min import SURE
 from locoplan._solving.native.compiled import helper, kernel
@@ -31,10 +31,10 @@ class Permits(NamedTuple):
 
 
 class RulePrices:
-    def __init__(self, network: Network, nodes: Nodes) -> None:
-        limits, (set_outs, pick_ups) = network.limits, network.stops
-        node = np.append(network.head[set_outs], network.tail[pick_ups])
-        place = network.terminal_day[np.append(set_outs, pick_ups)]
+    def __init__(self, layer: Layer, nodes: Nodes) -> None:
+        limits, (set_outs, pick_ups) = layer.limits, layer.stops
+        node = np.append(layer.head[set_outs], layer.tail[pick_ups])
+        place = layer.terminal_day[np.append(set_outs, pick_ups)]
         possible = nodes.choices[node] > 1
         rationed = (np.bincount(place[possible], minlength=len(limits.site)) > limits.event_cap) | (limits.site >= 0)
         order = np.flatnonzero(possible & rationed[place])
@@ -45,7 +45,7 @@ class RulePrices:
         self.permits = Permits._make([node[order], first, cap, limits.site[places], *zeros])
         self._sites, self._budget = np.unique(self.permits.site[self.permits.site >= 0]), limits.budget
         self._table = np.zeros((counts.max(initial=0) + 2, cap.max(initial=0) + 1))
-        self._ground_count = network.ground_count
+        self._ground_count = layer.ground_count
 
     def move(self, shape: Shape, nodes: Nodes, prices: Prices) -> None:
         tally_sales(self.permits, self._table)

@@ -4,7 +4,7 @@ Values are in bits, that is cost over temperature, and the soft minimum of x and
 An operand is an array and an offset. Runs are read and written in whole lanes, so arrays have slack at their ends.
 """
 
-from locoplan._arrays import Floats
+from locoplan._base.arrays import Floats
 from locoplan._solving.native.bound.lanes import (
     WIDTH,
     Lanes,

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from locoplan._arrays import Floats, Ints
+from locoplan._base.arrays import Floats, Ints
 from locoplan._solving.native.bound.event_step import move_event_prices
 from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, minimum, peek, ramp, splat, store
 from locoplan._solving.native.bound.light_step import MOST_TRAINS, centre_bulk, light_choices, move_light_prices

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from locoplan._arrays import Floats, Ints
-from locoplan._solving.native.crew import Crew
+from locoplan._base.arrays import Floats, Ints
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.closing import arcs_to_close
 from locoplan._solving.native.search.moves import Journal, make_moves, repeat_moves
 from locoplan._solving.native.search.shortest_cycle import ENTRY, LABEL, STEP, Graph, Search
 from locoplan._solving.native.search.tally import FLEET_TO_SPARE, SITES_TO_SPARE, new_tally, recount
+from locoplan._solving.native.threads import Threads
 
 _INT32 = 2**30
 
@@ -19,8 +19,8 @@ class Annealing:
     Rounds are short, so few moves clash, and the result does not depend on the threads' timing.
     """
 
-    def __init__(self, circulation: Circulation, units: Ints, crew: Crew, random: np.random.Generator) -> None:
-        self._circulation, self._crew, core = circulation, crew, circulation.core
+    def __init__(self, circulation: Circulation, units: Ints, threads: Threads, random: np.random.Generator) -> None:
+        self._circulation, self._threads, core = circulation, threads, circulation.core
         owner = np.append(core.tail, core.head)
         order = np.argsort(owner, kind="stable")
         self._place = place = np.argsort(order)
@@ -29,7 +29,7 @@ class Annealing:
         steps["to"][place], steps["twin"][place] = np.append(core.head, core.tail), np.append(backward, self._forward)
         steps["sign"][place] = np.repeat([1, -1], len(units))
         both = {
-            "place": np.where(core.network.limits.rations_events, core.terminal_day, -1),
+            "place": np.where(core.layer.limits.rations_events, core.terminal_day, -1),
             "lower": core.lower,
             "per_train": core.per_train.clip(0, _INT32),
             "fixed": core.fixed_cost,
@@ -41,7 +41,7 @@ class Annealing:
             steps[name][place] = np.tile(values, 2)
         first = np.searchsorted(owner[order], np.arange(core.node_count + 1)).astype(np.uint32)
         movable = (np.arange(len(units)) >= core.events.start) | (core.target >= 0)
-        self._seeds = np.array_split(random.permutation(backward[movable]), crew.size)
+        self._seeds = np.array_split(random.permutation(backward[movable]), threads.size)
         self._seeds = [seeds for seeds in self._seeds if len(seeds)]
         self._graphs = [
             Graph(first, steps.copy(), new_tally(core, order % len(units), self._forward))
@@ -95,7 +95,7 @@ class Annealing:
             core.cost(solved) < core.cost(units)
             and not arcs_to_close(core, solved, share).any()
             and not core.overflow(solved).any()
-            and core.wraps @ solved <= core.network.limits.max_fleet
+            and core.wraps @ solved <= core.layer.limits.max_fleet
         ):
             self._load(solved)
         worth = self._circulation.worth()
@@ -128,5 +128,5 @@ class Annealing:
                 work,
             )
 
-        for journal, moves in zip(self._journals[1:], self._crew.each(run, len(self._seeds))[1:], strict=True):
+        for journal, moves in zip(self._journals[1:], self._threads.each(run, len(self._seeds))[1:], strict=True):
             repeat_moves(shared, journal, moves)

@@ -4,9 +4,9 @@ import contextlib
 
 import numpy as np
 
-from locoplan._arrays import Floats, Ints
+from locoplan._base.arrays import Floats, Ints
 from locoplan._network.flow import Flow
-from locoplan._network.min_cost_flow import MinCostFlow, Unbalanced, cost_scale, whole
+from locoplan._network.min_cost_flow import MinCostFlow, Unbalanced, cost_scale, whole_costs
 from locoplan._solving.native.search.closing import arcs_to_close
 from locoplan._solving.native.search.core import Core
 from locoplan._solving.task import Incumbent
@@ -16,7 +16,7 @@ _MOST_ROUNDS = 150
 
 class Circulation:
     def __init__(self, core: Core) -> None:
-        self.core, self._scale = core, cost_scale(core.network)
+        self.core, self._scale = core, cost_scale(core.layer)
         # The solver takes no negative cost. Shifting a stop's worth removes its pick-up's, and changes no optimum.
         self._offset = np.zeros(core.node_count)
         np.minimum.at(self._offset, core.head, core.unit_cost)
@@ -25,7 +25,7 @@ class Circulation:
 
     def solve(self, slope: Floats) -> Ints:
         """`slope` is what each unit pays towards the arc's fixed cost."""
-        return self._solver.solve(whole((self._unit_cost + slope).clip(0), self._scale))
+        return self._solver.solve(whole_costs((self._unit_cost + slope).clip(0), self._scale))
 
     def worth(self) -> Floats:
         """Of a unit at each node, in the last solution."""

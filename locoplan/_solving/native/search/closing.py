@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from locoplan._arrays import Bools, Floats, Ints
+from locoplan._base.arrays import Bools, Floats, Ints
 from locoplan._solving.native.search.core import Core
 
 
@@ -13,13 +13,13 @@ def arcs_to_close(core: Core, units: Ints, merit: Floats) -> Bools:
     rivals = np.flatnonzero(core.rival > np.arange(len(units)))
     rivals = rivals[(units[rivals] > 0) & (units[core.rival[rivals]] > 0)]
     close[np.where(units[rivals] < units[core.rival[rivals]], rivals, core.rival[rivals])] = True
-    if core.network.limits.rations_events:
+    if core.layer.limits.rations_events:
         close[core.events] |= _surplus_events(core, units[core.events] > 0, merit[core.events])
     return close
 
 
 def _surplus_events(core: Core, used: Bools, merit: Floats) -> Bools:
-    limits, place = core.network.limits, core.terminal_day[core.events]
+    limits, place = core.layer.limits, core.terminal_day[core.events]
     counts = np.bincount(place[used], minlength=len(limits.site))
     order = np.lexsort((-merit, ~used, place))
     rank = np.empty(len(place), np.int64)

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from locoplan._arrays import Bools, Floats, Ints
+from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._network.flow import Flow, arc_flows
+from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.limits import UNLIMITED
 from locoplan._network.parking import ground_limits, waiting_matrix
-from locoplan._network.space_time import Network
 
 
 @dataclass(frozen=True)
@@ -23,7 +22,7 @@ class Core:
     each `per_train` units or part of that.
     """
 
-    network: Network
+    layer: Layer
     light_arcs: LightArcs
     stretch_of_leg: Ints
     ground_nodes: Ints
@@ -59,7 +58,7 @@ class Core:
         return np.asarray((units + self.waiting @ units - self.upper).clip(0))
 
     def cost(self, units: Ints) -> float:
-        own = float((self.unit_cost * units + self.fixed_cost * self.trains(units)).sum()) + self.network.constant_cost
+        own = float((self.unit_cost * units + self.fixed_cost * self.trains(units)).sum()) + self.layer.constant_cost
         return own + self.cost_per_change * np.count_nonzero((self.target >= 0) & (units != self.target))
 
     def to_flow(self, units: Ints) -> Flow:
@@ -67,55 +66,56 @@ class Core:
 
     def to_units(self, flow: Flow) -> Ints:
         """The flow must be a plan that uses only the core's events and light arcs."""
-        on_network, units = arc_flows(self.network, flow), np.zeros(len(self.tail), np.int64)
+        on_network, units = arc_flows(self.layer, flow), np.zeros(len(self.tail), np.int64)
         assert on_network is not None
-        units[self.stretch_of_leg] = flow.units
+        on_network = on_network.sum(axis=0)
+        units[self.stretch_of_leg] = flow.total_units
         ground = slice(self.events.start - len(self.ground_nodes), self.events.start)
-        units[ground] = on_network[self.network.ground_arcs][self.ground_nodes]
+        units[ground] = on_network[self.layer.ground_arcs][self.ground_nodes]
         units[self.events] = on_network[self.event_arcs]
-        units[self.light.start + self.light_arcs.find(flow.light.tail, flow.light.head)] = flow.light_units
+        units[self.light.start + self.light_arcs.find(flow.light.tail, flow.light.head)] = flow.total_light_units
         return units
 
 
-def events_used(network: Network, flow: Flow) -> Bools:
+def events_used(layer: Layer, flow: Flow) -> Bools:
     """Among the network's arcs, the pick-ups and set-outs that the flow's consists imply."""
-    used, (set_outs, pick_ups) = np.zeros(len(network.tail), bool), network.stops
-    gain = np.diff(flow.units)[network.continues[1:]]
+    used, (set_outs, pick_ups) = np.zeros(len(layer.tail), bool), layer.stops
+    gain = np.diff(flow.total_units)[layer.continues[1:]]
     used[set_outs], used[pick_ups] = gain < 0, gain > 0
     return used
 
 
-def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
+def build_core(layer: Layer, events: Bools, arcs: LightArcs) -> Core:
     """`events` marks, among the network's arcs, the pick-ups and set-outs to keep."""
-    operations, waits = network.settings.operations, waiting_matrix(network, arcs).tocoo()
-    boarding, alighting, continues = network.boarding_arcs, network.alighting_arcs, network.continues
+    operations, waits = layer.settings.operations, waiting_matrix(layer, arcs).tocoo()
+    boarding, alighting, continues = layer.boarding_arcs, layer.alighting_arcs, layer.continues
     picks_up, sets_out = events[boarding] & continues, np.roll(events[alighting], 1) & continues
     begins = ~continues | picks_up | sets_out
     first = np.flatnonzero(begins)
-    last = np.append(first[1:], network.leg_count) - 1
+    last = np.append(first[1:], layer.leg_count) - 1
     from_stop = continues[first]
     to_stop = np.roll(from_stop, -1)
-    called, freed = network.call_nodes, network.free_nodes
+    called, freed = layer.call_nodes, layer.free_nodes
     pick_ups, set_outs = np.flatnonzero(picks_up), np.flatnonzero(sets_out)
 
-    capped = np.flatnonzero(network.limits.parking[network.node_terminal[: network.ground_count]] < UNLIMITED)
+    capped = np.flatnonzero(layer.limits.parking[layer.node_terminal[: layer.ground_count]] < UNLIMITED)
     train_ends = np.append(called[first[~from_stop]], freed[last[~to_stop]])
     ground = np.unique(
         np.concatenate([train_ends, called[pick_ups], freed[set_outs - 1], arcs.tail, arcs.head, capped])
     )
-    number = np.full(network.ground_count, -1)
+    number = np.full(layer.ground_count, -1)
     number[ground] = np.arange(len(ground))
     stop = len(ground) + np.cumsum(begins & continues) - 1
-    terminal = network.node_terminal[ground]
+    terminal = layer.node_terminal[ground]
     closes_week = np.append(terminal[1:] != terminal[:-1], True)
-    following = np.arange(1, len(ground) + 1)
-    following[closes_week] = np.flatnonzero(np.roll(closes_week, 1))
+    next_node = np.arange(1, len(ground) + 1)
+    next_node[closes_week] = np.flatnonzero(np.roll(closes_week, 1))
 
     def along_core(per_arc: Any, per_week: float, per_light_arc: Any) -> Any:
         """Whatever adds up along the network's arcs, for the core's."""
-        wait = np.zeros(network.leg_count, per_arc.dtype)
-        wait[continues] = per_arc[network.transition_arcs]
-        stretch = np.add.reduceat(per_arc[network.train_arcs] + wait, first)
+        wait = np.zeros(layer.leg_count, per_arc.dtype)
+        wait[continues] = per_arc[layer.transition_arcs]
+        stretch = np.add.reduceat(per_arc[layer.train_arcs] + wait, first)
         stretch += ~from_stop * per_arc[boarding][first] + ~to_stop * per_arc[alighting][last]
         events = per_arc[boarding][pick_ups] - wait[pick_ups], per_arc[alighting][set_outs - 1]
         return np.concatenate([stretch, closes_week * per_week, *events, per_light_arc])
@@ -127,7 +127,7 @@ def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
     ups, outs = ups + sum(counts[:2]), outs + sum(counts[:2]) + len(pick_ups)
     rival[ups], rival[outs] = outs, ups
     return Core(
-        network=network,
+        layer=layer,
         light_arcs=arcs,
         stretch_of_leg=np.cumsum(begins) - 1,
         ground_nodes=ground,
@@ -145,34 +145,30 @@ def build_core(network: Network, events: Bools, arcs: LightArcs) -> Core:
         head=np.concatenate(
             [
                 np.where(to_stop, np.roll(stop[first], -1), number[freed[last]]),
-                following,
+                next_node,
                 stop[pick_ups],
                 number[freed[set_outs - 1]],
                 number[arcs.head],
             ]
         ),
-        lower=np.append(
-            np.maximum.reduceat(network.lower[network.train_arcs], first), np.zeros(sum(counts[1:]), np.int64)
-        ),
+        lower=np.append(np.maximum.reduceat(layer.lower[layer.train_arcs], first), np.zeros(sum(counts[1:]), np.int64)),
         upper=np.concatenate(
             [
-                network.upper[first],
-                ground_limits(network)[ground],
-                network.event_limits()[event_arcs],
+                layer.upper[first],
+                ground_limits(layer)[ground],
+                layer.event_limits()[event_arcs],
                 np.full(len(arcs), UNLIMITED),
             ]
         ),
-        unit_cost=along_core(network.unit_cost, network.settings.costs.ownership_per_week, arcs.unit_cost(network)),
-        wraps=along_core(network.wraps, 1, arcs.wraps),
+        unit_cost=along_core(layer.unit_cost, layer.settings.costs.ownership_per_week, layer.light_unit_cost(arcs)),
+        wraps=along_core(layer.wraps, 1, arcs.wraps),
         terminal_day=np.concatenate(
-            [np.full(sum(counts[:2]), -1), network.terminal_day[event_arcs], np.full(len(arcs), -1)]
+            [np.full(sum(counts[:2]), -1), layer.terminal_day[event_arcs], np.full(len(arcs), -1)]
         ),
         waiting=sparse.csc_array(
             (waits.data, (counts[0] + number[waits.row], sum(counts[:3]) + waits.col)), shape=(len(rival), len(rival))
         ),
-        fixed_cost=np.concatenate(
-            [np.zeros(sum(counts[:2])), network.fixed_cost[event_arcs], arcs.train_cost(network)]
-        ),
+        fixed_cost=np.concatenate([np.zeros(sum(counts[:2])), layer.fixed_cost[event_arcs], arcs.train_cost(layer)]),
         per_train=np.repeat([UNLIMITED, UNLIMITED, UNLIMITED, operations.max_units_per_light_train], counts),
         rival=rival,
         target=np.full(len(rival), -1),

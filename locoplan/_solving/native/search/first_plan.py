@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._arrays import Floats, Ints
-from locoplan._bound_wording import COVERED
-from locoplan._clock import WEEK
-from locoplan._errors import NoPlanError
+from locoplan._base.arrays import UNLIMITED, Floats, Ints
+from locoplan._base.bound_wording import COVERED
+from locoplan._base.clock import WEEK
+from locoplan._base.errors import NoPlanError
 from locoplan._network.balance import terminal_worth
-from locoplan._network.limits import UNLIMITED
+from locoplan._network.layer import Layer
 from locoplan._network.min_cost_flow import Unbalanced
-from locoplan._network.space_time import Network
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.core import build_core, events_used
@@ -33,14 +32,14 @@ class Estimate(NamedTuple):
 
 
 def find_first_plan(best: Incumbent) -> Estimate:
-    task, network = best.task, best.task.network
-    chosen, worth = starting_arcs(network, task.arcs), flat_worth(network)
+    task, layer = best.task, best.task.layer
+    chosen, worth = starting_arcs(layer, task.arcs), flat_worth(layer)
     if task.start:
         best.offer(task.start)
     _plan_with_few_events(best, chosen)
-    best.prove(linear_bound(WholeCosts.of(network, task.exact_arcs), worth))
-    fleet_limited = network.limits.max_fleet < UNLIMITED
-    if best.finished or (network.leg_count > _WHOLE_CIRCULATION_LEGS and not fleet_limited):
+    best.prove(linear_bound(WholeCosts.of(layer, task.exact_arcs), worth))
+    fleet_limited = layer.limits.max_fleet < UNLIMITED
+    if best.finished or (layer.leg_count > _WHOLE_CIRCULATION_LEGS and not fleet_limited):
         return Estimate(worth, 0.0)
     try:
         worth, found = _plan_on_whole_network(best, chosen, 0.0)
@@ -48,25 +47,25 @@ def find_first_plan(best: Incumbent) -> Estimate:
         found = fleet_limited = False
     if best.flow is None and best.closest is None:
         # A flow that ignores the limits at least shows which of them are in the way.
-        core = build_core(network.without_limits(), np.ones(len(network.tail), bool), task.arcs.take(chosen))
+        core = build_core(layer.without_limits(), np.ones(len(layer.tail), bool), task.arcs.take(chosen))
         Circulation(core).scale_slopes(core.fixed_cost, best, rounds=1)
     return _price_the_fleet(best, chosen, worth) if fleet_limited and not found else Estimate(worth, 0.0)
 
 
-def flat_worth(network: Network) -> Floats:
+def flat_worth(layer: Layer) -> Floats:
     """Each terminal's worth over the whole week, less the ownership of the part of the week that has passed."""
-    ground, per_minute = slice(network.ground_count), network.settings.costs.ownership_per_week / WEEK
-    return terminal_worth(network)[network.node_terminal[ground]] - per_minute * network.node_minute[ground]
+    ground, per_minute = slice(layer.ground_count), layer.settings.costs.ownership_per_week / WEEK
+    return terminal_worth(layer)[layer.node_terminal[ground]] - per_minute * layer.node_minute[ground]
 
 
 def _plan_with_few_events(best: Incumbent, chosen: Ints) -> None:
     """With only an earlier plan's events, or none. What that plan paid for is free, so what still fits is kept."""
-    task, network, start = best.task, best.task.network, best.task.start
-    events = events_used(network, start) if start else np.zeros(len(network.tail), bool)
+    task, layer, start = best.task, best.task.layer, best.task.start
+    events = events_used(layer, start) if start else np.zeros(len(layer.tail), bool)
     kept = task.arcs.find(start.light.tail, start.light.head) if start else chosen[:0]
     chosen = np.union1d(chosen, kept[kept >= 0])
-    for allowed in (events, network.event_limits() > 0):
-        circulation = Circulation(core := build_core(network, allowed, task.arcs.take(chosen)))
+    for allowed in (events, layer.event_limits() > 0):
+        circulation = Circulation(core := build_core(layer, allowed, task.arcs.take(chosen)))
         slope = circulation.spread(TYPICAL_UNITS)
         slope[core.events] *= ~events[core.event_arcs]
         slope[core.light] *= ~np.isin(chosen, kept)
@@ -75,27 +74,27 @@ def _plan_with_few_events(best: Incumbent, chosen: Ints) -> None:
 
 
 def _plan_on_whole_network(best: Incumbent, chosen: Ints, fleet_price: float) -> tuple[Floats, bool]:
-    task, network = best.task, best.task.network.with_dearer_fleet(fleet_price)
-    circulation, worth = _price_in(network.without_parking(), best)
-    best.prove(linear_bound(WholeCosts.of(network, task.exact_arcs, fleet_price), worth))
+    task, layer = best.task, best.task.layer.with_dearer_fleet(fleet_price)
+    circulation, worth = _price_in(layer.without_parking(), best)
+    best.prove(linear_bound(WholeCosts.of(layer, task.exact_arcs, fleet_price), worth))
     if not task.arcs_are_exact:
         priced = task.arcs.find(circulation.core.light_arcs.tail, circulation.core.light_arcs.head)
         chosen = np.arange(len(task.arcs)) if task.options.light_arcs == "mcf" else np.union1d(chosen, priced)
-        circulation = Circulation(build_core(network, network.event_limits() > 0, task.arcs.take(chosen)))
+        circulation = Circulation(build_core(layer, layer.event_limits() > 0, task.arcs.take(chosen)))
     return worth, circulation.scale_slopes(circulation.spread(TYPICAL_UNITS), best) is not None
 
 
 def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
     """Search for the least surcharge under which slope scaling keeps to the limit."""
-    task, network = best.task, best.task.network
-    counting = network.counting_only_the_fleet()
+    task, layer = best.task, best.task.layer
+    counting = layer.counting_only_the_fleet()
     least = linear_bound(WholeCosts.of(counting, task.exact_arcs), _price_in(counting.without_parking(), best)[1])
-    if (needed := math.ceil(least.value)) > network.limits.max_fleet:
+    if (needed := math.ceil(least.value)) > layer.limits.max_fleet:
         raise NoPlanError(
             f"No plan exists {COVERED}. The schedule takes at least {needed:,} locomotives, where limits.max_fleet "
-            f"allows {network.limits.max_fleet:,}: {needed - network.limits.max_fleet:,} over."
+            f"allows {layer.limits.max_fleet:,}: {needed - layer.limits.max_fleet:,} over."
         )
-    costs = network.settings.costs
+    costs = layer.settings.costs
     price = max(costs.ownership_per_week, costs.event_standalone, 300 * costs.light_train_per_minute, 1.0) / 2
     low, estimate = 0.0, None
     for _ in range(7):
@@ -107,17 +106,17 @@ def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
     return estimate or Estimate(worth, low)
 
 
-def _price_in(network: Network, best: Incumbent) -> tuple[Circulation, Floats]:
+def _price_in(layer: Layer, best: Incumbent) -> tuple[Circulation, Floats]:
     """Solve the linear relaxation, adding the exact light arcs that the worths favour until none is left."""
-    arcs, worth = best.task.exact_arcs, np.zeros(network.ground_count)
-    chosen = starting_arcs(network, arcs)
-    cost = arcs.unit_cost(network) + arcs.train_cost(network) / network.settings.operations.max_units_per_light_train
+    arcs, worth = best.task.exact_arcs, np.zeros(layer.ground_count)
+    chosen = starting_arcs(layer, arcs)
+    cost = layer.light_unit_cost(arcs) + arcs.train_cost(layer) / layer.settings.operations.max_units_per_light_train
     for _ in range(_PRICING_ROUNDS):
-        circulation = Circulation(build_core(network, np.ones(len(network.tail), bool), arcs.take(chosen)))
+        circulation = Circulation(build_core(layer, np.ones(len(layer.tail), bool), arcs.take(chosen)))
         circulation.solve(circulation.spread(np.inf))
         nodes = circulation.core.ground_nodes
         worth[nodes] = circulation.worth()[: len(nodes)]
-        worth[network.first_node[:-1]] = worth[network.first_node[:-1] + 1]
+        worth[layer.first_node[:-1]] = worth[layer.first_node[:-1] + 1]
         reduced = cost + worth[arcs.tail] - worth[arcs.head]
         reduced[chosen] = np.inf
         if best.finished or not (reduced < -1e-6 * cost).any():
@@ -126,5 +125,5 @@ def _price_in(network: Network, best: Incumbent) -> tuple[Circulation, Floats]:
         promising = np.flatnonzero(reduced < cost / 8)
         promising = promising[np.argsort(reduced[promising], kind="stable")]
         firsts = [promising[np.unique(end[promising], return_index=True)[1]] for end in (arcs.tail, arcs.head)]
-        chosen = np.unique(np.concatenate([chosen, *firsts, promising[: network.ground_count // 2]]))
+        chosen = np.unique(np.concatenate([chosen, *firsts, promising[: layer.ground_count // 2]]))
     return circulation, worth

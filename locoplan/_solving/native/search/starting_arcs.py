@@ -3,36 +3,35 @@
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from locoplan._arrays import Ints
-from locoplan._clock import WEEK
+from locoplan._base.arrays import UNLIMITED, Ints
+from locoplan._base.clock import WEEK
 from locoplan._network.balance import balancing_pairs
+from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.limits import UNLIMITED
-from locoplan._network.space_time import Network
 
 _WINDOW_MINUTES = 480
 _PARKING_NEIGHBOURS = 8
 
 
-def starting_arcs(network: Network, arcs: LightArcs) -> Ints:
+def starting_arcs(layer: Layer, arcs: LightArcs) -> Ints:
     """A few a day between near neighbours, along a spanning tree, and where no plan exists without them.
 
     Where parking is capped, units may have to leave or come at any moment, so all arcs between such pairs are kept.
     """
-    pairs = np.zeros(network.transit.shape, bool)
-    origin, destination = network.node_terminal[arcs.tail], network.node_terminal[arcs.head]
+    pairs = np.zeros(layer.transit.shape, bool)
+    origin, destination = layer.node_terminal[arcs.tail], layer.node_terminal[arcs.head]
     pairs[origin, destination] = True
-    tree = minimum_spanning_tree(np.where(pairs & pairs.T, network.transit + 1, 0)).toarray() > 0
-    wanted = tree | tree.T | balancing_pairs(network, allowed=pairs)
-    order = np.argsort(np.where(pairs, network.transit, np.inf), axis=1, kind="stable")
+    tree = minimum_spanning_tree(np.where(pairs & pairs.T, layer.transit + 1, 0)).toarray() > 0
+    wanted = tree | tree.T | balancing_pairs(layer, allowed=pairs)
+    order = np.argsort(np.where(pairs, layer.transit, np.inf), axis=1, kind="stable")
     np.put_along_axis(wanted, order[:, :3], True, axis=1)
-    capped = network.limits.parking < UNLIMITED
+    capped = layer.limits.parking < UNLIMITED
     wider = np.zeros_like(wanted)
     np.put_along_axis(wider, order[:, :_PARKING_NEIGHBOURS], True, axis=1)
     wanted |= wider & capped[:, None]
     wanted |= wanted.T & capped
     chosen = np.flatnonzero(wanted[origin, destination])
-    window = (origin[chosen] * len(pairs) + destination[chosen]) * WEEK + network.node_minute[
+    window = (origin[chosen] * len(pairs) + destination[chosen]) * WEEK + layer.node_minute[
         arcs.tail[chosen]
     ] // _WINDOW_MINUTES
     return np.union1d(

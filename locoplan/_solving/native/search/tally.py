@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from locoplan._arrays import Ints
+from locoplan._base.arrays import Ints
 from locoplan._solving.native.compiled import helper, inline
 from locoplan._solving.native.search.core import Core
 
@@ -31,7 +31,7 @@ class Tally(NamedTuple):
 
 
 def new_tally(core: Core, arc_of_step: Ints, forward_step: Ints) -> Tally:
-    site, waiting = core.network.limits.site, core.waiting[:, arc_of_step]
+    site, waiting = core.layer.limits.site, core.waiting[:, arc_of_step]
     counts = np.zeros(2 + 2 * len(site), np.int64)
     views = np.split(counts, [2, 2 + len(site)])
     return Tally._make(
@@ -40,7 +40,7 @@ def new_tally(core: Core, arc_of_step: Ints, forward_step: Ints) -> Tally:
 
 
 def recount(tally: Tally, core: Core, units: Ints) -> None:
-    limits = core.network.limits
+    limits = core.layer.limits
     events = np.bincount(core.terminal_day[(core.terminal_day >= 0) & (units > 0)], minlength=len(limits.site))
     tally.events_to_spare[:] = limits.event_cap - events
     tally.site_events[:] = np.bincount(limits.site[limits.site >= 0], events[limits.site >= 0], len(limits.site))

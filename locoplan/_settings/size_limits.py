@@ -1,7 +1,7 @@
 """Refuse an input that is too large, before the memory is spent."""
 
-from locoplan._errors import InputError, Problem
-from locoplan._settings import Input
+from locoplan._base.errors import InputError, Problem
+from locoplan._settings.declarations import Input
 
 _THIN = "Thin the stops with schedule.min_dwell_minutes or schedule.train_ends_only"
 _LIMITS = {

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from locoplan._listing import some
+from locoplan._base.listing import first_few
 
 COVERED = "with direct light moves (no relays)"
 WHAT_A_RELAY_IS = "In a relay, units that have just arrived light at a terminal go on light from there."
@@ -11,7 +11,7 @@ WHAT_A_RELAY_IS = "In a relay, units that have just arrived light at a terminal 
 def relay_warning(terminals: Sequence[str], total: float, bound: float) -> str:
     """For a plan that has relays at those terminals, and costs `total`. `bound` is as proven, not lowered."""
     warning = (
-        f"This plan has a relay at {some(terminals)}: units that have just arrived light go on light. "
+        f"This plan has a relay at {first_few(terminals)}: units that have just arrived light go on light. "
         f"The bound covers only plans {COVERED}, so this one is not called optimal."
     )
     if bound > total:

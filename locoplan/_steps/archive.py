@@ -3,16 +3,49 @@
 import dataclasses
 import io
 import json
-import secrets
 import zipfile
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from locoplan._settings import Settings
+from locoplan._base.atomic import write_atomically
+from locoplan._base.errors import Problem
+from locoplan._network.flow import Flow
+from locoplan._network.light_arcs import LightArcs
+from locoplan._network.limits import Limits
+from locoplan._network.space_time import Network
+from locoplan._plan.plan import PlanData
+from locoplan._reading.raw_table import RawTable, Source
+from locoplan._rotations.rotations import Rotations
+from locoplan._settings.declarations import Settings
+from locoplan._solving.supervisor import Solution
+from locoplan._solving.task import Bound, Certificate
+from locoplan._steps.upgrade import upgraded
+from locoplan._week.cleaning import Cleaned
+from locoplan._week.week import RunSettings, WeekData
+
+# The values that can be stored. These names and the values' fields are in users' files, so a class may move or be
+# renamed, but a change to its fields needs a default or a step in `upgrade`.
+_KINDS: dict[str, type] = {
+    "problem": Problem,
+    "run settings": RunSettings,
+    "source": Source,
+    "raw table": RawTable,
+    "cleaned table": Cleaned,
+    "week": WeekData,
+    "limits": Limits,
+    "network": Network,
+    "light arcs": LightArcs,
+    "flow": Flow,
+    "certificate": Certificate,
+    "bound": Bound,
+    "solution": Solution,
+    "plan": PlanData,
+    "rotations": Rotations,
+}
+_NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
 def save(path: Path, value: object) -> None:
@@ -24,16 +57,6 @@ def save(path: Path, value: object) -> None:
 def load(path: Path) -> Any:
     with zipfile.ZipFile(path) as archive:
         return read_value(archive)
-
-
-def write_atomically(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = path.with_name(f".{path.name}-{secrets.token_hex(4)}")
-    try:
-        unfinished.write_bytes(content)
-        unfinished.replace(path)
-    finally:
-        unfinished.unlink(missing_ok=True)
 
 
 def write_value(archive: zipfile.ZipFile, value: object) -> None:
@@ -53,7 +76,7 @@ def write_value(archive: zipfile.ZipFile, value: object) -> None:
             return {"settings": item.model_dump(mode="json")}
         if dataclasses.is_dataclass(item):
             fields = {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
-            return {"class": [type(item).__module__, type(item).__name__], **encode(fields, name)}
+            return {"kind": _NAMES[type(item)], **encode(fields, name)}
         if isinstance(item, dict):
             return {"items": {key: encode(member, f"{name}.{key}") for key, member in item.items()}}
         if isinstance(item, list | tuple):
@@ -74,11 +97,10 @@ def read_value(archive: zipfile.ZipFile) -> Any:
                 return archive.read(name)
             case {"settings": values}:
                 return Settings.model_validate(values)
-            case {"class": [module, name], "items": fields}:
-                kind = getattr(import_module(module), name) if module.startswith("locoplan._") else None
-                if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
-                    raise ValueError(f"{module}.{name} is not the result of a step")
-                return kind(**decode({"items": fields}))
+            case {"kind": kind, "items": fields}:
+                return _KINDS[kind](**decode({"items": fields}))
+            case {"class": [_, name], "items": fields}:
+                return upgraded(name, decode({"items": fields}))
             case {"items": members}:
                 return {key: decode(member) for key, member in members.items()}
             case {"list": members}:

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from locoplan import _settings
-from locoplan._verifying.files import incomplete
+from locoplan._plan.files import incomplete
+from locoplan._settings import declarations
 
 Amount = Annotated[float, Field(ge=0, le=1e30)]
 Count = Annotated[int, Field(ge=0, le=2**53)]
@@ -35,19 +35,19 @@ class Figures(_Form):
     gap: Annotated[float, Field(ge=0, le=1)]
 
 
-class _Costs(_settings.Costs):
+class _Costs(declarations.Costs):
     model_config = _OPEN
 
 
-class _Operations(_settings.Operations):
+class _Operations(declarations.Operations):
     model_config = _OPEN
 
 
-class _WorkEvents(_settings.WorkEvents):
+class _WorkEvents(declarations.WorkEvents):
     model_config = _OPEN
 
 
-class _Limits(_settings.Limits):
+class _Limits(declarations.LimitSettings):
     model_config = _OPEN
 
 
@@ -66,7 +66,7 @@ class _Terms(_Form):
 
 
 class Claims(Figures):
-    """All that the verifier checks. A publication may lack the keys that have a default."""
+    """All that the verifier checks."""
 
     status: Literal["optimal", "feasible"]
     lower_bound: Amount
@@ -76,10 +76,10 @@ class Claims(Figures):
     light_arcs: Count
     settings: _Terms
     input_digests: dict[str, str]
-    scenario: str | None = None
-    week: Annotated[date, Field(strict=False)] | None = None
-    relays: list[str] | None = None
-    direct_bound: Amount | None = None
+    scenario: str | None
+    week: Annotated[date, Field(strict=False)] | None
+    relays: list[str] | None
+    direct_bound: Amount | None
 
 
 def checked(summary: Mapping[str, Any], form: type[Figures], folder: Path) -> tuple[dict[str, Any], list[str]]:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 
-def some(names: Sequence[str], most: int = 5) -> str:
+def first_few(names: Sequence[str], most: int = 5) -> str:
+    """The first names as a list in words, with a count of the rest."""
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
 
 

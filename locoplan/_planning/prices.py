@@ -5,16 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from locoplan._arrays import Floats, Ints
-from locoplan._clock import WEEK, with_clock
+from locoplan._base.arrays import Floats, Ints
+from locoplan._base.clock import WEEK, with_clock
 from locoplan._network.space_time import Network
 from locoplan._plan.schema import TABLES
 from locoplan._solving.task import NEVER, Certificate
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData
 
 
-def certificate_tables(week: Week, network: Network, certificate: Certificate | None) -> dict[str, pd.DataFrame]:
-    """In cost units. The scale is a power of two, so dividing by it loses nothing."""
+def certificate_tables(week: WeekData, network: Network, certificate: Certificate | None) -> dict[str, pd.DataFrame]:
+    """The certificate as it is published, in cost units. The scale is a power of two, so nothing is lost."""
     if certificate is None:
         return {}
 
@@ -33,14 +33,14 @@ def certificate_tables(week: Week, network: Network, certificate: Certificate | 
     return {"node_prices": _sides(week).join(pd.DataFrame(columns)), "stock_prices": pd.DataFrame(closing)}
 
 
-def _sides(week: Week) -> pd.DataFrame:
+def _sides(week: WeekData) -> pd.DataFrame:
     """The keys of node_prices: each leg's departure, then each leg's arrival."""
     legs = week.legs[["train_id", "start_day", "leg"]]
     return pd.concat([legs.assign(side="departure"), legs.assign(side="arrival")], ignore_index=True)
 
 
 def terminal_prices(
-    week: Week, network: Network, certificate: Mapping[str, pd.DataFrame], fleet_price: float
+    week: WeekData, network: Network, certificate: Mapping[str, pd.DataFrame], fleet_price: float
 ) -> pd.DataFrame:
     """The worths in a certificate's tables, interpolated to each hour.
 
@@ -53,11 +53,13 @@ def terminal_prices(
     level = per_minute * network.node_minute[: network.ground_count]
     worths = _sides(week).merge(certificate["node_prices"], how="left")["worth"].to_numpy(float)
     level[np.append(network.call_nodes, network.free_nodes)] += worths
-    level -= np.average(level[network.call_nodes], weights=network.lower[network.train_arcs] + 1e-9)
-    minutes, parts = np.arange(0, WEEK, 60), []
+    level -= np.average(level[network.call_nodes], weights=week.fleet.fewest_units + 1e-9)
+    minutes = np.arange(0, WEEK, 60)
+    parts = []
     for first, end in zip(network.first_node[:-1] + 1, network.first_node[1:], strict=True):
         parts.append(np.interp(minutes, network.node_minute[first:end], level[first:end], period=WEEK))
-    premium, count = np.concatenate(parts), len(parts)
+    premium = np.concatenate(parts)
+    count = len(parts)
     table = pd.DataFrame(
         {
             "terminal_id": np.repeat(network.terminals, len(minutes)),

@@ -2,12 +2,10 @@
 
 import logging
 
-from locoplan._api import read_week
-from locoplan._example import EXAMPLE
-from locoplan._network.light_arcs import exact_light_arcs
-from locoplan._network.space_time import build_network
+from locoplan._planning.route import lay_out, task_for
+from locoplan._reading.example import EXAMPLE
 from locoplan._solving.supervisor import supervise
-from locoplan._solving.task import Task
+from locoplan._week.loading import load_week
 
 log = logging.getLogger("locoplan")
 # Just enough of a solve to reach every kernel.
@@ -21,6 +19,5 @@ def warm_up() -> None:
         log.warning("Not compiling the native engine now. %s", compiled.NOWHERE_TO_CACHE)
         return
     log.info("Compiling the native engine, unless this machine has done so before")
-    network = build_network(read_week(EXAMPLE, overrides=_BRIEF))
-    arcs = exact_light_arcs(network)
-    supervise(Task(network, arcs, arcs), keep_on_interrupt=False, quiet=True)
+    week = load_week(EXAMPLE, overrides=_BRIEF)
+    supervise(task_for(week, lay_out(week)), keep_on_interrupt=False, quiet=True)

@@ -6,24 +6,30 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from locoplan._arrays import Ints
-from locoplan._clock import WEEK
+from locoplan._base.arrays import Ints
+from locoplan._base.clock import WEEK
+from locoplan._base.errors import InputError
 from locoplan._network.flow import Flow, arc_flows, fleet_on_the_ground
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
-from locoplan._plan.stored import StoredPlan
-from locoplan._solving.steady.reference import Reference
+from locoplan._plan.plan import PlanData
+from locoplan._plan.stored import read_stored
+from locoplan._solving.reference import Reference
 from locoplan._solving.task import Task
 from locoplan._solving.warm_start import carry_over, earlier_units
-from locoplan._week.week import Week
+from locoplan._week.week import WeekData, legs_in_units
 
 log = logging.getLogger("locoplan")
 
 
-def following(task: Task, week: Week, previous: StoredPlan | None, hold: bool = True) -> Task:
-    """With `hold`, a steady plan for an unchanged week is the earlier plan."""
-    if previous is None:
-        return task
+_TERMS = ("costs", "operations", "work_events", "limits")
+
+
+def starting_from(previous: PlanData, task: Task, week: WeekData, hold: bool) -> Task:
+    """The task with the earlier plan as its start and, if changes have a cost, as what they are counted from.
+
+    With `hold`, a steady plan for an unchanged week is the earlier plan.
+    """
     before = earlier_units(previous.tables["assignments"], week.legs)
     cost = week.settings.steady.cost_per_change
     if np.isnan(before).mean() > 0.5:
@@ -31,11 +37,33 @@ def following(task: Task, week: Week, previous: StoredPlan | None, hold: bool = 
             log.warning("Not keeping to %s, which lacks most of this week's legs", previous.label)
         return task
     log.info("Starting from %s", previous.label)
-    start = carry_over(before, previous.tables["light_moves"], task.network, task.arcs)
+    start = carry_over(before, previous.tables["light_moves"], task.layer, task.arcs)
     if not cost:
         return replace(task, start=start)
-    reference = Reference.of(task.network, before, start, cost, hold and previous.is_for(week))
+    reference = Reference.of(task.layer, before, start, cost, hold and was_planned_for(previous, week))
     return replace(task, start=start, reference=reference)
+
+
+def was_planned_for(published: PlanData, week: WeekData) -> bool:
+    """Whether a publication is for these very legs and transit times, under the same costs and limits."""
+    if published.folder is None:
+        return False
+    settings = week.settings.model_dump(mode="json")
+    ours = {
+        "assignments": legs_in_units(week).drop(columns="line"),
+        "transit_times": week.transit_table,
+        "baseline_work_events": week.baseline.table,
+    }
+    try:
+        theirs = read_stored(published.folder, tuple(ours)).tables
+        has_same_terms = all(published.summary["settings"][key] == settings[key] for key in _TERMS)
+        return has_same_terms and all(_is_same(theirs[name], table) for name, table in ours.items())
+    except (InputError, ValueError, LookupError, TypeError):
+        return False
+
+
+def _is_same(theirs: pd.DataFrame, ours: pd.DataFrame) -> bool:
+    return theirs[ours.columns].astype(ours.dtypes).equals(ours.reset_index(drop=True))
 
 
 def familiar_departures(network: Network, flow: Flow, earlier: pd.DataFrame) -> Ints:
@@ -43,11 +71,12 @@ def familiar_departures(network: Network, flow: Flow, earlier: pd.DataFrame) -> 
 
     A light arc leaves when some train's units are freed, so its time can shift with other trains.
     """
-    leaves, units = departure_minutes(network, flow.light).copy(), arc_flows(network, flow)
+    leaves = departure_minutes(network, flow.light).copy()
+    units = arc_flows(network, flow)
     if network.limits.caps_parking or units is None:
         return leaves
     names = np.array(network.terminals, object)[network.node_terminal]
-    pairs = list(zip(names[flow.light.tail], names[flow.light.head], flow.light_units.tolist(), strict=True))
+    pairs = list(zip(names[flow.light.tail], names[flow.light.head], flow.total_light_units.tolist(), strict=True))
     spare: dict[tuple[str, str, int], list[int]] = {}
     for origin, destination, count, minute in (
         earlier[["from_terminal", "to_terminal", "units", "departure_minute"]].to_numpy().tolist()
@@ -61,10 +90,11 @@ def familiar_departures(network: Network, flow: Flow, earlier: pd.DataFrame) -> 
             shifted.append(move)
     fleet = fleet_on_the_ground(network, flow, units, leaves)
     for move in shifted:
-        own, minutes = int(leaves[move]), spare.get(pairs[move], [])
+        own = int(leaves[move])
+        minutes = spare.get(pairs[move], [])
         for minute in sorted(minutes, key=lambda minute: abs((minute - own + WEEK // 2) % WEEK - WEEK // 2))[:2]:
             leaves[move] = minute
-            if fleet_on_the_ground(network, flow, units, leaves) <= fleet:
+            if (fleet_on_the_ground(network, flow, units, leaves) <= fleet).all():
                 minutes.remove(minute)
                 break
             leaves[move] = own

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute
 import pyarrow.parquet
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 from locoplan._plan.schema import FORMAT_VERSION
 
 _LARGEST_SUMMARY = 2**26

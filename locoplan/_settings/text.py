@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from locoplan._settings import Settings
+from locoplan._settings.declarations import Settings
 
 
 def declared() -> Iterator[tuple[str, str, FieldInfo]]:

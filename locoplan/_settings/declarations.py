@@ -1,13 +1,14 @@
 """Every setting, with its default and its meaning. The reference page and the example file come from here."""
 
+from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from locoplan._base.time_zones import nearest_zone, zone_named
 from locoplan._spellings.day_names import named_days
 from locoplan._spellings.weekdays import ENGLISH
-from locoplan._time_zones import nearest_zone, zone_named
 
 
 def _date_from_text(value: Any) -> Any:
@@ -55,11 +56,11 @@ Minutes = Annotated[int, Field(ge=0, le=40320)]
 Units = Annotated[int, Field(ge=1, le=64)]
 
 
-class Section(BaseModel):
+class SettingsSection(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
 
 
-class Costs(Section):
+class Costs(SettingsSection):
     ownership_per_week: Money = Field(default=7500.0, description="Owning one locomotive for a week.")
     relocation_per_minute: Money = Field(
         default=0.4, description="Each inactive unit, deadheading or light, per minute."
@@ -74,7 +75,7 @@ class Costs(Section):
     event_standalone: Money = Field(default=1000.0, description="A pick-up or set-out at a stop with no railcar work.")
 
 
-class Operations(Section):
+class Operations(SettingsSection):
     max_units_per_train: Units = Field(default=8, description="Most units on a train, active and deadheading together.")
     max_units_per_light_train: Units = Field(default=8, description="Most units in one light train.")
     preparation_minutes: Minutes = Field(
@@ -84,7 +85,7 @@ class Operations(Section):
     unit_horsepower: float = Field(default=4400.0, ge=1, description="Horsepower of one unit, for legs given in tons.")
 
 
-class Schedule(Section):
+class Schedule(SettingsSection):
     power_classes: Annotated[list[str] | None, BeforeValidator(_list_from_word)] = Field(
         default=None, min_length=1, description="Plan only trains of these classes. Unset: all.", examples=[["HHP"]]
     )
@@ -128,13 +129,13 @@ class Schedule(Section):
     train_ends_only: bool = Field(default=False, description="Units join and leave a train only at its two ends.")
 
 
-class Gtfs(Section):
+class Gtfs(SettingsSection):
     route_types: Annotated[list[Count] | None, BeforeValidator(_list_from_word)] = Field(
         default=None, min_length=1, description="Route types to plan. Unset: rail, 2 and 100 to 117.", examples=[[2, 3]]
     )
 
 
-class Input(Section):
+class Input(SettingsSection):
     encoding: Annotated[str | None, AfterValidator(_known_encoding)] = Field(
         default=None, description="The code page of text files that are not Unicode.", examples=["cp1250"]
     )
@@ -152,7 +153,7 @@ class Input(Section):
     max_light_arcs: Count = Field(default=100_000_000, description="Most light moves to choose from.")
 
 
-class Columns(Section):
+class Columns(SettingsSection):
     """Our name for a column = the extract's name for it."""
 
     schedule: dict[str, str] = {}
@@ -163,7 +164,7 @@ class Columns(Section):
     light_moves: dict[str, str] = {}
 
 
-class WorkEvents(Section):
+class WorkEvents(SettingsSection):
     rule: Rule = Field(default="unrestricted", description="Where and how often work events are allowed.")
     max_per_terminal_day: Count = Field(
         default=6, description="Daily cap at a terminal, under every rule but unrestricted."
@@ -178,7 +179,7 @@ class WorkEvents(Section):
     )
 
 
-class Limits(Section):
+class LimitSettings(SettingsSection):
     max_fleet: Count | None = Field(default=None, description="Most locomotives to own.", examples=[40])
     parking: dict[str, Count] = Field(default={}, description="Most idle units at a terminal, as in {PDX = 8}.")
     max_light_minutes: Count | None = Field(default=None, description="No light move takes longer.", examples=[600])
@@ -187,7 +188,7 @@ class Limits(Section):
     )
 
 
-class Mcf(Section):
+class Mcf(SettingsSection):
     penalty: float | None = Field(
         default=None,
         ge=1,
@@ -199,7 +200,7 @@ class Mcf(Section):
     window_hours: float = Field(default=8.0, ge=0.25, le=168, description="Each such pair gets one arc in each window.")
 
 
-class Solve(Section):
+class Solve(SettingsSection):
     engine: Literal["auto", "native", "xpress", "highs"] = Field(default="auto", description="Which engine solves.")
     light_arcs: Literal["exact", "mcf"] = Field(default="exact", description="Which light moves the plan may use.")
     time_limit_seconds: float = Field(
@@ -220,13 +221,13 @@ class Solve(Section):
     export_mps: bool = Field(default=False, description="Publish the integer programme with the plan, as model.mps.")
 
 
-class Steady(Section):
+class Steady(SettingsSection):
     cost_per_change: Money = Field(
         default=0.0, description="Charged, apart from the plan's own cost, for each change from the last publication."
     )
 
 
-class Rotations(Section):
+class RotationSettings(SettingsSection):
     max_running_minutes: int | None = Field(
         default=None,
         ge=1,
@@ -241,7 +242,7 @@ class Rotations(Section):
     )
 
 
-class Output(Section):
+class Output(SettingsSection):
     keep_publications: int | None = Field(
         default=None,
         ge=1,
@@ -250,7 +251,7 @@ class Output(Section):
     )
 
 
-class Settings(Section):
+class Settings(SettingsSection):
     """The resolved settings of a run: defaults, then settings.toml, then the scenario, then overrides."""
 
     costs: Costs = Costs()
@@ -260,9 +261,17 @@ class Settings(Section):
     input: Input = Input()
     columns: Columns = Columns()
     work_events: WorkEvents = WorkEvents()
-    limits: Limits = Limits()
+    limits: LimitSettings = LimitSettings()
     mcf: Mcf = Mcf()
     solve: Solve = Solve()
     steady: Steady = Steady()
-    rotations: Rotations = Rotations()
+    rotations: RotationSettings = RotationSettings()
     output: Output = Output()
+
+    def changed(self, overrides: Mapping[str, object]) -> "Settings":
+        """These settings with other values for those dotted keys."""
+        values = self.model_dump()
+        for dotted, value in overrides.items():
+            section, key = dotted.split(".")
+            values[section][key] = value
+        return Settings.model_validate(values)

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from locoplan._clock import DAY_NAMES, WEEK
+from locoplan._base.clock import DAY_NAMES, WEEK
+from locoplan._plan.files import read_table
 from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, OPTIONAL_WHOLE, TEXT, WHOLE
-from locoplan._verifying.files import read_table
 
 # Far beyond any plan's counts and minutes, and small enough that no column's sum can pass 64 bits.
 LARGEST_WHOLE = 2**36

@@ -3,9 +3,9 @@
 import shutil
 from pathlib import Path
 
-from locoplan._errors import InputError, Problem
+from locoplan._base.errors import InputError, Problem
 
-EXAMPLE = Path(__file__).parent / "example"
+EXAMPLE = Path(__file__).parent.parent / "example"
 
 
 def write_example(folder: Path) -> None:

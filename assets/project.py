@@ -7,10 +7,11 @@ from pathlib import Path
 import dagster as dg
 from pydantic import Field
 
-from locoplan._plan.stored import StoredPlan, read_if_possible
+from locoplan._plan.plan import PlanData
+from locoplan._plan.stored import read_if_possible
 from locoplan._publishing.folder import latest_plan
 from locoplan._reading.extract import Extract, extract_for_week
-from locoplan.pipelines.links import Served
+from locoplan.assets.links import Served
 
 BASE = "base"
 # Set by `locoplan ui` to the folder that it was started in. Its runs work in another, but paths are relative to this.
@@ -49,7 +50,7 @@ class Project(dg.ConfigurableResource):  # type: ignore[type-arg]
     def destination(self, context: dg.AssetExecutionContext) -> Path:
         return scenario_folder(self.out_path(), _dimension(context, "scenario") if self.by_partition else BASE)
 
-    def previous_plan(self, context: dg.AssetExecutionContext) -> StoredPlan | None:
+    def previous_plan(self, context: dg.AssetExecutionContext) -> PlanData | None:
         """The published plan that this run's follows."""
         return read_if_possible(latest_plan(self.destination(context), self.monday(context)))
 

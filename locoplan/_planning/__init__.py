@@ -1,0 +1,1 @@
+"""The one route from a week to a plan, and the steps along it."""

@@ -1,0 +1,98 @@
+"""The one route from a week to a published plan.
+
+    lay_out -> task_for -> supervise -> checked_plan -> with_rotations -> publish_plan
+
+The assets take these steps one at a time. The Python API, studies, `evaluate` and the benchmarks call the same ones.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from locoplan._network.building import build_network
+from locoplan._network.layer import all_types_together
+from locoplan._network.light_arcs import LightArcs, exact_light_arcs
+from locoplan._network.mcf_arcs import mcf_light_arcs
+from locoplan._network.parking import with_parking_arcs
+from locoplan._network.space_time import Network
+from locoplan._plan.plan import PlanData
+from locoplan._plan.stored import read_if_possible
+from locoplan._planning.build import build_plan
+from locoplan._planning.gates import checked, replay_problems, require_none, require_sound
+from locoplan._planning.previous import starting_from
+from locoplan._publishing.folder import latest_plan, publish_folder
+from locoplan._publishing.publication import Documents, write_plan
+from locoplan._publishing.workbook import plan_workbook
+from locoplan._report.plan_page import plan_page
+from locoplan._rotations.rotations import with_rotations
+from locoplan._solving.supervisor import Solution, supervise
+from locoplan._solving.task import Task
+from locoplan._week.week import WeekData
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A week's network, and its two sets of light arcs."""
+
+    network: Network
+    exact_arcs: LightArcs
+    mcf_arcs: LightArcs
+
+
+def lay_out(week: WeekData) -> Layout:
+    """Raises NoPlanError if units cannot get back to where they are needed."""
+    network = build_network(week)
+    exact_arcs = exact_light_arcs(network)
+    layer = all_types_together(network, week.fleet)
+    return Layout(network, exact_arcs, mcf_light_arcs(layer))
+
+
+def task_for(week: WeekData, layout: Layout, previous: PlanData | None = None, hold: bool = True) -> Task:
+    """What the solver is given. It starts from `previous`; with `hold`, a steady plan for its week is that plan."""
+    week.require_valid()
+    if week.settings.solve.light_arcs == "mcf":
+        arcs = layout.mcf_arcs
+    else:
+        arcs = with_parking_arcs(layout.network, layout.exact_arcs)
+    task = Task(layout.network, week.fleet, arcs, layout.exact_arcs)
+    return starting_from(previous, task, week, hold) if previous else task
+
+
+def checked_plan(week: WeekData, network: Network, solution: Solution, steady_from: PlanData | None = None) -> PlanData:
+    """A solution as a plan, with what the checks find wrong in it."""
+    return checked(week, build_plan(week, network, solution, steady_from))
+
+
+def finished(week: WeekData, plan: PlanData) -> PlanData:
+    """A checked plan with its rotations. Raises LocoplanError if it has failed a check."""
+    require_sound(plan)
+    return plan if "rotations" in plan.tables else with_rotations(week, plan)
+
+
+def plan_week(week: WeekData, previous: PlanData | None = None) -> PlanData:
+    """The whole route but for publishing. Raises NoPlanError if there is no plan."""
+    task = task_for(week, lay_out(week), previous)
+    steady_from = previous if task.reference else None
+    return finished(week, checked_plan(week, task.network, supervise(task), steady_from))
+
+
+def publish_plan(
+    week: WeekData, plan: PlanData, out: Path, report: bytes | None = None, workbook: bytes | None = None
+) -> Path:
+    """Publish a checked plan in a new folder under `out`. The report and the workbook are made unless given."""
+    plan = finished(week, plan)
+    require_none(replay_problems(week, plan))  # Once more, as it is now whole.
+    report = report or plan_page(week, plan, read_if_possible(latest_plan(out))).encode()
+    fill = partial(fill_folder, week, plan, Documents(report, workbook or plan_workbook(plan)))
+    return publish_folder(out, fill, week.settings.output.keep_publications)
+
+
+def fill_folder(week: WeekData, plan: PlanData, documents: Documents, folder: Path) -> None:
+    """Write all of a publication's files, with the integer programme if the settings ask for it."""
+    write_plan(plan, documents, folder)
+    if week.settings.solve.export_mps:
+        from locoplan._solving.mip.highs_engine import write_mps
+        from locoplan._solving.mip.model import build_model
+
+        task = task_for(week, lay_out(week))
+        write_mps(build_model(task.layer, task.arcs), folder / "model.mps")

@@ -1,0 +1,1 @@
+"""The settings: their declarations, their text, and the size limits that they set."""

@@ -1,0 +1,84 @@
+"""Turn the step results that earlier releases stored into today's values. They named each by its class."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from locoplan._base.arrays import Ints
+from locoplan._base.errors import Problem
+from locoplan._network.flow import Flow
+from locoplan._network.light_arcs import LightArcs
+from locoplan._network.limits import Limits
+from locoplan._network.space_time import Network
+from locoplan._plan.plan import PlanData
+from locoplan._planning.gates import checked
+from locoplan._reading.raw_table import RawTable, Source
+from locoplan._rotations.rotations import Rotations
+from locoplan._solving.supervisor import Solution
+from locoplan._solving.task import Bound, Certificate
+from locoplan._week.cleaning import Cleaned
+from locoplan._week.loading import validated
+from locoplan._week.week import RunSettings, WeekData
+
+
+def upgraded(class_name: str, fields: dict[str, Any]) -> Any:
+    """Today's value for one that was stored under that name, whose fields have been upgraded already."""
+    if class_name not in _UPGRADES:
+        raise ValueError(f"{class_name} is not the result of a step")
+    return _UPGRADES[class_name](**fields)
+
+
+def _cleaned(**fields: Any) -> Cleaned:
+    """The legs had their need as `active`, in units."""
+    cleaned = Cleaned(**fields)
+    if "active" not in cleaned.table:
+        return cleaned
+    legs = cleaned.table.rename(columns={"active": "locomotives"})
+    return replace(cleaned, table=legs.assign(horsepower=np.nan, power_class=pd.Series(dtype="str")))
+
+
+def _week(_run: RunSettings, _schedule: Cleaned, _stations: Cleaned, _transit: Cleaned, _baseline: Cleaned) -> WeekData:
+    """It was stored without what validation found."""
+    return validated(WeekData(_run, _schedule, _stations, _transit, _baseline))
+
+
+def _network(**fields: Any) -> Network:
+    """It had the one type's needs and costs, which now come from the week."""
+    for name in ("lower", "unit_cost", "constant_cost"):
+        del fields[name]
+    return Network(**fields)
+
+
+def _flow(units: Ints, light: LightArcs, light_units: Ints) -> Flow:
+    """It was of one type."""
+    return Flow(units[None], light, light_units[None])
+
+
+def _plan(
+    tables: dict[str, pd.DataFrame], summary: dict[str, Any], _week: WeekData, _certificate: dict[str, pd.DataFrame]
+) -> PlanData:
+    """It was stored with its week, and without what the checks found."""
+    return checked(_week, PlanData(tables, summary, _certificate))
+
+
+_UPGRADES: dict[str, Callable[..., Any]] = {
+    "Problem": Problem,
+    "RunSettings": RunSettings,
+    "Source": Source,
+    "RawTable": RawTable,
+    "Cleaned": _cleaned,
+    "Week": _week,
+    "Limits": Limits,
+    "Network": _network,
+    "LightArcs": LightArcs,
+    "Flow": _flow,
+    "Certificate": Certificate,
+    "Bound": Bound,
+    "Solution": Solution,
+    "Plan": _plan,
+    "Rotations": Rotations,
+    "Shared": dict,
+}

@@ -1,0 +1,90 @@
+"""The types of locomotive, and the consists that can pull each leg.
+
+A consist is the active units on a leg, as a count for each type. Arrays that are by type have the type first.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from locoplan._base.arrays import UNLIMITED, Floats, Ints
+from locoplan._settings.declarations import Settings
+
+# The name of the one type that an input with no types has.
+ONLY_TYPE = "locomotive"
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """What a unit of each type costs, how many there are, and what each leg needs of them."""
+
+    names: list[str]
+    ownership_per_week: Floats
+    active_per_minute: Floats
+    available: Ints  # UNLIMITED if there may be any number.
+    extra_per_week: Floats  # For each unit beyond those, in place of ownership. Infinite if there may be none.
+    consists: list[Ints]  # For each distinct need, a row for each consist that meets it.
+    need_of_leg: Ints  # A place in `consists`.
+
+    @property
+    def type_count(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def legs_by_need(self) -> list[Ints]:
+        """For each distinct need, the legs that have it."""
+        order = np.argsort(self.need_of_leg, kind="stable")
+        counts = np.bincount(self.need_of_leg, minlength=len(self.consists))
+        return np.split(order, np.cumsum(counts)[:-1])
+
+    @property
+    def fewest_units(self) -> Ints:
+        """For each leg, the size of its smallest consist."""
+        return np.array([consists.sum(axis=1).min() for consists in self.consists], np.int64)[self.need_of_leg]
+
+    @property
+    def most_owned(self) -> Ints:
+        """For each type, the most units that a plan may have."""
+        return np.where(np.isfinite(self.extra_per_week), UNLIMITED, self.available)
+
+    def cheapest_consists(self, relocation_per_minute: float, aboard: Ints | None = None) -> Ints | None:
+        """The active units by type and leg that cost least, given that a unit that does not pull pays for relocation.
+
+        With `aboard`, they are chosen from those units, and the result is None if some leg cannot be pulled.
+        """
+        active = np.zeros((self.type_count, len(self.need_of_leg)), np.int64)
+        for consists, legs in zip(self.consists, self.legs_by_need, strict=True):
+            by_cost = consists[np.argsort(consists @ (self.active_per_minute - relocation_per_minute), kind="stable")]
+            fits = np.ones((len(legs), len(by_cost)), bool)
+            if aboard is not None:
+                for units, needed in zip(aboard[:, legs], by_cost.T, strict=True):
+                    fits &= units[:, None] >= needed
+            if not fits.any(axis=1).all():
+                return None
+            active[:, legs] = by_cost[fits.argmax(axis=1)].T
+        return active
+
+    def lease_surcharge(self, owned: Ints) -> float:
+        """What the units beyond those available cost a week, on top of their ownership. Barred ones add nothing."""
+        leased = (owned > self.available) & np.isfinite(self.extra_per_week)
+        surcharge = self.extra_per_week[leased] - self.ownership_per_week[leased]
+        return float(surcharge @ (owned - self.available)[leased])
+
+
+def fleet_for(legs: pd.DataFrame, settings: Settings) -> Fleet:
+    """One type, with the settings' ownership cost and horsepower."""
+    # The allowance keeps a need that is whole in decimals from being rounded up by binary error.
+    for_horsepower = np.ceil(legs["horsepower"].to_numpy(float) / settings.operations.unit_horsepower - 1e-9)
+    units = np.fmax(legs["locomotives"].to_numpy(float, na_value=np.nan), for_horsepower).astype(np.int64)
+    distinct, need_of_leg = np.unique(units, return_inverse=True)
+    return Fleet(
+        names=[ONLY_TYPE],
+        ownership_per_week=np.array([settings.costs.ownership_per_week]),
+        active_per_minute=np.zeros(1),
+        available=np.array([UNLIMITED]),
+        extra_per_week=np.array([np.inf]),
+        consists=[np.array([[count]]) for count in distinct],
+        need_of_leg=need_of_leg,
+    )
