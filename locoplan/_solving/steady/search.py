@@ -9,7 +9,8 @@ from locoplan._base.arrays import Ints
 from locoplan._network.flow import Flow
 from locoplan._solving.native.compiled import announcing_compilation
 from locoplan._solving.native.effort import Effort
-from locoplan._solving.native.search.core import build_core, events_used
+from locoplan._solving.native.events import events_used
+from locoplan._solving.native.search.core import build_core
 from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.native.threads import Threads
 from locoplan._solving.reference import Reference
@@ -29,7 +30,7 @@ def repair(best: Incumbent, reference: Reference) -> None:
 
 def anneal(best: Incumbent, reference: Reference, others: list[Flow]) -> None:
     """The light arcs of the `others` are on offer too. Ends once it stops finding better plans."""
-    from locoplan._solving.native.engine import Scales
+    from locoplan._solving.native.scales import Scales
     from locoplan._solving.native.search.cooling import cool
 
     effort, threads, random = Effort(best), Threads(best.task.threads), np.random.default_rng(best.task.options.seed)

@@ -77,14 +77,6 @@ class Core:
         return units
 
 
-def events_used(layer: Layer, flow: Flow) -> Bools:
-    """Among the network's arcs, the pick-ups and set-outs that the flow's consists imply."""
-    used, (set_outs, pick_ups) = np.zeros(len(layer.tail), bool), layer.stops
-    gain = np.diff(flow.total_units)[layer.continues[1:]]
-    used[set_outs], used[pick_ups] = gain < 0, gain > 0
-    return used
-
-
 def build_core(layer: Layer, events: Bools, arcs: LightArcs) -> Core:
     """`events` marks, among the network's arcs, the pick-ups and set-outs to keep."""
     operations, waits = layer.settings.operations, waiting_matrix(layer, arcs).tocoo()

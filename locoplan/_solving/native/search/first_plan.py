@@ -13,8 +13,9 @@ from locoplan._network.balance import terminal_worth
 from locoplan._network.layer import Layer
 from locoplan._network.min_cost_flow import Unbalanced
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
+from locoplan._solving.native.events import events_used
 from locoplan._solving.native.search.circulation import Circulation
-from locoplan._solving.native.search.core import build_core, events_used
+from locoplan._solving.native.search.core import build_core
 from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.task import Incumbent
 

@@ -1,0 +1,28 @@
+"""The sizes of a week's fixed costs, from which the temperatures of the bound and of the search follow."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from locoplan._network.min_cost_flow import cost_scale
+from locoplan._solving.native.events import events_used
+from locoplan._solving.task import Incumbent
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The typical fixed cost of an event and of a light train, the smaller first. All temperatures follow from them."""
+
+    small: float
+    large: float
+
+    @staticmethod
+    def of(best: Incumbent) -> "Scales":
+        layer, flow = best.task.layer, best.flow or best.closest
+        events = layer.fixed_cost[events_used(layer, flow)] if flow else np.zeros(0)
+        paid = (events if len(events) else layer.fixed_cost, flow.light.train_cost(layer) if flow else events)
+        typical = [float(np.exp(np.log(costs[costs > 0]).mean())) for costs in paid if costs.any()]
+        typical = typical or [max(float(layer.unit_cost.mean()), 1e-6)]
+        # A cost below one step of the whole-number costs counts for nothing, and its temperature would overflow.
+        typical = [max(cost, 1 / cost_scale(layer)) for cost in typical]
+        return Scales(max(min(typical), max(typical) / 100), max(typical))
