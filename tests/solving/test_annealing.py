@@ -2,10 +2,13 @@ import numpy as np
 import pytest
 
 from locoplan._network.flow import cost_flow
+from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.search.annealing import Annealing
 from locoplan._solving.native.search.circulation import Circulation
-from locoplan._solving.native.search.core import build_core
+from locoplan._solving.native.search.cooling import Resources
+from locoplan._solving.native.search.core_building import build_core
 from locoplan._solving.native.threads import Threads
+from locoplan._solving.task import Incumbent
 from tests.weeks import SMALL_OPTIMUM, task_of
 
 
@@ -15,8 +18,10 @@ def test_moves_keep_a_plan_a_plan_and_cooling_comes_near_the_optimum(example_wee
     core = build_core(task.layer, np.ones(len(task.network.tail), bool), task.arcs)
     circulation = Circulation(core)
     start = core.to_flow(circulation.solve(circulation.spread(8)))
-    assert core.cost(core.to_units(start)) == pytest.approx(cost_flow(task.network, task.fleet, start).cost)
-    annealing, costs = Annealing(circulation, core.to_units(start), Threads(threads), np.random.default_rng(0)), []
+    assert core.cost(core.to_units(start)[0]) == pytest.approx(cost_flow(task.network, task.fleet, start).cost)
+    best = Incumbent(task, lambda _: None, 60)
+    annealing = Annealing(circulation, start, Resources(best, Effort(best), Threads(threads), np.random.default_rng(0)))
+    costs = []
     for temperature in np.geomspace(3000, 10, 80):
         annealing.run_round(temperature, 20_000)
         annealing.revalue()

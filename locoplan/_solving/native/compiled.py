@@ -20,7 +20,7 @@ _uncached: list[str] = []  # The kernels for which no cache could be kept.
 
 
 def kernel(function: Function) -> Function:
-    """Called from Python, cached on disk, and free of the interpreter lock."""
+    """Compile a function that Python calls. It is cached on disk, and runs free of the interpreter lock."""
     # numba's cache watches only the kernel's own file. With this in its name, a changed helper is noticed too.
     function.__qualname__ += f"_{_SOURCES.hexdigest()[:8]}"
     cached = numba.njit(cache=True, nogil=True, **_OPTIONS)
@@ -55,12 +55,12 @@ def can_cache() -> bool:
 
 
 def inline(function: Function) -> Function:
-    """Called only from kernels, and merged into them."""
+    """Compile a function that only kernels call, and merge it into them."""
     return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def helper(function: Function) -> Function:
-    """Called only from kernels."""
+    """Compile a function that only kernels call."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 

@@ -6,10 +6,11 @@ from locoplan._solving.task import Incumbent
 
 
 class Effort:
-    """A unit of work is roughly a second of one core, so both measures are in seconds."""
+    """The time or the work that is left. A unit of work is roughly a second of one core, so both are in seconds."""
 
     def __init__(self, best: Incumbent) -> None:
-        self._best, self._work_left = best, best.task.options.work_limit
+        self._best = best
+        self._work_left = best.task.options.work_limit
 
     @property
     def left(self) -> float:
@@ -18,12 +19,15 @@ class Effort:
         return self._best.seconds_left if self._work_left is None else self._work_left / self._best.task.threads
 
     def charge(self, work: float) -> None:
+        """Count that much work as done."""
         if self._work_left is not None:
             self._work_left -= work
 
     def stretch(self, seconds: float, most_steps: int) -> Iterator[float]:
-        """Fractions from 0 to 1, one for each step that the caller takes, reaching 1 when either runs out."""
-        start, step, fraction = self.left, 0, 0.0
+        """Fractions from 0 to 1, one for each of the caller's steps, reaching 1 as the seconds or steps run out."""
+        start = self.left
+        step = 0
+        fraction = 0.0
         while fraction < 1 and self.left > 0:
             fraction = min(max((start - self.left) / max(seconds, 1e-9), step / most_steps), 1.0)
             yield fraction

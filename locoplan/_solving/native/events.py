@@ -9,7 +9,9 @@ from locoplan._network.layer import Layer
 
 def events_used(layer: Layer, flow: Flow) -> Bools:
     """Among the network's arcs, the pick-ups and set-outs that the flow's consists imply."""
-    used, (set_outs, pick_ups) = np.zeros(len(layer.tail), bool), layer.stops
-    gain = np.diff(flow.total_units)[layer.continues[1:]]
-    used[set_outs], used[pick_ups] = gain < 0, gain > 0
+    used = np.zeros(len(layer.tail), bool)
+    (set_outs, pick_ups) = layer.stops
+    gain = np.diff(flow.units)[:, layer.continues[1:]]
+    used[set_outs] = (gain < 0).any(axis=0)
+    used[pick_ups] = (gain > 0).any(axis=0)
     return used

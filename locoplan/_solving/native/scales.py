@@ -18,9 +18,11 @@ class Scales:
 
     @staticmethod
     def of(best: Incumbent) -> "Scales":
-        layer, flow = best.task.layer, best.flow or best.closest
+        layer = best.task.layer
+        flow = best.flow or best.closest
         events = layer.fixed_cost[events_used(layer, flow)] if flow else np.zeros(0)
-        paid = (events if len(events) else layer.fixed_cost, flow.light.train_cost(layer) if flow else events)
+        light_trains = flow.light.train_cost(layer) if flow else np.zeros(0)
+        paid = (events if len(events) else layer.fixed_cost, light_trains)
         typical = [float(np.exp(np.log(costs[costs > 0]).mean())) for costs in paid if costs.any()]
         typical = typical or [max(float(layer.unit_cost.mean()), 1e-6)]
         # A cost below one step of the whole-number costs counts for nothing, and its temperature would overflow.

@@ -8,11 +8,13 @@ Result = TypeVar("Result")
 
 
 class Threads:
+    """The calling thread, and a pool of others to make up `size`."""
+
     def __init__(self, size: int) -> None:
         self.size = size
         self._pool = ThreadPoolExecutor(max(size - 1, 1))
 
     def each(self, job: Callable[[int], Result], count: int) -> list[Result]:
-        """job(0) to job(count - 1), the first on this thread."""
+        """The results of job(0) to job(count - 1), of which the first runs on this thread."""
         others = [self._pool.submit(job, number) for number in range(1, count)]
         return [job(0), *(other.result() for other in others)]

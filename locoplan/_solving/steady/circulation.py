@@ -15,8 +15,9 @@ _TYPICAL_CHANGE = 3.0
 
 
 def with_targets(core: Core, reference: Reference) -> Core:
-    """Changes are charged on each run's first stretch, on events and on light arcs."""
-    layer, target = core.layer, np.full(len(core.tail), -1)
+    """The core with the reference's units as targets: on each run's first stretch, on events and on light arcs."""
+    layer = core.layer
+    target = np.full(len(core.tail), -1)
     origins = np.flatnonzero(~layer.continues & reference.known)
     target[core.stretch_of_leg[origins]] = reference.gain[origins]
     picks_up = core.event_arcs < layer.alighting_arcs.start
@@ -30,8 +31,9 @@ def with_targets(core: Core, reference: Reference) -> Core:
 
 
 class SteadyCirculation(Circulation):
-    """An arc with a target above its lower limit is two: one for units above the target, and one for those up to it.
+    """A circulation that is drawn towards its core's targets.
 
+    An arc with a target above its lower limit is two: one for units above the target, and one for those up to it.
     The solver takes no negative cost. So where those up to it gain, they count as sent, and the arc runs backward.
     """
 
@@ -48,7 +50,9 @@ class SteadyCirculation(Circulation):
         return MinCostFlow(core.node_count, tail, head, lower, self._uppers(core.upper))
 
     def solve(self, slope: Floats) -> Ints:
-        core, split, sign = self.core, self._split, np.where(self._backward, -1, 1)
+        core = self.core
+        split = self._split
+        sign = np.where(self._backward, -1, 1)
         above = self._unit_cost + self._share + slope * (core.target <= 0)
         below = sign * (self._unit_cost + slope - self._share)[split]
         solved = self._solver.solve(whole_costs(np.append(above, below).clip(0), self._scale))
@@ -62,7 +66,10 @@ class SteadyCirculation(Circulation):
         self._solver.limit(self._uppers(upper))
 
     def _uppers(self, upper: Ints) -> Ints:
-        core, split, above = self.core, self._split, upper.copy()
+        """The upper limits of the solver's arcs, given those of the core's."""
+        core = self.core
+        split = self._split
+        above = upper.copy()
         room = (core.target.clip(None, np.where(core.target > 0, core.upper, upper)) - core.lower)[split]
         room = np.where(self._backward, room, np.minimum(room, upper[split] - core.lower[split]))
         above[split] -= room * ~self._backward

@@ -15,8 +15,11 @@ _MOST_ROUNDS = 150
 
 
 class Circulation:
+    """Solves a core again and again, with each fixed cost replaced by a charge per unit."""
+
     def __init__(self, core: Core) -> None:
-        self.core, self._scale = core, cost_scale(core.layer)
+        self.core = core
+        self._scale = cost_scale(core.layer)
         # The solver takes no negative cost. Shifting a stop's worth removes its pick-up's, and changes no optimum.
         self._offset = np.zeros(core.node_count)
         np.minimum.at(self._offset, core.head, core.unit_cost)
@@ -24,11 +27,11 @@ class Circulation:
         self._solver = self._build()
 
     def solve(self, slope: Floats) -> Ints:
-        """`slope` is what each unit pays towards the arc's fixed cost."""
+        """The cheapest units on each arc, if each pays `slope` towards the arc's fixed cost."""
         return self._solver.solve(whole_costs((self._unit_cost + slope).clip(0), self._scale))
 
     def worth(self) -> Floats:
-        """Of a unit at each node, in the last solution."""
+        """The worth of a unit at each node, in the last solution."""
         return np.asarray(self._solver.potentials() / self._scale + self._offset)
 
     def spread(self, units: float) -> Floats:
@@ -38,20 +41,28 @@ class Circulation:
     def scale_slopes(
         self, slope: Floats, best: Incumbent, rounds: int = 12, merit: Floats | None = None
     ) -> Flow | None:
-        """Charge each used arc its fixed cost over its flow, close what breaks a limit, and solve again, until the
-        flow repeats. Returns the cheapest that was a plan."""
-        core, upper, found, least = self.core, self.core.upper.copy(), None, np.inf
-        before, toll = np.full(len(upper), -1), np.zeros(len(upper))
+        """The cheapest plan that slope scaling finds, if any. Every flow on the way is offered to `best`.
+
+        Each round charges a used arc its fixed cost over its flow, closes what breaks a limit, and solves again.
+        """
+        core = self.core
+        upper = self.core.upper.copy()
+        found = None
+        least = np.inf
+        before = np.full(len(upper), -1)
+        toll = np.zeros(len(upper))
         first_toll = max(float(core.fixed_cost.mean()), float(core.unit_cost.mean()) / 10, 1 / self._scale)
         with contextlib.suppress(Unbalanced):
             for done in range(1, _MOST_ROUNDS + 1):
                 units = self.solve(slope + toll + core.waiting.T @ toll)
                 if (cost := best.offer(flow := core.to_flow(units))) < least:
-                    found, least = flow, cost
+                    found = flow
+                    least = cost
                 close = arcs_to_close(core, units, units.astype(float) if merit is None else merit)
                 overfull = core.overflow(units) > 0
                 settled = np.array_equal(units, before) and not overfull.any()
-                if best.finished or settled or (done >= rounds and (found or not (close.any() or overfull.any()))):
+                can_mend = not found and (close.any() or overfull.any())
+                if best.finished or settled or (done >= rounds and not can_mend):
                     break
                 # Waiting light units are no arc's flow, so a full terminal is rationed by a toll that keeps rising.
                 toll[overfull] = np.minimum(1.5 * toll[overfull] + first_toll, 1000 * first_toll)

@@ -7,7 +7,7 @@ from locoplan._solving.native.search.core import Core
 
 
 def arcs_to_close(core: Core, units: Ints, merit: Floats) -> Bools:
-    """Of events that compete, those with most `merit` stay."""
+    """The events to close, given these units. Of those that compete, the ones with most `merit` stay."""
     close = np.zeros(len(units), bool)
     # A stop may not have both events. Closing the smaller leaves the net change, so a circulation still exists.
     rivals = np.flatnonzero(core.rival > np.arange(len(units)))
@@ -19,7 +19,9 @@ def arcs_to_close(core: Core, units: Ints, merit: Floats) -> Bools:
 
 
 def _surplus_events(core: Core, used: Bools, merit: Floats) -> Bools:
-    limits, place = core.layer.limits, core.terminal_day[core.events]
+    """The events beyond the cap of a terminal-day that is over it, and those at the sites beyond the budget."""
+    limits = core.layer.limits
+    place = core.terminal_day[core.events]
     counts = np.bincount(place[used], minlength=len(limits.site))
     order = np.lexsort((-merit, ~used, place))
     rank = np.empty(len(place), np.int64)

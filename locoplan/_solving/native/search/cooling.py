@@ -1,43 +1,90 @@
 """One run of annealing, from hot to cold."""
 
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
 import numpy as np
 
+from locoplan._base.arrays import Ints
 from locoplan._network.flow import Flow
 from locoplan._solving.native.effort import Effort
-from locoplan._solving.native.search.annealing import Annealing
-from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import Incumbent
 
-_SETTLE_WORK = 6e-8  # In seconds of one core, to settle one node in a search.
 _SETTLES_PER_NODE = 20
+# With fewer rounds than these, a run starts cooler in proportion: it could not undo the disorder.
+_ROUNDS_FOR_FULL_HEAT = 400
+# The share of a run after which it only descends.
+_FREEZE_AT = 0.95
+_ROUNDS_BETWEEN_OFFERS = 5
 
 
-def cool(
-    best: Incumbent,
-    circulation: Circulation,
-    start: Flow,
-    temperatures: tuple[float, float],
-    rounds: int,
-    effort: Effort,
-    threads: Threads,
-    random: np.random.Generator,
-    fleet_price: float = 0.0,
-) -> None:
-    core, (hot, cold) = circulation.core, temperatures
-    settles = _SETTLES_PER_NODE * core.node_count + 20_000
-    annealing = Annealing(circulation, core.to_units(start), threads, random)
-    # A search that has little time cannot undo much disorder.
-    hot = max(hot * min(min(rounds, effort.left / (settles * _SETTLE_WORK)) / 400, 1), cold)
-    lowest, unsent, sent_at = best.score, None, 0
-    for step, fraction in enumerate(effort.stretch(0.98 * effort.left, rounds), 1):
-        annealing.run_round(hot * (cold / hot) ** (fraction / 0.95) if fraction < 0.95 else cold / 10, settles)
-        effort.charge(settles * _SETTLE_WORK * threads.size)
+@dataclass(frozen=True)
+class Resources:
+    """What all parts of a search share: the best plan, the time that is left, the threads and the random numbers."""
+
+    best: Incumbent
+    effort: Effort
+    threads: Threads
+    random: np.random.Generator
+
+    @staticmethod
+    def of(best: Incumbent) -> "Resources":
+        task = best.task
+        return Resources(best, Effort(best), Threads(task.threads), np.random.default_rng(task.options.seed))
+
+
+class Cooling(NamedTuple):
+    """The first and the last temperature of a run, and the most rounds that it may take."""
+
+    hot: float
+    cold: float
+    rounds: int
+
+
+class Annealable(Protocol):
+    """A flow on a core of `node_count` nodes that random moves change. Settling one node takes `settle_work`."""
+
+    node_count: int
+    settle_work: float
+
+    @property
+    def units(self) -> Ints: ...
+
+    def score(self, units: Ints) -> float: ...
+
+    def to_flow(self, units: Ints) -> Flow: ...
+
+    def run_round(self, temperature: float, work: int) -> None: ...
+
+    def revalue(self) -> None: ...
+
+
+def cool(annealing: Annealable, cooling: Cooling, resources: Resources) -> None:
+    """Anneal until the rounds or the time run out, and offer the better flows on the way."""
+    best = resources.best
+    effort = resources.effort
+    cold = cooling.cold
+    settles = _SETTLES_PER_NODE * annealing.node_count + 20_000
+    round_work = settles * annealing.settle_work
+    possible_rounds = min(cooling.rounds, effort.left / round_work)
+    hot = max(cooling.hot * min(possible_rounds / _ROUNDS_FOR_FULL_HEAT, 1), cold)
+    lowest = best.score
+    unsent = None
+    sent_at = 0
+    for done, fraction in enumerate(effort.stretch(0.98 * effort.left, cooling.rounds), 1):
+        temperature = hot * (cold / hot) ** (fraction / _FREEZE_AT) if fraction < _FREEZE_AT else cold / 10
+        annealing.run_round(temperature, settles)
+        effort.charge(round_work * resources.threads.size)
         units = annealing.units
-        if (cost := core.cost(units) - fleet_price * int(core.wraps @ units)) < lowest:
-            lowest, unsent = cost, units
-        if unsent is not None and (step >= sent_at + 5 or fraction > 0.95 or effort.left <= 0):
-            best.offer(core.to_flow(unsent))
-            unsent, sent_at = None, step
-        if step % max(5, min(rounds, int(effort.left / (settles * _SETTLE_WORK)) + step) // 100) == 0:
-            annealing.revalue(fleet_price)
+        if (score := annealing.score(units)) < lowest:
+            lowest = score
+            unsent = units
+        offer_is_due = done >= sent_at + _ROUNDS_BETWEEN_OFFERS or fraction > _FREEZE_AT or effort.left <= 0
+        if unsent is not None and offer_is_due:
+            best.offer(annealing.to_flow(unsent))
+            unsent = None
+            sent_at = done
+        expected_rounds = min(cooling.rounds, int(effort.left / round_work) + done)
+        if done % max(5, expected_rounds // 100) == 0:
+            annealing.revalue()

@@ -15,7 +15,7 @@ from locoplan._network.min_cost_flow import Unbalanced
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
 from locoplan._solving.native.events import events_used
 from locoplan._solving.native.search.circulation import Circulation
-from locoplan._solving.native.search.core import build_core
+from locoplan._solving.native.search.core_building import build_core
 from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.task import Incumbent
 
@@ -33,8 +33,11 @@ class Estimate(NamedTuple):
 
 
 def find_first_plan(best: Incumbent) -> Estimate:
-    task, layer = best.task, best.task.layer
-    chosen, worth = starting_arcs(layer, task.arcs), flat_worth(layer)
+    """Offer `best` some plans and a bound. Returns the prices that the native engine starts from."""
+    task = best.task
+    layer = task.layer
+    chosen = starting_arcs(layer, task.arcs)
+    worth = flat_worth(layer)
     if task.start:
         best.offer(task.start)
     _plan_with_few_events(best, chosen)
@@ -45,7 +48,8 @@ def find_first_plan(best: Incumbent) -> Estimate:
     try:
         worth, found = _plan_on_whole_network(best, chosen, 0.0)
     except Unbalanced:  # Units cannot get round without events that are barred.
-        found = fleet_limited = False
+        found = False
+        fleet_limited = False
     if best.flow is None and best.closest is None:
         # A flow that ignores the limits at least shows which of them are in the way.
         core = build_core(layer.without_limits(), np.ones(len(layer.tail), bool), task.arcs.take(chosen))
@@ -55,18 +59,22 @@ def find_first_plan(best: Incumbent) -> Estimate:
 
 def flat_worth(layer: Layer) -> Floats:
     """Each terminal's worth over the whole week, less the ownership of the part of the week that has passed."""
-    ground, per_minute = slice(layer.ground_count), layer.settings.costs.ownership_per_week / WEEK
+    ground = slice(layer.ground_count)
+    per_minute = layer.settings.costs.ownership_per_week / WEEK
     return terminal_worth(layer)[layer.node_terminal[ground]] - per_minute * layer.node_minute[ground]
 
 
 def _plan_with_few_events(best: Incumbent, chosen: Ints) -> None:
-    """With only an earlier plan's events, or none. What that plan paid for is free, so what still fits is kept."""
-    task, layer, start = best.task, best.task.layer, best.task.start
+    """Plan with only the start's events, or none. What the start paid for is free, so what still fits is kept."""
+    task = best.task
+    layer = task.layer
+    start = task.start
     events = events_used(layer, start) if start else np.zeros(len(layer.tail), bool)
     kept = task.arcs.find(start.light.tail, start.light.head) if start else chosen[:0]
     chosen = np.union1d(chosen, kept[kept >= 0])
     for allowed in (events, layer.event_limits() > 0):
-        circulation = Circulation(core := build_core(layer, allowed, task.arcs.take(chosen)))
+        core = build_core(layer, allowed, task.arcs.take(chosen))
+        circulation = Circulation(core)
         slope = circulation.spread(TYPICAL_UNITS)
         slope[core.events] *= ~events[core.event_arcs]
         slope[core.light] *= ~np.isin(chosen, kept)
@@ -75,7 +83,9 @@ def _plan_with_few_events(best: Incumbent, chosen: Ints) -> None:
 
 
 def _plan_on_whole_network(best: Incumbent, chosen: Ints, fleet_price: float) -> tuple[Floats, bool]:
-    task, layer = best.task, best.task.layer.with_dearer_fleet(fleet_price)
+    """Plan and prove with every event on offer. Returns the ground nodes' worths, and whether a plan was found."""
+    task = best.task
+    layer = task.layer.with_dearer_fleet(fleet_price)
     circulation, worth = _price_in(layer.without_parking(), best)
     best.prove(linear_bound(WholeCosts.of(layer, task.exact_arcs, fleet_price), worth))
     if not task.arcs_are_exact:
@@ -87,7 +97,8 @@ def _plan_on_whole_network(best: Incumbent, chosen: Ints, fleet_price: float) ->
 
 def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
     """Search for the least surcharge under which slope scaling keeps to the limit."""
-    task, layer = best.task, best.task.layer
+    task = best.task
+    layer = task.layer
     counting = layer.counting_only_the_fleet()
     least = linear_bound(WholeCosts.of(counting, task.exact_arcs), _price_in(counting.without_parking(), best)[1])
     if (needed := math.ceil(least.value)) > layer.limits.max_fleet:
@@ -97,19 +108,24 @@ def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
         )
     costs = layer.settings.costs
     price = max(costs.ownership_per_week, costs.event_standalone, 300 * costs.light_train_per_minute, 1.0) / 2
-    low, estimate = 0.0, None
+    too_low = 0.0
+    estimate = None
     for _ in range(7):
         worth, found = _plan_on_whole_network(best, chosen, price)
-        low, estimate = (low, Estimate(worth, price)) if found else (price, estimate)
-        if best.finished or (estimate and estimate.fleet_price < 1.3 * low):
+        if found:
+            estimate = Estimate(worth, price)
+        else:
+            too_low = price
+        if best.finished or (estimate and estimate.fleet_price < 1.3 * too_low):
             break
-        price = (low + estimate.fleet_price) / 2 if estimate else 4 * price
-    return estimate or Estimate(worth, low)
+        price = (too_low + estimate.fleet_price) / 2 if estimate else 4 * price
+    return estimate or Estimate(worth, too_low)
 
 
 def _price_in(layer: Layer, best: Incumbent) -> tuple[Circulation, Floats]:
     """Solve the linear relaxation, adding the exact light arcs that the worths favour until none is left."""
-    arcs, worth = best.task.exact_arcs, np.zeros(layer.ground_count)
+    arcs = best.task.exact_arcs
+    worth = np.zeros(layer.ground_count)
     chosen = starting_arcs(layer, arcs)
     cost = layer.light_unit_cost(arcs) + arcs.train_cost(layer) / layer.settings.operations.max_units_per_light_train
     for _ in range(_PRICING_ROUNDS):

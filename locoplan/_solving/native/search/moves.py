@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locoplan._solving.native.compiled import helper, inline, kernel
+from locoplan._solving.native.search.core import Core
 from locoplan._solving.native.search.shortest_cycle import Graph, Records, Search, close_cycle, step_cost
 from locoplan._solving.native.search.tally import FLEET_TO_SPARE, SITES_TO_SPARE, count_event
 
@@ -23,9 +24,20 @@ class Journal(NamedTuple):
     state: Records  # Of the random numbers.
 
 
+def new_journal(core: Core, random: np.random.Generator) -> Journal:
+    entries = 16 * core.node_count + 4096
+    return Journal(
+        step=np.zeros(entries, np.uint32),
+        units=np.zeros(entries, np.int32),
+        ends=np.zeros(entries, np.int64),
+        allowed=np.zeros(entries),
+        state=random.integers(1, 2**63, 1, np.uint64),
+    )
+
+
 @inline
-def _random(state: Records) -> float:
-    """Marsaglia's xorshift, strictly between 0 and 1."""
+def uniform(state: Records) -> float:
+    """A random number strictly between 0 and 1, by Marsaglia's xorshift."""
     x = state[0]
     x ^= x << np.uint64(13)
     x ^= x >> np.uint64(7)
@@ -37,9 +49,12 @@ def _random(state: Records) -> float:
 @helper
 def _apply(graph: Graph, journal: Journal, start: int, end: int, direction: int) -> float:
     """Make (1) or unmake (-1) those entries. Returns the change in cost, or infinity if the result breaks a limit."""
-    steps, tally, change = graph.steps, graph.tally, 0.0
+    steps = graph.steps
+    tally = graph.tally
+    change = 0.0
     for entry in range(start, end):
-        number, units = journal.step[entry], direction * journal.units[entry]
+        number = journal.step[entry]
+        units = direction * journal.units[entry]
         step = steps[number]
         change += step_cost(step, units)
         added = step.sign * units
@@ -69,40 +84,54 @@ def _draw(steps: Records, seeds: Records, state: Records) -> tuple[Any, int, boo
 
     It undoes a change, drops a used arc's last train, or adds or removes a few units. A seed is an arc's backward step.
     """
-    seed = np.int64(seeds[int(_random(state) * len(seeds))])
+    seed = np.int64(seeds[int(uniform(state) * len(seeds))])
     step = steps[seed]
-    if step.change > 0 and step.units != step.target and _random(state) < _UNDO_SHARE:
+    if step.change > 0 and step.units != step.target and uniform(state) < _UNDO_SHARE:
         back = seed if step.units > step.target else np.int64(step.twin)
-        return (
-            back,
-            abs(step.units - step.target) * (step.lower <= step.target <= step.upper),
-            _random(state) < _SPLIT_SHARE,
-        )
+        off_target = abs(step.units - step.target) * (step.lower <= step.target <= step.upper)
+        return back, off_target, uniform(state) < _SPLIT_SHARE
     if step.units == step.lower:
         return seed, 0, False
-    if step.lower == 0 and _random(state) < _CLOSE_SHARE:
-        return seed, (step.units - 1) % step.per_train + 1, _random(state) < _SPLIT_SHARE
-    units = 1 + int(-0.8 * np.log(_random(state)))
-    if _random(state) < 0.5:
+    if step.lower == 0 and uniform(state) < _CLOSE_SHARE:
+        return seed, (step.units - 1) % step.per_train + 1, uniform(state) < _SPLIT_SHARE
+    units = 1 + int(-0.8 * np.log(uniform(state)))
+    if uniform(state) < 0.5:
         return np.int64(step.twin), units if step.units + units <= step.upper else 0, False
     return seed, units if units <= step.units - step.lower else 0, False
+
+
+@inline
+def _record_cycle(steps: Records, search: Search, journal: Journal, seed: int, units: int, end: int) -> int:
+    """Add the cycle that the search has found to the journal from entry `end`. Returns the new end."""
+    number = np.int64(seed)
+    while True:
+        number = np.int64(search.labels[steps[steps[number].twin].to].step)
+        journal.step[end] = number
+        journal.units[end] = units
+        end += 1
+        if number == seed:
+            return end
 
 
 @kernel
 def make_moves(graph: Graph, search: Search, journal: Journal, seeds: Records, temperature: float, work: int) -> int:
     """Metropolis moves until `work` nodes have been settled or the journal is full. Returns how many were kept."""
-    steps, moves, room = graph.steps, 0, len(journal.step) - len(search.labels)
+    steps = graph.steps
+    moves = 0
+    room = len(journal.step) - len(search.labels)
     while work > 0 and moves + 1 < len(journal.ends) and journal.ends[moves] < room // 2:
         seed, amount, split = _draw(steps, seeds, journal.state)
         work -= 1
         if amount == 0:
             continue
-        allowed = -temperature * np.log(_random(journal.state))
+        allowed = -temperature * np.log(uniform(journal.state))
         start = end = journal.ends[moves]
         # The seed's whole gain counts from the first part on, as that is what the parts must pay for together.
-        hoped, spent, left = allowed - step_cost(steps[seed], amount), 0.0, amount
+        hoped = allowed - step_cost(steps[seed], amount)
+        spent = 0.0
+        left = amount
         while left and end < room and spent < np.inf:
-            units = 1 + int(_random(journal.state) * (left - (left == amount))) if split else left
+            units = 1 + int(uniform(journal.state) * (left - (left == amount))) if split else left
             # An event that the move drops leaves room for another in its place.
             frees = int(steps[seed].place >= 0 and steps[seed].units + steps[seed].sign * units == 0)
             count_event(graph.tally, steps[seed].place, -frees)
@@ -111,16 +140,11 @@ def make_moves(graph: Graph, search: Search, journal: Journal, seeds: Records, t
             work -= settled
             if cost == np.inf:
                 break
-            begun, number = end, np.int64(steps[seed].twin)
-            number = np.int64(search.labels[steps[number].to].step)
-            while True:
-                journal.step[end], journal.units[end] = number, units
-                end += 1
-                if number == seed:
-                    break
-                number = np.int64(search.labels[steps[steps[number].twin].to].step)
+            begun = end
+            end = _record_cycle(steps, search, journal, seed, units, begun)
             spent += _apply(graph, journal, begun, end, 1)
-            hoped, left = hoped - cost, left - units
+            hoped = hoped - cost
+            left = left - units
         if left or spent > allowed:
             _apply(graph, journal, start, end, -1)
         else:

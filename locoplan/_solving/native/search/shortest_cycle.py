@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locoplan._solving.native.compiled import helper, inline
+from locoplan._solving.native.search.core import Core
 from locoplan._solving.native.search.tally import Records as Records
 from locoplan._solving.native.search.tally import Tally, has_room
 
@@ -21,13 +22,18 @@ ENTRY = np.dtype([("cost", "f4"), ("node", "u4")])
 
 
 class Graph(NamedTuple):
+    """A core with a plan on it."""
+
     first: Records  # Of each node's steps.
     steps: Records
     tally: Tally
 
 
 class Search(NamedTuple):
-    """A label counts only if it bears the search's stamp (reached) or the next (settled), so none is ever cleared."""
+    """The working space of a search for a path.
+
+    A label counts only if it bears the search's stamp (reached) or the next (settled), so none is ever cleared.
+    """
 
     labels: Records
     heap: Records
@@ -35,13 +41,22 @@ class Search(NamedTuple):
     stamp: Records
 
 
+def new_search(core: Core) -> Search:
+    room = 2 * len(core.tail) + 2
+    return Search(
+        np.zeros(core.node_count, LABEL), np.zeros(room, ENTRY), np.zeros(room, np.uint32), np.zeros(1, np.int64)
+    )
+
+
 @inline
 def trains(units: int, per_train: int) -> Any:
+    """How many times that many units pay an arc's fixed cost."""
     return np.int32(units > 0) if units <= per_train else np.int32((units + per_train - 1) // per_train)
 
 
 @inline
 def step_cost(step: Any, k: int) -> Any:
+    """The reduced cost of sending k units along the step."""
     due = trains(step.units + step.sign * k, step.per_train) - trains(step.units, step.per_train)
     cost = step.rate * np.float32(k) + step.fixed * np.float32(due)
     if step.change > 0:
@@ -52,26 +67,34 @@ def step_cost(step: Any, k: int) -> Any:
 
 
 @inline
-def _push(heap: Records, size: int, cost: float, node: int) -> None:
+def push(heap: Records, size: int, cost: float, node: int) -> None:
+    """Add an entry to a heap that starts at place 1, and has `size` entries with it."""
     place = np.uint64(size)
     while place > 1 and heap[place >> np.uint64(1)].cost > cost:
         parent = heap[place >> np.uint64(1)]
-        heap[place].cost, heap[place].node = parent.cost, parent.node
+        heap[place].cost = parent.cost
+        heap[place].node = parent.node
         place >>= np.uint64(1)
-    heap[place].cost, heap[place].node = cost, node
+    heap[place].cost = cost
+    heap[place].node = node
 
 
 @inline
-def _drop_top(heap: Records, size: int) -> None:
-    cost, node, place = heap[size].cost, heap[size].node, np.uint64(1)
+def drop_top(heap: Records, size: int) -> None:
+    """Take the cheapest entry off a heap that has `size` entries with it."""
+    cost = heap[size].cost
+    node = heap[size].node
+    place = np.uint64(1)
     while place + place < size:
         child = place + place
         child += np.uint64(heap[child + np.uint64(1)].cost < heap[child].cost)
         if heap[child].cost >= cost:
             break
-        heap[place].cost, heap[place].node = heap[child].cost, heap[child].node
+        heap[place].cost = heap[child].cost
+        heap[place].node = heap[child].node
         place = child
-    heap[place].cost, heap[place].node = cost, node
+    heap[place].cost = cost
+    heap[place].node = node
 
 
 @inline
@@ -95,23 +118,36 @@ def close_cycle(graph: Graph, search: Search, seed: int, k: int, limit: Any) -> 
     path is simple and its cost exact, but it need not be the cheapest. Stopping at `limit` loses little: a cycle
     that gains has a step from which every part-way sum gains.
     """
-    steps, labels, heap, queue = graph.steps, search.labels, search.heap, search.queue
+    steps = graph.steps
+    labels = search.labels
+    heap = search.heap
+    queue = search.queue
     search.stamp[0] += 2
-    reached, settled = np.uint32(search.stamp[0]), np.uint32(search.stamp[0] + 1)
+    reached = np.uint32(search.stamp[0])
+    settled = np.uint32(search.stamp[0] + 1)
     back = steps[seed].twin
-    source, target = steps[seed].to, steps[back].to
-    labels[source].cost, labels[source].stamp, labels[source].step = 0.0, reached, seed
+    source = steps[seed].to
+    target = steps[back].to
+    labels[source].cost = 0.0
+    labels[source].stamp = reached
+    labels[source].step = seed
     queue[0] = source
-    taken, queued, size, work = 0, 1, 0, 0
-    level, found, limit = np.float32(0), np.float32(np.inf), np.float32(limit)
+    taken = 0
+    queued = 1
+    size = 0
+    work = 0
+    level = np.float32(0)
+    found = np.float32(np.inf)
+    limit = np.float32(limit)
     while taken < queued or (size and heap[1].cost < limit):
         # Steps that cost nothing are most common, and skip the heap.
         if taken < queued:
             node = queue[taken]
             taken += 1
         else:
-            node, level = heap[1].node, heap[1].cost
-            _drop_top(heap, size)
+            node = heap[1].node
+            level = heap[1].cost
+            drop_top(heap, size)
             size -= 1
         if labels[node].stamp == settled:
             continue
@@ -122,7 +158,8 @@ def close_cycle(graph: Graph, search: Search, seed: int, k: int, limit: Any) -> 
             units = step.units + step.sign * k
             if units < step.lower or units > step.upper:
                 continue
-            cost, label = labels[node].cost + step_cost(step, k), labels[step.to]
+            cost = labels[node].cost + step_cost(step, k)
+            label = labels[step.to]
             if (
                 cost >= limit
                 or label.stamp == settled
@@ -138,7 +175,9 @@ def close_cycle(graph: Graph, search: Search, seed: int, k: int, limit: Any) -> 
                 continue
             if step.place >= 0 and step.units == 0 and not has_room(graph.tally, step.place):
                 continue
-            label.cost, label.stamp, label.step = cost, reached, number
+            label.cost = cost
+            label.stamp = reached
+            label.step = number
             if step.to == target:
                 limit = found = cost
             elif cost <= level:
@@ -146,5 +185,5 @@ def close_cycle(graph: Graph, search: Search, seed: int, k: int, limit: Any) -> 
                 queued += 1
             else:
                 size += 1
-                _push(heap, size, cost, step.to)
+                push(heap, size, cost, step.to)
     return found, work

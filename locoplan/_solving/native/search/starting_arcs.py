@@ -14,12 +14,14 @@ _PARKING_NEIGHBOURS = 8
 
 
 def starting_arcs(layer: Layer, arcs: LightArcs) -> Ints:
-    """A few a day between near neighbours, along a spanning tree, and where no plan exists without them.
+    """The places among `arcs` of those to start with.
 
+    They are a few a day between near neighbours, along a spanning tree, and where no plan exists without them.
     Where parking is capped, units may have to leave or come at any moment, so all arcs between such pairs are kept.
     """
     pairs = np.zeros(layer.transit.shape, bool)
-    origin, destination = layer.node_terminal[arcs.tail], layer.node_terminal[arcs.head]
+    origin = layer.node_terminal[arcs.tail]
+    destination = layer.node_terminal[arcs.head]
     pairs[origin, destination] = True
     tree = minimum_spanning_tree(np.where(pairs & pairs.T, layer.transit + 1, 0)).toarray() > 0
     wanted = tree | tree.T | balancing_pairs(layer, allowed=pairs)
@@ -31,9 +33,8 @@ def starting_arcs(layer: Layer, arcs: LightArcs) -> Ints:
     wanted |= wider & capped[:, None]
     wanted |= wanted.T & capped
     chosen = np.flatnonzero(wanted[origin, destination])
-    window = (origin[chosen] * len(pairs) + destination[chosen]) * WEEK + layer.node_minute[
-        arcs.tail[chosen]
-    ] // _WINDOW_MINUTES
-    return np.union1d(
-        chosen[np.unique(window, return_index=True)[1]], chosen[capped[origin[chosen]] | capped[destination[chosen]]]
-    )
+    pair = origin[chosen] * len(pairs) + destination[chosen]
+    window = layer.node_minute[arcs.tail[chosen]] // _WINDOW_MINUTES
+    one_a_window = chosen[np.unique(pair * WEEK + window, return_index=True)[1]]
+    at_capped_terminals = chosen[capped[origin[chosen]] | capped[destination[chosen]]]
+    return np.union1d(one_a_window, at_capped_terminals)
