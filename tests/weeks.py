@@ -128,7 +128,7 @@ def task_of(week):
 def by_mip(task):
     """HiGHS alone, with no help from the native engine."""
     best = Incumbent(task, lambda _: None, 60)
-    highs_engine.solve(build_model(task.layer, task.arcs), best)
+    highs_engine.solve(build_model(task.network, task.fleet, task.arcs), best)
     return best
 
 

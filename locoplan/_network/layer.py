@@ -72,7 +72,8 @@ def pulling_cost(network: Network, fleet: Fleet, active: Ints) -> float:
 def all_types_together(network: Network, fleet: Fleet) -> Layer:
     """The layer of all units, as if each were of the cheapest type and each leg had its smallest, cheapest consist.
 
-    With one type, that is the whole problem. With several, no plan costs less than its flow does here.
+    With one type, that is the whole problem. With several it is a relaxation, provided that a stop may have both a
+    pick-up and a set-out, as it does when one type is swapped for another.
     """
     lower = np.zeros(len(network.tail), np.int64)
     lower[network.train_arcs] = fleet.fewest_units

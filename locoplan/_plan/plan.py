@@ -30,6 +30,10 @@ class PlanData:
         return float(self.summary["cost"]["total"])
 
     @property
+    def lower_bound(self) -> float:
+        return float(self.summary["lower_bound"])
+
+    @property
     def gap(self) -> float:
         return float(self.summary["gap"])
 

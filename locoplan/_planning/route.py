@@ -95,4 +95,4 @@ def fill_folder(week: WeekData, plan: PlanData, documents: Documents, folder: Pa
         from locoplan._solving.mip.model import build_model
 
         task = task_for(week, lay_out(week))
-        write_mps(build_model(task.layer, task.arcs), folder / "model.mps")
+        write_mps(build_model(task.network, task.fleet, task.arcs), folder / "model.mps")

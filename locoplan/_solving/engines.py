@@ -23,7 +23,7 @@ def choose_engine(task: Task) -> EngineChoice:
     wanted = task.options.engine
     if wanted in ("native", "highs"):
         return EngineChoice(wanted, "set by solve.engine")
-    size = model_size(task.layer, task.arcs)
+    size = model_size(task.network, task.fleet, task.arcs)
     if wanted == "auto" and size > SMALL_MODEL:
         return EngineChoice(
             "native", f"with {size:,} rows and columns, the model is too large for a MIP solver to finish"
@@ -101,8 +101,8 @@ def _solve_mip(engine: str, best: Incumbent) -> None:
         from locoplan._solving.mip.xpress_engine import solve
     if task.options.light_arcs == "exact" and not task.arcs_are_exact:
         # With no regard to parking the model gives a bound, and the optimum too if no cap binds.
-        solve(build_model(task.layer.without_parking(), task.exact_arcs), best, share=0.4)
-    model = build_model(task.layer, task.arcs)
+        solve(build_model(task.network.without_parking(), task.fleet, task.exact_arcs), best, share=0.4)
+    model = build_model(task.network, task.fleet, task.arcs)
     if not best.finished and not solve(model, best, proves=task.arcs_are_exact):
         highs_engine.solve(model.least_broken(), best, proves=False)
         arcs = COVERED if task.arcs_are_exact else "with the light moves on offer"

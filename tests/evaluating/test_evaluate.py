@@ -24,7 +24,7 @@ def small(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def week(small):
-    return locoplan.read_week(small)
+    return load_week(small)
 
 
 def score(week, folder, assignments=ASSIGNMENTS, light_moves=MOVES):
@@ -133,7 +133,7 @@ def solve_in_this_process(task):
 def test_a_stated_bound_is_not_taken_on_trust(files, tmp_path, monkeypatch):
     monkeypatch.setattr(measure, "supervise", solve_in_this_process)
     folder = write_input(tmp_path / "week", **files)
-    week = locoplan.read_week(folder, overrides={"solve.engine": "native", "solve.work_limit": 0.05, "solve.gap": 0})
+    week = load_week(folder, overrides={"solve.engine": "native", "solve.work_limit": 0.05, "solve.gap": 0})
     given = read_given(folder, week)
     scored = score_plan(week, given)
     honest = measure.measured(week, given, scored, folder)

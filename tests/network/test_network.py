@@ -1,4 +1,5 @@
 import logging
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -61,8 +62,8 @@ def every_arc(network):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_reduction_loses_nothing(seed):
-    week = random_week(seed)
-    assert by_mip(task_of(week)).cost == pytest.approx(by_mip(task_of(week, every_arc)).cost, rel=1e-6)
+    task = task_of(random_week(seed))
+    assert by_mip(task).cost == pytest.approx(by_mip(replace(task, arcs=every_arc(task.network))).cost, rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(40))

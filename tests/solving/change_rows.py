@@ -22,7 +22,7 @@ def with_changes(model: Model, reference: Reference) -> Model:
         columns,
         count,
         np.concatenate([np.arange(len(legs)), onward, len(legs) + each_arc]),
-        np.concatenate([columns.units[legs], columns.units[legs[onward] - 1], columns.light_units]),
+        np.concatenate([columns.units[0, legs], columns.units[0, legs[onward] - 1], columns.light_units[0]]),
         np.repeat([1.0, -1.0, 1.0], [len(legs), len(onward), len(each_arc)]),
     )
     earlier, light = reference.gain[legs], reference.units_on(model.arcs)

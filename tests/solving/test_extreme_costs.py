@@ -69,7 +69,9 @@ def test_the_highest_cost_per_change_gives_the_fewest_changes_and_then_the_least
     # At the usual costs, a change that costs more than a whole plan is made only if it must be.
     _, task = following_a_cancellation(1, 2 * before.total_cost)
     exact = Incumbent(task, lambda _: None, 60)
-    highs_engine.solve(with_changes(build_model(task.layer, task.arcs), task.reference), exact, proves=False)
+    highs_engine.solve(
+        with_changes(build_model(task.network, task.fleet, task.arcs), task.reference), exact, proves=False
+    )
     fewest = task.reference.changes(task.network, exact.flow)
 
     week, task = following_a_cancellation(factor, 1e9)

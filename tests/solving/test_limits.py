@@ -261,7 +261,7 @@ def test_when_no_plan_keeps_a_limit_it_is_named(engine, limits, words):
         [[("A", "B", 600, 700, 3)]], {("A", "B"): 100}, solve__engine=engine, solve__work_limit=0.1, **limits
     )
     with pytest.raises(locoplan.NoPlanError, match=words):
-        locoplan.solve(week)
+        locoplan.solve(locoplan.Week(week))
 
 
 def test_a_closed_terminal_that_leaves_no_plan_is_named():
@@ -270,7 +270,7 @@ def test_a_closed_terminal_that_leaves_no_plan_is_named():
     for engine in ("highs", "native"):
         week = make_week(runs, {}, work_events__closed_terminals=["B"], solve__engine=engine, solve__work_limit=0.1)
         with pytest.raises(locoplan.NoPlanError, match="1 work events at B on Mon, where work_events allows 0: 1 over"):
-            locoplan.solve(week)
+            locoplan.solve(locoplan.Week(week))
 
 
 @pytest.mark.parametrize(

@@ -85,14 +85,16 @@ def test_the_bound_on_mcf_arcs_holds_for_the_exact_ones():
 def test_the_exported_model_has_the_same_optimum(tmp_path):
     week = make_week([[("A", "B", 0, 600, 2)]], {("A", "B"): 500}, solve__export_mps=True, solve__engine="highs")
     highs = highspy.Highs()
-    highs.readModel(str(locoplan.publish(locoplan.solve(week), tmp_path) / "model.mps"))
+    highs.readModel(str(locoplan.publish(locoplan.solve(locoplan.Week(week)), tmp_path) / "model.mps"))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(2 * 7500 + (3.5 + 2 * 0.4) * 500)
 
 
 def test_the_size_that_the_licence_counts(example_week):
     task = task_of(example_week)
-    assert model_size(task.network, task.arcs) == sum(build_model(task.layer, task.arcs).constraints()[0].shape)
+    assert model_size(task.network, task.fleet, task.arcs) == sum(
+        build_model(task.network, task.fleet, task.arcs).constraints()[0].shape
+    )
 
 
 @needs_xpress

@@ -13,7 +13,7 @@ from tests.weeks import task_of
 
 def start(week, seconds):
     task = task_of(week)
-    return build_model(task.layer, task.arcs), Incumbent(task, lambda _: None, seconds)
+    return build_model(task.network, task.fleet, task.arcs), Incumbent(task, lambda _: None, seconds)
 
 
 @pytest.fixture

@@ -24,7 +24,9 @@ def test_cost_plus_changes_is_near_the_optimum_and_the_bound_is_for_the_cost_alo
     before, changed = plan_of(week), without_a_run(week)
     task = starting_from(before, task_of(changed), changed, hold=False)
     best, exact = by_engine(task), Incumbent(task, lambda _: None, 60)
-    highs_engine.solve(with_changes(build_model(task.layer, task.arcs), task.reference), exact, proves=False)
+    highs_engine.solve(
+        with_changes(build_model(task.network, task.fleet, task.arcs), task.reference), exact, proves=False
+    )
     assert exact.score - 1e-6 <= best.score <= 1.01 * exact.score
     assert best.bound.value == pytest.approx(by_mip(task_of(changed)).cost, rel=1e-6)
     plan = build_plan(changed, task.network, solution_of(best), before)

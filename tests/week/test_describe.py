@@ -22,7 +22,7 @@ def test_check_tells_groups_surpluses_and_each_kind_of_warning(tmp_path):
     assert zero == "schedule.csv: 1 leg(s) of zero minutes: train ZERO from X to Y (line 3)."
     assert late.endswith("next day: train LATE from B to A2 arrives at 10:03 (line 5).")
     assert parts.endswith("own fleet: (A, B, C), (X, Y).")
-    lines = [" ".join(line.split()) for line in describe_in_full(week)]
+    lines = [" ".join(line.split()) for line in describe_in_full(week._data)]
     assert {"A: A, A2 (East yard)", "schedule.csv, line 4: empty row", "A 1 3 -2", "C 2 0 +2", late} <= set(lines)
 
 

@@ -16,9 +16,9 @@ _ENDED_AS_ASKED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.k
 
 
 def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0) -> bool:
-    """Returns False if the model has no solution. Reports its bounds if it `proves`. Takes that `share` of the time.
+    """Solve the model in that `share` of the time left, and report its plans and, if it `proves`, its bounds.
 
-    Raises SolverFailed if HiGHS stops short of both its gap and its time limit.
+    Returns False if it has no solution. Raises SolverFailed if HiGHS stops short of both its gap and its time limit.
     """
     options = best.task.options
     objective = Objective.for_solver(model, best.score)
@@ -52,7 +52,7 @@ def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0
 
 
 def write_mps(model: Model, path: Path) -> None:
-    highs = _load(model, Objective(model.cost, model.layer.constant_cost), named=True)
+    highs = _load(model, Objective(model.cost, model.constant), named=True)
     if highs.writeModel(os.fsencode(path)) == highspy.HighsStatus.kError:
         raise OSError(f"HiGHS could not write {path.name}")
 
@@ -61,12 +61,18 @@ def _load(model: Model, objective: Objective, named: bool = False) -> Any:
     lp = highspy.HighsLp()
     matrix, lp.row_lower_, lp.row_upper_ = model.constraints()
     lp.num_row_, lp.num_col_ = matrix.shape
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = objective.cost, model.lower, model.upper
+    lp.a_matrix_.start_ = matrix.indptr
+    lp.a_matrix_.index_ = matrix.indices
+    lp.a_matrix_.value_ = matrix.data
+    lp.col_cost_ = objective.cost
+    lp.col_lower_ = model.lower
+    lp.col_upper_ = model.upper
     lp.offset_ = objective.constant
     lp.integrality_ = [highspy.HighsVarType.kInteger] * len(model.cost)
     if named:
-        lp.model_name_, lp.row_names_, lp.col_names_ = "locoplan", model.row_names(), model.column_names()
+        lp.model_name_ = "locoplan"
+        lp.row_names_ = model.row_names()
+        lp.col_names_ = model.column_names()
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     if highs.passModel(lp) == highspy.HighsStatus.kError:

@@ -1,4 +1,4 @@
-"""The paper's integer programme, as sparse arrays that any solver can load."""
+"""The paper's integer programme with a flow for each type, as sparse arrays that any solver can load."""
 
 from dataclasses import dataclass, replace
 
@@ -6,148 +6,206 @@ import numpy as np
 from scipy import sparse
 
 from locoplan._base.arrays import UNLIMITED, Floats
-from locoplan._network.flow import Flow, arc_flows
-from locoplan._network.layer import Layer
+from locoplan._network.flow import Flow, cost_flow
+from locoplan._network.layer import all_types_together, unit_costs
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.mip import limit_rows
-from locoplan._solving.mip.parts import Columns, Rows, two_terms
+from locoplan._network.space_time import Network
+from locoplan._solving.mip import fleet_rows, limit_rows, power_rows
+from locoplan._solving.mip.parts import Columns, Rows, rows_of, sums
+from locoplan._solving.mip.power_rows import ConsistChoices
+from locoplan._week.fleet import Fleet
+
+# A model with more rows and columns than this is not built just to count them.
+_QUICK_TO_BUILD = 100_000
 
 
 @dataclass(frozen=True)
 class Model:
-    layer: Layer
+    """Minimise cost @ x + constant, for x within `lower` and `upper` that keeps every family of rows."""
+
+    network: Network
+    fleet: Fleet
     arcs: LightArcs
+    choices: ConsistChoices
     columns: Columns
     families: list[Rows]
-    cost: Floats
+    cost: Floats  # Never negative.
+    constant: float
     lower: Floats
     upper: Floats
 
     def constraints(self) -> tuple[sparse.csc_array, Floats, Floats]:
         """The matrix, and each row's lower and upper limit."""
+        counts = [family.matrix.shape[0] for family in self.families]
         upper = np.concatenate([np.ones(family.matrix.shape[0]) * family.limit for family in self.families])
-        equal = np.repeat(
-            [family.equal for family in self.families], [family.matrix.shape[0] for family in self.families]
-        )
-        lower = np.where(equal, upper, -np.inf)
-        return sparse.vstack([family.matrix for family in self.families], format="csc"), lower, upper
+        is_equation = np.repeat([family.equal for family in self.families], counts)
+        matrix = sparse.vstack([family.matrix for family in self.families], format="csc")
+        return matrix, np.where(is_equation, upper, -np.inf), upper
 
     def row_names(self) -> list[str]:
         return [f"{family.name}_{row}" for family in self.families for row in range(family.matrix.shape[0])]
 
     def column_names(self) -> list[str]:
-        return [f"{name}_{number}" for name, block in vars(self.columns).items() for number in range(len(block))]
+        return [f"{name}_{number}" for name, block in vars(self.columns).items() for number in range(block.size)]
 
     def to_flow(self, values: Floats) -> Flow:
-        whole = np.rint(values).astype(np.int64)
-        return Flow.of(whole[self.columns.units[self.layer.train_arcs]], self.arcs, whole[self.columns.light_units])
+        """A solution of the model as a flow."""
+        counts = np.rint(values).astype(np.int64)
+        on_legs = counts[self.columns.units[:, self.network.train_arcs]]
+        return Flow.of(on_legs, self.arcs, counts[self.columns.light_units])
 
     def to_values(self, flow: Flow) -> Floats | None:
-        """None if the flow is not a solution of this model."""
-        units, places = arc_flows(self.layer, flow), self.arcs.find(flow.light.tail, flow.light.head)
-        if units is None or (places < 0).any():
+        """A flow as a solution of the model, or None if it is no plan on the model's arcs."""
+        network = self.network
+        columns = self.columns
+        costed = cost_flow(network, self.fleet, flow)
+        places = self.arcs.find(flow.light.tail, flow.light.head)
+        if costed is None or (places < 0).any():
             return None
-        units = units.sum(axis=0)
-        values, columns, (set_outs, pick_ups) = np.zeros(len(self.cost)), self.columns, self.layer.stops
-        values[columns.units] = units
-        values[columns.light_units[places]] = flow.total_light_units
-        values[columns.light_trains[places]] = flow.light_trains(self.layer)
-        values[columns.set_out], values[columns.pick_up] = units[set_outs] > 0, units[pick_ups] > 0
-        used = self.layer.limits.site[self.layer.terminal_day[(self.layer.terminal_day >= 0) & (units > 0)]]
-        values[columns.site_open] = np.isin(limit_rows.sites_in_model(self.layer), used)
+        values = np.zeros(len(self.cost))
+        values[columns.units] = costed.on_arcs
+        values[columns.light_units[:, places]] = flow.light_units
+        values[columns.light_trains[places]] = flow.light_trains(network)
+        values[columns.consist] = (costed.active[:, self.choices.leg] == self.choices.units).all(axis=0)
+
+        set_outs, pick_ups = network.stops
+        is_used = costed.on_arcs.sum(axis=0) > 0
+        values[columns.set_out] = is_used[set_outs]
+        values[columns.pick_up] = is_used[pick_ups]
+        values[columns.type_boards] = costed.on_arcs[: len(columns.type_boards), pick_ups] > 0
+        sites = network.limits.site[network.terminal_day[(network.terminal_day >= 0) & is_used]]
+        values[columns.site_open] = np.isin(limit_rows.sites_in_model(network), sites)
+
+        leasable = fleet_rows.leasable_types(self.fleet)
+        cheap = fleet_rows.cheaper_to_lease(self.fleet)
+        leased = (costed.owned - self.fleet.available)[leasable].clip(0)
+        values[columns.dearer_units] = leased
+        values[columns.dearer_units[cheap]] = (costed.owned[leasable] - leased)[cheap]
+        values[columns.leases] = leased[cheap] > 0
         return values
 
     def least_broken(self) -> "Model":
-        """The model whose optimum exceeds the limits by as little as possible."""
-        families, extra = [], 0
+        """The model whose optimum exceeds the limits by as little as possible. It has a column for each excess."""
+        excess_columns = []
+        count = 0
         for family in self.families:
-            count = family.matrix.shape[0] if family.elastic else 0
-            shared = np.unique(np.arange(count) if family.overflow is None else family.overflow, return_inverse=True)[1]
-            families.append((family, extra + shared))
-            extra += shared.max(initial=-1) + 1
-        widened = []
-        for family, column in families:
-            excess = sparse.coo_array(
-                (-np.ones(len(column)), (np.arange(len(column)), column)), shape=(family.matrix.shape[0], extra)
-            )
-            widened.append(replace(family, matrix=sparse.hstack([family.matrix, excess])))
-        cost, lower, upper = (
-            np.append(old, np.full(extra, new))
-            for old, new in ((0 * self.cost, 1), (self.lower, 0), (self.upper, np.inf))
-        )
+            rows = np.arange(family.matrix.shape[0] if family.elastic else 0)
+            _, shared = np.unique(rows if family.overflow is None else family.overflow, return_inverse=True)
+            excess_columns.append(count + shared)
+            count += shared.max(initial=-1) + 1
+        families = []
+        for family, column in zip(self.families, excess_columns, strict=True):
+            entries = (-np.ones(len(column)), (np.arange(len(column)), column))
+            excess = sparse.coo_array(entries, shape=(family.matrix.shape[0], count))
+            families.append(replace(family, matrix=sparse.hstack([family.matrix, excess])))
         return replace(
-            self, layer=replace(self.layer, constant_cost=0), families=widened, cost=cost, lower=lower, upper=upper
+            self,
+            families=families,
+            cost=np.append(0 * self.cost, np.ones(count)),
+            constant=0.0,
+            lower=np.append(self.lower, np.zeros(count)),
+            upper=np.append(self.upper, np.full(count, np.inf)),
         )
 
 
-def model_size(layer: Layer, arcs: LightArcs) -> int:
-    """Rows plus columns. For a large model, which it would be slow to build, the limits' rows are not counted."""
-    size = len(layer.node_kind) + len(layer.tail) + 3 * len(arcs) + 5 * int(layer.continues.sum())
-    return size if size > 100_000 else sum(build_model(layer, arcs).constraints()[0].shape)
+def model_size(network: Network, fleet: Fleet, arcs: LightArcs) -> int:
+    """Rows plus columns. For a large model, which it would be slow to build, only the flows and events are counted."""
+    each_type = len(network.node_kind) + len(network.tail) + len(arcs)
+    size = fleet.type_count * each_type + 2 * len(arcs) + 5 * int(network.continues.sum())
+    return size if size > _QUICK_TO_BUILD else sum(build_model(network, fleet, arcs).constraints()[0].shape)
 
 
-def build_model(layer: Layer, arcs: LightArcs) -> Model:
-    stops = int(layer.continues.sum())
-    ends = np.cumsum([len(layer.tail), len(arcs), len(arcs), stops, stops, len(limit_rows.sites_in_model(layer))])
-    columns = Columns(*np.split(np.arange(ends[-1]), ends[:-1]))
+def build_model(network: Network, fleet: Fleet, arcs: LightArcs) -> Model:
+    """The model in which light moves may take those arcs."""
+    types = fleet.type_count
+    stops = int(network.continues.sum())
+    choices = ConsistChoices.of(network, fleet)
+    columns = Columns.numbered(
+        units=(types, len(network.tail)),
+        light_units=(types, len(arcs)),
+        light_trains=(len(arcs),),
+        set_out=(stops,),
+        pick_up=(stops,),
+        site_open=limit_rows.sites_in_model(network).shape,
+        consist=choices.leg.shape,
+        type_boards=(types if types > 1 else 0, stops),
+        dearer_units=fleet_rows.leasable_types(fleet).shape,
+        leases=fleet_rows.cheaper_to_lease(fleet).shape,
+    )
     families = [
-        flow_conservation(layer, arcs, columns),
-        set_out_activation(layer, columns),
-        pick_up_activation(layer, columns),
-        one_work_event_per_stop(columns),
-        light_train_capacity(layer, columns),
-        limit_rows.daily_event_caps(layer, columns),
-        limit_rows.site_activation(layer, columns),
-        limit_rows.site_budget(layer, columns),
-        limit_rows.parking_capacity(layer, arcs, columns),
-        limit_rows.fleet_limit(layer, arcs, columns),
+        flow_conservation(network, arcs, columns),
+        *power_rows.event_activation(network, columns),
+        *power_rows.one_way_for_each_type(network, columns),
+        *power_rows.consist_rows(choices, columns),
+        power_rows.train_length(network, columns),
+        light_train_capacity(network, columns),
+        limit_rows.daily_event_caps(network, columns),
+        limit_rows.site_activation(network, columns),
+        limit_rows.site_budget(network, columns),
+        limit_rows.parking_capacity(network, arcs, columns),
+        *fleet_rows.fleet_rows(network, fleet, arcs, columns),
     ]
-    return Model(layer, arcs, columns, families, objective(layer, arcs, columns), *power_limits(layer, columns))
-
-
-def objective(layer: Layer, arcs: LightArcs, columns: Columns) -> Floats:
-    """Ownership, deadheading, light travel and work events. The network's `constant_cost` completes it."""
-    events = [layer.fixed_cost[event_arcs] for event_arcs in layer.stops]
-    return np.concatenate(
-        [layer.unit_cost, layer.light_unit_cost(arcs), arcs.train_cost(layer), *events, 0.0 * columns.site_open]
+    lower, upper = column_bounds(network, fleet, columns)
+    return Model(
+        network=network,
+        fleet=fleet,
+        arcs=arcs,
+        choices=choices,
+        columns=columns,
+        families=families,
+        cost=objective(network, fleet, arcs, choices, columns),
+        constant=all_types_together(network, fleet).constant_cost,
+        lower=lower,
+        upper=upper,
     )
 
 
-def power_limits(layer: Layer, columns: Columns) -> tuple[Floats, Floats]:
-    """Each leg has the units that it needs and no more than a train may carry. These are bounds on the columns."""
-    lower, upper = np.zeros(columns.count), np.full(columns.count, np.inf)
-    lower[columns.units] = layer.lower
-    upper[columns.units] = np.where(layer.upper == UNLIMITED, np.inf, layer.upper)
-    upper[columns.set_out] = upper[columns.pick_up] = upper[columns.site_open] = 1
+def objective(network: Network, fleet: Fleet, arcs: LightArcs, choices: ConsistChoices, columns: Columns) -> Floats:
+    """Ownership, relocation, light trains and work events. The constant has each leg's cheapest consist."""
+    cost = np.zeros(columns.count)
+    relocation = network.settings.costs.relocation_per_minute * arcs.minutes
+    for kind, per_week in enumerate(fleet_rows.lower_rates(fleet)):
+        cost[columns.units[kind]] = unit_costs(network, per_week)
+        cost[columns.light_units[kind]] = relocation + per_week * arcs.wraps
+    set_outs, pick_ups = network.stops
+    cost[columns.light_trains] = arcs.train_cost(network)
+    cost[columns.set_out] = network.fixed_cost[set_outs]
+    cost[columns.pick_up] = network.fixed_cost[pick_ups]
+    cost[columns.consist] = choices.extra_cost
+    cost[columns.dearer_units] = abs(fleet.extra_per_week - fleet.ownership_per_week)[fleet_rows.leasable_types(fleet)]
+    return cost
+
+
+def column_bounds(network: Network, fleet: Fleet, columns: Columns) -> tuple[Floats, Floats]:
+    """Each leg has the units that it cannot do without, and no more of a type than a train may carry."""
+    lower = np.zeros(columns.count)
+    lower[columns.units[:, network.train_arcs]] = power_rows.units_in_every_consist(fleet)
+    upper = np.full(columns.count, np.inf)
+    upper[columns.units] = np.where(network.upper == UNLIMITED, np.inf, network.upper)
+    yes_or_no = (
+        columns.set_out,
+        columns.pick_up,
+        columns.site_open,
+        columns.consist,
+        columns.type_boards,
+        columns.leases,
+    )
+    for block in yes_or_no:
+        upper[block] = 1
     return lower, upper
 
 
-def flow_conservation(layer: Layer, arcs: LightArcs, columns: Columns) -> Rows:
-    """As many units leave each node as enter it."""
-    flows = np.append(columns.units, columns.light_units)
-    nodes = np.concatenate([layer.head, arcs.head, layer.tail, arcs.tail])
-    entries = (np.repeat([1.0, -1.0], len(flows)), (nodes, np.tile(flows, 2)))
-    return Rows("conservation", sparse.coo_array(entries, shape=(len(layer.node_kind), columns.count)), 0, equal=True)
+def flow_conservation(network: Network, arcs: LightArcs, columns: Columns) -> Rows:
+    """As many units of each type leave each node as enter it."""
+    flows = np.hstack([columns.units, columns.light_units])
+    nodes = len(network.node_kind)
+    first_row = np.arange(len(flows))[:, None] * nodes
+    entering = rows_of(columns, len(flows) * nodes, first_row + np.append(network.head, arcs.head), flows, 1.0)
+    leaving = rows_of(columns, len(flows) * nodes, first_row + np.append(network.tail, arcs.tail), flows, 1.0)
+    return Rows("conservation", entering - leaving, 0, equal=True)
 
 
-def set_out_activation(layer: Layer, columns: Columns) -> Rows:
-    """Units are set out only where a set-out is paid for."""
-    most = layer.settings.operations.max_units_per_train
-    return Rows("set_out", two_terms(columns, columns.units[layer.stops[0]], -most, columns.set_out), 0)
-
-
-def pick_up_activation(layer: Layer, columns: Columns) -> Rows:
-    """Units are picked up only where a pick-up is paid for."""
-    most = layer.settings.operations.max_units_per_train
-    return Rows("pick_up", two_terms(columns, columns.units[layer.stops[1]], -most, columns.pick_up), 0)
-
-
-def one_work_event_per_stop(columns: Columns) -> Rows:
-    """A pick-up or a set-out, not both. The paper says so in its text, though not in its formulation."""
-    return Rows("one_event", two_terms(columns, columns.set_out, 1, columns.pick_up), 1)
-
-
-def light_train_capacity(layer: Layer, columns: Columns) -> Rows:
+def light_train_capacity(network: Network, columns: Columns) -> Rows:
     """Enough light trains run on each arc for its units."""
-    most = layer.settings.operations.max_units_per_light_train
-    return Rows("light_capacity", two_terms(columns, columns.light_units, -most, columns.light_trains), 0)
+    most = network.settings.operations.max_units_per_light_train
+    return Rows("light_capacity", sums(columns, columns.light_units) - sums(columns, columns.light_trains, most), 0)

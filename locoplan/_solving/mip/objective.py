@@ -28,7 +28,7 @@ class Objective:
     def for_solver(model: Model, known_cost: float) -> "Objective":
         """`known_cost` is that of the best plan so far, or infinity."""
         cost = model.cost
-        constant = model.layer.constant_cost
+        constant = model.constant
         if 0 < known_cost < math.inf:
             # No better plan can use a column that costs more than this. A cost that is lowered keeps a bound true.
             cost = np.minimum(cost, 2 * (known_cost - constant))

@@ -10,18 +10,32 @@ from locoplan._base.arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Columns:
-    """The column of each variable. All are whole numbers."""
+    """The column of each variable. All are whole numbers. The paper's symbols are in the comments."""
 
-    units: Ints  # x on each arc of the network
-    light_units: Ints  # x on each light arc
+    units: Ints  # x, by type and arc of the network
+    light_units: Ints  # x, by type and light arc
     light_trains: Ints  # u
-    set_out: Ints  # y at each intermediate stop
+    set_out: Ints  # y, at each intermediate stop
     pick_up: Ints
     site_open: Ints  # z or omega
+    consist: Ints  # 1 for the consist that pulls, on each leg that has a choice
+    type_boards: Ints  # By type and stop, if there are several types: 1 if it may be picked up, 0 if set out
+    dearer_units: Ints  # For each type that can be leased: its units that cost the higher of its two rates
+    leases: Ints  # For each type whose lease is the lower rate: 1 if all its own units are in use
+
+    @staticmethod
+    def numbered(**shapes: tuple[int, ...]) -> "Columns":
+        """Blocks of those shapes, one after another."""
+        blocks = {}
+        first = 0
+        for name, shape in shapes.items():
+            blocks[name] = first + np.arange(np.prod(shape, dtype=int)).reshape(shape)
+            first += blocks[name].size
+        return Columns(**blocks)
 
     @property
     def count(self) -> int:
-        return sum(len(block) for block in vars(self).values())
+        return sum(block.size for block in vars(self).values())
 
 
 @dataclass(frozen=True)
@@ -40,10 +54,12 @@ class Rows:
 
 
 def rows_of(columns: Columns, count: int, row: Ints, column: Ints, value: float | Floats | Ints) -> sparse.coo_array:
-    return sparse.coo_array((np.ones(len(row)) * value, (row, column)), shape=(count, columns.count))
+    """That many rows, with each value at its row and column. The three are broadcast against each other."""
+    row, column, values = (part.ravel() for part in np.broadcast_arrays(row, column, np.asarray(value, float)))
+    return sparse.coo_array((values, (row, column)), shape=(count, columns.count))
 
 
-def two_terms(columns: Columns, first: Ints, factor: float, second: Ints) -> sparse.coo_array:
-    """A row of first + factor * second for each pair of columns."""
-    rows = np.tile(np.arange(len(first)), 2)
-    return rows_of(columns, len(first), rows, np.append(first, second), np.repeat([1.0, factor], len(first)))
+def sums(columns: Columns, summed: Ints, factor: float = 1.0) -> sparse.coo_array:
+    """A row for each place on the last axis of `summed`: the sum of its columns there, times a factor."""
+    count = summed.shape[-1]
+    return rows_of(columns, count, np.arange(count), summed, factor)

@@ -14,9 +14,9 @@ _TOO_LARGE_FOR_LICENCE = 120
 
 
 def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0) -> bool:
-    """Returns False if the model has no solution. Reports its bounds if it `proves`. Takes that `share` of the time.
+    """Solve the model in that `share` of the time left, and report its plans and, if it `proves`, its bounds.
 
-    Raises SolverFailed if Xpress stops short of both its gap and its time limit.
+    Returns False if it has no solution. Raises SolverFailed if Xpress stops short of both its gap and its time limit.
     """
     options = best.task.options
     objective = Objective.for_solver(model, best.score)
