@@ -9,8 +9,11 @@ from locoplan._week import cleaning
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.loading import validated
 from locoplan._week.week import RunSettings, WeekData
-from locoplan.assets.metadata import Metadata, check_result, table_metadata, warnings_metadata
+from locoplan.assets.metadata import IF_STORED, Metadata, check_result, table_metadata, warnings_metadata
 from locoplan.assets.project import Project
+
+# An output folder of a release that had no types has no such steps.
+_NONE_IF_NEVER_STORED = dg.AssetIn(metadata={IF_STORED: True})
 
 
 def _output(cleaned: Cleaned) -> dg.Output[Cleaned]:
@@ -57,9 +60,16 @@ def baseline_work_events(raw_baseline_work_events: RawTable, terminals: Cleaned)
     return _output(cleaning.sum_baseline(raw_baseline_work_events, terminals))
 
 
+@dg.asset(group_name="cleaning", kinds={"duckdb"}, ins={"raw_locomotive_types": _NONE_IF_NEVER_STORED})
+def locomotive_types(raw_locomotive_types: RawTable | None) -> dg.Output[Cleaned]:
+    """Each type of locomotive, with its power, costs and count. Empty if the input has one type."""
+    return _output(cleaning.clean_types(raw_locomotive_types) if raw_locomotive_types else cleaning.no_types())
+
+
 @dg.asset(
     group_name="cleaning",
     kinds={"greatexpectations"},
+    ins={"locomotive_types": _NONE_IF_NEVER_STORED},
     check_specs=[
         dg.AssetCheckSpec(
             "input_expectations",
@@ -70,10 +80,16 @@ def baseline_work_events(raw_baseline_work_events: RawTable, terminals: Cleaned)
     ],
 )
 def week(
-    settings: RunSettings, legs: Cleaned, terminals: Cleaned, transit_links: Cleaned, baseline_work_events: Cleaned
+    settings: RunSettings,
+    legs: Cleaned,
+    terminals: Cleaned,
+    transit_links: Cleaned,
+    baseline_work_events: Cleaned,
+    locomotive_types: Cleaned | None,
 ) -> Iterator[dg.Output[WeekData] | dg.AssetCheckResult]:
     """The cleaned input as a whole, with the fate of every input row."""
-    made = validated(WeekData(settings, legs, terminals, transit_links, baseline_work_events))
+    types = locomotive_types or cleaning.no_types()
+    made = validated(WeekData(settings, legs, terminals, transit_links, baseline_work_events, types))
     sizes: Metadata = {"legs": len(made.legs), "terminals": len(made.served)}
     yield dg.Output(made, metadata={**warnings_metadata(made.warnings), **sizes})
     yield check_result("input_expectations", made.problems)

@@ -14,7 +14,7 @@ import dagster as dg
 from locoplan._base.atomic import write_atomically
 from locoplan._publishing.folder import as_input_error
 from locoplan._steps.archive import read_value, write_value
-from locoplan.assets.metadata import IF_CURRENT
+from locoplan.assets.metadata import IF_CURRENT, IF_STORED
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class StepStore(dg.IOManager):
                 write_value(archive, obj)
                 digests[asset] = hashlib.sha256(buffer.getvalue()).hexdigest()
                 archive.writestr("digests.json", json.dumps(digests))
-            path = self._folder / partition / f"{asset}.zip"
+            path = self._path(partition, asset)
             with as_input_error(self._folder.parent):
                 write_atomically(path, buffer.getvalue())
             context.add_output_metadata({"stored at": dg.MetadataValue.path(path)})
@@ -56,15 +56,21 @@ class StepStore(dg.IOManager):
 
     def load_input(self, context: dg.InputContext) -> Any:
         key = partition, asset = context.asset_partition_key, context.asset_key.to_user_string()
+        marks = context.definition_metadata or {}
         if key not in self._steps:
+            if marks.get(IF_STORED) and not self._path(partition, asset).exists():
+                return None
             try:
                 self._steps[key] = self._current(partition, asset)
             except dg.Failure:
-                if (context.definition_metadata or {}).get(IF_CURRENT):
+                if marks.get(IF_CURRENT):
                     return None
                 raise
         self._inputs[partition, context.op_def.name].update(self._steps[key].digests)
         return self._steps[key].value
+
+    def _path(self, partition: str, asset: str) -> Path:
+        return (self._folder or Path()) / partition / f"{asset}.zip"
 
     def _current(self, partition: str, asset: str) -> _Step:
         step = self._stored(partition, asset, with_value=True)
@@ -76,7 +82,7 @@ class StepStore(dg.IOManager):
 
     def _stored(self, partition: str, asset: str, with_value: bool) -> _Step:
         try:
-            with zipfile.ZipFile((self._folder or Path()) / partition / f"{asset}.zip") as archive:
+            with zipfile.ZipFile(self._path(partition, asset)) as archive:
                 return _Step(read_value(archive) if with_value else None, json.loads(archive.read("digests.json")))
         except (OSError, zipfile.BadZipFile, ImportError, AttributeError, LookupError, TypeError, ValueError) as error:
             raise dg.Failure(f"No usable {asset} is stored for {partition}. Materialize it first. ({error})") from None

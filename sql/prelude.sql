@@ -50,6 +50,10 @@ CREATE MACRO to_whole(text) AS CASE
     WHEN to_number(text) = floor(to_number(text)) THEN try_cast(to_number(text) AS INTEGER)
 END;
 
+-- A row's power is {locomotives, horsepower}. With one type, horsepower has its count of locomotives beside it, and
+-- two powers differ only if their counts do. This gives the text by which they are compared.
+CREATE MACRO need_text(locomotives, horsepower) AS coalesce(locomotives || ' locomotives', horsepower || ' horsepower');
+
 -- Monday is 0. Two or more letters of the English name will do.
 CREATE MACRO to_weekday(text) AS CASE WHEN length(rtrim(text, '.')) >= 2 THEN list_position(
     list_transform(

@@ -84,12 +84,23 @@ WHERE defaulted AND (train_states_power OR power_mark IS NOT NULL)
 UNION ALL
 SELECT 'leg(s) need no locomotive, as their power is 0', 'If 0 stands for "unknown", fill it in or leave it blank.',
     line, 'train ' || train_id || ' from ' || from_station
-FROM station_legs WHERE locomotives = 0 AND power_text IS NOT NULL AND from_station <> to_station;
+FROM station_legs WHERE coalesce(locomotives, horsepower) = 0 AND power_text IS NOT NULL AND from_station <> to_station;
+
+INSERT INTO doubts
+SELECT 'leg(s) have no power class, though their train does elsewhere, and so may be pulled by any type',
+    'Fill in the class on each row that a leg leaves from.', line, 'train ' || train_id || ' from ' || from_station
+FROM station_legs JOIN (SELECT trip, classes FROM trips) USING (trip), settings
+WHERE has_types AND power_class IS NULL AND len(classes) > 0 AND from_station <> to_station
+UNION ALL
+SELECT 'train(s) are only partly in schedule.power_classes, and are planned from end to end',
+    'Add their other classes to the setting, or give the part that others pull its own train_id.',
+    line, 'train ' || train_id || ' has ' || array_to_string(classes, ', ')
+FROM trips, settings WHERE has_types AND power_classes IS NOT NULL AND NOT list_has_all(power_classes, classes);
 
 INSERT INTO doubts
 WITH weighed AS (
     SELECT line, train_id, to_number(text.tons) AS tons, to_number(text.hp_per_ton) AS ratio
-    FROM trip_rows WHERE text.locomotives IS NULL AND to_number(text.tons) > 0
+    FROM trip_rows WHERE power_field = 'tons' AND to_number(text.tons) > 0
 )
 SELECT 'leg(s) have a weight that is not like a train''s in tons', 'Give tons, and not thousands of them or a count of cars.',
     line, format('train {} has {:g}', train_id, tons)

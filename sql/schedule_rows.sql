@@ -15,6 +15,39 @@ JOIN (SELECT min(line) AS line, content FROM contents GROUP BY content) AS first
 
 INSERT INTO set_aside SELECT line, 'merged', 'exact duplicate', first_line FROM copies;
 
+-- The column that states each row's power. With one type, a count of locomotives comes first. With several it comes
+-- last, though it stands where the horsepower is 0, or the tons have no ratio.
+CREATE TABLE powers AS
+WITH chosen AS (
+    SELECT
+        raw.*,
+        unit_horsepower,
+        has_types,
+        to_number(tons) * to_number(hp_per_ton) AS product,
+        CASE
+            WHEN locomotives IS NOT NULL AND NOT has_types THEN 'locomotives'
+            WHEN horsepower IS NOT NULL AND (locomotives IS NULL OR to_number(horsepower) IS DISTINCT FROM 0) THEN 'horsepower'
+            WHEN tons IS NOT NULL AND (locomotives IS NULL OR hp_per_ton IS NOT NULL AND product IS DISTINCT FROM 0) THEN 'tons'
+            ELSE 'locomotives'
+        END AS power_field
+    FROM raw, settings
+)
+SELECT
+    line,
+    power_field,
+    CASE power_field WHEN 'horsepower' THEN horsepower WHEN 'tons' THEN tons ELSE locomotives END AS power_text,
+    CASE
+        WHEN power_field = 'horsepower' THEN if(to_number(horsepower) >= 0, to_number(horsepower), NULL)
+        WHEN power_field = 'tons' AND to_number(tons) >= 0 AND to_number(hp_per_ton) >= 0 THEN round(product, 6)
+    END AS stated_horsepower,
+    CASE
+        WHEN power_field = 'locomotives' THEN to_whole(locomotives)
+        -- The allowance keeps a need that is whole in decimals from being rounded up by binary error.
+        WHEN NOT has_types AND stated_horsepower IS NOT NULL
+            THEN ceil(least(stated_horsepower / unit_horsepower, 1e9) - 1e-9)::INTEGER
+    END AS units
+FROM chosen;
+
 CREATE TABLE typed AS
 SELECT
     raw.line,
@@ -37,17 +70,16 @@ SELECT
     departure_offset.days - coalesce(first_day_number, 0) AS departure_day,
     coalesce(arrival_offset.weekday, arrival.weekday) AS arrival_weekday,
     coalesce(departure_offset.weekday, departure.weekday) AS departure_weekday,
-    CASE
-        WHEN raw.locomotives IS NOT NULL THEN to_whole(raw.locomotives)
-        -- The allowance keeps a product that is whole in decimals from being rounded up by binary error.
-        WHEN to_number(raw.tons) >= 0 AND to_number(raw.hp_per_ton) >= 0
-            THEN ceil(least(to_number(raw.tons) * to_number(raw.hp_per_ton) / unit_horsepower, 1e9) - 1e-9)::INTEGER
-    END AS locomotives,
+    need_text(units, stated_horsepower) AS need,
+    if(need IS NULL, NULL, {'locomotives': units, 'horsepower': stated_horsepower}) AS power,
+    power_field,
+    power_text,
     if(raw.railcar_work IS NULL, 0, work_kinds.kind)::INTEGER AS railcar_work,
     raw.power_class,
     raw AS text
 FROM raw
 CROSS JOIN settings
+JOIN powers ON raw.line = powers.line
 ANTI JOIN copies ON raw.line = copies.line
 LEFT JOIN day_sets ON raw.days = day_sets.text
 LEFT JOIN day_offsets AS arrival_offset ON raw.arrival_day = arrival_offset.text
@@ -98,11 +130,13 @@ FROM (
          'Not a day of the run.', 'Name the weekday, or number the days, with ' || coalesce(first_day_number, 0) || ' for that of the start.'),
         (text.departure_day IS NOT NULL AND NOT dated AND (NOT has_departure_offset OR departure_day < 0), 'departure_day', text.departure_day,
          'Not a day of the run.', 'Name the weekday, or number the days, with ' || coalesce(first_day_number, 0) || ' for that of the start.'),
-        (text.locomotives IS NOT NULL AND coalesce(locomotives, -1) < 0, 'locomotives', text.locomotives,
+        (power_field = 'locomotives' AND power_text IS NOT NULL AND coalesce(power.locomotives, -1) < 0, 'locomotives', text.locomotives,
          'Not a count of locomotives.', 'Give a whole number, 0 or more.'),
-        (text.locomotives IS NULL AND text.tons IS NOT NULL AND coalesce(to_number(text.tons), -1) < 0,
+        (power_field = 'horsepower' AND power IS NULL, 'horsepower', text.horsepower,
+         'Not a horsepower.', 'Give a number, 0 or more, with no thousands separator.'),
+        (power_field = 'tons' AND coalesce(to_number(text.tons), -1) < 0,
          'tons', text.tons, 'Not a weight.', 'Give a number, 0 or more, with no thousands separator.'),
-        (text.locomotives IS NULL AND text.tons IS NOT NULL AND coalesce(to_number(text.hp_per_ton), -1) < 0,
+        (power_field = 'tons' AND coalesce(to_number(text.hp_per_ton), -1) < 0,
          'hp_per_ton', text.hp_per_ton, 'Not a power ratio.', 'Give a number, 0 or more, wherever tons is given.'),
         (railcar_work IS NULL, 'railcar_work', text.railcar_work,
          'Not a kind of railcar work.', 'Use pickup, setout, both or none, or else yes and no.')
@@ -112,5 +146,7 @@ FROM (
 WHERE fault.found;
 
 INSERT INTO problems
-SELECT line, 'tons', tons, 'The point could mark decimals or thousands.', 'Write it with no thousands separator, or with fewer decimals.'
-FROM raw QUALIFY locomotives IS NULL AND may_be_thousands(tons, 2);
+SELECT line, power_field, power_text, 'The point could mark decimals or thousands.',
+    'Write it with no thousands separator, or with fewer decimals.'
+FROM raw JOIN powers USING (line)
+QUALIFY power_field = 'tons' AND may_be_thousands(tons, 2) OR power_field = 'horsepower' AND may_be_thousands(horsepower, 2);

@@ -68,7 +68,9 @@ compared AS (
         arrival_is_blank AND departure_is_blank AND NOT by_leg AS is_untimed,
         count(*) FILTER (NOT is_untimed) OVER along > 0
             AND count(*) FILTER (NOT is_untimed) OVER (PARTITION BY trip ORDER BY place DESC) > 0 AS is_between_times,
-        lag(locomotives IGNORE NULLS) OVER along AS locomotives_before,
+        lag(need IGNORE NULLS) OVER along AS need_before,
+        if(has_types, upper(power_class), NULL) AS leg_class,
+        lag(leg_class IGNORE NULLS) OVER along AS class_before,
         -- An export with a row for each block of cars, or each activity, repeats the stop or the leg.
         (station, to_station, arrival, departure, arrival_day, departure_day)
             IS NOT DISTINCT FROM lag((station, to_station, arrival, departure, arrival_day, departure_day)) OVER along
@@ -84,18 +86,30 @@ FROM timed_rows WHERE is_untimed AND NOT is_between_times
 UNION ALL
 SELECT line, 'arrival_time', NULL, 'The time is missing, and the power or the railcars change here.', 'Give this stop a time.'
 FROM timed_rows
-WHERE is_untimed AND is_between_times AND (railcar_work > 0 OR locomotives IS NOT NULL AND locomotives IS DISTINCT FROM locomotives_before);
+WHERE is_untimed AND is_between_times AND (
+    railcar_work > 0
+    OR need IS NOT NULL AND need IS DISTINCT FROM need_before
+    OR leg_class IS NOT NULL AND leg_class IS DISTINCT FROM class_before
+);
 
 INSERT INTO problems
-SELECT line, if(text.locomotives IS NULL, 'tons', 'locomotives'), coalesce(text.locomotives, text.tons),
+SELECT line, if(power_text IS NULL, 'tons', power_field), power_text,
     'Train ' || train_id || ' has this ' || if(to_station IS NULL, 'stop', 'leg') || ' at line ' || min(line) OVER same || ' too, with other power.',
-    'Keep one row, with the whole train''s locomotives or tons.'
-FROM timed_rows
+    'Keep one row, with the whole train''s locomotives' || if(has_types, ', horsepower', '') || ' or tons.'
+FROM timed_rows, settings
 WINDOW same AS (PARTITION BY trip, call)
 QUALIFY is_repeat AND (
-    min(locomotives) OVER same <> max(locomotives) OVER same
-    OR count(text.locomotives) OVER same = 0 AND count(text.tons) OVER same > 1
+    min(need) OVER same <> max(need) OVER same
+    OR count(power_text) FILTER (power_field <> 'tons') OVER same = 0 AND count(power_text) OVER same > 1
 );
+
+INSERT INTO problems
+SELECT line, 'power_class', power_class,
+    'Train ' || train_id || ' has this ' || if(to_station IS NULL, 'stop', 'leg') || ' at line ' || min(line) OVER same || ' too, with another class.',
+    'Keep one row, with the class of the leg that leaves.'
+FROM timed_rows
+WINDOW same AS (PARTITION BY trip, call)
+QUALIFY is_repeat AND min(leg_class) OVER same <> max(leg_class) OVER same;
 
 INSERT INTO set_aside
 SELECT line, 'merged', 'passed: it has no time', NULL FROM timed_rows WHERE is_untimed AND is_between_times
@@ -109,7 +123,11 @@ FROM timed_rows WHERE is_untimed AND is_between_times HAVING count(*) > 0;
 
 CREATE TABLE trip_rows AS
 WITH calls AS (
-    SELECT * REPLACE (bit_or(railcar_work) OVER same AS railcar_work, max(locomotives) OVER same AS locomotives)
+    SELECT * EXCLUDE (need) REPLACE (
+        bit_or(railcar_work) OVER same AS railcar_work,
+        max(power) OVER same AS power,
+        max(power_class) OVER same AS power_class
+    )
     FROM timed_rows
     WHERE NOT (is_untimed AND is_between_times)
     WINDOW same AS (PARTITION BY trip, call)
@@ -136,7 +154,8 @@ SELECT
         coalesce(arrival_day, (arrival_weekday - start_weekday + 7) % 7) AS arrival_day,
         coalesce(departure_day, (departure_weekday - start_weekday + 7) % 7) AS departure_day,
         -- The power that leaves a stop may be written on any of its rows.
-        coalesce(locomotives, arg_max(locomotives, place) OVER one_stop) AS locomotives
+        coalesce(power, arg_max(power, place) OVER one_stop) AS power,
+        coalesce(power_class, arg_max(power_class, place) OVER one_stop) AS power_class
     ),
     count(*) OVER one_stop > 1 AS shares_stop
 FROM at_stops

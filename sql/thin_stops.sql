@@ -5,6 +5,7 @@
 CREATE TABLE located AS
 SELECT
     station_legs.*,
+    has_types,
     origin.terminal_id AS from_terminal,
     destination.terminal_id AS to_terminal,
     if(origin.latitude + destination.latitude IS NULL, 0,
@@ -23,7 +24,9 @@ WITH at_stops AS (
         *,
         count(*) FILTER (NOT is_shunt) OVER along - (NOT is_shunt)::INTEGER AS stop,
         greatest(coalesce(dwell_minutes, 0), 0) AS standing_minutes,
-        railcar_work > 0 OR locomotives <> lag(locomotives) OVER along AS has_work
+        need_text(locomotives, horsepower) AS need,
+        if(has_types, coalesce(upper(power_class), ''), '') AS leg_class,
+        railcar_work > 0 OR need <> lag(need) OVER along OR leg_class <> lag(leg_class) OVER along AS has_work
     FROM located
     WINDOW along AS (PARTITION BY trip ORDER BY leg)
 ),
@@ -56,7 +59,7 @@ SELECT
     arg_max(to_terminal, leg) AS to_terminal,
     arg_min(departure, leg) AS departure,
     arg_max(arrival, leg) AS arrival,
-    max(locomotives) AS locomotives,
+    list({'line': line, 'locomotives': locomotives, 'horsepower': horsepower, 'power_class': power_class} ORDER BY leg) AS needs,
     arg_min(railcar_work, leg) AS railcar_work,
     -- Also if it comes back before its next stop.
     bool_or(from_terminal <> to_terminal) AS leaves_terminal

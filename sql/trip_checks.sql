@@ -118,7 +118,7 @@ WHERE NOT dated;
 INSERT INTO problems
 SELECT line, 'power_class', array_to_string(classes, ', '),
     'Train ' || train_id || ' is partly in the planned power classes and partly not.', 'Give it one class.'
-FROM trips, settings WHERE NOT list_has_all(power_classes, classes) AND power_classes IS NOT NULL;
+FROM trips, settings WHERE NOT list_has_all(power_classes, classes) AND power_classes IS NOT NULL AND NOT has_types;
 
 INSERT INTO problems
 SELECT NULL, NULL, NULL, 'schedule.power_classes is set, but there is no power_class column.',

@@ -8,12 +8,16 @@ COLUMNS: dict[str, tuple[str, ...]] = {
     "schedule": (
         *("train_id", "stop_sequence", "station_id", "from_station", "to_station", "days"),
         *("arrival_time", "departure_time", "arrival_day", "departure_day"),
-        *("locomotives", "tons", "hp_per_ton", "railcar_work", "power_class"),
+        *("locomotives", "horsepower", "tons", "hp_per_ton", "railcar_work", "power_class"),
         *("date", "arrival_date", "departure_date", "valid_from", "valid_to"),
     ),
     "stations": ("station_id", "name", "latitude", "longitude", "terminal_id", "time_zone"),
     "transit_times": ("from_station", "to_station", "minutes"),
     "baseline_work_events": ("station_id", "day", "events"),
+    "locomotive_types": (
+        *("type_id", "horsepower", "axles", "ownership_per_week", "active_per_minute"),
+        *("available", "extra_per_week", "power_classes"),
+    ),
 }
 # Of a plan that is given to `locoplan evaluate`.
 PLAN_COLUMNS: dict[str, tuple[str, ...]] = {
@@ -81,6 +85,8 @@ def _required(table: str, present: set[str], likely: set[str]) -> list[str]:
     partners = [name for pair in _PAIRS for name in pair if present & set(pair)]
     if table == "stations":
         return ["station_id", *partners]
+    if table == "locomotive_types":
+        return ["type_id"]
     if table == "assignments":
         return ["train_id", "start_day", "leg", "deadhead"]
     if table == "light_moves":
@@ -91,4 +97,5 @@ def _required(table: str, present: set[str], likely: set[str]) -> list[str]:
     has_no_station = "station_id" not in present
     by_leg = is_by_leg(present) or (has_no_station and (bool(_ENDS & present) or is_by_leg(likely)))
     places = ["from_station", "to_station"] if by_leg else ["station_id"]
-    return ["train_id", *places, "arrival_time", "departure_time", *([] if "locomotives" in present else partners)]
+    power = [] if present & {"locomotives", "horsepower"} else partners
+    return ["train_id", *places, "arrival_time", "departure_time", *power]

@@ -18,6 +18,7 @@ class Source:
     headers: dict[str, str] = field(default_factory=dict)
     is_feed: bool = False
     unit: str = "minutes"  # Of the transit times.
+    has_types: bool = False  # Of the schedule: whether it was read beside a table of locomotive types.
 
 
 @dataclass(frozen=True)

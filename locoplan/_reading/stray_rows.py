@@ -22,6 +22,7 @@ _TIMES = ("arrival_time", "departure_time")
 _NEEDED = {
     "transit_times": ("from_station", "to_station"),
     "baseline_work_events": ("station_id", "day"),
+    "locomotive_types": ("type_id",),
     "assignments": ("train_id", "start_day"),
     "light_moves": ("from_terminal", "to_terminal"),
 }

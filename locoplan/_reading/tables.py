@@ -28,6 +28,20 @@ _NEARLY_A_TABLES_NAME = 0.75
 
 def read_table(extract: Extract, name: str, settings: Settings, default_week: date | None = None) -> RawTable:
     """`default_week` picks the week from a feed, unless the settings do."""
+    if name != "schedule":
+        return _read_input_table(extract, name, settings, default_week)
+    types = _read_input_table(extract, "locomotive_types", settings, default_week)
+    has_types = bool(len(types.rows) or types.problems)
+    table = _read_input_table(extract, name, settings if has_types else _without_horsepower(settings), default_week)
+    return replace(table, source=replace(table.source, has_types=has_types))
+
+
+def _without_horsepower(settings: Settings) -> Settings:
+    """The settings under which the schedule's horsepower column is not read, as it is not with one type."""
+    return settings.changed({"columns.schedule": {**settings.columns.schedule, "horsepower": ""}})
+
+
+def _read_input_table(extract: Extract, name: str, settings: Settings, default_week: date | None) -> RawTable:
     try:
         files = extract.table_files(name)
         if len(files) > 1:

@@ -30,8 +30,11 @@ def warn_of_unread_columns(found: Collection[str], spare: Mapping[str, Values], 
                 f"{unread}, so the rows of {first_few(values)} are all planned in one week. "
                 "Keep one timetable, or give each row its valid_from and valid_to."
             )
-        elif _HORSEPOWER.search(words) and values and not {"locomotives", "tons"} & set(found):
-            findings.warn(f"{unread}, and no other gives the power. Add a locomotives column, or tons and hp_per_ton.")
+        elif _HORSEPOWER.search(words) and values and not {"locomotives", "horsepower", "tons"} & set(found):
+            findings.warn(
+                f"{unread}, and no other gives the power. Add a locomotives column, or tons and hp_per_ton. "
+                "A horsepower column is read only beside a locomotive_types table."
+            )
         elif _is_over_a_day(words, values) and not {"arrival_day", "arrival_date"} & set(found) and "days" in found:
             findings.warn(
                 f"{unread}, and has running times of a day or more, which clock times cannot show. "

@@ -82,7 +82,16 @@ class Operations(SettingsSection):
         default=180, description="A unit leaves the ground this long before departure."
     )
     inspection_minutes: Minutes = Field(default=60, description="A unit is free this long after arrival.")
-    unit_horsepower: float = Field(default=4400.0, ge=1, description="Horsepower of one unit, for legs given in tons.")
+    unit_horsepower: float = Field(
+        default=4400.0, ge=1, description="Horsepower of one unit, for legs given in tons, with no locomotive_types."
+    )
+    max_active_axles: int | None = Field(
+        default=None,
+        ge=1,
+        le=10**4,
+        description="Most axles of the units that pull a leg, by locomotive_types. Unset: no cap.",
+        examples=[24],
+    )
 
 
 class Schedule(SettingsSection):
@@ -160,6 +169,7 @@ class Columns(SettingsSection):
     stations: dict[str, str] = {}
     transit_times: dict[str, str] = {}
     baseline_work_events: dict[str, str] = {}
+    locomotive_types: dict[str, str] = {}
     assignments: dict[str, str] = {}
     light_moves: dict[str, str] = {}
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 from locoplan._base.clock import WEEK
 from locoplan._base.errors import Problem
 from locoplan._base.sql import Database
-from locoplan._reading.columns import DATE_COLUMNS, is_by_leg, mapping_lines
+from locoplan._reading.columns import COLUMNS, DATE_COLUMNS, is_by_leg, mapping_lines
 from locoplan._reading.findings import Findings, counted
 from locoplan._reading.raw_table import RawTable, Source
 from locoplan._settings.declarations import FEED_DWELL_MINUTES, Settings
@@ -22,7 +22,7 @@ from locoplan._spellings.words import is_no_value
 from locoplan._week.dated.coverage import coverage_warnings
 from locoplan._week.dated.runs import dated_runs
 from locoplan._week.schedule_values import read_values
-from locoplan._week.unknown_values import without_marks_in_stations
+from locoplan._week.unknown_values import blank_marks, is_no_class, without_marks_in_stations
 from locoplan._week.unread import columns_that_would_matter, hint_warnings, near_copy_warnings
 
 _MOST_CLOSE_PAIRS = 500_000
@@ -72,6 +72,7 @@ def _schedule_parameters(raw: RawTable, settings: Settings, week_of: date | None
     return {
         "by_leg": is_by_leg(headers),
         "is_feed": raw.source.is_feed,
+        "has_types": raw.source.has_types,
         "has_sequence": "stop_sequence" in headers,
         "has_days": "days" in headers or "date" in headers,
         "has_classes": "power_class" in headers or not headers,
@@ -117,14 +118,24 @@ def build_legs(schedule: Cleaned, terminals: Cleaned, settings: Settings) -> Cle
     parameters = {
         "min_dwell_minutes": FEED_DWELL_MINUTES * schedule.source.is_feed if dwell is None else dwell,
         "train_ends_only": settings.schedule.train_ends_only,
+        "has_types": schedule.source.has_types,
     }
-    with Database({"station_legs": schedule.table, "terminals": terminals.table}, parameters) as database:
+    with Database(
+        {"station_legs": _with_stated_needs(schedule.table), "terminals": terminals.table}, parameters
+    ) as database:
         database.run("thin_stops", "legs")
         legs, served = database.table("sizes").iloc[0].tolist()
         problems = size_problems(settings.input, "max_legs", legs, file)
         problems += size_problems(settings.input, "max_terminals", served, file)
         before = replace(schedule, problems=schedule.problems + problems)
         return _collect(database, before, "no_legs" if problems else "legs", "station_legs")
+
+
+def _with_stated_needs(moves: pd.DataFrame) -> pd.DataFrame:
+    """The moves that an earlier release stored have only a count of locomotives."""
+    if "horsepower" in moves:
+        return moves
+    return moves.assign(horsepower=float("nan"), power_class=pd.Series(dtype="str"))
 
 
 def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned) -> Cleaned:
@@ -140,6 +151,24 @@ def sum_baseline(raw: RawTable, terminals: Cleaned) -> Cleaned:
     with Database({"raw": raw.rows, "terminals": terminals.table}) as database:
         database.run("baseline")
         return _with_near_copies(_collect(database, _start(raw), "baseline", "baseline_rows"), raw)
+
+
+def clean_types(raw: RawTable) -> Cleaned:
+    """The locomotive types, with their figures parsed. The table is empty if the input has one type."""
+    findings = Findings(raw.source, warnings=list(hint_warnings(raw, COLUMNS[raw.name])))
+    if raw.source.headers and raw.rows.empty and not raw.problems:
+        findings.warn("the table has no rows, so the week is planned with one type.")
+    figures = [column for column in COLUMNS[raw.name] if column not in ("type_id", "power_classes")]
+    rows = blank_marks(raw.rows, figures, findings)
+    rows = blank_marks(rows, ["power_classes"], findings, is_no_class)
+    with Database({"raw": rows}) as database:
+        database.run("locomotive_types")
+        return _with_near_copies(_collect(database, _start(raw, findings), "locomotive_types", "type_rows"), raw)
+
+
+def no_types() -> Cleaned:
+    """What stands for the types of a week that was made without that step."""
+    return _start(RawTable.unread("locomotive_types", None, []))
 
 
 def _with_near_copies(cleaned: Cleaned, raw: RawTable) -> Cleaned:

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from locoplan._base.arrays import UNLIMITED, Floats, Ints
-from locoplan._settings.declarations import Settings
+from locoplan._settings.declarations import Operations
+from locoplan._week.consists import ConsistRules, distinct_needs
 
 # The name of the one type that an input with no types has.
 ONLY_TYPE = "locomotive"
@@ -73,18 +74,18 @@ class Fleet:
         return float(surcharge @ (owned - self.available)[leased])
 
 
-def fleet_for(legs: pd.DataFrame, settings: Settings) -> Fleet:
-    """One type, with the settings' ownership cost and horsepower."""
-    # The allowance keeps a need that is whole in decimals from being rounded up by binary error.
-    for_horsepower = np.ceil(legs["horsepower"].to_numpy(float) / settings.operations.unit_horsepower - 1e-9)
-    units = np.fmax(legs["locomotives"].to_numpy(float, na_value=np.nan), for_horsepower).astype(np.int64)
-    distinct, need_of_leg = np.unique(units, return_inverse=True)
+def fleet_for(legs: pd.DataFrame, types: pd.DataFrame, operations: Operations) -> Fleet:
+    """The fleet of those types, whose blanks have been filled. Needs that have the same consists count as one."""
+    rules = ConsistRules(types, operations)
+    needs, need_of_leg = distinct_needs(legs)
+    mixes_of_need = [tuple(np.flatnonzero(rules.allowed(need)).tolist()) for need in needs]
+    places = {mixes: place for place, mixes in enumerate(sorted(set(mixes_of_need)))}
     return Fleet(
-        names=[ONLY_TYPE],
-        ownership_per_week=np.array([settings.costs.ownership_per_week]),
-        active_per_minute=np.zeros(1),
-        available=np.array([UNLIMITED]),
-        extra_per_week=np.array([np.inf]),
-        consists=[np.array([[count]]) for count in distinct],
-        need_of_leg=need_of_leg,
+        names=list(types["type_id"]),
+        ownership_per_week=types["ownership_per_week"].to_numpy(float, copy=True),
+        active_per_minute=types["active_per_minute"].to_numpy(float, copy=True),
+        available=types["available"].to_numpy(np.int64, na_value=UNLIMITED, copy=True),
+        extra_per_week=types["extra_per_week"].to_numpy(float, na_value=np.inf, copy=True),
+        consists=[rules.mixes[list(mixes)] for mixes in places],
+        need_of_leg=np.array([places[mixes] for mixes in mixes_of_need], np.int64)[need_of_leg],
     )

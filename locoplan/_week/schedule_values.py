@@ -18,7 +18,7 @@ from locoplan._week.file_order import carried_down, with_start_days, with_train_
 from locoplan._week.local_times import LocalTimes, local_times
 from locoplan._week.row_dates import Times, with_dates
 from locoplan._week.seasons import with_seasons
-from locoplan._week.unknown_values import blank_marks, is_no_dated_time, is_no_days, is_no_time
+from locoplan._week.unknown_values import blank_marks, is_no_class, is_no_dated_time, is_no_days, is_no_time
 
 _TIMES = ["arrival_time", "departure_time"]
 _OWN_RULES = {*_TIMES, "days", "power_class", "railcar_work"}
@@ -80,8 +80,10 @@ def _without_marks(rows: pd.DataFrame, settings: Settings, findings: Findings) -
     cleared = blank_marks(
         cleared, ["railcar_work"], findings, lambda text: is_no_value(text) and railcar_work(text) is None
     )
-    power_mark = rows["locomotives"].fillna(rows["tons"]).where(cleared["locomotives"].isna() & cleared["tons"].isna())
-    return cleared.assign(power_mark=power_mark)
+    if findings.source.has_types:
+        cleared = blank_marks(cleared, ["power_class"], findings, is_no_class)
+    power = rows["locomotives"].fillna(rows["horsepower"]).fillna(rows["tons"])
+    return cleared.assign(power_mark=power.where(cleared[["locomotives", "horsepower", "tons"]].isna().all(axis=1)))
 
 
 def _parsed_times(rows: pd.DataFrame, settings: Settings, findings: Findings) -> tuple[pd.DataFrame, Times]:

@@ -43,6 +43,11 @@ def is_no_days(text: str) -> bool:
     return is_no_value(text) and not re.fullmatch(r"[-._]{7}", text)
 
 
+def is_no_class(text: str) -> bool:
+    """A plain word, such as none or NA, may be the name of a power class."""
+    return is_no_value(text) and (not text.isalpha() or text.lower() in ("null", "nan"))
+
+
 def is_no_dated_time(text: str) -> bool:
     """Whether the text, among times with dates, stands for none."""
     return _NO_DATED_TIME.fullmatch(text) is not None

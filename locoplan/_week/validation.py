@@ -8,6 +8,7 @@ from locoplan._base.errors import Problem
 from locoplan._week.causes import by_cause
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.limit_checks import limit_problems
+from locoplan._week.type_checks import PullCheck, too_many_types
 from locoplan._week.week import WeekData
 from locoplan.expectations.suites import Failure, validate
 
@@ -17,15 +18,33 @@ def find_problems(week: WeekData) -> list[Problem]:
     stations = week.stations
     # With no stations table, or one that lost rows to errors, no station can be called unknown.
     known = list(stations.table["station_id"]) if stations.source.headers and not _lost_rows(stations) else None
-    parameters = {"known_stations": known, "max_units_per_train": week.settings.operations.max_units_per_train}
+    # With several types, a train that is too long is one of those that no consist can pull.
+    most_units = None if week.has_types else week.settings.operations.max_units_per_train
+    parameters = {"known_stations": known, "max_units_per_train": most_units}
     problems = list(limit_problems(week))
+    faulty_tables = set()
     for name, part in week.parts.items():
         found = list(part.problems)
         if part.source.headers and not (part.problems and part.typed_rows.empty):
             for failure in validate(f"input/{name}", part.typed_rows, parameters):
                 found += _trace(failure, part)
         problems += by_cause(found, len(part.ledger))
+        if found:
+            faulty_tables.add(name)
+    if "locomotive_types" not in faulty_tables:
+        problems += _type_problems(week)
     return list(dict.fromkeys(problems))
+
+
+def _type_problems(week: WeekData) -> list[Problem]:
+    """What is wrong between the schedule and the types, which are valid in themselves."""
+    if week.has_types != week.schedule.source.has_types:
+        message = "The locomotive_types table was added or removed after the schedule was read."
+        return [Problem(message, "Materialize raw_schedule, raw_locomotive_types and all after them.")]
+    if not week.has_types:
+        return []
+    operations = week.settings.operations
+    return too_many_types(week.types, operations) or PullCheck(week.schedule, week.types, operations).problems()
 
 
 def _lost_rows(part: Cleaned) -> bool:

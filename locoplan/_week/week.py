@@ -1,7 +1,7 @@
 """The cleaned week: everything that the network and the plan are made from."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -14,8 +14,10 @@ from locoplan._base.arrays import Ints
 from locoplan._base.errors import InputError, Problem
 from locoplan._reading.text import composed, read_bytes
 from locoplan._settings.declarations import Settings
-from locoplan._week.cleaning import Cleaned
+from locoplan._week.cleaning import Cleaned, no_types
 from locoplan._week.fleet import Fleet, fleet_for
+from locoplan._week.type_checks import PullCheck, too_many_types
+from locoplan._week.type_table import filled_types, only_type
 
 NO_PATH = -1
 # The columns that name a leg and say where and when it runs.
@@ -48,6 +50,7 @@ class WeekData:
     stations: Cleaned
     transit: Cleaned
     baseline: Cleaned
+    types: Cleaned = field(default_factory=no_types)
     problems: tuple[Problem, ...] = ()
     warnings: tuple[str, ...] = ()  # What is valid, but looks wrong.
 
@@ -59,6 +62,25 @@ class WeekData:
     def with_settings(self, settings: Settings) -> "WeekData":
         """The same week under other settings, which must not differ in anything that cleaning or validation reads."""
         return replace(self, run=replace(self.run, values=settings))
+
+    def with_types(self, types: pd.DataFrame) -> "WeekData":
+        """The same week with other counts and costs. `types` is `locomotive_types`, edited or with rows left out.
+
+        Raises InputError if some leg then has no consist, or none within the units available.
+        """
+        if not self.has_types or types.empty:
+            raise InputError([Problem("There are no locomotive types to plan with.", "Give a locomotive_types table.")])
+        types = filled_types(types, self.settings)
+        stated = self.types.table.set_index("type_id").reindex(types["type_id"]).reset_index()
+        ownership = types["ownership_per_week"]
+        follows_settings = stated["ownership_per_week"].isna() & (ownership == self.settings.costs.ownership_per_week)
+        table = types.assign(ownership_per_week=ownership.mask(follows_settings), line=stated["line"].astype("Int64"))
+        week = replace(self, types=replace(self.types, table=table))
+        operations = self.settings.operations
+        check = PullCheck(week.schedule, week.types, operations)
+        if problems := too_many_types(week.types, operations) or check.problems() or check.shortages(week.fleet):
+            raise InputError(problems)
+        return week
 
     @property
     def settings(self) -> Settings:
@@ -72,6 +94,7 @@ class WeekData:
             "stations": self.stations,
             "transit_times": self.transit,
             "baseline_work_events": self.baseline,
+            "locomotive_types": self.types,
         }
 
     @property
@@ -82,10 +105,21 @@ class WeekData:
         """
         return self.schedule.table
 
+    @property
+    def has_types(self) -> bool:
+        """Whether the input lists locomotive types."""
+        return not self.types.table.empty
+
+    @property
+    def locomotive_types(self) -> pd.DataFrame:
+        """A row for each type that the input lists, in the order of `fleet.names`, with defaults in its blanks."""
+        return filled_types(self.types.table, self.settings)
+
     @cached_property
     def fleet(self) -> Fleet:
         """The types of locomotive, and the consists that can pull each leg."""
-        return fleet_for(self.legs, self.settings)
+        types = self.locomotive_types if self.has_types else only_type(self.settings)
+        return fleet_for(self.legs, types, self.settings.operations)
 
     @property
     def terminals(self) -> pd.DataFrame:

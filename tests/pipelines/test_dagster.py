@@ -19,7 +19,7 @@ from tests.pipelines.stored_output import run_week, summary_of
 from tests.weeks import LEGS, write_input
 
 MONDAY = "2026-02-02"
-RAW = ("schedule", "stations", "transit_times", "baseline_work_events")
+RAW = ("schedule", "stations", "transit_times", "baseline_work_events", "locomotive_types")
 
 
 def materialize(folder, only=None, monday=MONDAY, scenario="base"):
@@ -51,7 +51,8 @@ def test_the_graph():
         "legs": {"station_legs", "terminals", "settings"},
         "transit_links": {"raw_transit_times", "terminals", "legs"},
         "baseline_work_events": {"raw_baseline_work_events", "terminals"},
-        "week": {"settings", "legs", "terminals", "transit_links", "baseline_work_events"},
+        "locomotive_types": {"raw_locomotive_types"},
+        "week": {"settings", "legs", "terminals", "transit_links", "baseline_work_events", "locomotive_types"},
         "space_time_network": {"week"},
         "exact_light_arcs": {"space_time_network"},
         "mcf_light_arcs": {"week", "space_time_network"},

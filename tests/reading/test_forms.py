@@ -18,7 +18,7 @@ from tests.weeks import make_week
 
 
 def take_tables(folder):
-    tables = {name: pd.read_csv(folder / f"{name}.csv") for name in COLUMNS}
+    tables = {name: pd.read_csv(file) for name in COLUMNS if (file := folder / f"{name}.csv").exists()}
     for name in tables:
         (folder / f"{name}.csv").unlink()
     return tables

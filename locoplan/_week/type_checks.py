@@ -1,0 +1,135 @@
+"""Check the locomotive types against the legs: every leg must have a consist, and there must not be too many."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from locoplan._base.errors import Problem
+from locoplan._base.listing import first_few
+from locoplan._settings.declarations import Operations
+from locoplan._spellings.fault import Fault
+from locoplan._week.causes import by_cause
+from locoplan._week.cleaning import Cleaned
+from locoplan._week.consists import ConsistRules, Need, distinct_needs, may_pull, mix_count
+from locoplan._week.fleet import Fleet
+
+MOST_TYPES = 8
+MOST_MIXES = 13_000
+
+
+def too_many_types(types: Cleaned, operations: Operations) -> list[Problem]:
+    """The problem, if there are more types, or more mixes of them on a train, than can be searched."""
+    count = len(types.table)
+    if count > MOST_TYPES:
+        message = f"There are {count:,} types, and at most {MOST_TYPES} can be planned."
+        remedy = (
+            "Put types that are nearly alike in one row, or plan separate fleets apart with schedule.power_classes."
+        )
+        return [Problem(message, remedy, types.source.file)]
+    units = operations.max_units_per_train
+    if (mixes := mix_count(count, units)) > MOST_MIXES:
+        most_units = max(size for size in range(units) if mix_count(count, size) <= MOST_MIXES)
+        message = (
+            f"{count} types make {mixes:,} mixes of up to {units} units on a train, "
+            f"and at most {MOST_MIXES:,} can be searched."
+        )
+        remedy = f"Lower operations.max_units_per_train to {most_units}, or put types that are nearly alike in one row."
+        return [Problem(message, remedy, types.source.file)]
+    return []
+
+
+@dataclass(frozen=True)
+class PullCheck:
+    """Finds the legs that no consist can pull. The types must be valid in themselves, and not too many."""
+
+    schedule: Cleaned
+    types: Cleaned
+    operations: Operations
+
+    def problems(self) -> list[Problem]:
+        """Whatever the counts of units available."""
+        if unrated := list(self._unrated_types()):
+            return unrated
+        needs, need_of_leg = self._needs
+        problems: list[Problem] = []
+        for number, need in enumerate(needs):
+            if not self._rules.allowed(need).any():
+                problems += self._at_legs(self.schedule.table[need_of_leg == number], *self._reason(need))
+        return by_cause(problems, len(self.schedule.ledger))
+
+    def shortages(self, fleet: Fleet) -> list[Problem]:
+        """The legs whose every consist takes more units of some type than there may be."""
+        fault = Fault("every consist for it takes more units than are available", "Raise available, or allow a lease.")
+        problems: list[Problem] = []
+        for consists, legs in zip(fleet.consists, fleet.legs_by_need, strict=True):
+            if (consists > fleet.most_owned).any(axis=1).all():
+                problems += self._at_legs(self.schedule.table.iloc[legs], None, fault)
+        return by_cause(problems, len(self.schedule.ledger))
+
+    @cached_property
+    def _needs(self) -> tuple[list[Need], np.ndarray]:
+        return distinct_needs(self.schedule.table)
+
+    @cached_property
+    def _rules(self) -> ConsistRules:
+        return ConsistRules(self.types.table, self.operations)
+
+    def _unrated_types(self) -> Iterator[Problem]:
+        """The types that have no horsepower, though they may pull a leg that states it."""
+        types = self.types.table
+        source = self.types.source
+        is_asked = np.zeros(len(types), bool)
+        for power_class in {need.power_class for need in self._needs[0] if need.horsepower}:
+            is_asked |= may_pull(types, power_class)
+        for row in types[is_asked & types["horsepower"].isna()].to_dict("records"):
+            message = f"Type {row['type_id']} has no horsepower, and may pull legs that state horsepower or tons."
+            remedy = (
+                "Give the horsepower of one unit. If another header has it, name that under [columns.locomotive_types]."
+            )
+            yield Problem(message, remedy, source.file, row["line"], source.headers.get("horsepower", "horsepower"))
+
+    def _reason(self, need: Need) -> tuple[str, Fault]:
+        """The leg's column that is to blame, and why no consist meets the need."""
+        rules = self._rules
+        able = self.types.table[may_pull(self.types.table, need.power_class)]
+        most_units = self.operations.max_units_per_train
+        if able.empty:
+            listed = first_few(
+                sorted({name for names in self.types.table["power_classes"] for name in names.split("|")})
+            )
+            remedy = "Add the class to a type's power_classes, or leave its trains out with schedule.power_classes."
+            return "power_class", Fault(f"no type may pull its class, only {listed}", remedy)
+        column = "horsepower" if need.horsepower else "locomotives"
+        enough = rules.of_class(need.power_class) & rules.meets(need)
+        if enough.any():
+            reason = (
+                f"the units that it needs have at least {rules.axles[enough].min()} axles, "
+                f"and a train may have {self.operations.max_active_axles} active"
+            )
+            return column, Fault(reason, "Correct the power or the axles, or raise operations.max_active_axles.")
+        reason = f"it needs {need.locomotives:,} locomotives"
+        if need.horsepower:
+            strongest = able.sort_values("horsepower", kind="stable").iloc[-1]
+            units = math.ceil(need.horsepower / strongest["horsepower"])
+            reason = (
+                f"its {need.horsepower:,.10g} horsepower takes {units:,} "
+                f"units of {strongest['type_id']}, the strongest type that may pull it"
+            )
+        remedy = "Correct the power, or raise operations.max_units_per_train."
+        return column, Fault(f"{reason}, and a train may have at most {most_units}", remedy)
+
+    def _at_legs(self, legs: pd.DataFrame, column: str | None, fault: Fault) -> Iterator[Problem]:
+        source = self.schedule.source
+        for leg in legs.drop_duplicates(["train_id", "line"]).to_dict("records"):
+            message = (
+                f"No consist can pull train {leg['train_id']} from {leg['from_terminal']} to {leg['to_terminal']}: "
+                f"{fault.message}."
+            )
+            header = source.headers.get(column or "")
+            value = None if header is None else leg[column]
+            text = f"{value:.10g}" if isinstance(value, int | float) else value
+            yield Problem(message, fault.remedy, source.file, leg["line"], header, text)

@@ -1,0 +1,78 @@
+-- Reads: raw. Makes: type_rows, the distinct rows with their values parsed, and locomotive_types, in the file's order.
+-- A blank ownership_per_week stays blank, as it follows the settings.
+
+-- A cell with a bar in it is split only there, so that a class may have a comma in its name.
+CREATE MACRO class_list(text) AS list_filter(
+    [trim(name) FOR name IN regexp_split_to_array(text, if(contains(text, '|'), '\|', '[,;\r\n]'))],
+    lambda name: name <> ''
+);
+
+CREATE TABLE type_rows AS
+SELECT
+    line,
+    type_id,
+    to_number(horsepower) AS horsepower,
+    to_whole(axles) AS axles,
+    to_number(ownership_per_week) AS ownership_per_week,
+    to_number(active_per_minute) AS active_per_minute,
+    to_whole(available) AS available,
+    to_number(extra_per_week) AS extra_per_week,
+    nullif(array_to_string(class_list(power_classes), '|'), '') AS power_classes,
+    COLUMNS('^(horsepower|axles|available|.*_per_.*)$') AS '\1_text',
+    min(line) OVER (
+        PARTITION BY type_id, horsepower, axles, ownership_per_week, active_per_minute, available, extra_per_week, power_classes
+    ) AS first_line
+FROM raw;
+
+INSERT INTO set_aside SELECT line, 'merged', 'exact duplicate', first_line FROM type_rows WHERE line > first_line;
+DELETE FROM type_rows WHERE line > first_line;
+
+INSERT INTO problems
+SELECT line, 'type_id', NULL, 'The row names no type.', 'Fill it in.' FROM type_rows WHERE type_id IS NULL
+UNION ALL
+SELECT line, 'type_id', type_id, 'The type is described differently at line ' || min(line) OVER same || '.',
+    'Keep one row for each type, with all its classes in one cell, as in A|B.'
+FROM type_rows WHERE type_id IS NOT NULL
+WINDOW same AS (PARTITION BY upper(type_id))
+QUALIFY line > min(line) OVER same;
+
+CREATE TABLE figures AS
+SELECT line, figure.*
+FROM (
+    SELECT line, unnest([
+        {'field': 'horsepower', 'text': horsepower_text, 'number': horsepower, 'is_count': false},
+        ('axles', axles_text, axles, true),
+        ('ownership_per_week', ownership_per_week_text, ownership_per_week, false),
+        ('active_per_minute', active_per_minute_text, active_per_minute, false),
+        ('available', available_text, available, true),
+        ('extra_per_week', extra_per_week_text, extra_per_week, false)
+    ]) AS figure
+    FROM type_rows
+)
+WHERE figure.text IS NOT NULL;
+
+INSERT INTO problems
+SELECT line, field, text, 'Not a whole number.',
+    'Give a count, or leave it blank' || if(field = 'available', ' for any number.', '.')
+FROM figures WHERE is_count AND number IS NULL
+UNION ALL
+SELECT line, field, text, 'Not a number.', 'Give a number with no unit and no thousands separator, or leave it blank.'
+FROM figures WHERE NOT is_count AND number IS NULL
+UNION ALL
+SELECT line, field, text, 'The point could mark decimals or thousands.',
+    'Write it with no thousands separator, or with fewer decimals.'
+FROM figures WHERE field <> 'active_per_minute' AND number IS NOT NULL AND regexp_full_match(text, '[1-9]\d{0,2}\.\d{3}');
+
+CREATE TABLE locomotive_types AS
+SELECT
+    type_id,
+    horsepower,
+    coalesce(axles, 0)::BIGINT AS axles,
+    ownership_per_week,
+    coalesce(active_per_minute, 0) AS active_per_minute,
+    available::BIGINT AS available,
+    extra_per_week,
+    power_classes,
+    line
+FROM type_rows
+ORDER BY line;
