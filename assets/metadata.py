@@ -20,6 +20,7 @@ _PREVIEW_ROWS = 8
 
 
 def table_metadata(frame: pd.DataFrame) -> Metadata:
+    """A table's size, its columns and its first rows."""
     schema = dg.TableSchema([dg.TableColumn(str(name), str(kind)) for name, kind in frame.dtypes.items()])
     return {
         "dagster/row_count": len(frame),
@@ -30,13 +31,14 @@ def table_metadata(frame: pd.DataFrame) -> Metadata:
 
 
 def preview(frame: pd.DataFrame) -> dg.MetadataValue[Any]:
+    """The rows as a Markdown table."""
     rows = [list(frame.columns), *frame.astype(object).to_numpy().tolist()]
     lines = ["| " + " | ".join(_as_text(cell) for cell in row) + " |" for row in rows]
     return dg.MetadataValue.md("\n".join([lines[0], "|" + "---|" * frame.shape[1], *lines[1:]]))
 
 
 def warnings_metadata(warnings: Sequence[str]) -> Metadata:
-    """Their number, which the UI plots from week to week, and their text."""
+    """The number of warnings, which the UI plots from week to week, and their text."""
     if not warnings:
         return {"warnings": 0}
     listed = "\n".join(f"- {_as_text(warning)}" for warning in warnings)
@@ -44,6 +46,7 @@ def warnings_metadata(warnings: Sequence[str]) -> Metadata:
 
 
 def check_result(name: str, problems: Sequence[Problem]) -> dg.AssetCheckResult:
+    """The result of a check that found those problems, with the first of them listed."""
     rows = pd.DataFrame(
         map(vars, problems[:200]), columns=["file", "line", "column", "value", "message", "remedy"], dtype=object
     )
@@ -63,7 +66,8 @@ def logging_to(context: dg.AssetExecutionContext | dg.OpExecutionContext) -> Ite
         def emit(self, record: logging.LogRecord) -> None:
             context.log.log(record.levelno, record.getMessage())
 
-    log, handler = logging.getLogger("locoplan"), Forward()
+    log = logging.getLogger("locoplan")
+    handler = Forward()
     level = log.level
     log.setLevel(logging.INFO)
     log.addHandler(handler)
@@ -75,5 +79,5 @@ def logging_to(context: dg.AssetExecutionContext | dg.OpExecutionContext) -> Ite
 
 
 def _as_text(cell: Any) -> str:
-    """With its punctuation escaped, a user's text cannot become Markdown or HTML."""
+    """The cell on one line, with its punctuation escaped, so that it cannot become Markdown or HTML."""
     return "" if pd.isna(cell) else re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(str(cell).split()))

@@ -19,6 +19,8 @@ STARTED_IN = "LOCOPLAN_STARTED_IN"
 
 
 class Project(dg.ConfigurableResource):  # type: ignore[type-arg]
+    """The input and output folders of a run, and its changes to the settings."""
+
     input: str = Field(description="The input folder, workbook or feed.")
     out: str = Field(description="The output folder.")
     scenario: str | None = Field(default=None, description="For a study: a scenario in settings.toml.")
@@ -37,6 +39,7 @@ class Project(dg.ConfigurableResource):  # type: ignore[type-arg]
         return dg.MetadataValue.url(served.link(file, self.out_path(), self.out_url))
 
     def monday(self, context: dg.AssetExecutionContext) -> date | None:
+        """The first day of the run's week, if that comes from its partition."""
         return date.fromisoformat(_dimension(context, "week")) if self.by_partition else None
 
     def scenario_for(self, context: dg.AssetExecutionContext) -> str | None:
@@ -44,10 +47,12 @@ class Project(dg.ConfigurableResource):  # type: ignore[type-arg]
         return name if self.by_partition and name != BASE else self.scenario
 
     def extract(self, context: dg.AssetExecutionContext) -> Extract:
+        """The input for the run's week."""
         monday = self.monday(context)
         return extract_for_week(self.input_path(), monday) if monday else Extract(self.input_path())
 
     def destination(self, context: dg.AssetExecutionContext) -> Path:
+        """The folder that the run publishes in."""
         return scenario_folder(self.out_path(), _dimension(context, "scenario") if self.by_partition else BASE)
 
     def previous_plan(self, context: dg.AssetExecutionContext) -> PlanData | None:
@@ -56,7 +61,7 @@ class Project(dg.ConfigurableResource):  # type: ignore[type-arg]
 
 
 def scenario_folder(out: Path, scenario: str) -> Path:
-    """A scenario has a folder of its own, so that a what-if never replaces the plan that others read."""
+    """A scenario's output folder. Each has its own, so that a what-if never replaces the plan that others read."""
     return out if scenario == BASE else out / "scenarios" / scenario
 
 

@@ -25,7 +25,7 @@ _TIMEOUT_SECONDS = 10
 
 
 def check_broker(broker: str) -> str:
-    """Returns its URL as Celery needs it, once it has answered. Celery will then use no other in this process."""
+    """The broker's URL as Celery needs it, once it has answered. Celery will then use no other in this process."""
     if not (find_spec("dagster_celery") and find_spec("redis")):
         raise InputError([Problem("A broker needs the cluster extra.", "Install it: pip install '.[cluster]'")])
     import redis
@@ -47,7 +47,7 @@ def check_broker(broker: str) -> str:
 
 
 def full_url(broker: str) -> str:
-    """With TLS, the certificate is verified unless the URL says otherwise. Celery would not choose that by itself."""
+    """The URL, checked. With TLS it asks for the certificate to be verified, unless it says otherwise itself."""
     try:
         parts = urlsplit(broker)
         usable = parts.scheme in ("redis", "rediss") and parts.port != 0 and not parts.fragment

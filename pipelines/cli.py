@@ -22,6 +22,7 @@ _STATUSES = "Exit status: 0 done, 2 bad input or usage, 3 no plan, 1 a fault in 
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
     arguments = _parser().parse_args(argv)
     if argv is None:
         # The libraries make millions of objects that last. Sweeping through them took a third of a short command.
@@ -64,10 +65,13 @@ def _parser() -> argparse.ArgumentParser:
         added.set_defaults(command=run)
         return added
 
-    source, target, settings, lists = (argparse.ArgumentParser(add_help=False) for _ in range(4))
+    lists = argparse.ArgumentParser(add_help=False)
     lists.add_argument("--all", action="store_true", help="do not shorten long lists")
+    source = argparse.ArgumentParser(add_help=False)
     source.add_argument("input", type=Path, metavar="INPUT", help="a folder of tables, a workbook, or a GTFS feed")
+    target = argparse.ArgumentParser(add_help=False)
     target.add_argument("--out", type=Path, required=True, help="the output folder; OUT/latest is the newest plan")
+    settings = argparse.ArgumentParser(add_help=False)
     settings.add_argument("--scenario", metavar="NAME", help="apply [scenarios.NAME] from settings.toml")
     settings.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="override a setting, as in solve.engine=highs"
@@ -75,6 +79,7 @@ def _parser() -> argparse.ArgumentParser:
 
     plan = command("plan", _plan, "plan a week and publish it", source, target, settings)
     plan.add_argument("--time-limit", type=float, metavar="SECONDS", help="of the solve; its best plan is then kept")
+
     evaluate = command(
         "evaluate", _evaluate, "score a given plan, and publish it if it breaks no rule", source, target, settings
     )
@@ -89,9 +94,11 @@ def _parser() -> argparse.ArgumentParser:
         metavar="SECONDS",
         help=f"of the solve; without --improve, default {_SECONDS_FOR_A_BOUND}",
     )
+
     compare = command("compare", _compare, "show what changed between two published plans", lists)
     compare.add_argument("before", type=Path, metavar="PLAN_A", help="a publication, such as one under OUT/plans")
     compare.add_argument("after", type=Path, metavar="PLAN_B", help="another, such as OUT/latest")
+
     kind = argparse.ArgumentParser(add_help=False)
     kind.add_argument("kind", choices=["sensitivity", "restrictions", "methods"])
     study = command("study", _study, "compare many plans of a week", kind, source, target, settings)
@@ -101,6 +108,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     study.add_argument("--costs", nargs="+", metavar="COST", help="sensitivity: any of q, e, c and g; default all")
     study.add_argument("--steps", type=int, help="restrictions: solves in each ladder; default 10")
+
     worker = command("worker", _worker, "take on the solves of studies that are run with --broker")
     worker.add_argument("--slots", type=int, help="solves at once; default one a core")
     worker.add_argument(
@@ -172,12 +180,18 @@ def _compare(arguments: argparse.Namespace) -> None:
 
 def _study(arguments: argparse.Namespace) -> None:
     from locoplan._study.design import design_from_text
-    from locoplan.pipelines.run_study import run_study
+    from locoplan.pipelines.run_study import StudyRequest, run_study
 
     design = design_from_text(arguments.kind, arguments.factors, arguments.costs, arguments.steps)
-    folder = run_study(
-        arguments.input, arguments.out, arguments.scenario, _overrides(arguments), design, arguments.broker
+    request = StudyRequest(
+        input=arguments.input,
+        out=arguments.out,
+        scenario=arguments.scenario,
+        overrides=_overrides(arguments),
+        design=design,
+        broker=arguments.broker,
     )
+    folder = run_study(request)
     print(f"Its bounds and gaps are for plans {COVERED}")
     print(f"Published study.csv and report.html in {arguments.out / 'latest'} ({folder.name})")
 

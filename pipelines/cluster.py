@@ -20,8 +20,11 @@ from locoplan.pipelines.run_once import QUIET
 
 
 def run_on_workers(project: Project, design: Design, broker: str) -> Path:
-    """Returns the publication. Waits for as long as it takes workers to appear; SIGINT or SIGTERM ends the wait."""
-    os.environ["LOCOPLAN_BROKER"] = broker
+    """Run a study's job on the broker's workers, and return its publication.
+
+    It waits for as long as it takes workers to appear. SIGINT or SIGTERM ends the wait.
+    """
+    os.environ["LOCOPLAN_BROKER"] = broker  # The code location then gives its studies the workers' executor.
     options = {key: value for key, value in asdict(design).items() if key != "kind"}
     config = {
         **QUIET,
@@ -29,7 +32,7 @@ def run_on_workers(project: Project, design: Design, broker: str) -> Path:
         "ops": {f"prepare_{design.kind}": {"config": options}},
     }
     job = dg.build_reconstructable_job(
-        __name__, "job_on_workers", (f"study_{design.kind}",), reconstructor_working_directory="/"
+        "locoplan.pipelines.definitions", "job_named", (f"study_{design.kind}",), reconstructor_working_directory="/"
     )
     home = os.environ.get("DAGSTER_HOME") or str(dagster_home(Path(project.out)))
     with dg.DagsterInstance.from_config(home) as instance, dg.execute_job(job, instance, run_config=config) as result:
@@ -43,16 +46,8 @@ def run_on_workers(project: Project, design: Design, broker: str) -> Path:
     raise LocoplanError(f"The study did not finish; run it again to resume.{reason}")
 
 
-def job_on_workers(name: str) -> dg.JobDefinition:
-    """How the command, and each worker, finds a study's job."""
-    from locoplan.pipelines.definitions import job_named
-    from locoplan.pipelines.worker_executor import worker_executor
-
-    return job_named(name).with_executor_def(worker_executor(os.environ["LOCOPLAN_BROKER"]))
-
-
 def run_worker(broker: str, slots: int | None, lost_after: int) -> None:
-    """Returns once a signal has stopped it. Raises LocoplanError if it ends in any other way."""
+    """Take on studies' steps until a signal stops the worker. Raises LocoplanError if it ends in any other way."""
     _check_options(slots, lost_after)
     url = check_broker(broker)
     os.environ["LOCOPLAN_BROKER"] = url

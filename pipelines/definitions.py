@@ -20,5 +20,5 @@ defs = build_definitions(
 
 
 def job_named(name: str) -> dg.JobDefinition:
-    """How a worker finds its job."""
+    """The job of that name. This is how the command and each worker find a study's job."""
     return defs.resolve_job_def(name)

@@ -22,7 +22,7 @@ FIRST_WEEK = date(2026, 1, 5)
 
 
 def build_definitions(project: Project, store: StepStore | None = None, broker: str | None = None) -> dg.Definitions:
-    """Without a `store`, each run gets its own, which keeps results under the run's output folder."""
+    """The assets, jobs and schedule. Without a `store`, each run keeps its steps under its output folder."""
     # This week and the next can be planned too; by default a partition would exist only once its week was over.
     weeks = dg.WeeklyPartitionsDefinition(start_date=_first_week(project).isoformat(), day_offset=1, end_offset=2)
     partitions = dg.MultiPartitionsDefinition(

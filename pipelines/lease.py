@@ -25,7 +25,7 @@ _ANSWER_SECONDS = 2
 
 @contextlib.contextmanager
 def holding_a_lease(app: Celery, run_id: str, say: Callable[[str], None]) -> Iterator[None]:
-    """Steps that are sent meanwhile name it. `say` is told when no worker is there to take them."""
+    """Hold a run's lease, and name it in each step that is sent. `say` is told when no worker is there."""
     key = f"locoplan-lease-{run_id}"
     ended = threading.Event()
 
@@ -66,7 +66,7 @@ def _keep(app: Celery, connection: redis.Redis, key: str, ended: threading.Event
 
 
 def _withdraw_steps(connection: Any, queue: str, key: str) -> None:
-    """Celery keeps a list for each priority, named for the queue."""
+    """Take the steps that name that lease off the queue, for which Celery keeps a list at each priority."""
     for name in connection.scan_iter(f"{queue}*", _type="list"):
         for message in connection.lrange(name, 0, -1):
             if key.encode() in message:

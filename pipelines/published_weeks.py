@@ -13,7 +13,10 @@ from locoplan.assets.project import scenario_folder
 
 
 def note_published_weeks(out: Path, steps: Path) -> None:
-    """Call it before a run stores anything: only a partition's newest publication is named in its steps."""
+    """Note the week of each publication that a stored step names.
+
+    Call it before a run stores anything, as only a partition's newest publication is named in its steps.
+    """
     for step in steps.glob("*|*/publication.zip"):
         scenario, _, monday = step.parent.name.partition("|")
         destination = scenario_folder(out, scenario)

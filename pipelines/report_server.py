@@ -31,6 +31,8 @@ _TYPES = {
 
 
 def report_server(out: Path, listening: socket.socket) -> ThreadingHTTPServer:
+    """A server for `out` on that socket, not yet started."""
+
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self) -> None:
             wanted = _SERVED.fullmatch(self.path)
@@ -50,7 +52,7 @@ def report_server(out: Path, listening: socket.socket) -> ThreadingHTTPServer:
             self.wfile.write(content)
 
         def log_message(self, format: str, *args: object) -> None:
-            """The terminal is the UI's."""
+            """Log nothing, as the terminal is the UI's."""
 
     server = ThreadingHTTPServer(listening.getsockname(), Handler, bind_and_activate=False)
     server.socket.close()

@@ -16,6 +16,7 @@ QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
 def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str]) -> tuple[PlanData, Path]:
+    """Plan and publish the input as it stands. Returns the plan and its folder."""
     project = Project(
         input=str(input),
         out=str(out),
@@ -39,7 +40,6 @@ def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str])
         if plan := store.made(partition, "plan"):
             require_sound(plan)
         raise
-    week, plan, rotations, folder = (
-        store.made(partition, name) for name in ("week", "plan", "rotations", "publication")
-    )
-    return with_rotations(week, plan, rotations), Path(folder)
+    week = store.made(partition, "week")
+    plan = with_rotations(week, store.made(partition, "plan"), store.made(partition, "rotations"))
+    return plan, Path(store.made(partition, "publication"))

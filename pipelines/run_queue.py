@@ -20,6 +20,7 @@ def fail_abandoned_runs(instance: dg.DagsterInstance) -> None:
 
 
 def warn_unless_one_at_a_time(instance: dg.DagsterInstance, settings_file: Path) -> None:
+    """Log a warning if the instance's settings let the UI's runs overlap."""
     queue = instance.get_concurrency_config().run_queue_config
     limits = queue.tag_concurrency_limits if queue else []
     if queue and queue.max_concurrent_runs == 1:

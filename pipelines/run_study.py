@@ -1,41 +1,68 @@
 """`locoplan study`: on this machine's cores, or on workers."""
 
 import logging
+from dataclasses import dataclass
 from pathlib import Path
 
+from locoplan._base.errors import LocoplanError
 from locoplan._planning.warm_up import warm_up
 from locoplan._reading.settings_file import parse_overrides
 from locoplan._study.design import Design
+from locoplan._study.progress import showing_progress
 from locoplan._study.publication import publish_study
-from locoplan._study.solving import showing_progress, solve_here
+from locoplan._study.solving import solve_here
 from locoplan._study.workspace import Workspace
 from locoplan._week.describe import log_description
 from locoplan._week.loading import load_week
+from locoplan.pipelines.broker import check_broker
 
 
-def run_study(
-    input: Path, out: Path, scenario: str | None, overrides: list[str], design: Design, broker: str | None
-) -> Path:
-    week = load_week(input, scenario, parse_overrides(overrides))
+@dataclass(frozen=True)
+class StudyRequest:
+    """What the command line asks for."""
+
+    input: Path
+    out: Path
+    scenario: str | None
+    overrides: list[str]
+    design: Design
+    broker: str | None
+
+
+def run_study(request: StudyRequest) -> Path:
+    """Make the solves that are not done yet, publish the study, and return its folder."""
+    week = load_week(request.input, request.scenario, parse_overrides(request.overrides))
     log_description(week)
-    if broker:
-        from locoplan.assets.project import Project
-        from locoplan.pipelines import cluster
-        from locoplan.pipelines.broker import check_broker
-
-        check_broker(broker)
-    space = Workspace.prepare(week, design, out)
-    if not broker:
-        warm_up()
+    if request.broker:
+        check_broker(request.broker)
+    space = Workspace.prepare(week, request.design, request.out)
     try:
-        with showing_progress(space):
-            if broker:
-                project = Project(
-                    input=str(input.absolute()), out=str(out.absolute()), scenario=scenario, overrides=overrides
-                )
-                return cluster.run_on_workers(project, design, broker)
-            solve_here(space)
-        return publish_study(space, out.absolute())  # pandas would take a leading ~ for the home folder.
+        return _on_workers(request, space, request.broker) if request.broker else _here(space, request.out)
     except KeyboardInterrupt:
         logging.getLogger("locoplan").warning("Finished solves are kept. Run the same command again to resume.")
+        raise
+
+
+def _here(space: Workspace, out: Path) -> Path:
+    warm_up()
+    with showing_progress(space):
+        solve_here(space)
+    return publish_study(space, out.absolute())  # pandas would take a leading ~ for the home folder.
+
+
+def _on_workers(request: StudyRequest, space: Workspace, broker: str) -> Path:
+    from locoplan.assets.project import Project
+    from locoplan.pipelines.cluster import run_on_workers
+
+    project = Project(
+        input=str(request.input.absolute()),
+        out=str(request.out.absolute()),
+        scenario=request.scenario,
+        overrides=request.overrides,
+    )
+    try:
+        with showing_progress(space):
+            return run_on_workers(project, request.design, broker)
+    except LocoplanError:
+        space.require_a_plan()  # A worker's error comes back as text, without its exit status.
         raise

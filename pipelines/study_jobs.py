@@ -29,6 +29,7 @@ from locoplan.assets.project import Project
 # Steps hand on only the name of the study's folder, through storage that other processes and machines can reach.
 HANDOVER = "study_handover"
 _ON_THIS_MACHINE = "multiprocess"
+# Each option of a Design: the study that uses it, its type, its default and its description.
 _OPTIONS = {
     "factors": ("sensitivity", [float], FACTORS, "What each cost is multiplied by."),
     "costs": ("sensitivity", [str], list(COSTS), "The costs to vary: any of q, e, c and g."),
@@ -38,6 +39,7 @@ _OPTIONS = {
 
 @lru_cache(maxsize=1)
 def _open(ticket: str) -> Workspace:
+    """The study that `prepare` handed on."""
     folder, design = json.loads(ticket)
     return Workspace(Path(folder), Design(**design))
 
@@ -69,6 +71,7 @@ def publish(
 
 
 def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
+    """The job for that kind of study. It runs on the broker's workers if there is one, and else on this machine."""
     outputs = {"study": dg.Out(str, io_manager_key=HANDOVER), "cases": dg.DynamicOut(str, io_manager_key=HANDOVER)}
 
     @dg.op(name=f"prepare_{kind}", out=outputs, config_schema=_options_of(kind))
@@ -93,7 +96,7 @@ def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
 
 
 def _options_of(kind: str) -> dict[str, dg.Field]:
-    """The launchpad shows the options that have a default. Those of another kind of study are taken, but have none."""
+    """The config of a study's first step. Other studies' options have no default, so the launchpad hides them."""
     fields = {}
     for name, (used_by, shape, default, description) in _OPTIONS.items():
         if used_by == kind:
@@ -113,7 +116,7 @@ def _executor(broker: str | None) -> dg.ExecutorDefinition:
 
 
 def _a_step_a_core(config: dict[str, Any]) -> dict[str, Any]:
-    """Dagster's default counts all of the machine's cores, even those that this process may not use."""
+    """The executor's config, with a step for each core that this process may use. Dagster would count them all."""
     return {**config, "max_concurrent": config.get("max_concurrent") or cores()}
 
 

@@ -72,7 +72,7 @@ def _listen(port: int) -> socket.socket:
 
 @contextlib.contextmanager
 def _only_ui_of(out: Path) -> Iterator[None]:
-    """A second UI would run the same schedule and queue, and take the first one's run for abandoned."""
+    """Hold the folder's lock. A second UI would run the same schedule, and take this one's run for abandoned."""
     with (out / ".dagster/ui.lock").open("w") as file:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -86,7 +86,7 @@ def _only_ui_of(out: Path) -> Iterator[None]:
 
 @contextlib.contextmanager
 def _serving_reports(out: Path, port: int) -> Iterator[str]:
-    """Yields the URL. It has that port if it is free, so that the links in earlier runs keep working."""
+    """Serve the reports, and yield their URL. It has that port if it is free, so that earlier runs' links work."""
     try:
         listening = socket.create_server((HOST, port))
     except (OSError, OverflowError):
@@ -100,7 +100,7 @@ def _serving_reports(out: Path, port: int) -> Iterator[str]:
 
 
 def _set_environment(input: Path, out: Path, home: Path, reports_url: str) -> None:
-    """For this process, and so for the services and the runs."""
+    """Set the variables and the working folder of this process, and so of the services and the runs."""
     os.environ.update(
         {
             "DAGSTER_HOME": str(home),
@@ -144,7 +144,7 @@ def _running_services(home: Path) -> Iterator[tuple[Path, Services]]:
 
 
 def _stop_if_one_ends(services: Services, server: uvicorn.Server) -> None:
-    """A UI with no daemon would look well, and never plan another week."""
+    """Stop the server once a service ends. A UI with no daemon would look well, and never plan another week."""
     while all(process.poll() is None for process in services.values()):
         time.sleep(1)
     server.should_exit = True

@@ -19,10 +19,12 @@ _SECONDS_TO_CLOSE = 3  # An open page keeps its connections for ever.
 
 
 def open_workspace(instance: dg.DagsterInstance, file: Path) -> WorkspaceProcessContext:
+    """The code locations that a workspace file names."""
     return WorkspaceProcessContext(instance, WorkspaceFileTarget(paths=[str(file)]), version=dg.__version__)
 
 
 def web_server(workspace: WorkspaceProcessContext) -> uvicorn.Server:
+    """The UI's server, guarded, and not yet started."""
     app = guarded(create_app_from_workspace_process_context(workspace))
     config = uvicorn.Config(app, log_level="warning", lifespan="off", timeout_graceful_shutdown=_SECONDS_TO_CLOSE)
     return uvicorn.Server(config)

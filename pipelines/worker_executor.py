@@ -19,7 +19,7 @@ _PAUSE_SECONDS = 0.01
 
 
 def worker_executor(broker: str) -> dg.ExecutorDefinition:
-    """Given here and not in a run's config, the URL and any password in it stay out of the run history."""
+    """The executor for that broker. Its URL is in no run's config, so a password stays out of the run history."""
 
     @dg.executor(name="celery", requirements=dg.multiple_process_executor_requirements())
     def on_workers(_: dg.InitExecutorContext) -> dg.Executor:
@@ -58,5 +58,5 @@ class _SentStep:
         return self._result.get()
 
     def revoke(self) -> NoReturn:
-        """Called on an interrupt. The loop would go on to wait for a worker's answer, and there may be no worker."""
+        """End the run on an interrupt. The loop would wait for a worker's answer, and there may be no worker."""
         raise DagsterExecutionInterruptedError

@@ -27,14 +27,15 @@ _STAGING = re.compile(rf"\.staging-{PUBLICATION_NAME.pattern}")
 
 
 def check_writable(out: Path) -> None:
-    """Fail now, and not after the solve. Leaves nothing behind."""
+    """Raises InputError if nothing could be published in `out`, so that no solve is wasted. Leaves nothing behind."""
     with as_input_error(out):
         if (out / "latest").exists() and not (out / "latest").is_symlink():
             remedy = "Move it away, or choose another output folder."
             raise InputError([Problem("Is in the way of the link to the newest plan.", remedy, str(out / "latest"))])
         if os.path.lexists(plans := out / "plans") and not (plans.is_dir() and os.access(plans, os.W_OK)):
             raise PermissionError(errno.EACCES, "plans is not a folder that can be written to")
-        with _staging(next(folder for folder in [out, *out.absolute().parents] if os.path.lexists(folder))) as probe:
+        nearest = next(folder for folder in [out, *out.absolute().parents] if os.path.lexists(folder))
+        with _staging(nearest) as probe:
             (probe / "link").symlink_to(".")
             (probe / "file").write_bytes(b"room")
 
@@ -85,7 +86,7 @@ def _week_in_use(out: Path) -> date:
 
 
 def _surplus(out: Path, keep: int, new: Path) -> list[Path]:
-    """All but the latest and the `keep` - 1 that stand last beside it. The `new` one stays in any case."""
+    """The publications to remove: all but the latest, the last `keep` - 1 of the others, and the `new` one."""
     latest = Path(os.path.realpath(out / "latest"))
     others = [publication.folder for publication in publications(out) if publication.folder.name != latest.name]
     return [folder for folder in others[::-1][keep - 1 :] if folder != new]
@@ -108,6 +109,7 @@ def _new_name() -> str:
 
 @contextlib.contextmanager
 def _staging(out: Path) -> Iterator[Path]:
+    """A hidden folder in `out`, locked while the block runs and then removed. Those that dead runs left go first."""
     for other in [path for path in out.iterdir() if _STAGING.fullmatch(path.name)]:
         with contextlib.suppress(OSError), _locked(other, wait=False):
             shutil.rmtree(other)
@@ -123,6 +125,7 @@ def _staging(out: Path) -> Iterator[Path]:
 
 @contextlib.contextmanager
 def _locked(folder: Path, wait: bool = True) -> Iterator[None]:
+    """Hold a folder's lock. Without `wait`, raises OSError if it cannot be had at once."""
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         try:
@@ -146,6 +149,7 @@ def _flush(path: Path) -> None:
 
 @contextlib.contextmanager
 def as_input_error(out: Path) -> Iterator[None]:
+    """Turn a failure to write in `out` into an InputError."""
     try:
         yield
     except OSError as error:

@@ -18,61 +18,88 @@ import pandas as pd
 _MOST_ROWS = 1_048_575  # Below the header.
 _MOST_CHARACTERS = 32_767
 _ROWS_AT_ONCE = 100_000
-_FORMATS = {"text": "@", "whole": "0", "number": "#,##0.00", "share": "0.00%"}
+_FORMATS = {"text": "@", "integer": "0", "number": "#,##0.00", "share": "0.00%"}
 # What XML cannot hold, and what would be taken for the format's own way of writing that.
 _SPECIAL = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+Styles = Mapping[tuple[str, str], int]  # The workbook's number for each style, by its side and its key in _FORMATS.
 
 
 def workbook_of(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    """Each sheet has a frozen header, and all but the first have filters. A long table goes on in NAME 2."""
-    import openpyxl
-    from openpyxl.styles import Alignment, Font, PatternFill
-    from openpyxl.utils import get_column_letter
+    """An xlsx file with a sheet for each table. One that is too long for a sheet goes on in NAME 2.
 
-    parts = {
+    Each sheet has a frozen header, and all but the first have filters.
+    """
+    import openpyxl
+
+    sheets = {
         f"{name} {number}" if number > 1 else name: table[start : start + _MOST_ROWS]
         for name, table in tables.items()
         for number, start in enumerate(range(0, max(len(table), 1), _MOST_ROWS), 1)
     }
-    book: Any = openpyxl.Workbook()
-    # The indent keeps a number off the text in the next column, and its header off the filter's button.
-    sides = {"left": Alignment(horizontal="left"), "right": Alignment(horizontal="right", indent=2)}
-    styles, scratch = {}, book.active
-    for row, (side, kind) in enumerate(itertools.product(sides, _FORMATS), 1):
+    book = openpyxl.Workbook()
+    styles = _register_styles(book)
+    for number, (title, table) in enumerate(sheets.items()):
+        _lay_out(book.create_sheet(title), table, has_filters=number > 0)
+    book.save(skeleton := io.BytesIO())
+    return _with_rows(skeleton, list(sheets.values()), styles)
+
+
+def _register_styles(book: Any) -> Styles:
+    """Make the cells' styles known to a new workbook. Its first sheet is used for that, and then removed."""
+    scratch = book.active
+    styles = {}
+    for row, (side, kind) in enumerate(itertools.product(("left", "right"), _FORMATS), 1):
         cell = scratch.cell(row, 1)
-        cell.number_format, cell.alignment = _FORMATS[kind], sides[side]
+        cell.number_format = _FORMATS[kind]
+        cell.alignment = _alignment(side)
         styles[side, kind] = cell.style_id
     book.remove(scratch)
-    corners = []
-    for title, table in parts.items():
-        sheet = book.create_sheet(title)
-        sheet.append(list(table.columns))
-        for cell, (name, column) in zip(sheet[1], table.items(), strict=True):
-            cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
-            cell.fill = PatternFill("solid", fgColor="003A5C")
-            cell.alignment = sides[_side(column)]
-            texts = (f"{value:,.2f}" if isinstance(value, float) else str(value) for value in column.head(200))
-            sheet.column_dimensions[cell.column_letter].width = min(max(map(len, [str(name), *texts])) + 5, 64)
-        corners.append(f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}")
-        sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
-        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
-        sheet.sheet_properties.pageSetUpPr.fitToPage = True
-        sheet.auto_filter.ref = corners[-1] if len(corners) > 1 else None
-    book.save(skeleton := io.BytesIO())
+    return styles
 
-    filled = {
-        f"xl/worksheets/sheet{n}.xml": part for n, part in enumerate(zip(parts.values(), corners, strict=True), 1)
-    }
+
+def _alignment(side: str) -> Any:
+    from openpyxl.styles import Alignment
+
+    # The indent keeps a number off the text in the next column, and its header off the filter's button.
+    return Alignment(horizontal="right", indent=2) if side == "right" else Alignment(horizontal="left")
+
+
+def _lay_out(sheet: Any, table: pd.DataFrame, has_filters: bool) -> None:
+    """Give a sheet the table's header, its columns' widths and its page set-up."""
+    from openpyxl.styles import Font, PatternFill
+
+    sheet.append(list(table.columns))
+    for cell, (name, column) in zip(sheet[1], table.items(), strict=True):
+        cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+        cell.fill = PatternFill("solid", fgColor="003A5C")
+        cell.alignment = _alignment(_side(column))
+        texts = (f"{value:,.2f}" if isinstance(value, float) else str(value) for value in column.head(200))
+        sheet.column_dimensions[cell.column_letter].width = min(max(map(len, [str(name), *texts])) + 5, 64)
+    sheet.freeze_panes = "A2"
+    sheet.print_title_rows = "1:1"
+    sheet.page_setup.orientation = "landscape"
+    sheet.page_setup.fitToHeight = 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.auto_filter.ref = _cell_range(table) if has_filters else None
+
+
+def _cell_range(table: pd.DataFrame) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"
+
+
+def _with_rows(skeleton: io.BytesIO, tables: list[pd.DataFrame], styles: Styles) -> bytes:
+    """The workbook that has only headers, with each sheet's rows written into it."""
+    by_file = {f"xl/worksheets/sheet{number}.xml": table for number, table in enumerate(tables, 1)}
     with (
         zipfile.ZipFile(skeleton) as source,
         zipfile.ZipFile(result := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
     ):
         for name in source.namelist():
+            content = source.read(name)
             with target.open(name, "w") as member:
-                for piece in (
-                    _sheet(source.read(name).decode(), *filled[name], styles) if name in filled else [source.read(name)]
-                ):
-                    member.write(piece)
+                member.writelines(_sheet(content.decode(), by_file[name], styles) if name in by_file else [content])
     return result.getvalue()
 
 
@@ -80,8 +107,10 @@ def _side(column: pd.Series) -> str:
     return "right" if pd.api.types.is_numeric_dtype(column) else "left"
 
 
-def _sheet(skeleton: str, table: pd.DataFrame, corners: str, styles: Mapping[tuple[str, str], int]) -> Iterator[bytes]:
-    before, end, after = re.sub(r'(<dimension ref=")[^"]*', rf"\g<1>{corners}", skeleton).partition("</sheetData>")
+def _sheet(skeleton: str, table: pd.DataFrame, styles: Styles) -> Iterator[bytes]:
+    """A sheet's XML, in pieces, with the table's rows below its header."""
+    sized = re.sub(r'(<dimension ref=")[^"]*', rf"\g<1>{_cell_range(table)}", skeleton)
+    before, end, after = sized.partition("</sheetData>")
     yield before.encode()
     for start in range(0, len(table), _ROWS_AT_ONCE):
         rows = table[start : start + _ROWS_AT_ONCE]
@@ -100,7 +129,7 @@ def _cell(value: object, column: str, styles: Mapping[str, int]) -> str:
     if value is None:
         return "<c/>"
     if isinstance(value, (int, float)):
-        kind = "whole" if isinstance(value, int) else "share" if column.endswith("share") else "number"
+        kind = "integer" if isinstance(value, int) else "share" if column.endswith("share") else "number"
         return f'<c s="{styles[kind]}"><v>{value!r}</v></c>'
     text = _SPECIAL.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(str(value)[:_MOST_CHARACTERS]))
     return f'<c s="{styles["text"]}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'

@@ -18,13 +18,15 @@ _NOTES = ".weeks"
 
 @dataclass(frozen=True)
 class Publication:
+    """A folder under OUT/plans, and where it stands among the others."""
+
     folder: Path
     week: date  # The Monday of the week that it stands with, or date.min if there is none.
     number: int  # In the order of publishing.
 
 
 def publications(out: Path) -> list[Publication]:
-    """From the earliest week. A folder that someone has renamed is theirs, and is not among them."""
+    """The publications in `out`, from the earliest week. A folder that someone has renamed is not among them."""
     found = []
     latest_week = date.min
     for number, folder in enumerate(_from_the_oldest(out)):

@@ -15,6 +15,16 @@ SHEETS = (
 
 
 def plan_workbook(plan: PlanData) -> bytes:
+    """The workbook of a plan that has its rotations."""
+    return workbook_of({"summary": _summary_sheet(plan), **{name: _minutes_last(plan.tables[name]) for name in SHEETS}})
+
+
+def _minutes_last(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its days and clock times before the minutes that they stand for."""
+    return table[sorted(table, key=lambda column: str(column).endswith("minute"))]
+
+
+def _summary_sheet(plan: PlanData) -> pd.DataFrame:
     summary = plan.summary
     rows = [
         ("Locomotives", plan.fleet_size),
@@ -31,9 +41,4 @@ def plan_workbook(plan: PlanData) -> bytes:
         *((f"{kind.title()}: {text}", None) for kind in ("warning", "note") for text in summary[f"{kind}s"]),
         ("The plan repeats each week. Minutes count from Monday 00:00.", None),
     ]
-    tables = {name: plan.tables[name] for name in SHEETS}
-    # Days and clock times come first, and the minutes behind them last.
-    readable = {
-        name: table[sorted(table, key=lambda column: str(column).endswith("minute"))] for name, table in tables.items()
-    }
-    return workbook_of({"summary": pd.DataFrame(rows, columns=["figure", "value"], dtype=object), **readable})
+    return pd.DataFrame(rows, columns=["figure", "value"], dtype=object)

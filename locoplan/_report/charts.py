@@ -4,40 +4,44 @@ import html
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from locoplan._base.clock import DAY_NAMES
 from locoplan._report.page import Chart
 
-# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness.
+# Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness. A colour is a place here.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777", "#000000")
+BLUE, RED, GREEN, PINK, ORANGE, SKY_BLUE, GREY, BLACK = range(len(PALETTE))
 ACTIVITY_COLOURS = {
-    "active": 0,
-    "deadhead": 4,
-    "pre_departure": 2,
-    "post_arrival": 1,
-    "connection": 5,
-    "light_travel": 3,
-    "idle": 6,
+    "active": BLUE,
+    "deadhead": ORANGE,
+    "pre_departure": GREEN,
+    "post_arrival": RED,
+    "connection": SKY_BLUE,
+    "light_travel": PINK,
+    "idle": GREY,
 }
 Trace = dict[str, Any]
+EventCounts = Mapping[tuple[str, str], int]  # Work events, by terminal and day.
+_AXIS = {
+    "automargin": True,
+    "gridcolor": "#edf0f3",
+    "zerolinecolor": "#c5ccd4",
+    "exponentformat": "none",
+    "separatethousands": True,
+}
 
 
 def as_label(text: str) -> str:
-    """Plotly reads tags in labels, and a user's text is not to be one."""
+    """A user's text, escaped for Plotly, which reads tags in labels."""
     return html.escape(text, quote=False)
 
 
-def chart(title: str, traces: list[Trace], x: str, y: str, wide: bool = False, **layout: Any) -> Chart:
-    axis = {
-        "automargin": True,
-        "gridcolor": "#edf0f3",
-        "zerolinecolor": "#c5ccd4",
-        "exponentformat": "none",
-        "separatethousands": True,
-    }
+def chart(title: str, traces: list[Trace], x: str, y: str, *, wide: bool = False, **layout: Any) -> Chart:
+    """A chart with the axis titles `x` and `y`. `layout` adds to Plotly's layout, or overrules the usual one."""
     axes = {
-        name: {**axis, "title": {"text": label, "standoff": 6}, **layout.pop(name, {})}
+        name: {**_AXIS, "title": {"text": label, "standoff": 6}, **layout.pop(name, {})}
         for name, label in (("xaxis", x), ("yaxis", y))
     }
     style = {
@@ -53,32 +57,32 @@ def chart(title: str, traces: list[Trace], x: str, y: str, wide: bool = False, *
 def line(
     name: str, x: Iterable[Any], y: Iterable[Any], colour: int, hollow: Iterable[Any] | None = None, **style: Any
 ) -> Trace:
-    """Hollow markers stand for differences that are not proven."""
+    """A line, with markers unless it has a `style`. Hollow markers stand for differences that are not proven."""
     symbol = "circle" if hollow is None else ["circle-open" if flag is True else "circle" for flag in hollow]
-    marker = {"symbol": symbol, "size": 6 if hollow is None else 9, "color": PALETTE[colour]}
-    mode = "lines" if style else "lines+markers"
     return {
         "type": "scatter",
-        "mode": mode,
+        "mode": "lines" if style else "lines+markers",
         "name": name,
-        "x": _plain(x),
-        "y": _plain(y),
-        "marker": marker,
+        "x": plain(x),
+        "y": plain(y),
+        "marker": {"symbol": symbol, "size": 6 if hollow is None else 9, "color": PALETTE[colour]},
         "line": {"color": PALETTE[colour], **style},
     }
 
 
 def bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: int) -> Trace:
-    return {"type": "bar", "name": name, "x": _plain(x), "y": _plain(y), "marker": {"color": PALETTE[colour]}}
+    """Upright bars, which stack on those of the chart's earlier traces."""
+    return {"type": "bar", "name": name, "x": plain(x), "y": plain(y), "marker": {"color": PALETTE[colour]}}
 
 
 def ranked_bars(title: str, values: Mapping[str, float], unit: str, colours: list[int]) -> Chart:
-    """Each with its value and its share of the whole."""
-    total, most = sum(values.values()) or 1, max(values.values()) or 1
+    """A level bar for each value, labelled with it and with its share of their sum."""
+    total = sum(values.values()) or 1
+    longest = max(values.values()) or 1
     trace = {
         "type": "bar",
         "orientation": "h",
-        "x": _plain(values.values()),
+        "x": plain(values.values()),
         "y": [name.replace("_", " ") for name in values],
         "text": [f"{value:,.0f} ({value / total:.1%})" for value in values.values()],
         "textposition": "outside",
@@ -86,14 +90,13 @@ def ranked_bars(title: str, values: Mapping[str, float], unit: str, colours: lis
         "hoverinfo": "skip",
         "marker": {"color": [PALETTE[colour] for colour in colours]},
     }
-    axes: dict[str, Any] = {
-        "xaxis": {"range": [0, 1.5 * most], "nticks": 5},
-        "yaxis": {"autorange": "reversed", "ticksuffix": " "},
-    }
-    return chart(title, [trace], unit, "", height=260, **axes)
+    xaxis = {"range": [0, 1.5 * longest], "nticks": 5}
+    yaxis = {"autorange": "reversed", "ticksuffix": " "}
+    return chart(title, [trace], unit, "", height=260, xaxis=xaxis, yaxis=yaxis)
 
 
-def heat_map(title: str, counts: Mapping[tuple[str, str], int], terminals: list[str], most: int) -> Chart:
+def heat_map(title: str, counts: EventCounts, terminals: list[str], most: int) -> Chart:
+    """Work events at those terminals on each day. The darkest shade is for `most`."""
     trace = {
         "type": "heatmap",
         "x": [as_label(terminal) for terminal in terminals],
@@ -103,17 +106,15 @@ def heat_map(title: str, counts: Mapping[tuple[str, str], int], terminals: list[
         "zmax": max(most, 1),
         "xgap": 1,
         "ygap": 1,
-        "colorscale": [[0, "#f2f5f8"], [0.5, PALETTE[5]], [1, "#003a5c"]],
+        "colorscale": [[0, "#f2f5f8"], [0.5, PALETTE[SKY_BLUE]], [1, "#003a5c"]],
         "colorbar": {"title": {"text": "Events"}, "thickness": 12},
         "hovertemplate": "%{x}, %{y}: %{z} events<extra></extra>",
     }
-    return chart(
-        title, [trace], "Terminal", "Day", True, height=260, xaxis={"type": "category"}, yaxis={"autorange": "reversed"}
-    )
+    xaxis = {"type": "category"}
+    yaxis = {"autorange": "reversed"}
+    return chart(title, [trace], "Terminal", "Day", wide=True, height=260, xaxis=xaxis, yaxis=yaxis)
 
 
-def _plain(values: Iterable[Any]) -> list[Any]:
-    return [
-        None if pd.isna(value) else value
-        for value in pd.Series(list(values), dtype=object).map(lambda v: getattr(v, "item", lambda: v)())
-    ]
+def plain(values: Iterable[Any]) -> list[Any]:
+    """The values as JSON takes them: Python's own types, and None for a missing one."""
+    return [None if pd.isna(value) else value.item() if isinstance(value, np.generic) else value for value in values]

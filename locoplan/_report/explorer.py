@@ -20,6 +20,7 @@ _COLUMNS = {
 
 
 def explorer_data(week: WeekData, plan: PlanData) -> dict[str, Any]:
+    """All that explorer.js is given."""
     steps = plan.tables["rotations"]
     starts = steps.groupby("rotation_id")["start_minute"].first().to_numpy()
     tables = plan.tables | {
@@ -41,6 +42,6 @@ def explorer_data(week: WeekData, plan: PlanData) -> dict[str, Any]:
 
 
 def _packed(column: "pd.Series[Any]") -> dict[str, list[Any]]:
-    """Each distinct value once, and each row's place among them; -1 if it has none."""
+    """A column as its distinct values, and each row's place among them, or -1 if it has none."""
     codes, values = pd.factorize(column)
     return {"values": values.tolist(), "codes": codes.tolist()}

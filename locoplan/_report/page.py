@@ -18,10 +18,13 @@ _FIGURE = re.compile(r"[+-]?[\d,.]*%?|\d+ h \d+ min")
 _WRAPPED = re.compile(
     r'(?s)(/\*.{0,300}?\*/\s*).{0,400}?"use strict";var Plotly=\(\(\)=>\{(.*)return Plotly;\s*\}\)\);\s*'
 )
+Cell = tuple[str, str]  # Of a heat map: its text and its colour.
 
 
 @dataclass(frozen=True)
 class Chart:
+    """A Plotly figure under a title. A wide one has a row of the page to itself."""
+
     title: str
     figure: dict[str, Any]
     wide: bool = False
@@ -29,6 +32,8 @@ class Chart:
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of text under a title."""
+
     title: str
     header: list[str]
     rows: list[list[str]]
@@ -36,7 +41,7 @@ class Table:
 
     @cached_property
     def figures(self) -> list[bool]:
-        """Which columns hold only numbers, and so are set to the right. The first names the row."""
+        """For each column, whether it holds only numbers, and so is set to the right. The first never is."""
         columns = enumerate(zip(*self.rows, strict=True))
         return [number > 0 and all(map(_FIGURE.fullmatch, column)) for number, column in columns]
 
@@ -48,7 +53,7 @@ class HeatMap:
     corner: str
     panels: list[str]
     columns: list[str]  # Of each panel.
-    rows: list[tuple[str, list[tuple[str, str]]]]  # A label, and each cell's text and colour.
+    rows: list[tuple[str, list[Cell]]]  # Each with its label.
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,8 @@ class Picker:
 
 @dataclass(frozen=True)
 class Section:
+    """A heading and a paragraph, and the cards below them."""
+
     title: str
     text: str
     charts: list[Chart] = field(default_factory=list)
@@ -70,53 +77,43 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Findings:
-    """Texts that may have several lines. The first few warnings open the report, and its last section has them all."""
+class Page:
+    """All that a report says. The first few warnings open it, and its last section has them all."""
 
-    warnings: Sequence[str]
+    title: str
+    lead: str
+    headlines: list[tuple[str, str]]  # A figure, and what it is.
+    sections: list[Section]
+    warnings: Sequence[str]  # A warning or a note may have several lines.
     notes: Sequence[str]
+    explored: dict[str, Any] | None = None  # The data behind the pickers.
 
 
-def render(
-    title: str,
-    lead: str,
-    headlines: list[tuple[str, str]],
-    sections: list[Section],
-    findings: Findings,
-    explored: object = None,
-) -> str:
-    """`explored` is the data behind the pickers."""
-    scripts = {
-        "plotly": _plotly(),
-        "explored": explored and _packed(json.dumps(explored, separators=(",", ":"), allow_nan=False)),
-    }
-    return _template().render(
-        title=title,
-        lead=lead,
-        headlines=headlines,
-        sections=sections,
-        findings=findings,
-        on_top=_WARNINGS_ON_TOP,
-        **scripts,
-    )
+def render(page: Page) -> str:
+    """The page as HTML, with its scripts and its data inside it."""
+    explored = page.explored and _packed(json.dumps(page.explored, separators=(",", ":"), allow_nan=False))
+    return _template().render(page=page, on_top=_WARNINGS_ON_TOP, plotly=_plotly(), explored=explored)
 
 
 @cache
 def _template() -> jinja2.Template:
     loader = jinja2.FunctionLoader(lambda name: (files("locoplan._report") / name).read_text(encoding="utf-8"))
-    return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined).get_template(
-        "page.html"
-    )
+    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.get_template("page.html")
 
 
 @cache
 def _plotly() -> str:
-    """A browser reads all 5 MB again for each of the functions that wrap the library, unless it is plain that they
-    are called at once. A release that is wrapped otherwise is left as it is."""
-    wrapped = _WRAPPED.fullmatch(library := get_plotlyjs())
+    """The Plotly library, packed, and without the functions that wrap it.
+
+    A browser reads all 5 MB again for each of those, unless it is plain that they are called at once. A release that
+    is wrapped otherwise is left as it is.
+    """
+    library = get_plotlyjs()
+    wrapped = _WRAPPED.fullmatch(library)
     return _packed(f'{wrapped[1]}"use strict";var Plotly=(function(){{{wrapped[2]}' if wrapped else library)
 
 
 def _packed(text: str) -> str:
-    """Every publication has a report, so it is worth making each less than half the size."""
+    """The text compressed, in base 64. That makes a report less than half the size."""
     return base64.b64encode(gzip.compress(text.encode(), 4, mtime=0)).decode()

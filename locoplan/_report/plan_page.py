@@ -10,10 +10,10 @@ from locoplan._plan.changes import Changes, changes_between
 from locoplan._plan.describe import change_tables, figure_rows, rotation_rows
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import COSTS
-from locoplan._report.charts import ACTIVITY_COLOURS, chart, line, ranked_bars
+from locoplan._report.charts import ACTIVITY_COLOURS, BLUE, chart, line, ranked_bars
 from locoplan._report.event_map import event_map
 from locoplan._report.explorer import explorer_data
-from locoplan._report.page import Chart, Findings, Picker, Section, Table, render
+from locoplan._report.page import Chart, Page, Picker, Section, Table, render
 from locoplan._report.terminal_map import terminal_map
 from locoplan._week.week import WeekData
 
@@ -22,16 +22,9 @@ _MOST_TURNS = 25
 
 
 def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
-    """The plan must have its rotations."""
-    legs, summary = plan.tables["assignments"], plan.summary
+    """The HTML of the report on a plan that has its rotations, with what has changed since `previous`."""
+    summary = plan.summary
     changes = changes_between(previous.tables, plan.tables) if previous else None
-    lead = (
-        f"A repeating week of {legs['train_id'].nunique():,} trains and {len(legs):,} legs at "
-        f"{len(week.served):,} terminals, under the work-event rule {summary['settings']['work_events']['rule']}"
-        f"{', in scenario ' + summary['scenario'] if summary['scenario'] else ''}. "
-        f"{'The plan is as it was given. ' * (summary['engine'] == 'given')}"
-        f"{'' if summary['warnings'] else 'There are no warnings.'}"
-    )
     headlines = [
         (f"{plan.fleet_size:,}", "locomotives"),
         (f"{plan.total_cost:,.0f}", "total cost a week"),
@@ -62,8 +55,29 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
         *([_changes(plan, previous, changes)] if previous and changes else []),
         _solve(plan),
     ]
-    findings = Findings(summary["warnings"], summary["notes"] + summary.get("given_plan", {}).get("notes", []))
-    return render("Locomotive plan", lead, headlines, sections, findings, explorer_data(week, plan))
+    page = Page(
+        title="Locomotive plan",
+        lead=_lead(week, plan),
+        headlines=headlines,
+        sections=sections,
+        warnings=summary["warnings"],
+        notes=summary["notes"] + summary.get("given_plan", {}).get("notes", []),
+        explored=explorer_data(week, plan),
+    )
+    return render(page)
+
+
+def _lead(week: WeekData, plan: PlanData) -> str:
+    legs = plan.tables["assignments"]
+    summary = plan.summary
+    scenario = f", in scenario {summary['scenario']}" if summary["scenario"] else ""
+    lead = (
+        f"A repeating week of {legs['train_id'].nunique():,} trains and {len(legs):,} legs at {len(week.served):,} "
+        f"terminals, under the work-event rule {summary['settings']['work_events']['rule']}{scenario}. "
+    )
+    if summary["engine"] == "given":
+        lead += "The plan is as it was given. "
+    return lead if summary["warnings"] else f"{lead}There are no warnings."
 
 
 def _bound_headline(plan: PlanData) -> tuple[str, str]:
@@ -78,7 +92,8 @@ def _bound_headline(plan: PlanData) -> tuple[str, str]:
 def _change_headline(plan: PlanData, previous: PlanData | None, changes: Changes | None) -> tuple[str, str]:
     if previous is None or changes is None:
         return "First plan", "There is no earlier publication to compare it with."
-    fleet, cost = plan.fleet_size - previous.summary["fleet_size"], plan.total_cost - previous.summary["cost"]["total"]
+    fleet = plan.fleet_size - previous.fleet_size
+    cost = plan.total_cost - previous.total_cost
     counts = len(changes.runs), len(changes.work_events), len(changes.light_moves)
     since = f"since {previous.label}"
     if not (fleet or round(cost) or any(counts)):
@@ -89,61 +104,56 @@ def _change_headline(plan: PlanData, previous: PlanData | None, changes: Changes
 
 
 def _composition(plan: PlanData) -> Iterator[Chart]:
-    cost, spent = {name: plan.summary["cost"][name] for name in COSTS[:-1]}, plan.tables["activity"]
-    yield ranked_bars("Cost composition", cost, "Cost a week", [0] * len(cost))
+    cost = {name: plan.summary["cost"][name] for name in COSTS[:-1]}
+    yield ranked_bars("Cost composition", cost, "Cost a week", [BLUE] * len(cost))
+    spent = plan.tables["activity"]
     hours = dict(zip(spent["activity"], spent["minutes"] / 60, strict=True))
     yield ranked_bars("Activity", hours, "Locomotive hours a week", [ACTIVITY_COLOURS[name] for name in hours])
 
 
 def _rotation_tables(plan: PlanData) -> Iterator[Table]:
     yield Table("Consists and turns", ["Figure", "Value"], [list(row) for row in rotation_rows(plan.summary)])
-    summary = plan.tables["rotation_summary"]
-    trains = (
-        plan.tables["train_consistency"]
-        .query("consists > 1 or sources > 1")
-        .sort_values(["same_consist_share", "same_source_share"])
-    )
+    yield _varying_trains(plan.tables["train_consistency"])
+    yield _tightest_turns(plan.tables["connections"])
+    if plan.tables["rotation_summary"]["service"].notna().any():
+        yield _unserviced(plan.tables["rotation_summary"])
+
+
+def _varying_trains(consistency: pd.DataFrame) -> Table:
+    shares = ["same_consist_share", "same_source_share"]
+    trains = consistency.query("consists > 1 or sources > 1").sort_values(shares)
+    shown = trains[["train_id", "runs", "consists", *shares]].head(_MOST_ROWS)
     rows = [
-        [train, str(runs), str(consists), f"{same:.0%}", f"{source:.0%}"]
-        for train, runs, consists, same, _, source in trains.head(_MOST_ROWS).to_numpy().tolist()
+        [train, str(runs), str(consists), f"{same_consist:.0%}", f"{same_source:.0%}"]
+        for train, runs, consists, same_consist, same_source in shown.to_numpy().tolist()
     ]
     header = ["Train", "Runs", "Consists", "Same consist", "Same source"]
-    yield Table(_counted("Trains whose power varies from day to day", len(trains)), header, rows, wide=False)
-    yield _tightest_turns(plan.tables["connections"])
-    if summary["service"].notna().any():
-        broken = summary[summary["service"] != "ok"]
-        rows = [
-            [str(number), str(units), "never serviced" if pd.isna(most) else hours_and_minutes(most)]
-            for number, units, _, _, most, _ in broken.head(_MOST_ROWS).to_numpy().tolist()
-        ]
-        header = ["Rotation", "Locomotives", "Longest running between services"]
-        yield Table(_counted("Rotations that break the service limits", len(broken)), header, rows)
+    return Table(_counted("Trains whose power varies from day to day", len(trains)), header, rows, wide=False)
+
+
+def _unserviced(rotations: pd.DataFrame) -> Table:
+    broken = rotations[rotations["service"] != "ok"]
+    shown = broken[["rotation_id", "locomotives", "most_minutes_between_services"]].head(_MOST_ROWS)
+    rows = [
+        [str(number), str(units), "never serviced" if pd.isna(longest) else hours_and_minutes(longest)]
+        for number, units, longest in shown.to_numpy(object).tolist()
+    ]
+    header = ["Rotation", "Locomotives", "Longest running between services"]
+    return Table(_counted("Rotations that break the service limits", len(broken)), header, rows)
 
 
 def _tightest_turns(connections: pd.DataFrame) -> Table:
-    """A turn that is the same on several days is one row."""
+    """The shortest turns from one train to another. A turn that is the same on several days is one row."""
     between_trains = connections[(connections["inbound_kind"] == "train") & (connections["outbound_kind"] == "train")]
-    key = [
-        "turn_minutes",
-        "idle_minutes",
-        "terminal_id",
-        "inbound_train_id",
-        "arrival_time",
-        "outbound_train_id",
-        "departure_time",
-    ]
-    days = (
-        between_trains.nsmallest(7 * _MOST_TURNS, "turn_minutes", keep="all").groupby(key)["arrival_day"].agg(" ".join)
-    )
+    tightest = between_trains.nsmallest(7 * _MOST_TURNS, "turn_minutes", keep="all")
+    trains = ["terminal_id", "inbound_train_id", "arrival_time", "outbound_train_id", "departure_time"]
+    turns = tightest.groupby(["turn_minutes", "idle_minutes", *trains])["arrival_day"].agg(" ".join)
     rows = [
-        [*names, hours_and_minutes(turn), hours_and_minutes(idle), arrives]
-        for turn, idle, *names, arrives in days.head(_MOST_TURNS).reset_index().to_numpy().tolist()
+        [*names, hours_and_minutes(turn), hours_and_minutes(idle), days]
+        for turn, idle, *names, days in turns.head(_MOST_TURNS).reset_index().to_numpy().tolist()
     ]
-    return Table(
-        "Tightest turns",
-        ["Terminal", "In on", "Arrives", "Out on", "Leaves", "Turn", "To spare", "Days of arrival"],
-        rows,
-    )
+    header = ["Terminal", "In on", "Arrives", "Out on", "Leaves", "Turn", "To spare", "Days of arrival"]
+    return Table("Tightest turns", header, rows)
 
 
 def _changes(plan: PlanData, previous: PlanData, changes: Changes) -> Section:
@@ -160,7 +170,8 @@ def _changes(plan: PlanData, previous: PlanData, changes: Changes) -> Section:
 
 
 def _solve(plan: PlanData) -> Section:
-    progress, summary = plan.tables["progress"], plan.summary
+    progress = plan.tables["progress"]
+    summary = plan.summary
     scope = f"The bound covers plans {COVERED}. {WHAT_A_RELAY_IS}"
     if progress.empty:
         return Section("Solve", f"The plan was given, and no solve improved on its bound. {scope}")
@@ -173,10 +184,20 @@ def _solve(plan: PlanData) -> Section:
         line(name, seconds, [*progress[column], progress[column].iloc[-1]], colour, shape="hv")
         for colour, (name, column) in enumerate((("Best plan", "total_cost"), ("Bound, no relays", "lower_bound")))
     ]
-    axes = {"xaxis": {"rangemode": "tozero"}, "yaxis": {"range": [max(low - margin, 0), high + margin]}}
+    costs = chart(
+        "Cost and bound",
+        traces,
+        x="Seconds",
+        y="Cost a week",
+        wide=True,
+        height=320,
+        xaxis={"rangemode": "tozero"},
+        yaxis={"range": [max(low - margin, 0), high + margin]},
+    )
     text = f"The solve ended after {summary['seconds']:,.0f} s: {summary['stop_reason'].replace('_', ' ')}. {scope}"
-    return Section("Solve", text, [chart("Cost and bound", traces, "Seconds", "Cost a week", True, height=320, **axes)])
+    return Section("Solve", text, [costs])
 
 
 def _counted(title: str, count: int) -> str:
+    """A table's title, with how many rows there are and how many it shows."""
     return f"{title}: {count:,}" + (f", of which the first {_MOST_ROWS}" if count > _MOST_ROWS else "")

@@ -1,151 +1,136 @@
 """Terminals with their surplus or deficit, and the corridors along which idle units move."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from locoplan._plan.plan import PlanData
-from locoplan._report.charts import ACTIVITY_COLOURS, PALETTE, Trace, as_label, chart
+from locoplan._report.charts import ACTIVITY_COLOURS, BLACK, BLUE, GREY, PALETTE, Trace, as_label, chart
 from locoplan._report.page import Section
 from locoplan._report.terminal_places import beside_their_neighbours, by_running_time
 from locoplan._week.describe import weekly_flows
 from locoplan._week.week import WeekData, legs_in_units
 
-_LABELLED = 30
+_MOST_LABELS = 30
 _WIDTHS = (1.2, 2.5, 4.5, 7)
+# The legend's name, the sign of the surplus, the marker and its colour.
+_BALANCES = (
+    ("Balanced", 0, "circle", GREY),
+    ("Surplus", 1, "triangle-up", BLUE),
+    ("Deficit", -1, "triangle-down", BLACK),
+)
+Pair = tuple[str, str]
+Places = dict[str, list[float]]  # Each terminal's x and y.
 
 
 def terminal_map(week: WeekData, plan: PlanData) -> Section:
-    legs = plan.tables["assignments"]
-    located = (
-        week.terminals.groupby("terminal_id")[["longitude", "latitude"]]
-        .mean()
-        .reindex(week.served)
-        .astype(float)
-        .to_numpy()
-    )
+    """The section with the map, or with a diagram if most terminals have no coordinates."""
+    coordinates = week.terminals.groupby("terminal_id")[["longitude", "latitude"]].mean()
+    located = coordinates.reindex(week.served).astype(float).to_numpy()
     unplaced = np.isnan(located).any(axis=1)
+    is_map = bool(unplaced.mean() < 0.5)
     text = (
         "A terminal has a surplus if trains need more units into it than out of it. "
         "Wider lines carry more units; point at one for its count."
     )
-    if is_map := unplaced.mean() < 0.5:
-        places = beside_their_neighbours(located, unplaced, week)
-        text += f" {unplaced.sum():,} terminal(s) with no coordinates stand beside the nearest that has them." * bool(
-            unplaced.any()
-        )
+    if is_map:
+        points = beside_their_neighbours(located, unplaced, week)
+        if unplaced.any():
+            text += f" {unplaced.sum():,} terminal(s) with no coordinates stand beside the nearest that has them."
     else:
-        places = by_running_time(week)
+        points = by_running_time(week)
         text += " The input has no coordinates, so terminals that are close in running time stand close together."
-    at = dict(zip(week.served, places.round(4).tolist(), strict=True))
-    light = plan.tables["light_moves"]
-    flows = {
-        "Deadheading": (legs.assign(units=legs["deadhead"]), ACTIVITY_COLOURS["deadhead"], "solid"),
-        "Light travel": (light, ACTIVITY_COLOURS["light_travel"], "dot"),
-    }
-    totals = {name: _by_corridor(moves) for name, (moves, _, _) in flows.items()}
-    most = max(max(corridors.values(), default=1) for corridors in totals.values())
-    traces = [
-        {
-            **_lines(list(_by_corridor(legs.assign(units=1))), at),
-            "name": "Train routes",
-            "line": {"color": "#d5dae0", "width": 1},
-        }
-    ]
-    for name, (moves, colour, dash) in flows.items():
-        traces += _corridors(name, moves, totals[name], most, at, {"color": PALETTE[colour], "dash": dash})
-    traces += _terminals(week, at)
-    stretch = 1 / max(np.cos(np.radians(places[:, 1].mean())), 0.1) if is_map else 1
-    x, y = ("Longitude, degrees", "Latitude, degrees") if is_map else ("", "")
-    axes = {
-        "xaxis": {"zeroline": False, "visible": bool(is_map), "automargin": False},
-        "yaxis": {
-            "scaleanchor": "x",
-            "scaleratio": float(stretch),
-            "zeroline": False,
-            "visible": bool(is_map),
-            "automargin": False,
-        },
-    }
-    title = "Units a week. Drag to zoom, and double-click to see all."
-    return Section(
-        "Map" if is_map else "Diagram",
-        text,
-        [
-            chart(
-                title,
-                traces,
-                x,
-                y,
-                True,
-                height=680,
-                hovermode="closest",
-                margin={"l": 50, "r": 10, "t": 36, "b": 45},
-                **axes,
-            )
-        ],
+    places = dict(zip(week.served, points.round(4).tolist(), strict=True))
+    stretch = 1 / max(np.cos(np.radians(points[:, 1].mean())), 0.1) if is_map else 1
+    axis = {"zeroline": False, "visible": is_map, "automargin": False}
+    drawing = chart(
+        "Units a week. Drag to zoom, and double-click to see all.",
+        [*_routes(plan, places), *_terminals(week, places)],
+        x="Longitude, degrees" if is_map else "",
+        y="Latitude, degrees" if is_map else "",
+        wide=True,
+        height=680,
+        hovermode="closest",
+        margin={"l": 50, "r": 10, "t": 36, "b": 45},
+        xaxis=axis,
+        yaxis={"scaleanchor": "x", "scaleratio": float(stretch), **axis},
     )
+    return Section("Map" if is_map else "Diagram", text, [drawing])
 
 
-def _by_corridor(moves: pd.DataFrame) -> dict[tuple[str, str], int]:
-    """Both directions together."""
-    totals: dict[tuple[str, str], int] = {}
-    for (a, b), units in _directed(moves).items():
-        totals[min(a, b), max(a, b)] = totals.get((min(a, b), max(a, b)), 0) + units
+def _routes(plan: PlanData, places: Places) -> Iterator[Trace]:
+    """The trains' routes, and over them the corridors of deadheading and of light travel."""
+    legs = plan.tables["assignments"]
+    routes = _both_ways(_units_between(legs.assign(units=1)))
+    yield {**_lines(routes, places), "name": "Train routes", "line": {"color": "#d5dae0", "width": 1}}
+    deadheading = _units_between(legs.assign(units=legs["deadhead"]))
+    light = _units_between(plan.tables["light_moves"])
+    busiest = max([1, *_both_ways(deadheading).values(), *_both_ways(light).values()])
+    for name, units, activity, dash in (
+        ("Deadheading", deadheading, "deadhead", "solid"),
+        ("Light travel", light, "light_travel", "dot"),
+    ):
+        colour = PALETTE[ACTIVITY_COLOURS[activity]]
+        widths = {pair: _width(count / busiest) for pair, count in _both_ways(units).items()}
+        yield from _corridors(name, widths, places, {"color": colour, "dash": dash})
+        yield _corridor_counts(name, units, places, colour)
+
+
+def _units_between(moves: pd.DataFrame) -> dict[Pair, int]:
+    """The units that go from each terminal to each other one."""
+    sums = moves.groupby(["from_terminal", "to_terminal"])["units"].sum().reset_index()
+    return {(start, end): units for start, end, units in sums.to_numpy().tolist() if units and start != end}
+
+
+def _both_ways(units: dict[Pair, int]) -> Counter[Pair]:
+    """The units in each corridor, which is a pair of terminals in either direction."""
+    totals = Counter[Pair]()
+    for pair, count in units.items():
+        totals[min(pair), max(pair)] += count
     return totals
 
 
-def _directed(moves: pd.DataFrame) -> dict[tuple[str, str], int]:
-    sums = moves.groupby(["from_terminal", "to_terminal"])["units"].sum().reset_index()
-    return {(a, b): units for a, b, units in sums.to_numpy().tolist() if units and a != b}
+def _width(share_of_busiest: float) -> float:
+    return _WIDTHS[min(int(len(_WIDTHS) * share_of_busiest**0.5), len(_WIDTHS) - 1)]
 
 
-def _lines(pairs: list[tuple[str, str]], at: dict[str, list[float]]) -> Trace:
-    x, y = ([value for a, b in pairs for value in (at[a][axis], at[b][axis], None)] for axis in (0, 1))
-    return {"type": "scatter", "mode": "lines", "x": x, "y": y, "hoverinfo": "skip"}
+def _lines(pairs: Iterable[Pair], places: Places) -> Trace:
+    points = [point for start, end in pairs for point in (places[start], places[end], (None, None))]
+    return {"type": "scatter", "mode": "lines", **_x_and_y(points), "hoverinfo": "skip"}
 
 
-def _corridors(
-    name: str,
-    moves: pd.DataFrame,
-    totals: dict[tuple[str, str], int],
-    most: int,
-    at: dict[str, list[float]],
-    style: Trace,
-) -> Iterator[Trace]:
-    classes = {pair: min(int(len(_WIDTHS) * (units / most) ** 0.5), len(_WIDTHS) - 1) for pair, units in totals.items()}
-    for number, size in enumerate(sorted(set(classes.values()))):
-        lines = _lines([pair for pair in totals if classes[pair] == size], at)
+def _x_and_y(points: Iterable[Iterable[float | None]]) -> Trace:
+    listed = list(points)
+    return {"x": [x for x, _ in listed], "y": [y for _, y in listed]}
+
+
+def _corridors(name: str, widths: dict[Pair, float], places: Places, style: Trace) -> Iterator[Trace]:
+    """A trace for the lines of each width, with one entry in the legend for them all."""
+    for number, width in enumerate(sorted(set(widths.values()))):
         yield {
-            **lines,
+            **_lines([pair for pair in widths if widths[pair] == width], places),
             "name": name,
             "legendgroup": name,
             "showlegend": number == 0,
-            "line": {**style, "width": _WIDTHS[size]},
+            "line": {**style, "width": width},
         }
-    directed = _directed(moves)
-    x, y = ([(at[a][axis] + at[b][axis]) / 2 for a, b in totals] for axis in (0, 1))
-    texts = [
-        "<br>".join(
-            [
-                name,
-                *(
-                    as_label(f"{a} to {b}: {directed[a, b]:,} units")
-                    for a, b in (pair, pair[::-1])
-                    if (a, b) in directed
-                ),
-            ]
-        )
-        for pair in totals
-    ]
-    marker = {"opacity": 0, "size": 10, "color": style["color"]}
-    yield {
+
+
+def _corridor_counts(name: str, units: dict[Pair, int], places: Places, colour: str) -> Trace:
+    """An unseen marker in the middle of each corridor, which shows its units when it is pointed at."""
+    corridors = _both_ways(units)
+    texts = []
+    for pair in corridors:
+        directions = [way for way in (pair, pair[::-1]) if way in units]
+        counts = [as_label(f"{start} to {end}: {units[start, end]:,} units") for start, end in directions]
+        texts.append("<br>".join([name, *counts]))
+    return {
         "type": "scatter",
         "mode": "markers",
-        "x": x,
-        "y": y,
-        "marker": marker,
+        **_x_and_y(np.mean([places[start], places[end]], axis=0).tolist() for start, end in corridors),
+        "marker": {"opacity": 0, "size": 10, "color": colour},
         "hovertext": texts,
         "hoverinfo": "text",
         "legendgroup": name,
@@ -153,45 +138,37 @@ def _corridors(
     }
 
 
-def _terminals(week: WeekData, at: dict[str, list[float]]) -> Iterator[Trace]:
-    flows = weekly_flows(legs_in_units(week))
-    surplus, names = flows["surplus"], week.terminals.dropna(subset="name").groupby("terminal_id")["name"].first()
-    labelled, most = (
-        _labelled(list(map(str, surplus.abs().sort_values(ascending=False).index)), at),
-        max(surplus.abs().max(), 1),
-    )
-    for name, sign, symbol, colour in (
-        ("Balanced", 0, "circle", 6),
-        ("Surplus", 1, "triangle-up", 0),
-        ("Deficit", -1, "triangle-down", 7),
-    ):
+def _terminals(week: WeekData, places: Places) -> Iterator[Trace]:
+    """A marker for each terminal, sized by its surplus or deficit; and labels for the largest."""
+    surplus = weekly_flows(legs_in_units(week))["surplus"]
+    names = week.terminals.dropna(subset="name").groupby("terminal_id")["name"].first()
+    largest = max(surplus.abs().max(), 1)
+    for name, sign, symbol, colour in _BALANCES:
         units = {str(terminal): int(count) for terminal, count in surplus[np.sign(surplus) == sign].items()}
+        texts = [f"{terminal} {names.get(terminal, '')}: {count:+,} units a week" for terminal, count in units.items()]
         yield {
             "type": "scatter",
             "mode": "markers",
             "name": name,
-            "x": [at[terminal][0] for terminal in units],
-            "y": [at[terminal][1] for terminal in units],
-            "hovertext": [
-                as_label(f"{terminal} {names.get(terminal, '')}: {count:+,} units a week")
-                for terminal, count in units.items()
-            ],
+            **_x_and_y(places[terminal] for terminal in units),
+            "hovertext": [as_label(text) for text in texts],
             "hoverinfo": "text",
             "marker": {
                 "symbol": symbol,
                 "opacity": 1,
                 "color": PALETTE[colour],
-                "size": [round(5 + abs(sign) + 17 * (abs(count) / most) ** 0.5, 1) for count in units.values()],
+                "size": [round(5 + abs(sign) + 17 * (abs(count) / largest) ** 0.5, 1) for count in units.values()],
                 "line": {"color": "white", "width": 0.7},
             },
         }
-    # Last, and with a halo, so that no line or marker hides them. A number means less to a reader than its name.
+    labelled = _with_room_for_a_label(list(map(str, surplus.abs().sort_values(ascending=False).index)), places)
+    # A number means less to a reader than its name.
     labels = [str(names.get(terminal, terminal))[:16] if terminal.isdigit() else terminal for terminal in labelled]
+    # The labels come last, and have a halo, so that no line or marker hides them.
     yield {
         "type": "scatter",
         "mode": "text",
-        "x": [at[terminal][0] for terminal in labelled],
-        "y": [at[terminal][1] for terminal in labelled],
+        **_x_and_y(places[terminal] for terminal in labelled),
         "text": [f"\u2002{as_label(label)}" for label in labels],
         "textposition": "top right",
         "textfont": {"shadow": "auto", "color": "#1c2530"},
@@ -200,11 +177,12 @@ def _terminals(week: WeekData, at: dict[str, list[float]]) -> Iterator[Trace]:
     }
 
 
-def _labelled(ranked: list[str], at: dict[str, list[float]]) -> list[str]:
+def _with_room_for_a_label(ranked: list[str], places: Places) -> list[str]:
     """The first terminals whose labels would not run into each other."""
-    size, chosen = np.ptp(list(at.values()), axis=0).max(), list[str]()
+    size = np.ptp(list(places.values()), axis=0).max()
+    chosen: list[str] = []
     for terminal in ranked:
-        gaps = (np.abs(np.subtract(at[terminal], at[other])) for other in chosen)
-        if len(chosen) < _LABELLED and all(x > size / 9 or y > size / 35 for x, y in gaps):
+        gaps = (np.abs(np.subtract(places[terminal], places[other])) for other in chosen)
+        if len(chosen) < _MOST_LABELS and all(x > size / 9 or y > size / 35 for x, y in gaps):
             chosen.append(terminal)
     return chosen

@@ -1,7 +1,7 @@
 """Which solves a study is made of."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,12 +10,14 @@ from locoplan._network.limits import baseline_of
 from locoplan._week.week import WeekData
 
 KINDS = ("sensitivity", "restrictions", "methods")
+# The paper's symbol for each cost that the sensitivity study scales, its name, and its keys in the settings.
 COSTS = {
     "q": ("ownership", ["ownership_per_week"]),
     "e": ("light_train", ["light_train_per_minute"]),
     "c": ("work_events", ["event_aligned", "event_mismatched", "event_standalone"]),
     "g": ("relocation", ["relocation_per_minute"]),
 }
+_SYMBOLS = {spelling: symbol for symbol, (name, _) in COSTS.items() for spelling in (symbol, name)}
 FACTORS = [*(tenths / 10 for tenths in range(1, 10)), *map(float, range(1, 11))]
 VARIANTS = {
     "baseline": "V1",
@@ -31,6 +33,8 @@ REFERENCE_RULE = "baseline-doubled"
 
 @dataclass(frozen=True)
 class Design:
+    """A kind of study, and its options."""
+
     kind: str
     factors: list[float] = field(default_factory=lambda: list(FACTORS))
     costs: list[str] = field(default_factory=lambda: list(COSTS))
@@ -42,36 +46,47 @@ class Case:
     """A row of the study. Rows with the same `name` share one solve, which is made after that named by `after`."""
 
     name: str
-    overrides: dict[str, Any]
-    labels: dict[str, Any]
+    overrides: dict[str, Any]  # Of the settings.
+    labels: dict[str, Any]  # Columns of study.csv that say which case it is.
     after: str | None = None
     reference: str | None = None  # The solve that this row is compared with.
 
 
 def design_from_text(kind: str, factors: list[str] | None, costs: list[str] | None, steps: int | None) -> Design:
-    """Lists may be given with spaces or with commas."""
-    given = {
-        "--factors": ("sensitivity", factors),
-        "--costs": ("sensitivity", costs),
-        "--steps": ("restrictions", steps),
-    }
+    """The design that the command line's options ask for. Lists may be given with spaces or with commas."""
+    options = (
+        ("--factors", "sensitivity", factors),
+        ("--costs", "sensitivity", costs),
+        ("--steps", "restrictions", steps),
+    )
     if problems := [
-        Problem(f"Is only for the {use} study.", "Leave it out.", flag)
-        for flag, (use, value) in given.items()
-        if value is not None and use != kind
+        Problem(f"Is only for the {used_by} study.", "Leave it out.", flag)
+        for flag, used_by, value in options
+        if value is not None and used_by != kind
     ]:
         raise InputError(problems)
-    factors, costs = (words and ",".join(words).replace(",", " ").split() for words in (factors, costs))
+    return Design(
+        kind,
+        FACTORS if factors is None else _numbers(_words(factors)),
+        list(COSTS) if costs is None else _words(costs),
+        Design.steps if steps is None else steps,
+    )
+
+
+def _words(arguments: list[str]) -> list[str]:
+    return " ".join(arguments).replace(",", " ").split()
+
+
+def _numbers(words: list[str]) -> list[float]:
     try:
-        numbers = FACTORS if factors is None else [float(word) for word in factors]
+        return [float(word) for word in words]
     except ValueError:
-        raise InputError(
-            [Problem("Not a list of numbers.", "Write it like 0.5,1,2.", "--factors", value=" ".join(factors or []))]
-        ) from None
-    return Design(kind, numbers, list(COSTS) if costs is None else costs, Design.steps if steps is None else steps)
+        problem = Problem("Not a list of numbers.", "Write it like 0.5,1,2.", "--factors", value=" ".join(words))
+        raise InputError([problem]) from None
 
 
 def cases_of(design: Design, week: WeekData) -> list[Case]:
+    """The study's cases, in the order of study.csv. Raises InputError if it cannot be made of that week."""
     make = {"sensitivity": _sensitivity, "restrictions": _restrictions, "methods": _methods}[design.kind]
     return list(make(design, week))
 
@@ -82,69 +97,74 @@ def _methods(_: Design, __: WeekData) -> Iterator[Case]:
 
 
 def _sensitivity(design: Design, week: WeekData) -> Iterator[Case]:
-    symbols = {name: symbol for symbol, (long, _) in COSTS.items() for name in (symbol, long)}
-    usual, factors = week.settings.costs.model_dump(), sorted(set(design.factors))
-    problems = [
-        Problem("Not a cost.", f"Choose from: {', '.join(symbols)}.", "--costs", value=name)
-        for name in design.costs
-        if name not in symbols
-    ]
-    varied = [key for name in design.costs if name in symbols for key in COSTS[symbols[name]][1]]
-    dearest = max((usual[key] for key in varied), default=0.0)
-    problems += [
-        Problem(
-            "Not a usable factor.", "Give one above 0 that keeps every cost under 1e9.", "--factors", value=str(factor)
-        )
-        for factor in factors
-        if not (math.isfinite(factor) and factor > 0 and factor * dearest <= 1e9)
-    ]
-    if problems or not (factors and design.costs):
-        raise InputError(
-            problems or [Problem("The study has nothing to vary.", "Give at least one cost and one factor.")]
-        )
-    for symbol in dict.fromkeys(symbols[name] for name in design.costs):
+    _check_sensitivity(design, week)
+    usual = week.settings.costs.model_dump()
+    factors = sorted(set(design.factors))
+    for symbol in dict.fromkeys(_SYMBOLS[name] for name in design.costs):
         for arcs in ("exact", "mcf"):
+            reference = f"usual-{arcs}" if 1 in factors else None
             for factor in factors:
                 scaled = {f"costs.{key}": usual[key] * factor for key in COSTS[symbol][1]}
-                labels = {"cost": symbol, "factor": factor, "value": factor}
-                name = f"usual-{arcs}" if factor == 1 else f"{symbol}-{factor!r}-{arcs}"
-                reference = f"usual-{arcs}" if 1 in factors else None
                 yield Case(
-                    name, {**scaled, "solve.light_arcs": arcs}, labels, None if factor == 1 else reference, reference
+                    name=f"usual-{arcs}" if factor == 1 else f"{symbol}-{factor!r}-{arcs}",
+                    overrides={**scaled, "solve.light_arcs": arcs},
+                    labels={"cost": symbol, "factor": factor, "value": factor},
+                    after=None if factor == 1 else reference,
+                    reference=reference,
                 )
+
+
+def _check_sensitivity(design: Design, week: WeekData) -> None:
+    problems = [
+        Problem("Not a cost.", f"Choose from: {', '.join(_SYMBOLS)}.", "--costs", value=name)
+        for name in design.costs
+        if name not in _SYMBOLS
+    ]
+    usual = week.settings.costs.model_dump()
+    varied = [usual[key] for name in design.costs if name in _SYMBOLS for key in COSTS[_SYMBOLS[name]][1]]
+    remedy = "Give one above 0 that keeps every cost under 1e9."
+    problems += [
+        Problem("Not a usable factor.", remedy, "--factors", value=str(factor))
+        for factor in sorted(set(design.factors))
+        if not (math.isfinite(factor) and factor > 0 and factor * max(varied, default=0.0) <= 1e9)
+    ]
+    if problems:
+        raise InputError(problems)
+    if not (design.factors and design.costs):
+        raise InputError([Problem("The study has nothing to vary.", "Give at least one cost and one factor.")])
 
 
 def _restrictions(design: Design, week: WeekData) -> Iterator[Case]:
     if week.baseline.source.file is None:
-        raise InputError(
-            [Problem("The restrictions study needs today's work events.", "Add a baseline_work_events table.")]
-        )
+        problem = Problem("The restrictions study needs today's work events.", "Add a baseline_work_events table.")
+        raise InputError([problem])
     if design.steps < 1:
         raise InputError([Problem("Not a count of steps.", "Give 1 or more.", "--steps", value=str(design.steps))])
-    today = baseline_of(week)
-    # Beyond the daily cap less one, more extra events change nothing.
-    extras = min(design.steps, max(week.settings.work_events.max_per_terminal_day, 1))
-    ladders = {
-        "baseline": range(extras),
-        REFERENCE_RULE: range(1),
-        "add-terminals": range(design.steps),
-        "add-terminal-days": range(0, 5 * design.steps, 5),
-        "redesign-terminals": [int(today.any(axis=1).sum()) + step for step in range(design.steps)],
-        "redesign-terminal-days": [int((today > 0).sum()) + 5 * step for step in range(design.steps)],
-        "unrestricted": range(1),
-    }
-    for rule, values in ladders.items():
+    for rule, values in _ladders(design.steps, week).items():
         after = None if rule in ("baseline", REFERENCE_RULE) else REFERENCE_RULE
         for step, value in enumerate(values):
-            key = "extra_events" if rule == "baseline" else "budget"
             name = rule if rule in (REFERENCE_RULE, "unrestricted") else f"{rule}-{value}"
             overrides = {
                 "work_events.rule": rule,
-                "work_events.extra_events": 0,
-                "work_events.budget": 0,
-                f"work_events.{key}": value,
+                "work_events.extra_events": value if rule == "baseline" else 0,
+                "work_events.budget": 0 if rule == "baseline" else value,
             }
-            yield Case(
-                name, overrides, {"variant": VARIANTS[rule], "value": value, "step": step}, after, REFERENCE_RULE
-            )
+            labels = {"variant": VARIANTS[rule], "value": value, "step": step}
+            yield Case(name, overrides, labels, after, REFERENCE_RULE)
             after = name
+
+
+def _ladders(steps: int, week: WeekData) -> dict[str, Sequence[int]]:
+    """For each rule, the extra events or the budget at each of its steps."""
+    today = baseline_of(week)
+    # Beyond the daily cap less one, more extra events change nothing.
+    extras = min(steps, max(week.settings.work_events.max_per_terminal_day, 1))
+    return {
+        "baseline": range(extras),
+        REFERENCE_RULE: range(1),
+        "add-terminals": range(steps),
+        "add-terminal-days": range(0, 5 * steps, 5),
+        "redesign-terminals": [int(today.any(axis=1).sum()) + step for step in range(steps)],
+        "redesign-terminal-days": [int((today > 0).sum()) + 5 * step for step in range(steps)],
+        "unrestricted": range(1),
+    }

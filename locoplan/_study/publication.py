@@ -2,6 +2,8 @@
 
 import json
 import logging
+from collections.abc import Mapping
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -9,7 +11,6 @@ from typing import Any
 import pandas as pd
 
 from locoplan._base.bound_wording import COVERED
-from locoplan._base.errors import NoPlanError
 from locoplan._base.listing import first_few
 from locoplan._plan.schema import FORMAT_VERSION
 from locoplan._planning.route import checked_plan, fill_folder, finished
@@ -17,26 +18,80 @@ from locoplan._publishing.folder import publish_folder
 from locoplan._publishing.publication import Documents
 from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
-from locoplan._report.study_page import StudyResults, study_page
+from locoplan._report.study_page import study_page
+from locoplan._report.study_results import StudyResults
 from locoplan._study import measures
-from locoplan._study.sharing import outcomes
+from locoplan._study.measures import PlanRecord
+from locoplan._study.sharing import Outcome, outcomes
 from locoplan._study.workspace import Workspace
 
 log = logging.getLogger("locoplan")
 
 
 def publish_study(space: Workspace, out: Path) -> Path:
-    if not any(space.is_solved(name) for name in space.cases):
-        raise NoPlanError(
-            f"No solve of the study found a plan. The first said: {space.failure(next(iter(space.cases)))}"
-        )
+    """Publish a study whose solves are done, and return its folder. Raises NoPlanError if none found a plan."""
+    space.require_a_plan()
     log.info("Sharing plans and bounds, then verifying and publishing %d plans", len(space.cases))
-    return publish_folder(out, lambda folder: _write(space, folder), space.week.settings.output.keep_publications)
+    return publish_folder(out, partial(_write_study, space), space.week.settings.output.keep_publications)
 
 
-def _relay_warnings(measured: dict[str, dict[str, Any]]) -> list[str]:
+def _write_study(space: Workspace, folder: Path) -> None:
+    records = {outcome.name: _write_plan(outcome, folder) for outcome in outcomes(space)}
+    tables = _tables(space, records)
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+    warnings = [*_relay_warnings(records), *space.week.warnings]
+    events = {name: record.events for name, record in records.items()}
+    results = StudyResults(space.design.kind, space.week, tables, events, warnings)
+    (folder / "report.html").write_text(study_page(results), encoding="utf-8")
+    (folder / "summary.json").write_text(json.dumps(_summary(space, warnings), indent=2) + "\n", encoding="utf-8")
+
+
+def _write_plan(outcome: Outcome, study_folder: Path) -> PlanRecord:
+    """Verify a case's plan, and write it to a folder of its own."""
+    week = outcome.week
+    plan = finished(week, checked_plan(week, outcome.network, outcome.solution))
+    documents = Documents(plan_page(week, plan, None).encode(), plan_workbook(plan))
+    path = f"plans/{outcome.name}"
+    (study_folder / path).mkdir(parents=True)
+    fill_folder(week, plan, documents, study_folder / path)
+    origin = {"own_cost": outcome.own_cost, "plan_from": outcome.plan_from, "bound_from": outcome.bound_from}
+    return measures.record_of(week, plan, {**origin, "plan": path})
+
+
+def _tables(space: Workspace, records: Mapping[str, PlanRecord]) -> dict[str, pd.DataFrame]:
+    """The study's CSV files, by name."""
+    tables = {
+        "study": _case_table(space, records),
+        "progress": pd.concat(record.progress.assign(solve=name) for name, record in records.items()),
+    }
+    if space.design.kind == "restrictions":
+        tables["sites"] = measures.sites(space.rows, records, space.week.baseline.table)
+    return tables
+
+
+def _case_table(space: Workspace, records: Mapping[str, PlanRecord]) -> pd.DataFrame:
+    """study.csv. Its columns hold objects, so that a count is written as one even where another row has none."""
+    settings = space.week.settings
+    rows = [
+        {
+            "solve": case.name,
+            "rule": case.overrides.get("work_events.rule", settings.work_events.rule),
+            **case.labels,
+            "arcs": case.overrides.get("solve.light_arcs", settings.solve.light_arcs),
+            **(records[case.name].columns if case.name in records else {"status": "no plan"}),
+            **measures.compare(case, space.rows, records),
+            "error": space.failure(case.name),
+        }
+        for case in space.rows
+    ]
+    table = pd.DataFrame(rows, dtype=object)
+    return table[[*table.columns.drop("error"), "error"]]
+
+
+def _relay_warnings(records: Mapping[str, PlanRecord]) -> list[str]:
     """One warning for all the plans that have a relay, if any has. It is logged too."""
-    names = [name for name, figures in measured.items() if figures["relays"]]
+    names = [name for name, record in records.items() if record.columns["relays"]]
     if not names:
         return []
     warning = (
@@ -47,55 +102,15 @@ def _relay_warnings(measured: dict[str, dict[str, Any]]) -> list[str]:
     return [warning]
 
 
-def _write(space: Workspace, folder: Path) -> None:
-    measured: dict[str, dict[str, Any]] = {}
-    events, progress, week = {}, [], space.week
-    for outcome in outcomes(space):
-        name = outcome.name
-        plan = finished(outcome.week, checked_plan(outcome.week, outcome.network, outcome.solution))
-        documents = Documents(plan_page(outcome.week, plan, None).encode(), plan_workbook(plan))
-        (folder / "plans" / name).mkdir(parents=True)
-        fill_folder(outcome.week, plan, documents, folder / "plans" / name)
-        origin = {"own_cost": outcome.own_cost, "plan_from": outcome.plan_from, "bound_from": outcome.bound_from}
-        measured[name] = {**measures.measure(week, plan, outcome.network.limits), **origin, "plan": f"plans/{name}"}
-        events[name] = measures.events_of(plan)
-        progress.append(plan.tables["progress"].assign(solve=name))
-
-    rows = []
-    for case in space.rows:
-        rule = case.overrides.get("work_events.rule", week.settings.work_events.rule)
-        arcs = case.overrides.get("solve.light_arcs", week.settings.solve.light_arcs)
-        figures = measured.get(case.name, {"status": "no plan"}) | measures.compare(case, space.rows, measured, events)
-        rows.append(
-            {
-                "solve": case.name,
-                "rule": rule,
-                **case.labels,
-                "arcs": arcs,
-                **figures,
-                "error": space.failure(case.name),
-            }
-        )
-    table = pd.DataFrame(rows, dtype=object)
-    table = table[[*table.columns.drop("error"), "error"]]
-    table.to_csv(folder / "study.csv", index=False, lineterminator="\n")
-    timeline, sites = pd.concat(progress), None
-    timeline.to_csv(folder / "progress.csv", index=False, lineterminator="\n")
-    if space.design.kind == "restrictions":
-        sites = measures.sites(space.rows, events, week.baseline.table)
-        sites.to_csv(folder / "sites.csv", index=False, lineterminator="\n")
-    warnings = [*_relay_warnings(measured), *week.warnings]
-    results = StudyResults(space.design.kind, week, table.infer_objects(), timeline, events, sites, warnings)
-    (folder / "report.html").write_text(study_page(results), encoding="utf-8")
-    summary = {
+def _summary(space: Workspace, warnings: list[str]) -> dict[str, Any]:
+    return {
         "format_version": FORMAT_VERSION,
         "locoplan_version": version("locoplan"),
         "study": space.design.kind,
         "solves": len(space.cases),
         "failed": [name for name in space.cases if not space.is_solved(name)],
-        "settings": week.settings.model_dump(mode="json"),
-        "input_digests": {file: f"sha256:{digest}" for file, digest in week.digests.items()},
+        "settings": space.week.settings.model_dump(mode="json"),
+        "input_digests": {file: f"sha256:{digest}" for file, digest in space.week.digests.items()},
         "bound_covers": f"plans {COVERED}",
         "warnings": warnings,
     }
-    (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")

@@ -10,10 +10,11 @@ import numpy as np
 
 from locoplan._network.breaches import breaches
 from locoplan._network.flow import Flow, cost_flow, fleet_on_the_ground
+from locoplan._network.limits import Limits
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
 from locoplan._solving.supervisor import Solution
-from locoplan._solving.task import Bound, Task
+from locoplan._solving.task import NO_BOUND, Bound, Task
 from locoplan._solving.warm_start import on_other_arcs
 from locoplan._study.workspace import Workspace
 from locoplan._week.week import WeekData
@@ -33,20 +34,25 @@ class Outcome:
 
 
 def cheapest(task: Task, flows: Mapping[str, Flow]) -> tuple[str, Flow] | None:
-    """Of those that are plans for the task, by the cost at which each would be published; on the task's arcs."""
+    """The flow that would be published at the least cost for the task, with its name, or None if none is a plan.
+
+    It is moved onto the task's light arcs.
+    """
     costs = {name: _published_cost(task, flow) for name, flow in flows.items()}
-    best: tuple[float, str, Flow] | None = None
+    best = None
+    least_cost = np.inf
     for name in sorted(costs, key=costs.__getitem__):
-        if costs[name] >= (best[0] if best else np.inf):
+        if costs[name] >= least_cost:
             break
         flow = flows[name]
         if (task.arcs.find(flow.light.tail, flow.light.head) < 0).any():
             if task.options.light_arcs == "mcf":
                 continue
             flow = on_other_arcs(flow, task.network, task.arcs)
-        if (cost := _published_cost(task, flow)) < (best[0] if best else np.inf):
-            best = (cost, name, flow)
-    return best and best[1:]
+        if (cost := _published_cost(task, flow)) < least_cost:
+            best = name, flow
+            least_cost = cost
+    return best
 
 
 def _published_cost(task: Task, flow: Flow) -> float:
@@ -60,43 +66,64 @@ def _published_cost(task: Task, flow: Flow) -> float:
     return costed.cost - float((costed.owned - owned) @ task.fleet.ownership_per_week) - saved
 
 
+@dataclass(frozen=True)
+class _Proven:
+    """A solve's bounds, and the terms under which they were proven."""
+
+    name: str
+    costs: dict[str, float]
+    limits: Limits
+    bound: float
+    priced_bound: float
+
+    def holds_for(self, task: Task) -> bool:
+        """Whether the task's limits are no looser, and its costs no lower."""
+        costs = task.network.settings.costs.model_dump()
+        return task.network.limits.within(self.limits) and all(costs[key] >= self.costs[key] for key in costs)
+
+
 def outcomes(space: Workspace) -> Iterator[Outcome]:
-    """For each case that has a plan, its own or another's."""
+    """The outcome of each case that has a plan, its own or another's."""
     flows = space.flows()
-    terms, bounds, priced = {}, {}, {}
-    for name in flows:
-        network, solution = space.task(name)[1].network, space.solution(name)
-        terms[name] = (network.settings.costs.model_dump(), network.limits)
-        bounds[name], priced[name] = solution.bound.value, solution.priced.value if solution.priced else -np.inf
+    proofs = [_proven_by(space, name) for name in flows]
     for name in space.cases:
         week, task = space.task(name)
-        if (found := cheapest(task, {name: flows[name]} | flows if name in flows else flows)) is None:
+        own_first = {name: flows[name]} | flows if name in flows else flows
+        if (found := cheapest(task, own_first)) is None:
             continue
         plan_from, flow = found
-        ours = week.settings.costs.model_dump()
-        looser = [
-            other
-            for other, (costs, limits) in terms.items()
-            if task.network.limits.within(limits) and all(ours[key] >= costs[key] for key in ours)
-        ]
-        bound_from, prices_from = (
-            max(looser, key=lambda other: (values[other], other == name), default=None) for values in (bounds, priced)
-        )
-        own = space.solution(name) if name in flows else None
         costed = cost_flow(task.network, task.fleet, flow)
         assert costed is not None
-        solution = replace(
-            own
-            or replace(
-                space.solution(plan_from),
-                stop_reason="solver_failed",
-                seconds=0.0,
-                progress=[],
-                light_arcs=len(task.arcs),
-            ),
-            flow=flow,
-            cost=costed.cost,
-            bound=space.solution(bound_from).bound if bound_from else Bound(0.0, "trivial"),
-            priced=space.solution(prices_from).priced if prices_from else None,
+        own = space.solution(name) if name in flows else None
+        solution = own or _as_borrowed(space.solution(plan_from), task)
+        bound_from, bound, priced = _best_bounds(space, name, [proof for proof in proofs if proof.holds_for(task)])
+        yield Outcome(
+            name=name,
+            week=week,
+            network=task.network,
+            solution=replace(solution, flow=flow, cost=costed.cost, bound=bound, priced=priced),
+            plan_from=plan_from,
+            bound_from=bound_from,
+            own_cost=own.cost if own else None,
         )
-        yield Outcome(name, week, task.network, solution, plan_from, bound_from, own.cost if own else None)
+
+
+def _proven_by(space: Workspace, name: str) -> _Proven:
+    network = space.task(name)[1].network
+    solution = space.solution(name)
+    priced_bound = solution.priced.value if solution.priced else -np.inf
+    return _Proven(name, network.settings.costs.model_dump(), network.limits, solution.bound.value, priced_bound)
+
+
+def _as_borrowed(solution: Solution, task: Task) -> Solution:
+    """Another solve's solution, for a task whose own solve found no plan."""
+    return replace(solution, stop_reason="solver_failed", seconds=0.0, progress=[], light_arcs=len(task.arcs))
+
+
+def _best_bounds(space: Workspace, name: str, proofs: list[_Proven]) -> tuple[str | None, Bound, Bound | None]:
+    """The solve with the highest bound, that bound, and the highest that has a certificate. In a tie, `name`'s own."""
+    if not proofs:
+        return None, NO_BOUND, None
+    highest = max(proofs, key=lambda proof: (proof.bound, proof.name == name))
+    highest_priced = max(proofs, key=lambda proof: (proof.priced_bound, proof.name == name))
+    return highest.name, space.solution(highest.name).bound, space.solution(highest_priced.name).priced

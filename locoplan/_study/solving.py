@@ -1,10 +1,6 @@
-"""Make a study's solves, and show how far it has got."""
+"""Make a study's solves."""
 
-import contextlib
-import logging
 import threading
-import time
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -14,12 +10,12 @@ from locoplan._solving.task import cores
 from locoplan._study.sharing import cheapest
 from locoplan._study.workspace import Workspace
 
-log = logging.getLogger("locoplan")
-_QUIET_SECONDS = 30
-
 
 def solve_case(space: Workspace, name: str, threads: int = 1, cancel: threading.Event | None = None) -> None:
-    """Safe to call twice, or from two machines at once. A solve that fails is recorded, and the study goes on."""
+    """Make one solve, after any that it follows, and record its result or why it has none.
+
+    It is safe to call twice, or from two machines at once.
+    """
     if after := space.cases[name].after:
         solve_case(space, after, threads, cancel)
     with space.claim(name):
@@ -40,61 +36,14 @@ def solve_case(space: Workspace, name: str, threads: int = 1, cancel: threading.
 
 
 def solve_here(space: Workspace) -> None:
-    """On this machine's cores: a solve on each, unless `solve.threads` gives each solve more."""
+    """Make the solves that are not done yet: one on each core, unless `solve.threads` gives each more."""
     waiting = [name for name in space.cases if not space.is_done(name)]
     at_once = max(min(cores() // (space.week.settings.solve.threads or 1), len(waiting)), 1)
+    threads = max(cores() // at_once, 1)
     cancel = threading.Event()
     with ThreadPoolExecutor(at_once) as pool:
         try:
-            for solve in [pool.submit(solve_case, space, name, max(cores() // at_once, 1), cancel) for name in waiting]:
+            for solve in [pool.submit(solve_case, space, name, threads, cancel) for name in waiting]:
                 solve.result()
         finally:
             cancel.set()
-
-
-@contextlib.contextmanager
-def showing_progress(space: Workspace) -> Iterator[None]:
-    """Watches the folder, so it works wherever the solves run."""
-    total, started, finished = len(space.cases), time.monotonic(), threading.Event()
-    seen = [name for name in space.cases if space.is_done(name)]
-    earlier, limit = len(seen), space.week.settings.solve.time_limit_seconds
-    log.info("%d solves of at most %g s each%s", total, limit, f"; {earlier} are done already" if earlier else "")
-
-    def report(news: str) -> None:
-        elapsed, made = time.monotonic() - started, len(seen) - earlier
-        left = f", about {_duration(elapsed / made * (total - len(seen)))} left" if made and len(seen) < total else ""
-        log.info("[%d/%d, %s%s] %s", len(seen), total, _duration(elapsed), left, news)
-
-    def watch() -> None:
-        spoke, last = time.monotonic(), False
-        while not last:
-            last = finished.wait(0.5)
-            for name in [name for name in space.cases if name not in seen and space.is_done(name)]:
-                seen.append(name)
-                report(
-                    f"{name}: cost {space.solution(name).cost:,.0f}"
-                    if space.is_solved(name)
-                    else f"{name} failed: {space.failure(name)}"
-                )
-                spoke = time.monotonic()
-            if time.monotonic() - spoke > _QUIET_SECONDS:
-                report("waiting for the next solve to end")
-                spoke = time.monotonic()
-
-    watcher = threading.Thread(target=watch)
-    watcher.start()
-    try:
-        yield
-    finally:
-        finished.set()
-        watcher.join()
-
-
-def _duration(seconds: float) -> str:
-    return (
-        f"{seconds:.0f} s"
-        if seconds < 100
-        else f"{seconds / 60:.0f} min"
-        if seconds < 6000
-        else f"{seconds / 3600:.1f} h"
-    )

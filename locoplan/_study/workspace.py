@@ -11,6 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from locoplan._base.errors import NoPlanError
 from locoplan._network.building import build_network
 from locoplan._network.flow import Flow
 from locoplan._planning.route import Layout, lay_out, task_for
@@ -24,26 +25,26 @@ from locoplan._week.week import WeekData
 
 @dataclass(frozen=True)
 class Workspace:
-    """The folder is named for the input and the settings, so the same study finds its finished solves again."""
+    """A study and its folder. That is named for the input and the settings, so a study finds its solves again."""
 
     folder: Path
     design: Design
 
     @staticmethod
     def prepare(week: WeekData, design: Design, out: Path) -> "Workspace":
+        """The study's folder under `out`, made if need be. Solves that have failed will be tried again."""
         cases = cases_of(design, week)
         check_writable(out)
         identity = json.dumps([version("locoplan"), week.digests, week.settings.model_dump(mode="json")])
-        space = Workspace(
-            out.absolute() / ".studies" / f"{design.kind}-{hashlib.sha256(identity.encode()).hexdigest()[:12]}", design
-        )
+        digest = hashlib.sha256(identity.encode()).hexdigest()[:12]
+        space = Workspace(out.absolute() / ".studies" / f"{design.kind}-{digest}", design)
         with as_input_error(out):
             if not (space.folder / "shared.zip").exists():
                 layout = lay_out(week)
                 shared = {"week": week, "exact_arcs": layout.exact_arcs, "mcf_arcs": layout.mcf_arcs}
                 save(space.folder / "shared.zip", shared)
             for case in cases:
-                space._path(case.name, "failed").unlink(missing_ok=True)  # To be tried again.
+                space._path(case.name, "failed").unlink(missing_ok=True)
         return space
 
     @cached_property
@@ -59,11 +60,12 @@ class Workspace:
 
     @cached_property
     def rows(self) -> list[Case]:
+        """A case for each row of study.csv."""
         return cases_of(self.design, self.week)
 
     @cached_property
     def cases(self) -> dict[str, Case]:
-        """One for each solve. The ladders are interleaved, so that solves begun together seldom wait for each other."""
+        """A case for each solve, by name. Ladders are interleaved, so that solves seldom wait for each other."""
         distinct = {case.name: case for case in self.rows}
 
         def depth(case: Case) -> int:
@@ -80,7 +82,7 @@ class Workspace:
 
     @contextlib.contextmanager
     def claim(self, name: str) -> Iterator[None]:
-        """Waits while another process has it. The system frees the claim of a process that dies."""
+        """Hold the sole right to a solve, once no other process does. The system frees that of one that dies."""
         with self._path(name, "lock").open("w") as file:
             fcntl.flock(file, fcntl.LOCK_EX)
             yield
@@ -96,16 +98,24 @@ class Workspace:
         return self._path(name, "solution.zip").exists()
 
     def failure(self, name: str) -> str | None:
+        """Why that solve found no plan, if it has ended without one."""
         return self._path(name, "failed").read_text(encoding="utf-8") if self._path(name, "failed").exists() else None
 
     def is_done(self, name: str) -> bool:
         return self.is_solved(name) or self.failure(name) is not None
+
+    def require_a_plan(self) -> None:
+        """Raises NoPlanError if every solve has ended without one."""
+        failures = [None if self.is_solved(name) else self.failure(name) for name in self.cases]
+        if None not in failures:
+            raise NoPlanError(f"No solve of the study found a plan. The first said: {failures[0]}")
 
     def solution(self, name: str) -> Solution:
         solution: Solution = load(self._path(name, "solution.zip"))
         return solution
 
     def flows(self) -> dict[str, Flow]:
+        """The flow of each solve that has found a plan."""
         return {name: load(self._path(name, "flow.zip")) for name in self.cases if self.is_solved(name)}
 
     def _path(self, name: str, suffix: str) -> Path:

@@ -102,6 +102,16 @@ def test_a_worker_drops_what_a_killed_study_left_behind(start, example, tmp_path
 
 
 @pytest.mark.slow
+def test_a_study_on_workers_that_finds_no_plan_says_so_in_its_exit_status(start, example, tmp_path):
+    broker = ["--broker", f"redis://127.0.0.1:{start_redis(start)}"]
+    start(COMMAND, "worker", *broker, "--slots", 1)
+    too_few = ["--set", "limits.max_fleet=1", *QUICK]
+    study = start(COMMAND, "study", "methods", example, "--out", "out", *broker, *too_few, log="study.log")
+    assert study.wait(300) == 3
+    assert "No solve of the study found a plan" in (tmp_path / "study.log").read_text()
+
+
+@pytest.mark.slow
 def test_a_certificate_must_be_trusted_and_for_that_host(start, certificate):
     port = start_tls_redis(start, certificate)
     for wrong in (f"127.0.0.1:{port}", f"localhost:{port}?ssl_ca_certs={certificate}"):

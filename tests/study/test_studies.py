@@ -10,6 +10,7 @@ from locoplan._planning.build import build_plan
 from locoplan._solving.task import Incumbent
 from locoplan._study import sharing, solving
 from locoplan._study.design import Design, cases_of, design_from_text
+from locoplan._study.progress import showing_progress
 from locoplan._study.publication import publish_study
 from locoplan._study.workspace import Workspace
 from locoplan._verifying.audit import audit
@@ -140,7 +141,7 @@ def test_a_failed_solve_is_survived_and_only_it_is_repeated(tmp_path, monkeypatc
 def test_methods_on_the_local_cores(example, tmp_path, caplog):
     week = locoplan.read_week(example, overrides={"solve.engine": "highs", "solve.gap": 0.1})
     space = Workspace.prepare(week, Design("methods"), tmp_path)
-    with caplog.at_level("INFO", "locoplan"), solving.showing_progress(space):
+    with caplog.at_level("INFO", "locoplan"), showing_progress(space):
         solving.solve_here(space)
     assert ("[1/2" in caplog.text, " left]" in caplog.text, "[2/2" in caplog.text) == (True, True, True)
     assert "true gap is at most" in (publish_study(space, tmp_path) / "report.html").read_text()

@@ -1,0 +1,51 @@
+"""What a study's report is made from, and the pieces that the studies' reports share."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from locoplan._plan.schema import ACTIVITIES, COSTS
+from locoplan._report.charts import EventCounts, bars, chart
+from locoplan._report.page import Chart
+from locoplan._week.week import WeekData
+
+ARC_NAMES = {"exact": "Exact arcs", "mcf": "MCF arcs"}
+# The columns of study.csv that are there only if some case has a figure for them.
+_OPTIONAL = ["improvement", "inside_gaps", "exact_saving", "terminal_overlap", "terminal_day_overlap"]
+
+
+@dataclass(frozen=True)
+class StudyResults:
+    """A study's published tables, and each solve's work events."""
+
+    kind: str
+    week: WeekData
+    tables: Mapping[str, pd.DataFrame]  # By the name of their file: study, progress, and any that the kind has.
+    events: Mapping[str, EventCounts]
+    warnings: list[str]
+
+    @property
+    def cases(self) -> pd.DataFrame:
+        """The rows of study.csv, with every column that it can have."""
+        table = self.tables["study"].infer_objects()
+        return table.reindex(columns=table.columns.union(pd.Index(_OPTIONAL), sort=False))
+
+    @property
+    def planned(self) -> pd.DataFrame:
+        """The cases that have a plan."""
+        return self.cases.dropna(subset="total_cost")
+
+
+def composition(cases: pd.DataFrame, labels: list[str], x: str, suffix: str = "") -> Iterator[Chart]:
+    """Two charts with a stacked bar for each case: the parts of its cost, and of its fleet's time."""
+    costs = [
+        bars(part.replace("_", " "), labels, 100 * cases[f"{part}_cost"] / cases["total_cost"], colour)
+        for colour, part in enumerate(COSTS[:-1])
+    ]
+    shares = [
+        bars(activity.replace("_", " "), labels, 100 * cases[f"{activity}_share"], colour)
+        for colour, activity in enumerate(ACTIVITIES)
+    ]
+    yield chart(f"Cost composition{suffix}", costs, x, "% of the weekly cost", xaxis={"type": "category"})
+    yield chart(f"Activity{suffix}", shares, x, "% of the fleet's time", xaxis={"type": "category"})
