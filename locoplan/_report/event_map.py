@@ -46,7 +46,7 @@ def _planned(events: Ints) -> Iterator[Cell]:
 
 
 def _against_caps(events: Ints, caps: Ints) -> Iterator[Cell]:
-    for count, cap in zip(events.flat, caps.flat, strict=True):
+    for count, cap in zip(events.ravel().tolist(), caps.ravel().tolist(), strict=True):
         text = "" if cap >= UNLIMITED else f"{count}/{cap}" if cap else "·"
         yield text, _shade(ORANGE, count / max(cap, 1))
 
