@@ -156,7 +156,7 @@ def _plan(arguments: argparse.Namespace) -> None:
     from locoplan.pipelines.run_once import run_once
 
     plan, folder = run_once(arguments.input, arguments.out, arguments.scenario, _overrides(arguments))
-    print(*describe_plan(plan.summary, arguments.out, folder), sep="\n")
+    print(*describe_plan(plan, arguments.out, folder), sep="\n")
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:

@@ -1,32 +1,50 @@
--- Reads: planned_legs (the legs, each with its units), planned_moves, settings.
--- Makes: assignments, work_events, light_moves, terminal_inventory, activity, totals.
+-- Reads: planned_legs, planned_units (each leg and type), planned_moves, planned_light_units (each move and type), types, settings.
+-- Makes: assignments, consists, work_events, light_moves, light_consists, type_inventory, terminal_inventory, activity, fleet, totals.
 
-CREATE TABLE consists AS
+CREATE TABLE aboard AS
 SELECT
     *,
     coalesce(lag(units) OVER run, 0) AS units_before,
     coalesce(lead(units) OVER run, 0) AS units_after,
     lag(arrival_minute) OVER run AS stopped_minute,
     greatest(units - units_before, 0) AS boarding,
-    greatest(units - units_after, 0) AS alighting
-FROM planned_legs
-WINDOW run AS (PARTITION BY train_id, start_day ORDER BY leg);
+    greatest(units - units_after, 0) AS alighting,
+    arrival_minute - departure_minute AS minutes
+FROM planned_legs JOIN planned_units USING (leg_number) JOIN types USING (type_number)
+WINDOW run AS (PARTITION BY type_number, train_id, start_day ORDER BY leg);
 
 CREATE TABLE assignments AS
 SELECT
     train_id, start_day, leg, from_terminal, to_terminal, departure_minute, arrival_minute,
-    active, units - active AS deadhead, railcar_work,
+    active, deadhead, railcar_work,
     day_name(departure_minute) AS departure_day, clock(departure_minute) AS departure_time,
-    day_name(arrival_minute) AS arrival_day, clock(arrival_minute) AS arrival_time
-FROM consists
+    day_name(arrival_minute) AS arrival_day, clock(arrival_minute) AS arrival_time,
+    horsepower, power_class
+FROM planned_legs
+JOIN (SELECT leg_number, sum(active)::BIGINT AS active, sum(units - active)::BIGINT AS deadhead FROM aboard GROUP BY 1) USING (leg_number)
 ORDER BY train_id, to_weekday(start_day), leg;
 
+CREATE TABLE consists AS
+SELECT train_id, start_day, leg, type_id, active, units - active AS deadhead
+FROM aboard WHERE units <> 0 OR active <> 0
+ORDER BY train_id, to_weekday(start_day), leg, type_number;
+
+-- A stop at which one type joins and another leaves has both events.
 CREATE TABLE work_events AS
+WITH events AS (
+    SELECT
+        train_id, start_day, leg, from_terminal, stopped_minute, railcar_work,
+        if(aboard.units > units_before, 'pickup', 'setout') AS kind,
+        sum(abs(aboard.units - units_before))::BIGINT AS units
+    FROM aboard
+    WHERE leg > 1 AND aboard.units <> units_before
+    GROUP BY ALL
+)
 SELECT
     train_id, start_day, leg AS before_leg, from_terminal AS terminal_id,
     day_name(stopped_minute) AS day,
-    if(units > units_before, 'pickup', 'setout') AS kind,
-    abs(units - units_before) AS units,
+    kind,
+    units,
     stopped_minute AS arrival_minute, clock(stopped_minute) AS arrival_time,
     railcar_work,
     CASE
@@ -34,9 +52,12 @@ SELECT
         WHEN railcar_work IN (kind, 'both') THEN event_aligned
         ELSE event_mismatched
     END AS cost
-FROM consists, settings
-WHERE leg > 1 AND consists.units <> units_before
-ORDER BY train_id, to_weekday(start_day), leg;
+FROM events, settings
+ORDER BY train_id, to_weekday(start_day), leg, kind DESC;
+
+CREATE TABLE running_light AS
+SELECT *, departure_minute + minutes AS arrival_minute
+FROM planned_moves JOIN planned_light_units USING (move_number) JOIN types USING (type_number);
 
 CREATE TABLE light_moves AS
 SELECT
@@ -44,66 +65,93 @@ SELECT
     day_name(departure_minute) AS departure_day, clock(departure_minute) AS departure_time,
     day_name(arrival_minute) AS arrival_day, clock(arrival_minute) AS arrival_time
 FROM planned_moves
-ORDER BY departure_minute, from_terminal, to_terminal;
+JOIN (SELECT move_number, sum(units)::BIGINT AS units FROM running_light GROUP BY 1) USING (move_number)
+ORDER BY departure_minute, from_terminal, to_terminal, move_number;
+
+CREATE TABLE light_consists AS
+SELECT from_terminal, to_terminal, departure_minute, type_id, units
+FROM running_light WHERE units <> 0
+ORDER BY departure_minute, from_terminal, to_terminal, move_number, type_number;
 
 CREATE TABLE stock_changes AS
-SELECT from_terminal AS terminal_id, departure_minute - preparation_minutes AS minute, -boarding AS units FROM consists, settings
-UNION ALL SELECT to_terminal, arrival_minute + inspection_minutes, alighting FROM consists, settings
-UNION ALL SELECT from_terminal, departure_minute, -units FROM light_moves
-UNION ALL SELECT to_terminal, arrival_minute, units FROM light_moves;
+SELECT from_terminal AS terminal_id, type_number, departure_minute - preparation_minutes AS minute, -boarding AS units FROM aboard, settings
+UNION ALL SELECT to_terminal, type_number, arrival_minute + inspection_minutes, alighting FROM aboard, settings
+UNION ALL SELECT from_terminal, type_number, departure_minute, -units FROM running_light
+UNION ALL SELECT to_terminal, type_number, arrival_minute, units FROM running_light;
 
--- Each row holds until the terminal's next. The stock is the least that never runs short.
-CREATE TABLE terminal_inventory AS
+-- Each row holds until the next for its terminal and type. A type's stock is the least that never runs short.
+CREATE TABLE stock AS
 WITH steps AS (
-    SELECT terminal_id, minute_of_week(minute) AS minute, sum(units) AS change
-    FROM (SELECT * FROM stock_changes UNION ALL SELECT terminal_id, 0, 0 FROM stock_changes)
-    GROUP BY 1, 2
+    SELECT terminal_id, type_number, minute_of_week(minute) AS minute, sum(units) AS change
+    FROM (SELECT * FROM stock_changes UNION ALL SELECT terminal_id, type_number, 0, 0 FROM stock_changes)
+    GROUP BY 1, 2, 3
 ),
 running AS (
-    SELECT terminal_id, minute, sum(change) OVER (PARTITION BY terminal_id ORDER BY minute) AS level
+    SELECT terminal_id, type_number, minute, sum(change) OVER (PARTITION BY terminal_id, type_number ORDER BY minute) AS level
     FROM steps WHERE change <> 0 OR minute = 0
 )
 SELECT
-    terminal_id, minute, (level - min(level) OVER (PARTITION BY terminal_id))::BIGINT AS units,
-    day_name(minute) AS day, clock(minute) AS time
+    terminal_id, type_number, minute,
+    (level - min(level) OVER (PARTITION BY terminal_id, type_number))::BIGINT AS units,
+    level - lag(level) OVER in_order AS change,
+    lead(minute, 1, 10080) OVER in_order - minute AS minutes
 FROM running
+WINDOW in_order AS (PARTITION BY terminal_id, type_number ORDER BY minute);
+
+CREATE TABLE type_inventory AS
+SELECT terminal_id, type_id, minute, units FROM stock JOIN types USING (type_number) ORDER BY terminal_id, type_number, minute;
+
+CREATE TABLE terminal_inventory AS
+SELECT
+    terminal_id, minute, (sum(change) OVER (PARTITION BY terminal_id ORDER BY minute))::BIGINT AS units,
+    day_name(minute) AS day, clock(minute) AS time
+FROM (SELECT terminal_id, minute, sum(coalesce(change, units)) AS change FROM stock GROUP BY 1, 2)
+WHERE change <> 0 OR minute = 0
 ORDER BY terminal_id, minute;
 
+CREATE TABLE activities AS
+SELECT
+    unnest(range(7)) AS position,
+    unnest(['active', 'deadhead', 'pre_departure', 'post_arrival', 'connection', 'light_travel', 'idle']) AS activity;
+
+CREATE TABLE minutes_spent AS
+WITH spells AS (
+    SELECT
+        type_number,
+        unnest(['active', 'deadhead', 'pre_departure', 'post_arrival', 'connection']) AS activity,
+        unnest([
+            active * minutes,
+            (units - active) * minutes,
+            boarding * preparation_minutes,
+            alighting * inspection_minutes,
+            least(units, units_before) * coalesce(departure_minute - stopped_minute, 0)
+        ]) AS minutes
+    FROM aboard, settings
+    UNION ALL SELECT type_number, 'light_travel', units * minutes FROM running_light
+    UNION ALL SELECT type_number, 'idle', units * minutes FROM stock
+)
+SELECT type_number, activity, sum(minutes)::BIGINT AS minutes FROM spells GROUP BY 1, 2;
+
 CREATE TABLE activity AS
-WITH on_trains AS (
-    SELECT
-        sum(active * (arrival_minute - departure_minute)) AS active,
-        sum((units - active) * (arrival_minute - departure_minute)) AS deadhead,
-        sum(boarding * preparation_minutes) AS pre_departure,
-        sum(alighting * inspection_minutes) AS post_arrival,
-        sum(least(units, units_before) * (departure_minute - stopped_minute)) AS connection
-    FROM consists, settings
-),
-spent AS (
-    SELECT
-        unnest(range(7)) AS position,
-        unnest(['active', 'deadhead', 'pre_departure', 'post_arrival', 'connection', 'light_travel', 'idle']) AS activity,
-        coalesce(unnest([active, deadhead, pre_departure, post_arrival, connection, light_travel, idle]), 0)::BIGINT AS minutes
-    FROM on_trains,
-        (SELECT sum(units * (arrival_minute - departure_minute)) AS light_travel FROM light_moves),
-        (
-            SELECT sum(units * held) AS idle
-            FROM (
-                SELECT units, lead(minute, 1, 10080) OVER (PARTITION BY terminal_id ORDER BY minute) - minute AS held
-                FROM terminal_inventory
-            )
-        )
+WITH spent AS (
+    SELECT position, activity, coalesce(sum(minutes), 0)::BIGINT AS minutes
+    FROM activities LEFT JOIN minutes_spent USING (activity) GROUP BY 1, 2
 )
 SELECT activity, minutes, minutes / greatest(sum(minutes) OVER (), 1) AS share FROM spent ORDER BY position;
 
 -- Every unit is doing something in every minute, so the week's minutes give the fleet.
+CREATE TABLE fleet AS
+SELECT type_id, units FROM types
+JOIN (SELECT type_number, (sum(minutes) // 10080)::BIGINT AS units FROM minutes_spent GROUP BY 1) USING (type_number)
+ORDER BY type_number;
+
 CREATE TABLE totals AS
 SELECT
-    fleet_size,
-    fleet_size * ownership_per_week AS ownership,
     (SELECT minutes FROM activity WHERE activity = 'deadhead') * relocation_per_minute AS deadhead,
     (SELECT minutes FROM activity WHERE activity = 'light_travel') * relocation_per_minute
         + (SELECT coalesce(sum(trains * (arrival_minute - departure_minute)), 0) FROM light_moves) * light_train_per_minute
         AS light_travel,
-    (SELECT coalesce(fsum(cost ORDER BY cost), 0) FROM work_events) AS work_events
-FROM settings, (SELECT (sum(minutes) // 10080)::BIGINT AS fleet_size FROM activity);
+    (SELECT coalesce(fsum(cost ORDER BY cost), 0) FROM work_events) AS work_events,
+    (SELECT fsum(minutes * active_per_minute ORDER BY type_number) FROM minutes_spent JOIN types USING (type_number) WHERE activity = 'active')
+        AS running
+FROM settings;

@@ -26,7 +26,7 @@ def run_evaluation(week: WeekData, source: Path, out: Path, improve: bool, basel
     check_writable(out)
     score = score_plan(week, given)
     yield from given.notes
-    yield from describe_cost(score.plan.summary, " (the given plan)")
+    yield from describe_cost(score.plan, " (the given plan)")
     yield from section(f"Broken rules: {len(score.broken):,}", score.broken)
     yield ""
     if baseline:
@@ -38,4 +38,4 @@ def run_evaluation(week: WeekData, source: Path, out: Path, improve: bool, basel
     plan = finished(week, checked(week, plan))
     report = plan_page(week, plan, score.plan).encode() if improve else None
     folder = publish_plan(week, plan, out, report)
-    yield from describe_plan(plan.summary, out, folder)
+    yield from describe_plan(plan, out, folder)

@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from locoplan._base.clock import DAY_NAMES
 from locoplan._base.errors import InputError, Problem
 from locoplan._evaluating.given import GivenPlan
 from locoplan._plan.plan import PlanData
-from locoplan._plan.schema import COSTS
-from locoplan._planning.decisions import decided_tables
-from locoplan._verifying.replay import broken_rules, fleet_for_one_week
+from locoplan._planning.decisions import decided_tables, figures_of, fleet_table
+from locoplan._verifying.census import Census
+from locoplan._verifying.replay import broken_rules
 from locoplan._week.week import WeekData
 
 
@@ -26,18 +27,15 @@ class Score:
 def score_plan(week: WeekData, given: GivenPlan) -> Score:
     tables, figures = decided_tables(week, given.decisions)
     settings = week.settings.model_dump(mode="json")
-    legs = tables["assignments"]
-    fleet = fleet_for_one_week(tables, settings["operations"])
-    broken = [*given.mismatches, *broken_rules(tables, settings, fleet)]
+    census = Census.of(tables, settings["operations"])
+    fleet = census.fleet_for_one_week()
+    broken = [*given.mismatches, *broken_rules(census, tables, settings, fleet)]
     if broken:
         # The tables' own figures take it that the week repeats, and that no train is short of power.
-        costs = week.settings.costs
-        idle_minutes = legs["deadhead"].clip(lower=0) @ (legs["arrival_minute"] - legs["departure_minute"])
-        cost = figures["cost"] | {
-            "ownership": fleet * costs.ownership_per_week,
-            "deadhead": float(idle_minutes) * costs.relocation_per_minute,
-        }
-        figures = {"fleet_size": fleet, "cost": cost | {"total": sum(cost[name] for name in COSTS[:-1])}}
+        idle_minutes = census.aboard["deadhead"].clip(lower=0) @ census.aboard["minutes"]
+        deadhead = float(idle_minutes) * week.settings.costs.relocation_per_minute
+        tables["fleet"] = fleet_table(week.fleet, np.array([fleet[name] for name in week.fleet.names]))
+        figures = figures_of(tables["fleet"], figures["cost"] | {"deadhead": deadhead})
     return Score(PlanData(tables, figures), broken)
 
 

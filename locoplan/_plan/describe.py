@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from locoplan._base.bound_wording import COVERED
 from locoplan._base.clock import day_and_time
 from locoplan._base.listing import aligned, first_few, hours_and_minutes, section
-from locoplan._plan.changes import Changes, changes_between
+from locoplan._plan.changes import ANY_TYPE, Changes, Units, changes_between
 from locoplan._plan.plan import PlanData, stated_bound
-from locoplan._plan.schema import COSTS
+from locoplan._plan.schema import COSTS, cost_parts
 
 Summary = Mapping[str, Any]
 Rows = list[list[str]]
@@ -18,10 +20,11 @@ _WARNINGS_SHOWN = 5
 _WARNING_WIDTH = 200
 
 
-def describe_plan(summary: Summary, out: Path, folder: Path) -> Iterator[str]:
-    yield from describe_cost(
-        summary, f" ({summary['status']}, {'as given' if summary['engine'] == 'given' else 'by ' + summary['engine']})"
-    )
+def describe_plan(plan: PlanData, out: Path, folder: Path) -> Iterator[str]:
+    """The closing lines of a command that has published the plan in `folder`."""
+    summary = plan.summary
+    maker = "as given" if summary["engine"] == "given" else f"by {summary['engine']}"
+    yield from describe_cost(plan, f" ({summary['status']}, {maker})")
     yield _bound_line(summary)
     if steady := summary.get("steady"):
         yield (
@@ -66,7 +69,9 @@ def _gap_text(summary: Summary) -> str:
 
 def rotation_rows(summary: Summary) -> list[tuple[str, str]]:
     figures = summary["rotations"]
-    split, inbound, turn = figures["consists_split"], figures["inbound_consists"], figures["tightest_turn_minutes"]
+    split = figures["consists_split"]
+    inbound = figures["inbound_consists"]
+    turn = figures["tightest_turn_minutes"]
     rows = [
         ("Rotations", f"{figures['count']:,}"),
         (
@@ -84,15 +89,25 @@ def rotation_rows(summary: Summary) -> list[tuple[str, str]]:
     return rows
 
 
-def describe_cost(summary: Summary, remark: str = "") -> Iterator[str]:
+def describe_cost(plan: PlanData, remark: str = "") -> Iterator[str]:
+    """The fleet and the cost, each part of the cost, and the fleet by type if there are types."""
+    summary = plan.summary
     yield f"{summary['fleet_size']:,} locomotives, {summary['cost']['total']:,.1f} a week{remark}"
-    for name in COSTS[:-1]:
+    for name in cost_parts(summary):
         yield f"  {name.replace('_', ' '):<13}{summary['cost'][name]:>16,.1f}"
+    if len(plan.tables["locomotive_types"]):
+        rows = [
+            [name, f"{units:,}", "any" if pd.isna(available) else f"{available:,}", f"{leased:,}"]
+            for name, units, available, leased, _ in plan.tables["fleet"].to_numpy().tolist()
+        ]
+        yield from (f"  {line}" for line in aligned([["type", "used", "available", "leased"], *rows]))
 
 
 def describe_changes(before: PlanData, after: PlanData, everything: bool = False) -> Iterator[str]:
     yield f"A: {before.folder}\nB: {after.folder}\n"
     yield from aligned([["", "A", "B", "change"], *figure_rows(before.summary, after.summary)])
+    if by_type := fleet_rows(before, after):
+        yield from section("Locomotives by type", aligned([["type", "A", "B", "change"], *by_type]))
     old, new = (plan.summary.get("settings", {}) for plan in (before, after))
     settings = [
         f"{name}.{key}: {old[name][key]} to {value}"
@@ -108,30 +123,42 @@ def describe_changes(before: PlanData, after: PlanData, everything: bool = False
 
 
 def figure_rows(before: Summary, after: Summary) -> Rows:
-    old, new = before["fleet_size"], after["fleet_size"]
-    rows = [["locomotives", f"{old:,}", f"{new:,}", f"{new - old:+,}"]]
-    for name in COSTS:
-        old, new = before["cost"][name], after["cost"][name]
+    """The fleet, each cost and the gap, before and after, with the change."""
+    rows = [_count_row("locomotives", before["fleet_size"], after["fleet_size"])]
+    shown = {*cost_parts(before), *cost_parts(after), "total"}
+    for name in filter(shown.__contains__, COSTS):
+        old = before["cost"][name]
+        new = after["cost"][name]
         rows.append([name.replace("_", " "), f"{old:,.1f}", f"{new:,.1f}", f"{new - old:+z,.1f}"])
     return [*rows, ["gap to plans without relays", _gap_text(before), _gap_text(after), ""]]
 
 
+def fleet_rows(before: PlanData, after: PlanData) -> Rows:
+    """Each type's units before and after, with the change. Empty unless one of the plans has types."""
+    old, new = (_units_by_type(plan) for plan in (before, after))
+    return [_count_row(name, old.get(name, 0), new.get(name, 0)) for name in new | old]
+
+
+def _units_by_type(plan: PlanData) -> dict[str, int]:
+    fleet = plan.tables["fleet"]
+    return dict(zip(fleet["type_id"], fleet["units"], strict=True)) if len(plan.tables["locomotive_types"]) else {}
+
+
+def _count_row(name: str, old: int, new: int) -> list[str]:
+    return [name, f"{old:,}", f"{new:,}", f"{new - old:+,}"]
+
+
 def change_tables(changes: Changes, before: str, after: str) -> list[tuple[str, list[str], Rows]]:
-    """Each with its title and its header."""
-
-    def event(units: int) -> str:
-        return f"{'pick up' if units > 0 else 'set out'} {abs(units)}" if units else "-"
-
+    """The changes as three tables of text, each with its title and its header. The plans have those names."""
     runs = [
-        [train, day, change, *(" ".join(map(str, legs)) or "-" for legs in units)]
-        for train, day, change, *units in changes.runs.to_numpy().tolist()
+        [train, day, change, *map(_run_text, units)] for train, day, change, *units in changes.runs.to_numpy().tolist()
     ]
     events = [
-        [train, day, terminal, str(leg), *map(event, units)]
+        [train, day, terminal, str(leg), *map(_stop_text, units)]
         for train, day, leg, terminal, *units in changes.work_events.to_numpy().tolist()
     ]
     moves = [
-        [origin, destination, day_and_time(minute), *(str(count or "-") for count in units)]
+        [origin, destination, day_and_time(minute), *(_units_text(moved) or "-" for moved in units)]
         for minute, origin, destination, *units in changes.light_moves.to_numpy().tolist()
     ]
     return [
@@ -139,3 +166,19 @@ def change_tables(changes: Changes, before: str, after: str) -> list[tuple[str, 
         ("Work events", ["train", "start day", "terminal", "before leg", before, after], events),
         ("Light moves", ["from", "to", "leaves", f"units, {before}", f"units, {after}"], moves),
     ]
+
+
+def _units_text(units: Units) -> str:
+    return " + ".join(f"{count} {name}".rstrip() for name, count in units)
+
+
+def _run_text(legs: list[Units]) -> str:
+    has_types = any(name != ANY_TYPE for units in legs for name, _ in units)
+    return ("; " if has_types else " ").join(_units_text(units) or "0" for units in legs) or "-"
+
+
+def _stop_text(gain: Units) -> str:
+    set_out = _units_text(tuple((name, -count) for name, count in gain if count < 0))
+    picked_up = _units_text(tuple((name, count) for name, count in gain if count > 0))
+    events = [f"{verb} {units}" for verb, units in (("set out", set_out), ("pick up", picked_up)) if units]
+    return ", ".join(events) or "-"

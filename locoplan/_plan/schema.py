@@ -1,21 +1,31 @@
 """Each published table, declared once. The files' columns and the reference page come from here."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# The type_id of every unit, in a plan whose input has no types.
+ONLY_TYPE = "locomotive"
 ACTIVITIES = ("active", "deadhead", "pre_departure", "post_arrival", "connection", "light_travel", "idle")
-COSTS = ("ownership", "deadhead", "light_travel", "work_events", "total")
-TEXT, WHOLE, NUMBER, OPTIONAL_WHOLE = "str", "int64", "float64", "Int64"
+COSTS = ("ownership", "deadhead", "light_travel", "work_events", "running", "total")
+TEXT = "str"
+WHOLE = "int64"
+NUMBER = "float64"
+OPTIONAL_WHOLE = "Int64"
 
 
 @dataclass(frozen=True)
 class TableSchema:
+    """What a row of a table is, and its columns."""
+
     row: str
     columns: dict[str, tuple[str, str]]  # Type and meaning.
 
     def shape(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The frame with just these columns, in their order and of their types."""
         types = {name: kind for name, (kind, _) in self.columns.items()}
         return frame[list(types)].astype(types).reset_index(drop=True)
 
@@ -37,7 +47,13 @@ TABLES = {
             "deadhead": (WHOLE, "units that ride idle"),
             "railcar_work": (TEXT, "at the stop where the leg begins"),
             **_READABLE,
+            "horsepower": (NUMBER, "that the leg needs; empty if its need is in units"),
+            "power_class": (TEXT, ""),
         },
+    ),
+    "consists": TableSchema(
+        "the units of one type on a leg",
+        {**_RUN, "leg": (WHOLE, ""), "type_id": (TEXT, ""), "active": (WHOLE, ""), "deadhead": (WHOLE, "")},
     ),
     "work_events": TableSchema(
         "a pick-up or set-out at an intermediate stop",
@@ -56,6 +72,24 @@ TABLES = {
     ),
     "light_moves": TableSchema(
         "units that run light together", {**_ENDS, **_MINUTES, "units": (WHOLE, ""), "trains": (WHOLE, ""), **_READABLE}
+    ),
+    "light_consists": TableSchema(
+        "the units of one type on a light move",
+        {**_ENDS, "departure_minute": (WHOLE, ""), "type_id": (TEXT, ""), "units": (WHOLE, "")},
+    ),
+    "fleet": TableSchema(
+        "a type of locomotive",
+        {
+            "type_id": (TEXT, "`locomotive` if the input has no types"),
+            "units": (WHOLE, "that the plan uses"),
+            "available": (OPTIONAL_WHOLE, "empty for any number"),
+            "leased": (WHOLE, "of those used, the ones beyond `available`"),
+            "ownership_cost": (NUMBER, "a week, with the leases"),
+        },
+    ),
+    "type_inventory": TableSchema(
+        "a terminal's idle units of one type, from this minute until their next row",
+        {"terminal_id": (TEXT, ""), "type_id": (TEXT, ""), "minute": (WHOLE, ""), "units": (WHOLE, "")},
     ),
     "terminal_inventory": TableSchema(
         "a terminal's idle units from this minute until its next row",
@@ -92,6 +126,19 @@ TABLES = {
     "baseline_work_events": TableSchema(
         "today's work events at a terminal and day",
         {"terminal_id": (TEXT, ""), "day": (TEXT, ""), "events": (WHOLE, "")},
+    ),
+    "locomotive_types": TableSchema(
+        "a type in the input, if it has any",
+        {
+            "type_id": (TEXT, ""),
+            "horsepower": (NUMBER, ""),
+            "axles": (WHOLE, ""),
+            "ownership_per_week": (NUMBER, ""),
+            "active_per_minute": (NUMBER, ""),
+            "available": (OPTIONAL_WHOLE, ""),
+            "extra_per_week": (NUMBER, ""),
+            "power_classes": (TEXT, ""),
+        },
     ),
     "input_rows": TableSchema(
         "a line of an input file, but for its header",
@@ -179,6 +226,11 @@ ROTATION_TABLES = {
     ),
 }
 ALL_TABLES = TABLES | ROTATION_TABLES
+
+
+def cost_parts(summary: Mapping[str, Any]) -> tuple[str, ...]:
+    """The costs to show for a plan, without the total. Running is shown only if the plan pays for any."""
+    return tuple(name for name in COSTS[:-1] if name != "running" or summary["cost"][name])
 
 
 def reference_table() -> str:

@@ -9,10 +9,10 @@ from locoplan._plan.files import incomplete, newest_in, read_summary
 from locoplan._plan.plan import PlanData
 from locoplan._plan.summary_form import Figures, checked
 from locoplan._plan.table_form import read_tables
-from locoplan._plan.upgrade import upgraded_summary
+from locoplan._plan.upgrade import stored_columns, upgraded_summary, upgraded_tables
 
 # The tables that hold a plan's decisions.
-DECISIONS = ("assignments", "work_events", "light_moves")
+DECISIONS = ("assignments", "consists", "work_events", "light_moves", "light_consists", "locomotive_types", "fleet")
 
 
 def read_plan(publication: Path, names: tuple[str, ...], form: type[Figures]) -> tuple[PlanData, list[str]]:
@@ -28,10 +28,21 @@ def read_plan(publication: Path, names: tuple[str, ...], form: type[Figures]) ->
         faults.append("summary.json: its settings are not in sections.")
     if "rotations" not in summary and not (folder / "rotations.parquet").exists():
         names = tuple(name for name in names if name != "rotations")
-    tables, table_faults = read_tables(folder, names)
-    if not faults and "settings" in typed:
+    version = summary["format_version"]
+    columns = {name: stored_columns(version, name) for name in names}
+    tables, table_faults = read_tables(folder, {name: found for name, found in columns.items() if found})
+    faults += table_faults
+    faults += [
+        f"{name}.parquet is not a table of format {version}."
+        for name in names
+        if not columns[name] and (folder / f"{name}.parquet").exists()
+    ]
+    if faults:
+        return PlanData(tables, summary, folder=folder), faults
+    if "settings" in typed:
         typed["settings"] = settings | {name: settings[name] | keys for name, keys in typed["settings"].items()}
-    return PlanData(tables, summary | typed, folder=folder), [*faults, *table_faults]
+    summary |= typed
+    return PlanData(upgraded_tables(tables, summary), summary, folder=folder), []
 
 
 def _is_in_sections(settings: Any) -> bool:

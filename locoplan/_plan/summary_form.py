@@ -24,6 +24,7 @@ class _Cost(_Form):
     deadhead: Amount
     light_travel: Amount
     work_events: Amount
+    running: Amount
     total: Amount
 
 

@@ -9,14 +9,19 @@ import pandas as pd
 
 from locoplan._base.clock import DAY_NAMES, WEEK
 from locoplan._plan.files import read_table
-from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, OPTIONAL_WHOLE, TEXT, WHOLE
+from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, ONLY_TYPE, OPTIONAL_WHOLE, TEXT, WHOLE
 
 # Far beyond any plan's counts and minutes, and small enough that no column's sum can pass 64 bits.
 LARGEST_WHOLE = 2**36
+_MOST_TYPES = 64
 _RUN_LEG = ["train_id", "start_day", "leg"]
 _KEYS = {
     "assignments": _RUN_LEG,
     "terminal_inventory": ["terminal_id", "minute"],
+    "consists": [*_RUN_LEG, "type_id"],
+    "fleet": ["type_id"],
+    "locomotive_types": ["type_id"],
+    "type_inventory": ["terminal_id", "type_id", "minute"],
     "activity": ["activity"],
     "terminals": ["station_id"],
     "transit_times": ["from_terminal", "to_terminal"],
@@ -36,19 +41,33 @@ _RANGES = {
     "minute": (0, WEEK - 1),
     "minutes": (0, LARGEST_WHOLE),
     "events": (0, LARGEST_WHOLE),
+    "axles": (0, LARGEST_WHOLE),
+    "available": (0, LARGEST_WHOLE),
 }
-_MAY_BE_BLANK = {("terminals", "name"), ("rotations", "train_id"), ("rotations", "start_day")}
+_MAY_BE_BLANK = {
+    ("terminals", "name"),
+    ("rotations", "train_id"),
+    ("rotations", "start_day"),
+    ("assignments", "power_class"),
+    ("locomotive_types", "power_classes"),
+}
+_NEVER_BLANK = {
+    ("locomotive_types", "ownership_per_week"),
+    ("locomotive_types", "active_per_minute"),
+    ("fleet", "ownership_cost"),
+}
+_RATES = ("horsepower", "ownership_per_week", "active_per_minute", "extra_per_week")
 
 
-def read_tables(folder: Path, names: tuple[str, ...]) -> tuple[dict[str, pd.DataFrame], list[str]]:
-    """Those tables with their declared types, and what is wrong with their form. A faulty table is left out."""
+def read_tables(folder: Path, wanted: Mapping[str, list[str]]) -> tuple[dict[str, pd.DataFrame], list[str]]:
+    """Those columns of those tables with their declared types, and what is wrong. A faulty table is left out."""
     tables = {}
     faults: list[str] = []
-    for name in names:
-        table = read_table(folder, name, list(ALL_TABLES[name].columns))
+    for name, columns in wanted.items():
+        table = read_table(folder, name, columns)
         found = [f"{name}.parquet{fault}" for fault in _faults(name, table)]
         if not found:
-            tables[name] = ALL_TABLES[name].shape(table)
+            tables[name] = table.astype({column: ALL_TABLES[name].columns[column][0] for column in columns})
         faults += found
     return tables, faults
 
@@ -56,9 +75,10 @@ def read_tables(folder: Path, names: tuple[str, ...]) -> tuple[dict[str, pd.Data
 def _faults(name: str, table: pd.DataFrame) -> Iterator[str]:
     if name == "assignments" and table.empty:
         yield " has no rows."
-    for column, (kind, _) in ALL_TABLES[name].columns.items():
+    for column in table.columns:
+        kind, _ = ALL_TABLES[name].columns[column]
         values = table[column]
-        if kind in (TEXT, WHOLE) and (name, column) not in _MAY_BE_BLANK:
+        if (kind in (TEXT, WHOLE) or (name, column) in _NEVER_BLANK) and (name, column) not in _MAY_BE_BLANK:
             yield from _first(values[values.isna()], "is missing")
         yield from _value_faults(values.dropna(), kind)
     if name in _KEYS:
@@ -76,6 +96,8 @@ def _value_faults(values: pd.Series, kind: str) -> Iterator[str]:
         yield from _first(values[~values.isin(_CHOICES[column])], f"is not one of {', '.join(_CHOICES[column])}")
     elif kind == NUMBER:
         yield from _first(values[~np.isfinite(values.to_numpy(float))], "is not finite")
+        if column in _RATES:
+            yield from _first(values[~values.between(0, LARGEST_WHOLE)], f"is not from 0 to {LARGEST_WHOLE:,}")
     elif kind in (WHOLE, OPTIONAL_WHOLE):
         low, high = _RANGES.get(column, (-LARGEST_WHOLE, LARGEST_WHOLE))
         numbers = values.to_numpy(float)
@@ -92,7 +114,13 @@ def _first(wrong: pd.Series, complaint: str) -> Iterator[str]:
 
 
 def unknown_names(tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any]) -> Iterator[str]:
-    """Limits that name a place which the terminals table lacks."""
+    """Limits that name a place which the terminals table lacks, and rows that name a type which there is not."""
+    types = list(tables["locomotive_types"]["type_id"]) or [ONLY_TYPE]
+    if len(types) > _MOST_TYPES:
+        yield f"locomotive_types has {len(types):,} rows, which is more than any plan can have."
+    for table, rows in tables.items():
+        if "type_id" in rows:
+            yield from (f"{table} names {one!r}, which is not a type." for one in sorted({*rows["type_id"]} - {*types}))
     known = {*tables["terminals"]["station_id"], *tables["terminals"]["terminal_id"]}
     rule = settings["work_events"]
     limits = settings["limits"]

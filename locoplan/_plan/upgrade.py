@@ -1,11 +1,62 @@
-"""Bring what an earlier release published up to today's format. Every stored plan is read through this."""
+"""Bring what an earlier release published up to today's format. Every stored plan is read through this.
 
+Format 1 knew one type of locomotive. Its tables by type follow from its totals.
+"""
+
+from collections.abc import Mapping
 from typing import Any
 
-# Keys that a summary of format 1 may lack. None in `relays` means that the plan was never examined for them.
+import pandas as pd
+
+from locoplan._plan.schema import ALL_TABLES, ONLY_TYPE
+
+# Keys that a summary may lack. None in `relays` means that the plan was never examined for them.
 _LATER_KEYS = {"scenario": None, "week": None, "relays": None, "direct_bound": None}
+# The tables that came with format 2, each with the one that has its totals.
+_BY_TYPE = {"consists": "assignments", "light_consists": "light_moves", "type_inventory": "terminal_inventory"}
+TABLES_SINCE_2 = (*_BY_TYPE, "fleet", "locomotive_types")
+# The columns that came with format 2, each with the value that it would have had.
+_COLUMNS_SINCE_2: dict[str, dict[str, Any]] = {
+    "assignments": {"horsepower": None, "power_class": None},
+    "rotations": {"type_id": ONLY_TYPE},
+    "rotation_summary": {"type_id": ONLY_TYPE},
+}
+
+
+def stored_columns(version: int, name: str) -> list[str]:
+    """The columns of a table that a publication of that format has. Empty if it lacks the table."""
+    columns = list(ALL_TABLES[name].columns)
+    if version >= 2:
+        return columns
+    return [] if name in TABLES_SINCE_2 else [one for one in columns if one not in _COLUMNS_SINCE_2.get(name, {})]
 
 
 def upgraded_summary(summary: dict[str, Any]) -> dict[str, Any]:
-    """The summary with every key that today's has. Its values are not yet checked."""
-    return _LATER_KEYS | summary
+    """The summary with every key that today's has, and its own format_version. Its values are not yet checked."""
+    summary = _LATER_KEYS | summary
+    if summary["format_version"] < 2 and isinstance(summary.get("cost"), dict):
+        summary["cost"] = summary["cost"] | {"running": 0.0}
+    return summary
+
+
+def upgraded_tables(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+    """The tables with today's columns, and with each newer table that follows from them. The summary is checked."""
+    if summary["format_version"] >= 2:
+        return dict(tables)
+    upgraded = with_later_columns(tables)
+    for name, totals in _BY_TYPE.items():
+        if totals in tables:
+            upgraded[name] = tables[totals].assign(type_id=ONLY_TYPE)
+    if "consists" in upgraded:
+        upgraded["consists"] = upgraded["consists"].query("active != 0 or deadhead != 0")
+    fleet = (ONLY_TYPE, summary["fleet_size"], None, 0, summary["cost"]["ownership"])
+    for name, rows in (("fleet", [fleet]), ("locomotive_types", [])):
+        upgraded[name] = pd.DataFrame(rows, columns=list(ALL_TABLES[name].columns))
+    return {name: ALL_TABLES[name].shape(table) for name, table in upgraded.items()}
+
+
+def with_later_columns(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """Tables of format 1, with the columns that they have gained since."""
+    return {
+        name: ALL_TABLES[name].shape(table.assign(**_COLUMNS_SINCE_2.get(name, {}))) for name, table in tables.items()
+    }

@@ -1,23 +1,35 @@
 """What a plan decides, and the tables and costs that follow from that."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from locoplan._base.arrays import Ints
+from locoplan._base.arrays import UNLIMITED, Ints
 from locoplan._base.errors import LocoplanError
 from locoplan._base.sql import Database
 from locoplan._network.flow import Flow
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
-from locoplan._plan.schema import TABLES
+from locoplan._plan.schema import COSTS, TABLES
 from locoplan._planning.previous import familiar_departures
+from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
 
-_DECIDED = ("assignments", "work_events", "light_moves", "terminal_inventory", "activity")
+_DECIDED = (
+    "assignments",
+    "work_events",
+    "consists",
+    "light_moves",
+    "light_consists",
+    "terminal_inventory",
+    "type_inventory",
+    "activity",
+    "fleet",
+)
 
 
 @dataclass(frozen=True)
@@ -26,7 +38,8 @@ class Decisions:
 
     units: Ints  # By type and leg.
     active: Ints
-    light_moves: pd.DataFrame  # from_terminal, to_terminal, departure_minute, minutes, units and trains.
+    light_moves: pd.DataFrame  # from_terminal, to_terminal, departure_minute, minutes and trains.
+    light_units: Ints  # By type and move.
 
 
 def decisions_of(week: WeekData, network: Network, flow: Flow, steady_from: PlanData | None) -> Decisions:
@@ -45,29 +58,68 @@ def decisions_of(week: WeekData, network: Network, flow: Flow, steady_from: Plan
             "to_terminal": pd.Series(terminal_of_node[flow.light.head], dtype="str"),
             "departure_minute": leaves,
             "minutes": flow.light.minutes,
-            "units": flow.total_light_units,
             "trains": flow.light_trains(network),
         }
     )
-    return Decisions(flow.units, active, moves)
+    return Decisions(flow.units, active, moves, flow.light_units)
 
 
 def decided_tables(week: WeekData, decisions: Decisions) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
     """The tables that follow from the decisions; and the fleet and the costs, as in summary.json."""
     settings = week.settings
+    fleet = week.fleet
     planned = {
-        "planned_legs": week.legs.assign(units=decisions.units.sum(axis=0), active=decisions.active.sum(axis=0)),
-        "planned_moves": decisions.light_moves,
+        "planned_legs": week.legs.assign(leg_number=np.arange(len(week.legs))),
+        "planned_units": _by_type("leg_number", units=decisions.units, active=decisions.active),
+        "planned_moves": decisions.light_moves.assign(move_number=np.arange(len(decisions.light_moves))),
+        "planned_light_units": _by_type("move_number", units=decisions.light_units),
+        "types": pd.DataFrame(
+            {
+                "type_number": range(fleet.type_count),
+                "type_id": fleet.names,
+                "active_per_minute": fleet.active_per_minute,
+            }
+        ),
     }
     with Database(planned, {**settings.costs.model_dump(), **settings.operations.model_dump()}) as database:
         database.run("plan_tables")
         tables = {name: database.table(name) for name in _DECIDED}
         cost = {str(name): float(value) for name, value in database.table("totals").iloc[0].items()}
     tables |= {
+        "fleet": fleet_table(fleet, tables["fleet"]["units"].to_numpy()),
         "terminals": week.terminals,
         "transit_times": week.transit_table,
         "baseline_work_events": week.baseline.table,
+        "locomotive_types": week.locomotive_types,
     }
-    fleet = int(cost.pop("fleet_size"))
-    rounded = {name: round(value, 9) for name, value in {**cost, "total": sum(cost.values())}.items()}
-    return {name: TABLES[name].shape(table) for name, table in tables.items()}, {"fleet_size": fleet, "cost": rounded}
+    return {name: TABLES[name].shape(table) for name, table in tables.items()}, figures_of(tables["fleet"], cost)
+
+
+def fleet_table(fleet: Fleet, owned: Ints) -> pd.DataFrame:
+    """The table `fleet` for those counts by type. A unit beyond those available is leased if it can be."""
+    leased = np.where(np.isfinite(fleet.extra_per_week), owned - fleet.available, 0).clip(0)
+    lease_rate = np.where(leased > 0, fleet.extra_per_week, 0.0)
+    return pd.DataFrame(
+        {
+            "type_id": fleet.names,
+            "units": owned,
+            "available": pd.Series(fleet.available, dtype="Int64").mask(fleet.available == UNLIMITED),
+            "leased": leased,
+            "ownership_cost": (owned - leased) * fleet.ownership_per_week + leased * lease_rate,
+        }
+    )
+
+
+def figures_of(fleet: pd.DataFrame, cost: Mapping[str, float]) -> dict[str, Any]:
+    """`fleet_size` and `cost` for summary.json, from the table `fleet` and the costs other than ownership."""
+    parts = {"ownership": float(fleet["ownership_cost"].sum())} | {name: cost[name] for name in COSTS[1:-1]}
+    parts["total"] = sum(parts.values())
+    return {"fleet_size": int(fleet["units"].sum()), "cost": {name: round(value, 9) for name, value in parts.items()}}
+
+
+def _by_type(place: str, **counts: Ints) -> pd.DataFrame:
+    """Arrays by type and place as a table, with a row for each pair."""
+    type_number, number = np.indices(next(iter(counts.values())).shape).reshape(2, -1)
+    return pd.DataFrame(
+        {"type_number": type_number, place: number} | {name: one.ravel() for name, one in counts.items()}
+    )

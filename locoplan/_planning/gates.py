@@ -7,11 +7,12 @@ import pandas as pd
 
 from locoplan._base.errors import LocoplanError, Problem
 from locoplan._plan.plan import PlanData
+from locoplan._verifying.against_week import schedule_faults
 from locoplan._verifying.claims import claim_faults
 from locoplan._verifying.relays import relay_terminals
-from locoplan._verifying.replay import replay, schedule_faults
+from locoplan._verifying.replay import replay
 from locoplan._verifying.replay_rotations import rotation_faults
-from locoplan._week.week import WeekData, legs_in_units
+from locoplan._week.week import WeekData
 from locoplan.expectations.suites import validate
 
 SUITES = "plan_expectations"
@@ -41,7 +42,7 @@ def require_none(problems: list[Problem]) -> None:
 
 def replay_problems(week: WeekData, plan: PlanData) -> list[Problem]:
     """What the verifier finds wrong with the plan, as one for that week."""
-    faults = [*schedule_faults(plan.tables["assignments"], legs_in_units(week)), *replay(plan.tables, plan.summary)]
+    faults = [*schedule_faults(plan.tables, week), *replay(plan.tables, plan.summary)]
     if "rotations" in plan.tables:
         faults += rotation_faults(plan.tables, plan.fleet_size)
     if not faults:

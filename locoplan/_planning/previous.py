@@ -14,15 +14,18 @@ from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_stored
+from locoplan._settings.declarations import Settings
 from locoplan._solving.reference import Reference
 from locoplan._solving.task import Task
 from locoplan._solving.warm_start import carry_over, earlier_units
-from locoplan._week.week import WeekData, legs_in_units
+from locoplan._verifying.against_week import week_faults
+from locoplan._week.week import WeekData
 
 log = logging.getLogger("locoplan")
 
 
 _TERMS = ("costs", "operations", "work_events", "limits")
+_OF_THE_WEEK = ("assignments", "locomotive_types", "terminals", "transit_times", "baseline_work_events")
 
 
 def starting_from(previous: PlanData, task: Task, week: WeekData, hold: bool) -> Task:
@@ -30,14 +33,14 @@ def starting_from(previous: PlanData, task: Task, week: WeekData, hold: bool) ->
 
     With `hold`, a steady plan for an unchanged week is the earlier plan.
     """
-    before = earlier_units(previous.tables["assignments"], week.legs)
+    before = earlier_units(previous.tables, week)
     cost = week.settings.steady.cost_per_change
     if np.isnan(before).mean() > 0.5:
         if cost:
             log.warning("Not keeping to %s, which lacks most of this week's legs", previous.label)
         return task
     log.info("Starting from %s", previous.label)
-    start = carry_over(before, previous.tables["light_moves"], task.layer, task.arcs)
+    start = carry_over(before, previous.tables["light_consists"], task)
     if not cost:
         return replace(task, start=start)
     reference = Reference.of(task.layer, before, start, cost, hold and was_planned_for(previous, week))
@@ -48,22 +51,13 @@ def was_planned_for(published: PlanData, week: WeekData) -> bool:
     """Whether a publication is for these very legs and transit times, under the same costs and limits."""
     if published.folder is None:
         return False
-    settings = week.settings.model_dump(mode="json")
-    ours = {
-        "assignments": legs_in_units(week).drop(columns="line"),
-        "transit_times": week.transit_table,
-        "baseline_work_events": week.baseline.table,
-    }
     try:
-        theirs = read_stored(published.folder, tuple(ours)).tables
-        has_same_terms = all(published.summary["settings"][key] == settings[key] for key in _TERMS)
-        return has_same_terms and all(_is_same(theirs[name], table) for name, table in ours.items())
-    except (InputError, ValueError, LookupError, TypeError):
+        tables = read_stored(published.folder, _OF_THE_WEEK).tables
+        theirs = Settings.model_validate({section: published.summary["settings"][section] for section in _TERMS})
+    except (InputError, ValueError, LookupError):
         return False
-
-
-def _is_same(theirs: pd.DataFrame, ours: pd.DataFrame) -> bool:
-    return theirs[ours.columns].astype(ours.dtypes).equals(ours.reset_index(drop=True))
+    has_same_terms = all(getattr(theirs, section) == getattr(week.settings, section) for section in _TERMS)
+    return has_same_terms and not any(week_faults(tables, week))
 
 
 def familiar_departures(network: Network, flow: Flow, earlier: pd.DataFrame) -> Ints:

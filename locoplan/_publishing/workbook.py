@@ -5,7 +5,7 @@ import pandas as pd
 from locoplan._base.bound_wording import COVERED
 from locoplan._plan.describe import rotation_rows
 from locoplan._plan.plan import PlanData, stated_bound
-from locoplan._plan.schema import COSTS
+from locoplan._plan.schema import cost_parts
 from locoplan._publishing.sheets import workbook_of
 
 SHEETS = (
@@ -28,7 +28,7 @@ def _summary_sheet(plan: PlanData) -> pd.DataFrame:
     summary = plan.summary
     rows = [
         ("Locomotives", plan.fleet_size),
-        *((f"Cost a week: {name.replace('_', ' ')}", float(summary["cost"][name])) for name in COSTS),
+        *((f"Cost a week: {name.replace('_', ' ')}", float(summary["cost"][name])) for name in (*cost_parts(summary), "total")),
         (f"No plan {COVERED} costs less than", stated_bound(summary)),
         ("Gap, %", 100 * plan.gap if summary.get("direct_bound") is None else "none: this plan has a relay"),
         ("Status", summary["status"]),

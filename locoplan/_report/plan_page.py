@@ -9,7 +9,7 @@ from locoplan._base.listing import hours_and_minutes
 from locoplan._plan.changes import Changes, changes_between
 from locoplan._plan.describe import change_tables, figure_rows, rotation_rows
 from locoplan._plan.plan import PlanData, stated_bound
-from locoplan._plan.schema import COSTS
+from locoplan._plan.schema import cost_parts
 from locoplan._report.charts import ACTIVITY_COLOURS, BLUE, chart, line, ranked_bars
 from locoplan._report.event_map import event_map
 from locoplan._report.explorer import explorer_data
@@ -104,7 +104,7 @@ def _change_headline(plan: PlanData, previous: PlanData | None, changes: Changes
 
 
 def _composition(plan: PlanData) -> Iterator[Chart]:
-    cost = {name: plan.summary["cost"][name] for name in COSTS[:-1]}
+    cost = {name: plan.summary["cost"][name] for name in cost_parts(plan.summary)}
     yield ranked_bars("Cost composition", cost, "Cost a week", [BLUE] * len(cost))
     spent = plan.tables["activity"]
     hours = dict(zip(spent["activity"], spent["minutes"] / 60, strict=True))

@@ -18,33 +18,39 @@ _HIGHEST_CHARGE = 1024
 
 @dataclass(frozen=True)
 class Reference:
-    """A change is another `gain` of units where a `known` leg begins, or other units on a light arc."""
+    """What a steady plan's changes are counted from.
 
-    gain: Ints
-    known: Bools
+    A change is another `gain`, in any type, where a `known` leg begins; or other units, in any type, on a light arc.
+    """
+
+    gain: Ints  # By type and leg: the units that join the train where the leg begins, less those that leave it.
+    known: Bools  # For each leg: the earlier plan has it, and the leg before it.
     light: LightArcs
-    light_units: Ints
+    light_units: Ints  # By type and arc.
     cost_per_change: float
     hold: bool  # Nothing that the earlier plan was made for has changed, so it stands if it can.
 
     @staticmethod
     def of(layer: Layer, units: Floats, carried: Flow, cost: float, hold: bool) -> "Reference":
+        """`units` are the earlier plan's by type and leg, or NaN; `carried` has its light moves on this week's arcs."""
         gain = _gains(layer, units)
-        known = ~np.isnan(gain)
+        known = ~np.isnan(gain[0])
         cost = min(cost, _HIGHEST_CHARGE * dearest_arc(layer))
-        return Reference(
-            np.nan_to_num(gain).astype(np.int64), known, carried.light, carried.total_light_units, cost, hold
-        )
+        return Reference(np.nan_to_num(gain).astype(np.int64), known, carried.light, carried.light_units, cost, hold)
 
     def units_on(self, arcs: LightArcs) -> Ints:
+        """The earlier plan's units by type on each of those arcs."""
         places = self.light.find(arcs.tail, arcs.head)
-        return np.append(self.light_units, 0)[places]
+        return np.pad(self.light_units, ((0, 0), (0, 1)))[:, places]
 
     def changes(self, network: Network, flow: Flow) -> int:
-        on_trains = (self.known & (_gains(network, flow.total_units) != self.gain)).sum()
+        """How many changes the flow makes."""
+        on_trains = self.known & (_gains(network, flow.units) != self.gain).any(axis=0)
         before = self.units_on(flow.light)
-        return int(on_trains + (before != flow.total_light_units).sum() + len(self.light) - np.count_nonzero(before))
+        added_or_altered = (before != flow.light_units).any(axis=0)
+        dropped = len(self.light) - np.count_nonzero(before.any(axis=0))
+        return int(on_trains.sum() + np.count_nonzero(added_or_altered) + dropped)
 
 
 def _gains(network: Network, units: Floats | Ints) -> Floats:
-    return np.asarray(units - np.where(network.continues, np.roll(units, 1), 0), float)
+    return np.asarray(units - np.where(network.continues, np.roll(units, 1, axis=1), 0), float)

@@ -1,54 +1,109 @@
 """Carry a plan's tables over to this week's network, as far as they still fit."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.flow import Flow
-from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network, NodeKind
+from locoplan._solving.task import Task
+from locoplan._week.fleet import Fleet
+from locoplan._week.week import WeekData
 
 _RUN_LEG = ["train_id", "start_day", "leg", "from_terminal", "to_terminal"]
 
 
-def earlier_units(assignments: pd.DataFrame, legs: pd.DataFrame) -> Floats:
-    """What that plan has on each of these legs, or NaN if it has no such leg."""
-    known = legs[_RUN_LEG].merge(assignments[[*_RUN_LEG, "active", "deadhead"]].drop_duplicates(_RUN_LEG), how="left")
-    return (known["active"] + known["deadhead"]).to_numpy(float)
+class _Moves(NamedTuple):
+    """Light moves by their terminals, or -1 for one that the week lacks, and the minute at which they leave."""
+
+    origin: Ints
+    destination: Ints
+    minute: Ints
 
 
-def carry_over(before: Floats, moves: pd.DataFrame, network: Layer, arcs: LightArcs) -> Flow:
-    units = np.clip(np.nan_to_num(before), network.lower[network.train_arcs], network.upper[network.train_arcs])
-    ends = (pd.Index(network.terminals).get_indexer(pd.Index(moves[end])) for end in ("from_terminal", "to_terminal"))
-    light = _onto_arcs(network, arcs, *ends, moves["departure_minute"].to_numpy(), moves["units"].to_numpy())
-    return Flow.of(units.astype(np.int64), arcs, light)
+def earlier_units(tables: Mapping[str, pd.DataFrame], week: WeekData) -> Floats:
+    """By type and leg of this week, the units that an earlier plan has there, or NaN if it has no such leg."""
+    legs = week.legs[_RUN_LEG].assign(number=np.arange(len(week.legs)))
+    shared = legs.merge(tables["assignments"][_RUN_LEG].drop_duplicates())
+    consists = shared.merge(tables["consists"], on=_RUN_LEG[:3])
+    units = np.full((week.fleet.type_count, len(legs)), np.nan)
+    units[:, shared["number"]] = 0
+    places = (_type_numbers(consists["type_id"], week.fleet), consists["number"].to_numpy())
+    np.add.at(units, places, (consists["active"] + consists["deadhead"]).to_numpy())
+    return units
+
+
+def carry_over(before: Floats, light_consists: pd.DataFrame, task: Task) -> Flow:
+    """The earlier units, made up to what each leg needs, and the earlier light moves. It need not balance."""
+    network = task.network
+    units = _with_enough_power(np.nan_to_num(before).astype(np.int64).clip(0), task)
+    moves = _Moves(
+        origin=pd.Index(network.terminals).get_indexer(pd.Index(light_consists["from_terminal"])),
+        destination=pd.Index(network.terminals).get_indexer(pd.Index(light_consists["to_terminal"])),
+        minute=light_consists["departure_minute"].to_numpy(),
+    )
+    moved = np.zeros((task.fleet.type_count, len(light_consists)), np.int64)
+    moved[_type_numbers(light_consists["type_id"], task.fleet), np.arange(len(light_consists))] = light_consists[
+        "units"
+    ]
+    return Flow.of(units, task.arcs, _onto_arcs(network, task.arcs, moves, moved))
+
+
+def _type_numbers(names: pd.Series, fleet: Fleet) -> Ints:
+    """Each name's place among the types. One that is not there stands for the type that pulls most legs alone."""
+    legs_pulled = np.zeros(fleet.type_count)
+    for consists, legs in zip(fleet.consists, fleet.legs_by_need, strict=True):
+        legs_pulled += len(legs) * (consists == consists.sum(axis=1, keepdims=True)).any(axis=0)
+    numbers = pd.Index(fleet.names).get_indexer(pd.Index(names))
+    return np.where(numbers >= 0, numbers, legs_pulled.argmax())
+
+
+def _with_enough_power(units: Ints, task: Task) -> Ints:
+    """Each leg gets the consist that adds fewest units, and then keeps as many of its other units as fit."""
+    active = np.zeros_like(units)
+    for consists, legs in zip(task.fleet.consists, task.fleet.legs_by_need, strict=True):
+        lacking = np.zeros((len(legs), len(consists)), np.int64)
+        for aboard, needed in zip(units[:, legs], consists.T, strict=True):
+            lacking += (needed - aboard[:, None]).clip(0)
+        active[:, legs] = consists[lacking.argmin(axis=1)].T
+    room = task.network.upper[task.network.train_arcs] - active.sum(axis=0)
+    idle_so_far = np.minimum((units - active).clip(0).cumsum(axis=0), room)
+    return np.asarray(active + np.diff(idle_so_far, axis=0, prepend=0))
 
 
 def on_other_arcs(flow: Flow, network: Network, arcs: LightArcs) -> Flow:
-    """Among the exact arcs, each light move has one that is at least as good."""
-    origins = network.node_terminal[flow.light.tail]
-    destinations = network.node_terminal[flow.light.head]
-    leaves = departure_minutes(network, flow.light)
-    light = [_onto_arcs(network, arcs, origins, destinations, leaves, units) for units in flow.light_units]
-    return Flow.of(flow.units, arcs, np.array(light))
+    """The flow with its light moves on those arcs. Among the exact arcs, each has one that is at least as good."""
+    origin = network.node_terminal[flow.light.tail]
+    destination = network.node_terminal[flow.light.head]
+    moves = _Moves(origin, destination, departure_minutes(network, flow.light))
+    return Flow.of(flow.units, arcs, _onto_arcs(network, arcs, moves, flow.light_units))
 
 
-def _onto_arcs(network: Network, arcs: LightArcs, *moves: Ints) -> Ints:
-    """`moves` are origins, destinations, minutes and units. Each takes the arc between its terminals that leaves at
-    its minute, or else the first that leaves once its units can have been freed."""
-    units, first_arc = np.zeros(len(arcs), np.int64), np.searchsorted(arcs.head, network.first_node)
-    leaves, origins = departure_minutes(network, arcs), network.node_terminal[arcs.tail]
-    for origin, destination, minute, count in zip(*moves, strict=True):
-        if origin >= 0 and destination >= 0:
-            places = first_arc[destination] + np.flatnonzero(
-                origins[first_arc[destination] : first_arc[destination + 1]] == origin
-            )
-            if len(places):
-                nodes = slice(*network.first_node[origin : origin + 2])
-                freed = network.node_minute[nodes][network.node_kind[nodes] == NodeKind.ARRIVAL_GROUND]
-                ready = minute if minute % WEEK in leaves[places] else minute - ((minute - freed) % WEEK).min()
-                units[places[np.argmin((leaves[places] - ready) % WEEK)]] += count
+def _onto_arcs(network: Network, arcs: LightArcs, moves: _Moves, moved: Ints) -> Ints:
+    """The units by type and arc, given those by type and move.
+
+    A move takes the arc between its terminals that leaves at its minute, or else the first that leaves once its
+    units can have been freed. One that has no such arc is dropped.
+    """
+    units = np.zeros((len(moved), len(arcs)), np.int64)
+    first_arc = np.searchsorted(arcs.head, network.first_node)
+    leaves = departure_minutes(network, arcs)
+    origins = network.node_terminal[arcs.tail]
+    for origin, destination, minute, counts in zip(*moves, moved.T, strict=True):
+        if origin < 0 or destination < 0:
+            continue
+        inbound = slice(first_arc[destination], first_arc[destination + 1])
+        places = inbound.start + np.flatnonzero(origins[inbound] == origin)
+        if not len(places):
+            continue
+        nodes = slice(network.first_node[origin], network.first_node[origin + 1])
+        freed = network.node_minute[nodes][network.node_kind[nodes] == NodeKind.ARRIVAL_GROUND]
+        ready = minute if minute % WEEK in leaves[places] else minute - ((minute - freed) % WEEK).min()
+        units[:, places[np.argmin((leaves[places] - ready) % WEEK)]] += counts
     return units

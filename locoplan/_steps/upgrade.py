@@ -14,6 +14,8 @@ from locoplan._network.light_arcs import LightArcs
 from locoplan._network.limits import Limits
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
+from locoplan._plan.schema import FORMAT_VERSION
+from locoplan._plan.upgrade import upgraded_summary, upgraded_tables, with_later_columns
 from locoplan._planning.gates import checked
 from locoplan._reading.raw_table import RawTable, Source
 from locoplan._rotations.rotations import Rotations
@@ -61,7 +63,13 @@ def _plan(
     tables: dict[str, pd.DataFrame], summary: dict[str, Any], _week: WeekData, _certificate: dict[str, pd.DataFrame]
 ) -> PlanData:
     """It was stored with its week, and without what the checks found."""
-    return checked(_week, PlanData(tables, summary, _certificate))
+    summary = upgraded_summary(summary)
+    tables = upgraded_tables(tables, summary)
+    return checked(_week, PlanData(tables, summary | {"format_version": FORMAT_VERSION}, _certificate))
+
+
+def _rotations(tables: dict[str, pd.DataFrame], figures: dict[str, Any]) -> Rotations:
+    return Rotations(with_later_columns(tables), figures)
 
 
 _UPGRADES: dict[str, Callable[..., Any]] = {
@@ -79,6 +87,6 @@ _UPGRADES: dict[str, Callable[..., Any]] = {
     "Bound": Bound,
     "Solution": Solution,
     "Plan": _plan,
-    "Rotations": Rotations,
+    "Rotations": _rotations,
     "Shared": dict,
 }

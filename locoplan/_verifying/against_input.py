@@ -24,9 +24,9 @@ from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import read_table
 from locoplan._reading.text import read_bytes
 from locoplan._settings.declarations import Settings
-from locoplan._verifying.replay import differences, schedule_faults
+from locoplan._verifying.against_week import week_faults
 from locoplan._week.loading import valid_week
-from locoplan._week.week import RunSettings, WeekData, legs_in_units
+from locoplan._week.week import RunSettings
 
 # These say how a plan was looked for and kept, not what it is a plan for.
 _NOT_OF_THE_WEEK = ("solve", "mcf", "steady", "output", "input")
@@ -76,7 +76,7 @@ def check_input(
         if not faults or not files.raw["schedule"].source.file:
             raise
         return InputVerdict([*faults, f"Under the plan's settings, the input is refused. {error.problems[0]}"], [])
-    differing = list(_table_faults(tables, week))
+    differing = list(week_faults(tables, week))
     if differing and not faults and files.monday is None:
         faults.append(f"The files are the plan's, but they give another week. {_NAME_THE_WEEK}")
     elif faults and not differing:
@@ -132,14 +132,6 @@ def _digest_faults(found: Mapping[str, str], stated: Mapping[str, str]) -> Itera
             yield f"The plan was made without {file}."
         elif found[file] != stated[file]:
             yield f"{file} is not the file that the plan was made from: its digest differs."
-
-
-def _table_faults(tables: Mapping[str, pd.DataFrame], week: WeekData) -> Iterator[str]:
-    yield from schedule_faults(tables["assignments"], legs_in_units(week))
-    yield from differences("transit_times", tables["transit_times"], week.transit_table)
-    yield from differences("terminals", tables["terminals"], week.terminals[["station_id", "terminal_id"]])
-    baseline = week.baseline.table[["terminal_id", "day", "events"]]
-    yield from differences("baseline_work_events", tables["baseline_work_events"], baseline)
 
 
 def _departures(extract: Extract, settings: Settings, scenario: str | None) -> Iterator[str]:

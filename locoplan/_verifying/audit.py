@@ -15,6 +15,7 @@ from locoplan._plan.plan import stated_bound
 from locoplan._plan.stored import read_plan
 from locoplan._plan.summary_form import Claims
 from locoplan._plan.table_form import unknown_names
+from locoplan._plan.upgrade import stored_columns
 from locoplan._verifying.certificate import InvalidPrices, read_certificate
 from locoplan._verifying.claims import claim_faults
 from locoplan._verifying.copies import differing_copies
@@ -25,6 +26,11 @@ from locoplan._verifying.replay_rotations import rotation_faults
 
 _REPLAYED = (
     "assignments",
+    "consists",
+    "light_consists",
+    "type_inventory",
+    "fleet",
+    "locomotive_types",
     "work_events",
     "light_moves",
     "terminal_inventory",
@@ -86,7 +92,8 @@ def _require_none(verdict: str, faults: Iterable[str]) -> None:
 
 
 def _plan_faults(folder: Path, tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> Iterator[str]:
-    yield from differing_copies(folder, tables)
+    columns = {name: stored_columns(summary["format_version"], name) for name in tables}
+    yield from differing_copies(folder, {name: tables[name][stored] for name, stored in columns.items() if stored})
     yield from replay(tables, summary)
     if "rotations" in tables:
         yield from rotation_faults(tables, summary["fleet_size"])

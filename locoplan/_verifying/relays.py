@@ -13,7 +13,7 @@ import pandas as pd
 
 from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
-from locoplan._verifying.replay import Spell, stock_changes
+from locoplan._verifying.census import Census, Spell
 
 
 def relay_terminals(tables: Mapping[str, pd.DataFrame], operations: Mapping[str, int]) -> list[str]:
@@ -23,15 +23,19 @@ def relay_terminals(tables: Mapping[str, pd.DataFrame], operations: Mapping[str,
     hubs = set(moves["from_terminal"]) & set(moves["to_terminal"])
     if not hubs:
         return []
-    changes = stock_changes(tables, operations)
+    changes = Census.of(tables, operations).changes
     candidates = changes[changes["terminal_id"].isin(hubs)]
-    return [str(terminal) for terminal, here in candidates.groupby("terminal_id") if _relays(here)]
+    by_type = candidates.groupby(["terminal_id", "type_id"])
+    return sorted({str(terminal) for (terminal, _), here in by_type if _relays(here)})
 
 
 def _relays(changes: pd.DataFrame) -> bool:
+    """Whether those changes, of one type at one terminal, take more locomotives when counted as the bound does."""
     when, units, spell = (changes[column].to_numpy() for column in ("when", "change", "spell"))
     calls = np.sort(when[spell == Spell.CALLED] % WEEK)
     freeings = np.sort(-when[spell == Spell.FREED] % WEEK)  # With time running backwards.
+    if not {Spell.ARRIVES_LIGHT, Spell.LEAVES_LIGHT} <= set(spell):
+        return False
     if not len(calls) or not len(freeings):
         return True
     counted = when.copy()
@@ -44,8 +48,8 @@ def _relays(changes: pd.DataFrame) -> bool:
 
 def _next_of(weekly: Ints, minutes: Ints) -> Ints:
     """For each of the minutes, the first moment from then on that is one of the sorted, weekly ones."""
-    following = np.append(weekly, weekly[0] + WEEK)[np.searchsorted(weekly, minutes % WEEK)]
-    return np.asarray(minutes // WEEK * WEEK + following)
+    next_minute = np.append(weekly, weekly[0] + WEEK)[np.searchsorted(weekly, minutes % WEEK)]
+    return np.asarray(minutes // WEEK * WEEK + next_minute)
 
 
 def _locomotives(when: Ints, is_late: np.ndarray, units: Ints) -> int:

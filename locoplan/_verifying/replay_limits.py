@@ -7,12 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-Tables = Mapping[str, pd.DataFrame]
+from locoplan._verifying.faults import Tables
 
 
 class Rule:
+    """The work-event rule: each terminal-day's cap, and the site that an event there opens."""
+
     def __init__(self, tables: Tables, settings: Mapping[str, Any]) -> None:
-        self._rule, baseline = settings["work_events"], tables["baseline_work_events"]
+        baseline = tables["baseline_work_events"]
+        self._rule = settings["work_events"]
         self._today = {(row[0], row[1]): row[2] for row in baseline.to_numpy().tolist() if row[2]}
         self._active = {terminal for terminal, _ in self._today}
         closed = dict.fromkeys(self._rule["closed_terminals"], 0)
@@ -29,7 +32,9 @@ class Rule:
         return None
 
     def cap(self, terminal: str, day: str) -> float:
-        name, today = self._rule["rule"], self._today.get((terminal, day), 0)
+        """The most events there on that day."""
+        name = self._rule["rule"]
+        today = self._today.get((terminal, day), 0)
         caps = [self._own.get(terminal, math.inf)]
         if name != "unrestricted":
             caps.append(self._rule["max_per_terminal_day"])
@@ -41,7 +46,9 @@ class Rule:
 
 
 def limit_faults(tables: Tables, summary: Mapping[str, Any]) -> Iterator[str]:
-    rule, limits = Rule(tables, summary["settings"]), summary["settings"]["limits"]
+    """Where the plan breaks the work-event rule or a limit."""
+    rule = Rule(tables, summary["settings"])
+    limits = summary["settings"]["limits"]
     counts = Counter(zip(tables["work_events"]["terminal_id"], tables["work_events"]["day"], strict=True))
     for place, count in counts.items():
         if count > rule.cap(*place):

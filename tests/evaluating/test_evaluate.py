@@ -8,6 +8,7 @@ from locoplan._evaluating import measure
 from locoplan._evaluating.given import read_given
 from locoplan._evaluating.score import score_plan
 from locoplan._verifying.audit import audit
+from locoplan._week.loading import load_week
 from tests.pipelines.test_cli import run
 from tests.verifying.publications import claim_bound, edit_table, swallow_the_costs, written
 from tests.weeks import LEGS, STOPS, by_engine, by_mip, solution_of, task_of, write_input
@@ -136,17 +137,17 @@ def test_a_stated_bound_is_not_taken_on_trust(files, tmp_path, monkeypatch):
     week = load_week(folder, overrides={"solve.engine": "native", "solve.work_limit": 0.05, "solve.gap": 0})
     given = read_given(folder, week)
     scored = score_plan(week, given)
-    honest = measure.measured(week, given, scored, folder)
+    honest = measure.with_a_bound(week, given, scored, folder)
     optimum = by_mip(task_of(week)).cost
     assert honest.lower_bound <= optimum < 0.99 * honest.total_cost
-    assert honest.summary["fleet_price"] > 0 or honest._certificate["node_prices"].permit.any()
+    assert honest.summary["fleet_price"] > 0 or honest.certificate["node_prices"].permit.any()
 
     def measured_after(name, bound, *edits):
         source = written(honest, tmp_path / name)
         claim_bound(source, bound)
         for edit in edits:
             edit(source)
-        return measure.measured(week, given, scored, source)
+        return measure.with_a_bound(week, given, scored, source)
 
     def with_forged_worths(source):
         edit_table(source, "terminal_prices", lambda table: table.assign(value=1.0))

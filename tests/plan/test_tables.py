@@ -49,6 +49,7 @@ def test_tables_of_a_plan_solved_by_hand(by_hand):
         "deadhead": 0,
         "light_travel": 420,
         "work_events": 5,
+        "running": 0,
         "total": 15425,
     }
 

@@ -25,7 +25,7 @@ def with_changes(model: Model, reference: Reference) -> Model:
         np.concatenate([columns.units[0, legs], columns.units[0, legs[onward] - 1], columns.light_units[0]]),
         np.repeat([1.0, -1.0, 1.0], [len(legs), len(onward), len(each_arc)]),
     )
-    earlier, light = reference.gain[legs], reference.units_on(model.arcs)
+    earlier, light = reference.gain[0, legs], reference.units_on(model.arcs)[0]
     most = operations.max_units_per_train
     rise = np.append(
         (most - earlier).clip(0), np.full(len(light), _MORE_LIGHT_TRAINS * operations.max_units_per_light_train)

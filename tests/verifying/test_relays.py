@@ -48,10 +48,15 @@ def proof(week):
     return replace(proof, summary=proof.summary | {"lower_bound": DIRECT, "bound_source": "highs"})
 
 
+def decisions_with(units, active, moves):
+    moves = pd.DataFrame(moves, columns=MOVES)
+    return Decisions(units, active, moves.drop(columns="units"), moves.units.to_numpy()[None])
+
+
 def plan_with(week, proof, last_move):
     moves = [("Ash", "Hub", 8580, 60, 1, 1), ("Birch", "Hub", 8580, 60, 1, 1), last_move]
     units = np.ones((1, 4), int)
-    return with_rotations(week, assemble_plan(week, Decisions(units, units, pd.DataFrame(moves, columns=MOVES)), proof))
+    return with_rotations(week, assemble_plan(week, decisions_with(units, units, moves), proof))
 
 
 @pytest.fixture(scope="module")
@@ -167,7 +172,7 @@ def test_a_plan_is_covered_exactly_if_the_network_can_run_it_with_the_same_fleet
             for origin, destination in itertools.pairwise(stops):
                 moves.append((origin, destination, leaves % WEEK, minutes[origin, destination], move.units, 1))
                 leaves += minutes[origin, destination] + random.choice([0, 0, 500, 5000])
-        decisions = Decisions(best.flow.units, week.fleet.fewest_units[None], pd.DataFrame(moves, columns=MOVES))
+        decisions = decisions_with(best.flow.units, week.fleet.fewest_units[None], moves)
         tables, figures = decided_tables(week, decisions)
         is_covered = not relay_terminals(tables, week.settings.operations.model_dump())
         assert is_covered == (fleet_on_the_network(task.network, best.flow.units, moves) == figures["fleet_size"])

@@ -19,14 +19,14 @@ def with_targets(core: Core, reference: Reference) -> Core:
     layer = core.layer
     target = np.full(len(core.tail), -1)
     origins = np.flatnonzero(~layer.continues & reference.known)
-    target[core.stretch_of_leg[origins]] = reference.gain[origins]
+    target[core.stretch_of_leg[origins]] = reference.gain[0, origins]
     picks_up = core.event_arcs < layer.alighting_arcs.start
     leg = np.where(
         picks_up, core.event_arcs - layer.boarding_arcs.start, core.event_arcs - layer.alighting_arcs.start + 1
     )
-    target[core.events] = np.where(reference.known[leg], np.where(picks_up, 1, -1) * reference.gain[leg], 0).clip(0)
+    target[core.events] = np.where(reference.known[leg], np.where(picks_up, 1, -1) * reference.gain[0, leg], 0).clip(0)
     target[core.events][~reference.known[leg]] = -1
-    target[core.light] = reference.units_on(core.light_arcs)
+    target[core.light] = reference.units_on(core.light_arcs)[0]
     return replace(core, target=target, cost_per_change=reference.cost_per_change)
 
 
