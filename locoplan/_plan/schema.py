@@ -183,6 +183,7 @@ ROTATION_TABLES = {
             "week": (WHOLE, "of the step's start, from 1"),
             "day": (TEXT, ""),
             "time": (TEXT, ""),
+            "type_id": (TEXT, "the same all round a rotation"),
         },
     ),
     "rotation_summary": TableSchema(
@@ -194,6 +195,7 @@ ROTATION_TABLES = {
             "services": (WHOLE, ""),
             "most_minutes_between_services": (OPTIONAL_WHOLE, "of running"),
             "service": (TEXT, "`ok`, `overdue` or `never`; empty if no limit is set"),
+            "type_id": (TEXT, ""),
         },
     ),
     "connections": TableSchema(
@@ -218,7 +220,7 @@ ROTATION_TABLES = {
         {
             "train_id": (TEXT, ""),
             "runs": (WHOLE, ""),
-            "consists": (WHOLE, "different patterns of units over its legs"),
+            "consists": (WHOLE, "different patterns of units, by type, over its legs"),
             "same_consist_share": (NUMBER, "of runs with the commonest"),
             "sources": (WHOLE, "different sets of inbound trains that power it at its origin"),
             "same_source_share": (NUMBER, ""),

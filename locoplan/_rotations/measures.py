@@ -6,52 +6,70 @@ import numpy as np
 import pandas as pd
 
 from locoplan._base.clock import WEEK, with_clock
+from locoplan._rotations.moves import Moves
 from locoplan._settings.declarations import RotationSettings
 
+_RUN = ["train_id", "start_day"]
 
-def connections(moves: pd.DataFrame, links: pd.DataFrame) -> pd.DataFrame:
-    inbound, outbound = (moves.take(links[side].to_numpy()).reset_index(drop=True) for side in ("inbound", "outbound"))
-    brought, taken = inbound["units"] - inbound["keeps"], outbound["units"] - outbound["kept"]
-    handling = inbound["freed"] - inbound["arrival_minute"] + outbound["departure_minute"] - outbound["called"]
-    table = links.assign(
+
+def connections(moves: Moves, links: pd.DataFrame) -> pd.DataFrame:
+    """The table of connections: the links, with all types together."""
+    table = links.groupby(["inbound", "outbound", "idle_minutes"], sort=False)["units"].sum().reset_index()
+    inbound = moves.table.take(table["inbound"].to_numpy()).reset_index(drop=True)
+    outbound = moves.table.take(table["outbound"].to_numpy()).reset_index(drop=True)
+    is_split = table["units"] < moves.leaving.sum(axis=0)[table["inbound"]]
+    is_joined = table["units"] < moves.joining.sum(axis=0)[table["outbound"]]
+    inspection = inbound["freed"] - inbound["arrival_minute"]
+    preparation = outbound["departure_minute"] - outbound["called"]
+    table = table.assign(
         terminal_id=inbound["to_terminal"],
-        **{f"inbound_{name}": inbound[name] for name in ("kind", "train_id", "start_day", "leg")},
-        **{f"outbound_{name}": outbound[name] for name in ("kind", "train_id", "start_day", "leg")},
+        **{f"inbound_{name}": inbound[name] for name in ("kind", *_RUN, "leg")},
+        **{f"outbound_{name}": outbound[name] for name in ("kind", *_RUN, "leg")},
         from_terminal=inbound["from_terminal"],
         to_terminal=outbound["to_terminal"],
-        consist=np.select([links["units"] < brought, links["units"] < taken], ["split", "joined"], "whole"),
+        consist=np.select([is_split, is_joined], ["split", "joined"], "whole"),
         arrival_minute=inbound["arrival_minute"] % WEEK,
-        turn_minutes=handling + links["idle_minutes"],
+        turn_minutes=inspection + table["idle_minutes"] + preparation,
     )
     table["departure_minute"] = table["arrival_minute"] + table["turn_minutes"]
-    table = with_clock(with_clock(table, "arrival_minute", "arrival_"), "departure_minute", "departure_")
+    table = with_clock(table, "arrival_minute", "arrival_")
+    table = with_clock(table, "departure_minute", "departure_")
     return table.sort_values(["terminal_id", "arrival_minute", "departure_minute"], kind="stable")
 
 
-def train_consistency(moves: pd.DataFrame, connected: pd.DataFrame) -> pd.DataFrame:
-    run, legs = ["train_id", "start_day"], moves[moves["kind"] == "train"]
-    origins = connected[connected["outbound_leg"].fillna(0) == 1]
-    # A light move has no id, so it is known by where it comes from.
-    sources = origins.assign(
-        source=("train " + origins["inbound_train_id"]).fillna("light " + origins["from_terminal"])
-    )
-    sources = sources.rename(columns={f"outbound_{name}": name for name in run})
-    runs = pd.DataFrame(
-        {
-            "consist": legs.groupby(run)["units"].agg(lambda units: str(units.tolist())),
-            "source": sources.groupby(run)["source"].agg(lambda names: str(sorted(set(names)))),
-        }
-    ).fillna({"source": ""})
+def train_consistency(moves: Moves, connected: pd.DataFrame) -> pd.DataFrame:
+    """For each train, how alike its runs are: in their units of each type on each leg, and in where those come from."""
+    runs = pd.DataFrame({"consist": _consists_of_runs(moves), "source": _sources_of_runs(connected)})
+    runs = runs.fillna({"source": ""})
     table = runs.groupby("train_id").size().to_frame("runs")
-    for name in runs:
-        counts = runs.groupby(["train_id", name]).size().groupby("train_id")
-        table[f"{name}s"], table[f"same_{name}_share"] = counts.size(), counts.max() / table["runs"]
+    for trait in runs:
+        alike = runs.groupby(["train_id", trait]).size().groupby("train_id")
+        table[f"{trait}s"] = alike.size()
+        table[f"same_{trait}_share"] = alike.max() / table["runs"]
     return table.reset_index()
 
 
+def _consists_of_runs(moves: Moves) -> "pd.Series[str]":
+    """For each run, a text that is the same for runs with the same units on every leg."""
+    _, consist = np.unique(moves.units, axis=1, return_inverse=True)
+    legs = moves.table.assign(consist=consist.ravel())[moves.table["kind"] == "train"]
+    return legs.groupby(_RUN)["consist"].agg(lambda consists: str(consists.tolist()))
+
+
+def _sources_of_runs(connected: pd.DataFrame) -> "pd.Series[str]":
+    """For each run, a text that is the same for runs whose first units come off the same trains."""
+    origins = connected[connected["outbound_leg"].fillna(0) == 1]
+    # A light move has no id, so it is known by where it comes from.
+    source = ("train " + origins["inbound_train_id"]).fillna("light " + origins["from_terminal"])
+    origins = origins.assign(source=source).rename(columns={f"outbound_{name}": name for name in _RUN})
+    return origins.groupby(_RUN)["source"].agg(lambda names: str(sorted(set(names))))
+
+
 def rotation_summary(steps: pd.DataFrame, limits: RotationSettings, shops: Collection[str] | None) -> pd.DataFrame:
-    """`shops` are the terminals that service, or None for all."""
-    minutes, rotation = steps["end_minute"] - steps["start_minute"], steps["rotation_id"]
+    """A row for each rotation, with its length and its servicing. `shops` are the terminals that service, or None
+    for all."""
+    rotation = steps["rotation_id"]
+    minutes = steps["end_minute"] - steps["start_minute"]
     running = minutes * steps["activity"].isin(["active", "light_travel"])
     serviced = (steps["activity"] == "idle") & (minutes >= limits.service_minutes)
     serviced &= shops is None or steps["to_terminal"].isin(shops)
@@ -59,14 +77,15 @@ def rotation_summary(steps: pd.DataFrame, limits: RotationSettings, shops: Colle
     # The stretch after the last service runs on into the one before the first.
     stretch = serviced.groupby(rotation).cumsum() % rotation.map(services).clip(lower=1)
     longest = running.groupby([rotation, stretch]).sum().groupby(level=0).max().astype("Int64").mask(services == 0)
-    limited = limits.max_running_minutes is not None or shops is not None
-    overdue = (longest > (limits.max_running_minutes or np.inf)).fillna(False).to_numpy(bool)
+    is_limited = limits.max_running_minutes is not None or shops is not None
+    is_overdue = (longest > (limits.max_running_minutes or np.inf)).fillna(False).to_numpy(bool)
     return pd.DataFrame(
         {
             "locomotives": minutes.groupby(rotation).sum() // WEEK,
             "running_minutes": running.groupby(rotation).sum(),
             "services": services,
             "most_minutes_between_services": longest,
-            "service": np.select([services == 0, overdue], ["never", "overdue"], "ok") if limited else None,
+            "service": np.select([services == 0, is_overdue], ["never", "overdue"], "ok") if is_limited else None,
+            "type_id": steps["type_id"].groupby(rotation).first(),
         }
     ).reset_index()

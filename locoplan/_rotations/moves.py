@@ -1,32 +1,81 @@
-"""Legs and light moves as one list, with the units that join and leave each."""
+"""Legs and light moves as one list, with the units of each type that join and leave each."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from locoplan._base.arrays import Ints
 from locoplan._settings.declarations import Operations
 
+_LEG = ["train_id", "start_day", "leg"]
+_LIGHT_TRIP = ["from_terminal", "to_terminal", "departure_minute"]
 
-def list_moves(tables: Mapping[str, pd.DataFrame], operations: Operations) -> pd.DataFrame:
-    """The legs in their published order, then the light moves.
 
-    A move's units stand in places from 0, the pulling ones first. A stop adds or removes the last places, so
-    `kept` units are aboard from the leg before, and `keeps` stay for the next. Those that join were `called` from
-    the ground at that minute, and those that leave are `freed` at that one.
+@dataclass(frozen=True)
+class Moves:
+    """The legs in their published order, then the light moves. The arrays are by type and move.
+
+    `table` has a row for each. Units that join a move are `called` from the ground at that minute, and those that
+    leave it are `freed` at that one.
     """
-    legs, light = tables["assignments"], tables["light_moves"]
-    units, continues = (legs["active"] + legs["deadhead"]).to_numpy(), legs["leg"].to_numpy() > 1
-    kept = np.where(continues, np.minimum(units, np.roll(units, 1)), 0)
+
+    table: pd.DataFrame
+    type_ids: list[str]
+    units: Ints
+    active: Ints
+
+    @cached_property
+    def from_last_leg(self) -> Ints:
+        """The units that are aboard from the leg before. At a stop, no type is both picked up and set out."""
+        continues = self.table["leg"].fillna(0).to_numpy(np.int64) > 1
+        return np.where(continues, np.minimum(self.units, np.roll(self.units, 1, axis=1)), 0)
+
+    @cached_property
+    def to_next_leg(self) -> Ints:
+        """The units that stay aboard for the next leg."""
+        return np.roll(self.from_last_leg, -1, axis=1)
+
+    @property
+    def joining(self) -> Ints:
+        return self.units - self.from_last_leg
+
+    @property
+    def leaving(self) -> Ints:
+        return self.units - self.to_next_leg
+
+
+def list_moves(tables: Mapping[str, pd.DataFrame], operations: Operations) -> Moves:
+    """The moves of a plan with those tables."""
+    legs = tables["assignments"]
+    light = tables["light_moves"]
     trains = legs.assign(
         kind="train",
-        units=units,
-        kept=kept,
-        keeps=np.roll(kept, -1),
         called=legs["departure_minute"] - operations.preparation_minutes,
         freed=legs["arrival_minute"] + operations.inspection_minutes,
     )
-    alone = light.assign(
-        kind="light", active=0, kept=0, keeps=0, called=light["departure_minute"], freed=light["arrival_minute"]
-    )
-    return pd.concat([trains, alone], ignore_index=True).astype({"leg": "Int64"})
+    alone = light.assign(kind="light", called=light["departure_minute"], freed=light["arrival_minute"])
+    table = pd.concat([trains, alone], ignore_index=True).astype({"leg": "Int64"})
+
+    type_ids = pd.Index(tables["fleet"]["type_id"])
+    units = np.zeros((len(type_ids), len(table)), np.int64)
+    active = np.zeros_like(units)
+    consists = tables["consists"].merge(legs[_LEG].assign(move=range(len(legs))))
+    aboard = type_ids.get_indexer(pd.Index(consists["type_id"])), consists["move"].to_numpy()
+    active[aboard] = consists["active"]
+    units[aboard] = consists["active"] + consists["deadhead"]
+    units[:, len(legs) :] = _light_units(light, tables["light_consists"], type_ids)
+    return Moves(table, list(type_ids), units, active)
+
+
+def _light_units(moves: pd.DataFrame, consists: pd.DataFrame, type_ids: "pd.Index[str]") -> Ints:
+    """The units by type and light move. Moves that make the same trip at the same minute share its units in order."""
+    moves = moves.assign(move=range(len(moves))).sort_values(_LIGHT_TRIP, kind="stable")
+    consists = consists.sort_values(_LIGHT_TRIP, kind="stable")
+    move_of_unit = np.repeat(moves["move"].to_numpy(), moves["units"])
+    type_of_unit = np.repeat(type_ids.get_indexer(pd.Index(consists["type_id"])), consists["units"])
+    units = np.zeros((len(type_ids), len(moves)), np.int64)
+    np.add.at(units, (type_of_unit, move_of_unit), 1)
+    return units

@@ -1,4 +1,4 @@
-"""The verifier's check that the rotations can be followed, and that together they are the plan."""
+"""The verifier's check that the rotations can be followed, and that together they are the plan, type by type."""
 
 from collections.abc import Iterator, Mapping
 
@@ -6,31 +6,61 @@ import pandas as pd
 
 from locoplan._base.clock import WEEK
 
+_LEG = ["train_id", "start_day", "leg"]
+_TRIP = ["type_id", "from_terminal", "to_terminal", "minute"]
+
 
 def rotation_faults(tables: Mapping[str, pd.DataFrame], fleet: int) -> Iterator[str]:
+    """What is wrong with the rotations of a plan that has that many locomotives."""
     steps = tables["rotations"].sort_values(["rotation_id", "step"])
     steps = steps.assign(minutes=steps["end_minute"] - steps["start_minute"], minute=steps["start_minute"] % WEEK)
-    each = steps.groupby("rotation_id")
-    lengths = each["minutes"].sum()
+    yield from _cycle_faults(steps, fleet)
+    yield from _time_faults(steps, tables)
+    yield from _move_faults(steps, tables)
+
+
+def _cycle_faults(steps: pd.DataFrame, fleet: int) -> Iterator[str]:
+    """Each rotation must be a cycle that one locomotive can follow."""
+    by_rotation = steps.groupby("rotation_id")
+    lengths = by_rotation["minutes"].sum()
     if (steps["minutes"] < 0).any() or (lengths % WEEK).any() or lengths.sum() != fleet * WEEK:
         yield "The rotations are not whole weeks that add up to the fleet."
-    if (each["start_minute"].shift(-1).fillna(steps["end_minute"]) != steps["end_minute"]).any():
+    next_start = by_rotation["start_minute"].shift(-1).fillna(steps["end_minute"])
+    if (next_start != steps["end_minute"]).any():
         yield "A rotation's steps do not abut."
-    if (each["from_terminal"].shift(-1).fillna(each["from_terminal"].transform("first")) != steps["to_terminal"]).any():
+    next_origin = by_rotation["from_terminal"].shift(-1).fillna(by_rotation["from_terminal"].transform("first"))
+    if (next_origin != steps["to_terminal"]).any():
         yield "A rotation goes on from another terminal than the one that it reached."
+    if (by_rotation["type_id"].nunique(dropna=False) > 1).any():
+        yield "A rotation changes its type of locomotive."
+
+
+def _time_faults(steps: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """The rotations' minutes must be those of each activity, and of each type's fleet."""
     spent = steps.groupby("activity")["minutes"].sum()
-    if any(
-        spent.get(activity, 0) != minutes
-        for activity, minutes in tables["activity"][["activity", "minutes"]].to_numpy()
-    ):
+    stated = tables["activity"][["activity", "minutes"]].to_numpy()
+    if any(spent.get(activity, 0) != minutes for activity, minutes in stated):
         yield "The rotations' minutes are not those of the activity table."
-    trip = ["from_terminal", "to_terminal", "minute"]
-    for activity, table, units, key in (
-        ("active", "assignments", "active", ["train_id", "start_day", "leg", *trip]),
-        ("deadhead", "assignments", "deadhead", ["train_id", "start_day", "leg", *trip]),
-        ("light_travel", "light_moves", "units", trip),
+    fleet = tables["fleet"]
+    if _differ(steps, fleet.assign(minutes=fleet["units"] * WEEK), ["type_id"], "minutes"):
+        yield "The rotations' weeks are not the units of each type in fleet."
+
+
+def _move_faults(steps: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
+    """Each unit on a leg or a light move must be one step, of its type."""
+    timetable = tables["assignments"][[*_LEG, "from_terminal", "to_terminal", "departure_minute"]]
+    on_trains = tables["consists"].merge(timetable, how="left", on=_LEG)
+    for activity, table, planned, key in (
+        ("active", "consists", on_trains.assign(units=on_trains["active"]), _LEG + _TRIP),
+        ("deadhead", "consists", on_trains.assign(units=on_trains["deadhead"]), _LEG + _TRIP),
+        ("light_travel", "light_consists", tables["light_consists"], _TRIP),
     ):
-        due = tables[table].assign(minute=lambda rows: rows["departure_minute"] % WEEK, count=lambda rows: -rows[units])  # noqa: B023
-        both = pd.concat([steps.loc[steps["activity"] == activity, key].assign(count=1), due[[*key, "count"]]])
-        if both.groupby(key, dropna=False)["count"].sum().any():
+        taken = steps[steps["activity"] == activity].assign(units=1)
+        if _differ(taken, planned.assign(minute=planned["departure_minute"] % WEEK), key, "units"):
             yield f"The rotations' {activity} steps are not the units of {table}."
+
+
+def _differ(ours: pd.DataFrame, theirs: pd.DataFrame, key: list[str], column: str) -> bool:
+    """Whether the two tables' sums of that column differ for any key."""
+    both = pd.concat([ours[[*key, column]], theirs[key].assign(**{column: -theirs[column]})])
+    return bool(both.groupby(key, dropna=False)[column].sum().any())
