@@ -48,7 +48,12 @@ def read_given(path: Path, week: WeekData) -> GivenPlan:
     mismatches = list(_mismatches(placed, legs, raw["assignments"].source.file))
     digests = {file: digest for table in raw.values() for file, digest in table.source.digests.items()}
     moves = _timed(moves, week)
-    decisions = Decisions(units.clip(0)[None], placed["active"].to_numpy()[None], moves.drop(columns="units"), moves["units"].to_numpy()[None])
+    decisions = Decisions(
+        units.clip(0)[None],
+        placed["active"].to_numpy()[None],
+        moves.drop(columns="units"),
+        moves["units"].to_numpy()[None],
+    )
     return GivenPlan(decisions, mismatches, notes, digests)
 
 

@@ -7,8 +7,6 @@ from typing import Any
 import pandas as pd
 
 FORMAT_VERSION = 2
-# The type_id of every unit, in a plan whose input has no types.
-ONLY_TYPE = "locomotive"
 ACTIVITIES = ("active", "deadhead", "pre_departure", "post_arrival", "connection", "light_travel", "idle")
 COSTS = ("ownership", "deadhead", "light_travel", "work_events", "running", "total")
 TEXT = "str"

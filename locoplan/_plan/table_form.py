@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from locoplan._base.clock import DAY_NAMES, WEEK
+from locoplan._base.only_type import ONLY_TYPE
 from locoplan._plan.files import read_table
-from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, ONLY_TYPE, OPTIONAL_WHOLE, TEXT, WHOLE
+from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, OPTIONAL_WHOLE, TEXT, WHOLE
 
 # Far beyond any plan's counts and minutes, and small enough that no column's sum can pass 64 bits.
 LARGEST_WHOLE = 2**36

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._plan.schema import ALL_TABLES, ONLY_TYPE
+from locoplan._base.only_type import ONLY_TYPE
+from locoplan._plan.schema import ALL_TABLES
 
 # Keys that a summary may lack. None in `relays` means that the plan was never examined for them.
 _LATER_KEYS = {"scenario": None, "week": None, "relays": None, "direct_bound": None}

@@ -28,7 +28,10 @@ def _summary_sheet(plan: PlanData) -> pd.DataFrame:
     summary = plan.summary
     rows = [
         ("Locomotives", plan.fleet_size),
-        *((f"Cost a week: {name.replace('_', ' ')}", float(summary["cost"][name])) for name in (*cost_parts(summary), "total")),
+        *(
+            (f"Cost a week: {name.replace('_', ' ')}", float(summary["cost"][name]))
+            for name in (*cost_parts(summary), "total")
+        ),
         (f"No plan {COVERED} costs less than", stated_bound(summary)),
         ("Gap, %", 100 * plan.gap if summary.get("direct_bound") is None else "none: this plan has a relay"),
         ("Status", summary["status"]),

@@ -11,7 +11,7 @@ from enum import IntEnum
 import pandas as pd
 
 from locoplan._base.clock import WEEK
-from locoplan._plan.schema import ONLY_TYPE
+from locoplan._base.only_type import ONLY_TYPE
 from locoplan._verifying.faults import RUN_LEG, Tables
 
 MOVE = ["from_terminal", "to_terminal", "departure_minute"]

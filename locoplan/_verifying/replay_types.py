@@ -4,11 +4,15 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from locoplan._plan.schema import ONLY_TYPE
+from locoplan._base.only_type import ONLY_TYPE
 from locoplan._verifying.census import MOVE, Census, exact_dot
 from locoplan._verifying.faults import LEG, RUN_LEG, Tables, for_each
+
+# A need is met if it is missed by less than this share of a unit's horsepower, which is binary error.
+_ROUNDING = 1e-9
 
 
 def agreement_faults(tables: Tables) -> Iterator[str]:
@@ -59,8 +63,9 @@ def power_faults(census: Census, tables: Tables, operations: Mapping[str, Any]) 
             legs[legs["axles"] > most], LEG + f" has {{axles:.0f}} active axles, over the limit of {most}."
         )
     needs = LEG + " has {power:,.0f} horsepower for the {horsepower:,.0f} that it needs"
-    yield from for_each(legs[legs["power"] < legs["horsepower"]], needs + ".")
-    spare = legs[legs["power"] - legs["weakest"] >= legs["horsepower"]]
+    enough = legs["horsepower"] - _ROUNDING * types["unit_horsepower"].fillna(0).max()
+    yield from for_each(legs[legs["power"] < enough], needs + ".")
+    spare = legs[legs["power"] - legs["weakest"] >= enough]
     yield from for_each(spare, needs + ", so an active unit could be spared.")
 
 
@@ -72,7 +77,7 @@ def shortage_faults(tables: Tables, fleet: Mapping[str, int]) -> Iterator[str]:
     """The types of which the plan takes more than there are."""
     types = tables["locomotive_types"]
     scarce = types[types["available"].notna() & types["extra_per_week"].isna()]
-    scarce = scarce.assign(units=scarce["type_id"].map(fleet))
+    scarce = scarce.assign(units=np.array([fleet[name] for name in scarce["type_id"]], np.int64))
     yield from for_each(
         scarce[scarce["units"] > scarce["available"]],
         "The plan takes {units} of {type_id}, and {available} are available.",

@@ -13,9 +13,6 @@ from locoplan._base.arrays import UNLIMITED, Floats, Ints
 from locoplan._settings.declarations import Operations
 from locoplan._week.consists import ConsistRules, distinct_needs
 
-# The name of the one type that an input with no types has.
-ONLY_TYPE = "locomotive"
-
 
 @dataclass(frozen=True)
 class Fleet:

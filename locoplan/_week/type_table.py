@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from locoplan._base.only_type import ONLY_TYPE
 from locoplan._settings.declarations import Settings
-from locoplan._week.fleet import ONLY_TYPE
 
 TYPE_COLUMNS = {
     "type_id": "str",

@@ -74,7 +74,12 @@ def tampered(plan, table, column, change):
 @pytest.mark.parametrize(
     ("table", "column", "change", "words"),
     [
-        ("assignments", "deadhead", 1, "ends the week"),
+        ("consists", "deadhead", 1, "ends the week"),
+        ("assignments", "deadhead", 1, "differs in consists and in assignments"),
+        ("light_consists", "units", 1, "differs in light_consists and in light_moves"),
+        ("fleet", "units", 1, "fleet should not have"),
+        ("fleet", "ownership_cost", 1, "the ownership cost of locomotive"),
+        ("type_inventory", "units", 1, "type_inventory should not have"),
         ("assignments", "deadhead", 9, "has 11 units"),
         ("assignments", "arrival_minute", 100, "does not follow on"),
         ("light_moves", "arrival_minute", -1, "takes 99 minutes, not 100"),
