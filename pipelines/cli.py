@@ -100,7 +100,7 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument("after", type=Path, metavar="PLAN_B", help="another, such as OUT/latest")
 
     kind = argparse.ArgumentParser(add_help=False)
-    kind.add_argument("kind", choices=["sensitivity", "restrictions", "methods"])
+    kind.add_argument("kind", choices=["sensitivity", "restrictions", "methods", "fleet"])
     study = command("study", _study, "compare many plans of a week", kind, source, target, settings)
     study.add_argument("--time-limit", type=float, metavar="SECONDS", help="of each solve")
     study.add_argument(

@@ -1,5 +1,7 @@
 """plan.xlsx: a summary, and the tables that the field works from."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from locoplan._base.bound_wording import COVERED
@@ -12,11 +14,19 @@ SHEETS = (
     *("assignments", "work_events", "light_moves", "connections", "terminal_inventory", "rotations"),
     *("rotation_summary", "train_consistency", "activity", "terminals", "baseline_work_events"),
 )
+# A workbook has these too if the input lists locomotive types. Otherwise they would only repeat the totals.
+TYPE_SHEETS = ("fleet", "consists", "light_consists", "type_inventory", "locomotive_types")
+_FLEET_COLUMNS = ["type_id", "units", "available", "leased"]
 
 
 def plan_workbook(plan: PlanData) -> bytes:
     """The workbook of a plan that has its rotations."""
-    return workbook_of({"summary": _summary_sheet(plan), **{name: _minutes_last(plan.tables[name]) for name in SHEETS}})
+    names = [*SHEETS, *TYPE_SHEETS] if _has_types(plan) else SHEETS
+    return workbook_of({"summary": _summary_sheet(plan), **{name: _minutes_last(plan.tables[name]) for name in names}})
+
+
+def _has_types(plan: PlanData) -> bool:
+    return not plan.tables["locomotive_types"].empty
 
 
 def _minutes_last(table: pd.DataFrame) -> pd.DataFrame:
@@ -24,10 +34,18 @@ def _minutes_last(table: pd.DataFrame) -> pd.DataFrame:
     return table[sorted(table, key=lambda column: str(column).endswith("minute"))]
 
 
+def _fleet_rows(plan: PlanData) -> Iterator[tuple[str, int]]:
+    """The units of each type, with those available and those leased."""
+    for type_id, units, available, leased in plan.tables["fleet"][_FLEET_COLUMNS].to_numpy(object).tolist():
+        limit = "" if pd.isna(available) else f" ({available:,} available, {leased:,} leased)"
+        yield f"Locomotives of type {type_id}{limit}", units
+
+
 def _summary_sheet(plan: PlanData) -> pd.DataFrame:
     summary = plan.summary
     rows = [
         ("Locomotives", plan.fleet_size),
+        *(_fleet_rows(plan) if _has_types(plan) else []),
         *(
             (f"Cost a week: {name.replace('_', ' ')}", float(summary["cost"][name]))
             for name in (*cost_parts(summary), "total")

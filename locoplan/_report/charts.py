@@ -22,8 +22,11 @@ ACTIVITY_COLOURS = {
     "light_travel": PINK,
     "idle": GREY,
 }
+# Paul Tol's muted colours, for the types of locomotive. None is taken for an activity's.
+TYPE_COLOURS = ("#332288", "#CC6677", "#117733", "#DDCC77", "#882255", "#44AA99", "#999933", "#AA4499")
 Trace = dict[str, Any]
 EventCounts = Mapping[tuple[str, str], int]  # Work events, by terminal and day.
+_LONGEST_LABEL = 24
 _AXIS = {
     "automargin": True,
     "gridcolor": "#edf0f3",
@@ -36,6 +39,13 @@ _AXIS = {
 def as_label(text: str) -> str:
     """A user's text, escaped for Plotly, which reads tags in labels."""
     return html.escape(text, quote=False)
+
+
+def short_label(text: str) -> str:
+    """As `as_label`, with the middle of a long text left out."""
+    half = _LONGEST_LABEL // 2
+    text = " ".join(text.split())
+    return as_label(text if len(text) <= _LONGEST_LABEL else f"{text[:half]}…{text[1 - half :]}")
 
 
 def chart(title: str, traces: list[Trace], x: str, y: str, *, wide: bool = False, **layout: Any) -> Chart:
@@ -73,6 +83,32 @@ def line(
 def bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: int) -> Trace:
     """Upright bars, which stack on those of the chart's earlier traces."""
     return {"type": "bar", "name": name, "x": plain(x), "y": plain(y), "marker": {"color": PALETTE[colour]}}
+
+
+def level_bars(name: str, lengths: Iterable[Any], colour: str) -> Trace:
+    """A level bar for each type on a `type_axis`."""
+    x = plain(lengths)
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": name,
+        "x": x,
+        "y": list(range(len(x))),
+        "hoverinfo": "x+name",
+        "hoverlabel": {"namelength": -1},
+        "marker": {"color": colour},
+    }
+
+
+def type_axis(type_ids: list[str]) -> dict[str, Any]:
+    """An upright axis that names the types from the top. A trace gives each type's number, from 0."""
+    return {
+        "tickvals": list(range(len(type_ids))),
+        "ticktext": [f"{short_label(type_id)} " for type_id in type_ids],
+        "range": [len(type_ids) - 0.5, -0.5],
+        "showgrid": False,
+        "zeroline": False,
+    }
 
 
 def ranked_bars(title: str, values: Mapping[str, float], unit: str, colours: list[int]) -> Chart:

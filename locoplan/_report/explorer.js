@@ -11,20 +11,45 @@ function explore(data) {
   const date = (minute) => new Date(Date.UTC(2024, 0, 1, 0, minute)).toISOString().slice(0, 16);
   const weekAxis = { type: "date", range: [date(0), date(WEEK)], tickformat: "%a %H:%M" };
 
+  const hasTypes = data.types.length > 0, typeIds = data.types.map((type) => type.id);
+  const keyOf = (...parts) => JSON.stringify(parts);
+  const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
+
+  function rowAt(name, row) {
+    return Object.fromEntries(Object.entries(data.tables[name]).map(([column, packed]) => [column, packed.values[packed.codes[row]]]));
+  }
+
+  function allRows(name) {
+    return Object.values(data.tables[name] ?? { none: { codes: [] } })[0].codes.map((_, row) => rowAt(name, row));
+  }
+
   function rowsWhere(name, key, value) {
-    const columns = Object.entries(data.tables[name]), { values, codes } = data.tables[name][key];
-    const wanted = values.indexOf(value), rows = [];
-    codes.forEach((code, row) => {
-      if (code === wanted && code >= 0) {
-        rows.push(Object.fromEntries(columns.map(([column, packed]) => [column, packed.values[packed.codes[row]]])));
-      }
-    });
-    return rows;
+    const { values, codes } = data.tables[name][key], wanted = values.indexOf(value);
+    return codes.flatMap((code, row) => (code === wanted && code >= 0 ? [rowAt(name, row)] : []));
+  }
+
+  // A consist is a count for each type. They are kept by what they are of, and by their leg or light move.
+  const consists = new Map();
+  const consist = (...key) => consists.get(keyOf(...key)) ?? typeIds.map(() => 0);
+  const inWords = (units) => units.flatMap((number, type) => (number ? [`${number} × ${typeIds[type]}`] : [])).join(" + ");
+  const beyond = (units, others) => units.map((number, type) => Math.max(number - others[type], 0));
+  function note(typeId, number, ...key) {
+    const units = consist(...key);
+    units[typeIds.indexOf(typeId)] += number;
+    consists.set(keyOf(...key), units);
+  }
+  for (const row of allRows("consists")) {
+    const counts = { active: row.active, deadhead: row.deadhead, aboard: row.active + row.deadhead };
+    for (const [what, number] of Object.entries(counts)) note(row.type_id, number, what, row.train_id, row.start_day, row.leg);
+  }
+  for (const row of allRows("light_consists")) {
+    note(row.type_id, row.units, "leaves", row.from_terminal, row.to_terminal, row.departure_minute % WEEK);
+    note(row.type_id, row.units, "arrives", row.from_terminal, row.to_terminal, row.arrival_minute % WEEK);
   }
 
   function draw(picker, traces, x, y, extra) {
     const layout = structuredClone(data.layout), element = picker.querySelector(".drawn");
-    layout.margin = { l: 50, r: 10, t: traces.length > 1 ? 36 : 10, b: 60 };
+    layout.margin = { l: 50, r: 10, t: traces.length > 1 || hasTypes ? 36 : 10, b: 60 };
     for (const [axis, title] of [["xaxis", x], ["yaxis", y]]) {
       layout[axis].title.text = title;
       extra[axis] = { ...layout[axis], automargin: false, ...structuredClone(extra[axis]) };
@@ -43,56 +68,130 @@ function explore(data) {
     });
   }
 
-  function showTerminal(picker, terminal) {
-    const stock = rowsWhere("terminal_inventory", "terminal_id", terminal);
-    stock.push({ ...stock.at(-1), minute: WEEK });
-    const jobs = new Map(), events = data.tables.work_events;
-    const stops = new Set(events.train_id.codes.map((_, row) => JSON.stringify(Object.values(events).map((c) => c.values[c.codes[row]]))));
+  // What there is to do at a terminal: a job for each move that units come off or go on, in order of time.
+  function jobsAt(terminal) {
+    const stops = new Set(allRows("work_events").map((event) => keyOf(event.train_id, event.start_day, event.before_leg)));
+    const jobs = new Map();
+    function jobFor(link, side, other, minute) {
+      const train = link[`${side}_train_id`], day = link[`${side}_start_day`], leg = link[`${side}_leg`];
+      const key = keyOf(side, train, day, leg, other, minute);
+      if (jobs.has(key)) return jobs.get(key);
+      const comes = side === "inbound";
+      let work, byType;
+      if (train === undefined) {
+        work = comes ? "Light arrival" : "Light departure";
+        byType = comes ? consist("arrives", other, terminal, minute) : consist("leaves", terminal, other, minute);
+      } else {
+        const isMidway = stops.has(keyOf(train, day, comes ? leg + 1 : leg));
+        work = isMidway ? (comes ? "Set out" : "Pick up") : comes ? "Train ends" : "Train starts";
+        byType = beyond(consist("aboard", train, day, leg), consist("aboard", train, day, comes ? leg + 1 : leg - 1));
+      }
+      return jobs.set(key, { minute, comes, work, train, other, byType, units: 0, partners: [] }).get(key);
+    }
     for (const link of rowsWhere("connections", "terminal_id", terminal)) {
-      const [inbound, outbound] = [["inbound", link.from_terminal, link.arrival_minute], ["outbound", link.to_terminal, link.departure_minute]]
-        .map(([side, other, minute]) => {
-          const train = link[`${side}_train_id`], day = link[`${side}_start_day`], leg = link[`${side}_leg`], comes = side === "inbound";
-          const midway = stops.has(JSON.stringify([train, day, leg + comes]));
-          const work = train === undefined ? (comes ? "Light arrival" : "Light departure")
-            : midway ? (comes ? "Set out" : "Pick up") : comes ? "Train ends" : "Train starts";
-          const key = JSON.stringify([side, train, day, leg, other, minute % WEEK]);
-          if (!jobs.has(key)) jobs.set(key, { minute: minute % WEEK, comes, work, train, other, units: 0, partners: [] });
-          return jobs.get(key);
-        });
+      const inbound = jobFor(link, "inbound", link.from_terminal, link.arrival_minute % WEEK);
+      const outbound = jobFor(link, "outbound", link.to_terminal, link.departure_minute % WEEK);
       for (const [job, partner] of [[inbound, outbound], [outbound, inbound]]) {
         const move = partner.train ?? `a light move ${partner.comes ? "from" : "to"} ${partner.other}`;
         job.units += link.units;
         job.partners.push(`${link.units} ${job.comes ? "to" : "off"} ${move} (${when(partner.minute)})`);
       }
     }
-    list(picker, ["When", "Work", "Train", "From or to", "Units", "Connections"], [...jobs.values()]
-      .sort((a, b) => a.minute - b.minute)
-      .map((job) => [when(job.minute), job.work, job.train ?? "", `${job.comes ? "from" : "to"} ${job.other}`, job.units, job.partners.join("; ")]));
+    return [...jobs.values()].sort((a, b) => a.minute - b.minute);
+  }
+
+  // Each type's stock as a band on top of the last. Bands are drawn at the same minutes, so that they can be stacked.
+  function stockByType(terminal) {
+    const rows = rowsWhere("type_inventory", "terminal_id", terminal);
+    const minutes = [...new Set([0, ...rows.map((row) => row.minute), WEEK])].sort((a, b) => a - b);
+    return data.types.flatMap((type) => {
+      const changes = new Map(rows.filter((row) => row.type_id === type.id).map((row) => [row.minute, row.units]));
+      let units = 0;
+      const y = minutes.map((minute) => (units = changes.get(minute) ?? units));
+      return sum(y) === 0 ? [] : [{
+        x: minutes.map(date), y, name: type.label, mode: "lines", stackgroup: "stock", fillcolor: type.colour,
+        line: { shape: "hv", color: type.colour, width: 0 }, hovertemplate: "%{y} idle",
+      }];
+    });
+  }
+
+  function showTerminal(picker, terminal) {
+    list(picker, ["When", "Work", "Train", "From or to", "Units", "Connections"], jobsAt(terminal).map((job) => [
+      when(job.minute), job.work, job.train ?? "", `${job.comes ? "from" : "to"} ${job.other}`,
+      hasTypes ? inWords(job.byType) : job.units, job.partners.join("; "),
+    ]));
+    const stock = rowsWhere("terminal_inventory", "terminal_id", terminal);
+    stock.push({ ...stock.at(-1), minute: WEEK });
     const peak = stock.reduce((most, row) => Math.max(most, row.units), 0);
-    const trace = {
+    const total = {
       x: stock.map((row) => date(row.minute)), y: stock.map((row) => row.units), mode: "lines", fill: "tozeroy",
       line: { shape: "hv", color: data.colours.active, width: 1.5 }, hovertemplate: "%{x}: %{y} idle<extra></extra>",
     };
     const yaxis = { range: [0, 1.05 * Math.max(peak, 1)], dtick: Math.max(1, Math.ceil(peak / 6)) };
-    draw(picker, [trace], "Day and time", "Idle locomotives", { height: 260, xaxis: weekAxis, yaxis });
+    const bands = hasTypes ? stockByType(terminal) : [];
+    const layout = { height: 260, xaxis: weekAxis, yaxis, ...(bands.length ? { showlegend: true, hovermode: "x unified" } : {}) };
+    draw(picker, bands.length ? bands : [total], "Day and time", "Idle locomotives", layout);
+  }
+
+  // A leg's units by type, and what is done at the stop before it. With no types listed, each count is a total.
+  function withUnits(leg, before) {
+    const byType = (what, row) => consist(what, row.train_id, row.start_day, row.leg);
+    const aboard = (row) => (hasTypes ? byType("aboard", row) : [row.active + row.deadhead]);
+    const say = hasTypes ? inWords : sum;
+    const events = leg.leg === 1 ? [] : [["set out", beyond(aboard(before), aboard(leg))], ["pick up", beyond(aboard(leg), aboard(before))]];
+    const work = events.filter(([, units]) => sum(units)).map(([verb, units]) => `${verb} ${say(units)}`).join(" and ");
+    const [active, deadhead] = ["active", "deadhead"].map((what) => (hasTypes ? byType(what, leg) : [leg[what]]));
+    return { ...leg, active, deadhead, said: [say(active), say(deadhead)], work: work && `${work} at ${leg.from_terminal}` };
   }
 
   function showTrain(picker, train) {
-    const legs = rowsWhere("assignments", "train_id", train);
-    legs.forEach((leg, n) => {
-      const gain = leg.leg > 1 ? leg.active + leg.deadhead - legs[n - 1].active - legs[n - 1].deadhead : 0;
-      leg.work = gain ? `${gain > 0 ? "pick up" : "set out"} ${Math.abs(gain)} at ${leg.from_terminal}` : "";
-    });
+    const legs = rowsWhere("assignments", "train_id", train).map((leg, n, all) => withUnits(leg, all[n - 1]));
     list(picker, ["Run", "Leg", "From", "Leaves", "To", "Arrives", "Active", "Deadhead", "Work event"], legs.map((leg) => [
-      leg.start_day, leg.leg, leg.from_terminal, when(leg.departure_minute), leg.to_terminal, when(leg.arrival_minute), leg.active, leg.deadhead, leg.work,
+      leg.start_day, leg.leg, leg.from_terminal, when(leg.departure_minute), leg.to_terminal, when(leg.arrival_minute), ...leg.said, leg.work,
     ]));
-    const traces = ["active", "deadhead"].map((kind) => ({
-      type: "bar", name: kind, marker: { color: data.colours[kind] }, y: legs.map((leg) => leg[kind]),
-      x: [legs.map((leg) => leg.start_day), legs.map((leg) => String(leg.leg))],
-      hovertext: legs.map((leg) => label(`${leg.from_terminal} to ${leg.to_terminal}, ${when(leg.departure_minute)}: ${leg[kind]} ${kind}`)),
-      hoverinfo: "text",
-    }));
-    draw(picker, traces, "Leg, and the day on which the run starts", "Locomotives", { height: 280, yaxis: { dtick: 1 }, xaxis: { tickangle: 0 } });
+    function bars(kind, number, name, marker) {
+      return {
+        type: "bar", name, marker, y: legs.map((leg) => leg[kind][number]),
+        x: [legs.map((leg) => leg.start_day), legs.map((leg) => String(leg.leg))],
+        hovertext: legs.map((leg) => label(`${leg.from_terminal} to ${leg.to_terminal}, ${when(leg.departure_minute)}: ${leg[kind][number]} `) + name),
+        hoverinfo: "text",
+      };
+    }
+    const traces = ["active", "deadhead"].flatMap((kind) => {
+      if (!hasTypes) return [bars(kind, 0, kind, { color: data.colours[kind] })];
+      const pattern = { shape: kind === "deadhead" ? "/" : "" };
+      const byType = data.types.map((type, number) => bars(kind, number, `${type.label}, ${kind}`, { color: type.colour, pattern }));
+      return byType.filter((trace) => sum(trace.y));
+    });
+    const layout = { height: 280, yaxis: { dtick: 1 }, xaxis: { tickangle: 0 }, showlegend: true };
+    draw(picker, traces, "Leg, and the day on which the run starts", "Locomotives", layout);
+  }
+
+  // The units of each type that are aboard during a step that begins at that minute. A step on the ground has none.
+  function aboardDuring(step, minute) {
+    if (step.activity === "light_travel") return consist("leaves", step.from_terminal, step.to_terminal, minute % WEEK);
+    return ["active", "deadhead"].includes(step.activity) ? consist("aboard", step.train_id, step.start_day, step.leg) : [];
+  }
+
+  // A band under each move, shared among the types aboard by their units.
+  function consistBands(pieces) {
+    const TOP = 0.2, DEPTH = 0.24;
+    return data.types.map((type, number) => {
+      const own = pieces.filter((piece) => piece.aboard[number]);
+      const share = (piece, units) => (DEPTH * units) / sum(piece.aboard);
+      return {
+        ...timeBars(own), name: type.label, marker: { color: type.colour },
+        offset: own.map((piece) => TOP + share(piece, sum(piece.aboard.slice(0, number)))),
+        width: own.map((piece) => share(piece, piece.aboard[number])),
+      };
+    }).filter((trace) => trace.x.length);
+  }
+
+  function timeBars(pieces) {
+    return {
+      type: "bar", orientation: "h", y: pieces.map((piece) => piece.week + 1), base: pieces.map((piece) => date(piece.from)),
+      x: pieces.map((piece) => piece.minutes * 60000), hovertext: pieces.map((piece) => piece.text), hoverinfo: "text",
+    };
   }
 
   function showRotation(picker, choice) {
@@ -103,27 +202,27 @@ function explore(data) {
     for (const step of rowsWhere("rotations", "rotation_id", id)) {
       const end = minute + step.minutes, moving = ["active", "deadhead", "light_travel"].includes(step.activity);
       const place = moving ? `${step.from_terminal} to ${step.to_terminal}` : `at ${step.from_terminal}`;
-      const text = label(`${words(step.activity)} ${step.train_id ?? ""} ${place}, ${when(minute)} to ${when(end)}`);
+      const aboard = aboardDuring(step, minute);
+      const text = label(`${words(step.activity)} ${step.train_id ?? ""} ${place}, ${when(minute)} to ${when(end)}`)
+        + (sum(aboard) ? `<br>${label(inWords(aboard))}` : "");
       for (let from = minute; from < end; from = (Math.floor(from / WEEK) + 1) * WEEK) {
         const week = Math.floor(from / WEEK) % locomotives;
         if (week < first || week >= first + shown) continue;
-        pieces.push({ ...step, week, from: from % WEEK, minutes: Math.min(end - from, WEEK - (from % WEEK)), text });
-        if (moving && from === minute) moves.push({ ...step, week, minute, end });
+        pieces.push({ ...step, week, from: from % WEEK, minutes: Math.min(end - from, WEEK - (from % WEEK)), text, aboard });
+        if (moving && from === minute) moves.push({ ...step, week, minute, end, aboard });
       }
       minute = end;
     }
     moves.sort((a, b) => a.week - b.week || (a.minute % WEEK) - (b.minute % WEEK));
-    list(picker, ["Week", "Leaves", "From", "Arrives", "To", "Train", "Activity"], moves.map((move) => [
+    list(picker, ["Week", "Leaves", "From", "Arrives", "To", "Train", "Activity", ...(hasTypes ? ["Consist"] : [])], moves.map((move) => [
       move.week + 1, when(move.minute), move.from_terminal, when(move.end), move.to_terminal, move.train_id ?? "", words(move.activity),
+      ...(hasTypes ? [inWords(move.aboard)] : []),
     ]));
-    const traces = Object.entries(data.colours).map(([activity, color]) => {
-      const own = pieces.filter((piece) => piece.activity === activity);
-      return {
-        type: "bar", orientation: "h", name: words(activity), marker: { color }, opacity: activity === "idle" ? 0.25 : 1, width: 0.5,
-        y: own.map((piece) => piece.week + 1), base: own.map((piece) => date(piece.from)), x: own.map((piece) => piece.minutes * 60000),
-        hovertext: own.map((piece) => piece.text), hoverinfo: "text",
-      };
-    });
+    const traces = Object.entries(data.colours).map(([activity, color]) => ({
+      ...timeBars(pieces.filter((piece) => piece.activity === activity)),
+      name: words(activity), marker: { color }, opacity: activity === "idle" ? 0.25 : 1, width: hasTypes ? 0.34 : 0.5,
+    }));
+    traces.push(...consistBands(pieces));
     // Each train is named above the place where the unit joins it, if there is room.
     const named = [];
     moves.forEach((move, n) => {
@@ -131,17 +230,18 @@ function explore(data) {
       if (move.train_id !== undefined && room && (move.train_id !== moves[n - 1]?.train_id || last?.week !== move.week)) named.push(move);
     });
     traces.push({
-      mode: "text", x: named.map((move) => date(move.minute % WEEK)), y: named.map((move) => move.week + 0.56), text: named.map((move) => label(move.train_id)),
+      mode: "text", x: named.map((move) => date(move.minute % WEEK)), y: named.map((move) => move.week + (hasTypes ? 0.68 : 0.56)), text: named.map((move) => label(move.train_id)),
       textposition: "middle right", textfont: { size: 10 }, hoverinfo: "skip", showlegend: false,
     });
-    const yaxis = { range: [first + shown + 0.4, first + 0.35], dtick: 1, showgrid: false, fixedrange: true };
-    draw(picker, traces, "Day and time", "Week", { height: 110 + 34 * Math.max(shown, 2), barmode: "overlay", xaxis: weekAxis, yaxis, showlegend: true });
+    const yaxis = { range: [first + shown + (hasTypes ? 0.5 : 0.4), first + 0.35], dtick: 1, showgrid: false, fixedrange: true };
+    const height = hasTypes ? 130 + 52 * Math.max(shown, 2) : 110 + 34 * Math.max(shown, 2);
+    draw(picker, traces, "Day and time", "Week", { height, barmode: "overlay", xaxis: weekAxis, yaxis, showlegend: true });
   }
 
   const summary = data.tables.rotation_summary;
   const rotations = summary.rotation_id.values.flatMap((id, row) => {
-    const [weeks, service] = [summary.locomotives, summary.service].map((column) => column.values[column.codes[row]]);
-    const name = `${id}: ${count(weeks, "locomotive")}${service && service !== "ok" ? `, service ${service}` : ""}`;
+    const { locomotives: weeks, service, type_id } = rowAt("rotation_summary", row);
+    const name = `${id}: ${hasTypes ? `${weeks} × ${type_id}` : count(weeks, "locomotive")}${service && service !== "ok" ? `, service ${service}` : ""}`;
     return Array.from({ length: Math.max(Math.ceil(weeks / WEEKS_SHOWN), 1) }, (_, page) => page * WEEKS_SHOWN).map((first) => [
       `${id} ${first}`, weeks > WEEKS_SHOWN ? `${name}, weeks ${first + 1} to ${Math.min(first + WEEKS_SHOWN, weeks)}` : name,
     ]);

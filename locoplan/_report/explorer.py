@@ -1,11 +1,12 @@
 """The plan's tables, compact, for the script that shows a chosen terminal, train or rotation."""
 
+import itertools
 from typing import Any
 
 import pandas as pd
 
 from locoplan._plan.plan import PlanData
-from locoplan._report.charts import ACTIVITY_COLOURS, PALETTE, chart
+from locoplan._report.charts import ACTIVITY_COLOURS, PALETTE, TYPE_COLOURS, chart, short_label
 from locoplan._week.week import WeekData
 
 _COLUMNS = {
@@ -15,26 +16,42 @@ _COLUMNS = {
     "work_events": "train_id start_day before_leg",
     "terminal_inventory": "terminal_id minute units",
     "rotations": "rotation_id activity minutes train_id from_terminal to_terminal",
-    "rotation_summary": "rotation_id locomotives service start_minute",
+    "rotation_summary": "rotation_id locomotives service start_minute type_id",
 }
+# These add nothing if the input lists no types.
+_TYPE_COLUMNS = {
+    "rotations": f"{_COLUMNS['rotations']} start_day leg",
+    "consists": "train_id start_day leg type_id active deadhead",
+    "light_consists": "from_terminal to_terminal departure_minute arrival_minute type_id units",
+    "type_inventory": "terminal_id type_id minute units",
+}
+_LIGHT_TRIP = ["from_terminal", "to_terminal", "departure_minute"]
 
 
 def explorer_data(week: WeekData, plan: PlanData) -> dict[str, Any]:
     """All that explorer.js is given."""
     steps = plan.tables["rotations"]
     starts = steps.groupby("rotation_id")["start_minute"].first().to_numpy()
+    arrivals = plan.tables["light_moves"][[*_LIGHT_TRIP, "arrival_minute"]].drop_duplicates(_LIGHT_TRIP)
     tables = plan.tables | {
         "rotations": steps.assign(minutes=steps["end_minute"] - steps["start_minute"]),
         "rotation_summary": plan.tables["rotation_summary"].assign(start_minute=starts),
+        "light_consists": plan.tables["light_consists"][[*_LIGHT_TRIP, "type_id", "units"]].merge(arrivals),
     }
+    shown = _COLUMNS | _TYPE_COLUMNS if week.has_types else _COLUMNS
+    type_ids = week.fleet.names if week.has_types else []
     names = week.terminals.dropna(subset="name").groupby("terminal_id")["name"].first()
     busiest = plan.tables["connections"].groupby("terminal_id")["units"].sum().nlargest(1).index
     return {
         "tables": {
             name: {column: _packed(tables[name][column]) for column in columns.split()}
-            for name, columns in _COLUMNS.items()
+            for name, columns in shown.items()
         },
         "terminals": [[terminal, names.get(terminal, terminal)] for terminal in week.served],
+        "types": [
+            {"id": type_id, "label": short_label(type_id), "colour": colour}
+            for type_id, colour in zip(type_ids, itertools.cycle(TYPE_COLOURS))
+        ],
         "busiest": next(iter(busiest), week.served[0]),
         "colours": {activity: PALETTE[colour] for activity, colour in ACTIVITY_COLOURS.items()},
         "layout": chart("", [], "", "", wide=True).figure["layout"],

@@ -14,7 +14,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 _WARNINGS_ON_TOP = 3
-_FIGURE = re.compile(r"[+-]?[\d,.]*%?|\d+ h \d+ min")
+_FIGURE = re.compile(r"~?[+-]?[\d,.]*%?|\d+ h \d+ min|any")
 _WRAPPED = re.compile(
     r'(?s)(/\*.{0,300}?\*/\s*).{0,400}?"use strict";var Plotly=\(\(\)=>\{(.*)return Plotly;\s*\}\)\);\s*'
 )

@@ -7,7 +7,7 @@ import pandas as pd
 from locoplan._base.bound_wording import COVERED, WHAT_A_RELAY_IS
 from locoplan._base.listing import hours_and_minutes
 from locoplan._plan.changes import Changes, changes_between
-from locoplan._plan.describe import change_tables, figure_rows, rotation_rows
+from locoplan._plan.describe import change_tables, figure_rows, fleet_rows, rotation_rows
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import cost_parts
 from locoplan._report.charts import ACTIVITY_COLOURS, BLUE, chart, line, ranked_bars
@@ -15,6 +15,7 @@ from locoplan._report.event_map import event_map
 from locoplan._report.explorer import explorer_data
 from locoplan._report.page import Chart, Page, Picker, Section, Table, render
 from locoplan._report.terminal_map import terminal_map
+from locoplan._report.type_section import type_section
 from locoplan._week.week import WeekData
 
 _MOST_ROWS = 300
@@ -37,6 +38,7 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
             "Where the money goes, and what the locomotives do with their week.",
             list(_composition(plan)),
         ),
+        *([type_section(week, plan)] if week.has_types else []),
         terminal_map(week, plan),
         event_map(week, plan),
         Section(
@@ -48,7 +50,8 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
         Section(
             "Rotations",
             "Each locomotive follows one row for a week, and the next row the week after. "
-            "From the last it goes on to the first.",
+            "From the last it goes on to the first."
+            + (" The band under a move is its consist: all the units aboard, by type." if week.has_types else ""),
             tables=list(_rotation_tables(plan)),
             picker=Picker("rotation", "Rotation"),
         ),
@@ -164,6 +167,8 @@ def _changes(plan: PlanData, previous: PlanData, changes: Changes) -> Section:
             "which is not part of the plan's cost."
         )
     tables = [Table("Figures", ["", "before", "now", "change"], figure_rows(previous.summary, plan.summary))]
+    if by_type := fleet_rows(previous, plan):
+        tables.append(Table("Locomotives by type", ["Type", "before", "now", "change"], by_type))
     for title, header, rows in change_tables(changes, "before", "now"):
         tables.append(Table(_counted(title, len(rows)), header, rows[:_MOST_ROWS], wide=False))
     return Section("Changes", text, tables=tables)

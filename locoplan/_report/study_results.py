@@ -42,6 +42,7 @@ def composition(cases: pd.DataFrame, labels: list[str], x: str, suffix: str = ""
     costs = [
         bars(part.replace("_", " "), labels, 100 * cases[f"{part}_cost"] / cases["total_cost"], colour)
         for colour, part in enumerate(COSTS[:-1])
+        if part != "running" or cases["running_cost"].any()
     ]
     shares = [
         bars(activity.replace("_", " "), labels, 100 * cases[f"{activity}_share"], colour)

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+
+import pandas as pd
 
 from locoplan._base.errors import InputError, Problem
 from locoplan._network.limits import baseline_of
+from locoplan._study.case import Case
+from locoplan._study.fleet_cases import fleet_cases
 from locoplan._week.week import WeekData
 
-KINDS = ("sensitivity", "restrictions", "methods")
+KINDS = ("sensitivity", "restrictions", "methods", "fleet")
 # The paper's symbol for each cost that the sensitivity study scales, its name, and its keys in the settings.
 COSTS = {
     "q": ("ownership", ["ownership_per_week"]),
@@ -18,6 +21,7 @@ COSTS = {
     "g": ("relocation", ["relocation_per_minute"]),
 }
 _SYMBOLS = {spelling: symbol for symbol, (name, _) in COSTS.items() for spelling in (symbol, name)}
+_TYPE_COSTS = ["ownership_per_week", "extra_per_week"]  # The columns of locomotive_types that q scales too.
 FACTORS = [*(tenths / 10 for tenths in range(1, 10)), *map(float, range(1, 11))]
 VARIANTS = {
     "baseline": "V1",
@@ -39,17 +43,6 @@ class Design:
     factors: list[float] = field(default_factory=lambda: list(FACTORS))
     costs: list[str] = field(default_factory=lambda: list(COSTS))
     steps: int = 10
-
-
-@dataclass(frozen=True)
-class Case:
-    """A row of the study. Rows with the same `name` share one solve, which is made after that named by `after`."""
-
-    name: str
-    overrides: dict[str, Any]  # Of the settings.
-    labels: dict[str, Any]  # Columns of study.csv that say which case it is.
-    after: str | None = None
-    reference: str | None = None  # The solve that this row is compared with.
 
 
 def design_from_text(kind: str, factors: list[str] | None, costs: list[str] | None, steps: int | None) -> Design:
@@ -87,8 +80,12 @@ def _numbers(words: list[str]) -> list[float]:
 
 def cases_of(design: Design, week: WeekData) -> list[Case]:
     """The study's cases, in the order of study.csv. Raises InputError if it cannot be made of that week."""
-    make = {"sensitivity": _sensitivity, "restrictions": _restrictions, "methods": _methods}[design.kind]
-    return list(make(design, week))
+    make = {"sensitivity": _sensitivity, "restrictions": _restrictions, "methods": _methods, "fleet": _fleet}
+    return list(make[design.kind](design, week))
+
+
+def _fleet(_: Design, week: WeekData) -> Iterator[Case]:
+    return fleet_cases(week)
 
 
 def _methods(_: Design, __: WeekData) -> Iterator[Case]:
@@ -101,6 +98,7 @@ def _sensitivity(design: Design, week: WeekData) -> Iterator[Case]:
     usual = week.settings.costs.model_dump()
     factors = sorted(set(design.factors))
     for symbol in dict.fromkeys(_SYMBOLS[name] for name in design.costs):
+        scales_types = symbol == "q" and week.has_types
         for arcs in ("exact", "mcf"):
             reference = f"usual-{arcs}" if 1 in factors else None
             for factor in factors:
@@ -111,7 +109,15 @@ def _sensitivity(design: Design, week: WeekData) -> Iterator[Case]:
                     labels={"cost": symbol, "factor": factor, "value": factor},
                     after=None if factor == 1 else reference,
                     reference=reference,
+                    types=_with_ownership_scaled(week, factor) if scales_types and factor != 1 else None,
                 )
+
+
+def _with_ownership_scaled(week: WeekData, factor: float) -> pd.DataFrame:
+    """The week's types, with their ownership and their leases that many times as dear."""
+    types = week.locomotive_types
+    types[_TYPE_COSTS] *= factor
+    return types
 
 
 def _check_sensitivity(design: Design, week: WeekData) -> None:
@@ -122,6 +128,8 @@ def _check_sensitivity(design: Design, week: WeekData) -> None:
     ]
     usual = week.settings.costs.model_dump()
     varied = [usual[key] for name in design.costs if name in _SYMBOLS for key in COSTS[_SYMBOLS[name]][1]]
+    if week.has_types and "q" in map(_SYMBOLS.get, design.costs):
+        varied.append(week.locomotive_types[_TYPE_COSTS].max().max())
     remedy = "Give one above 0 that keeps every cost under 1e9."
     problems += [
         Problem("Not a usable factor.", remedy, "--factors", value=str(factor))

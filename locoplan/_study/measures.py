@@ -11,7 +11,8 @@ from locoplan._base.clock import DAY_NAMES
 from locoplan._network.limits import baseline_of, limits_of
 from locoplan._plan.plan import PlanData
 from locoplan._report.charts import EventCounts
-from locoplan._study.design import Case
+from locoplan._study.case import Case
+from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
 
 RowPart = dict[str, Any]  # Some of a row of study.csv.
@@ -27,6 +28,8 @@ class PlanRecord:
     columns: RowPart
     events: EventCounts
     progress: pd.DataFrame
+    fleet: Fleet  # The types, as its case has them.
+    by_type: pd.DataFrame  # The plan's table `fleet`, indexed by type.
 
 
 def record_of(week: WeekData, plan: PlanData, origin: RowPart) -> PlanRecord:
@@ -45,7 +48,7 @@ def record_of(week: WeekData, plan: PlanData, origin: RowPart) -> PlanRecord:
         "relays": ", ".join(summary["relays"]) or None,
         **origin,
     }
-    return PlanRecord(columns, events, plan.tables["progress"])
+    return PlanRecord(columns, events, plan.tables["progress"], week.fleet, plan.tables["fleet"].set_index("type_id"))
 
 
 def _repositioning(week: WeekData, plan: PlanData, by_day: EventCounts) -> RowPart:

@@ -20,7 +20,8 @@ from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
 from locoplan._report.study_page import study_page
 from locoplan._report.study_results import StudyResults
-from locoplan._study import measures
+from locoplan._study import fleet_measures, measures
+from locoplan._study.case import Case
 from locoplan._study.measures import PlanRecord
 from locoplan._study.sharing import Outcome, outcomes
 from locoplan._study.workspace import Workspace
@@ -67,6 +68,8 @@ def _tables(space: Workspace, records: Mapping[str, PlanRecord]) -> dict[str, pd
     }
     if space.design.kind == "restrictions":
         tables["sites"] = measures.sites(space.rows, records, space.week.baseline.table)
+    if space.design.kind == "fleet":
+        tables["fleets"] = fleet_measures.fleets(records)
     return tables
 
 
@@ -75,18 +78,23 @@ def _case_table(space: Workspace, records: Mapping[str, PlanRecord]) -> pd.DataF
     settings = space.week.settings
     rows = [
         {
-            "solve": case.name,
+            "solve": None if case.answer else case.name,
             "rule": case.overrides.get("work_events.rule", settings.work_events.rule),
             **case.labels,
             "arcs": case.overrides.get("solve.light_arcs", settings.solve.light_arcs),
-            **(records[case.name].columns if case.name in records else {"status": "no plan"}),
+            **(records[case.name].columns if case.name in records else {"status": _status_without_a_plan(case)}),
             **measures.compare(case, space.rows, records),
+            **(fleet_measures.fleet_columns(case, records) if space.design.kind == "fleet" else {}),
             "error": space.failure(case.name),
         }
         for case in space.rows
     ]
     table = pd.DataFrame(rows, dtype=object)
     return table[[*table.columns.drop("error"), "error"]]
+
+
+def _status_without_a_plan(case: Case) -> str:
+    return case.answer.status if case.answer else "no plan"
 
 
 def _relay_warnings(records: Mapping[str, PlanRecord]) -> list[str]:

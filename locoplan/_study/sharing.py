@@ -8,15 +8,21 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from locoplan._base.errors import LocoplanError
 from locoplan._network.breaches import breaches
 from locoplan._network.flow import Flow, cost_flow, fleet_on_the_ground
 from locoplan._network.limits import Limits
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
+from locoplan._planning.build import build_plan
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import NO_BOUND, Bound, Task
 from locoplan._solving.warm_start import on_other_arcs
+from locoplan._study.fleet_terms import is_no_cheaper
 from locoplan._study.workspace import Workspace
+from locoplan._verifying.certificate import InvalidPrices
+from locoplan._verifying.recompute_bound import proves, recompute_bound
+from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
 
 
@@ -73,13 +79,18 @@ class _Proven:
     name: str
     costs: dict[str, float]
     limits: Limits
+    fleet: Fleet
     bound: float
     priced_bound: float
 
     def holds_for(self, task: Task) -> bool:
-        """Whether the task's limits are no looser, and its costs no lower."""
+        """Whether the task's limits are no looser and its costs no lower, with those of each type of locomotive."""
         costs = task.network.settings.costs.model_dump()
-        return task.network.limits.within(self.limits) and all(costs[key] >= self.costs[key] for key in costs)
+        return (
+            task.network.limits.within(self.limits)
+            and all(costs[key] >= self.costs[key] for key in costs)
+            and is_no_cheaper(task.fleet, self.fleet)
+        )
 
 
 def outcomes(space: Workspace) -> Iterator[Outcome]:
@@ -87,7 +98,10 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
     flows = space.flows()
     proofs = [_proven_by(space, name) for name in flows]
     for name in space.cases:
-        week, task = space.task(name)
+        try:
+            week, task = space.task(name)
+        except LocoplanError:  # Its solve has recorded why it has no plan.
+            continue
         own_first = {name: flows[name]} | flows if name in flows else flows
         if (found := cheapest(task, own_first)) is None:
             continue
@@ -96,23 +110,29 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
         assert costed is not None
         own = space.solution(name) if name in flows else None
         solution = own or _as_borrowed(space.solution(plan_from), task)
-        bound_from, bound, priced = _best_bounds(space, name, [proof for proof in proofs if proof.holds_for(task)])
-        yield Outcome(
+        outcome = Outcome(
             name=name,
             week=week,
             network=task.network,
-            solution=replace(solution, flow=flow, cost=costed.cost, bound=bound, priced=priced),
+            solution=replace(solution, flow=flow, cost=costed.cost, bound=NO_BOUND, priced=None),
             plan_from=plan_from,
-            bound_from=bound_from,
+            bound_from=None,
             own_cost=own.cost if own else None,
         )
+        yield _with_best_bounds(outcome, space, [proof for proof in proofs if proof.holds_for(task)])
 
 
 def _proven_by(space: Workspace, name: str) -> _Proven:
-    network = space.task(name)[1].network
+    _, task = space.task(name)
     solution = space.solution(name)
-    priced_bound = solution.priced.value if solution.priced else -np.inf
-    return _Proven(name, network.settings.costs.model_dump(), network.limits, solution.bound.value, priced_bound)
+    return _Proven(
+        name=name,
+        costs=task.network.settings.costs.model_dump(),
+        limits=task.network.limits,
+        fleet=task.fleet,
+        bound=solution.bound.value,
+        priced_bound=solution.priced.value if solution.priced else -np.inf,
+    )
 
 
 def _as_borrowed(solution: Solution, task: Task) -> Solution:
@@ -120,10 +140,26 @@ def _as_borrowed(solution: Solution, task: Task) -> Solution:
     return replace(solution, stop_reason="solver_failed", seconds=0.0, progress=[], light_arcs=len(task.arcs))
 
 
-def _best_bounds(space: Workspace, name: str, proofs: list[_Proven]) -> tuple[str | None, Bound, Bound | None]:
-    """The solve with the highest bound, that bound, and the highest that has a certificate. In a tie, `name`'s own."""
-    if not proofs:
-        return None, NO_BOUND, None
-    highest = max(proofs, key=lambda proof: (proof.bound, proof.name == name))
-    highest_priced = max(proofs, key=lambda proof: (proof.priced_bound, proof.name == name))
-    return highest.name, space.solution(highest.name).bound, space.solution(highest_priced.name).priced
+def _with_best_bounds(outcome: Outcome, space: Workspace, proofs: list[_Proven]) -> Outcome:
+    """The outcome with the highest of those bounds, and the highest that has a certificate. In a tie, its own."""
+    usable = list(proofs)
+    while usable:
+        best_priced = max(usable, key=lambda proof: (proof.priced_bound, proof.name == outcome.name))
+        priced = space.solution(best_priced.name).priced
+        # What a type's prices prove can hang on its lease and its limit, so the verifier is asked.
+        if priced and outcome.week.has_types and best_priced.name != outcome.name and not _is_proven(priced, outcome):
+            usable.remove(best_priced)
+            continue
+        best = max(usable, key=lambda proof: (proof.bound, proof.name == outcome.name))
+        solution = replace(outcome.solution, bound=space.solution(best.name).bound, priced=priced)
+        return replace(outcome, solution=solution, bound_from=best.name)
+    return outcome
+
+
+def _is_proven(bound: Bound, outcome: Outcome) -> bool:
+    """Whether the certificate of another case's bound proves that bound in this case too."""
+    plan = build_plan(outcome.week, outcome.network, replace(outcome.solution, bound=bound, priced=bound))
+    try:
+        return proves(recompute_bound(plan.tables | plan.certificate, plan.summary), bound.value)
+    except InvalidPrices:
+        return False

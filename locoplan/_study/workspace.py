@@ -11,15 +11,20 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from locoplan._base.errors import NoPlanError
 from locoplan._network.building import build_network
-from locoplan._network.flow import Flow
+from locoplan._network.flow import Flow, arc_flows, fleet_on_the_ground
+from locoplan._network.parking import departure_minutes
 from locoplan._planning.route import Layout, lay_out, task_for
 from locoplan._publishing.folder import as_input_error, check_writable
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import Task
 from locoplan._steps.archive import load, save
-from locoplan._study.design import Case, Design, cases_of
+from locoplan._study.case import Case
+from locoplan._study.design import Design, cases_of
+from locoplan._study.fleet_cases import types_with_limit
 from locoplan._week.week import WeekData
 
 
@@ -66,7 +71,7 @@ class Workspace:
     @cached_property
     def cases(self) -> dict[str, Case]:
         """A case for each solve, by name. Ladders are interleaved, so that solves seldom wait for each other."""
-        distinct = {case.name: case for case in self.rows}
+        distinct = {case.name: case for case in self.rows if not case.answer}
 
         def depth(case: Case) -> int:
             return 1 + depth(distinct[case.after]) if case.after else 0
@@ -74,11 +79,31 @@ class Workspace:
         return {case.name: case for case in sorted(distinct.values(), key=depth)}
 
     def task(self, name: str, threads: int = 0) -> tuple[WeekData, Task]:
-        """The week as that solve sees it, and its task. `threads` applies unless the settings give a count."""
-        overrides = {"solve.threads": self.week.settings.solve.threads or threads, **self.cases[name].overrides}
+        """The week as that solve sees it, and its task. `threads` applies unless the settings give a count.
+
+        Raises LocoplanError if it is plain already that the case has no plan.
+        """
+        case = self.cases[name]
+        overrides = {"solve.threads": self.week.settings.solve.threads or threads, **case.overrides}
         week = self.week.with_settings(self.week.settings.changed(overrides))
+        if (types := self._types_of(case)) is not None:
+            week = week.with_types(types)
         layout = Layout(build_network(week), self._shared["exact_arcs"], self._shared["mcf_arcs"])
         return week, task_for(week, layout)
+
+    def _types_of(self, case: Case) -> pd.DataFrame | None:
+        """The case's locomotive types, if they are not the input's."""
+        if case.fewer_of is None or case.reference is None:
+            return case.types
+        if not self.is_solved(case.reference):
+            raise NoPlanError(f"The solve {case.reference} found no plan, so there is no count to take one from.")
+        _, task = self.task(case.reference)
+        flow = self.flow(case.reference)
+        on_arcs = arc_flows(task.network, flow)
+        assert on_arcs is not None
+        units = fleet_on_the_ground(task.network, flow, on_arcs, departure_minutes(task.network, flow.light))
+        kind = task.fleet.names.index(case.fewer_of)
+        return types_with_limit(self.week, kind, max(int(units[kind]) - 1, 0), keeps_lease=False)
 
     @contextlib.contextmanager
     def claim(self, name: str) -> Iterator[None]:
@@ -114,9 +139,13 @@ class Workspace:
         solution: Solution = load(self._path(name, "solution.zip"))
         return solution
 
+    def flow(self, name: str) -> Flow:
+        flow: Flow = load(self._path(name, "flow.zip"))
+        return flow
+
     def flows(self) -> dict[str, Flow]:
         """The flow of each solve that has found a plan."""
-        return {name: load(self._path(name, "flow.zip")) for name in self.cases if self.is_solved(name)}
+        return {name: self.flow(name) for name in self.cases if self.is_solved(name)}
 
     def _path(self, name: str, suffix: str) -> Path:
         return self.folder / f"{name}.{suffix}"

@@ -4,10 +4,12 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from locoplan._planning.build import build_plan
 from locoplan._rotations.matching import pair_off
 from locoplan._rotations.rotations import build_rotations
 from locoplan._verifying.replay_rotations import rotation_faults
-from tests.weeks import make_week, plan_of, random_week
+from tests.mixed_weeks import Needs, mixed_week, random_mixed_week
+from tests.weeks import by_mip, make_week, plan_of, random_week, seeds, solution_of, task_of
 
 FAR = {("A", "B"): 5000}
 
@@ -96,25 +98,87 @@ def test_idle_steps_are_the_stock_and_connections_are_the_units_that_move(seed):
     assert tables["connections"].units.sum() == boarding + plan.tables["light_moves"].units.sum()
 
 
-def test_units_are_passed_on_forward_in_time_and_whole_if_that_can_be():
-    random, all_whole = np.random.default_rng(0), 0
-    for _ in range(400):
-        sizes = random.integers(1, 4, 4)
-        change = random.permutation(np.append(sizes, -sizes))
-        change = np.roll(change, -np.argmin(np.cumsum(change)) - 1)
-        links, moved = pair_off(change), np.zeros(8, int)
-        for arrival, departure, units in links:
-            assert (arrival < departure, units > 0) == (True, True)
-            moved[[arrival, departure]] += units, -units
-        assert list(moved) == list(change)
-        arrivals, departures = np.flatnonzero(change > 0), np.flatnonzero(change < 0)
+def holding(handovers, shape):
+    """The units of each type that wait after each event of the ring."""
+    held = np.zeros(shape, int)
+    for arrival, departure, units in handovers:
+        held[np.arange(arrival, arrival + (departure - arrival) % len(held)) % len(held)] += units
+    return held
+
+
+@pytest.mark.parametrize("types", [1, 2, 3])
+def test_units_are_passed_on_within_the_least_stock_and_whole_if_that_can_be(types):
+    random = np.random.default_rng(types)
+    all_whole = 0
+    for _ in range(300):
+        consists = random.multinomial(random.integers(1, 4, 4), np.ones(types) / types)
+        changes = random.permutation(np.vstack([consists, -consists]))
+        stock = changes.cumsum(axis=0) - changes.cumsum(axis=0).min(axis=0)
+        handovers = pair_off(changes)
+        moved = np.zeros_like(changes)
+        for arrival, departure, units in handovers:
+            moved[arrival] += units
+            moved[departure] -= units
+        assert (moved == changes).all()
+        assert (holding(handovers, changes.shape) == stock).all()
+        arrivals, departures = (np.flatnonzero(sign * changes.sum(axis=1) > 0) for sign in (1, -1))
         possible = any(
-            all(a < b and change[a] == -change[b] for a, b in zip(arrivals, order, strict=True))
-            for order in itertools.permutations(departures)
+            (holding(zip(arrivals, order, changes[arrivals], strict=True), changes.shape) == stock).all()
+            for order in map(list, itertools.permutations(departures))
+            if (changes[arrivals] == -changes[order]).all()
         )
-        assert (len(links) == 4) == possible
+        assert (len(handovers) == 4) == possible
         all_whole += possible
-    assert 50 < all_whole < 350
+    assert 30 < all_whole < 270
+
+
+def mixed_plan(week):
+    task = task_of(week)
+    return build_plan(week, task.network, solution_of(by_mip(task)))
+
+
+@pytest.fixture(scope="module")
+def two_types():
+    """Two trains go out and back at the same times. Each takes one type, and they cross at B."""
+    types = {"diesel": {"power_classes": "d"}, "electric": {"power_classes": "e"}}
+    ends = [("A", "B", 0, 100, "d"), ("A", "B", 10, 110, "e"), ("B", "A", 1000, 1100, "e"), ("B", "A", 1010, 1110, "d")]
+    week = mixed_week([[(*leg[:4], Needs(1, power_class=leg[4]))] for leg in ends], FAR, types)
+    plan = mixed_plan(week)
+    return plan.adding(build_rotations(week, plan).tables)
+
+
+def test_a_unit_keeps_its_type_where_first_in_first_out_would_change_it(two_types):
+    tables = two_types.tables
+    pulled = tables["rotations"].query("activity == 'active'").groupby(["rotation_id", "type_id"]).train_id.agg(set)
+    assert pulled.droplevel(0).to_dict() == {"diesel": {"T000", "T003"}, "electric": {"T001", "T002"}}
+    assert sorted(rows(tables["rotation_summary"], "type_id locomotives")) == [("diesel", 1), ("electric", 1)]
+
+
+@pytest.mark.parametrize(
+    ("relabel", "words"),
+    [
+        (lambda steps: steps.type_id.mask(steps.step == 1, "diesel"), "changes its type"),
+        (lambda steps: steps.type_id.map({"diesel": "electric", "electric": "diesel"}), "not the units of consists"),
+        (lambda steps: "diesel", "units of each type in fleet"),
+    ],
+)
+def test_the_verifier_finds_a_wrong_type(two_types, relabel, words):
+    steps = two_types.tables["rotations"].assign(type_id=relabel)
+    assert words in " ".join(rotation_faults(two_types.tables | {"rotations": steps}, 2))
+
+
+@pytest.mark.parametrize("seed", seeds(40, 4))
+def test_each_types_idle_steps_are_its_stock(seed):
+    week = random_mixed_week(seed, solve__gap=0.2)
+    plan = mixed_plan(week)
+    tables = build_rotations(week, plan).tables
+    idle = tables["rotations"].query("activity == 'idle'")
+    for terminal, type_id, minute, units in rows(plan.tables["type_inventory"], "terminal_id type_id minute units"):
+        here = idle[(idle.to_terminal == terminal) & (idle.type_id == type_id)]
+        assert ((minute - here.start_minute) % 10080 < here.end_minute - here.start_minute).sum() == units
+    boarding = plan.tables["assignments"].query("leg == 1").eval("active + deadhead").sum()
+    boarding += plan.tables["work_events"].query("kind == 'pickup'").units.sum()
+    assert tables["connections"].units.sum() == boarding + plan.tables["light_moves"].units.sum()
 
 
 @pytest.mark.parametrize(

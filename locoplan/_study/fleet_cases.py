@@ -1,0 +1,94 @@
+"""The cases of the fleet study: the week as it is, and with one more, one fewer and none of each type."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from locoplan._base.arrays import UNLIMITED
+from locoplan._base.errors import InputError, NoPlanError, Problem
+from locoplan._base.listing import first_few
+from locoplan._study.case import Answer, Case
+from locoplan._week.week import WeekData
+
+BASE = "base"
+_LONGEST_NAME = 24
+
+
+def fleet_cases(week: WeekData) -> Iterator[Case]:
+    """The base case, then three for each type. Raises InputError if the input lists no types."""
+    if not week.has_types:
+        remedy = "Add a locomotive_types table. To limit a fleet of one kind, plan with limits.max_fleet."
+        raise InputError([Problem("The fleet study needs locomotive types, and the input lists none.", remedy)])
+    yield Case(BASE, {}, {"type_id": None, "change": BASE})
+    for kind in range(week.fleet.type_count):
+        yield _one_more(week, kind)
+        yield _one_fewer(week, kind)
+        yield _retired(week, kind)
+
+
+def _one_more(week: WeekData, kind: int) -> Case:
+    case = _case(week, kind, "one_more")
+    available = int(week.fleet.available[kind])
+    if available == UNLIMITED:
+        return replace(case, answer=Answer("not needed", "Worth nothing: the plan may already have any number.", 0.0))
+    return _limited(case, week, kind, available + 1, keeps_lease=True)
+
+
+def _one_fewer(week: WeekData, kind: int) -> Case:
+    case = _case(week, kind, "one_fewer")
+    available = int(week.fleet.available[kind])
+    if available == UNLIMITED:
+        return replace(case, fewer_of=week.fleet.names[kind])
+    if available == 0:
+        return replace(case, answer=Answer("not needed", "None is available, so there cannot be fewer."))
+    if week.fleet.most_owned[kind] == 1:
+        return replace(_retired(week, kind), labels=case.labels)
+    return _limited(case, week, kind, available - 1, keeps_lease=True)
+
+
+def _retired(week: WeekData, kind: int) -> Case:
+    case = _case(week, kind, "retired")
+    if week.fleet.most_owned[kind] == 0:
+        return replace(case, answer=Answer("not needed", "Costs nothing: none is available or may be leased.", 0.0))
+    return _limited(case, week, kind, 0, keeps_lease=False)
+
+
+def _case(week: WeekData, kind: int, change: str) -> Case:
+    """A case with its name and labels. The name is that of a folder, so it has the type's number and plain letters."""
+    type_id = week.fleet.names[kind]
+    letters = re.findall("[a-z0-9]+", type_id.lower()[:_LONGEST_NAME])
+    name = "-".join([str(kind + 1), *letters, *change.split("_")])
+    return Case(name, {}, {"type_id": type_id, "change": change}, after=BASE, reference=BASE)
+
+
+def _limited(case: Case, week: WeekData, kind: int, available: int, keeps_lease: bool) -> Case:
+    try:
+        return replace(case, types=types_with_limit(week, kind, available, keeps_lease))
+    except NoPlanError as error:
+        return replace(case, answer=Answer("impossible", str(error)))
+
+
+def types_with_limit(week: WeekData, kind: int, available: int, keeps_lease: bool) -> pd.DataFrame:
+    """The week's types, with that many of one available. Raises NoPlanError if some leg then cannot be pulled."""
+    types = week.locomotive_types
+    types.loc[kind, "available"] = available
+    if not keeps_lease:
+        types.loc[kind, "extra_per_week"] = np.nan
+    most_owned = week.fleet.most_owned.copy()
+    most_owned[kind] = available if pd.isna(types.loc[kind, "extra_per_week"]) else UNLIMITED
+    is_unmet = np.array([(consists > most_owned).any(axis=1).all() for consists in week.fleet.consists])
+    legs = week.legs[is_unmet[week.fleet.need_of_leg]]
+    if len(legs):
+        type_id = week.fleet.names[kind]
+        limit = f"with only {available:,} of {type_id}" if available else f"without {type_id}"
+        raise NoPlanError(f"Impossible: {len(legs):,} leg(s) cannot be pulled {limit}: {_named(legs)}.")
+    return types
+
+
+def _named(legs: pd.DataFrame) -> str:
+    """The first few of the trains that have those legs."""
+    first_legs = legs.drop_duplicates("train_id")[["train_id", "from_terminal", "to_terminal"]].to_numpy().tolist()
+    return first_few([f"train {train} from {start} to {end}" for train, start, end in first_legs], 3)
