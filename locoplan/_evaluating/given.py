@@ -1,4 +1,4 @@
-"""Read a given plan's two tables, and lay them on the week's legs."""
+"""Lay a given plan on the week's legs, as decisions."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,20 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
-from locoplan._base.errors import InputError, Problem
-from locoplan._base.sql import Database
+from locoplan._evaluating.given_tables import GivenTables, read_given_tables
 from locoplan._planning.decisions import Decisions
-from locoplan._reading.columns import PLAN_COLUMNS
-from locoplan._reading.extract import Extract
-from locoplan._reading.raw_table import RawTable
-from locoplan._reading.tables import read_file_or_sheet
-from locoplan._spellings.running_days import parse_running_days
-from locoplan._spellings.times import Time, parse_times
+from locoplan._verifying.census import MOVE
+from locoplan._verifying.faults import LEG, RUN_LEG, for_each
 from locoplan._week.week import WeekData, legs_in_units
-
-_RUN_LEG = ["train_id", "start_day", "leg"]
-_LEG = "Leg {leg} of train {train_id} on {start_day}"
 
 
 @dataclass(frozen=True)
@@ -34,98 +27,121 @@ class GivenPlan:
 
 
 def read_given(path: Path, week: WeekData) -> GivenPlan:
-    raw = {name: _read(Extract(path), name, week) for name in PLAN_COLUMNS}
-    legs, moves = _typed(raw, week)
-    placed = legs_in_units(week).drop(columns="line").merge(legs, how="left")
-    units = (placed["given_active"].fillna(placed["active"]) + placed["deadhead"].fillna(0)).to_numpy("int64")
-    notes = [note for table in raw.values() for note in [*table.warnings, *table.notes]]
-    if raw["light_moves"].source.file is None:
-        notes.append("The plan has no light_moves table, and so no light moves.")
-    if spare := int((placed["given_active"] > placed["active"]).sum()):
+    """The plan in that folder or workbook. Raises InputError if it cannot be read."""
+    given, totals = read_given_tables(path, week)
+    raw = [table for pair in (given, totals) if pair for table in (pair.raw_legs, pair.raw_moves)]
+    notes = [note for table in raw for note in [*table.warnings, *table.notes]]
+    if given.raw_moves.source.file is None:
+        notes.append(f"The plan has no {given.raw_moves.name} table, and so no light moves.")
+    legs = legs_in_units(week)[[*RUN_LEG, "active"]].assign(number=np.arange(len(week.legs)))
+    is_by_type = totals is not None
+    # By type, a leg that needs no power and has no units has no row.
+    absent = legs[~legs["number"].isin(legs.merge(given.legs)["number"]) & ~(is_by_type & (legs["active"] == 0))]
+    unpowered = LEG + " is not in the plan, and has no power. It is costed with the {active} that it needs."
+    mismatches = [*for_each(absent, unpowered), *_schedule_mismatches(week, given)]
+
+    pulling, idle = _units_on_legs(week, legs.merge(given.legs), absent["number"].to_numpy(), is_by_type)
+    can_pull = week.fleet.can_pull(pulling)
+    active = _active_units(week, pulling)
+    if spare := int((can_pull & (pulling > active).any(axis=0)).sum()):
         notes.append(
             f"{spare:,} leg(s) have more active units than the schedule needs. The others count as deadheading."
         )
-    mismatches = list(_mismatches(placed, legs, raw["assignments"].source.file))
-    digests = {file: digest for table in raw.values() for file, digest in table.source.digests.items()}
-    moves = _timed(moves, week)
-    decisions = Decisions(
-        units.clip(0)[None],
-        placed["active"].to_numpy()[None],
-        moves.drop(columns="units"),
-        moves["units"].to_numpy()[None],
-    )
-    return GivenPlan(decisions, mismatches, notes, digests)
+    moves, light_units = _light_moves(week, given, totals)
+    decisions = Decisions((pulling + idle).clip(0), active, moves, light_units)
+    if totals:
+        mismatches += for_each(legs[~can_pull], LEG + " has active units that are no consist for its need.")
+        mismatches += [*_schedule_mismatches(week, totals), *_total_mismatches(legs, decisions, totals)]
+    digests = {file: digest for table in raw for file, digest in table.source.digests.items()}
+    return GivenPlan(decisions, mismatches, list(dict.fromkeys(notes)), digests)
 
 
-def _read(extract: Extract, name: str, week: WeekData) -> RawTable:
-    """A publication has each table in several files. The CSV is the one that may have been edited."""
-    files = extract.table_files(name)
-    if len(files) > 1 and [path.suffix for path in files] != [".csv", ".parquet"]:
-        message = f"{' and '.join(path.name for path in files)} hold the same table."
-        return RawTable.unread(name, None, [Problem(message, "Keep one.", str(extract.path))])
-    return read_file_or_sheet(extract, name, week.settings, next(iter(files), None), main="assignments")
+def _units_on_legs(week: WeekData, rows: pd.DataFrame, absent: Ints, is_by_type: bool) -> tuple[Ints, Ints]:
+    """By type and leg, the units that are given as active and as deadheading. An `absent` leg gets what it needs."""
+    needed = week.fleet.cheapest_consists(week.settings.costs.relocation_per_minute)
+    assert needed is not None
+    pulling = np.zeros_like(needed)
+    idle = np.zeros_like(needed)
+    places = (rows["type_number"].to_numpy(), rows["number"].to_numpy())
+    pulling[places] = rows["given_active"].fillna(0 if is_by_type else rows["active"])
+    idle[places] = rows["deadhead"]
+    pulling[:, absent] = needed[:, absent]
+    return pulling, idle
 
 
-def _typed(raw: dict[str, RawTable], week: WeekData) -> tuple[pd.DataFrame, pd.DataFrame]:
-    parsed, _ = parse_times(raw["light_moves"].rows["departure_time"].dropna().unique().tolist())
-    clock = [(text, time.minute) for text, time in parsed.items() if isinstance(time, Time) and not time.dated]
-    start_days = raw["assignments"].rows["start_day"].dropna().unique().tolist()
-    masks = parse_running_days(start_days, week.settings.schedule.first_weekday).masks
-    day_sets = [(text, mask) for text, mask in masks.items() if isinstance(mask, int)]
-    stations = week.terminals
-    names = pd.concat([stations.assign(name=stations[column]) for column in ("terminal_id", "station_id")])
-    tables = {
-        "raw_legs": raw["assignments"].rows,
-        "raw_moves": raw["light_moves"].rows,
-        "times": pd.DataFrame(clock, columns=["text", "minute"]).astype({"text": "str", "minute": "int64"}),
-        "day_sets": pd.DataFrame(day_sets, columns=["text", "mask"]).astype({"text": "str", "mask": "int64"}),
-        "names": names[["name", "terminal_id"]].drop_duplicates("name"),
-    }
-    with Database(tables) as database:
-        database.run("given_plan")
-        problems = [problem for table in raw.values() for problem in table.problems]
-        for line, field, value, message, remedy in database.table("problems").to_numpy().tolist():
-            table, _, column = field.partition(".")
-            source, value = raw[table].source, None if pd.isna(value) else value
-            problems.append(Problem(message, remedy, source.file, line, source.headers.get(column, column), value))
-        if problems:
-            raise InputError(problems)
-        return database.table("given_legs"), database.table("given_moves")
+def _active_units(week: WeekData, pulling: Ints) -> Ints:
+    """The cheapest consist among the units that are given as active.
+
+    Where they hold none, one type is shown short of what it needs, and several stay as they are given.
+    """
+    fleet = week.fleet
+    can_pull = fleet.can_pull(pulling)
+    plenty = week.settings.operations.max_units_per_train
+    active = fleet.cheapest_consists(week.settings.costs.relocation_per_minute, np.where(can_pull, pulling, plenty))
+    assert active is not None
+    return np.where(can_pull | (fleet.type_count == 1), active, pulling)
 
 
-def _mismatches(placed: pd.DataFrame, legs: pd.DataFrame, file: str | None) -> Iterator[str]:
-    for row in placed[placed["line"].isna()].to_dict("records"):
-        yield (
-            _LEG + " is not in the plan, and has no power. It is costed with the {active} that it needs."
-        ).format_map(row)
-    unknown = legs.merge(placed[_RUN_LEG], how="left", indicator=True).query("_merge == 'left_only'")
-    for row in unknown.sort_values("line").to_dict("records"):
-        yield f"{file}, line {row['line']}: {_LEG.format_map(row)} is not in the schedule."
-    for given, own in (
-        ("from", "from_terminal"),
-        ("to", "to_terminal"),
-        ("departure", "departure_minute"),
-        ("arrival", "arrival_minute"),
-    ):
-        stated = placed[f"given_{given}"]
-        differs = (stated - placed[own]) % WEEK != 0 if "minute" in own else stated != placed[own]
-        for row in placed[stated.notna() & differs].to_dict("records"):
-            value = row[f"given_{given}"] if "terminal" in own else int(row[f"given_{given}"])
-            yield (
-                f"{file}, line {int(row['line'])}: {_LEG.format_map(row)} has {own} {value}, "
-                f"but {row[own]} in the schedule."
-            )
+def _light_moves(week: WeekData, given: GivenTables, totals: GivenTables | None) -> tuple[pd.DataFrame, Ints]:
+    """The moves, and their units by type. Rows by type that leave together for one place are one move.
 
-
-def _timed(moves: pd.DataFrame, week: WeekData) -> pd.DataFrame:
-    """What a move leaves unsaid is the transit time, and as few trains as will do."""
+    What a move leaves unsaid is the transit time, and as few trains as will do.
+    """
+    rows = _in_the_week(given.moves)
+    rows["number"] = rows.groupby(MOVE, sort=False).ngroup() if totals else np.arange(len(rows))
+    moves = rows.groupby("number").first()
+    units = np.zeros((week.fleet.type_count, len(moves)), np.int64)
+    np.add.at(units, (rows["type_number"].to_numpy(), rows["number"].to_numpy()), rows["units"].to_numpy("int64"))
+    if totals:
+        each_move = _in_the_week(totals.moves).groupby(MOVE)
+        stated = each_move[["stated_minutes"]].max().assign(trains=each_move["trains"].sum(min_count=1))
+        moves = moves.set_index(MOVE).fillna(stated).reset_index()
     moves = moves.merge(week.transit_table, how="left")
-    stated = moves["given_arrival"] - moves["departure_minute"]
-    fewest = np.ceil(moves["units"] / week.settings.operations.max_units_per_light_train)
+    fewest = pd.Series(np.ceil(units.sum(axis=0) / week.settings.operations.max_units_per_light_train))
     moves = moves.assign(
-        departure_minute=moves["departure_minute"] % WEEK,
-        minutes=stated.where(stated >= 0, stated % WEEK).fillna(moves["minutes"]).fillna(0),
-        trains=moves["trains"].fillna(fewest),
+        minutes=moves["stated_minutes"].fillna(moves["minutes"]).fillna(0), trains=moves["trains"].fillna(fewest)
     )
-    counts = dict.fromkeys(["departure_minute", "minutes", "units", "trains"], "int64")
-    return moves[["from_terminal", "to_terminal", *counts]].astype(counts)
+    counts = dict.fromkeys(["departure_minute", "minutes", "trains"], "int64")
+    return moves[["from_terminal", "to_terminal", *counts]].astype(counts), units
+
+
+def _in_the_week(moves: pd.DataFrame) -> pd.DataFrame:
+    """The moves with their departures in the first week, and the minutes that they are said to take."""
+    stated = moves["given_arrival"] - moves["departure_minute"]
+    return moves.assign(
+        departure_minute=moves["departure_minute"] % WEEK, stated_minutes=stated.where(stated >= 0, stated % WEEK)
+    )
+
+
+def _schedule_mismatches(week: WeekData, given: GivenTables) -> Iterator[str]:
+    """The rows that are for no leg of the schedule, or that give a leg other terminals or times."""
+    rows = given.legs.assign(file=given.raw_legs.source.file)
+    unknown = rows.merge(week.legs[RUN_LEG], how="left", indicator=True).query("_merge == 'left_only'")
+    yield from for_each(unknown.sort_values("line"), "{file}, line {line}: " + LEG + " is not in the schedule.")
+    placed = week.legs.drop(columns="line").merge(rows)
+    for name in ("from_terminal", "to_terminal", "departure_minute", "arrival_minute"):
+        stated = placed[f"given_{name.partition('_')[0]}"]
+        is_time = name.endswith("minute")
+        differs = (stated - placed[name]) % WEEK != 0 if is_time else stated != placed[name]
+        wrong = placed.assign(stated=stated.astype("Int64") if is_time else stated)[stated.notna() & differs]
+        yield from for_each(
+            wrong, "{file}, line {line}: " + LEG + f" has {name} {{stated}}, but {{{name}}} in the schedule."
+        )
+
+
+def _total_mismatches(legs: pd.DataFrame, decisions: Decisions, totals: GivenTables) -> Iterator[str]:
+    """Where the tables of totals, if the plan has them, are not the sums of those by type."""
+    rows = legs.assign(units=decisions.units.sum(axis=0)).merge(totals.legs).assign(file=totals.raw_legs.source.file)
+    rows = rows.assign(stated=(rows["given_active"] + rows["deadhead"]).astype("Int64")).dropna(subset="stated")
+    message = "{file}, line {line}: " + LEG + " has {stated} units, but {units} in consists."
+    yield from for_each(rows[rows["stated"] != rows["units"]], message)
+    if totals.raw_moves.source.file is None:
+        return
+    by_type = decisions.light_moves.assign(units=decisions.light_units.sum(axis=0))[[*MOVE, "units"]]
+    stated = _in_the_week(totals.moves).groupby(MOVE, as_index=False).agg(stated=("units", "sum"))
+    moves = by_type.merge(stated, how="outer").fillna({"units": 0, "stated": 0})
+    message = (
+        "The light move from {from_terminal} to {to_terminal} at minute {departure_minute} has {stated:.0f} units in "
+        "light_moves, but {units:.0f} in light_consists."
+    )
+    yield from for_each(moves[moves["stated"] != moves["units"]], message)

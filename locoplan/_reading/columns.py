@@ -30,6 +30,8 @@ PLAN_COLUMNS: dict[str, tuple[str, ...]] = {
         *("arrival_minute", "units", "trains"),
     ),
 }
+PLAN_COLUMNS["consists"] = (*PLAN_COLUMNS["assignments"], "type_id")
+PLAN_COLUMNS["light_consists"] = (*PLAN_COLUMNS["light_moves"], "type_id")
 ALL_COLUMNS = COLUMNS | PLAN_COLUMNS
 DATE_COLUMNS = ("date", "arrival_date", "departure_date")
 VALIDITY_COLUMNS = ("valid_from", "valid_to")
@@ -87,6 +89,10 @@ def _required(table: str, present: set[str], likely: set[str]) -> list[str]:
         return ["station_id", *partners]
     if table == "locomotive_types":
         return ["type_id"]
+    if table == "consists":
+        return ["train_id", "start_day", "leg", "type_id", "active"]
+    if table == "light_consists":
+        return [*_required("light_moves", present, likely), "type_id"]
     if table == "assignments":
         return ["train_id", "start_day", "leg", "deadhead"]
     if table == "light_moves":

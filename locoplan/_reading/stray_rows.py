@@ -25,6 +25,8 @@ _NEEDED = {
     "locomotive_types": ("type_id",),
     "assignments": ("train_id", "start_day"),
     "light_moves": ("from_terminal", "to_terminal"),
+    "consists": ("train_id", "start_day"),
+    "light_consists": ("from_terminal", "to_terminal"),
 }
 
 

@@ -172,6 +172,8 @@ class Columns(SettingsSection):
     locomotive_types: dict[str, str] = {}
     assignments: dict[str, str] = {}
     light_moves: dict[str, str] = {}
+    consists: dict[str, str] = {}
+    light_consists: dict[str, str] = {}
 
 
 class WorkEvents(SettingsSection):

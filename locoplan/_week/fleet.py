@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from locoplan._base.arrays import UNLIMITED, Floats, Ints
+from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._settings.declarations import Operations
 from locoplan._week.consists import ConsistRules, distinct_needs
 
@@ -47,6 +47,13 @@ class Fleet:
         """For each type, the most units that a plan may have."""
         return np.where(np.isfinite(self.extra_per_week), UNLIMITED, self.available)
 
+    def can_pull(self, aboard: Ints) -> Bools:
+        """For each leg, whether those units, by type and leg, hold one of its consists."""
+        found = np.zeros(len(self.need_of_leg), bool)
+        for consists, legs in zip(self.consists, self.legs_by_need, strict=True):
+            found[legs] = _fitting(consists, aboard[:, legs]).any(axis=1)
+        return found
+
     def cheapest_consists(self, relocation_per_minute: float, aboard: Ints | None = None) -> Ints | None:
         """The active units by type and leg that cost least, given that a unit that does not pull pays for relocation.
 
@@ -55,10 +62,7 @@ class Fleet:
         active = np.zeros((self.type_count, len(self.need_of_leg)), np.int64)
         for consists, legs in zip(self.consists, self.legs_by_need, strict=True):
             by_cost = consists[np.argsort(consists @ (self.active_per_minute - relocation_per_minute), kind="stable")]
-            fits = np.ones((len(legs), len(by_cost)), bool)
-            if aboard is not None:
-                for units, needed in zip(aboard[:, legs], by_cost.T, strict=True):
-                    fits &= units[:, None] >= needed
+            fits = np.ones((len(legs), 1), bool) if aboard is None else _fitting(by_cost, aboard[:, legs])
             if not fits.any(axis=1).all():
                 return None
             active[:, legs] = by_cost[fits.argmax(axis=1)].T
@@ -69,6 +73,14 @@ class Fleet:
         leased = (owned > self.available) & np.isfinite(self.extra_per_week)
         surcharge = self.extra_per_week[leased] - self.ownership_per_week[leased]
         return float(surcharge @ (owned - self.available)[leased])
+
+
+def _fitting(consists: Ints, aboard: Ints) -> Bools:
+    """By leg and consist, whether the leg's units hold the consist."""
+    fits = np.ones((aboard.shape[1], len(consists)), bool)
+    for units, needed in zip(aboard, consists.T, strict=True):
+        fits &= units[:, None] >= needed
+    return fits
 
 
 def fleet_for(legs: pd.DataFrame, types: pd.DataFrame, operations: Operations) -> Fleet:

@@ -36,7 +36,10 @@ def test_a_typed_plan_is_scored_as_by_hand(week, tmp_path):
     # Four units leave A before any is back. One rides idle for an hour. Light moves take 180 and 120 minutes.
     cost = {"ownership": 30000, "deadhead": 24, "light_travel": 0.4 * 660 + 3.5 * 300, "work_events": 1000}
     scored = score(week, tmp_path)
-    assert (scored.broken, scored.plan.summary) == ([], {"fleet_size": 4, "cost": {**cost, "total": 32338}})
+    assert (scored.broken, scored.plan.summary) == (
+        [],
+        {"fleet_size": 4, "cost": {**cost, "running": 0, "total": 32338}},
+    )
 
 
 def test_every_broken_rule_is_listed(week, tmp_path):

@@ -1,11 +1,14 @@
 from pathlib import Path
 
 from locoplan._plan.describe import describe_plan
+from locoplan._plan.plan import PlanData
 
 
 def closing_lines(plan, warnings):
     """Those between the bound and the last."""
-    return list(describe_plan(plan.summary | {"warnings": warnings}, Path("out"), Path("x")))[6:-1]
+    return list(describe_plan(PlanData(plan.tables, plan.summary).adding(warnings=warnings), Path("out"), Path("x")))[
+        6:-1
+    ]
 
 
 def test_the_closing_figures_repeat_the_warnings_briefly(example_plan):

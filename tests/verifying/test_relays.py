@@ -17,7 +17,7 @@ from locoplan._plan.describe import describe_plan
 from locoplan._planning.build import Proof, assemble_plan, build_plan
 from locoplan._planning.decisions import Decisions, decided_tables
 from locoplan._rotations.rotations import with_rotations
-from locoplan._study.measures import _saving
+from locoplan._study.measures import _optima_differ
 from locoplan._verifying.relays import relay_terminals
 from tests.pipelines.test_cli import run
 from tests.solving.test_limits import ruled_week
@@ -67,7 +67,7 @@ def relayed(week, proof):
 def test_a_relay_that_beats_the_bound_is_not_optimal_and_the_bound_is_kept(relayed):
     keys = ("status", "relays", "lower_bound", "gap", "direct_bound")
     assert [relayed.summary[key] for key in keys] == ["feasible", ["Hub"], RELAYED, 0, DIRECT]
-    text = "\n".join(describe_plan(relayed.summary, Path("out"), Path("x")))
+    text = "\n".join(describe_plan(relayed, Path("out"), Path("x")))
     assert "No plan with direct light moves (no relays) costs less than 30,768.0\n" in text
     assert "has a relay at Hub" in text
     assert "3,500.0 less than the bound, so lower_bound is lowered to its cost.\n" in text
@@ -133,8 +133,8 @@ def test_evaluate_publishes_the_given_relay_with_its_warning(tmp_path, capsys, o
 def test_a_relay_shows_no_difference_between_two_optima():
     dearer = {"total_cost": 100, "lower_bound": 100, "relays": None}
     cheaper = {"total_cost": 90, "lower_bound": 90}
-    assert _saving(cheaper | {"relays": None}, dearer)[1] is False
-    assert _saving(cheaper | {"relays": "Hub"}, dearer)[1] is True
+    assert _optima_differ(cheaper | {"relays": None}, dearer)
+    assert not _optima_differ(cheaper | {"relays": "Hub"}, dearer)
 
 
 def fleet_on_the_network(network, units, moves):
