@@ -44,7 +44,8 @@ def measure(folder: Path, seconds: float, out: Path, meter: Meter) -> pd.DataFra
 
 def plot(progress: pd.DataFrame, seconds: float, title: str, path: Path) -> None:
     figure = Figure(figsize=(8, 4.5), layout="constrained")
-    axes, proven = figure.subplots(), progress["bound"].max()
+    axes = figure.subplots()
+    proven = progress["bound"].max()
     for method, colour in COLOURS.items():
         rows = progress[progress["method"] == method]
         if rows.empty:
@@ -80,7 +81,8 @@ def main() -> None:
     parser.add_argument("input", type=Path)
     parser.add_argument("--out", type=Path, default=Path("out/benchmark"))
     parser.add_argument("--time-limit", type=float, default=300, help="for each method")
-    arguments, meter = parser.parse_args(), Meter()
+    arguments = parser.parse_args()
+    meter = Meter()
     progress = measure(arguments.input, arguments.time_limit, arguments.out, meter)
     progress.to_csv(arguments.out / "progress.csv", index=False)
     meter.table().to_csv(arguments.out / "phases.csv", index=False)

@@ -15,7 +15,9 @@ class Meter:
 
     @contextlib.contextmanager
     def phase(self, name: str) -> Iterator[None]:
-        done, peak, started = threading.Event(), [_resident()], time.perf_counter()
+        done = threading.Event()
+        peak = [_resident()]
+        started = time.perf_counter()
 
         def sample() -> None:
             while not done.wait(0.1):

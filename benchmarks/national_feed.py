@@ -10,7 +10,8 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-STATIONS, LEGS = 1700, 150_000
+STATIONS = 1700
+LEGS = 150_000
 _SERVICES = {"daily": "1,1,1,1,1,1,1", "weekdays": "1,1,1,1,1,0,0", "weekends": "0,0,0,0,0,1,1"}
 
 
@@ -21,11 +22,9 @@ def write_feed(folder: Path, seed: int = 0) -> None:
     track = tree.sparse_distance_matrix(tree, 32).tocsr()
     hubs = random.choice(STATIONS, 250, replace=False)
     reach, before = dijkstra(track, indices=hubs, return_predecessors=True)
-    trips, calls, legs = (
-        ["route_id,service_id,trip_id"],
-        ["trip_id,arrival_time,departure_time,stop_id,stop_sequence"],
-        0,
-    )
+    trips = ["route_id,service_id,trip_id"]
+    calls = ["trip_id,arrival_time,departure_time,stop_id,stop_sequence"]
+    legs = 0
     while legs < LEGS:
         hub = random.integers(len(hubs))
         ends = np.flatnonzero((reach[hub] > 80) & (reach[hub] < 450))
@@ -36,7 +35,9 @@ def write_feed(folder: Path, seed: int = 0) -> None:
             line.append(int(before[hub, line[-1]]))
         for stops in (line, line[::-1]):
             for _ in range(random.integers(1, 3)):
-                service, trip, minute = str(random.choice(list(_SERVICES))), len(trips), int(random.integers(300, 1380))
+                service = str(random.choice(list(_SERVICES)))
+                trip = len(trips)
+                minute = int(random.integers(300, 1380))
                 trips.append(f"rail,{service},{trip}")
                 legs += (len(stops) - 1) * _SERVICES[service].count("1")
                 for place, stop in enumerate(stops):

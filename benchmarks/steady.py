@@ -18,7 +18,8 @@ from locoplan._plan.changes import changes_between
 def share_changed(before: locoplan.Plan, after: locoplan.Plan, train: str) -> float:
     """Work events and light moves that were added, dropped or altered, over the count before. A move that leaves at
     another time counts twice. The cancelled train's own events are left out."""
-    changes, events = changes_between(before.tables, after.tables), before.tables["work_events"]
+    changes = changes_between(before.tables, after.tables)
+    events = before.tables["work_events"]
     changed = (changes.work_events["train_id"] != train).sum() + len(changes.light_moves)
     return float(changed / ((events["train_id"] != train).sum() + len(before.tables["light_moves"])))
 
@@ -32,7 +33,8 @@ def main() -> None:
     arguments = parser.parse_args()
     limit = {"solve.time_limit_seconds": arguments.seconds}
     before = locoplan.solve(week := locoplan.read_week(arguments.week, overrides=limit))
-    trains, rows = week.legs["train_id"].unique(), []
+    trains = week.legs["train_id"].unique()
+    rows = []
     with tempfile.TemporaryDirectory() as scratch:
         published = locoplan.publish(before, Path(scratch) / "out")
         folder = shutil.copytree(arguments.week, Path(scratch) / "week")

@@ -9,7 +9,7 @@ WHAT_A_RELAY_IS = "In a relay, units that have just arrived light at a terminal 
 
 
 def relay_warning(terminals: Sequence[str], total: float, bound: float) -> str:
-    """For a plan that has relays at those terminals, and costs `total`. `bound` is as proven, not lowered."""
+    """The warning for a plan that has relays at those terminals, and costs `total`. `bound` is as it was proven."""
     warning = (
         f"This plan has a relay at {first_few(terminals)}: units that have just arrived light go on light. "
         f"The bound covers only plans {COVERED}, so this one is not called optimal."

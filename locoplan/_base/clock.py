@@ -9,15 +9,17 @@ _CLOCK = [f"{minute // 60:02}:{minute % 60:02}" for minute in range(DAY)]
 
 
 def day_name(minute: int) -> str:
+    """The day on which a minute falls, as in Mon."""
     return DAY_NAMES[minute // DAY % 7]
 
 
 def day_and_time(minute: int) -> str:
+    """A minute as in Mon 08:05."""
     return f"{day_name(minute)} {_CLOCK[minute % DAY]}"
 
 
 def with_clock(table: pd.DataFrame, column: str, prefix: str) -> pd.DataFrame:
-    """Adds the day and the clock time of that column's minutes."""
+    """The table with the day and the clock time of that column's minutes, in two columns that have the prefix."""
     minutes = table[column].to_numpy("int64")
     readable = {"day": pd.Series(DAY_NAMES).take(minutes // DAY % 7), "time": pd.Series(_CLOCK).take(minutes % DAY)}
     return table.assign(**{prefix + name: values.array for name, values in readable.items()})

@@ -9,6 +9,7 @@ def first_few(names: Sequence[str], most: int = 5) -> str:
 
 
 def section(title: str, lines: Sequence[str], most: int | None = None) -> Iterator[str]:
+    """A title and its lines, indented. Beyond `most` lines, the rest are counted."""
     yield f"\n{title}"
     yield from (f"  {line}" for line in lines[:most] or ["None."])
     if most is not None and len(lines) > most:
@@ -16,7 +17,7 @@ def section(title: str, lines: Sequence[str], most: int | None = None) -> Iterat
 
 
 def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
-    """The first `left` columns are text, and the others figures."""
+    """The rows as lines with their columns aligned. The first `left` columns are text, and the others figures."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
         "  ".join(cell.ljust(widths[n]) if n < left else cell.rjust(widths[n]) for n, cell in enumerate(row)).rstrip()
@@ -25,4 +26,5 @@ def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
 
 
 def hours_and_minutes(minutes: int) -> str:
+    """A duration as in 2 h 05 min."""
     return f"{minutes // 60:,} h {minutes % 60:02} min"

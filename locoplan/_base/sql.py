@@ -19,7 +19,10 @@ _MISREAD = re.compile(r"[?\\\ud800-\udfff]")
 
 
 class Database:
-    """Values reach SQL only as rows of a table, never as part of its text. `settings` becomes a table of one row."""
+    """A private DuckDB in memory, with those tables and with `settings` as a table of one row.
+
+    Values reach SQL only as rows of a table, never as part of its text.
+    """
 
     def __init__(self, tables: dict[str, pd.DataFrame], settings: Mapping[str, object] | None = None) -> None:
         self._connection = duckdb.connect(config={**OFFLINE, "temp_directory": ""})
@@ -34,6 +37,7 @@ class Database:
         self._connection.from_arrow(pa.Table.from_pandas(frame, preserve_index=False)).create(name)
 
     def run(self, *steps: str) -> None:
+        """Run those files of the folder sql, in order."""
         for step in steps:
             self._connection.execute((files("locoplan.sql") / f"{step}.sql").read_text(encoding="utf-8"))
 

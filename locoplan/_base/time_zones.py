@@ -56,6 +56,7 @@ def _fixed_offset(name: str) -> str:
 
 
 def nearest_zone(name: str) -> str:
+    """The zone that a misspelt name most likely means."""
     if re.fullmatch(r"(?i)[PMCEA][SD]?T|(pacific|mountain|central|eastern|atlantic)( .*)?", name, re.ASCII):
         return f"America/{_USUAL[name[0].upper()]}"
     if name.upper() in _ABROAD:

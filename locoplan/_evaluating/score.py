@@ -25,6 +25,7 @@ class Score:
 
 
 def score_plan(week: WeekData, given: GivenPlan) -> Score:
+    """The given plan's tables and costs, and the rules that it breaks."""
     tables, figures = decided_tables(week, given.decisions)
     settings = week.settings.model_dump(mode="json")
     census = Census.of(tables, settings["operations"])

@@ -20,7 +20,8 @@ from locoplan._week.week import NO_PATH
 def surplus(layer: Layer) -> Ints:
     """Active units that arrive at each terminal in a week, less those that leave."""
     origin, destination = layer.leg_terminals
-    active, count = layer.lower[layer.train_arcs], len(layer.terminals)
+    active = layer.lower[layer.train_arcs]
+    count = len(layer.terminals)
     return (np.bincount(destination, active, count) - np.bincount(origin, active, count)).astype(np.int64)
 
 
@@ -41,7 +42,9 @@ def balancing_pairs(layer: Layer, free: Bools | None = None, allowed: Bools | No
 
 def terminal_worth(layer: Layer) -> Floats:
     """A rough worth of a unit at each terminal: what it takes to bring one there, in full trains that never wait."""
-    minutes, costs, scale = light_pairs(layer), layer.settings.costs, cost_scale(layer)
+    minutes = light_pairs(layer)
+    costs = layer.settings.costs
+    scale = cost_scale(layer)
     start, end = np.nonzero(minutes != NO_PATH)
     owning = costs.ownership_per_week / WEEK
     crew = costs.light_train_per_minute / layer.settings.operations.max_units_per_light_train
@@ -53,7 +56,7 @@ def terminal_worth(layer: Layer) -> Floats:
 
 
 def _between_terminals(layer: Layer, start: Ints, end: Ints) -> MinCostFlow:
-    """Its arcs are light moves between those pairs, then the legs."""
+    """A circulation whose nodes are the terminals. Its arcs are light moves between those pairs, then the legs."""
     origin, destination = layer.leg_terminals
     lower = np.append(np.zeros(len(start), np.int64), layer.lower[layer.train_arcs])
     upper = np.append(np.full(len(start), UNLIMITED), layer.upper[layer.train_arcs])
@@ -86,8 +89,9 @@ def _explain(layer: Layer, trapped: Bools) -> str:
 
 
 def _ban_to_lift(layer: Layer) -> str:
-    """If no plan would exist without the bans either, raises that error instead."""
-    minutes, longest = layer.unbanned_transit, layer.settings.limits.max_light_minutes
+    """Advice on which bans to lift. Raises NoPlanError if no plan would exist without the bans either."""
+    minutes = layer.unbanned_transit
+    longest = layer.settings.limits.max_light_minutes
     needed = balancing_pairs(replace(layer, transit=minutes), free=~layer.limits.banned) & layer.limits.banned
     lifts = []
     for origin, destination in np.argwhere(needed).tolist():

@@ -15,7 +15,10 @@ from locoplan._week.week import NO_PATH
 
 @dataclass(frozen=True)
 class LightArcs:
-    """Each arc leaves an arrival-ground node, runs for `minutes`, and waits for a ground-departure node."""
+    """Light moves that a plan may choose.
+
+    Each leaves an arrival-ground node, runs for `minutes`, and waits for a ground-departure node.
+    """
 
     tail: Ints
     head: Ints
@@ -26,22 +29,25 @@ class LightArcs:
         return len(self.tail)
 
     def take(self, arcs: Ints) -> "LightArcs":
+        """The arcs at those places."""
         return LightArcs(self.tail[arcs], self.head[arcs], self.minutes[arcs], self.wraps[arcs])
 
     def train_cost(self, network: Network) -> Floats:
+        """What one light train costs on each arc, apart from its units."""
         return network.settings.costs.light_train_per_minute * self.minutes
 
     def find(self, tail: Ints, head: Ints) -> Ints:
         """Where each of those arcs stands in this set, or -1. The set must be in order of head, then tail."""
         if not len(self):
             return np.full(len(tail), -1)
-        keys, wanted = self.head.astype(np.int64) << 32 | self.tail, head.astype(np.int64) << 32 | tail
+        keys = self.head.astype(np.int64) << 32 | self.tail
+        wanted = head.astype(np.int64) << 32 | tail
         places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
         return np.where(keys[places] == wanted, places, -1)
 
 
 def arcs_between(network: Network, tail: Ints, head: Ints) -> LightArcs:
-    """`wraps` is the first week in which the head is in reach, which covers all three of the paper's cases."""
+    """The light arcs between those nodes. Each reaches its head in the first week that it can."""
     minutes = network.transit[network.node_terminal[tail], network.node_terminal[head]]
     wraps = -((network.node_minute[head] - network.node_minute[tail] - minutes) // WEEK)
     return LightArcs(tail.astype(np.int32), head.astype(np.int32), minutes.astype(np.int32), wraps.astype(np.int32))
@@ -66,7 +72,10 @@ def light_pairs(network: Network) -> Ints:
 
 
 def exact_light_arcs(network: Network) -> LightArcs:
-    """Earliest reachability, then latest origin filtering. The arcs are in order of head, then tail."""
+    """Every direct light move that an optimal plan could need, in order of head and then tail.
+
+    This is the paper's reduction: each tail keeps its earliest head, and each head its latest tail at a terminal.
+    """
     require_few_enough_arcs(network)
     none = np.zeros(0, np.int64)
     parts = [arcs_between(network, none, none), *(arcs_between(network, *ends) for ends in _exact_ends(network))]
@@ -74,7 +83,7 @@ def exact_light_arcs(network: Network) -> LightArcs:
 
 
 def require_few_enough_arcs(network: Network) -> None:
-    """Counts them without keeping any, unless there cannot be too many."""
+    """Raises InputError if there would be too many exact arcs. It counts them without keeping any."""
     limits = network.settings.input
     if network.leg_count * len(network.terminals) > limits.max_light_arcs:
         for count in itertools.accumulate(len(tails) for tails, _ in _exact_ends(network)):
@@ -83,7 +92,8 @@ def require_few_enough_arcs(network: Network) -> None:
 
 def _exact_ends(network: Network) -> Iterator[tuple[Ints, Ints]]:
     """The tails and heads of the arcs into each terminal."""
-    freed, pairs = network.nodes_of_kind(NodeKind.ARRIVAL_GROUND), light_pairs(network)
+    freed = network.nodes_of_kind(NodeKind.ARRIVAL_GROUND)
+    pairs = light_pairs(network)
     for destination in np.flatnonzero((pairs != NO_PATH).any(axis=0)).tolist():
         tails = freed[pairs[network.node_terminal[freed], destination] != NO_PATH]
         heads, rank = earliest_heads(network, tails, destination)

@@ -12,8 +12,11 @@ from locoplan._week.week import NO_PATH, WeekData
 
 @dataclass(frozen=True)
 class Limits:
-    """A terminal-day is number 7 * terminal + day. It may have up to `event_cap` work events; if it has a `site`
-    (else -1), only once that site is opened, and at most `budget` sites may be."""
+    """The work-event rule and the planner's other limits, as arrays.
+
+    A terminal-day is number 7 * terminal + day. It may have up to `event_cap` work events. If it has a `site`
+    (else -1), it may have them only once that site is opened, and at most `budget` sites may be.
+    """
 
     event_cap: Ints
     site: Ints
@@ -31,7 +34,7 @@ class Limits:
         return bool((self.parking < UNLIMITED).any())
 
     def open_sites(self, events: Ints) -> Ints:
-        """Those that the counts of events at each terminal-day make use of."""
+        """The sites that are in use, given the count of events at each terminal-day."""
         return np.unique(self.site[(events > 0) & (self.site >= 0)])
 
     def within(self, other: "Limits") -> bool:
@@ -49,7 +52,9 @@ class Limits:
 
 
 def limits_of(week: WeekData) -> Limits:
-    settings, terminals = week.settings, pd.Index(week.served)
+    """The limits that the week's settings and baseline set."""
+    settings = week.settings
+    terminals = pd.Index(week.served)
 
     def by_terminal(values: dict[str, int]) -> Ints:
         limit = np.full(len(terminals), UNLIMITED)
@@ -64,7 +69,8 @@ def limits_of(week: WeekData) -> Limits:
     cap = np.minimum(cap, own[:, None])
     cap[(site >= 0) & (rule.budget == 0)] = 0
 
-    minutes, longest = week.transit_minutes, settings.limits.max_light_minutes
+    minutes = week.transit_minutes
+    longest = settings.limits.max_light_minutes
     banned = minutes > (UNLIMITED if longest is None else longest)
     for pair in settings.limits.banned_light_pairs:
         a, b = (terminals == week.terminal_named(name) for name in pair)
@@ -81,6 +87,7 @@ def baseline_of(week: WeekData) -> Ints:
 
 
 def events_by_terminal_day(rows: pd.DataFrame, terminals: list[str]) -> Ints:
+    """The `events` of those rows, summed by terminal and day. Other terminals' are left out."""
     counts = np.zeros((len(terminals), 7), np.int64)
     terminal = pd.Index(terminals).get_indexer(pd.Index(rows["terminal_id"]))
     day = pd.Index(DAY_NAMES).get_indexer(pd.Index(rows["day"]))
@@ -89,7 +96,8 @@ def events_by_terminal_day(rows: pd.DataFrame, terminals: list[str]) -> Ints:
 
 
 def _rule_limits(week: WeekData) -> tuple[Ints, Ints]:
-    rule, today = week.settings.work_events, baseline_of(week)
+    rule = week.settings.work_events
+    today = baseline_of(week)
     no_site = np.full(today.shape, -1)
     if rule.rule == "unrestricted":
         return np.full(today.shape, UNLIMITED), no_site

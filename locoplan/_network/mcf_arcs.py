@@ -17,7 +17,7 @@ log = logging.getLogger("locoplan")
 
 
 def mcf_light_arcs(layer: Layer) -> LightArcs:
-    """The arcs are in order of head, then tail."""
+    """The heuristic's arcs, in order of head and then tail."""
     options = layer.settings.mcf
     chosen = _weekly_flows(layer) > options.flow_threshold
     needed = balancing_pairs(layer, free=chosen) & ~chosen
@@ -49,10 +49,13 @@ def pair_costs(layer: Layer) -> Floats:
 
 def _weekly_flows(layer: Layer) -> Ints:
     """Ship surpluses to deficits. What has no path goes through one more node, at a price above any real route."""
-    spare, count = surplus(layer), len(layer.terminals)
+    spare = surplus(layer)
+    count = len(layer.terminals)
     start, end = np.nonzero((spare[:, None] > 0) & (spare < 0) & (light_pairs(layer) != NO_PATH))
     cost = whole_costs(pair_costs(layer)[start, end], 16)
-    everywhere, outside, dump = np.arange(count), np.full(count, count), np.full(count, count + 1)
+    everywhere = np.arange(count)
+    outside = np.full(count, count)
+    dump = np.full(count, count + 1)
     tail = np.concatenate([start, np.where(spare > 0, outside, everywhere), np.where(spare > 0, everywhere, dump)])
     head = np.concatenate([end, np.where(spare > 0, everywhere, outside), np.where(spare > 0, dump, everywhere)])
     none = np.zeros(len(start), np.int64)

@@ -28,10 +28,11 @@ class MinCostFlow:
         self.limit(upper)
 
     def limit(self, upper: Ints) -> None:
+        """Give the arcs new upper limits."""
         self._graph.set_edge_capacities((upper - self._lower)[self._order].astype(np.int64))
 
     def solve(self, cost: Ints) -> Ints:
-        """Costs are whole numbers, none negative."""
+        """The cheapest circulation at those costs, which are whole numbers and not negative. Raises Unbalanced."""
         self._graph.set_edge_costs(cost[self._order].astype(np.int64))
         try:
             self._graph.solve()
@@ -55,14 +56,15 @@ def cost_scale(layer: Layer) -> float:
 
 def dearest_arc(layer: Layer) -> float:
     """The most that one unit can cost on one arc, light arcs included. Never quite 0."""
-    costs, longest = layer.settings.costs, float(layer.transit.max(initial=0))
+    costs = layer.settings.costs
+    longest = float(layer.transit.max(initial=0))
     light = (costs.relocation_per_minute + costs.light_train_per_minute) * longest
     light += costs.ownership_per_week * (2 + longest / WEEK)
     return max(light, float((layer.unit_cost + layer.fixed_cost).max()), 1e-9)
 
 
 def whole_costs(cost: Floats, scale: float) -> Ints:
-    """Rounded down, so that a bound for the whole-number costs is a bound for the true ones."""
+    """The costs times the scale, rounded down, so that a bound for them is a bound for the true costs."""
     scaled = cost * scale
     if not np.abs(scaled).max(initial=0) < 2.0**62:
         raise OverflowError("a cost does not fit a whole number at this scale")

@@ -23,6 +23,7 @@ def ground_limits(network: Network) -> Ints:
 
 
 def departure_minutes(network: Network, arcs: LightArcs) -> Ints:
+    """The minute of the week at which each arc's units leave."""
     at_origin, wait = _waits(network, arcs)
     return np.asarray((network.node_minute[arcs.tail] + at_origin * wait) % WEEK)
 
@@ -34,12 +35,14 @@ def waiting_matrix(network: Network, arcs: LightArcs) -> sparse.csc_array:
     begins = (network.node_minute[arcs.tail] + ~at_origin * arcs.minutes) % WEEK
     ground = slice(network.ground_count)
     clock = network.node_terminal[ground] * WEEK + network.node_minute[ground]
-    start, size = network.first_node[terminal], np.diff(network.first_node)[terminal]
+    start = network.first_node[terminal]
+    size = np.diff(network.first_node)[terminal]
     first = np.searchsorted(clock, terminal * WEEK + begins, side="right") - 1
     weeks, ends = np.divmod(begins + wait, WEEK)
     spanned = np.minimum(np.searchsorted(clock, terminal * WEEK + ends) + weeks * size - first, size)
     spanned[(wait == 0) | (network.limits.parking[terminal] == UNLIMITED)] = 0
-    offsets, arc = np.append(0, np.cumsum(spanned)), np.repeat(np.arange(len(arcs)), spanned)
+    offsets = np.append(0, np.cumsum(spanned))
+    arc = np.repeat(np.arange(len(arcs)), spanned)
     rows = start[arc] + (first[arc] - start[arc] + np.arange(len(arc)) - offsets[arc]) % size[arc]
     return sparse.csc_array((np.ones(len(arc), np.int64), rows, offsets), shape=(network.ground_count, len(arcs)))
 
@@ -48,7 +51,8 @@ def with_parking_arcs(network: Network, exact: LightArcs) -> LightArcs:
     """The exact arcs, and those that the reduction dropped only because it takes waiting to be free."""
     if not network.limits.caps_parking:
         return exact
-    pairs, parking = light_pairs(network) != NO_PATH, _room(network)
+    pairs = light_pairs(network) != NO_PATH
+    parking = _room(network)
     freed, called = (network.nodes_of_kind(kind) for kind in (NodeKind.ARRIVAL_GROUND, NodeKind.GROUND_DEPARTURE))
     keys = [exact.head.astype(np.int64) << 32 | exact.tail]
     for terminal in range(len(parking)):
@@ -66,11 +70,13 @@ def with_parking_arcs(network: Network, exact: LightArcs) -> LightArcs:
 
 
 def _room(network: Network) -> Floats:
+    """Each terminal's parking, with the less busy of two equal ones a little ahead."""
     parking = network.limits.parking
     return np.where(parking < UNLIMITED, parking + 1 / np.diff(network.first_node), UNLIMITED)
 
 
 def _waits(network: Network, arcs: LightArcs) -> tuple[Bools, Ints]:
+    """For each arc, whether its units wait at their origin, and for how many minutes."""
     room = _room(network)[network.node_terminal]
     wait = network.node_minute[arcs.head] + WEEK * arcs.wraps - network.node_minute[arcs.tail] - arcs.minutes
     return room[arcs.tail] > room[arcs.head], wait

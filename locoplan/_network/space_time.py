@@ -13,7 +13,10 @@ from locoplan._settings.declarations import Settings
 
 
 class NodeKind(IntEnum):
-    """Ground nodes of one minute stand in this order, so a unit that is free at a minute can leave at that minute."""
+    """What happens at a node.
+
+    Ground nodes of one minute stand in this order, so a unit that is free at a minute can leave at that minute.
+    """
 
     INITIAL = 0
     ARRIVAL_GROUND = 1
@@ -23,6 +26,8 @@ class NodeKind(IntEnum):
 
 
 class ArcKind(IntEnum):
+    """What units do on an arc."""
+
     TRAIN = 0
     GROUND_DEPARTURE = 1
     PICK_UP = 2
@@ -109,9 +114,11 @@ class Network:
         return self.head[self.alighting_arcs]
 
     def without_parking(self) -> Self:
+        """The network with room for any number of idle units."""
         return replace(self, limits=replace(self.limits, parking=np.full(len(self.terminals), UNLIMITED)))
 
     def without_limits(self) -> Self:
+        """The network with no work-event rule and no parking caps."""
         no_cap = np.full_like(self.limits.site, UNLIMITED)
         no_site = np.full_like(self.limits.site, -1)
         return replace(self, limits=replace(self.limits, event_cap=no_cap, site=no_site)).without_parking()

@@ -68,6 +68,7 @@ def _gap_text(summary: Summary) -> str:
 
 
 def rotation_rows(summary: Summary) -> list[tuple[str, str]]:
+    """The figures about rotations and consists, each with its name."""
     figures = summary["rotations"]
     split = figures["consists_split"]
     inbound = figures["inbound_consists"]
@@ -104,6 +105,7 @@ def describe_cost(plan: PlanData, remark: str = "") -> Iterator[str]:
 
 
 def describe_changes(before: PlanData, after: PlanData, everything: bool = False) -> Iterator[str]:
+    """What `locoplan compare` prints."""
     yield f"A: {before.folder}\nB: {after.folder}\n"
     yield from aligned([["", "A", "B", "change"], *figure_rows(before.summary, after.summary)])
     if by_type := fleet_rows(before, after):

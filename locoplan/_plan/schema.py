@@ -234,6 +234,7 @@ def cost_parts(summary: Mapping[str, Any]) -> tuple[str, ...]:
 
 
 def reference_table() -> str:
+    """Every table and column as Markdown, for the manual."""
     rows = ["| Table | A row is | Columns |", "|---|---|---|"]
     for name, table in ALL_TABLES.items():
         columns = (f"`{column}`{f' ({meaning})' if meaning else ''}" for column, (_, meaning) in table.columns.items())

@@ -31,6 +31,7 @@ class Proof:
 
     @staticmethod
     def of(week: WeekData, network: Network, solution: Solution) -> "Proof":
+        """The solution's bound, its certificate and its progress."""
         certificate = solution.priced.certificate if solution.priced else None
         summary: dict[str, Any] = {
             "engine": solution.engine,

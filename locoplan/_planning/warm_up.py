@@ -13,6 +13,7 @@ _BRIEF = {"solve.engine": "native", "solve.work_limit": 0.1, "solve.threads": 1,
 
 
 def warm_up() -> None:
+    """Solve the example briefly, so that numba compiles and caches the kernels."""
     from locoplan._solving.native import compiled, engine  # noqa: F401 (importing the engine declares its kernels)
 
     if not compiled.can_cache():

@@ -162,7 +162,7 @@ class Input(SettingsSection):
     max_light_arcs: Count = Field(default=100_000_000, description="Most light moves to choose from.")
 
 
-class Columns(SettingsSection):
+class ColumnMappings(SettingsSection):
     """Our name for a column = the extract's name for it."""
 
     schedule: dict[str, str] = {}
@@ -271,7 +271,7 @@ class Settings(SettingsSection):
     schedule: Schedule = Schedule()
     gtfs: Gtfs = Gtfs()
     input: Input = Input()
-    columns: Columns = Columns()
+    columns: ColumnMappings = ColumnMappings()
     work_events: WorkEvents = WorkEvents()
     limits: LimitSettings = LimitSettings()
     mcf: Mcf = Mcf()

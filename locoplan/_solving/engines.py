@@ -15,16 +15,19 @@ from locoplan._solving.task import Bound, EngineChoice, Incumbent, Message, Task
 
 # Rows plus columns. A MIP solver proves models of this size optimal in seconds, and larger ones seldom at all.
 SMALL_MODEL = 8000
+# With several types, the same holds only up to this size.
+SMALL_MIXED_MODEL = 2000
 _FREE_SHARE = 0.5
 _SECONDS_TO_CERTIFY = 5.0
 
 
 def choose_engine(task: Task) -> EngineChoice:
+    """The engine that the settings ask for, or that suits the model's size and the Xpress licence."""
     wanted = task.options.engine
     if wanted in ("native", "highs"):
         return EngineChoice(wanted, "set by solve.engine")
     size = model_size(task.network, task.fleet, task.arcs)
-    if wanted == "auto" and size > SMALL_MODEL:
+    if wanted == "auto" and size > (SMALL_MODEL if task.fleet.type_count == 1 else SMALL_MIXED_MODEL):
         return EngineChoice(
             "native", f"with {size:,} rows and columns, the model is too large for a MIP solver to finish"
         )
@@ -39,6 +42,7 @@ def choose_engine(task: Task) -> EngineChoice:
 
 
 def run_engine(best: Incumbent) -> None:
+    """Solve the incumbent's task until it is finished. Raises NoPlanError if it is proven to have no plan."""
     best.send(choice := choose_engine(best.task))
     if best.task.reference:
         _solve_steadily(choice, best, best.task.reference)
@@ -51,7 +55,7 @@ def _solve_steadily(choice: EngineChoice, best: Incumbent, reference: Reference)
     task = best.task
     holds = reference.hold and task.start is not None and best.offer(task.start) < math.inf
 
-    def relay(message: Message) -> None:
+    def pass_on(message: Message) -> None:
         if isinstance(message, Bound):
             best.prove(message)
         elif not isinstance(message, Flow):
@@ -61,7 +65,7 @@ def _solve_steadily(choice: EngineChoice, best: Incumbent, reference: Reference)
 
     if not holds:
         steady.repair(best, reference)
-    free = Incumbent(replace(task, reference=None), relay, best.seconds_left * (1 if holds else _FREE_SHARE))
+    free = Incumbent(replace(task, reference=None), pass_on, best.seconds_left * (1 if holds else _FREE_SHARE))
     _solve(choice, free)
     if not holds:
         # Under any engine: with the changes' own columns, MIP solvers take far longer to find no better.
@@ -85,7 +89,7 @@ def _solve(choice: EngineChoice, best: Incumbent) -> None:
 
 
 def _certify(best: Incumbent, estimate: Estimate) -> None:
-    """A solver's bound has no proof that `verify` can check. If there is time to spare, bring the prices nearer it."""
+    """Bring the prices nearer a MIP solver's bound, which `verify` cannot check, if there is time to spare."""
     priced = best.priced.value if best.priced else 0.0
     if relative_gap(best.bound.value, priced) > best.task.options.gap and best.seconds_left > 2 * _SECONDS_TO_CERTIFY:
         from locoplan._solving.native.engine import certify
@@ -96,7 +100,8 @@ def _certify(best: Incumbent, estimate: Estimate) -> None:
 def _solve_mip(engine: str, best: Incumbent) -> None:
     from locoplan._solving.mip import highs_engine
 
-    task, solve = best.task, highs_engine.solve
+    task = best.task
+    solve = highs_engine.solve
     if engine == "xpress":
         from locoplan._solving.mip.xpress_engine import solve
     if task.options.light_arcs == "exact" and not task.arcs_are_exact:

@@ -47,15 +47,21 @@ class Solution:
 def supervise(
     task: Task, keep_on_interrupt: bool = True, cancel: threading.Event | None = None, quiet: bool = False
 ) -> Solution:
-    """`cancel` lets another thread interrupt."""
-    started, limit = time.monotonic(), task.options.time_limit_seconds
+    """Solve the task in a child process, and return its best result by the deadline. Raises NoPlanError.
+
+    `cancel` lets another thread interrupt.
+    """
+    started = time.monotonic()
+    limit = task.options.time_limit_seconds
     balancing_pairs(task.layer)
     say = log.debug if quiet else log.info
     progress = _Progress(started, say)
     best = Incumbent(task, lambda _: progress.record(best), limit)
     if task.start:
         best.offer(task.start)
-    engine, reason, crash = task.options.engine, None, ""
+    engine = task.options.engine
+    reason = None
+    crash = ""
     with _interrupts(keep_on_interrupt) as interrupted, _worker(task, best.seconds_left) as (process, messages):
         while reason is None:
             try:
@@ -72,7 +78,8 @@ def supervise(
             elif isinstance(message, LocoplanError):
                 raise message
             elif isinstance(message, Exception):
-                reason, crash = "solver_failed", str(message)
+                reason = "solver_failed"
+                crash = str(message)
             elif message is None:
                 crash = _how_it_failed(process)
                 reason = "solver_failed" if crash else "finished"
@@ -112,7 +119,7 @@ def supervise(
 
 
 def _how_it_failed(process: subprocess.Popen[bytes]) -> str:
-    """For a process that has no more to say. Empty if it ended well."""
+    """What went wrong with a process that has no more to say. Empty if it ended well."""
     try:
         status = process.wait(_EXIT_SECONDS)
     except subprocess.TimeoutExpired:
@@ -122,7 +129,10 @@ def _how_it_failed(process: subprocess.Popen[bytes]) -> str:
 
 
 class _Progress:
-    """A line at most each second while there is news, and one every few seconds while there is none."""
+    """The record of a solve's improvements, and its lines in the log.
+
+    There is a line at most each second while there is news, and one every few seconds while there is none.
+    """
 
     def __init__(self, started: float, say: Callable[..., None]) -> None:
         self._say = say
@@ -142,7 +152,8 @@ class _Progress:
             cost = f"{best.cost:,.0f}" if best.flow else "-"
             gap = f"{relative_gap(best.cost, best.bound.value):.2%}" if best.flow else "-"
             self._say("%6.1f s  cost %12s  bound %12s  gap %7s", elapsed, cost, f"{best.bound.value:,.0f}", gap)
-            self._shown_at, self._news = time.monotonic(), False
+            self._shown_at = time.monotonic()
+            self._news = False
 
 
 @contextlib.contextmanager

@@ -50,7 +50,7 @@ class Task:
 
     @property
     def arcs_are_exact(self) -> bool:
-        """Only then is a MIP solver's bound one for the exact arcs."""
+        """Whether a plan may use just the exact arcs. Only then is a MIP solver's bound one for them."""
         return self.options.light_arcs == "exact" and not self.network.limits.caps_parking
 
     @property
@@ -91,6 +91,8 @@ NO_BOUND = Bound(0.0, "trivial")
 
 @dataclass(frozen=True)
 class EngineChoice:
+    """The engine that will run, and why."""
+
     engine: str
     reason: str
 
@@ -103,6 +105,7 @@ Message = Flow | Bound | EngineChoice | str
 
 
 def relative_gap(cost: float, bound: float) -> float:
+    """The cost less the bound, as a share of the cost."""
     return max(cost - bound, 0.0) / cost if cost else 0.0
 
 
@@ -114,7 +117,8 @@ class Incumbent:
     """The best plan and the best bound so far. Each improvement goes to `send` at once."""
 
     def __init__(self, task: Task, send: Callable[[Message], None], seconds: float) -> None:
-        self.task, self.send = task, send
+        self.task = task
+        self.send = send
         self.flow: Flow | None = None
         self.cost = self.score = float("inf")  # The score also has the cost of changes, and decides which is best.
         self.closest: Flow | None = None  # Until there is a plan: the flow that breaks the limits least.
@@ -124,25 +128,29 @@ class Incumbent:
         self._deadline = time.monotonic() + seconds
 
     def offer(self, flow: Flow) -> float:
-        """Returns its score, or infinity if it is no plan."""
+        """Keep the flow if it is the best so far. Returns its score, or infinity if it is no plan."""
         network = self.task.network
         costed = cost_flow(network, self.task.fleet, flow)
         if costed is None:
             return float("inf")
         if broken := list(breaches(network, self.task.fleet, costed)):
             if self.flow is None and (self.closest is None or _excess(broken) < _excess(self.broken)):
-                self.closest, self.broken = flow, broken
+                self.closest = flow
+                self.broken = broken
                 self.send(flow)
             return float("inf")
         cost = costed.cost
         reference = self.task.reference
         score = cost + (reference.cost_per_change * reference.changes(network, flow) if reference else 0)
         if score < self.score:
-            self.flow, self.cost, self.score = flow, cost, score
+            self.flow = flow
+            self.cost = cost
+            self.score = score
             self.send(flow)
         return score
 
     def prove(self, bound: Bound) -> None:
+        """Keep the bound if it is the best so far, or the best that has a certificate."""
         better_prices = bound.certificate and (self.priced is None or bound.value > self.priced.value)
         if better_prices or bound.value > self.bound.value:
             self.priced = bound if better_prices else self.priced
@@ -150,6 +158,7 @@ class Incumbent:
             self.send(bound)
 
     def no_plan(self, verdict: str, remedy: str) -> NoPlanError:
+        """The error for a solve with no plan. It lists the limits that the closest flow breaks."""
         listed = "".join(f"\n  {breach.text}" for breach in sorted(self.broken, reverse=True)[:20])
         return NoPlanError(f"{verdict} The closest has:{listed}\n{remedy}" if listed else f"{verdict} {remedy}")
 

@@ -17,6 +17,7 @@ _PR_SET_PDEATHSIG = 1
 
 
 def main() -> None:
+    """Run one task, sending each result as it is found."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The supervisor decides what an interrupt means.
     gc.set_threshold(200_000)  # Importing makes many objects that last, and the time limit is already running.
     if sys.platform == "linux":

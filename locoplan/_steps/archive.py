@@ -49,17 +49,21 @@ _NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
 def save(path: Path, value: object) -> None:
+    """Write the value as a zip file, atomically."""
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         write_value(archive, value)
     write_atomically(path, buffer.getvalue())
 
 
 def load(path: Path) -> Any:
+    """The value in a file that this release or an earlier one saved."""
     with zipfile.ZipFile(path) as archive:
         return read_value(archive)
 
 
 def write_value(archive: zipfile.ZipFile, value: object) -> None:
+    """Add the value to an open zip file."""
+
     def add(name: str, content: bytes) -> str:
         archive.writestr(zipfile.ZipInfo(name), content)  # Undated, so equal values give equal files.
         return name
@@ -87,6 +91,8 @@ def write_value(archive: zipfile.ZipFile, value: object) -> None:
 
 
 def read_value(archive: zipfile.ZipFile) -> Any:
+    """The value in an open zip file, upgraded if an earlier release wrote it."""
+
     def decode(item: Any) -> Any:
         match item:
             case {"table": name}:

@@ -69,6 +69,7 @@ def limit_faults(tables: Tables, summary: Mapping[str, Any]) -> Iterator[str]:
 
 
 def may_run_light(pairs: pd.DataFrame, tables: Tables, limits: Mapping[str, Any]) -> "pd.Series[bool]":
+    """For each row's two terminals and minutes, whether the limits allow that light move."""
     allowed = pairs["minutes"] <= (math.inf if limits["max_light_minutes"] is None else limits["max_light_minutes"])
     for pair in limits["banned_light_pairs"]:
         ends = list(_by_terminal(tables, dict.fromkeys(pair, 0)))
@@ -77,7 +78,7 @@ def may_run_light(pairs: pd.DataFrame, tables: Tables, limits: Mapping[str, Any]
 
 
 def _by_terminal(tables: Tables, values: Mapping[str, int]) -> dict[str, float]:
-    """A limit names a terminal, or else one of its stations."""
+    """Those limits by terminal. Each names a terminal, or else one of its stations."""
     stations = tables["terminals"]
     names = dict(zip(stations["station_id"], stations["terminal_id"], strict=True)) | {
         t: t for t in stations["terminal_id"]

@@ -52,6 +52,7 @@ def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0
 
 
 def write_mps(model: Model, path: Path) -> None:
+    """Write the model with its own costs, and with a name for each row and column."""
     highs = _load(model, Objective(model.cost, model.constant), named=True)
     if highs.writeModel(os.fsencode(path)) == highspy.HighsStatus.kError:
         raise OSError(f"HiGHS could not write {path.name}")

@@ -26,7 +26,7 @@ class Objective:
 
     @staticmethod
     def for_solver(model: Model, known_cost: float) -> "Objective":
-        """`known_cost` is that of the best plan so far, or infinity."""
+        """The model's costs in a unit that suits a solver. `known_cost` is the best plan's so far, or infinity."""
         cost = model.cost
         constant = model.constant
         if 0 < known_cost < math.inf:
@@ -42,6 +42,7 @@ class Objective:
         return Objective(np.ldexp(cost, shift), math.ldexp(constant, shift), shift)
 
     def in_money(self, value: float) -> float:
+        """One of the solver's values in the settings' own unit."""
         return math.ldexp(value, -self.shift)
 
 
