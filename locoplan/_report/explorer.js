@@ -20,7 +20,7 @@ function explore(data) {
   }
 
   function allRows(name) {
-    return Object.values(data.tables[name] ?? { none: { codes: [] } })[0].codes.map((_, row) => rowAt(name, row));
+    return name in data.tables ? Object.values(data.tables[name])[0].codes.map((_, row) => rowAt(name, row)) : [];
   }
 
   function rowsWhere(name, key, value) {
@@ -64,7 +64,10 @@ function explore(data) {
     table.parentElement.scrollTop = 0;
     [header, ...rows].forEach((cells, number) => {
       const row = table.appendChild(document.createElement("tr"));
-      for (const cell of cells) row.appendChild(document.createElement(number ? "td" : "th")).textContent = cell;
+      for (const text of cells) {
+        const cell = Object.assign(row.appendChild(document.createElement(number ? "td" : "th")), { textContent: text });
+        if (hasTypes && String(text).includes("×")) cell.className = "consist";
+      }
     });
   }
 

@@ -11,7 +11,7 @@ from locoplan._report.charts import ACTIVITY_COLOURS, BLACK, BLUE, GREY, PALETTE
 from locoplan._report.page import Section
 from locoplan._report.terminal_places import beside_their_neighbours, by_running_time
 from locoplan._week.describe import weekly_flows
-from locoplan._week.week import WeekData, legs_in_units
+from locoplan._week.week import WeekData
 
 _MOST_LABELS = 30
 _WIDTHS = (1.2, 2.5, 4.5, 7)
@@ -47,7 +47,7 @@ def terminal_map(week: WeekData, plan: PlanData) -> Section:
     axis = {"zeroline": False, "visible": is_map, "automargin": False}
     drawing = chart(
         "Units a week. Drag to zoom, and double-click to see all.",
-        [*_routes(plan, places), *_terminals(week, places)],
+        [*_routes(plan, places), *_terminals(week, plan, places)],
         x="Longitude, degrees" if is_map else "",
         y="Latitude, degrees" if is_map else "",
         wide=True,
@@ -138,9 +138,9 @@ def _corridor_counts(name: str, units: dict[Pair, int], places: Places, colour: 
     }
 
 
-def _terminals(week: WeekData, places: Places) -> Iterator[Trace]:
+def _terminals(week: WeekData, plan: PlanData, places: Places) -> Iterator[Trace]:
     """A marker for each terminal, sized by its surplus or deficit; and labels for the largest."""
-    surplus = weekly_flows(legs_in_units(week))["surplus"]
+    surplus = weekly_flows(plan.tables["assignments"])["surplus"]
     names = week.terminals.dropna(subset="name").groupby("terminal_id")["name"].first()
     largest = max(surplus.abs().max(), 1)
     for name, sign, symbol, colour in _BALANCES:

@@ -13,6 +13,7 @@ from locoplan._week.week import WeekData
 _LEG = ["train_id", "start_day", "leg"]
 _SHARES = {"active": "Pulling", "deadhead": "Deadheading", "light_travel": "Light", "idle": "Idle"}
 _MOST_CONSISTS = 100
+_MOST_IN_HALF_A_ROW = 4  # With more types, a table by type takes the page's whole width.
 
 
 def type_section(week: WeekData, plan: PlanData) -> Section:
@@ -25,7 +26,7 @@ def type_section(week: WeekData, plan: PlanData) -> Section:
         "Fleet",
         "How many of each type the plan uses, and what for. Only the units that it uses are charged.",
         [_against_available(fleet), _use(minutes)],
-        [_type_table(fleet, running_costs, minutes), _classes_pulled(plan, type_ids), _consists_in_use(plan)],
+        [_type_table(fleet, running_costs, minutes), _classes_pulled(plan, type_ids), _consists_in_use(plan, type_ids)],
     )
 
 
@@ -76,7 +77,7 @@ def _use(minutes: pd.DataFrame) -> Chart:
 
 
 def _height(type_count: int) -> int:
-    return 130 + 30 * type_count
+    return 160 + 28 * type_count
 
 
 def _type_table(fleet: pd.DataFrame, running_costs: "pd.Series[float]", minutes: pd.DataFrame) -> Table:
@@ -112,16 +113,24 @@ def _classes_pulled(plan: PlanData, type_ids: list[str]) -> Table:
         [name, *(f"{pulled:,.0f}" if (pulled := hours.get((name, type_id))) else "" for type_id in type_ids)]
         for name in sorted(set(legs["power_class"]))
     ]
-    return Table("Hours of pulling a week, by class of leg", ["Class", *type_ids], rows, wide=len(type_ids) > 4)
+    return Table(
+        "Hours of pulling a week, by class of leg", ["Class", *type_ids], rows, wide=len(type_ids) > _MOST_IN_HALF_A_ROW
+    )
 
 
-def _consists_in_use(plan: PlanData) -> Table:
+def _consists_in_use(plan: PlanData, type_ids: list[str]) -> Table:
     """Each mix of active units, with the number of legs that it pulls."""
-    pulling = plan.tables["consists"].query("active > 0").sort_values("type_id", kind="stable")
+    pulling = plan.tables["consists"].query("active > 0")
+    pulling = pulling.sort_values("type_id", key=lambda names: names.map(type_ids.index), kind="stable")
     by_leg: dict[tuple[str, ...], list[str]] = {}
     for *leg, type_id, units in pulling[[*_LEG, "type_id", "active"]].to_numpy().tolist():
         by_leg.setdefault(tuple(leg), []).append(f"{units} \N{MULTIPLICATION SIGN} {type_id}")
     legs = Counter(" + ".join(parts) for parts in by_leg.values())
     rows = [[consist, f"{count:,}"] for consist, count in legs.most_common(_MOST_CONSISTS)]
     shown = f", of which the commonest {_MOST_CONSISTS}" if len(legs) > _MOST_CONSISTS else ""
-    return Table(f"Consists in use: {len(legs):,}{shown}", ["Active units", "Legs"], rows)
+    return Table(
+        f"Consists in use: {len(legs):,}{shown}",
+        ["Active units", "Legs"],
+        rows,
+        wide=len(type_ids) > _MOST_IN_HALF_A_ROW,
+    )

@@ -3,8 +3,11 @@ import pytest
 import locoplan
 from locoplan._plan.plan import PlanData
 from locoplan._report.plan_page import plan_page
+from locoplan._rotations.rotations import with_rotations
 from locoplan.pipelines.cli import main
 from tests.browser import opened
+from tests.mixed_weeks import Needs, mixed_week
+from tests.rotations.test_rotations import mixed_plan
 from tests.verifying.test_relays import RELAY
 from tests.weeks import LEGS, write_input
 
@@ -59,6 +62,34 @@ def test_the_report_answers_and_its_pickers_show_the_tables(example, example_pla
 
         assert page.locator(".card a, .card img, .picker b").count() == 0
         assert page.locator(".chart text", has_text=TERMINAL).count() == 1
+
+
+def test_a_mixed_fleet_is_shown_by_type_and_its_ids_stay_text(tmp_path):
+    """Train T000 swaps one type for the other at B, and T001 swaps them back."""
+    types = {TERMINAL: {"power_classes": "x", "available": 3}, "007": {"power_classes": "y"}}
+    x, y = Needs(2, power_class="x"), Needs(1, power_class="y")
+    out = [("A", "B", 600, 700, x), ("B", "C", 720, 780, y)]
+    back = [("C", "B", 3000, 3060, y), ("B", "A", 3080, 3180, x)]
+    free_events = {f"costs__event_{kind}": 0 for kind in ("aligned", "mismatched", "standalone")}
+    week = mixed_week([out, back], {("A", "B"): 100, ("B", "C"): 60}, types, **free_events)
+    plan = with_rotations(week, mixed_plan(week))
+    (tmp_path / "report.html").write_text(plan_page(week, plan, None))
+    two, one = f"2 \N{MULTIPLICATION SIGN} {TERMINAL}", "1 \N{MULTIPLICATION SIGN} 007"
+    with opened(tmp_path / "report.html") as page:
+        cells = page.locator(".card:has(h3:text-is('Types')) td").all_inner_texts()
+        assert (cells[:4], cells[10:14]) == ([TERMINAL, "2", "3", "0"], ["007", "1", "any", "0"])
+        cells = page.locator(".card:has(h3:has-text('by class')) td").all_inner_texts()
+        assert cells == ["x", "7", "", "y", "", "2"]
+
+        rows, bars = choose(page, "train", "T000")
+        assert [row[6:] for row in rows] == [[two, "", ""], [one, "", f"set out {two} and pick up {one} at B"]]
+        assert [trace["y"] for trace in bars] == [[2, 0], [0, 1]]
+        rows, bands = choose(page, "terminal", "B")
+        jobs = [("Pick up", one), ("Pick up", two), ("Set out", one), ("Set out", two)]
+        assert (sorted((row[1], row[4]) for row in rows), [max(band["y"]) for band in bands]) == (jobs, [2, 1])
+        rows, _ = choose(page, "rotation", "1 0")
+        assert {row[-1] for row in rows} in ({one}, {two})
+        assert page.locator(".card a, .card img").count() == 0
 
 
 def test_the_least_plan_has_a_report_with_a_diagram_and_its_warning(tmp_path):
