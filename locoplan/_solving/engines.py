@@ -63,13 +63,12 @@ def _solve_steadily(choice: EngineChoice, best: Incumbent, reference: Reference)
         elif not holds:
             best.offer(message)
 
-    if not holds:
-        steady.repair(best, reference)
+    repaired = None if holds else steady.repair(best, reference)
     free = Incumbent(replace(task, reference=None), pass_on, best.seconds_left * (1 if holds else _FREE_SHARE))
     _solve(choice, free)
     if not holds:
         # Under any engine: with the changes' own columns, MIP solvers take far longer to find no better.
-        steady.anneal(best, reference, [free.flow] if free.flow else [])
+        steady.anneal(best, reference, [free.flow] if free.flow else [], repaired)
 
 
 def _solve(choice: EngineChoice, best: Incumbent) -> None:

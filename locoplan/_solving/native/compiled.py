@@ -10,12 +10,15 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 NOWHERE_TO_CACHE = "Every solve must compile it anew, as no cache can be written. Set NUMBA_CACHE_DIR to a folder."
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))))
+# In a kernel, a number as a 64-bit integer. A function that is given other kinds is compiled again for each.
+as_int = cast(Callable[[Any], int], np.int64)
 _uncached: list[str] = []  # The kernels for which no cache could be kept.
 
 

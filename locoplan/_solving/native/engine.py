@@ -5,6 +5,7 @@ A short first round gives an early result and an early stop; the last takes all 
 
 import contextlib
 import itertools
+from dataclasses import replace
 from typing import NamedTuple
 
 from locoplan._solving.native.bound.prover import Prover
@@ -12,6 +13,8 @@ from locoplan._solving.native.compiled import NotCompiled, announcing_compilatio
 from locoplan._solving.native.search.cooling import Resources
 from locoplan._solving.native.search.first_plan import Estimate
 from locoplan._solving.native.search.improving import Improver
+from locoplan._solving.native.search.mixed.improving import MixedImprover
+from locoplan._solving.native.search.stand_ins import is_plain, stand_ins
 from locoplan._solving.task import Bound, Incumbent, Message
 
 
@@ -74,7 +77,8 @@ class _Engine:
 
     def run(self) -> None:
         best = self._best
-        improver = Improver(self._resources, self.prover, self._estimate.fleet_price)
+        simpler = [(stand_in, self._improver_for(stand_in)) for stand_in in stand_ins(best)]
+        own_improver = self._improver_for(best)
         fruitless = 0
         for number, planned in enumerate(itertools.chain(_FIRST_ROUNDS, itertools.cycle(_LATER_ROUNDS))):
             if self.effort.left <= 0 or fruitless == _PATIENCE or (best.flow is None and number == _ROUNDS_FOR_A_PLAN):
@@ -83,8 +87,15 @@ class _Engine:
             sweeps_before = self.prover.sweeps
             taken = self._raise_bound(planned) if planned.sweeps else planned
             if self.effort.left > 0:
+                improver = next((improver for stand_in, improver in simpler if stand_in.serves()), own_improver)
                 improver.improve(taken.annealing_rounds, taken.bits, fresh_prices=self.prover.sweeps > sweeps_before)
             fruitless = 0 if taken.sweeps or best.cost < cost_before else fruitless + 1
+
+    def _improver_for(self, best: Incumbent) -> Improver | MixedImprover:
+        resources = replace(self._resources, best=best)
+        if is_plain(best.task):
+            return Improver(resources, self.prover, self._estimate.fleet_price)
+        return MixedImprover(resources, self.prover, self._estimate.worth)
 
     def _raise_bound(self, planned: _Round) -> _Round:
         """Sweep, if there is time for half as many sweeps again. Returns the round as it is to be finished."""

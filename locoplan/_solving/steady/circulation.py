@@ -1,7 +1,5 @@
 """A circulation in which each unit above or below an arc's target pays a share of the cost of a change."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
@@ -14,20 +12,18 @@ from locoplan._solving.reference import Reference
 _TYPICAL_CHANGE = 3.0
 
 
-def with_targets(core: Core, reference: Reference) -> Core:
-    """The core with the reference's units as targets: on each run's first stretch, on events and on light arcs."""
+def targets_on(core: Core, reference: Reference) -> Ints:
+    """The reference's units by type on each run's first stretch, on events and on light arcs. All else has -1."""
     layer = core.layer
-    target = np.full(len(core.tail), -1)
+    target = np.full((len(reference.gain), len(core.tail)), -1)
     origins = np.flatnonzero(~layer.continues & reference.known)
-    target[core.stretch_of_leg[origins]] = reference.gain[0, origins]
+    target[:, core.stretch_of_leg[origins]] = reference.gain[:, origins]
     picks_up = core.event_arcs < layer.alighting_arcs.start
-    leg = np.where(
-        picks_up, core.event_arcs - layer.boarding_arcs.start, core.event_arcs - layer.alighting_arcs.start + 1
-    )
-    target[core.events] = np.where(reference.known[leg], np.where(picks_up, 1, -1) * reference.gain[0, leg], 0).clip(0)
-    target[core.events][~reference.known[leg]] = -1
-    target[core.light] = reference.units_on(core.light_arcs)[0]
-    return replace(core, target=target, cost_per_change=reference.cost_per_change)
+    leg = core.event_arcs - np.where(picks_up, layer.boarding_arcs.start, layer.alighting_arcs.start - 1)
+    moved = (np.where(picks_up, 1, -1) * reference.gain[:, leg]).clip(0)
+    target[:, core.events] = np.where(reference.known[leg], moved, -1)
+    target[:, core.light] = reference.units_on(core.light_arcs)
+    return target
 
 
 class SteadyCirculation(Circulation):
@@ -62,7 +58,7 @@ class SteadyCirculation(Circulation):
         self._share[changed] = core.cost_per_change / abs(units - core.target)[changed]
         return units
 
-    def _limit(self, upper: Ints) -> None:
+    def limit(self, upper: Ints) -> None:
         self._solver.limit(self._uppers(upper))
 
     def _uppers(self, upper: Ints) -> Ints:

@@ -51,8 +51,10 @@ class Annealing:
     def units(self) -> Ints:
         return self._graphs[0].steps["units"][self._order.forward].astype(np.int64)
 
-    def score(self, units: Ints) -> float:
+    @property
+    def score(self) -> float:
         core = self._circulation.core
+        units = self.units
         return core.cost(units) - self._fleet_price * int(core.wraps @ units)
 
     def to_flow(self, units: Ints) -> Flow:

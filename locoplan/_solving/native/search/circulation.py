@@ -1,6 +1,7 @@
 """A core without its fixed costs is a min-cost circulation."""
 
 import contextlib
+from abc import ABC, abstractmethod
 
 import numpy as np
 
@@ -11,28 +12,29 @@ from locoplan._solving.native.search.closing import arcs_to_close
 from locoplan._solving.native.search.core import Core
 from locoplan._solving.task import Incumbent
 
+# How many units are first expected to share a fixed cost.
+TYPICAL_UNITS = 3.0
 _MOST_ROUNDS = 150
 
 
-class Circulation:
+class SlopeScaling(ABC):
     """Solves a core again and again, with each fixed cost replaced by a charge per unit."""
 
     def __init__(self, core: Core) -> None:
         self.core = core
         self._scale = cost_scale(core.layer)
-        # The solver takes no negative cost. Shifting a stop's worth removes its pick-up's, and changes no optimum.
-        self._offset = np.zeros(core.node_count)
-        np.minimum.at(self._offset, core.head, core.unit_cost)
-        self._unit_cost = core.unit_cost + self._offset[core.tail] - self._offset[core.head]
-        self._solver = self._build()
 
+    @abstractmethod
     def solve(self, slope: Floats) -> Ints:
-        """The cheapest units on each arc, if each pays `slope` towards the arc's fixed cost."""
-        return self._solver.solve(whole_costs((self._unit_cost + slope).clip(0), self._scale))
+        """The units on each arc, if each pays `slope` towards the arc's fixed cost. Raises Unbalanced."""
 
-    def worth(self) -> Floats:
-        """The worth of a unit at each node, in the last solution."""
-        return np.asarray(self._solver.potentials() / self._scale + self._offset)
+    @abstractmethod
+    def limit(self, upper: Ints) -> None:
+        """From now on, allow each arc that many units."""
+
+    def to_flow(self, units: Ints) -> Flow:
+        """The flow of the last solution, which has those units."""
+        return self.core.to_flow(units)
 
     def spread(self, units: float) -> Floats:
         """Each fixed cost shared among that many units, or among as many as can share it."""
@@ -55,7 +57,7 @@ class Circulation:
         with contextlib.suppress(Unbalanced):
             for done in range(1, _MOST_ROUNDS + 1):
                 units = self.solve(slope + toll + core.waiting.T @ toll)
-                if (cost := best.offer(flow := core.to_flow(units))) < least:
+                if (cost := best.offer(flow := self.to_flow(units))) < least:
                     found = flow
                     least = cost
                 close = arcs_to_close(core, units, units.astype(float) if merit is None else merit)
@@ -68,14 +70,34 @@ class Circulation:
                 toll[overfull] = np.minimum(1.5 * toll[overfull] + first_toll, 1000 * first_toll)
                 if close.any():
                     upper[close] = 0
-                    self._limit(upper)
+                    self.limit(upper)
                 slope = np.where(units > 0, core.fixed_cost * core.trains(units) / units.clip(1), slope)
                 before = units
-        self._limit(core.upper)
+        self.limit(core.upper)
         return found
+
+
+class Circulation(SlopeScaling):
+    """The min-cost circulation of one type's units on a core."""
+
+    def __init__(self, core: Core) -> None:
+        super().__init__(core)
+        # The solver takes no negative cost. Shifting a stop's worth removes its pick-up's, and changes no optimum.
+        self._offset = np.zeros(core.node_count)
+        np.minimum.at(self._offset, core.head, core.unit_cost)
+        self._unit_cost = core.unit_cost + self._offset[core.tail] - self._offset[core.head]
+        self._solver = self._build()
+
+    def solve(self, slope: Floats) -> Ints:
+        """The cheapest units on each arc, if each pays `slope` towards the arc's fixed cost."""
+        return self._solver.solve(whole_costs((self._unit_cost + slope).clip(0), self._scale))
+
+    def worth(self) -> Floats:
+        """The worth of a unit at each node, in the last solution."""
+        return np.asarray(self._solver.potentials() / self._scale + self._offset)
 
     def _build(self) -> MinCostFlow:
         return MinCostFlow(self.core.node_count, self.core.tail, self.core.head, self.core.lower, self.core.upper)
 
-    def _limit(self, upper: Ints) -> None:
+    def limit(self, upper: Ints) -> None:
         self._solver.limit(upper)

@@ -51,7 +51,8 @@ class Annealable(Protocol):
     @property
     def units(self) -> Ints: ...
 
-    def score(self, units: Ints) -> float: ...
+    @property
+    def score(self) -> float: ...
 
     def to_flow(self, units: Ints) -> Flow: ...
 
@@ -76,10 +77,9 @@ def cool(annealing: Annealable, cooling: Cooling, resources: Resources) -> None:
         temperature = hot * (cold / hot) ** (fraction / _FREEZE_AT) if fraction < _FREEZE_AT else cold / 10
         annealing.run_round(temperature, settles)
         effort.charge(round_work * resources.threads.size)
-        units = annealing.units
-        if (score := annealing.score(units)) < lowest:
+        if (score := annealing.score) < lowest:
             lowest = score
-            unsent = units
+            unsent = annealing.units
         offer_is_due = done >= sent_at + _ROUNDS_BETWEEN_OFFERS or fraction > _FREEZE_AT or effort.left <= 0
         if unsent is not None and offer_is_due:
             best.offer(annealing.to_flow(unsent))

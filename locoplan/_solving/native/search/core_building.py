@@ -21,15 +21,18 @@ class _Sizes(NamedTuple):
     light: int
 
 
-def build_core(layer: Layer, events: Bools, arcs: LightArcs) -> Core:
-    """`events` marks, among the network's arcs, the pick-ups and set-outs to keep."""
-    return _CoreBuilder(layer, events, arcs).core()
+def build_core(layer: Layer, events: Bools, arcs: LightArcs, breaks: Bools | bool = False) -> Core:
+    """`events` marks, among the network's arcs, the pick-ups and set-outs to keep.
+
+    `breaks` marks the legs that begin a stretch even where they have no event.
+    """
+    return _CoreBuilder(layer, events, arcs, breaks).core()
 
 
 class _CoreBuilder:
     """Events are listed by the leg that begins at their stop."""
 
-    def __init__(self, layer: Layer, events: Bools, arcs: LightArcs) -> None:
+    def __init__(self, layer: Layer, events: Bools, arcs: LightArcs, breaks: Bools | bool) -> None:
         self._layer = layer
         self._arcs = arcs
         picks_up = events[layer.boarding_arcs] & layer.continues
@@ -37,7 +40,7 @@ class _CoreBuilder:
         self._pick_ups = np.flatnonzero(picks_up)
         self._set_outs = np.flatnonzero(sets_out)
 
-        self._begins_stretch = ~layer.continues | picks_up | sets_out
+        self._begins_stretch = ~layer.continues | picks_up | sets_out | breaks
         self._first_leg = np.flatnonzero(self._begins_stretch)
         self._last_leg = np.append(self._first_leg[1:], layer.leg_count) - 1
         self._from_stop = layer.continues[self._first_leg]

@@ -1,28 +1,29 @@
 """A good plan and a valid bound in seconds, from circulations alone. Nothing here is compiled."""
 
+import contextlib
 import math
 from typing import NamedTuple
 
 import numpy as np
 
 from locoplan._base.arrays import UNLIMITED, Floats, Ints
-from locoplan._base.bound_wording import COVERED
 from locoplan._base.clock import WEEK
-from locoplan._base.errors import NoPlanError
 from locoplan._network.balance import terminal_worth
 from locoplan._network.layer import Layer
 from locoplan._network.min_cost_flow import Unbalanced
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
 from locoplan._solving.native.events import events_used
-from locoplan._solving.native.search.circulation import Circulation
+from locoplan._solving.native.search.circulation import TYPICAL_UNITS, Circulation
 from locoplan._solving.native.search.core_building import build_core
+from locoplan._solving.native.search.mixed.first_flow import FirstFlows
+from locoplan._solving.native.search.mixed.shortage import refuse_if_short, too_few
+from locoplan._solving.native.search.pricing_in import price_in
+from locoplan._solving.native.search.stand_ins import is_plain, stand_ins
 from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.task import Incumbent
 
-TYPICAL_UNITS = 3.0
 # Beyond this many legs, one cold solve of the whole circulation takes longer than the sweeps need to do better.
 _WHOLE_CIRCULATION_LEGS = 30_000
-_PRICING_ROUNDS = 12
 
 
 class Estimate(NamedTuple):
@@ -33,13 +34,42 @@ class Estimate(NamedTuple):
 
 
 def find_first_plan(best: Incumbent) -> Estimate:
-    """Offer `best` some plans and a bound. Returns the prices that the native engine starts from."""
+    """Offer `best` some plans and a bound. Returns the prices that the native engine starts from.
+
+    Raises NoPlanError if it proves that there is no plan.
+    """
     task = best.task
-    layer = task.layer
-    chosen = starting_arcs(layer, task.arcs)
-    worth = flat_worth(layer)
+    chosen = starting_arcs(task.layer, task.arcs)
     if task.start:
         best.offer(task.start)
+    if is_plain(task):
+        return _plan_one_type(best, chosen)
+    simplest = [*stand_ins(best), best][0]
+    if is_plain(simplest.task):
+        estimate = _plan_one_type(simplest, chosen)
+    else:
+        FirstFlows(simplest, chosen).find()
+        estimate = Estimate(_layer_worth(best), 0.0)
+    best.prove(linear_bound(WholeCosts.of(task.layer, task.exact_arcs), estimate.worth))
+    if best.flow is None:
+        refuse_if_short(best)
+    return estimate
+
+
+def _layer_worth(best: Incumbent) -> Floats:
+    """The worth at each ground node of a unit of any type."""
+    layer = best.task.layer
+    if not best.finished and layer.leg_count <= _WHOLE_CIRCULATION_LEGS:
+        with contextlib.suppress(Unbalanced):
+            return price_in(layer.without_parking(), best).worth
+    return flat_worth(layer)
+
+
+def _plan_one_type(best: Incumbent, chosen: Ints) -> Estimate:
+    """Plan with few events and then with all, and put a price on the fleet if that is what keeps it in its limit."""
+    task = best.task
+    layer = task.layer
+    worth = flat_worth(layer)
     _plan_with_few_events(best, chosen)
     best.prove(linear_bound(WholeCosts.of(layer, task.exact_arcs), worth))
     fleet_limited = layer.limits.max_fleet < UNLIMITED
@@ -86,7 +116,7 @@ def _plan_on_whole_network(best: Incumbent, chosen: Ints, fleet_price: float) ->
     """Plan and prove with every event on offer. Returns the ground nodes' worths, and whether a plan was found."""
     task = best.task
     layer = task.layer.with_dearer_fleet(fleet_price)
-    circulation, worth = _price_in(layer.without_parking(), best)
+    circulation, _, worth, _ = price_in(layer.without_parking(), best)
     best.prove(linear_bound(WholeCosts.of(layer, task.exact_arcs, fleet_price), worth))
     if not task.arcs_are_exact:
         priced = task.arcs.find(circulation.core.light_arcs.tail, circulation.core.light_arcs.head)
@@ -100,12 +130,9 @@ def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
     task = best.task
     layer = task.layer
     counting = layer.counting_only_the_fleet()
-    least = linear_bound(WholeCosts.of(counting, task.exact_arcs), _price_in(counting.without_parking(), best)[1])
+    least = linear_bound(WholeCosts.of(counting, task.exact_arcs), price_in(counting.without_parking(), best).worth)
     if (needed := math.ceil(least.value)) > layer.limits.max_fleet:
-        raise NoPlanError(
-            f"No plan exists {COVERED}. The schedule takes at least {needed:,} locomotives, where limits.max_fleet "
-            f"allows {layer.limits.max_fleet:,}: {needed - layer.limits.max_fleet:,} over."
-        )
+        raise too_few(needed, "locomotives", "limits.max_fleet", layer.limits.max_fleet)
     costs = layer.settings.costs
     price = max(costs.ownership_per_week, costs.event_standalone, 300 * costs.light_train_per_minute, 1.0) / 2
     too_low = 0.0
@@ -120,27 +147,3 @@ def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
             break
         price = (too_low + estimate.fleet_price) / 2 if estimate else 4 * price
     return estimate or Estimate(worth, too_low)
-
-
-def _price_in(layer: Layer, best: Incumbent) -> tuple[Circulation, Floats]:
-    """Solve the linear relaxation, adding the exact light arcs that the worths favour until none is left."""
-    arcs = best.task.exact_arcs
-    worth = np.zeros(layer.ground_count)
-    chosen = starting_arcs(layer, arcs)
-    cost = layer.light_unit_cost(arcs) + arcs.train_cost(layer) / layer.settings.operations.max_units_per_light_train
-    for _ in range(_PRICING_ROUNDS):
-        circulation = Circulation(build_core(layer, np.ones(len(layer.tail), bool), arcs.take(chosen)))
-        circulation.solve(circulation.spread(np.inf))
-        nodes = circulation.core.ground_nodes
-        worth[nodes] = circulation.worth()[: len(nodes)]
-        worth[layer.first_node[:-1]] = worth[layer.first_node[:-1] + 1]
-        reduced = cost + worth[arcs.tail] - worth[arcs.head]
-        reduced[chosen] = np.inf
-        if best.finished or not (reduced < -1e-6 * cost).any():
-            break
-        # Every round is a cold solve, so take the nearly attractive arcs too, and the best at each node.
-        promising = np.flatnonzero(reduced < cost / 8)
-        promising = promising[np.argsort(reduced[promising], kind="stable")]
-        firsts = [promising[np.unique(end[promising], return_index=True)[1]] for end in (arcs.tail, arcs.head)]
-        chosen = np.unique(np.concatenate([chosen, *firsts, promising[: layer.ground_count // 2]]))
-    return circulation, worth

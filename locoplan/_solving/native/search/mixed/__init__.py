@@ -1,0 +1,1 @@
+"""The search for plans with several types of locomotive, or with leases."""

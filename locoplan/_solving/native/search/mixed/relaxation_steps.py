@@ -1,0 +1,248 @@
+"""The compiled steps of the relaxation. Every choice is a soft minimum, so flows vary smoothly with the worths."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locoplan._base.arrays import Floats, Ints
+from locoplan._solving.native.compiled import helper, inline, kernel
+from locoplan._solving.native.search.mixed.typed_core import ConsistTable
+
+# A choice that costs this many temperatures more than the best gets no flow.
+_NEGLIGIBLE = 12.0
+# A node's stiffness is its flows' variance and mean, weighted so, and never less than the last.
+_VARIANCE_WEIGHT = 2.0
+_MEAN_WEIGHT = 0.5
+_LEAST_STIFFNESS = 0.02
+
+
+class Arcs(NamedTuple):
+    """A core's arcs. The stretches come first, and the events and light arcs last, from `first_optional`."""
+
+    tail: Ints
+    head: Ints
+    upper: Ints
+    wraps: Ints
+    cost: Floats  # Of a unit, with its share of the fixed cost and without ownership.
+    first_optional: int
+    need: Ints  # This and the next two are by stretch.
+    minutes: Floats
+    shortlist: Ints  # The rows of its cheapest consists, in order, padded with -1.
+    first_ground: Ints  # The first node of each terminal, and one more for the end.
+
+
+class Balance(NamedTuple):
+    """The worths and what follows from them. The first four are by node and type."""
+
+    worth: Floats
+    ahead: Floats  # Where momentum carries the worths. The flows are taken there.
+    shortfall: Floats  # Units that leave, less those that arrive.
+    stiffness: Floats
+    ownership: Floats  # This and the next are by type.
+    owned: Floats
+    scratch: Floats  # Five rows, each long enough for the types, a shortlist, or a terminal's nodes.
+
+
+@inline
+def _reduce(arcs: Arcs, worth: Floats, ownership: Floats, arc: int, reduced: Floats) -> None:
+    """Fill `reduced` with the arc's reduced cost for a unit of each type."""
+    tail = arcs.tail[arc]
+    head = arcs.head[arc]
+    for kind in range(len(ownership)):
+        reduced[kind] = arcs.cost[arc] + ownership[kind] * arcs.wraps[arc] + worth[tail, kind] - worth[head, kind]
+
+
+@inline
+def _send(arcs: Arcs, balance: Balance, arc: int, kind: int, mean: float, variance: float) -> None:
+    stiffness = _VARIANCE_WEIGHT * variance + _MEAN_WEIGHT * mean
+    balance.shortfall[arcs.tail[arc], kind] += mean
+    balance.shortfall[arcs.head[arc], kind] -= mean
+    balance.stiffness[arcs.tail[arc], kind] += stiffness
+    balance.stiffness[arcs.head[arc], kind] += stiffness
+    balance.owned[kind] += mean * arcs.wraps[arc]
+
+
+@inline
+def _consist_cost(consists: ConsistTable, row: int, minutes: float, reduced: Floats, per_place: float) -> float:
+    """The reduced cost of a consist, where each place on the train that it takes would have been worth `per_place`."""
+    cost = minutes * consists.per_minute[row]
+    for kind in range(consists.units.shape[1]):
+        cost += consists.units[row, kind] * (reduced[kind] + per_place)
+    return float(cost)
+
+
+@kernel
+def draw_up_shortlists(arcs: Arcs, consists: ConsistTable, balance: Balance) -> None:
+    """List each stretch's cheapest consists at the present worths."""
+    reduced = balance.scratch[0]
+    costs = balance.scratch[1]
+    length = arcs.shortlist.shape[1]
+    for stretch in range(len(arcs.need)):
+        _reduce(arcs, balance.worth, balance.ownership, stretch, reduced)
+        per_place = 0.0
+        for kind in range(len(balance.ownership)):
+            per_place = max(per_place, -reduced[kind])
+        rows = arcs.shortlist[stretch]
+        for place in range(length):
+            rows[place] = -1
+            costs[place] = np.inf
+        for row in range(consists.first[arcs.need[stretch]], consists.first[arcs.need[stretch] + 1]):
+            cost = _consist_cost(consists, row, arcs.minutes[stretch], reduced, per_place)
+            place = length - 1
+            if cost < costs[place]:
+                while place > 0 and costs[place - 1] > cost:
+                    costs[place] = costs[place - 1]
+                    rows[place] = rows[place - 1]
+                    place -= 1
+                costs[place] = cost
+                rows[place] = row
+
+
+@helper
+def _load_stretch(arcs: Arcs, consists: ConsistTable, balance: Balance, stretch: int, temperature: float) -> None:
+    """Send a stretch's expected units: a consist from its shortlist, and in each other place an idle unit or none."""
+    types = len(balance.ownership)
+    reduced = balance.scratch[0]
+    idle_share = balance.scratch[1]
+    costs = balance.scratch[2]
+    mean = balance.scratch[3]
+    square = balance.scratch[4]
+    _reduce(arcs, balance.ahead, balance.ownership, stretch, reduced)
+    gain = 0.0
+    for kind in range(types):
+        gain = max(gain, -reduced[kind])
+    shares = np.exp(-gain / temperature)
+    for kind in range(types):
+        idle_share[kind] = np.exp(-(reduced[kind] + gain) / temperature)
+        shares += idle_share[kind]
+        mean[kind] = 0.0
+        square[kind] = 0.0
+    per_place = gain + temperature * np.log(shares)
+
+    rows = arcs.shortlist[stretch]
+    listed = 0
+    least = np.inf
+    while listed < len(rows) and rows[listed] >= 0:
+        costs[listed] = _consist_cost(consists, rows[listed], arcs.minutes[stretch], reduced, per_place)
+        least = min(least, costs[listed])
+        listed += 1
+    weights = 0.0
+    for place in range(listed):
+        if costs[place] - least < _NEGLIGIBLE * temperature:
+            weight = np.exp((least - costs[place]) / temperature)
+            weights += weight
+            for kind in range(types):
+                mean[kind] += weight * consists.units[rows[place], kind]
+                square[kind] += weight * consists.units[rows[place], kind] ** 2
+    free_places = float(arcs.upper[stretch])
+    for kind in range(types):
+        free_places -= mean[kind] / weights
+    for kind in range(types):
+        active = mean[kind] / weights
+        share = idle_share[kind] / shares
+        variance = square[kind] / weights - active**2 + free_places * share * (1 - share)
+        _send(arcs, balance, stretch, kind, active + free_places * share, variance)
+
+
+@helper
+def _load_optional(arcs: Arcs, balance: Balance, temperature: float) -> None:
+    """Send units on the events and light arcs: exp(gain) while the gain is negative, and 1 + gain beyond."""
+    reduced = balance.scratch[0]
+    for arc in range(arcs.first_optional, len(arcs.tail)):
+        _reduce(arcs, balance.ahead, balance.ownership, arc, reduced)
+        for kind in range(len(balance.ownership)):
+            gain = -reduced[kind] / temperature - 1
+            if gain > -_NEGLIGIBLE:
+                units = min(np.exp(gain) if gain < 0 else 1 + gain, arcs.upper[arc])
+                _send(arcs, balance, arc, kind, units, min(units, 1.0))
+
+
+@helper
+def _level_terminal(balance: Balance, start: int, end: int, kind: int, temperature: float) -> int:
+    """Step a terminal's worths, then pool neighbours until none rises with time, as units can wait for nothing.
+
+    Returns the count of pools. The first three rows of the scratch have each one's worth, stiffness and last node.
+    """
+    level = balance.scratch[0]
+    weight = balance.scratch[1]
+    last = balance.scratch[2]
+    pools = 0
+    for node in range(start, end):
+        stiffness = balance.stiffness[node, kind]
+        worth = balance.ahead[node, kind] + temperature * balance.shortfall[node, kind] / stiffness
+        while pools and level[pools - 1] < worth:
+            pools -= 1
+            worth = (worth * stiffness + level[pools] * weight[pools]) / (stiffness + weight[pools])
+            stiffness += weight[pools]
+        level[pools] = worth
+        weight[pools] = stiffness
+        last[pools] = node
+        pools += 1
+    return pools
+
+
+@helper
+def _close_week(balance: Balance, pools: int, kind: int, temperature: float) -> float:
+    """The least worth at a terminal, given that it may fall by no more than a week's ownership from first to last.
+
+    What it takes to hold the first pools down is the stock as the week turns, which is added to the fleet.
+    """
+    level = balance.scratch[0]
+    weight = balance.scratch[1]
+    ownership = balance.ownership[kind]
+    floor = level[pools - 1]
+    if level[0] - ownership <= floor:
+        return float(floor)
+    early = 1
+    late = pools - 2
+    pooled = weight[0] + weight[pools - 1]
+    floor += (level[0] - ownership - floor) * weight[0] / pooled
+    while early <= late:
+        if level[early] - ownership > floor:
+            pooled += weight[early]
+            floor += (level[early] - ownership - floor) * weight[early] / pooled
+            early += 1
+        elif level[late] < floor:
+            pooled += weight[late]
+            floor += (level[late] - floor) * weight[late] / pooled
+            late -= 1
+        else:
+            break
+    for pool in range(early):
+        balance.owned[kind] += weight[pool] * (level[pool] - ownership - floor) / temperature
+    return float(floor)
+
+
+@inline
+def _move_worth(balance: Balance, node: int, kind: int, worth: float, momentum: float) -> None:
+    balance.ahead[node, kind] = worth + momentum * (worth - balance.worth[node, kind])
+    balance.worth[node, kind] = worth
+
+
+@kernel
+def step_worths(arcs: Arcs, consists: ConsistTable, balance: Balance, temperature: float, momentum: float) -> None:
+    """One step of projected gradient ascent: worth = ahead + temperature * shortfall / stiffness, then levelled."""
+    node_count, types = balance.worth.shape
+    for kind in range(types):
+        balance.owned[kind] = 0.0
+        for node in range(node_count):
+            balance.shortfall[node, kind] = 0.0
+            balance.stiffness[node, kind] = _LEAST_STIFFNESS
+    for stretch in range(len(arcs.need)):
+        _load_stretch(arcs, consists, balance, stretch, temperature)
+    _load_optional(arcs, balance, temperature)
+
+    for terminal in range(len(arcs.first_ground) - 1):
+        for kind in range(types):
+            node = arcs.first_ground[terminal]
+            pools = _level_terminal(balance, node, arcs.first_ground[terminal + 1], kind, temperature)
+            floor = _close_week(balance, pools, kind, temperature)
+            for pool in range(pools):
+                worth = min(max(balance.scratch[0, pool], floor), floor + balance.ownership[kind])
+                while node <= balance.scratch[2, pool]:
+                    _move_worth(balance, node, kind, worth, momentum)
+                    node += 1
+    for stop in range(arcs.first_ground[-1], node_count):
+        for kind in range(types):
+            step = temperature * balance.shortfall[stop, kind] / balance.stiffness[stop, kind]
+            _move_worth(balance, stop, kind, balance.ahead[stop, kind] + step, momentum)

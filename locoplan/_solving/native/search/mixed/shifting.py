@@ -1,0 +1,197 @@
+"""Annealing moves for several types. Each shifts the units on one arc, and closes the shift into cycles."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locoplan._base.arrays import Floats, Ints
+from locoplan._solving.native.compiled import as_int, helper, inline, kernel
+from locoplan._solving.native.search.mixed.paths import find_path
+from locoplan._solving.native.search.mixed.proposals import propose, take_part
+from locoplan._solving.native.search.mixed.state import (
+    Shape,
+    Shift,
+    State,
+    fleet_charge,
+    make_shift,
+    new_shift,
+    shift_cost,
+    sum_up,
+)
+from locoplan._solving.native.search.moves import uniform
+from locoplan._solving.native.search.shortest_cycle import Search
+from locoplan._solving.native.search.tally import Records
+
+_SPLIT_SHARE = 0.4
+_PAIRS_SHARE = 0.7
+_DRAWS_PER_SEED = 4
+
+
+class Log(NamedTuple):
+    """The moves that a thread made, and its working space. Move m is entries ends[m] to ends[m + 1]."""
+
+    arc: Ints  # By entry.
+    units: Records  # By entry and type.
+    ends: Ints
+    allowed: Floats  # The rise in cost that each move was allowed.
+    random: Records
+    rest: Ints  # What the move that is being made has still to carry.
+    shift: Shift
+
+
+class Heat(NamedTuple):
+    """The temperature, and the cost of breaking an event or parking limit by one."""
+
+    temperature: float
+    penalty: float
+
+
+def new_log(node_count: int, type_count: int, random: np.random.Generator) -> Log:
+    entries = 16 * node_count + 4096
+    return Log(
+        arc=np.zeros(entries, np.int64),
+        units=np.zeros((entries, type_count), np.int32),
+        ends=np.zeros(entries, np.int64),
+        allowed=np.zeros(entries),
+        random=random.integers(1, 2**63, 1, np.uint64),
+        rest=np.zeros(type_count, np.int64),
+        shift=new_shift(type_count),
+    )
+
+
+@helper
+def _enter(shape: Shape, state: State, log: Log, step: int, entry: int) -> float:
+    """Make the log's shift along a step that can take it, and write it at that entry. Returns its cost."""
+    arc = as_int(shape.steps[step].arc)
+    sign = as_int(shape.steps[step].sign)
+    log.arc[entry] = arc
+    for kind in range(len(log.rest)):
+        log.units[entry, kind] = sign * log.shift.units[kind]
+    return float(make_shift(shape, state, arc, sign, log.shift))
+
+
+@helper
+def _replay(shape: Shape, state: State, log: Log, entry: int, sign: int) -> float:
+    """Make (1) or unmake (-1) an entry, unless its cost is infinite. Returns that cost."""
+    for kind in range(len(log.rest)):
+        log.shift.units[kind] = log.units[entry, kind]
+    sum_up(shape, log.shift)
+    return float(make_shift(shape, state, log.arc[entry], sign, log.shift))
+
+
+@helper
+def _undo(shape: Shape, state: State, log: Log, start: int, end: int) -> None:
+    for entry in range(end - 1, start - 1, -1):
+        _replay(shape, state, log, entry, as_int(-1))
+
+
+@helper
+def _clashes(state: State, log: Log, start: int, end: int) -> bool:
+    """Whether those entries have left a stop with a type that is both picked up and set out."""
+    for entry in range(start, end):
+        rival = state.arcs[log.arc[entry]].rival
+        if rival >= 0:
+            for kind in range(len(log.rest)):
+                if state.units[log.arc[entry], kind] > 0 and state.units[rival, kind] > 0:
+                    return True
+    return False
+
+
+@inline
+def _carries_more(log: Log) -> bool:
+    units = 0
+    for kind in range(len(log.rest)):
+        units |= log.rest[kind]
+    return units != 0
+
+
+@helper
+def _try_move(shape: Shape, state: State, search: Search, log: Log, seed: int, move: int, heat: Heat) -> int:
+    """Make the log's shift along the seed step and close it, whole or in parts. Returns the nodes settled.
+
+    If the move is kept, the log's next end lies beyond this one's.
+    """
+    steps = shape.steps
+    start = log.ends[move]
+    room = len(log.arc) - len(search.labels)
+    excess = state.excess[0]
+    charge = fleet_charge(shape, state)
+    spent = _enter(shape, state, log, seed, start)
+    hoped = log.allowed[move] - spent + heat.penalty * max(excess - state.excess[0], 0)
+    end = start + 1
+    work = 0
+    splits = uniform(log.random) < _SPLIT_SHARE
+    in_pairs = uniform(log.random) < _PAIRS_SHARE
+    for kind in range(len(log.rest)):
+        log.rest[kind] = log.shift.units[kind] * splits
+    cost = np.float32(0)
+    while cost < np.inf and (end == start + 1 or _carries_more(log)):
+        if splits:
+            take_part(log.rest, log.shift.units, in_pairs, log.random)
+            sum_up(shape, log.shift)
+        cost, settled = find_path(shape, state, search, seed, log.shift, hoped if end < room else -np.inf)
+        work += settled
+        if cost < np.inf:
+            hoped -= cost
+            step = as_int(search.labels[steps[steps[seed].twin].to].step)
+            while step != seed:
+                spent += _enter(shape, state, log, step, end)
+                end += 1
+                step = as_int(search.labels[steps[steps[step].twin].to].step)
+    spent += fleet_charge(shape, state) - charge + heat.penalty * (state.excess[0] - excess)
+    if cost == np.inf or spent > log.allowed[move] or state.excess[0] > excess or _clashes(state, log, start, end):
+        _undo(shape, state, log, start, end)
+        end = start
+    log.ends[move + 1] = end
+    return work
+
+
+@kernel
+def make_shifts(shape: Shape, state: State, search: Search, log: Log, seeds: Ints, heat: Heat, work: int) -> int:
+    """Metropolis moves until `work` nodes have been settled or the log is full. Returns how many were kept.
+
+    A seed is an arc's forward step.
+    """
+    moves = 0
+    draws = 0
+    forward = seeds[0]
+    while work > 0 and moves + 2 < len(log.ends) and log.ends[moves] < len(log.arc) // 2:
+        if draws % _DRAWS_PER_SEED == 0:
+            forward = seeds[int(uniform(log.random) * len(seeds))]
+        draws += 1
+        work -= 1
+        number = as_int(shape.steps[forward].arc)
+        propose(shape, state, number, log.shift.units, log.random)
+        # The search finds gains best near where it starts, so it starts from either end.
+        seed = forward if uniform(log.random) < 0.5 else as_int(shape.steps[forward].twin)
+        sign = as_int(shape.steps[seed].sign)
+        for kind in range(len(log.rest)):
+            log.shift.units[kind] *= sign
+        sum_up(shape, log.shift)
+        if log.shift.sums[0].types == 0:
+            continue
+        arc = state.arcs[number]
+        cost = shift_cost(shape, state, number, sign, log.shift)
+        log.allowed[moves] = -heat.temperature * np.log(uniform(log.random))
+        on_ground = arc.need < 0 and arc.fixed == 0 and arc.place < 0 and arc.change == 0
+        bar = -log.allowed[moves] / 4 if on_ground else log.allowed[moves]
+        if cost < bar or (cost < np.inf and state.excess[0] > 0):
+            work -= _try_move(shape, state, search, log, seed, moves, heat)
+            moves += log.ends[moves + 1] > log.ends[moves]
+    return moves
+
+
+@kernel
+def repeat_shifts(shape: Shape, state: State, log: Log, moves: int, heat: Heat) -> None:
+    """Make another thread's moves here, each only if it still fits and costs no more than it was allowed."""
+    for move in range(moves):
+        start = log.ends[move]
+        end = start
+        excess = state.excess[0]
+        spent = -fleet_charge(shape, state)
+        while end < log.ends[move + 1] and spent < np.inf:
+            spent += _replay(shape, state, log, end, as_int(1))
+            end += spent < np.inf
+        spent += fleet_charge(shape, state) + heat.penalty * (state.excess[0] - excess)
+        if spent > log.allowed[move] or state.excess[0] > excess or _clashes(state, log, start, end):
+            _undo(shape, state, log, start, end)

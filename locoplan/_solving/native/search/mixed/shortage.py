@@ -1,0 +1,83 @@
+"""Prove, where a count can, that there are too few locomotives of some types."""
+
+import contextlib
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from locoplan._base.arrays import UNLIMITED, Ints
+from locoplan._base.bound_wording import COVERED
+from locoplan._base.errors import NoPlanError
+from locoplan._network.flow import cost_flow
+from locoplan._network.min_cost_flow import Unbalanced
+from locoplan._solving.native.search.pricing_in import price_in
+from locoplan._solving.task import Incumbent
+from locoplan._week.fleet import Fleet
+
+# The groups of types that are counted have no more legs between them than this, unless there is only one.
+_MOST_LEGS_COUNTED = 30_000
+_PRICING_ROUNDS = 40
+
+
+def refuse_if_short(best: Incumbent) -> None:
+    """Raises NoPlanError if the legs that cannot do without some group of types take more of them than there may be."""
+    task = best.task
+    fleet = task.fleet
+    costed = best.closest and cost_flow(task.network, fleet, best.closest)
+    if not costed:
+        return
+    most_in_all = task.network.limits.max_fleet
+    if costed.owned.sum() > most_in_all and (needed := _fewest_owned(best, fleet.fewest_units)) > most_in_all:
+        raise too_few(needed, "locomotives", "limits.max_fleet", most_in_all)
+    suspects = [kinds for kinds in _limited_groups(fleet) if costed.owned[kinds].sum() > fleet.available[kinds].sum()]
+    minutes = task.network.running_minutes
+    suspects.sort(key=lambda kinds: -(_fewest_of(fleet, kinds) @ minutes) / (fleet.available[kinds].sum() + 1e-9))
+    shortages = []
+    for kinds in suspects[: max(_MOST_LEGS_COUNTED // task.network.leg_count, 1)]:
+        if not best.finished:
+            shortages.append((_fewest_owned(best, _fewest_of(fleet, kinds)) - int(fleet.available[kinds].sum()), kinds))
+    short, kinds = max(shortages, key=lambda shortage: (shortage[0], -len(shortage[1])), default=(0, []))
+    if short > 0:
+        available = int(fleet.available[kinds].sum())
+        names = " or ".join(fleet.names[kind] for kind in kinds)
+        raise too_few(available + short, f"locomotives of type {names}", "the column available", available)
+
+
+def too_few(needed: int, what: str, setting: str, allowed: int) -> NoPlanError:
+    """The error for a proven shortage."""
+    return NoPlanError(
+        f"No plan exists {COVERED}. The schedule takes at least {needed:,} {what}, where {setting} "
+        f"allows {allowed:,}: {needed - allowed:,} over."
+    )
+
+
+def _limited_groups(fleet: Fleet) -> list[list[int]]:
+    """The groups of limited types that some leg cannot do without, and in which every type matters."""
+    limited = np.flatnonzero(fleet.most_owned < UNLIMITED).tolist()
+    groups = []
+    known = {np.zeros_like(fleet.need_of_leg).tobytes()}
+    for size in range(1, len(limited) + 1):
+        for kinds in map(list, itertools.combinations(limited, size)):
+            if (needs := _fewest_of(fleet, kinds).tobytes()) not in known:
+                groups.append(kinds)
+                known.add(needs)
+    return groups
+
+
+def _fewest_of(fleet: Fleet, kinds: list[int]) -> Ints:
+    """For each leg, the fewest units of those types in any of its consists."""
+    return np.array([consists[:, kinds].sum(axis=1).min() for consists in fleet.consists], np.int64)[fleet.need_of_leg]
+
+
+def _fewest_owned(best: Incumbent, needed: Ints) -> int:
+    """The fewest locomotives that can bring those units to each leg, or 0 if that was not proven."""
+    layer = best.task.layer.counting_only_the_fleet().without_parking()
+    lower = np.zeros_like(layer.lower)
+    lower[layer.train_arcs] = needed
+    # One of these types may be swapped for another, so the units that a leg needs do not have to stay aboard.
+    upper = np.where(layer.terminal_day >= 0, 2 * layer.upper, layer.upper)
+    with contextlib.suppress(Unbalanced):
+        relaxed = price_in(replace(layer, lower=lower, upper=upper), best, _PRICING_ROUNDS)
+        return int(relaxed.circulation.core.wraps @ relaxed.units) * relaxed.optimal
+    return 0

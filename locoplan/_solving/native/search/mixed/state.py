@@ -1,0 +1,184 @@
+"""A flow of several types as the kernels hold it, and what it costs to shift units on one arc."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from locoplan._base.arrays import Floats, Ints
+from locoplan._solving.native.compiled import helper, inline, kernel
+from locoplan._solving.native.search.mixed.typed_core import ConsistTable
+from locoplan._solving.native.search.shortest_cycle import trains
+from locoplan._solving.native.search.tally import SITES_TO_SPARE, Records, Tally, count_event
+
+# A vector of units is known by its key: the sum of a random number for each unit's type, which wraps round.
+# `total` and `key` are of the arc's units, and `pull` is what its cheapest consist costs. Only a stretch has a `need`.
+# `place` is the terminal-day of an event that is limited, else -1. Units with a key other than `target` cost `change`.
+ARC = np.dtype(
+    [(name, "i4") for name in ("total", "upper", "per_train", "rival", "place", "need")]
+    + [(name, "f4") for name in ("minutes", "pull", "fixed", "change")]
+    + [(name, "i8") for name in ("key", "target")]
+)
+STEP = np.dtype([("to", "u4"), ("twin", "u4"), ("arc", "u4"), ("sign", "i4")])
+# What the cheapest consist costs a minute, for a need and a vector of units that were lately looked up.
+MEMO = np.dtype([("key", "i8"), ("per_minute", "f8")])
+MEMO_BITS = 16
+SUMS = np.dtype([(name, "i8") for name in ("types", "total", "key")])
+_NEED_KEY = 0x2545F4914F6CDD1D
+
+
+class Shape(NamedTuple):
+    """What all threads share, and no move changes."""
+
+    first: Records  # Of each node's steps.
+    steps: Records
+    rate: Records  # The reduced cost of a unit, by arc and type.
+    target: Records  # By arc and type.
+    type_key: Ints
+    consists: ConsistTable
+    shortlist: Ints  # By stretch, the rows of its most promising consists, padded with -1.
+    quota: Ints  # This and the next two are by quota.
+    rate_below: Floats  # What a unit costs beyond its reduced cost, while the fleet is within the quota.
+    rate_above: Floats
+
+
+class State(NamedTuple):
+    """One thread's copy of the flow. `excess` has one number: by how much the event and parking limits are broken."""
+
+    arcs: Records
+    units: Records  # By arc and type.
+    tally: Tally
+    owned: Ints  # By quota.
+    excess: Ints
+    memo: Records
+
+
+class Shift(NamedTuple):
+    """Units of each type to add to an arc, or if negative to take off. `sum_up` derives the rest from `units`."""
+
+    units: Ints
+    kinds: Ints  # The types whose count is not 0, those taken off first.
+    sums: Records
+
+
+def new_shift(type_count: int) -> Shift:
+    return Shift(np.zeros(type_count, np.int64), np.zeros(type_count, np.int64), np.zeros(1, SUMS))
+
+
+@helper
+def sum_up(shape: Shape, shift: Shift) -> None:
+    sums = shift.sums[0]
+    sums.types = 0
+    sums.total = 0
+    sums.key = 0
+    for kind in range(len(shift.units)):
+        if shift.units[kind]:
+            shift.kinds[sums.types] = kind
+            sums.types += 1
+            sums.total += shift.units[kind]
+            sums.key += shift.units[kind] * shape.type_key[kind]
+
+
+@helper
+def _cheapest_consist(consists: ConsistTable, need: int, aboard: Records, shift: Ints, sign: int) -> float:
+    """The cost a minute of the cheapest consist among the shifted units, or infinity if they cannot pull the train."""
+    for row in range(consists.first[need], consists.first[need + 1]):
+        kind = 0
+        while kind < len(shift) and consists.units[row, kind] <= aboard[kind] + sign * shift[kind]:
+            kind += 1
+        if kind == len(shift):
+            return float(consists.per_minute[row])
+    return np.inf
+
+
+@inline
+def _pull_after(shape: Shape, state: State, number: int, sign: int, shift: Shift) -> Any:
+    """What it would cost to pull a stretch after the shift."""
+    arc = state.arcs[number]
+    key = arc.key + sign * shift.sums[0].key + (arc.need + 1) * _NEED_KEY
+    memo = state.memo[np.uint64(key) >> np.uint64(64 - MEMO_BITS)]
+    if memo.key != key:
+        memo.key = key
+        memo.per_minute = _cheapest_consist(shape.consists, arc.need, state.units[number], shift.units, sign)
+    return np.float32(np.inf) if memo.per_minute == np.inf else arc.minutes * np.float32(memo.per_minute)
+
+
+@inline
+def shift_cost(shape: Shape, state: State, number: int, sign: int, shift: Shift) -> Any:
+    """The reduced cost of adding sign * shift to an arc. Infinite if it lacks the units, or a train would not run."""
+    sums = shift.sums[0]
+    cost = np.float32(0)
+    for place in range(sums.types):
+        kind = np.uint64(shift.kinds[place])
+        added = sign * shift.units[kind]
+        if state.units[number, kind] + added < 0:
+            return np.float32(np.inf)
+        cost += np.float32(added) * shape.rate[number, kind]
+    arc = state.arcs[number]
+    total = arc.total + sign * sums.total
+    if arc.need >= 0:
+        if total > arc.upper:
+            return np.float32(np.inf)
+        cost += _pull_after(shape, state, number, sign, shift) - arc.pull
+    elif arc.fixed > 0:
+        cost += arc.fixed * np.float32(trains(total, arc.per_train) - trains(arc.total, arc.per_train))
+    # The two events of a stop are one change.
+    if arc.change > 0 and (arc.rival < 0 or state.arcs[arc.rival].key == state.arcs[arc.rival].target):
+        cost += arc.change * (np.float32(arc.key == arc.target) - np.float32(arc.key + sign * sums.key == arc.target))
+    return cost
+
+
+@inline
+def _event_excess(tally: Tally, place: int) -> int:
+    return int(max(-tally.events_to_spare[place], 0) + max(-tally.spare[SITES_TO_SPARE], 0))
+
+
+@inline
+def _take_room(state: State, arc: Any, units: int, waiting: int) -> None:
+    """Add units to an arc, and light units that wait beside it."""
+    state.excess[0] -= max(arc.total - arc.upper, 0)
+    arc.total += units
+    arc.upper -= waiting
+    state.excess[0] += max(arc.total - arc.upper, 0)
+
+
+@helper
+def make_shift(shape: Shape, state: State, number: int, sign: int, shift: Shift) -> Any:
+    """Add sign * shift to an arc, unless its cost is infinite. Returns that cost."""
+    cost = shift_cost(shape, state, number, sign, shift)
+    if cost == np.inf:
+        return cost
+    arc = state.arcs[number]
+    tally = state.tally
+    added = sign * shift.sums[0].total
+    if arc.need >= 0:
+        arc.pull = _pull_after(shape, state, number, sign, shift)
+    if arc.place >= 0:
+        state.excess[0] -= _event_excess(tally, arc.place)
+        count_event(tally, arc.place, int(arc.total + added > 0) - int(arc.total > 0))
+        state.excess[0] += _event_excess(tally, arc.place)
+    _take_room(state, arc, added, 0)
+    for wait in range(tally.first_wait[number], tally.first_wait[number + 1]):
+        _take_room(state, state.arcs[tally.waits[wait]], 0, added)
+    arc.key += sign * shift.sums[0].key
+    for kind in range(len(shift.units)):
+        state.units[number, kind] += sign * shift.units[kind]
+        state.owned[kind] += sign * shift.units[kind] * tally.wraps[number]
+    state.owned[-1] += added * tally.wraps[number]
+    return cost
+
+
+@helper
+def fleet_charge(shape: Shape, state: State) -> float:
+    """What the fleet costs beyond its units' reduced costs, but for a constant."""
+    charge = 0.0
+    for quota in range(len(state.owned)):
+        charge += shape.rate_below[quota] * min(state.owned[quota], shape.quota[quota])
+        charge += shape.rate_above[quota] * max(state.owned[quota] - shape.quota[quota], 0)
+    return charge
+
+
+@kernel
+def cost_consists(shape: Shape, state: State, no_shift: Shift) -> None:
+    """Set what it costs to pull each stretch."""
+    for stretch in range(len(shape.shortlist)):
+        state.arcs[stretch].pull = _pull_after(shape, state, stretch, 1, no_shift)
