@@ -10,7 +10,7 @@ from locoplan._report.page import Chart, Section, Table
 from locoplan._report.study_results import StudyResults
 
 CaseRow = Mapping[Hashable, Any]
-_CHANGES = {"one_more": "One more", "one_fewer": "One fewer", "retired": "Retired"}
+_CHANGES = {"one_more": "One\xa0more", "one_fewer": "One\xa0fewer", "retired": "Retired"}
 
 
 def fleet_sections(results: StudyResults) -> Iterator[Section]:
@@ -19,19 +19,22 @@ def fleet_sections(results: StudyResults) -> Iterator[Section]:
         "What each type is worth",
         "Each figure is the change in the weekly cost against the base plan, with ownership and leases counted. "
         "One more and one fewer change what is available; a type that has no limit gets one fewer than the base plan "
-        "uses. A retired type has no units and no lease. A figure marked ~ is inside the gaps: the best plans found "
+        "uses. A retired type has no units and no lease. A figure marked ≈ is inside the gaps: the best plans found "
         "differ by that much, but the optima may not.",
         tables=[_overview(results, cases)],
     )
     yield Section(
-        "What is proven",
-        "The change between the two optima lies in the proven range. A longer time limit narrows it. "
-        "A hollow bar is inside the gaps.",
+        "Types side by side",
+        "The same figures. A hollow bar is inside the gaps.",
         [
             _changes_chart("One more, and one fewer", cases, {"one_more": BLUE, "one_fewer": RED}),
             _changes_chart("Retiring the type", cases, {"retired": RED}),
         ],
-        [_ranges(cases)],
+    )
+    yield Section(
+        "What is proven",
+        "The change between the two optima lies in the proven range. A longer time limit narrows it.",
+        tables=[_ranges(cases)],
     )
     yield Section(
         "The fleet in each case",
@@ -49,7 +52,7 @@ def _overview(results: StudyResults, cases: pd.DataFrame) -> Table:
         lease = f"{stated['extra_per_week']:,.0f}" if may_lease else ""
         rows.append([stated["type_id"], available, lease, _count(of_type[0]["base_units"]), *map(_verdict, of_type)])
     header = ["Type", "Available", "Lease a week", "In the base plan", *_CHANGES.values()]
-    return Table("Change in the weekly cost", header, rows)
+    return Table("Change in the weekly cost", header, rows, figure_columns=range(1, len(header)))
 
 
 def _count(units: float) -> str:
@@ -63,7 +66,7 @@ def _signed(cost: float) -> str:
 def _verdict(case: CaseRow) -> str:
     """A case's answer, in a figure or a few words."""
     if pd.notna(case["cost_change"]):
-        return f"{'~' if _is_open(case) else ''}{_signed(case['cost_change'])}"
+        return f"{'≈ ' if _is_open(case) else ''}{_signed(case['cost_change'])}"
     if pd.notna(case["total_cost"]):
         return "has a plan"
     return "n/a" if case["status"] == "not needed" else str(case["status"])
@@ -82,6 +85,8 @@ def _has_range(case: CaseRow) -> bool:
 def _changes_chart(title: str, cases: pd.DataFrame, colours: Mapping[str, int]) -> Chart:
     type_ids = list(cases["type_id"].unique())
     traces = [_bars(cases[cases["change"] == change], _CHANGES[change], colour) for change, colour in colours.items()]
+    lengths = [0, *(length for trace in traces for length in trace["x"])]
+    room_for_labels = 0.4 * (max(lengths) - min(lengths) or 1)
     return chart(
         title,
         traces,
@@ -90,6 +95,7 @@ def _changes_chart(title: str, cases: pd.DataFrame, colours: Mapping[str, int]) 
         height=130 + 36 * len(type_ids),
         barmode="group",
         showlegend=True,
+        xaxis={"range": [min(lengths) - room_for_labels, max(lengths) + room_for_labels]},
         yaxis=type_axis(type_ids),
     )
 
@@ -119,13 +125,19 @@ def _ranges(cases: pd.DataFrame) -> Table:
             _CHANGES[case["change"]],
             _count(case["available"]),
             _count(case["units"]),
-            _verdict(case),
-            _proven_range(case),
+            _unbroken(_verdict(case)),
+            _unbroken(_proven_range(case)),
             " ".join(_remarks(case)),
         ]
         for case in cases.to_dict("records")
     ]
-    return Table("Each case", ["Type", "Case", "Available", "Used", "Change", "Proven range", "Notes"], rows)
+    header = ["Type", "Case", "Available", "Used", "Change", "Proven range", "Notes"]
+    return Table("Each case", header, rows, figure_columns=range(2, 6))
+
+
+def _unbroken(text: str) -> str:
+    """The text with spaces at which no line breaks."""
+    return text.replace(" ", "\xa0")
 
 
 def _proven_range(case: CaseRow) -> str:
@@ -162,4 +174,4 @@ def _fleets(results: StudyResults) -> Table:
         ]
         name = "Base" if case["change"] == "base" else f"{case['type_id']}: {_CHANGES[case['change']].lower()}"
         rows.append([name, *cells])
-    return Table("Locomotives", ["Case", *type_ids, "All"], rows, wide=True)
+    return Table("Locomotives", ["Case", *type_ids, "All"], rows, wide=True, figure_columns=range(1, len(type_ids) + 2))

@@ -4,7 +4,7 @@ import base64
 import gzip
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib.resources import files
@@ -14,7 +14,7 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 _WARNINGS_ON_TOP = 3
-_FIGURE = re.compile(r"~?[+-]?[\d,.]*%?|\d+ h \d+ min|any")
+_FIGURE = re.compile(r"[+-]?[\d,.]*%?|\d+ h \d+ min")
 _WRAPPED = re.compile(
     r'(?s)(/\*.{0,300}?\*/\s*).{0,400}?"use strict";var Plotly=\(\(\)=>\{(.*)return Plotly;\s*\}\)\);\s*'
 )
@@ -38,12 +38,16 @@ class Table:
     header: list[str]
     rows: list[list[str]]
     wide: bool | None = None  # Unset: if it has many columns.
+    figure_columns: Collection[int] = ()  # Those that hold figures, though some of their cells are words.
 
     @cached_property
     def figures(self) -> list[bool]:
-        """For each column, whether it holds only numbers, and so is set to the right. The first never is."""
+        """For each column, whether it holds figures, and so is set to the right. The first never is."""
         columns = enumerate(zip(*self.rows, strict=True))
-        return [number > 0 and all(map(_FIGURE.fullmatch, column)) for number, column in columns]
+        return [
+            number in self.figure_columns or (number > 0 and all(map(_FIGURE.fullmatch, column)))
+            for number, column in columns
+        ]
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ def _type_table(fleet: pd.DataFrame, running_costs: "pd.Series[float]", minutes:
         for of_type in fleet.to_dict("records")
     ]
     header = ["Type", "Units", "Available", "Leased", "Ownership and leases", "Running cost", *_SHARES.values()]
-    return Table("Types", header, rows)
+    return Table("Types", header, rows, figure_columns=range(1, len(header)))
 
 
 def _classes_pulled(plan: PlanData, type_ids: list[str]) -> Table:

@@ -11,6 +11,7 @@ from locoplan.pipelines.cli import main
 from tests.browser import opened
 from tests.pipelines.test_cli import COMMAND
 from tests.study.services import start_redis, wait_for
+from tests.weeks import LEGS, write_input
 
 pytestmark = pytest.mark.slow
 
@@ -52,3 +53,21 @@ def test_reports_draw_offline_and_keep_names_as_text(example, tmp_path, study, c
         assert page.locator(".chart .plot-container").count() == charts
         assert page.locator(".chart a, td a").count() == 0
         assert study[0] != "restrictions" or page.locator(".xtick", has_text=name).count() == 6
+
+
+def test_a_fleet_study_runs_on_a_worker_and_its_report_keeps_types_as_text(start, tmp_path):
+    name = "../<a href=x>'</script>"
+    week = write_input(
+        tmp_path / "week",
+        schedule=LEGS + "\n".join(f"{train},Mon,A,B,08:00,09:00\n{train}R,Tue,B,A,08:00,09:00" for train in "ST"),
+        locomotive_types=f"type_id,ownership_per_week,available\n{name},5000,1\n007,7000,",
+    )
+    broker = ["--broker", f"redis://127.0.0.1:{start_redis(start)}"]
+    start(COMMAND, "worker", *broker, "--slots", 1)
+    study = start(COMMAND, "study", "fleet", week, "--out", "out", *broker, "--set", "solve.engine=highs", log="log")
+    assert study.wait(600) == 0, (tmp_path / "log").read_text()
+    with opened(tmp_path / "out/latest/report.html") as page:
+        cells = page.locator("table").first.locator("td").all_inner_texts()
+        assert cells[:7] == [name, "1", "", "1", "-2,000", "+2,000", "+2,000"]
+        assert cells[7:] == ["007", "any", "", "1", "0", "no plan", "no plan"]
+        assert (page.locator(".chart .plot-container").count(), page.locator(".chart a, td a").count()) == (2, 0)
