@@ -15,9 +15,9 @@ from locoplan._plan.stored import read_if_possible
 from locoplan._planning.gates import checked
 from locoplan._planning.route import plan_week, publish_plan
 from locoplan._settings.declarations import Settings
-from locoplan._week.edited_legs import with_edited_legs
+from locoplan._week.edited_legs import editable_legs, with_edited_legs
 from locoplan._week.loading import load_week
-from locoplan._week.week import WeekData, legs_in_units
+from locoplan._week.week import WeekData
 
 __all__ = ["Plan", "Week", "publish", "read_week", "solve"]
 
@@ -35,7 +35,12 @@ class Week:
     @cached_property
     def legs(self) -> pd.DataFrame:
         """A row for each leg of each train run. If it is edited, `solve` validates the edits and plans with them."""
-        return legs_in_units(self._data)
+        return editable_legs(self._data)
+
+    @property
+    def locomotive_types(self) -> pd.DataFrame:
+        """A row for each type that the input lists, with defaults in its blanks. Editing it changes no plan."""
+        return self._data.locomotive_types
 
     @property
     def terminals(self) -> pd.DataFrame:

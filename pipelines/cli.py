@@ -139,7 +139,9 @@ def _parser() -> argparse.ArgumentParser:
         help="with --input: the week of the Dagster partition, if summary.json does not name it",
     )
     command("compile", _compile, "compile the native engine now, and not during its first solve")
-    command("init", _init, "write the example input folder").add_argument("folder", type=Path, metavar="DIR")
+    init = command("init", _init, "write the example input folder")
+    init.add_argument("folder", type=Path, metavar="DIR")
+    init.add_argument("--mixed", action="store_true", help="the example with several locomotive types")
     ui = command("ui", _ui, "start the Dagster UI and its scheduler, on loopback", source, target)
     ui.add_argument("--port", type=int, default=3000, help="default: %(default)s")
     return parser
@@ -237,7 +239,7 @@ def _compile(_: argparse.Namespace) -> None:
 def _init(arguments: argparse.Namespace) -> None:
     from locoplan._reading.example import write_example
 
-    write_example(arguments.folder)
+    write_example(arguments.folder, arguments.mixed)
     print(f"Wrote a small synthetic week. Plan it with: locoplan plan {arguments.folder} --out out")
 
 

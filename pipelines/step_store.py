@@ -16,6 +16,9 @@ from locoplan._publishing.folder import as_input_error
 from locoplan._steps.archive import read_value, write_value
 from locoplan.assets.metadata import IF_CURRENT, IF_STORED
 
+# In place of the digest of an input that a step did without. Its result is out of date once that input is stored.
+_NEVER_STORED = "never stored"
+
 
 @dataclass(frozen=True)
 class _Step:
@@ -59,6 +62,7 @@ class StepStore(dg.IOManager):
         marks = context.definition_metadata or {}
         if key not in self._steps:
             if marks.get(IF_STORED) and not self._path(partition, asset).exists():
+                self._inputs[partition, context.op_def.name][asset] = _NEVER_STORED
                 return None
             try:
                 self._steps[key] = self._current(partition, asset)
@@ -75,6 +79,8 @@ class StepStore(dg.IOManager):
     def _current(self, partition: str, asset: str) -> _Step:
         step = self._stored(partition, asset, with_value=True)
         for source, digest in step.digests.items():
+            if digest == _NEVER_STORED and not self._path(partition, source).exists():
+                continue
             current = self._steps.get((partition, source)) or self._stored(partition, source, with_value=False)
             if current.digests[source] != digest:
                 raise dg.Failure(f"{asset} was made from an earlier {source}. Materialize {asset} and all before it.")

@@ -110,6 +110,23 @@ SELECT 'leg(s) have a power ratio that is not like a train''s in horsepower per 
     line, format('train {} has {:g}', train_id, ratio)
 FROM weighed QUALIFY median(ratio) OVER () NOT BETWEEN 0.1 AND 30 AND ratio NOT BETWEEN 0.1 AND 30;
 
+INSERT INTO doubts
+SELECT 'leg(s) need a horsepower that is not like a train''s', 'Give horsepower, and not thousands of it or a count of units.',
+    line, format('train {} has {:g}', train_id, horsepower)
+FROM station_legs WHERE power_field = 'horsepower' AND horsepower > 0
+QUALIFY median(horsepower) OVER () < 100 AND horsepower < 100;
+
+INSERT INTO notes
+SELECT count(*) || ' row(s) state both locomotives and horsepower or tons, and need the horsepower, the first at line '
+    || min(line) || '.'
+FROM trip_rows WHERE text.locomotives IS NOT NULL AND power_field <> 'locomotives' HAVING count(*) > 0;
+
+INSERT INTO notes
+SELECT count(*) || ' row(s) have a horsepower of 0, or tons that give none, and need their count of locomotives, the first at line '
+    || min(line) || '.'
+FROM trip_rows, settings
+WHERE has_types AND power_field = 'locomotives' AND coalesce(text.horsepower, text.tons) IS NOT NULL HAVING count(*) > 0;
+
 -- Dates and weekdays disagree if the dates count from another year, or have their day and month swapped.
 INSERT INTO doubts
 SELECT 'dated run(s) start on a day that their days column does not name',

@@ -75,11 +75,11 @@ WITH placed AS (
     SELECT station_id, latitude, longitude
     FROM stations JOIN grouped USING (station_id) WHERE stands_for_spot AND latitude + longitude IS NOT NULL
 ),
-measured AS (
+distances AS (
     SELECT a.station_id AS a, b.station_id AS b, kilometres(a.latitude, a.longitude, b.latitude, b.longitude) AS km
     FROM (SELECT *, degrees(terminal_radius_km / 6370) AS reach FROM placed, settings) AS a
     JOIN placed AS b ON b.latitude BETWEEN a.latitude - a.reach AND a.latitude + a.reach
     WHERE a.station_id < b.station_id
 )
-SELECT a, b, km FROM measured, settings WHERE km <= terminal_radius_km AND terminal_radius_km > 0
+SELECT a, b, km FROM distances, settings WHERE km <= terminal_radius_km AND terminal_radius_km > 0
 LIMIT (SELECT most_close_pairs + 1 FROM settings);

@@ -61,8 +61,12 @@ WITH gathered AS (
         any_value(cut) AS cut,
         if(is_dated, arg_min(moment_clock.local, place) FILTER (moment_clock.dated), any_value(start_date) * 1440) AS start,
         arg_min(moment_clock.shift, place) FILTER (moment_clock.minute IS NOT NULL) AS start_shift,
-        list_sort(list_distinct(list(upper(power_class)))) AS classes
-    FROM all_trip_rows
+        list_sort(list_distinct(list(if(class_counts, upper(power_class), NULL)))) AS classes
+    FROM (
+        -- With several types a class is a leg's, and no leg leaves from a train's last stop.
+        SELECT all_trip_rows.*, NOT has_types OR by_leg OR place = 1 OR place < max(place) OVER (PARTITION BY trip) AS class_counts
+        FROM all_trip_rows, settings
+    )
     GROUP BY trip
 )
 SELECT

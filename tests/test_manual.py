@@ -57,9 +57,16 @@ def test_every_command_and_settings_example_is_valid():
 
 
 def test_the_two_sample_schedules_are_one_train(read):
-    by_leg, by_stop = (read(schedule=block).legs for block in blocks("csv", [generated.ROOT / "docs/input.md"]))
+    by_leg, by_stop = (read(schedule=block).legs for block in blocks("csv", [generated.ROOT / "docs/input.md"])[:2])
     assert by_leg.equals(by_stop)
     assert list(by_leg.arrival_minute[:2]) == [1575, 1840]
+
+
+@pytest.mark.slow
+def test_the_sample_types_pull_the_sample_train_as_the_text_says(read):
+    types, schedule = blocks("csv", [generated.ROOT / "docs/input.md"])[2:]
+    fleet = read(schedule=schedule, locomotive_types=types)._data.fleet
+    assert [fleet.consists[need].tolist() for need in fleet.need_of_leg[:2]] == [[[0, 1], [2, 0]], [[3, 0]]]
 
 
 @pytest.mark.slow

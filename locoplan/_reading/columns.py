@@ -77,6 +77,7 @@ def missing_columns(table: str, found: Collection[str], likely: Collection[str] 
 
 
 def mapping_lines(table: str, mapping: Mapping[str, str]) -> str:
+    """The mapping as indented lines of settings.toml, for a remedy."""
     lines = [
         f"{name} = {json.dumps(mapping[name], ensure_ascii=False)}" for name in ALL_COLUMNS[table] if name in mapping
     ]

@@ -139,6 +139,7 @@ def extract_for_week(folder: Path, monday: date) -> Extract:
 
 
 def dated_subfolders(folder: Path) -> list[tuple[date, Path]]:
+    """Each subfolder that is named for a date, with that date, from the earliest."""
     dated = []
     for path in [] if folder.is_file() else _listing(folder):
         with contextlib.suppress(ValueError):
@@ -148,7 +149,7 @@ def dated_subfolders(folder: Path) -> list[tuple[date, Path]]:
 
 
 def _is_data(path: Path) -> bool:
-    """Excel and macOS keep notes of their own beside a file, under its name with a prefix."""
+    """Whether the file is the user's own, and not a note that Excel or macOS keeps beside it under a prefix."""
     return not path.name.startswith(("~$", "."))
 
 

@@ -11,6 +11,8 @@ _CASES_SHOWN = 3
 
 @dataclass(frozen=True)
 class Findings:
+    """The problems, warnings and notes about one table, gathered as it is read."""
+
     source: Source
     problems: list[Problem] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -28,6 +28,7 @@ def delimited_grid(text: str, file: str, score: HeaderScore, limits: Input) -> l
 
 
 def find_separator(text: str, score: HeaderScore) -> str:
+    """The separator under which one of the first rows is most like a header."""
     top = [line[:20_000] for line in text[:1_000_000].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]]
 
     def fit(separator: str) -> tuple[int, int]:
@@ -37,9 +38,10 @@ def find_separator(text: str, score: HeaderScore) -> str:
 
 
 def records(text: str, file: str, separator: str) -> Iterator[Row]:
-    """Each with the line on which it begins. The cells are not trimmed."""
+    """The rows of a text, each with the line on which it begins. The cells are not trimmed."""
     lines = (match[0] for match in _LINE.finditer(text))
-    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True), 1
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
+    line = 1
     try:
         for cells in reader:
             yield line, cells
@@ -50,6 +52,7 @@ def records(text: str, file: str, separator: str) -> Iterator[Row]:
 
 
 def extra_value(file: str, line: int, cells: list[str], width: int) -> Problem:
+    """The problem of a row that has a value beyond the last header."""
     remedy = "Remove the extra value, or put quotes round a value that holds the separator."
     extra = next(cell for cell in cells[width:] if cell.strip())
     return Problem(f"More values than the {width} headers.", remedy, file, line, value=extra)
@@ -64,7 +67,8 @@ def parquet_grid(data: bytes, file: str, limits: Input) -> list[Row]:
         require_size(limits, "max_unzipped_mb", unpacked / 1e6, file)
         require_cells(limits, about.num_rows, about.num_rows * about.num_columns, file)
         # As a dictionary, a long text that many rows repeat is held once.
-        table = pyarrow.parquet.ParquetFile(io.BytesIO(data), read_dictionary=about.schema.names).read()
+        paths = [about.schema.column(number).path for number in range(about.num_columns)]
+        table = pyarrow.parquet.ParquetFile(io.BytesIO(data), read_dictionary=paths).read()
         columns = [[text for chunk in column.chunks for text in _texts(chunk)] for column in table.columns]
     # Numbered as if the names were line 1, as in the same table saved as CSV.
     return list(enumerate([list(table.column_names), *map(list, zip(*columns, strict=True))], 1))
@@ -79,6 +83,7 @@ def _texts(chunk: Any) -> list[str]:
 
 @contextlib.contextmanager
 def damage_reported(kind: str, file: str) -> Iterator[None]:
+    """Turn whatever a library raises for a damaged file into an InputError."""
     try:
         yield
     except InputError:
@@ -88,6 +93,7 @@ def damage_reported(kind: str, file: str) -> Iterator[None]:
 
 
 def cell_text(cell: object) -> str:
+    """A typed cell as the text that a CSV file would have for it."""
     if cell is None or cell != cell:
         return ""
     if isinstance(cell, timedelta) and cell >= timedelta(0):
@@ -95,6 +101,8 @@ def cell_text(cell: object) -> str:
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     if isinstance(cell, datetime | time):
         return cell.isoformat()
+    if isinstance(cell, list):  # Parquet may hold a type's classes so.
+        return "|".join(map(cell_text, cell))
     if isinstance(cell, float | Decimal):
         return re.sub(r"\.0+$", "", str(cell))
     return composed(cell.decode(errors="backslashreplace") if isinstance(cell, bytes) else str(cell)).strip()

@@ -18,6 +18,8 @@ _WORDS_BESIDE_A_WEEKDAY = re.compile(r"\b(train|runs?|running|operates?|op|on|is
 
 @dataclass(frozen=True)
 class Header:
+    """A table's header: where it stands, and a name for each column."""
+
     lines: tuple[int, ...]  # One, or two where a heading such as Arrival stands over Day and Time.
     cells: list[str]
 
@@ -32,6 +34,7 @@ class Merit(NamedTuple):
 
 
 def find_header(table: str, filled_rows: list[Row], mapping: Mapping[str, str]) -> Header:
+    """The row, or pair of rows, that has most of the table's columns."""
     top = filled_rows[:HEADER_WITHIN]
     single = max((Header((line,), cells) for line, cells in top), key=lambda h: header_merit(table, h.cells, mapping))
     doubles = [
@@ -67,6 +70,7 @@ def weekday_columns(header: list[str]) -> list[int] | None:
 def missing_column_problems(
     table: str, header: Header, mapping: Mapping[str, str], hints: Mapping[str, str], file: str
 ) -> Iterator[Problem]:
+    """The problem, if the header lacks a column that is required or mapped."""
     found = positions(table, header.cells, mapping)
     mapped = [name for name, theirs in mapping.items() if theirs and name not in found]
     missing = list(dict.fromkeys([*missing_columns(table, found, hints), *mapped]))
@@ -97,7 +101,7 @@ def _other_shape(cells: list[str]) -> Fault | None:
 
 
 def _joined(table: str, upper: list[str], lower: list[str], mapping: Mapping[str, str]) -> list[str]:
-    """Two rows as one header. A heading reaches over the blanks to its right."""
+    """One header from two rows. A heading reaches over the blanks to its right."""
     joined = []
     heading = ""
     for above, below in zip_longest(upper, lower, fillvalue=""):

@@ -144,6 +144,16 @@ _LOOKS = {
     "minutes": _Look(r".*\b(min|time|duration|hours|hrs|sec|transit|dauer|fahrzeit)"),
     "events": _Look(r".*\b(count|events?|number|n)\b", _between(0, 10**6)),
     "day": _Look(r".*(day|dow|tag)\b"),
+    "horsepower": _Look(r"(?!.*\b(per|ratio|t|ton)\b).*(horse ?power|\b(b?hp|power|leistung)\b)", _between(100, 10**6)),
+    "axles": _Look(r".*\b(ax[el]|achs|essieu)", _between(0, 100)),
+    "active_per_minute": _Look(r".*\b(active|fuel|energy|running|operating|variable|min)", _between(0, 10**4)),
+    "extra_per_week": _Look(r".*\b(extra|leas|rent|hire|miet)", _between(0, 10**9)),
+    "ownership_per_week": _Look(r".*\b(ownership|cost|capital|fixed|week|kosten)", _between(0, 10**9)),
+    "available": _Look(
+        r".*\b(avail|owned|count|quantity|qty|units|number|fleet|stock|anzahl|bestand)", _between(0, 10**6)
+    ),
+    "power_classes": _Look(r".*\b(classes|power class|train (class|type)|pulls?|allowed|permitted)"),
+    "type_id": _Look(r".*\b(type|typ|model|series|baureihe|name)\b|(loco\w* )?(class|id)$|loco\w*$"),
 }
 
 

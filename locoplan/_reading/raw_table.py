@@ -23,7 +23,7 @@ class Source:
 
 @dataclass(frozen=True)
 class RawTable:
-    """`rows` has every column that the table may have, null where blank or absent.
+    """One input table as text. `rows` has every column that the table may have, null where blank or absent.
 
     Problems are carried and not raised, so that validation can report those of all the tables at once.
     """
@@ -47,6 +47,7 @@ class RawTable:
 
 
 def text_frame(name: str, lines: Sequence[int], columns: Mapping[str, Sequence[str]]) -> pd.DataFrame:
+    """The `rows` of a raw table, from the columns that were found."""
     frame = pd.DataFrame({"line": pd.Series(lines, dtype="int64")})
     for column in ALL_COLUMNS[name]:
         values = [text or None for text in columns[column]] if column in columns else [None] * len(lines)

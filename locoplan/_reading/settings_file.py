@@ -21,7 +21,10 @@ _KEYS = [f"{section}.{key}" for section, key, _ in declared()]
 
 
 def read_settings(path: Path | None, scenario: str | None, overrides: Mapping[str, Any]) -> Settings:
-    """Each layer is checked alone, so that a problem is reported against the layer that has it."""
+    """The resolved settings.
+
+    Each layer is checked alone, so that a problem is reported against the layer that has it.
+    """
     file = "settings.toml"
     text = _text(path)
     try:
@@ -65,7 +68,8 @@ def scenario_names(path: Path | None) -> list[str]:
 
 def parse_overrides(assignments: list[str]) -> dict[str, Any]:
     """KEY=VALUE texts, whose value is TOML or else a bare word."""
-    overrides, problems = {}, []
+    overrides = {}
+    problems = []
     for assignment in assignments:
         key, equals, text = composed(assignment).partition("=")
         if not equals:
@@ -80,7 +84,10 @@ def parse_overrides(assignments: list[str]) -> dict[str, Any]:
 
 
 def _text(path: Path | None) -> str:
-    """Text pasted from a web page brings no-break spaces, which TOML refuses around a key."""
+    """The file's text, without comments.
+
+    Text pasted from a web page brings no-break spaces, which TOML refuses around a key.
+    """
     if path is None:
         return ""
     data = read_bytes(path)
@@ -105,7 +112,8 @@ def _check(tree: Tree, file: str, text: str = "") -> Iterator[Problem]:
     except ValidationError as failure:
         for error in failure.errors():
             path = [str(part) for part in error["loc"] if not isinstance(part, int)]
-            key, line = ".".join(path), _line_of(path[-1], text)
+            key = ".".join(path)
+            line = _line_of(path[-1], text)
             if error["type"] == "extra_forbidden":
                 if isinstance(error["input"], dict) and error["input"] and len(path) == 1:
                     key += f".{next(iter(error['input']))}"

@@ -11,6 +11,8 @@ from locoplan._reading.workbook import Workbook
 
 @dataclass(frozen=True)
 class SheetChoice:
+    """The sheet that is read for a table, and those that are passed over."""
+
     title: str
     unread: list[str]  # The sheets that are named for no table.
     alike: list[str]  # Those of them that have this table's headers too.

@@ -18,8 +18,8 @@ _MAY_HOLD_DATES = ("arrival_time", "departure_time", "days", "arrival_day", "dep
 
 
 def check_failed_names(lines: list[int], columns: Columns, findings: Findings) -> None:
-    """Reports failed formulas in the columns that hold names. In any other, the parser refuses them."""
-    for column in filter(is_id, columns):
+    """Report failed formulas in the columns that hold names. In any other, the parser refuses them."""
+    for column in (name for name in columns if is_id(name) or name == "power_classes"):
         for line, value in zip(lines, columns[column], strict=True):
             if value in SPREADSHEET_ERRORS:
                 findings.refuse(line, column, value, NO_RESULT, MEND_FORMULA)
@@ -41,7 +41,7 @@ def counted_from_1900(columns: Columns) -> Columns:
 
 
 def warn_of_sheet(sheet: Sheet, lines: list[int], places: Mapping[str, int], findings: Findings) -> None:
-    """`lines` are those of the rows that were read, and `places` their columns."""
+    """Warn of what is hidden, struck through or not calculated, in the `lines` and column `places` that were read."""
     if sheet.is_hidden:
         findings.warn("the sheet is hidden, and was read. Check that it is the one that you mean.")
     if sheet.may_be_stale:

@@ -24,6 +24,8 @@ class Merge(NamedTuple):
 
 @dataclass(frozen=True)
 class SheetMarks:
+    """What a sheet says beside its values: merged cells, hidden parts, and formulas that are in doubt."""
+
     merges: list[Merge]
     hidden_lines: set[int]
     hidden_columns: set[int]

@@ -22,7 +22,6 @@ _TIMES = ("arrival_time", "departure_time")
 _NEEDED = {
     "transit_times": ("from_station", "to_station"),
     "baseline_work_events": ("station_id", "day"),
-    "locomotive_types": ("type_id",),
     "assignments": ("train_id", "start_day"),
     "light_moves": ("from_terminal", "to_terminal"),
     "consists": ("train_id", "start_day"),
@@ -54,6 +53,10 @@ def _kind(table: str, cells: list[str], places: Mapping[str, int], is_at_end: bo
 
     if table == "schedule":
         if any(re.search(r"\d", value(column)) for column in _TIMES) and value("train_id"):
+            return None
+    elif table == "locomotive_types":
+        is_alone = len(places) > 1 and sum(map(bool, cells)) == 1
+        if value("type_id") and not is_alone and not _LABEL.fullmatch(value("type_id")):
             return None
     elif all(value(column) and not re.fullmatch(_TOTAL, value(column), re.IGNORECASE) for column in _NEEDED[table]):
         return None

@@ -1,8 +1,9 @@
 """A grid of text cells as a table under our column names, with every line accounted for."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
@@ -38,10 +39,41 @@ class _Body:
         return [cells[place] for _, cells in self.rows]
 
 
+@dataclass(frozen=True)
+class _Unread:
+    """The columns of a table that are not read."""
+
+    body: _Body
+    places: dict[str, int]  # By header.
+
+    @cached_property
+    def samples(self) -> dict[str, Values]:
+        return {cell: _sample(self.body.column(place)) for cell, place in self.places.items()}
+
+    def hints(self, table: str, columns: Mapping[str, list[str]], mapping: Mapping[str, str]) -> dict[str, str]:
+        """For each of our columns that is neither read nor declined, the header that looks like it, if any does."""
+        declined = [column for column, theirs in mapping.items() if not theirs]
+        informative = [
+            cell for cell, place in self.places.items() if not _repeats_days(self.body.column(place), columns)
+        ]
+        return likely_columns(table, [*columns, *declined], {cell: self.samples[cell] for cell in informative})
+
+    def report(self, table: str, read: Collection[str], hints: Mapping[str, str], findings: Findings) -> None:
+        """Name them in a note, and warn of those that change the week but look like none of ours."""
+        if self.places and table in COLUMNS:
+            findings.note(f"columns not read: {', '.join(self.places)}.")
+        if table == "schedule":
+            unlike_ours = {cell: values for cell, values in self.samples.items() if cell not in hints.values()}
+            warn_of_unread_columns(read, unlike_ours, findings)
+
+
 def table_from_grid(
     name: str, grid: list[Row], mapping: Mapping[str, str], findings: Findings, sheet: Sheet | None = None
 ) -> RawTable:
-    """`sheet` is where the grid comes from, if from a workbook. Raises InputError if the header is not usable."""
+    """The table of that name in a grid.
+
+    `sheet` is where the grid comes from, if from a workbook. Raises InputError if the header is not usable.
+    """
     file = findings.source.file or ""
     filled = [row for row in grid if any(row[1])]
     if not filled:
@@ -59,11 +91,8 @@ def table_from_grid(
         columns["days"] = _days_from_flags(body, header, flags, findings)
         headers["days"] = f"{header.cells[flags[0]]} to {header.cells[flags[-1]]}"
         read |= set(flags)
-    unread = {cell: place for place, cell in enumerate(header.cells) if cell and place not in read}
-    samples = {cell: _sample(body.column(place)) for cell, place in unread.items()}
-    declined = [column for column, theirs in mapping.items() if not theirs]
-    news = {cell: samples[cell] for cell, place in unread.items() if not _repeats_days(body.column(place), columns)}
-    hints = likely_columns(name, [*columns, *declined], news)
+    unread = _Unread(body, {cell: place for place, cell in enumerate(header.cells) if cell and place not in read})
+    hints = unread.hints(name, columns, mapping)
     faults = [
         *_repeated_headers(header, found, body, file),
         *missing_column_problems(name, header, mapping, hints, file),
@@ -77,12 +106,7 @@ def table_from_grid(
     if sheet:
         warn_of_sheet(sheet, lines, places, findings)
         columns = counted_from_1900(columns) if sheet.counts_from_1904 else columns
-    if unread and name in COLUMNS:
-        findings.note(f"columns not read: {', '.join(unread)}.")
-    if name == "schedule":
-        warn_of_unread_columns(
-            columns, {cell: samples[cell] for cell in unread if cell not in hints.values()}, findings
-        )
+    unread.report(name, columns, hints, findings)
     return RawTable(
         name,
         findings.source,
@@ -91,8 +115,8 @@ def table_from_grid(
         findings.problems,
         findings.notes,
         warnings=findings.warnings,
-        hints={column: cell for column, cell in hints.items() if _says_something(column, samples[cell])},
-        near_copies=list(_near_copies(body, columns, unread)),
+        hints={column: cell for column, cell in hints.items() if _says_something(column, unread.samples[cell])},
+        near_copies=list(_near_copies(body, columns, unread.places)),
     )
 
 

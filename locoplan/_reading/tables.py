@@ -27,7 +27,7 @@ _NEARLY_A_TABLES_NAME = 0.75
 
 
 def read_table(extract: Extract, name: str, settings: Settings, default_week: date | None = None) -> RawTable:
-    """`default_week` picks the week from a feed, unless the settings do."""
+    """One table of the input, with its problems. `default_week` picks the week from a feed, unless the settings do."""
     if name != "schedule":
         return _read_input_table(extract, name, settings, default_week)
     types = _read_input_table(extract, "locomotive_types", settings, default_week)
@@ -60,7 +60,7 @@ def _read_input_table(extract: Extract, name: str, settings: Settings, default_w
 
 
 def read_file_or_sheet(extract: Extract, name: str, settings: Settings, file: Path | None, main: str) -> RawTable:
-    """From `file`, or else from the sheet of that name in the workbook of the `main` table, which is required."""
+    """The table in `file`, or else on the sheet of that name in the workbook of the required table `main`."""
     try:
         path = file or extract.workbook(main)
         if path is None:

@@ -73,7 +73,8 @@ def _legacy(data: bytes, file: str, code_page: str | None, at: int, notes: list[
         at = odd.start()
     except UnicodeDecodeError as error:
         at = error.start
-    word, readings = _word(data, at), []
+    word = _word(data, at)
+    readings = []
     for name in _CODE_PAGES:
         with contextlib.suppress(UnicodeDecodeError):
             readings.append(f'"{name}" for {word.decode(name)}')

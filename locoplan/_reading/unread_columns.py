@@ -17,7 +17,7 @@ _ZONE = re.compile(r"time ?zone|\btz\b")
 
 
 def warn_of_unread_columns(found: Collection[str], spare: Mapping[str, Values], findings: Findings) -> None:
-    """`spare` has a sample of the distinct values in each unread column of a schedule."""
+    """Warn of a schedule's unread columns. `spare` has a sample of the distinct values in each."""
     for header, values in spare.items():
         words = header_words(header)
         unread = f"column {header} is not read"

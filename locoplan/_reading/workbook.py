@@ -40,6 +40,8 @@ class Sheet:
 
 
 class Workbook:
+    """An .xlsx file, whose sheets are read as they are asked for."""
+
     def __init__(self, data: bytes, file: str, limits: Input) -> None:
         self._data = data
         self._file = file

@@ -57,6 +57,8 @@ Units = Annotated[int, Field(ge=1, le=64)]
 
 
 class SettingsSection(BaseModel):
+    """A table of settings.toml. It is frozen, and refuses unknown keys."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True, allow_inf_nan=False)
 
 
@@ -163,7 +165,7 @@ class Input(SettingsSection):
 
 
 class ColumnMappings(SettingsSection):
-    """Our name for a column = the extract's name for it."""
+    """For each table, the extract's header for each of our columns that it names otherwise."""
 
     schedule: dict[str, str] = {}
     stations: dict[str, str] = {}

@@ -16,7 +16,7 @@ _CELLS_PER_ROW = 20
 
 
 def size_problems(limits: Input, key: str, size: float, file: str | None = None) -> list[Problem]:
-    """`size` may be a count that was broken off as it passed the limit."""
+    """The problem, if `size` is over that limit. It may be a count that was broken off as it passed the limit."""
     if size <= (limit := getattr(limits, key)):
         return []
     unit, remedy = _LIMITS[key]

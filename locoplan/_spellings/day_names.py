@@ -33,11 +33,12 @@ _LONGEST_RUN_TOGETHER = 21
 
 
 def mask_of(days: Iterable[int]) -> int:
+    """The days as bits, with Monday the lowest."""
     return sum(1 << day for day in set(days))
 
 
 def day_range(first: int, last: int) -> int:
-    """A range may pass Sunday, as in Fri-Mon."""
+    """The mask of a range of days, which may pass Sunday, as in Fri-Mon."""
     return mask_of((first + step) % 7 for step in range((last - first) % 7 + 1))
 
 

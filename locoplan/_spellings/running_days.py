@@ -15,7 +15,8 @@ from locoplan._spellings.weekdays import ENGLISH, LANGUAGES
 NOT_DAYS = Fault(
     "Not a set of running days.", "Write it like Mon Wed Fri, Mon-Fri, daily, or 1010100 with all seven digits."
 )
-_MONDAY, _SUNDAY = 0, 6
+_MONDAY = 0
+_SUNDAY = 6
 _INITIALS = {_MONDAY: "mtwtfss", _SUNDAY: "smtwtfs"}
 _OFF = "._-*0"
 _FLAGS = re.compile(r"[01]{7}|[yjn]{7}|[x1y._-]{7}")
@@ -34,7 +35,10 @@ class RunningDays:
 
 
 def parse_running_days(texts: Iterable[str], first_weekday: str | None = None) -> RunningDays:
-    """`first_weekday` is the day that a mask's first place, and the number 1, stand for. Unset, it is Monday."""
+    """The days that each text of a column stands for.
+
+    `first_weekday` is the day that a mask's first place, and the number 1, stand for. Unset, it is Monday.
+    """
     column = RunningDays(dict.fromkeys(texts, NOT_DAYS))
     first = DAY_NAMES.index(first_weekday or "Mon")
     unread = [text for text in column.masks if len(text) <= _LONGEST]
@@ -144,7 +148,7 @@ def _has_initials(text: str, start: int) -> bool:
 
 
 def _read_names(texts: list[str], column: RunningDays) -> dict[str, int]:
-    """In English, unless another language reads more of the column. Languages that read as much must agree."""
+    """The days by name, in English unless another language reads more. Languages that read as much must agree."""
 
     def read(language: str) -> dict[str, int]:
         return {text: mask for text in texts if (mask := named_days(text, language)) is not None}

@@ -34,7 +34,10 @@ class Marked(NamedTuple):
 
 
 def read_marks(texts: list[str]) -> dict[str, Marked]:
-    """In British timetables a closing H is half a minute. Where every time has one, it only means hours."""
+    """Each time, parted from its marks.
+
+    In British timetables a closing H is half a minute. Where every time has one, it only means hours.
+    """
     halves = {text: match for text in texts if (match := _HALF_MINUTE.fullmatch(text))}
     if len(halves) == len(texts):
         halves = {text: match for text, match in halves.items() if match["mark"] != "H"}

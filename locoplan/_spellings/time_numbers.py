@@ -70,6 +70,7 @@ def value_of(text: str) -> float:
 
 
 def is_serial(number: float) -> bool:
+    """Whether the number could be a spreadsheet's date."""
     return SERIAL_DAYS[0] <= number <= SERIAL_DAYS[1]
 
 
@@ -78,7 +79,10 @@ def _has_seconds(digits: str) -> bool:
 
 
 def _are_day_fractions(numbers: dict[str, float]) -> bool:
-    """Hours with decimals would pass too, but for their size: few times are five days after their train's start."""
+    """Whether the numbers count days.
+
+    Hours with decimals would pass too, but for their size: few times are five days after their train's start.
+    """
     small = [number for number in numbers.values() if number < 100]
     has_long_fraction = any(re.fullmatch(r"0[.,]\d{4,}|.*e-\d+", text) for text in numbers)
     return has_long_fraction and statistics.median_low(small or [0]) < 5

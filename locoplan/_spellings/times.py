@@ -47,6 +47,8 @@ Parts = dict[str, str | None]
 
 
 class Time(NamedTuple):
+    """A time as it was written: of a clock, or with a date."""
+
     minute: int  # From midnight, or from EPOCH if it is dated. As written, and rounded to the nearest.
     dated: bool = False
     offset: int | None = None  # From UTC, if the text says.
@@ -128,7 +130,8 @@ class _Column:
             next((text for text, found in real.items() if int(found[high] or 0) > 12 >= int(found[low] or 0)), None)
             for high, low in (("first", "other"), ("other", "first"))
         )
-        order, notes = None if date_order == "auto" else date_order == "day-first", []
+        order = None if date_order == "auto" else date_order == "day-first"
+        notes = []
         if order is None and bool(day_first) != bool(month_first):
             order = bool(day_first)
             notes.append(f"Dates are read {'day' if order else 'month'} first, as {day_first or month_first} must be.")
@@ -172,7 +175,8 @@ class _Column:
     def read_date(self, found: Parts) -> date | Fault:
         year = int(found["year"] or 0) + 2000 * (len(found["year"] or "") == 2)
         if found.get("first"):
-            first, other = int(found["first"] or 0), int(found["other"] or 0)
+            first = int(found["first"] or 0)
+            other = int(found["other"] or 0)
             if self.day_first is None and self.contradiction:
                 return Fault(f"The dates disagree: {self.contradiction}", "Write them all in one order.")
             if self.day_first is None and first != other and max(first, other) <= 12:
@@ -183,7 +187,8 @@ class _Column:
             day, month = (first, other) if self.day_first else (other, first)
         else:
             named = (n for n, name in enumerate(_MONTHS, 1) if name.startswith(found.get("name") or "?"))
-            day, month = int(found["day"] or 0), int(found.get("month") or next(named, 0))
+            day = int(found["day"] or 0)
+            month = int(found.get("month") or next(named, 0))
         try:
             return date(year if 1950 <= year < 9999 else 0, month, day)
         except ValueError:

@@ -5,7 +5,10 @@ from typing import NamedTuple
 
 from locoplan._spellings.weekdays import unaccented, weekday_in_any_language
 
-NO_WORK, PICKUP, SETOUT, BOTH = 0, 1, 2, 3
+NO_WORK = 0
+PICKUP = 1
+SETOUT = 2
+BOTH = PICKUP | SETOUT
 _NO_VALUE = re.compile(
     r"[-\u2010-\u2015\u2212_.?*\u2026:/| ]+|\\N|n[/.]?a\.?|n/d|tb[acd]|k\.a\."
     r"|[(<]?(null|na|nan|nat|none|nil|blank|empty|missing|unknown)[)>]?",
@@ -34,12 +37,13 @@ def is_no_value(text: str) -> bool:
 
 
 def yes_or_no(text: str) -> bool | None:
+    """True for a yes and False for a no, in several languages. None for anything else."""
     word = unaccented(text)
     return word in _YES if word in _YES | _NO else None
 
 
 def railcar_work(text: str) -> int | None:
-    """A plain yes does not say which kind, and so counts as both."""
+    """The kind of work that the text names, or None. A plain yes does not say which, and so counts as both."""
     if (flag := yes_or_no(text)) is not None:
         return BOTH if flag else NO_WORK
     joined = re.sub(r"[\s_.-]", "", re.sub(r"\b(p)/(u)\b|\b(s)/(o)\b", r"\1\2\3\4", text.lower()))
@@ -53,6 +57,7 @@ def railcar_work(text: str) -> int | None:
 
 
 def day_offset(text: str) -> DayOffset | None:
+    """The day that a text such as +1, next day or Tue gives, or None."""
     word = " ".join(unaccented(text).strip("()").split())
     if number := re.fullmatch(r"(?:[djt]|day|tag)? ?\+? ?(\d{1,2})(?:[.,]0+)? ?(?:d|days?)?", word, re.ASCII):
         return DayOffset(days=int(number[1]))

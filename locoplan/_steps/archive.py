@@ -22,7 +22,7 @@ from locoplan._rotations.rotations import Rotations
 from locoplan._settings.declarations import Settings
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import Bound, Certificate
-from locoplan._steps.upgrade import upgraded
+from locoplan._steps.upgrade import upgraded, with_blank_columns
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.week import RunSettings, WeekData
 
@@ -104,9 +104,9 @@ def read_value(archive: zipfile.ZipFile) -> Any:
             case {"settings": values}:
                 return Settings.model_validate(values)
             case {"kind": kind, "items": fields}:
-                return _KINDS[kind](**decode({"items": fields}))
+                return with_blank_columns(_KINDS[kind](**decode({"items": fields})))
             case {"class": [_, name], "items": fields}:
-                return upgraded(name, decode({"items": fields}))
+                return with_blank_columns(upgraded(name, decode({"items": fields})))
             case {"items": members}:
                 return {key: decode(member) for key, member in members.items()}
             case {"list": members}:

@@ -17,6 +17,7 @@ from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import FORMAT_VERSION
 from locoplan._plan.upgrade import upgraded_summary, upgraded_tables, with_later_columns
 from locoplan._planning.gates import checked
+from locoplan._reading.columns import ALL_COLUMNS
 from locoplan._reading.raw_table import RawTable, Source
 from locoplan._rotations.rotations import Rotations
 from locoplan._solving.supervisor import Solution
@@ -33,13 +34,20 @@ def upgraded(class_name: str, fields: dict[str, Any]) -> Any:
     return _UPGRADES[class_name](**fields)
 
 
+def with_blank_columns(value: Any) -> Any:
+    """A stored value with the columns that its table has gained since, all blank."""
+    if isinstance(value, RawTable):
+        missing = [column for column in ALL_COLUMNS[value.name] if column not in value.rows]
+        return replace(value, rows=value.rows.assign(**dict.fromkeys(missing, pd.Series(dtype="str"))))
+    if isinstance(value, Cleaned) and "locomotives" in value.table and "horsepower" not in value.table:
+        return replace(value, table=value.table.assign(horsepower=np.nan, power_class=pd.Series(dtype="str")))
+    return value
+
+
 def _cleaned(**fields: Any) -> Cleaned:
     """The legs had their need as `active`, in units."""
     cleaned = Cleaned(**fields)
-    if "active" not in cleaned.table:
-        return cleaned
-    legs = cleaned.table.rename(columns={"active": "locomotives"})
-    return replace(cleaned, table=legs.assign(horsepower=np.nan, power_class=pd.Series(dtype="str")))
+    return replace(cleaned, table=cleaned.table.rename(columns={"active": "locomotives"}))
 
 
 def _week(_run: RunSettings, _schedule: Cleaned, _stations: Cleaned, _transit: Cleaned, _baseline: Cleaned) -> WeekData:

@@ -19,7 +19,7 @@ def cases(rows: pd.DataFrame, what: str, case: str, file: str | None, remedy: st
 
 
 def kilometres(rows: pd.DataFrame, stations: pd.DataFrame) -> NDArray[np.float64]:
-    """From each row's from_station to its to_station in a straight line, or NaN."""
+    """The straight distance from each row's from_station to its to_station, or NaN."""
     places = stations.set_index("station_id")[["latitude", "longitude"]].astype(float)
     lat, lon = np.radians(places.reindex(rows["from_station"]).to_numpy().T)
     to_lat, to_lon = np.radians(places.reindex(rows["to_station"]).to_numpy().T)

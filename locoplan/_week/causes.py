@@ -31,7 +31,7 @@ def _naming_formulas(problem: Problem) -> Problem:
 
 
 def _merged(kind: list[Problem], rows: int) -> Iterator[Problem]:
-    """These have one cause: a fault in much of a column, faults that one setting mends, and one value on many rows."""
+    """Problems of one kind, as one if they fill much of a column, are mended by one setting, or share a value."""
     most_apart = _FEW if _NAMES_A_SETTING.search(kind[0].remedy) else max(_FEW, min(_SHARE_OF_THE_ROWS * rows, _MANY))
     if len(kind) > most_apart:
         yield _one_for_all(kind)

@@ -11,14 +11,16 @@ from locoplan._base.clock import WEEK
 from locoplan._base.errors import Problem
 from locoplan._base.sql import Database
 from locoplan._reading.columns import COLUMNS, DATE_COLUMNS, is_by_leg, mapping_lines
-from locoplan._reading.findings import Findings, counted
+from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable, Source
+from locoplan._reading.stray_rows import REMARK
 from locoplan._settings.declarations import FEED_DWELL_MINUTES, Settings
 from locoplan._settings.size_limits import size_problems
 from locoplan._spellings.day_names import named_days
 from locoplan._spellings.time_numbers import MINUTES_IN
 from locoplan._spellings.weekdays import ENGLISH
 from locoplan._spellings.words import is_no_value
+from locoplan._week.cases import cases
 from locoplan._week.dated.coverage import coverage_warnings
 from locoplan._week.dated.runs import dated_runs
 from locoplan._week.schedule_values import read_values
@@ -43,7 +45,7 @@ class Cleaned:
 
 
 def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, default_week: date | None = None) -> Cleaned:
-    """`default_week` picks the week from input that has several, unless the settings pick it."""
+    """Each train's moves between stations. `default_week` picks one of several weeks, unless the settings do."""
     week_of = date.fromisoformat(raw.week_of) if raw.week_of else settings.schedule.week_of or default_week
     findings = Findings(raw.source)
     values = read_values(raw, stations, settings, week_of, findings)
@@ -89,6 +91,7 @@ def _schedule_parameters(raw: RawTable, settings: Settings, week_of: date | None
 
 
 def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Cleaned:
+    """Each station with its terminal."""
     parameters = {
         "has_stations": bool(raw.source.headers),
         "is_feed": raw.source.is_feed,
@@ -114,15 +117,15 @@ def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Clea
 
 
 def build_legs(schedule: Cleaned, terminals: Cleaned, settings: Settings) -> Cleaned:
-    dwell, file = settings.schedule.min_dwell_minutes, schedule.source.file
+    """Each run's legs between terminals, from its moves between stations."""
+    dwell = settings.schedule.min_dwell_minutes
+    file = schedule.source.file
     parameters = {
         "min_dwell_minutes": FEED_DWELL_MINUTES * schedule.source.is_feed if dwell is None else dwell,
         "train_ends_only": settings.schedule.train_ends_only,
         "has_types": schedule.source.has_types,
     }
-    with Database(
-        {"station_legs": _with_stated_needs(schedule.table), "terminals": terminals.table}, parameters
-    ) as database:
+    with Database({"station_legs": schedule.table, "terminals": terminals.table}, parameters) as database:
         database.run("thin_stops", "legs")
         legs, served = database.table("sizes").iloc[0].tolist()
         problems = size_problems(settings.input, "max_legs", legs, file)
@@ -131,14 +134,8 @@ def build_legs(schedule: Cleaned, terminals: Cleaned, settings: Settings) -> Cle
         return _collect(database, before, "no_legs" if problems else "legs", "station_legs")
 
 
-def _with_stated_needs(moves: pd.DataFrame) -> pd.DataFrame:
-    """The moves that an earlier release stored have only a count of locomotives."""
-    if "horsepower" in moves:
-        return moves
-    return moves.assign(horsepower=float("nan"), power_class=pd.Series(dtype="str"))
-
-
 def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned) -> Cleaned:
+    """The light running times between neighbouring terminals."""
     rows = raw.rows.assign(is_unknown=raw.rows["minutes"].fillna("").map(is_no_value).astype(bool))
     tables = {"raw": rows, "terminals": terminals.table, "legs": legs.table}
     parameters = {"has_transit_times": raw.source.file is not None, "minutes_per_unit": MINUTES_IN[raw.source.unit]}
@@ -148,6 +145,7 @@ def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned) -> Cleaned:
 
 
 def sum_baseline(raw: RawTable, terminals: Cleaned) -> Cleaned:
+    """Today's work events at each terminal and day."""
     with Database({"raw": raw.rows, "terminals": terminals.table}) as database:
         database.run("baseline")
         return _with_near_copies(_collect(database, _start(raw), "baseline", "baseline_rows"), raw)
@@ -156,8 +154,12 @@ def sum_baseline(raw: RawTable, terminals: Cleaned) -> Cleaned:
 def clean_types(raw: RawTable) -> Cleaned:
     """The locomotive types, with their figures parsed. The table is empty if the input has one type."""
     findings = Findings(raw.source, warnings=list(hint_warnings(raw, COLUMNS[raw.name])))
-    if raw.source.headers and raw.rows.empty and not raw.problems:
-        findings.warn("the table has no rows, so the week is planned with one type.")
+    remarks = [f"line {line}" for line, reason in raw.skipped if reason == REMARK]
+    findings.warn_of("row(s) are taken for a remark, and not for a type", remarks, "If it is a type, fill in a figure.")
+    if raw.rows.empty:
+        if raw.source.headers and not raw.problems:
+            findings.warn("the table has no rows, so the week is planned with one type.")
+        return _start(raw, findings)
     figures = [column for column in COLUMNS[raw.name] if column not in ("type_id", "power_classes")]
     rows = blank_marks(raw.rows, figures, findings)
     rows = blank_marks(rows, ["power_classes"], findings, is_no_class)
@@ -172,7 +174,7 @@ def no_types() -> Cleaned:
 
 
 def _with_near_copies(cleaned: Cleaned, raw: RawTable) -> Cleaned:
-    """The ledger calls a row an exact duplicate only if it is one."""
+    """The table with another reason, and a warning, for merged rows that differ in columns that are not read."""
     if not raw.near_copies:
         return cleaned
     ledger = cleaned.ledger
@@ -182,7 +184,7 @@ def _with_near_copies(cleaned: Cleaned, raw: RawTable) -> Cleaned:
 
 
 def _start(raw: RawTable, *findings: Findings) -> Cleaned:
-    """Every line of the file enters the ledger here; a step can change a line's outcome, but cannot drop it."""
+    """The table before any step. Every line enters the ledger here; a step can change its outcome, but not drop it."""
     entries = [(line, "used", None) for line in raw.rows["line"]] + [(n, "left_out", why) for n, why in raw.skipped]
     ledger = pd.DataFrame(entries, columns=["line", "outcome", "reason"])
     ledger = ledger.assign(into_line=None).astype(
@@ -191,10 +193,20 @@ def _start(raw: RawTable, *findings: Findings) -> Cleaned:
     problems = raw.problems + [problem for found in findings for problem in found.problems]
     notes = raw.notes + [note for found in findings for note in found.notes]
     warnings = raw.warnings + [warning for found in findings for warning in found.warnings]
-    return Cleaned(raw.source, raw.rows, raw.rows, ledger, problems, notes, raw.trips, warnings)
+    return Cleaned(
+        source=raw.source,
+        table=raw.rows,
+        typed_rows=raw.rows,
+        ledger=ledger,
+        problems=problems,
+        notes=notes,
+        trips=raw.trips,
+        warnings=warnings,
+    )
 
 
 def _collect(database: Database, before: Cleaned, table: str, typed_rows: str) -> Cleaned:
+    """The result of a step: the SQL tables of those two names, with its findings added to those from before it."""
     source = before.source
     problems = [
         Problem(
@@ -209,15 +221,18 @@ def _collect(database: Database, before: Cleaned, table: str, typed_rows: str) -
     ]
     changed = database.table("set_aside").astype({"into_line": "Int64"})
     ledger = pd.concat([changed, before.ledger]).drop_duplicates("line").sort_values("line", ignore_index=True)
-    notes = before.notes + list(database.table("notes")["note"])
-    made, typed = database.table(table), database.table(typed_rows)
-    warnings = before.warnings + [f"{source.file}: {warning}" for warning in _warnings(database.table("doubts"))]
-    return Cleaned(source, made, typed, ledger, before.problems + problems, notes, before.trips, warnings)
+    return replace(
+        before,
+        table=database.table(table),
+        typed_rows=database.table(typed_rows),
+        ledger=ledger,
+        problems=before.problems + problems,
+        notes=[*before.notes, *database.table("notes")["note"]],
+        warnings=[*before.warnings, *_warnings(database.table("doubts"), source.file)],
+    )
 
 
-def _warnings(doubts: pd.DataFrame) -> Iterator[str]:
-    """One for each kind of doubt."""
-    for (what, remedy), cases in doubts.groupby(["what", "remedy"], sort=False):
-        first = cases.sort_values(["line", "example"]).head(3)
-        examples = [f"{example} (line {line})" for line, example in zip(first["line"], first["example"], strict=True)]
-        yield counted(str(what), examples, str(remedy), len(cases))
+def _warnings(doubts: pd.DataFrame, file: str | None) -> Iterator[str]:
+    """One warning for each kind of doubt."""
+    for (what, remedy), rows in doubts.groupby(["what", "remedy"], sort=False):
+        yield from cases(rows.sort_values(["line", "example"]), str(what), "{example}", file, str(remedy))

@@ -51,7 +51,7 @@ def may_pull(types: pd.DataFrame, power_class: str) -> Bools:
 
 
 def mix_count(type_count: int, most_units: int) -> int:
-    """In how many ways a train can have up to that many units of those types."""
+    """The number of ways in which a train can have up to that many units of those types."""
     return math.comb(most_units + type_count, type_count)
 
 

@@ -6,32 +6,37 @@ from collections.abc import Iterator
 import pandas as pd
 
 from locoplan._base.listing import aligned, first_few, section
+from locoplan._week.describe_types import describe_types
 from locoplan._week.week import WeekData, legs_in_units
 
 _SHOWN = 40
 
 
 def log_description(week: WeekData) -> None:
+    """Log the week's size, its warnings, the fate of its rows, and its notes."""
     warnings = (f"Warning: {warning}" for warning in week.warnings)
     for line in [_headline(week), *warnings, *_row_counts(week), *week.notes]:
         logging.getLogger("locoplan").info("%s", line)
 
 
 def describe_in_full(week: WeekData, everything: bool = False) -> Iterator[str]:
+    """The lines that `locoplan check` prints. Long lists are cut short, unless `everything` is asked for."""
     most = None if everything else _SHOWN
     yield _headline(week)
     yield from section("Warnings", week.warnings)
     yield from section("Read", [*_row_counts(week), *_renamed(week), *_absent(week)])
     yield from section("Stations grouped into one terminal", list(_groups(week)), most)
     yield from section("Left out", list(_left_out(week, None if everything else 8)), most)
+    yield from describe_types(week, most)
     flows = weekly_flows(legs_in_units(week))
     uneven = flows[flows["surplus"] != 0].sort_values("surplus", key=abs, ascending=False, kind="stable")
     rows = [
         (str(name), f"{a:,}", f"{b:,}", f"{c:+,}")
         for name, (a, b, c) in zip(uneven.index, uneven.to_numpy(), strict=True)
     ]
+    units = "units, with each leg's fewest" if week.has_types else "units"
     title = (
-        f"Weekly surplus (+) and deficit (-) of units: {len(flows) - len(rows):,} of {len(flows):,} terminals balance"
+        f"Weekly surplus (+) and deficit (-) of {units}: {len(flows) - len(rows):,} of {len(flows):,} terminals balance"
     )
     yield from section(title, aligned([("terminal", "arrive", "leave", "surplus"), *rows]) if rows else [], most)
     yield from section("Notes", week.notes)
@@ -48,9 +53,10 @@ def weekly_flows(legs: pd.DataFrame) -> pd.DataFrame:
 
 def _headline(week: WeekData) -> str:
     legs = week.legs
+    types = f", with {week.fleet.type_count} locomotive type(s)" if week.has_types else ""
     return (
         f"{legs['train_id'].nunique():,} trains, {(legs['leg'] == 1).sum():,} runs and {len(legs):,} legs a week, "
-        f"at {len(week.served):,} terminals ({len(week.terminals):,} stations)"
+        f"at {len(week.served):,} terminals ({len(week.terminals):,} stations){types}"
     )
 
 

@@ -29,7 +29,7 @@ def sequence_numbers(rows: pd.DataFrame) -> "pd.Series[float]":
 
 
 def with_train_ids(rows: pd.DataFrame, by_leg: bool, findings: Findings) -> pd.DataFrame:
-    """Printed timetables name a train on its first row alone. Where no train is named twice running, so does this."""
+    """The rows with their trains filled in, if the file names a train on its first row alone, as timetables do."""
     named = rows["train_id"]
     if not named.isna().any() or (named == named.shift()).any():
         return rows
@@ -44,7 +44,7 @@ def with_train_ids(rows: pd.DataFrame, by_leg: bool, findings: Findings) -> pd.D
 
 
 def carried_down(rows: pd.DataFrame, columns: list[str], by_leg: bool) -> pd.DataFrame:
-    """What is true of a whole run need only be written on its first row."""
+    """The rows with those columns filled down each run, as they need only be written on its first row."""
     partly_blank = [column for column in columns if 0 < rows[column].count() < len(rows)]
     if not partly_blank:
         return rows

@@ -9,7 +9,9 @@ from locoplan._week.week import WeekData
 
 
 def limit_problems(week: WeekData) -> Iterator[Problem]:
-    events, limits = week.settings.work_events, week.settings.limits
+    """The problems of a rule that lacks its baseline, and of limits that name no terminal."""
+    events = week.settings.work_events
+    limits = week.settings.limits
     if events.rule in BASELINE_RULES and week.baseline.source.file is None:
         remedy = "Add a baseline_work_events table, or choose a rule that needs none."
         yield Problem(f"The rule {events.rule} needs today's work events, and the input has none.", remedy)

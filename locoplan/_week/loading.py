@@ -5,14 +5,12 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from locoplan._base.errors import InputError
 from locoplan._reading.columns import COLUMNS
 from locoplan._reading.extract import Extract
 from locoplan._reading.raw_table import RawTable
 from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import read_table
 from locoplan._week import cleaning
-from locoplan._week.type_checks import too_many_types
 from locoplan._week.validation import find_problems
 from locoplan._week.warnings import find_warnings
 from locoplan._week.week import RunSettings, WeekData
@@ -29,14 +27,12 @@ def load_week(path: Path, scenario: str | None = None, overrides: Mapping[str, o
 def valid_week(raw: Mapping[str, RawTable], run: RunSettings, default_week: date | None = None) -> WeekData:
     """The week that the raw tables give, by the steps that the assets take one at a time. Raises InputError."""
     settings = run.values
-    types = cleaning.clean_types(raw["locomotive_types"])
-    if problems := too_many_types(types, settings.operations):
-        raise InputError([*problems, *types.problems])
     schedule = cleaning.clean_schedule(raw["schedule"], raw["stations"], settings, default_week)
     terminals = cleaning.group_stations(raw["stations"], schedule, settings)
     legs = cleaning.build_legs(schedule, terminals, settings)
     transit = cleaning.link_terminals(raw["transit_times"], terminals, legs)
     baseline = cleaning.sum_baseline(raw["baseline_work_events"], terminals)
+    types = cleaning.clean_types(raw["locomotive_types"])
     week = validated(WeekData(run, legs, terminals, transit, baseline, types))
     week.require_valid()
     return week

@@ -33,6 +33,8 @@ _NO_OFFSET = Fault("Other times have an offset from UTC, and this has none.", "A
 
 @dataclass(frozen=True)
 class LocalTimes:
+    """The schedule's times on their stations' clocks, as tables for the SQL."""
+
     times: pd.DataFrame  # A row for each text and zone.
     zones: pd.DataFrame  # A row for each station that has one.
     findings: Findings  # About the stations' zones.
@@ -46,7 +48,7 @@ def local_times(
     settings: Schedule,
     week_of: date | None,
 ) -> LocalTimes:
-    """`rows` are the schedule's, and `parsed` has each of their times."""
+    """The times in the schedule's `rows`, whose texts are all in `parsed`."""
     by_leg = is_by_leg(schedule.source.headers)
     ends = {"departure_time": "from_station", "arrival_time": "to_station"}
     written = pd.concat(
@@ -73,17 +75,29 @@ def local_times(
         blank = written["station_id"][written["zone"] == ""].nunique() if names else 0
         findings.notes.append(_zone_note(name, settings, clocks_differ, week_of, blank))
 
+    needs_offset = bool(offsets) and not settings.time_zone
+    return LocalTimes(_time_table(written, parsed, plan, needs_offset, week_of), zones, findings)
+
+
+def _time_table(
+    written: pd.DataFrame,
+    parsed: Mapping[str, Time | Fault],
+    plan: tzinfo | None,
+    needs_offset: bool,
+    week_of: date | None,
+) -> pd.DataFrame:
+    """A row for each text and zone. With `needs_offset`, a time that has neither an offset nor a zone is a fault."""
     table: list[tuple[object, ...]] = []
     for text, zone in written[["text", "zone"]].drop_duplicates().to_numpy().tolist():
         found = parsed[text]
-        if isinstance(found, Time) and offsets and found.offset is None and not (zone or settings.time_zone):
+        if isinstance(found, Time) and needs_offset and found.offset is None and not zone:
             found = _NO_OFFSET
         if isinstance(found, Fault):
             table.append((text, zone, *found, None, None, None, None, None, None))
         else:
             placed = _placed(found, zone_named(zone) or plan or UTC, plan or UTC, week_of)
             table.append((text, zone, None, None, *placed, found.weekday))
-    return LocalTimes(pd.DataFrame(table, columns=list(_TYPES)).astype(_TYPES), zones, findings)
+    return pd.DataFrame(table, columns=list(_TYPES)).astype(_TYPES)
 
 
 def _station_zones(
@@ -135,23 +149,24 @@ def _check_zones(listed: pd.DataFrame, settings: Schedule, findings: Findings) -
 
 
 def _placed(found: Time, zone: tzinfo, plan: tzinfo, week_of: date | None) -> tuple[int, bool, int, int, int]:
+    """The time's `minute`, `dated`, `shift`, `local` and `later`."""
     if not found.dated:
         return found.minute, False, _weekly_offset(plan, week_of) - _weekly_offset(zone, week_of), found.minute, 0
-    clock, later = _START + found.minute * _MINUTE, 0
+    clock = _START + found.minute * _MINUTE
+    later = 0
     if found.offset is None:
         # A time in the hour that is skipped is the moment of the change.
         while (later := _offset(zone, clock) - _offset(zone, clock.replace(fold=1))) < 0:
             clock += _MINUTE
     instant = clock - (_offset(zone, clock) if found.offset is None else found.offset) * _MINUTE
-    minute, (here, there) = (
-        (instant - _START) // _MINUTE,
-        (instant.replace(tzinfo=UTC).astimezone(z) for z in (zone, plan)),
-    )
-    return minute, True, _offset(plan, there), minute + _offset(zone, here), later
+    minute = (instant - _START) // _MINUTE
+    at_station = instant.replace(tzinfo=UTC).astimezone(zone)
+    in_plan = instant.replace(tzinfo=UTC).astimezone(plan)
+    return minute, True, _offset(plan, in_plan), minute + _offset(zone, at_station), later
 
 
 def _weekly_offset(zone: tzinfo, week_of: date | None) -> int:
-    """At noon on the week's first day. With no week, that of winter, in whichever half of the year it falls."""
+    """The zone's offset at noon on the week's first day. With no week, that of its winter."""
     days = [week_of] if week_of else [date(date.today().year, month, 15) for month in (1, 7)]
     return min(_offset(zone, datetime.combine(day, time(12))) for day in days)
 

@@ -12,7 +12,7 @@ from locoplan._week.week import WeekData
 
 
 def name_warnings(week: WeekData) -> Iterator[str]:
-    """A stations table vouches for its names, so these are for an input without one."""
+    """The warnings about station names, in an input with no stations table to vouch for them."""
     moves = week.schedule.typed_rows
     if week.stations.source.headers or moves.empty:
         return

@@ -47,7 +47,7 @@ def _ends(by_leg: bool) -> tuple[str, str]:
 
 
 def _dates_moved_to_their_columns(rows: pd.DataFrame, date_order: str) -> tuple[pd.DataFrame, dict[str, str]]:
-    """Also, for each column of dates, the column that they were written in."""
+    """The rows with dates moved out of columns of days, and for each column of dates, where they were written."""
     written_in = {column: column for column in DATE_COLUMNS}
     for column, date_column in _MAY_HOLD_DATES.items():
         texts = rows[column].dropna().unique().tolist()

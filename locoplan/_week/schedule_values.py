@@ -26,6 +26,8 @@ _OWN_RULES = {*_TIMES, "days", "power_class", "railcar_work"}
 
 @dataclass(frozen=True)
 class ScheduleValues:
+    """The schedule's rows, and what each distinct text in them stands for."""
+
     rows: pd.DataFrame
     clocks: LocalTimes
     day_sets: pd.DataFrame
@@ -47,6 +49,7 @@ class ScheduleValues:
 def read_values(
     raw: RawTable, stations: RawTable, settings: Settings, week_of: date | None, findings: Findings
 ) -> ScheduleValues:
+    """The schedule's times, days and railcar work, parsed. `week_of` picks the season and the clocks."""
     schedule = settings.schedule
     by_leg = is_by_leg(raw.source.headers)
     rows = _without_marks(raw.rows, settings, findings)
@@ -71,8 +74,6 @@ def read_values(
 
 
 def _without_marks(rows: pd.DataFrame, settings: Settings, findings: Findings) -> pd.DataFrame:
-    # A table that an earlier release stored may lack a column.
-    rows = rows.reindex(columns=["line", *COLUMNS["schedule"]]).astype(dict.fromkeys(COLUMNS["schedule"], "str"))
     plain = [column for column in COLUMNS["schedule"] if not is_id(column) and column not in _OWN_RULES]
     cleared = blank_marks(rows, plain, findings)
     cleared = blank_marks(cleared, _TIMES, findings, is_no_time if settings.input.time_unit == "auto" else is_no_value)

@@ -20,6 +20,7 @@ _UNIT_IN_A_HEADER = {"hours": "h|hrs?|hours?", "seconds": "s|secs?|seconds?", "d
 
 
 def transit_warnings(week: WeekData) -> Iterator[str]:
+    """The warnings about transit times that are in another unit, far off, or marks for no value."""
     rows = week.transit.typed_rows
     if rows.empty:
         return

@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from locoplan._base.arrays import Ints
 from locoplan._base.errors import Problem
 from locoplan._base.listing import first_few
 from locoplan._settings.declarations import Operations
@@ -17,6 +19,7 @@ from locoplan._week.cleaning import Cleaned
 from locoplan._week.consists import ConsistRules, Need, distinct_needs, may_pull, mix_count
 from locoplan._week.fleet import Fleet
 
+Row = dict[Any, Any]
 MOST_TYPES = 8
 MOST_MIXES = 13_000
 
@@ -44,21 +47,25 @@ def too_many_types(types: Cleaned, operations: Operations) -> list[Problem]:
 
 @dataclass(frozen=True)
 class PullCheck:
-    """Finds the legs that no consist can pull. The types must be valid in themselves, and not too many."""
+    """The search for legs that no consist can pull. The types must be valid in themselves, and not too many."""
 
     schedule: Cleaned
     types: Cleaned
     operations: Operations
 
     def problems(self) -> list[Problem]:
-        """Whatever the counts of units available."""
+        """The legs that have no consist, however many units are available."""
         if unrated := list(self._unrated_types()):
             return unrated
         needs, need_of_leg = self._needs
         problems: list[Problem] = []
         for number, need in enumerate(needs):
             if not self._rules.allowed(need).any():
-                problems += self._at_legs(self.schedule.table[need_of_leg == number], *self._reason(need))
+                legs = self.schedule.table[need_of_leg == number]
+                if may_pull(self.types.table, need.power_class).any():
+                    problems += self._at_legs(legs, self._power_fault(need))
+                else:
+                    problems += self._at_legs(legs, self._class_fault(), blames_class=True)
         return by_cause(problems, len(self.schedule.ledger))
 
     def shortages(self, fleet: Fleet) -> list[Problem]:
@@ -67,11 +74,11 @@ class PullCheck:
         problems: list[Problem] = []
         for consists, legs in zip(fleet.consists, fleet.legs_by_need, strict=True):
             if (consists > fleet.most_owned).any(axis=1).all():
-                problems += self._at_legs(self.schedule.table.iloc[legs], None, fault)
+                problems += self._at_legs(self.schedule.table.iloc[legs], fault)
         return by_cause(problems, len(self.schedule.ledger))
 
     @cached_property
-    def _needs(self) -> tuple[list[Need], np.ndarray]:
+    def _needs(self) -> tuple[list[Need], Ints]:
         return distinct_needs(self.schedule.table)
 
     @cached_property
@@ -92,44 +99,62 @@ class PullCheck:
             )
             yield Problem(message, remedy, source.file, row["line"], source.headers.get("horsepower", "horsepower"))
 
-    def _reason(self, need: Need) -> tuple[str, Fault]:
-        """The leg's column that is to blame, and why no consist meets the need."""
+    def _class_fault(self) -> Fault:
+        listed = sorted({name for names in self.types.table["power_classes"] for name in names.split("|")})
+        return Fault(
+            f"no type may pull its class, as the types list only {first_few(listed, 10)}",
+            "Add the class to a type's power_classes, or leave its trains out with schedule.power_classes.",
+        )
+
+    def _power_fault(self, need: Need) -> Fault:
+        """Why no consist meets a need of a class that some type may pull: the cap on axles, or else that on units."""
         rules = self._rules
-        able = self.types.table[may_pull(self.types.table, need.power_class)]
-        most_units = self.operations.max_units_per_train
-        if able.empty:
-            listed = first_few(
-                sorted({name for names in self.types.table["power_classes"] for name in names.split("|")})
-            )
-            remedy = "Add the class to a type's power_classes, or leave its trains out with schedule.power_classes."
-            return "power_class", Fault(f"no type may pull its class, only {listed}", remedy)
-        column = "horsepower" if need.horsepower else "locomotives"
         enough = rules.of_class(need.power_class) & rules.meets(need)
         if enough.any():
-            reason = (
+            return Fault(
                 f"the units that it needs have at least {rules.axles[enough].min()} axles, "
-                f"and a train may have {self.operations.max_active_axles} active"
+                f"and a train may have at most {self.operations.max_active_axles} active axles",
+                "Correct the power or the axles, or raise operations.max_active_axles.",
             )
-            return column, Fault(reason, "Correct the power or the axles, or raise operations.max_active_axles.")
         reason = f"it needs {need.locomotives:,} locomotives"
         if need.horsepower:
-            strongest = able.sort_values("horsepower", kind="stable").iloc[-1]
+            able = self.types.table[may_pull(self.types.table, need.power_class)]
+            strongest = able.iloc[able["horsepower"].argmax()]
             units = math.ceil(need.horsepower / strongest["horsepower"])
             reason = (
-                f"its {need.horsepower:,.10g} horsepower takes {units:,} "
-                f"units of {strongest['type_id']}, the strongest type that may pull it"
+                f"its {need.horsepower:,.10g} horsepower takes {units:,} units of {strongest['type_id']}, "
+                "the strongest type that may pull it"
             )
-        remedy = "Correct the power, or raise operations.max_units_per_train."
-        return column, Fault(f"{reason}, and a train may have at most {most_units}", remedy)
+        return Fault(
+            f"{reason}, and a train may have at most {self.operations.max_units_per_train}",
+            "Correct the power, or raise operations.max_units_per_train.",
+        )
 
-    def _at_legs(self, legs: pd.DataFrame, column: str | None, fault: Fault) -> Iterator[Problem]:
+    def _at_legs(self, legs: pd.DataFrame, fault: Fault, blames_class: bool = False) -> Iterator[Problem]:
+        """A problem for each line that gives one of the legs, but for lines that cleaning has refused already."""
         source = self.schedule.source
-        for leg in legs.drop_duplicates(["train_id", "line"]).to_dict("records"):
+        for leg in (
+            legs[~legs["line"].isin(self._refused_lines)].drop_duplicates(["train_id", "line"]).to_dict("records")
+        ):
             message = (
                 f"No consist can pull train {leg['train_id']} from {leg['from_terminal']} to {leg['to_terminal']}: "
                 f"{fault.message}."
             )
-            header = source.headers.get(column or "")
-            value = None if header is None else leg[column]
-            text = f"{value:.10g}" if isinstance(value, int | float) else value
-            yield Problem(message, fault.remedy, source.file, leg["line"], header, text)
+            column, value = ("power_class", leg["power_class"]) if blames_class else self._power_cell(leg)
+            yield Problem(message, fault.remedy, source.file, leg["line"], source.headers.get(column), value)
+
+    @cached_property
+    def _refused_lines(self) -> list[int | None]:
+        return [problem.line for problem in self.schedule.problems]
+
+    @cached_property
+    def _move_at_line(self) -> dict[int, Row]:
+        return {move["line"]: move for move in self.schedule.typed_rows.to_dict("records")}
+
+    def _power_cell(self, leg: Row) -> tuple[str, str | None]:
+        """The column and the text that state the leg's power. There are none if it does not come from its own line."""
+        move = self._move_at_line.get(leg["line"])
+        kind: str = "locomotives" if pd.isna(leg["horsepower"]) else "horsepower"
+        if move is None or move[kind] != leg[kind] or pd.isna(move["power_text"]):
+            return "", None
+        return move["power_field"], move["power_text"]

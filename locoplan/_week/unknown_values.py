@@ -35,16 +35,17 @@ def blank_marks(
 
 
 def is_no_time(text: str) -> bool:
+    """Whether the text stands for no time, as a dash, ORIGIN and 99:99 do."""
     return is_no_value(text) or _NO_TIME.fullmatch(text) is not None
 
 
 def is_no_days(text: str) -> bool:
-    """Seven dashes or points are a mask with no day in it."""
+    """Whether the text stands for unknown days. Seven dashes or points do not: they are a mask with no day in it."""
     return is_no_value(text) and not re.fullmatch(r"[-._]{7}", text)
 
 
 def is_no_class(text: str) -> bool:
-    """A plain word, such as none or NA, may be the name of a power class."""
+    """Whether the text stands for no class. A plain word, such as none or NA, may be the name of one."""
     return is_no_value(text) and (not text.isalpha() or text.lower() in ("null", "nan"))
 
 
@@ -54,7 +55,7 @@ def is_no_dated_time(text: str) -> bool:
 
 
 def without_marks_in_stations(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    """A mark as a terminal_id would make one terminal of all the stations that have it."""
+    """The stations with their marks blank. As a terminal_id, a mark would make one terminal of all that have it."""
     rows = blank_marks(rows, ["latitude", "longitude", "time_zone"], findings)
     terminals = set(rows["terminal_id"].dropna()) - set(rows["station_id"])
     marked = rows["terminal_id"].isin([name for name in terminals if is_no_value(name)])

@@ -24,6 +24,8 @@ def columns_that_would_matter(raw: RawTable, shape: "pd.Series[bool]") -> set[st
         matter.add("railcar_work")
     if "locomotives" not in raw.source.headers:
         matter |= {"locomotives", "tons", "hp_per_ton"} if "tons" in raw.hints else {"locomotives"}
+    if raw.source.has_types:
+        matter |= {"horsepower", "power_class"}
     return matter
 
 

@@ -31,7 +31,9 @@ def find_problems(week: WeekData) -> list[Problem]:
         problems += by_cause(found, len(part.ledger))
         if found:
             faulty_tables.add(name)
-    if "locomotive_types" not in faulty_tables:
+    if too_many := too_many_types(week.types, week.settings.operations):
+        problems += too_many
+    elif "locomotive_types" not in faulty_tables:
         problems += _type_problems(week)
     return list(dict.fromkeys(problems))
 
@@ -43,8 +45,7 @@ def _type_problems(week: WeekData) -> list[Problem]:
         return [Problem(message, "Materialize raw_schedule, raw_locomotive_types and all after them.")]
     if not week.has_types:
         return []
-    operations = week.settings.operations
-    return too_many_types(week.types, operations) or PullCheck(week.schedule, week.types, operations).problems()
+    return PullCheck(week.schedule, week.types, week.settings.operations).problems()
 
 
 def _lost_rows(part: Cleaned) -> bool:
@@ -52,7 +53,8 @@ def _lost_rows(part: Cleaned) -> bool:
 
 
 def _trace(failure: Failure, part: Cleaned) -> Iterator[Problem]:
-    meta, source = failure.meta, part.source
+    meta = failure.meta
+    source = part.source
     if failure.rows is None:
         left_out = part.ledger["reason"].dropna().value_counts().items()
         why = "".join(f" {count:,} row(s) left out: {reason}." for reason, count in left_out)

@@ -12,6 +12,7 @@ from locoplan._base.listing import first_few
 from locoplan._week.cases import cases, kilometres
 from locoplan._week.name_warnings import name_warnings
 from locoplan._week.transit_warnings import transit_warnings
+from locoplan._week.type_warnings import type_warnings
 from locoplan._week.week import NO_PATH, WeekData
 
 # In a straight line, in km/h. A feed may have high-speed trains.
@@ -24,6 +25,7 @@ _MOVE = "train {train_id} from {from_station} to {to_station}"
 
 
 def find_warnings(week: WeekData) -> Iterator[str]:
+    """The warnings about a valid week as a whole. Each table brings its own from reading and cleaning."""
     yield from transit_warnings(week)
     yield from _speeds(week)
     legs = week.legs[week.legs["arrival_minute"] == week.legs["departure_minute"]].drop_duplicates("line")
@@ -32,6 +34,7 @@ def find_warnings(week: WeekData) -> Iterator[str]:
     yield from _days_added(week)
     yield from _odd_terminals(week)
     yield from name_warnings(week)
+    yield from type_warnings(week)
     yield from _cut_off(week)
 
 

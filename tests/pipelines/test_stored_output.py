@@ -12,6 +12,7 @@ from tests.pipelines.stored_output import STORED_WEEK, run_week, summary_of, unp
 
 STORED_ASSETS = [
     *("raw_schedule", "raw_stations", "raw_transit_times", "raw_baseline_work_events"),
+    *("raw_locomotive_types", "locomotive_types"),  # These two were never stored.
     *("station_legs", "terminals", "legs", "transit_links", "baseline_work_events", "week"),
     *("space_time_network", "exact_light_arcs", "mcf_light_arcs", "solution", "plan"),
     *("rotations", "report", "workbook", "publication"),
@@ -73,3 +74,15 @@ def test_a_stored_publication_keeps_its_place_among_the_weeks(tmp_path):
     shutil.rmtree(out / ".steps")
     run_week(input, out, "2026-02-16", overrides=steady)
     assert summary_of(out / "latest")["steady"]["from"] == stored.name
+
+
+@pytest.mark.slow
+def test_steps_that_did_without_the_types_are_refused_once_there_are_some(tmp_path):
+    input, out = unpack(tmp_path)
+    run_week(input, out, STORED_WEEK, ["locomotive_types"])
+    (input / "locomotive_types.csv").write_text("type_id\nold\nnew\n")
+    run_week(input, out, STORED_WEEK, ["raw_locomotive_types"])
+    with pytest.raises(dg.Failure, match="locomotive_types was made from an earlier raw_locomotive_types"):
+        run_week(input, out, STORED_WEEK, ["week"])
+    with pytest.raises(dg.DagsterError, match="week: input_expectations"):  # The legs were read for one type.
+        run_week(input, out, STORED_WEEK, ["locomotive_types", "week"])

@@ -20,6 +20,7 @@ class Frequencies:
 
 
 def read_frequencies(feed: Feed, trips: Trips) -> Frequencies:
+    """The starts of the trips that repeat. Faulty rows go to the feed's defects."""
     found = Frequencies(defaultdict(list), {})
     # A column that is absent is then a defect of each row, and matters only in those of planned trips.
     for line, (trip, start, end, headway) in feed.rows(FILE, "trip_id", "start_time end_time headway_secs"):

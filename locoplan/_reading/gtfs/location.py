@@ -18,7 +18,8 @@ def are_a_feed(names: Iterable[str]) -> bool:
 
 def feeds_below(top: Path) -> list[Path]:
     """The subfolders that hold a feed, or if there are none, the zipped feeds in subfolders."""
-    unpacked, zips = [], []
+    unpacked = []
+    zips = []
     folders = [top]
     for folder in folders:  # It grows, a level at a time.
         entries = _entries(folder)

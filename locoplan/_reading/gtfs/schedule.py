@@ -31,6 +31,7 @@ _HEADERS = {
 
 
 def read_feed_schedule(path: Path, settings: Settings, default_week: date | None) -> RawTable:
+    """One week of a feed, as a schedule with a row for each stop."""
     feed = Feed(path, settings.input)
     trips = choose_trips(feed, settings, default_week)
     stops = Stops(feed)

@@ -36,6 +36,7 @@ class _Row:
 
 
 def choose_trips(feed: Feed, settings: Settings, default_week: date | None) -> Trips:
+    """The feed's trips, with the days of those that are planned in the chosen week."""
     calendar = Calendar(feed)
     routes = Routes(feed, settings.gtfs)
     by_id = feed.rows_by_id(_FILE, "trip_id route_id service_id", "block_id")

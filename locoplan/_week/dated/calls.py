@@ -7,7 +7,7 @@ from locoplan._base.clock import WEEK
 
 
 @dataclass(frozen=True, slots=True)
-class Call:
+class DatedCall:
     """A stop, or a leg if it has a `to_station`. Times are minutes from 1900."""
 
     line: int
@@ -26,11 +26,11 @@ class Call:
         """What it has in common with the same row of the train's other runs."""
         return self.sequence, self.station, self.to_station
 
-    def a_week_on(self) -> "Call":
+    def a_week_on(self) -> "DatedCall":
         return replace(self, begins=self.begins + WEEK, ends=self.ends + WEEK, weeks_on=1)
 
 
-Run = list[Call]
+Run = list[DatedCall]
 
 
 class Window(NamedTuple):

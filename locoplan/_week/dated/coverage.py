@@ -13,7 +13,10 @@ _FEWEST_TO_JUDGE = 4
 
 
 def coverage_warnings(starts: Mapping[int, int], week_of: date | None) -> Iterator[str]:
-    """`starts` counts the runs that start on each day of the whole extract, in days from 1900."""
+    """The warnings about days that the extract may not cover.
+
+    `starts` counts the runs that start on each day of the whole extract, in days from 1900.
+    """
     if not starts:
         return
     first_day = (week_of - EPOCH).days if week_of else min(starts)

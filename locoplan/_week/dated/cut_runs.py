@@ -8,7 +8,7 @@ from enum import StrEnum
 from itertools import pairwise
 
 from locoplan._base.clock import DAY, WEEK
-from locoplan._week.dated.calls import Call, Run, Window
+from locoplan._week.dated.calls import DatedCall, Run, Window
 from locoplan._week.dated.unnumbered import may_go_on
 
 _ABOUT_THEN = DAY // 2
@@ -28,11 +28,14 @@ class Cut(StrEnum):
 
 @dataclass(frozen=True)
 class MendedRun:
+    """A run's calls, and what became of it if the extract cut it."""
+
     calls: Run
     cut: Cut | None = None
 
 
 def mend(runs: list[Run], window: Window) -> list[MendedRun]:
+    """One train's runs, with those that the extract cut completed where they can be."""
     runs = sorted(runs, key=lambda run: run[-1].ends)
     gaps = {(a.place, b.place): b.begins - a.begins for run in runs for a, b in pairwise(run)}
     last_week = [run for run in runs if run[-1].begins > window.end - WEEK]
@@ -42,21 +45,21 @@ def mend(runs: list[Run], window: Window) -> list[MendedRun]:
         taken = {rest[0].line for rest in rests.values()}
         if rest := _rest_of(run, others, taken, gaps, window):
             rests[run[0].line] = rest
-    whole = [run + [call.a_week_on() for call in rests.get(run[0].line, [])] for run in runs]
-    later_calls = [call for run in whole for call in run[1:]]
+    completed = [run + [call.a_week_on() for call in rests.get(run[0].line, [])] for run in runs]
+    later_calls = [call for run in completed for call in run[1:]]
     mended = []
-    for run, whole_run in zip(runs, whole, strict=True):
+    for run, completed_run in zip(runs, completed, strict=True):
         lacks_start = _lacks_start(run, gaps, window)
         is_used_again = any(rest[0].line == run[0].line for rest in rests.values())
         if is_used_again or (lacks_start and any(_is_a_week_after(call, run[0]) for call in later_calls)):
             cut = Cut.REPEATED
-        elif len(whole_run) > len(run):
+        elif len(completed_run) > len(run):
             cut = Cut.COMPLETED
         elif lacks_start or _lacks_end(run, gaps, window):
             cut = Cut.LOST if _is_one_stop(run) else Cut.PARTIAL
         else:
             cut = None
-        mended.append(MendedRun(whole_run, cut))
+        mended.append(MendedRun(completed_run, cut))
     return mended
 
 
@@ -75,7 +78,7 @@ def _rest_of(
     return min(rests, key=lambda rest: (rest[0].sequence or 0, rest[0].begins), default=None)
 
 
-def _may_follow(run: Run, call: Call, gaps: dict[tuple[Place, Place], int]) -> bool:
+def _may_follow(run: Run, call: DatedCall, gaps: dict[tuple[Place, Place], int]) -> bool:
     """Whether a call with which another run begins could be this run's next."""
     last = run[-1]
     usual_gap = gaps.get((last.place, call.place))
@@ -90,11 +93,11 @@ def _may_follow(run: Run, call: Call, gaps: dict[tuple[Place, Place], int]) -> b
     return run[0].arrival is None and call.arrival is not None and _is_under_way(last, call)
 
 
-def _is_under_way(last: Call, call: Call) -> bool:
+def _is_under_way(last: DatedCall, call: DatedCall) -> bool:
     return last.departure is not None or (last.station == call.station and call.arrival is None)
 
 
-def _is_a_week_after(call: Call, earlier: Call) -> bool:
+def _is_a_week_after(call: DatedCall, earlier: DatedCall) -> bool:
     return call.place == earlier.place and abs(call.begins - earlier.begins - WEEK) <= _ABOUT_THEN
 
 
@@ -113,13 +116,13 @@ def _lacks_end(run: Run, gaps: dict[tuple[Place, Place], int], window: Window) -
     last = run[-1]
     if last.departure is None:
         return False
-    after = [gap for (place, following), gap in gaps.items() if place == last.place and following != run[0].place]
+    after = [gap for (place, next_place), gap in gaps.items() if place == last.place and next_place != run[0].place]
     if _is_one_stop(run) and window.end - window.start > 2 * DAY:
         after.append(DAY)
     return any(last.begins + gap > window.end for gap in after)
 
 
-def _is_origin(call: Call, gaps: dict[tuple[Place, Place], int]) -> bool:
+def _is_origin(call: DatedCall, gaps: dict[tuple[Place, Place], int]) -> bool:
     """An unnumbered shuttle passes its origin again, which does not make its start a later row."""
     return call.sequence is None and next(iter(gaps))[0] == call.place
 

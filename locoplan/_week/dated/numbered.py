@@ -4,15 +4,18 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 
 from locoplan._base.clock import DAY, WEEK
-from locoplan._week.dated.calls import Call, Run, Window
+from locoplan._week.dated.calls import DatedCall, Run, Window
 
-Pairs = list[tuple[Run, Call]]
+Pairs = list[tuple[Run, DatedCall]]
 # A train's runs are a day apart or more, so only one of them is this close to its usual time.
 _TOLERANCE = 11 * 60
 
 
-def numbered_runs(calls: list[Call], window: Window) -> list[Run]:
-    """Stop by stop, each call goes on from a run that has come that far, or else begins one."""
+def numbered_runs(calls: list[DatedCall], window: Window) -> list[Run]:
+    """The runs of one train whose rows are numbered.
+
+    Stop by stop, each call goes on from a run that has come that far, or else begins one.
+    """
     runs: list[Run] = []
     ends_are_marked = any(call.departure is None for call in calls)
     for arriving in _by_stop(calls):
@@ -23,14 +26,14 @@ def numbered_runs(calls: list[Call], window: Window) -> list[Run]:
     return runs
 
 
-def runs_by_count(calls: list[Call]) -> list[Run] | None:
+def runs_by_count(calls: list[DatedCall]) -> list[Run] | None:
     """The nth call at each stop is the nth run's, whatever its time. None unless all stops have as many calls."""
     stops = _by_stop(calls)
     return [list(run) for run in zip(*stops, strict=True)] if len(set(map(len, stops))) == 1 else None
 
 
-def _by_stop(calls: list[Call]) -> list[list[Call]]:
-    """In running order, each in order of time. A stop with a row for its arrival and one for its departure is two."""
+def _by_stop(calls: list[DatedCall]) -> list[list[DatedCall]]:
+    """The calls at each stop, in running order. A stop with a row for its arrival and one for its departure is two."""
     arrivals_alone = Counter((call.sequence, call.station) for call in calls if call.departure is None)
     stops = defaultdict(list)
     for call in sorted(calls, key=lambda call: (call.begins, call.line)):
@@ -39,8 +42,11 @@ def _by_stop(calls: list[Call]) -> list[list[Call]]:
     return [stops[key] for key in sorted(stops)]
 
 
-def _pairs(runs: list[Run], calls: list[Call], window: Window, ends_are_marked: bool) -> Pairs:
-    """Runs take about as long from one stop to the next. Those that do not, or skip a stop, get what is left."""
+def _pairs(runs: list[Run], calls: list[DatedCall], window: Window, ends_are_marked: bool) -> Pairs:
+    """Which run each call goes on from.
+
+    Runs take about as long from one stop to the next. Those that do not, or skip a stop, get what is left.
+    """
     if not runs:
         return []
     in_turn = _in_turn(runs, calls)
@@ -58,13 +64,13 @@ def _pairs(runs: list[Run], calls: list[Call], window: Window, ends_are_marked: 
     return usual + _nearest(_runs_left(runs, usual), _calls_left(calls, usual))
 
 
-def _in_turn(runs: list[Run], calls: list[Call]) -> Pairs:
+def _in_turn(runs: list[Run], calls: list[DatedCall]) -> Pairs:
     """The nth call for the nth run, if there are as many of each and none would run backwards."""
     pairs = list(zip(runs, calls, strict=False))
     return pairs if len(runs) == len(calls) and all(run[-1].ends <= call.begins for run, call in pairs) else []
 
 
-def _at_usual_gap(runs: list[Run], calls: list[Call], window: Window, ends_are_marked: bool) -> Pairs:
+def _at_usual_gap(runs: list[Run], calls: list[DatedCall], window: Window, ends_are_marked: bool) -> Pairs:
     """A daily train's calls fit gaps that are whole days apart. The shortest is taken, unless it strands a run and a
     longer one finds a run for every call."""
     choices = {gap: _at_gap(runs, calls, gap) for gap in _likeliest_gaps(runs, calls)}
@@ -76,7 +82,7 @@ def _at_usual_gap(runs: list[Run], calls: list[Call], window: Window, ends_are_m
     return choices.get(shortest, [])
 
 
-def _likeliest_gaps(runs: list[Run], calls: list[Call]) -> list[int]:
+def _likeliest_gaps(runs: list[Run], calls: list[DatedCall]) -> list[int]:
     """The times from a run's last row to its next that explain most calls, as the week repeats. Shortest first."""
     ends = sorted({run[-1].ends % WEEK for run in runs})
     # Between two legs a train only stands.
@@ -92,7 +98,7 @@ def _likeliest_gaps(runs: list[Run], calls: list[Call]) -> list[int]:
     return [gap for gap in counts if counts[gap] == max(counts.values())]
 
 
-def _at_gap(runs: list[Run], calls: list[Call], gap: int) -> Pairs:
+def _at_gap(runs: list[Run], calls: list[DatedCall], gap: int) -> Pairs:
     waiting = list(runs)
     pairs = []
     for call in calls:
@@ -108,7 +114,7 @@ def _strands_a_run(left_over: list[Run], gap: int, window: Window, ends_are_mark
     return any(run[-1].ends + gap <= window.end for run in goes_on)
 
 
-def _nearest(runs: list[Run], calls: list[Call]) -> Pairs:
+def _nearest(runs: list[Run], calls: list[DatedCall]) -> Pairs:
     """Each call with the run that has waited least for it."""
     waiting = list(runs)
     pairs = []
@@ -123,6 +129,6 @@ def _runs_left(runs: list[Run], pairs: Pairs) -> list[Run]:
     return [run for run in runs if run[0].line not in taken]
 
 
-def _calls_left(calls: list[Call], pairs: Pairs) -> list[Call]:
+def _calls_left(calls: list[DatedCall], pairs: Pairs) -> list[DatedCall]:
     taken = {call.line for _, call in pairs}
     return [call for call in calls if call.line not in taken]

@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from locoplan._base.clock import DAY
-from locoplan._week.dated.calls import Call, Run, Window
+from locoplan._week.dated.calls import DatedCall, Run, Window
 from locoplan._week.dated.cut_runs import Cut, MendedRun, mend
 from locoplan._week.dated.numbered import numbered_runs, runs_by_count
 from locoplan._week.dated.unnumbered import joined_where_times_run_backwards, runs_of_legs, runs_of_stops
@@ -40,12 +40,12 @@ def dated_runs(dated_rows: pd.DataFrame, by_leg: bool) -> pd.DataFrame:
     return pd.DataFrame(table, columns=list(_COLUMNS)).astype(_COLUMNS)
 
 
-def _call(row: Row, by_leg: bool) -> Call | None:
+def _call(row: Row, by_leg: bool) -> DatedCall | None:
     in_order = (row["departure"], row["arrival"]) if by_leg else (row["arrival"], row["departure"])
     times = [time for time in in_order if time is not None]
     if not times:
         return None
-    return Call(
+    return DatedCall(
         line=row["line"],
         sequence=row["sequence"],
         station=row["station"],
@@ -58,7 +58,7 @@ def _call(row: Row, by_leg: bool) -> Call | None:
     )
 
 
-def _runs(calls: list[Call], by_leg: bool, window: Window) -> list[MendedRun]:
+def _runs(calls: list[DatedCall], by_leg: bool, window: Window) -> list[MendedRun]:
     if all(call.sequence is not None for call in calls):
         mended = mend(numbered_runs(calls, window), window)
         # Pieces that no edge of the extract explains come from a wrong time, which whole runs will show.

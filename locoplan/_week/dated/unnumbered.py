@@ -4,13 +4,16 @@ from collections import defaultdict
 from itertools import pairwise
 
 from locoplan._base.clock import DAY
-from locoplan._week.dated.calls import Call, Run
+from locoplan._week.dated.calls import DatedCall, Run
 
 _CLOCK_CHANGE = 60
 
 
-def runs_of_legs(calls: list[Call]) -> list[Run]:
-    """A leg goes on from the run that last came to its station, within a day, unless that is a new start."""
+def runs_of_legs(calls: list[DatedCall]) -> list[Run]:
+    """The runs that the legs form.
+
+    A leg goes on from the run that last came to its station, within a day, unless that is a new start.
+    """
     runs: list[Run] = []
     under_way: list[Run] = []
     for call in sorted(calls, key=lambda call: (call.begins, call.line)):
@@ -24,14 +27,14 @@ def runs_of_legs(calls: list[Call]) -> list[Run]:
     return runs
 
 
-def may_go_on(run: Run, leg: Call) -> bool:
+def may_go_on(run: Run, leg: DatedCall) -> bool:
     """Whether the leg leaves from where the run ended, and not from its origin on a new date."""
     starts_afresh = leg.station == run[0].station and leg.day != run[-1].day
     return leg.station == run[-1].to_station and not starts_afresh
 
 
 def joined_where_times_run_backwards(runs: list[Run]) -> list[Run]:
-    """A leg that leaves before the one before it arrives is a fault to report, and not another run."""
+    """The runs, joined where a leg leaves before the one before it arrives: that is a fault, and not another run."""
     joined: list[Run] = []
     under_way: list[Run] = []
     for run in sorted(runs, key=lambda run: run[0].begins):
@@ -49,8 +52,11 @@ def joined_where_times_run_backwards(runs: list[Run]) -> list[Run]:
     return joined
 
 
-def runs_of_stops(calls: list[Call]) -> list[Run]:
-    """The calls are in the file's order, which is the running order unless it plainly is not."""
+def runs_of_stops(calls: list[DatedCall]) -> list[Run]:
+    """The runs that the stops form.
+
+    The calls are in the file's order, which is the running order unless it plainly is not.
+    """
     in_time = sorted(calls, key=lambda call: (call.begins, call.departure is not None, call.line))
     in_file = _split(calls)
     if all(len(run) > 1 and run[0].arrival is None and run[-1].departure is None for run in in_file):
@@ -61,7 +67,7 @@ def runs_of_stops(calls: list[Call]) -> list[Run]:
     return in_file if is_in_order and min(map(len, in_file)) > 1 else _split(in_time)
 
 
-def _runs_by_count(in_time: list[Call]) -> list[Run] | None:
+def _runs_by_count(in_time: list[DatedCall]) -> list[Run] | None:
     """Runs that overlap in time: if all stops have as many calls, the nth at each is the nth run's."""
     stops = defaultdict(list)
     for call in in_time:
@@ -74,21 +80,21 @@ def _runs_by_count(in_time: list[Call]) -> list[Run] | None:
     return runs if len(runs) > 1 and each_on_its_day and not begins_midway else None
 
 
-def _split(calls: list[Call]) -> list[Run]:
+def _split(calls: list[DatedCall]) -> list[Run]:
     runs: list[Run] = []
-    for call, following in zip(calls, [*calls[1:], None], strict=True):
-        if not runs or _starts_a_run(call, runs[-1], following):
+    for call, next_call in zip(calls, [*calls[1:], None], strict=True):
+        if not runs or _starts_a_run(call, runs[-1], next_call):
             runs.append([])
         runs[-1].append(call)
     return runs
 
 
-def _starts_a_run(call: Call, run: Run, following: Call | None) -> bool:
+def _starts_a_run(call: DatedCall, run: Run, next_call: DatedCall | None) -> bool:
     last = run[-1]
     if call.departure is None:
         return False
     if call.station == run[0].station and call.day != run[0].day:
         comes_home = call.arrival is not None and last.station != call.station
-        return not (comes_home and (following is None or following.station == call.station))
+        return not (comes_home and (next_call is None or next_call.station == call.station))
     has_ended = last.departure is None and last.station != call.station
     return call.arrival is None and (has_ended or call.begins < last.ends - DAY // 2)
