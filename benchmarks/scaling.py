@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from locoplan._planning.route import lay_out, task_for
-from locoplan._solving.native.bound.ascent import Ascent
+from locoplan._solving.native.bound.prover import ascent_for
 from locoplan._solving.native.search.first_plan import flat_worth
 from locoplan._solving.native.threads import Threads
 from locoplan._week.loading import load_week
@@ -23,13 +23,12 @@ def main() -> None:
         week = load_week(Path(folder))
         task = task_for(week, lay_out(week))
         layer = task.layer
-        arcs = task.exact_arcs
         hot = layer.settings.costs.event_mismatched / 3
         worth = flat_worth(layer)
         threads = Threads(task.threads)
-        Ascent(layer, arcs, worth, hot, threads)  # Loads the kernels, which is no part of either figure.
+        ascent_for(task, worth, 0.0, hot, threads)  # Loads the kernels, which is no part of either figure.
         tracemalloc.start()
-        ascent = Ascent(layer, arcs, worth, hot, threads)
+        ascent = ascent_for(task, worth, 0.0, hot, threads)
         started = time.perf_counter()
         for fraction in np.linspace(0, 1, SWEEPS):
             ascent.sweep(hot / 40**fraction, fraction)

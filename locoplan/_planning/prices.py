@@ -10,6 +10,7 @@ from locoplan._base.clock import WEEK, with_clock
 from locoplan._network.space_time import Network
 from locoplan._plan.schema import TABLES
 from locoplan._solving.task import NEVER, Certificate
+from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
 
 
@@ -22,15 +23,36 @@ def certificate_tables(week: WeekData, network: Network, certificate: Certificat
         return np.where(prices >= NEVER, np.inf, prices / certificate.scale)
 
     nodes = np.append(network.call_nodes, network.free_nodes)
-    columns = {"worth": in_money(certificate.worth[nodes]), "permit": in_money(certificate.permit[nodes])}
-    columns |= {f"event_{units}": prices for units, prices in enumerate(in_money(certificate.event[nodes]).T)}
-    columns |= {f"light_{units}": prices for units, prices in enumerate(in_money(certificate.light[nodes]).T, 1)}
-    closing = {
-        "terminal_id": np.repeat(network.terminals, [len(prices) for prices in certificate.closing]),
-        "units": np.concatenate([np.arange(len(prices)) for prices in certificate.closing]),
+    sides = _sides(week)
+
+    def table(columns: Mapping[str, Ints]) -> pd.DataFrame:
+        return sides.join(pd.DataFrame({name: in_money(prices[nodes]) for name, prices in columns.items()}))
+
+    def by_count(group: int) -> dict[str, Ints]:
+        events = {f"event_{units}": prices for units, prices in enumerate(certificate.event[group].T)}
+        return events | {f"light_{units}": prices for units, prices in enumerate(certificate.light[group].T, 1)}
+
+    lengths = [len(prices) for prices in certificate.closing]
+    stocks = {
+        "terminal_id": np.repeat(network.terminals * len(certificate.members), lengths),
+        "units": np.concatenate([np.arange(length) for length in lengths]),
         "price": in_money(np.concatenate(certificate.closing)),
     }
-    return {"node_prices": _sides(week).join(pd.DataFrame(columns)), "stock_prices": pd.DataFrame(closing)}
+    types = certificate.types
+    if types is None:
+        columns = {"worth": certificate.worth[0], "permit": certificate.permit} | by_count(0)
+        return {"node_prices": table(columns), "stock_prices": pd.DataFrame(stocks)}
+    numbers = types.members @ 2 ** np.arange(len(certificate.worth))
+    groups = [table({"hold": hold} | by_count(group)) for group, hold in enumerate(types.hold)]
+    worths = {f"worth_{kind}": worth for kind, worth in enumerate(certificate.worth)}
+    return {
+        "type_prices": pd.DataFrame(
+            {"type_id": week.fleet.names, "kind": types.kind_of_type, "price": types.ownership}
+        ),
+        "node_prices": table(worths | {"permit": certificate.permit}),
+        "group_prices": pd.concat(groups, keys=numbers, names=["group"]).reset_index("group").reset_index(drop=True),
+        "stock_prices": pd.DataFrame({"group": np.repeat(numbers.repeat(len(network.terminals)), lengths)} | stocks),
+    }
 
 
 def _sides(week: WeekData) -> pd.DataFrame:
@@ -42,16 +64,17 @@ def _sides(week: WeekData) -> pd.DataFrame:
 def terminal_prices(
     week: WeekData, network: Network, certificate: Mapping[str, pd.DataFrame], fleet_price: float
 ) -> pd.DataFrame:
-    """The worths in a certificate's tables, interpolated to each hour.
+    """The worths in a certificate's tables, interpolated to each hour. They are those of the most useful type.
 
     Worths fall by a week's ownership each week, and only their differences have meaning. So that trend is taken out,
     and the average over all departing units is set to 0.
     """
     if not certificate:
         return pd.DataFrame(columns=list(TABLES["terminal_prices"].columns))
-    per_minute = (network.settings.costs.ownership_per_week + fleet_price) / WEEK
+    column, ownership = _most_useful(week.fleet, certificate)
+    per_minute = (ownership + fleet_price) / WEEK
     level = per_minute * network.node_minute[: network.ground_count]
-    worths = _sides(week).merge(certificate["node_prices"], how="left")["worth"].to_numpy(float)
+    worths = _sides(week).merge(certificate["node_prices"], how="left")[column].to_numpy(float)
     level[np.append(network.call_nodes, network.free_nodes)] += worths
     level -= np.average(level[network.call_nodes], weights=week.fleet.fewest_units + 1e-9)
     minutes = np.arange(0, WEEK, 60)
@@ -69,3 +92,16 @@ def terminal_prices(
         }
     )
     return with_clock(table, "minute", "")
+
+
+def _most_useful(fleet: Fleet, certificate: Mapping[str, pd.DataFrame]) -> tuple[str, float]:
+    """The column of worths, and the price of a week's ownership, of the type that can help to pull the most legs.
+
+    Of several, it is the dearest. A certificate that does not tell types apart has those of the cheapest.
+    """
+    if "type_prices" not in certificate:
+        return "worth", float(np.minimum(fleet.ownership_per_week, fleet.extra_per_week).min())
+    types = certificate["type_prices"].set_index("type_id").loc[fleet.names]
+    legs = np.array([consists.any(axis=0) for consists in fleet.consists])[fleet.need_of_leg].sum(axis=0)
+    kind = types["kind"].iloc[np.lexsort((fleet.ownership_per_week, legs))[-1]]
+    return f"worth_{int(kind)}", float(types["price"][types["kind"] == kind].min())

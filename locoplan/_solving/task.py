@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from locoplan._base.arrays import Ints
+import numpy as np
+
+from locoplan._base.arrays import Floats, Ints
 from locoplan._base.errors import NoPlanError
 from locoplan._network.breaches import Breach, breaches
 from locoplan._network.flow import Flow, cost_flow
@@ -65,16 +67,35 @@ def cores() -> int:
 
 
 @dataclass(frozen=True)
+class TypePrices:
+    """How a certificate tells types apart. Types make up kinds, and kinds make up groups, which may overlap."""
+
+    kind_of_type: Ints
+    ownership: Floats  # By type, in cost units: what a unit is charged for the week.
+    members: Ints  # By group and kind, 1 if the kind is in the group.
+    hold: Ints  # By group and ground node: for each unit that waits until the next node.
+
+
+@dataclass(frozen=True)
 class Certificate:
-    """Prices at each ground node, in cost units times `scale`. `event` and `light` are net of `worth` per unit."""
+    """Prices at each ground node, in cost units times `scale`. `event` and `light` are net of `worth` per unit.
+
+    Without `types`, all units are of one kind, which is the only group.
+    """
 
     scale: float
-    worth: Ints
-    event: Ints  # By units that a train leaves or takes, from 0.
-    light: Ints  # By units in a light train, from 1.
-    closing: list[Ints]  # For each terminal, by its stock as the week turns.
+    worth: Ints  # By kind and node.
+    event: Ints  # By group, node, and the group's units that a train leaves or takes, from 0.
+    light: Ints  # By group, node, and the group's units in a light train, from 1.
+    closing: list[Ints]  # For each group's terminals in turn, by its stock as the week turns.
     permit: Ints  # For a work event at the node.
     fleet_price: float  # On top of ownership, in cost units.
+    types: TypePrices | None = None
+
+    @property
+    def members(self) -> Ints:
+        """By group and kind, 1 if the kind is in the group."""
+        return self.types.members if self.types else np.ones((1, 1), np.int64)
 
 
 @dataclass(frozen=True)

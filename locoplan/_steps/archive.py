@@ -21,7 +21,7 @@ from locoplan._reading.raw_table import RawTable, Source
 from locoplan._rotations.rotations import Rotations
 from locoplan._settings.declarations import Settings
 from locoplan._solving.supervisor import Solution
-from locoplan._solving.task import Bound, Certificate
+from locoplan._solving.task import Bound, Certificate, TypePrices
 from locoplan._steps.upgrade import upgraded, with_blank_columns
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.week import RunSettings, WeekData
@@ -40,6 +40,7 @@ _KINDS: dict[str, type] = {
     "light arcs": LightArcs,
     "flow": Flow,
     "certificate": Certificate,
+    "type prices": TypePrices,
     "bound": Bound,
     "solution": Solution,
     "plan": PlanData,

@@ -67,6 +67,11 @@ def _flow(units: Ints, light: LightArcs, light_units: Ints) -> Flow:
     return Flow(units[None], light, light_units[None])
 
 
+def _certificate(worth: Ints, event: Ints, light: Ints, **others: Any) -> Certificate:
+    """It was of one kind, in one group."""
+    return Certificate(worth=worth[None], event=event[None], light=light[None], **others)
+
+
 def _plan(
     tables: dict[str, pd.DataFrame], summary: dict[str, Any], _week: WeekData, _certificate: dict[str, pd.DataFrame]
 ) -> PlanData:
@@ -91,7 +96,7 @@ _UPGRADES: dict[str, Callable[..., Any]] = {
     "Network": _network,
     "LightArcs": LightArcs,
     "Flow": _flow,
-    "Certificate": Certificate,
+    "Certificate": _certificate,
     "Bound": Bound,
     "Solution": Solution,
     "Plan": _plan,

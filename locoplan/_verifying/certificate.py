@@ -8,16 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from locoplan._base.arrays import Ints
+from locoplan._base.arrays import Floats, Ints
+from locoplan._base.only_type import ONLY_TYPE
 from locoplan._plan.files import read_table
 
 # These sizes, in steps of one over the price scale, keep every sum in `recompute_bound` inside 64 bits.
-LARGEST_PRICE = 2**50  # A worth, a permit or an event price.
+LARGEST_PRICE = 2**50  # A worth, a permit, a hold or an event price.
 LARGEST_LUMP = 2**57  # A light train's or a stock's price.
 BARRED = 2**59  # Stands for infinity. The proof holds for any prices, so it holds for this one.
 MOST_STOCKS = 2**13
 _LARGEST_EXPONENT = 80
+_MOST_KINDS = 16
+_MOST_GROUPS = 64
 _RUN_LEG = ["train_id", "start_day", "leg"]
+_NODE = [*_RUN_LEG, "side"]
+_STOCK = ["terminal_id", "units", "price"]
 
 
 class InvalidPrices(Exception):
@@ -25,21 +30,34 @@ class InvalidPrices(Exception):
 
 
 class Prices(NamedTuple):
-    """The first four have a row for each leg's departure, in the order of the legs, then one for each arrival."""
+    """The nodes are each leg's departure, in the order of the legs, and then each leg's arrival."""
 
-    worth: Ints
+    kind_of_type: Ints
+    type_price: Floats | None  # In cost units. None if the certificate states none.
+    members: Ints  # By group and kind, 1 if the kind is in the group.
+    worth: Ints  # By node and kind.
     permit: Ints
-    event: Ints  # By the units that a train leaves or takes, from 0.
-    light: Ints  # By the units in a light train, from 1.
-    stock: dict[str, Ints]  # For each terminal, by its stock as the week turns.
+    hold: Ints | None  # By node and group. None if there is one group, which pays all that waiting costs.
+    event: Ints  # By node, group, and the group's units that a train leaves or takes, from 0.
+    light: Ints  # By node, group, and the group's units in a light train, from 1.
+    stock: list[dict[str, Ints]]  # For each group and terminal, by its stock as the week turns.
 
 
 def read_certificate(folder: Path, operations: Mapping[str, int]) -> dict[str, pd.DataFrame]:
-    """Its two tables, not yet checked."""
-    columns = [*_RUN_LEG, "side", "worth", "permit", *_event_columns(operations), *_light_columns(operations)]
+    """Its tables, not yet checked. There are two more if it tells types apart."""
+    by_count = [*_event_columns(operations), *_light_columns(operations)]
+    if not (folder / "type_prices.parquet").exists():
+        return {
+            "node_prices": read_table(folder, "node_prices", [*_NODE, "worth", "permit", *by_count]),
+            "stock_prices": read_table(folder, "stock_prices", _STOCK),
+        }
+    types = read_table(folder, "type_prices", ["type_id", "kind", "price"])
+    worths = _worth_columns(min(types["kind"].nunique(), _MOST_KINDS))
     return {
-        "node_prices": read_table(folder, "node_prices", columns),
-        "stock_prices": read_table(folder, "stock_prices", ["terminal_id", "units", "price"]),
+        "type_prices": types,
+        "node_prices": read_table(folder, "node_prices", [*_NODE, *worths, "permit"]),
+        "group_prices": read_table(folder, "group_prices", ["group", *_NODE, "hold", *by_count]),
+        "stock_prices": read_table(folder, "stock_prices", ["group", *_STOCK]),
     }
 
 
@@ -50,15 +68,63 @@ def whole_prices(legs: pd.DataFrame, tables: Mapping[str, pd.DataFrame], summary
     if mantissa != 0.5 or abs(exponent) > _LARGEST_EXPONENT:
         raise InvalidPrices(f"price_scale is {scale!r}, which is out of range or not a power of two.")
     operations = summary["settings"]["operations"]
+    type_ids = tables["locomotive_types"]["type_id"].tolist() or [ONLY_TYPE]
     nodes = tables["node_prices"]
-    rows = _rows_of(legs, nodes)
+    if by_type := "type_prices" in tables:
+        kind_of_type, type_price = _type_prices(tables["type_prices"], type_ids)
+        worths = _worth_columns(kind_of_type.max() + 1)
+        groups = tables["group_prices"]
+        stocks = tables["stock_prices"]
+    else:
+        kind_of_type = np.zeros(len(type_ids), np.int64)
+        type_price = None
+        worths = ["worth"]
+        groups = nodes.assign(group=1)
+        stocks = tables["stock_prices"].assign(group=1)
+    rows = _rows_of(legs, nodes, "node_prices")
+    numbers, of_row, of_stock = _groups(groups, stocks, len(worths))
+    places = [np.flatnonzero(of_row == number) for number in numbers]
+    group_rows = np.stack([own[_rows_of(legs, groups.iloc[own], "group_prices")] for own in places], axis=1)
+    event = _whole(groups[_event_columns(operations)], scale, -LARGEST_PRICE, LARGEST_PRICE, may_bar=True)
+    terminals = {*legs["from_terminal"], *legs["to_terminal"]}
     return Prices(
-        worth=_whole(nodes[["worth"]], scale, -LARGEST_PRICE, LARGEST_PRICE)[rows, 0],
+        kind_of_type=kind_of_type,
+        type_price=type_price,
+        members=numbers[:, None] >> np.arange(len(worths)) & 1,
+        worth=_whole(nodes[worths], scale, -LARGEST_PRICE, LARGEST_PRICE)[rows],
         permit=_whole(nodes[["permit"]], scale, 0, LARGEST_PRICE)[rows, 0],
-        event=_whole(nodes[_event_columns(operations)], scale, -LARGEST_PRICE, LARGEST_PRICE, may_bar=True)[rows],
-        light=_whole(nodes[_light_columns(operations)], scale, 0, LARGEST_LUMP, may_bar=True)[rows],
-        stock=_stock_prices(tables["stock_prices"], {*legs["from_terminal"], *legs["to_terminal"]}, scale),
+        hold=_whole(groups[["hold"]], scale, 0, LARGEST_PRICE)[group_rows, 0] if by_type else None,
+        event=np.minimum(event, BARRED // len(numbers))[group_rows],  # A train is paid all the groups' prices.
+        light=_whole(groups[_light_columns(operations)], scale, 0, LARGEST_LUMP, may_bar=True)[group_rows],
+        stock=[_stock_prices(stocks[of_stock == number], terminals, scale) for number in numbers],
     )
+
+
+def _type_prices(table: pd.DataFrame, type_ids: list[str]) -> tuple[Ints, Floats]:
+    """The kind and the price of each of those types."""
+    if len(table) != len(type_ids) or set(table["type_id"]) != set(type_ids):
+        raise InvalidPrices("type_prices does not have one row for each of this plan's types.")
+    table = table.set_index("type_id").loc[type_ids]
+    kinds = _whole(table[["kind"]], 1.0, 0, _MOST_KINDS - 1)[:, 0]
+    if len(set(kinds)) != kinds.max() + 1:
+        raise InvalidPrices("type_prices does not number the kinds from 0 up.")
+    _require_numbers(table[["price"]])
+    return kinds, table["price"].to_numpy(float)
+
+
+def _groups(groups: pd.DataFrame, stocks: pd.DataFrame, kind_count: int) -> tuple[Ints, Ints, Ints]:
+    """The groups' numbers, in which bit k stands for kind k; and the group of each row of the two tables."""
+    of_row, of_stock = (_whole(table[["group"]], 1.0, 1, 2**kind_count - 1)[:, 0] for table in (groups, stocks))
+    numbers = np.unique(of_row)
+    if not 1 <= len(numbers) <= _MOST_GROUPS:
+        raise InvalidPrices(f"group_prices has {len(numbers):,} groups, where it may have 1 to {_MOST_GROUPS}.")
+    if not np.isin(of_stock, numbers).all():
+        raise InvalidPrices("stock_prices has a group that group_prices lacks.")
+    return numbers, of_row, of_stock
+
+
+def _worth_columns(kind_count: int) -> list[str]:
+    return [f"worth_{kind}" for kind in range(kind_count)]
 
 
 def _event_columns(operations: Mapping[str, int]) -> list[str]:
@@ -69,15 +135,15 @@ def _light_columns(operations: Mapping[str, int]) -> list[str]:
     return [f"light_{units}" for units in range(1, operations["max_units_per_light_train"] + 1)]
 
 
-def _rows_of(legs: pd.DataFrame, nodes: pd.DataFrame) -> Ints:
-    """Where each leg's departure, and then each leg's arrival, stands in node_prices."""
+def _rows_of(legs: pd.DataFrame, nodes: pd.DataFrame, name: str) -> Ints:
+    """Where each leg's departure, and then each leg's arrival, stands among those rows of the named table."""
     keys = legs[_RUN_LEG].to_numpy().tolist()
     wanted = [(*key, side) for side in ("departure", "arrival") for key in keys]
     if len(nodes) == len(wanted):
-        places = {tuple(key): row for row, key in enumerate(nodes[[*_RUN_LEG, "side"]].to_numpy(object).tolist())}
+        places = {tuple(key): row for row, key in enumerate(nodes[_NODE].to_numpy(object).tolist())}
         if places.keys() == set(wanted):
             return np.array([places[key] for key in wanted])
-    raise InvalidPrices("node_prices does not have one row for each end of each of this plan's legs.")
+    raise InvalidPrices(f"{name} does not have one row for each end of each of this plan's legs.")
 
 
 def _stock_prices(table: pd.DataFrame, terminals: set[str], scale: float) -> dict[str, Ints]:
@@ -96,9 +162,7 @@ def _stock_prices(table: pd.DataFrame, terminals: set[str], scale: float) -> dic
 
 def _whole(table: pd.DataFrame, scale: float, low: int, high: int, may_bar: bool = False) -> Ints:
     """The table times the scale. With `may_bar`, infinity is allowed too, and becomes BARRED."""
-    for column, values in table.items():
-        if not pd.api.types.is_numeric_dtype(values):
-            raise InvalidPrices(f"The column {column} does not hold numbers.")
+    _require_numbers(table)
     stated = table.to_numpy(float)
     with np.errstate(over="ignore"):
         scaled = stated * scale
@@ -109,3 +173,9 @@ def _whole(table: pd.DataFrame, scale: float, low: int, high: int, may_bar: bool
             row, place = np.argwhere(~is_right)[0]
             raise InvalidPrices(f"In row {row + 1:,}, {table.columns[place]} is {stated[row, place]}: {complaint}.")
     return np.where(is_barred, BARRED, scaled).astype(np.int64)
+
+
+def _require_numbers(table: pd.DataFrame) -> None:
+    for column, values in table.items():
+        if not pd.api.types.is_numeric_dtype(values):
+            raise InvalidPrices(f"The column {column} does not hold numbers.")

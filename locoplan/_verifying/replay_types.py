@@ -46,7 +46,7 @@ def power_faults(census: Census, tables: Tables, operations: Mapping[str, Any]) 
     yield from for_each(aboard[aboard["deadhead"] < 0], LEG + " has {deadhead} deadheading units of {type_id}.")
     types = tables["locomotive_types"].rename(columns={"horsepower": "unit_horsepower"})
     pulling = aboard[aboard["active"] > 0].merge(types, on="type_id")
-    is_barred = [not _may_pull(*pair) for pair in zip(pulling["power_classes"], pulling["power_class"], strict=True)]
+    is_barred = [not may_pull(*pair) for pair in zip(pulling["power_classes"], pulling["power_class"], strict=True)]
     barred = pulling.loc[pd.Series(is_barred, pulling.index, bool)]
     yield from for_each(barred, LEG + " is pulled by {type_id}, which may not pull class {power_class}.")
 
@@ -63,13 +63,19 @@ def power_faults(census: Census, tables: Tables, operations: Mapping[str, Any]) 
             legs[legs["axles"] > most], LEG + f" has {{axles:.0f}} active axles, over the limit of {most}."
         )
     needs = LEG + " has {power:,.0f} horsepower for the {horsepower:,.0f} that it needs"
-    enough = legs["horsepower"] - _ROUNDING * types["unit_horsepower"].fillna(0).max()
+    enough = needed_horsepower(legs["horsepower"], tables["locomotive_types"])
     yield from for_each(legs[legs["power"] < enough], needs + ".")
     spare = legs[legs["power"] - legs["weakest"] >= enough]
     yield from for_each(spare, needs + ", so an active unit could be spared.")
 
 
-def _may_pull(classes: Any, power_class: Any) -> bool:
+def needed_horsepower(stated: Any, types: pd.DataFrame) -> Any:
+    """The least horsepower that meets a stated need, or each of several."""
+    return stated - _ROUNDING * types["horsepower"].fillna(0).max()
+
+
+def may_pull(classes: Any, power_class: Any) -> bool:
+    """Whether a type with that list of classes may pull a leg of that class. Either may be blank."""
     return pd.isna(classes) or pd.isna(power_class) or power_class.casefold() in classes.casefold().split("|")
 
 

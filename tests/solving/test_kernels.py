@@ -7,8 +7,12 @@ import numba
 import numpy as np
 import pytest
 
-from locoplan._solving.native.bound import event_step, light_step, proof, soft_min
-from locoplan._solving.native.bound.pieces import Shape, Trains
+from locoplan._solving.native.bound import soft_min
+from locoplan._solving.native.bound.one_type import event_step, proof
+from locoplan._solving.native.bound.one_type.pieces import Trains
+from locoplan._solving.native.bound.soft_min import Row
+from locoplan._solving.native.bound.stock import light_trains, minimum
+from locoplan._solving.native.bound.stock.chains import Shape
 from locoplan._solving.task import NEVER
 
 
@@ -24,7 +28,7 @@ def softmin(values):
 def test_convolve(stride):
     a, b = np.random.default_rng(0).normal(0, 4, (2, 64)).astype(np.float32)
     out = np.zeros(32, np.float32)
-    from_python(soft_min.convolve)(out, 1, 19, a, 2, 11, b, 20, stride)
+    from_python(soft_min.convolve)(Row(out, 1, 19), Row(a, 2, 11), b, 20, stride)
     assert out[1:20] == pytest.approx(
         [softmin([a[2 + t] + b[20 + s + stride * t] for t in range(11)]) for s in range(19)], abs=0.02
     )
@@ -32,7 +36,7 @@ def test_convolve(stride):
 
 def test_light_choices_count_trains_in_no_order():
     prices, work = np.array([1, 2.5, 0.5, 0, 0, 0, 0, 0], np.float32), np.zeros(1024, np.float32)
-    from_python(light_step.light_choices)(Shape(8, 3, 8, 8, 24), prices, 0, 3, 9, work, 64, 64)
+    from_python(light_trains.light_choices)(Shape(8, 3, 8, 8), prices, 0, 3, Row(work, 64, 10), 64)
     ways = [
         (sum(sizes), sum(prices[k - 1] for k in sizes) + math.log2(math.factorial(j)))
         for j in range(4)
@@ -44,15 +48,22 @@ def test_light_choices_count_trains_in_no_order():
 
 
 def test_train_marginals():
-    shape, needs = Shape(4, 8, 8, 8, 16), [2, 1, 3]
+    shape, needs = Shape(4, 8, 8, 8), [2, 1, 3]
     toll = np.random.default_rng(0).normal(0, 3, 6 * 16).astype(np.float32)
     limits = (np.array(limit) for limit in ([0, *needs], [0, 4, 4, 4], [*needs, 0], [4, 4, 4, 0]))
     trains = Trains(
-        np.zeros(4, int), *limits, np.zeros(32, np.float32), np.zeros(32, np.float32), np.array([0]), np.array([3])
+        np.zeros(4, int),
+        *limits,
+        toll,
+        16,
+        np.zeros(32, np.float32),
+        np.zeros(32, np.float32),
+        np.array([0]),
+        np.array([3]),
     )
     work = np.zeros(128, np.float32)
-    from_python(event_step.refresh_train)(shape, trains, toll, 1)
-    from_python(event_step.train_marginals)(shape, trains, toll, 1, 1, 0, work, 0)
+    from_python(event_step.refresh_train)(shape, trains, 1)
+    from_python(event_step.train_marginals)(shape, trains, 1, 1, 0, Row(work, 0, 4))
     gains = [np.diff([0, *units, 0]) for units in itertools.product(*(range(need, 5) for need in needs))]
     slow = [
         softmin(
@@ -83,7 +94,7 @@ def slow_lap(chain, start, limit):
 @pytest.mark.parametrize("seed", range(10))
 def test_a_lap_is_exact_in_its_range_and_its_overflow_state_never_overstates(seed):
     random = np.random.default_rng(seed)
-    chain = proof.Chain(
+    chain = minimum.WholeChains(
         random.choice([-1, 1], 6),
         random.integers(0, 3, 6),
         random.integers(-40, 40, (6, 4)),
@@ -91,8 +102,8 @@ def test_a_lap_is_exact_in_its_range_and_its_overflow_state_never_overstates(see
     )
     start = random.integers(0, 50, 6)
     capped, relaxed = start.copy(), start.copy()
-    proof.run_lap(chain, 0, 6, False, capped, start.copy())
-    proof.run_lap(chain, 0, 6, True, relaxed, start.copy())
+    minimum.run_lap(chain, 0, 6, False, capped, start.copy())
+    minimum.run_lap(chain, 0, 6, True, relaxed, start.copy())
     assert dict(enumerate(capped)) == slow_lap(chain, start, 6)
     unlimited = slow_lap(chain, [*start, *[start[-1]] * 6], 24)
     assert all(relaxed[min(stock, 5)] <= cost for stock, cost in unlimited.items())

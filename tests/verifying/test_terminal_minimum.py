@@ -7,6 +7,10 @@ from locoplan._verifying.certificate import BARRED, LARGEST_LUMP, LARGEST_PRICE,
 from locoplan._verifying.terminal_minimum import Stops, terminal_minimum
 
 
+def of_one_group(stops, closing):
+    return terminal_minimum(Stops(stops.arrives, *(prices[:, None] for prices in stops[1:])), closing[None])
+
+
 def plain_minimum(stops, closing):
     """State by state, in Python's integers."""
     top = len(closing) - 1
@@ -51,7 +55,16 @@ def test_it_is_the_plain_programme_at_the_engine_s_sizes(seed):
     largest = [9, 2**46][seed % 2]
     stops = random_stops(random, 12, largest, barred_events=0)
     closing = random.integers(-largest, largest, random.integers(1, 9))
-    assert terminal_minimum(stops, closing) == plain_minimum(stops, closing)
+    assert of_one_group(stops, closing) == plain_minimum(stops, closing)
+
+
+def test_groups_that_are_taken_at_once_do_not_affect_each_other():
+    random = np.random.default_rng(0)
+    first = random_stops(random, 12, 50, barred_events=0)
+    second = random_stops(random, 12, 50, barred_events=0)._replace(arrives=first.arrives)
+    closing = random.integers(-50, 50, (2, 7))
+    both = Stops(first.arrives, *(np.stack(pair, axis=1) for pair in zip(first[1:], second[1:], strict=True)))
+    assert terminal_minimum(both, closing) == plain_minimum(first, closing[0]) + plain_minimum(second, closing[1])
 
 
 @pytest.mark.parametrize("barred_events", [0, 0.7, 1])
@@ -60,7 +73,7 @@ def test_at_the_largest_sizes_it_is_never_above_the_plain_programme(barred_event
     stops = random_stops(random, 100, LARGEST_PRICE, barred_events)
     closing = random.integers(-LARGEST_LUMP, LARGEST_LUMP, 6)
     plain = plain_minimum(stops, closing)
-    assert plain - abs(plain) - 100 * LARGEST_PRICE <= terminal_minimum(stops, closing) <= plain
+    assert plain - abs(plain) - 100 * LARGEST_PRICE <= of_one_group(stops, closing) <= plain
 
 
 def test_no_sum_overflows_with_the_most_stocks_and_the_dearest_prices():
@@ -70,4 +83,4 @@ def test_no_sum_overflows_with_the_most_stocks_and_the_dearest_prices():
     stops = Stops(
         np.arange(count) % 2 == 0, event, np.full((count, 1), LARGEST_LUMP), np.full(count, 3 * LARGEST_PRICE)
     )
-    assert terminal_minimum(stops, np.full(MOST_STOCKS, LARGEST_LUMP)) == count * BARRED
+    assert of_one_group(stops, np.full(MOST_STOCKS, LARGEST_LUMP)) == count * BARRED

@@ -1,149 +1,122 @@
 """Raise the bound: sweep the terminals again and again while the soft minimum cools."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._base.arrays import Floats, Ints
+from locoplan._base.arrays import Ints
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.bound.certificate import Draft
-from locoplan._solving.native.bound.pieces import FAR, WIDTH, Pass, cut_into_pieces, padded
-from locoplan._solving.native.bound.quantities import quantities_of
-from locoplan._solving.native.bound.rule_prices import RulePrices
-from locoplan._solving.native.bound.sweep import WORK_ROWS, Stocks, sweep
-from locoplan._solving.native.threads import Threads
+from locoplan._solving.native.bound.beliefs import Beliefs, TypeBeliefs
+from locoplan._solving.native.bound.lanes import WIDTH, padded
+from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
+from locoplan._solving.native.bound.stock.steps import Stocks
+from locoplan._solving.native.scales import Scales
+from locoplan._solving.task import Bound
 
 _RESIZE_EVERY = 8
 _REVIEW_EVERY = 13
 
 
-@dataclass(frozen=True)
-class Beliefs:
-    """What the prices expect of some arcs: how many times each is paid for, and with how many units at a time."""
+class Cooling(NamedTuple):
+    """A round's first temperature, the one at which its beliefs are read, and its last."""
 
-    uses: Floats
-    units: Floats
+    hot: float
+    read_at: float
+    cold: float
 
 
-class Ascent:
-    """Each thread sweeps one region, and sees the other regions' prices as they stood when the sweep began.
+class Ascent(ABC):
+    """Prices under way. This class keeps the chains; a subclass has the trains and light trains that they deal with.
 
+    Each thread sweeps one region, and sees the other regions' prices as they stood when the sweep began.
     The result therefore depends on the number of threads, but not on their timing.
     """
 
-    def __init__(self, layer: Layer, arcs: LightArcs, worth: Floats, temperature: float, threads: Threads) -> None:
-        self.layer, self.temperature, self._worth, self._threads = layer, temperature, worth, threads
-        self.shape, self.nodes, trains, self.prices = cut_into_pieces(layer, arcs, quantities_of(layer), worth)
-        self._rule = RulePrices(layer, self.nodes)
-        self._rescale(1 / temperature)
-        self._run_ends = trains.forward_to, trains.backward_to
-        self._regions = _regions(layer, threads.size)
-        self._owned = [
-            np.flatnonzero(np.isin(layer.node_terminal[: layer.ground_count], region)) for region in self._regions
-        ]
-        self._owned_stops = [np.unique(self.nodes.stop[own[self.nodes.sign[own] != 0]]) for own in self._owned]
-        private = ("forward", "backward", "forward_to", "backward_to")
-        self._trains = [
-            trains._replace(**{name: getattr(trains, name).copy() for name in private}) for _ in self._regions
-        ]
-        self._views = [
-            self.prices._replace(light=self.prices.light.copy(), toll=self.prices.toll.copy()) for _ in self._regions
-        ]
-        self._direction, self.sweeps, self._review, self._negligible = 1, 0, False, 0.0
-        self._least_size = np.full(
-            len(layer.terminals), padded(max(self.shape.most, self.shape.most_light) + 1) + WIDTH
-        )
+    sweep_work: float  # Of one sweep, in seconds of one core.
+    momentum: float
+
+    def __init__(self, shape: Shape, chains: Chains, prices: ChainPrices, temperature: float) -> None:
+        self.shape = shape
+        self.chains = chains
+        self.prices = prices
+        self.temperature = temperature
+        self.sweeps = 0
+        self._direction = 1
+        self._review = False
+        self._negligible = 0.0
+        self._least_size = np.full(len(chains.first) - 1, padded(max(shape.most, shape.most_light) + 1) + WIDTH)
         self.stocks = self._allocate(self._least_size.copy())
-        self._pass(1.0, moves_prices=False)
 
     def sweep(self, temperature: float, care: float) -> None:
         """`care` runs from 0, while prices are far from settled, to 1, just before they are used."""
         self._review = self.sweeps % _REVIEW_EVERY == 0 or self.sweeps < _REVIEW_EVERY or care > 0.97
         self._negligible = 3 + 17 * care
-        cooled, self.temperature = self.temperature / temperature, temperature
+        cooled = self.temperature / temperature
+        self.temperature = temperature
         self._rescale(cooled)
         self._pass(cooled, moves_prices=True)
-        if len(self._rule.permits.node):
-            self._rule.move(self.shape, self.nodes, self.prices)
+        self._move_other_prices()
         self.sweeps += 1
         if self.sweeps % _RESIZE_EVERY == 0:
             self._resize()
 
-    def need_more_stock(self, terminals: Ints) -> None:
-        """Those terminals' prices fail at stocks that the sweeps have not seen."""
-        self._least_size[terminals] = self.stocks.size[terminals] + WIDTH
+    def prove(self) -> Bound:
+        """The bound that the prices prove as they stand. Later sweeps see the stocks at which they failed."""
+        bound, cramped = self._proof(tolerance=2 * self.temperature)
+        self._least_size[cramped] = self.stocks.size[cramped] + WIDTH
+        return bound
 
-    def draft(self) -> Draft:
-        ground, heat = self.layer.ground_count, self.temperature
-        bulk = self.prices.bulk.astype(float) * heat
-        event = self.prices.event.reshape(ground, -1).astype(float) * heat
-        light = self.prices.light.reshape(ground, -1)[:, : self.shape.most_light].astype(float) * heat
-        return Draft(self._worth, self._worth + bulk, event, light, self._rule.by_node() * heat, self.stocks.size)
+    @abstractmethod
+    def cooling(self, scales: Scales, sweeps: float) -> Cooling:
+        """The temperatures for the next round, which has about that many sweeps."""
 
+    @abstractmethod
     def event_beliefs(self) -> Beliefs:
-        """For each arc of the network; those that are no pick-up or set-out are never paid for."""
-        layer, places = self.layer, np.arange(self.shape.row)
-        weights = np.exp2(-self.prices.event_belief.reshape(layer.ground_count, -1).astype(float).clip(0, 200))
-        weights *= places < self.nodes.choices[:, None]
-        weights /= weights.sum(axis=1, keepdims=True)
-        used = weights[:, 1:].sum(axis=1)
-        uses, units = np.zeros(len(layer.tail)), np.ones(len(layer.tail))
-        set_outs, pick_ups = layer.stops
-        for arcs, nodes in ((set_outs, layer.head[set_outs]), (pick_ups, layer.tail[pick_ups])):
-            uses[arcs], units[arcs] = (
-                used[nodes],
-                ((weights[nodes] * places).sum(axis=1) / used[nodes].clip(1e-300)).clip(1),
-            )
-        return Beliefs(uses, units)
+        """For each arc of the network."""
 
+    @abstractmethod
     def light_beliefs(self, arcs: LightArcs) -> Beliefs:
-        light = self.prices.light.reshape(self.layer.ground_count, -1)
-        rate = (
-            (self.layer.light_unit_cost(arcs) + self._worth[arcs.tail] - self._worth[arcs.head]) / self.temperature
-        ).astype(np.float32)
-        fixed = (arcs.train_cost(self.layer) / self.temperature).astype(np.float32)
-        uses, units = np.zeros((2, len(arcs)), np.float32)
-        for size in range(1, self.shape.most_light + 1):
-            price = np.ascontiguousarray(light[:, size - 1])
-            trains = np.exp2((price[arcs.tail] + price[arcs.head] - fixed - size * rate).clip(-100, 3))
-            uses += trains
-            units += size * trains
-        return Beliefs(uses, units / uses)
+        """For each of those arcs."""
+
+    @abstractmethod
+    def type_beliefs(self) -> TypeBeliefs | None:
+        """None if the prices do not tell types apart."""
+
+    @abstractmethod
+    def _sweep_regions(self, how: Pass) -> None:
+        """Make one pass along every chain."""
+
+    @abstractmethod
+    def _move_other_prices(self) -> None:
+        """Move the prices that no pass moves."""
+
+    @abstractmethod
+    def _proof(self, tolerance: float) -> tuple[Bound, Ints]:
+        """The bound, and the chains that lose more than `tolerance` at stocks beyond the sweeps' range."""
 
     def _rescale(self, factor: float) -> None:
-        for array in (
-            self.prices.event,
-            self.prices.toll,
-            self.prices.light,
-            self.prices.bulk,
-            self._rule.permits.price,
-        ):
+        """Multiply all that is kept in bits."""
+        for array in (self.prices.event, self.prices.light, self.prices.bulk):
             array *= np.float32(factor)
-        np.minimum(self.prices.toll, FAR, out=self.prices.toll)
 
     def _pass(self, cooled: float, moves_prices: bool) -> None:
-        span = padded(4 * max(self.stocks.size.max(), 3 * self.shape.row) + 4 * WIDTH)
-        how = Pass(self._direction, 1 / self.temperature, cooled, moves_prices, self._review, self._negligible, span)
-
-        def run(region: int) -> None:
-            view, trains = self._views[region], self._trains[region]
-            view.light[:], view.toll[:] = self.prices.light, self.prices.toll
-            trains.forward_to[:], trains.backward_to[:] = self._run_ends
-            work = np.zeros(WORK_ROWS * span, np.float32)
-            sweep(self.shape, self.nodes, trains, view, self.stocks, how, self._regions[region], work)
-
-        self._threads.each(run, len(self._regions))
-        for view, nodes, stops in zip(self._views, self._owned, self._owned_stops, strict=True):
-            for whole, part, row, rows in (
-                (self.prices.light, view.light, self.shape.light_row, nodes),
-                (self.prices.toll, view.toll, self.shape.toll_row, stops),
-            ):
-                whole.reshape(-1, row)[rows] = part.reshape(-1, row)[rows]
+        how = Pass(
+            direction=self._direction,
+            coldness=1 / self.temperature,
+            cooled=cooled,
+            moves_prices=moves_prices,
+            reviews_arcs=self._review,
+            negligible=self._negligible,
+            momentum=self.momentum,
+            span=padded(4 * max(self.stocks.size.max(), 3 * self.shape.row) + 4 * WIDTH),
+        )
+        self._sweep_regions(how)
         self._direction = -self._direction
 
     def _allocate(self, size: Ints) -> Stocks:
-        start = np.append(0, np.cumsum(size * 2 * np.diff(self.layer.first_node)))
+        start = np.append(0, np.cumsum(size * 2 * np.diff(self.chains.first)))
         return Stocks(size, np.zeros(len(size), np.int64), start, np.zeros(start[-1], np.float32))
 
     def _resize(self) -> None:
@@ -154,18 +127,21 @@ class Ascent:
         if (size == old.size).all():
             return
         self.stocks = new = self._allocate(size)
-        for terminal, first in enumerate(self.layer.first_node[:-1]):
-            stock = np.arange(size[terminal])
-            known = np.minimum(stock, old.size[terminal] - 1)
+        for chain, first in enumerate(self.chains.first[:-1]):
+            stock = np.arange(size[chain])
+            known = np.minimum(stock, old.size[chain] - 1)
             for end, sign in enumerate((1, -1)):
-                closing = old.messages[old.start[terminal] + end * old.size[terminal] + known]
-                place = new.start[terminal] + end * size[terminal] + stock
+                closing = old.messages[old.start[chain] + end * old.size[chain] + known]
+                place = new.start[chain] + end * size[chain] + stock
                 new.messages[place] = closing + sign * self.prices.bulk[first] * (stock - known)
         self._pass(1.0, moves_prices=False)
 
 
-def _regions(layer: Layer, count: int) -> list[Ints]:
-    """Keep halving the terminals between their two furthest, so that few trains and short arcs join regions."""
+def regions_of(layer: Layer, count: int) -> list[Ints]:
+    """The terminals in up to that many regions, which few trains and short arcs join.
+
+    They come from halving the terminals between their two furthest, again and again.
+    """
     minutes = np.where(layer.transit >= 0, layer.transit, 2 * layer.transit.max(initial=0) + 1)
     load = np.diff(layer.first_node)
 
@@ -175,9 +151,8 @@ def _regions(layer: Layer, count: int) -> list[Ints]:
         between = minutes[np.ix_(terminals, terminals)]
         a, b = np.unravel_index(between.argmax(), between.shape)
         ordered = terminals[np.argsort(between[a] - between[b], kind="stable")]
-        cut = np.searchsorted(np.cumsum(load[ordered]), load[ordered].sum() * (parts // 2) / parts).clip(
-            1, len(ordered) - 1
-        )
+        first_load = load[ordered].sum() * (parts // 2) / parts
+        cut = np.searchsorted(np.cumsum(load[ordered]), first_load).clip(1, len(ordered) - 1)
         return split(ordered[:cut], parts // 2) + split(ordered[cut:], parts - parts // 2)
 
     # A region with few terminals is mostly border, where prices move on stale news.

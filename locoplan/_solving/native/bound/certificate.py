@@ -1,7 +1,6 @@
-"""Prices that prove a bound, in whole numbers so that no sum is rounded. docs/bound.md gives the argument."""
+"""The bound that whole-number prices prove, with no sum rounded. docs/bound.md gives the argument."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,49 +8,68 @@ from locoplan._base.arrays import Floats, Ints
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.min_cost_flow import cost_scale, whole_costs
-from locoplan._solving.native.bound.quantities import quantities_of
-from locoplan._solving.task import NEVER, Bound, Certificate
+from locoplan._solving.native.bound.kinds import Kinds
+from locoplan._solving.native.bound.mixes import Mixes
+from locoplan._solving.native.bound.quantities import Quantities, quantities_of, quantities_with_swaps
+from locoplan._solving.native.bound.train_minimum import LegCosts, trains_minimum
+from locoplan._solving.task import NEVER, Bound, Certificate, Task
 
 # Costs are products of floats before they are rounded down, so one may be too high by a part in 2 ** 52.
 ROUNDING_ALLOWANCE = 1e-12
-
-
-class Draft(NamedTuple):
-    """The sweeps' prices in cost units, net of `base` per unit. `worth` is their bulk worth."""
-
-    base: Floats
-    worth: Floats
-    event: Floats
-    light: Floats
-    permit: Floats
-    stock_range: Ints
+_DEAREST = 2.0**46  # Keeps every sum inside 64 bits, whatever the sweeps did.
 
 
 @dataclass(frozen=True)
 class WholeCosts:
-    """The costs times `scale`, rounded down. The network's ownership cost includes `fleet_price`."""
+    """The costs times `scale`, rounded down. Ownership includes `fleet_price`, and `constant` is in cost units."""
 
     layer: Layer
     arcs: LightArcs
     fleet_price: float
     scale: float
-    unit: Ints
+    unit: Ints  # By kind and arc.
     fixed: Ints
-    light_unit: Ints
+    light_unit: Ints  # By kind and light arc.
     light_fixed: Ints
+    mixes: Mixes
+    need_of_leg: Ints
+    pulling: Ints  # By need and mix aboard: the cost of a minute, beyond the cheapest mix's. NEVER if it is too weak.
+    constant: float
+    swaps: bool  # Whether a stop may have both a set-out and a pick-up.
 
     @staticmethod
-    def of(layer: Layer, arcs: LightArcs, fleet_price: float = 0.0) -> "WholeCosts":
-        scale = cost_scale(layer)
-        costs = (layer.unit_cost, layer.fixed_cost, layer.light_unit_cost(arcs), arcs.train_cost(layer))
-        return WholeCosts(layer, arcs, fleet_price, scale, *(whole_costs(cost, scale) for cost in costs))
+    def of(task: Task, fleet_price: float = 0.0, layer: Layer | None = None) -> "WholeCosts":
+        """For all the task's units as one flow, which costs what `layer` says if that is given."""
+        layer = layer or task.layer.with_dearer_fleet(fleet_price)
+        mixes = Mixes(1, layer.settings.operations.max_units_per_train)
+        pulling = np.where(mixes.size >= mixes.size[:, None], 0, NEVER)
+        needs = _Needs(mixes, layer.lower[layer.train_arcs], pulling, layer.constant_cost)
+        return _whole_costs(task, [layer], fleet_price, needs)
 
-    def feasible_worth(self, estimate: Floats) -> Ints:
+    @staticmethod
+    def by_kind(task: Task, fleet_price: float, kinds: Kinds, type_prices: Floats) -> "WholeCosts":
+        """For units of those kinds, with each type's ownership at its price."""
+        layers = [task.layer.with_ownership(price + fleet_price) for price in kinds.least_of(type_prices).tolist()]
+        settings = task.layer.settings
+        mixes = Mixes(len(kinds), settings.operations.max_units_per_train)
+        rates = kinds.pulling_rates(type_prices, settings.costs.relocation_per_minute, mixes)
+        cheapest = rates.min(axis=1)
+        minutes = task.layer.running_minutes
+        # One step less than the difference, which is a float and so may be a little too high.
+        steps = np.floor((rates - cheapest[:, None]) * _scale(layers)) - 1
+        pulling = np.where(np.isfinite(rates), steps.clip(0, _DEAREST // max(minutes.max(), 1)), NEVER)
+        terms = np.append(cheapest[task.fleet.need_of_leg] * minutes, -kinds.refund(type_prices))
+        constant = terms.sum() - np.abs(terms).sum() * ROUNDING_ALLOWANCE
+        needs = _Needs(mixes, task.fleet.need_of_leg, pulling.astype(np.int64), float(constant))
+        return _whole_costs(task, layers, fleet_price, needs)
+
+    def feasible_worth(self, estimate: Floats, kind: int) -> Ints:
         """The estimate, lowered until neither waiting nor a full light train gains more worth than it costs."""
-        layer, arcs = self.layer, self.arcs
-        worth: Ints = np.rint(estimate * self.scale).astype(np.int64)
-        full = self.light_unit + self.light_fixed // layer.settings.operations.max_units_per_light_train
-        week = self.unit[layer.ground_arcs][layer.first_node[1:] - 1]
+        layer = self.layer
+        arcs = self.arcs
+        worth = whole_prices(estimate, self.scale)
+        full = self.light_unit[kind] + self.light_fixed // layer.settings.operations.max_units_per_light_train
+        week = self.unit[kind, layer.ground_arcs][layer.first_node[1:] - 1]
         while True:
             for first, end, ownership in zip(layer.first_node[:-1], layer.first_node[1:], week, strict=True):
                 along = worth[first:end]
@@ -64,57 +82,97 @@ class WholeCosts:
                 return worth
             np.minimum.at(worth, arcs.head[lower], offered[lower])
 
-    def trains_minimum(self, worth: Ints, event: Ints, permit: Ints) -> int:
-        """The sum over runs of the cheapest sequence of consists, each paying its true costs less the event prices."""
-        layer = self.layer
-        units = np.arange(event.shape[1])
+    def waiting(self, worth: Ints) -> Ints:
+        """By kind and ground node, what a unit pays net of its worth to wait for the next node."""
+        ground = self.layer.ground_arcs
+        return np.asarray(self.unit[:, ground] + worth - worth[:, self.layer.head[ground]])
 
-        def exchange(nodes: Ints, arcs: slice, sign: int) -> Ints:
-            cost = np.outer(self.unit[arcs] - sign * worth[nodes], units) + np.outer(
-                self.fixed[arcs] + permit[nodes], units > 0
-            )
-            return np.where(event[nodes] < NEVER, cost - event[nodes], NEVER)
-
-        take, leave = (
-            exchange(layer.call_nodes, layer.boarding_arcs, -1),
-            exchange(layer.free_nodes, layer.alighting_arcs, 1),
+    def bound(self, certificate: Certificate, chains_minimum: int) -> Bound:
+        """What the certificate proves, given the least that its chains can cost."""
+        trains = trains_minimum(
+            self.mixes, self.layer.continues, lambda legs: self._leg_costs(certificate, legs), self.swaps
         )
-        ride = np.where(units >= layer.lower[layer.train_arcs, None], self.unit[layer.train_arcs, None] * units, NEVER)
-        wait = np.zeros(layer.leg_count, np.int64)
-        wait[layer.continues] = self.unit[layer.transition_arcs]
-        gain, kept = units - units[:, None], np.minimum.outer(units, units)
-        legs, total = np.flatnonzero(~layer.continues), 0
-        cost = np.minimum(take[legs] + ride[legs], NEVER)
-        while len(legs):
-            goes_on = np.roll(layer.continues, -1)[legs]
-            total += sum((cost[~goes_on] + leave[legs[~goes_on]]).min(axis=1).tolist())
-            legs, cost = legs[goes_on] + 1, cost[goes_on]
-            stop = take[legs][:, gain.clip(0)] + leave[legs - 1][:, (-gain).clip(0)] + wait[legs, None, None] * kept
-            cost = np.minimum((cost[:, :, None] + stop).min(axis=1) + ride[legs], NEVER)
-        return total
+        gross = (trains + chains_minimum - self._most_permits_earn(certificate.permit)) / self.scale
+        refund = self.fleet_price * self.layer.limits.max_fleet - self.constant
+        return Bound(gross - abs(gross) * ROUNDING_ALLOWANCE - refund, "prices", certificate)
 
-    def most_permits_earn(self, permit: Ints) -> int:
+    def _leg_costs(self, certificate: Certificate, legs: Ints) -> LegCosts:
+        """Their true costs, less the event prices."""
+        layer = self.layer
+        units = self.mixes.units
+
+        def exchange(nodes: Ints, arcs: Ints, sign: int) -> Ints:
+            cost = units @ (self.unit[:, arcs] - sign * certificate.worth[:, nodes])
+            cost[1:] += self.fixed[arcs] + certificate.permit[nodes]
+            for members, event in zip(certificate.members, certificate.event, strict=True):
+                prices = event[nodes].T
+                cost = np.minimum(cost + np.where(prices < NEVER, -prices, NEVER)[units @ members], NEVER)
+            return np.asarray(cost)
+
+        transition = layer.transition_arcs.start + np.cumsum(layer.continues)[legs] - 1
+        rates = self.pulling[self.need_of_leg[legs]].T
+        pulling = np.where(rates < NEVER, rates, 0) * layer.running_minutes[legs]
+        return LegCosts(
+            wait=units @ (self.unit[:, transition] * layer.continues[legs]),
+            take=exchange(layer.call_nodes[legs], layer.boarding_arcs.start + legs, -1),
+            ride=np.where(rates < NEVER, units @ self.unit[:, legs] + pulling, NEVER),
+            leave=exchange(layer.free_nodes[legs], layer.alighting_arcs.start + legs, 1),
+        )
+
+    def _most_permits_earn(self, permit: Ints) -> int:
         """The dearest permits that fit each terminal-day's cap, with the best sites that fit the budget."""
-        limits, (set_outs, pick_ups) = self.layer.limits, self.layer.stops
+        limits = self.layer.limits
+        set_outs, pick_ups = self.layer.stops
         price = permit[np.append(self.layer.head[set_outs], self.layer.tail[pick_ups])]
         place = self.layer.terminal_day[np.append(set_outs, pick_ups)]
         order = np.lexsort((-price, place))
-        price, place = price[order], place[order]
+        price = price[order]
+        place = place[order]
         sold = np.arange(len(place)) - np.searchsorted(place, place) < limits.event_cap[place]
         earned = np.zeros(len(limits.site) + 1, np.int64)  # The last is for what needs no site.
         np.add.at(earned, limits.site[place[sold]], price[sold])
         return int(earned[-1]) + sum(np.sort(earned[:-1])[::-1][: limits.budget].tolist())
 
-    def bound(self, certificate: Certificate, terminals_minimum: int) -> Bound:
-        trains = self.trains_minimum(certificate.worth, certificate.event, certificate.permit)
-        gross = (trains + terminals_minimum - self.most_permits_earn(certificate.permit)) / self.scale
-        refund = self.fleet_price * self.layer.limits.max_fleet - self.layer.constant_cost
-        return Bound(gross - abs(gross) * ROUNDING_ALLOWANCE - refund, "prices", certificate)
+
+@dataclass(frozen=True)
+class _Needs:
+    """The fields of WholeCosts that say what the legs need."""
+
+    mixes: Mixes
+    need_of_leg: Ints
+    pulling: Ints
+    constant: float
 
 
-def by_units(layer: Layer, prices: Ints) -> Ints:
+def _scale(layers: list[Layer]) -> float:
+    return min(cost_scale(layer) for layer in layers)
+
+
+def _whole_costs(task: Task, layers: list[Layer], fleet_price: float, needs: _Needs) -> WholeCosts:
+    """`layers` has the unit costs of each kind."""
+    arcs = task.exact_arcs
+    scale = _scale(layers)
+    return WholeCosts(
+        layer=layers[0],
+        arcs=arcs,
+        fleet_price=fleet_price,
+        scale=scale,
+        unit=np.array([whole_costs(layer.unit_cost, scale) for layer in layers]),
+        fixed=whole_costs(layers[0].fixed_cost, scale),
+        light_unit=np.array([whole_costs(layer.light_unit_cost(arcs), scale) for layer in layers]),
+        light_fixed=whole_costs(arcs.train_cost(layers[0]), scale),
+        swaps=task.fleet.type_count > 1,
+        **vars(needs),
+    )
+
+
+def whole_prices(prices: Floats, scale: float) -> Ints:
+    """The nearest whole numbers on that scale that are not too large."""
+    return np.asarray(np.rint(np.nan_to_num(prices * scale).clip(-_DEAREST, _DEAREST)), np.int64)
+
+
+def by_units(layer: Layer, quantities: Quantities, prices: Ints) -> Ints:
     """From a column for each quantity that a node allows, to one for each count of units, NEVER where not allowed."""
-    quantities = quantities_of(layer)
     node, place = np.nonzero(np.arange(prices.shape[1]) < quantities.choices[:, None])
     table = np.full((len(prices), layer.settings.operations.max_units_per_train + 1), NEVER)
     table[node, quantities.low[node] + place] = prices[node, place]
@@ -122,12 +180,18 @@ def by_units(layer: Layer, prices: Ints) -> Ints:
 
 
 def linear_bound(costs: WholeCosts, estimate: Floats) -> Bound:
-    """Prices per unit alone. Net of the worth all are 0, so no terminal can do better than 0."""
-    layer, operations = costs.layer, costs.layer.settings.operations
-    event = by_units(layer, np.zeros((layer.ground_count, operations.max_units_per_train + 1), np.int64))
-    light = np.zeros((layer.ground_count, operations.max_units_per_light_train), np.int64)
-    closing = [np.zeros(1, np.int64) for _ in layer.terminals]
-    return costs.bound(
-        Certificate(costs.scale, costs.feasible_worth(estimate), event, light, closing, light[:, 0], costs.fleet_price),
-        0,
+    """The bound from prices per unit alone, for one flow. Net of the worth all are 0, so no terminal can do better."""
+    layer = costs.layer
+    operations = layer.settings.operations
+    quantities = quantities_with_swaps(layer) if costs.swaps else quantities_of(layer)
+    event = np.zeros((layer.ground_count, operations.max_units_per_train + 1), np.int64)
+    certificate = Certificate(
+        scale=costs.scale,
+        worth=costs.feasible_worth(estimate, kind=0)[None],
+        event=by_units(layer, quantities, event)[None],
+        light=np.zeros((1, layer.ground_count, operations.max_units_per_light_train), np.int64),
+        closing=[np.zeros(1, np.int64) for _ in layer.terminals],
+        permit=np.zeros(layer.ground_count, np.int64),
+        fleet_price=costs.fleet_price,
     )
+    return costs.bound(certificate, 0)

@@ -13,11 +13,12 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from locoplan._solving.native.bound.pieces import WIDTH as WIDTH
 from locoplan._solving.native.compiled import inline
 
 Lanes = Any
-_FLOATS, _INTS = ir.VectorType(ir.FloatType(), WIDTH), ir.VectorType(ir.IntType(32), WIDTH)
+WIDTH = 8
+_FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
+_INTS = ir.VectorType(ir.IntType(32), WIDTH)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
@@ -32,6 +33,11 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 _LANES = _LanesType()
+
+
+def padded(count: int) -> int:
+    """The count, rounded up to whole lanes."""
+    return -(-int(count) // WIDTH) * WIDTH
 
 
 def _widen(context: Any, builder: Any, value: Any, kind: Any) -> Any:
@@ -74,6 +80,19 @@ def _peek(typing: Any, array: Any, start: Any) -> Any:
         return builder.load(builder.bitcast(_address(context, builder, signature, values), ir.FloatType().as_pointer()))
 
     return (types.float32(array, types.intp), generate) if array.dtype == types.float32 else None
+
+
+def _gather(typing: Any, array: Any, start: Any, places: Any, first: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        row = builder.bitcast(_address(context, builder, signature, values), ir.FloatType().as_pointer())
+        offsets = builder.gep(context.make_array(places)(context, builder, values[2]).data, [values[3]])
+        lanes = ir.Constant(_FLOATS, None)
+        for lane in map(ir.IntType(32), range(WIDTH)):
+            offset = builder.load(builder.gep(offsets, [lane]))
+            lanes = builder.insert_element(lanes, builder.load(builder.gep(row, [offset])), lane)
+        return lanes
+
+    return (_LANES(array, types.intp, places, types.intp), generate) if array.dtype == types.float32 else None
 
 
 def _store(typing: Any, array: Any, start: Any, value: Any) -> Any:
@@ -119,7 +138,10 @@ def _overload(symbol: Any, operation: Any) -> None:
     overload(symbol, strict=False, jit_options={"forceinline": True})(choose)
 
 
-load, peek, store = intrinsic(_load), intrinsic(_peek), intrinsic(_store)
+load = intrinsic(_load)
+peek = intrinsic(_peek)  # One value.
+gather = intrinsic(_gather)  # array[start + places[first + lane]]
+store = intrinsic(_store)
 ramp = _operation(
     lambda builder, start, step: builder.fadd(start, builder.fmul(step, ir.Constant(_FLOATS, list(range(WIDTH)))))
 )
@@ -127,7 +149,8 @@ splat = _unary(lambda builder, lanes: lanes)
 floor = _unary(_floor)
 minimum = _operation(_smaller)
 maximum = _operation(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-lowest, total = _across(_smaller), _across(lambda builder, a, b: builder.fadd(a, b))
+lowest = _across(_smaller)
+total = _across(lambda builder, a, b: builder.fadd(a, b))
 _from_bits = _unary(lambda builder, lanes: builder.bitcast(builder.fptosi(lanes, _INTS), _FLOATS))
 _to_bits = _unary(lambda builder, lanes: builder.sitofp(builder.bitcast(lanes, _INTS), _FLOATS))
 _overload(operator.add, _operation(lambda builder, a, b: builder.fadd(a, b, flags=["contract"])))

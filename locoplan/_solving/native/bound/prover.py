@@ -1,35 +1,37 @@
 """What the engine sees of the bound: rounds of sweeps, the bounds that they prove, and what their prices expect."""
 
-from locoplan._base.arrays import Floats
-from locoplan._solving.native.bound.ascent import Ascent, Beliefs
-from locoplan._solving.native.bound.certificate import WholeCosts
-from locoplan._solving.native.bound.proof import prove
+from locoplan._base.arrays import UNLIMITED, Floats
+from locoplan._solving.native.bound.ascent import Ascent
+from locoplan._solving.native.bound.beliefs import Beliefs, TypeBeliefs
+from locoplan._solving.native.bound.mixed.ascent import MixedAscent
+from locoplan._solving.native.bound.one_type.ascent import OneTypeAscent
 from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.threads import Threads
-from locoplan._solving.task import Incumbent
+from locoplan._solving.task import Incumbent, Task
 
-# Work, in seconds of one core, to sweep one node and to sweep one light arc.
-_NODE_WORK = 2e-6
-_ARC_WORK = 2e-9
+
+def ascent_for(task: Task, worth: Floats, fleet_price: float, temperature: float, threads: Threads) -> Ascent:
+    """One type with no limit on its number has sweeps of its own, which are faster."""
+    is_plain = task.fleet.type_count == 1 and task.fleet.available[0] >= UNLIMITED
+    return (OneTypeAscent if is_plain else MixedAscent)(task, worth, fleet_price, temperature, threads)
 
 
 class Prover:
     """Raises the bound of `best`, starting from a unit's `worth` at each ground node.
 
     `sweep_work` is the work of one sweep. `beliefs`, set by each round, are for the network's arcs and for the
-    task's light arcs.
+    task's light arcs. `by_type` is set with them, unless there is one type with no limit on its number.
     """
 
     def __init__(self, best: Incumbent, effort: Effort, threads: Threads, worth: Floats, fleet_price: float) -> None:
         task = best.task
-        layer = task.layer.with_dearer_fleet(fleet_price)
         self._best = best
         self._effort = effort
         self._threads = threads
-        self._costs = WholeCosts.of(layer, task.exact_arcs, fleet_price)
-        self._ascent = Ascent(layer, task.exact_arcs, worth, Scales.of(best).large / 3, threads)
-        self.sweep_work = _NODE_WORK * (layer.ground_count + 50) + _ARC_WORK * len(task.exact_arcs)
+        self._ascent = ascent_for(task, worth, fleet_price, Scales.of(best).large / 3, threads)
+        self.sweep_work = self._ascent.sweep_work
+        self.by_type: TypeBeliefs | None = None
         self.beliefs: tuple[Beliefs, Beliefs]
 
     @property
@@ -40,12 +42,8 @@ class Prover:
     def raise_bound(self, seconds: float, sweeps: int) -> None:
         """One round from hot to cold, of at most that many seconds and sweeps."""
         ascent = self._ascent
-        scales = Scales.of(self._best)
-        hot = scales.large / (5 if ascent.sweeps else 3)
-        read_at = scales.small / 40
-        # Cooling further than the sweeps can follow gains nothing.
         possible = min(sweeps, seconds * self._threads.size / self.sweep_work)
-        cold = min(scales.small / (60 + possible / 5), read_at)
+        hot, read_at, cold = ascent.cooling(Scales.of(self._best), possible)
         checks = [0.7, 0.85, 1.0] if possible > 300 else [1.0]
         read = False
         for fraction in self._effort.stretch(seconds, sweeps):
@@ -53,13 +51,13 @@ class Prover:
             self._effort.charge(self.sweep_work)
             if not read and (ascent.temperature <= read_at or fraction == 1):
                 self.beliefs = ascent.event_beliefs(), ascent.light_beliefs(self._best.task.arcs)
+                self.by_type = ascent.type_beliefs()
                 read = True
             if fraction >= checks[0]:
                 self._prove()
                 checks = [check for check in checks if check > fraction]
 
     def _prove(self) -> None:
-        bound, cramped = prove(self._costs, self._ascent.draft(), 2 * self._ascent.temperature, self._threads)
+        bound = self._ascent.prove()
         self._effort.charge(6 * self.sweep_work)
         self._best.prove(bound)
-        self._ascent.need_more_stock(cramped)

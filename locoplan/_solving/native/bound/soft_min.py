@@ -1,8 +1,10 @@
-"""Soft minima over runs of float32, eight lanes at a time.
+"""Soft minima over rows of float32, eight lanes at a time.
 
 Values are in bits, that is cost over temperature, and the soft minimum of x and y is -log2(2 ** -x + 2 ** -y).
-An operand is an array and an offset. Runs are read and written in whole lanes, so arrays have slack at their ends.
+An operand is an array and an offset. Rows are read and written in whole lanes, so arrays have slack at their ends.
 """
+
+from typing import NamedTuple
 
 from locoplan._base.arrays import Floats
 from locoplan._solving.native.bound.lanes import (
@@ -20,11 +22,19 @@ from locoplan._solving.native.bound.lanes import (
     total,
     weight,
 )
-from locoplan._solving.native.bound.pieces import FAR as FAR
 from locoplan._solving.native.compiled import helper, inline
 
+FAR = 1e15  # The cost of what cannot be.
 # Beyond this many bits, a choice is ruled out so surely that two sides need not agree on how surely.
 SURE = 64.0
+
+
+class Row(NamedTuple):
+    """A stretch of a flat array."""
+
+    values: Floats
+    start: int
+    length: int
 
 
 @inline
@@ -40,16 +50,17 @@ def soft_pair(a: Lanes, b: Lanes) -> Lanes:
 
 
 @helper
-def convolve(out: Floats, at: int, size: int, a: Floats, i: int, count: int, b: Floats, j: int, stride: int) -> None:
-    """out[at + s] = softmin over t < count of a[i + t] + b[j + s + stride * t], for s < size."""
-    for block in range(0, size, WIDTH):
+def convolve(out: Row, terms: Row, b: Floats, j: int, stride: int) -> None:
+    """out[s] = softmin over t of terms[t] + b[j + s + stride * t]."""
+    a, i, count = terms
+    for block in range(0, out.length, WIDTH):
         least = splat(FAR)
         for t in range(count):
             least = minimum(least, load(b, j + block + stride * t) + peek(a, i + t))
         weights = splat(0.0)
         for t in range(count):
             weights = weights + weight(load(b, j + block + stride * t) + peek(a, i + t) - least)
-        store(out, at + block, least + bits_of(weights))
+        store(out.values, out.start + block, least + bits_of(weights))
 
 
 @helper
@@ -58,7 +69,8 @@ def soft_sum(a: Floats, i: int, j: int, count: int) -> float:
     least = splat(FAR)
     for t in range(0, count, WIDTH):
         least = minimum(least, load(a, i + t) + load(a, j + t) + only_first(count - t))
-    least, weights = splat(lowest(least)), splat(0.0)
+    least = splat(lowest(least))
+    weights = splat(0.0)
     for t in range(0, count, WIDTH):
         weights = weights + weight(load(a, i + t) + load(a, j + t) + only_first(count - t) - least)
     value: float = lowest(least + bits_of(splat(total(weights))))
@@ -67,6 +79,7 @@ def soft_sum(a: Floats, i: int, j: int, count: int) -> float:
 
 @inline
 def smallest(a: Floats, i: int, count: int) -> Lanes:
+    """The least of a[i : i + count], in every lane."""
     least = splat(FAR)
     for t in range(0, count, WIDTH):
         least = minimum(least, load(a, i + t) + only_first(count - t))

@@ -50,7 +50,7 @@ def find_first_plan(best: Incumbent) -> Estimate:
     else:
         FirstFlows(simplest, chosen).find()
         estimate = Estimate(_layer_worth(best), 0.0)
-    best.prove(linear_bound(WholeCosts.of(task.layer, task.exact_arcs), estimate.worth))
+    best.prove(linear_bound(WholeCosts.of(task), estimate.worth))
     if best.flow is None:
         refuse_if_short(best)
     return estimate
@@ -71,7 +71,7 @@ def _plan_one_type(best: Incumbent, chosen: Ints) -> Estimate:
     layer = task.layer
     worth = flat_worth(layer)
     _plan_with_few_events(best, chosen)
-    best.prove(linear_bound(WholeCosts.of(layer, task.exact_arcs), worth))
+    best.prove(linear_bound(WholeCosts.of(task), worth))
     fleet_limited = layer.limits.max_fleet < UNLIMITED
     if best.finished or (layer.leg_count > _WHOLE_CIRCULATION_LEGS and not fleet_limited):
         return Estimate(worth, 0.0)
@@ -117,7 +117,7 @@ def _plan_on_whole_network(best: Incumbent, chosen: Ints, fleet_price: float) ->
     task = best.task
     layer = task.layer.with_dearer_fleet(fleet_price)
     circulation, _, worth, _ = price_in(layer.without_parking(), best)
-    best.prove(linear_bound(WholeCosts.of(layer, task.exact_arcs, fleet_price), worth))
+    best.prove(linear_bound(WholeCosts.of(task, fleet_price), worth))
     if not task.arcs_are_exact:
         priced = task.arcs.find(circulation.core.light_arcs.tail, circulation.core.light_arcs.head)
         chosen = np.arange(len(task.arcs)) if task.options.light_arcs == "mcf" else np.union1d(chosen, priced)
@@ -130,7 +130,7 @@ def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
     task = best.task
     layer = task.layer
     counting = layer.counting_only_the_fleet()
-    least = linear_bound(WholeCosts.of(counting, task.exact_arcs), price_in(counting.without_parking(), best).worth)
+    least = linear_bound(WholeCosts.of(task, layer=counting), price_in(counting.without_parking(), best).worth)
     if (needed := math.ceil(least.value)) > layer.limits.max_fleet:
         raise too_few(needed, "locomotives", "limits.max_fleet", layer.limits.max_fleet)
     costs = layer.settings.costs

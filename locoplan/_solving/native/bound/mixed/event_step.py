@@ -1,0 +1,127 @@
+"""Move one node's event prices until each of its chains agrees with its train on how many units to exchange."""
+
+from locoplan._base.arrays import Ints
+from locoplan._solving.native.bound.lanes import WIDTH, gather, load, maximum, minimum, ramp, store
+from locoplan._solving.native.bound.mixed.combining import combine
+from locoplan._solving.native.bound.mixed.pieces import MixedPieces
+from locoplan._solving.native.bound.mixed.shortlist import Scratch, bits_by_count, reweigh, shortlist, tally
+from locoplan._solving.native.bound.soft_min import FAR, SURE, Row, smallest
+from locoplan._solving.native.bound.stock.chains import Pass
+from locoplan._solving.native.compiled import helper, inline, kernel
+
+
+@helper
+def set_toll(pieces: MixedPieces, node: int, coldness: float) -> None:
+    """The train's toll at the node: the true cost of each exchange, less what the chains pay for it."""
+    mixes = pieces.train_mixes
+    runs = pieces.runs
+    for t in range(0, mixes.row, WIDTH):
+        size = load(mixes.size, t)
+        cost = minimum(size, 1.0) * runs.fixed[node] + size * runs.per_unit[node]
+        cost = cost + load(mixes.ownership, t) * runs.node_weeks[node] + load(mixes.beyond, t)
+        for group in range(len(pieces.owned)):
+            at = (group * pieces.groups.node_count + node) * pieces.shape.row
+            cost = cost - gather(pieces.prices.event, at, mixes.of_group, group * mixes.row + t) * (1 / coldness)
+        store(runs.toll, node * mixes.row + t, cost)
+
+
+@helper
+def _advance(pieces: MixedPieces, stage: int, direction: int, coldness: float, scratch: Scratch) -> None:
+    """Work out the stage's message from that of the stage before it, in that direction."""
+    runs = pieces.runs
+    mixes = pieces.train_mixes
+    row = mixes.row
+    messages = runs.forward if direction > 0 else runs.backward
+    node = runs.node_after[stage - 1 if direction > 0 else stage]
+    out = Row(messages, stage * row, row)
+    for t in range(0, row, WIDTH):
+        running = load(runs.rates, runs.rate_row[stage] * row + t) * runs.minutes[stage]
+        store(messages, out.start + t, running + load(mixes.ownership, t) * runs.weeks[stage])
+    known = Row(messages, (stage - direction) * row, row)
+    toll = Row(runs.toll, node * row, row)
+    if pieces.chains.sign[node] * direction < 0:
+        combine(pieces.minus, out, known, toll, coldness, scratch.terms)
+    else:
+        combine(pieces.plus, out, toll, known, coldness, scratch.terms)
+    least = smallest(messages, out.start, row)
+    for t in range(0, row, WIDTH):
+        store(messages, out.start + t, load(messages, out.start + t) - least)
+
+
+@helper
+def refresh_run(pieces: MixedPieces, node: int, coldness: float, scratch: Scratch) -> None:
+    """Bring the run's messages up to the two stages that the node joins."""
+    runs = pieces.runs
+    run = runs.run[node]
+    before = runs.stage[node]
+    for direction in (1, -1):
+        current, wanted = (runs.forward_to[run], before) if direction > 0 else (runs.backward_to[run], before + 1)
+        for stage in range(current + direction, wanted + direction, direction):
+            _advance(pieces, stage, direction, coldness, scratch)
+    # This node's toll is about to change, which spoils every message that has passed through it.
+    runs.forward_to[run] = before
+    runs.backward_to[run] = before + 1
+
+
+@kernel
+def refresh_runs(pieces: MixedPieces, nodes: Ints, coldness: float, scratch: Scratch) -> None:
+    for node in nodes:
+        refresh_run(pieces, node, coldness, scratch)
+
+
+@inline
+def _weigh_exchanges(pieces: MixedPieces, node: int, coldness: float, scratch: Scratch) -> None:
+    """scratch.bits[mix] = how much less likely the train finds that exchange than its likeliest."""
+    runs = pieces.runs
+    row = pieces.train_mixes.row
+    for t in range(0, row, WIDTH):
+        store(scratch.bits, t, load(runs.toll, node * row + t))
+    before = Row(runs.forward, runs.stage[node] * row, row)
+    after = Row(runs.backward, (runs.stage[node] + 1) * row, row)
+    fewer, more = (before, after) if pieces.chains.sign[node] < 0 else (after, before)
+    combine(pieces.plus, Row(scratch.bits, 0, row), fewer, more, coldness, scratch.terms)
+    least = smallest(scratch.bits, 0, row)
+    for t in range(0, row, WIDTH):
+        store(scratch.bits, t, minimum((load(scratch.bits, t) - least) * coldness, FAR))
+
+
+@helper
+def move_event_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratch) -> None:
+    """Move each group's prices by half the difference between its chain's marginals and the train's.
+
+    The group's row of scratch.ours is its chain's soft least cost by units exchanged, before their price.
+    """
+    mixes = pieces.train_mixes
+    prices = pieces.prices
+    counts = pieces.shape.most + 1
+    group_count = len(pieces.owned)
+    refresh_run(pieces, node, how.coldness, scratch)
+    _weigh_exchanges(pieces, node, how.coldness, scratch)
+    listed = shortlist(mixes, scratch)
+    for turn in range(group_count):
+        group = turn if how.direction > 0 else group_count - 1 - turn
+        everything = tally(mixes, scratch, listed, group, counts)
+        bits_by_count(scratch, counts, 1 / everything)
+        at = (group * pieces.groups.node_count + node) * pieces.shape.row
+        ours = group * len(scratch.theirs)
+        for t in range(0, counts, WIDTH):
+            store(scratch.ours, ours + t, load(scratch.ours, ours + t) + load(prices.event, at + t))
+        our_best = smallest(scratch.ours, ours, counts)
+        their_best = smallest(scratch.theirs, 0, counts)
+        for t in range(0, counts, WIDTH):
+            chain = load(scratch.ours, ours + t) - our_best
+            train = load(scratch.theirs, t) - their_best
+            if group == 0:
+                store(pieces.event_belief, node * pieces.shape.row + t, (chain + train) * 0.5)
+            change = (minimum(train, SURE) - minimum(chain, SURE)) * 0.5
+            speed = load(prices.event_speed, at + t)
+            change = change + speed * minimum(maximum(speed * change * 1e12, 0.0), how.momentum)
+            change = change * minimum(maximum(ramp(counts - t, -1), 0.0), 1.0)
+            store(prices.event_speed, at + t, change)
+            store(prices.event, at + t, load(prices.event, at + t) + change)
+            store(scratch.theirs, t, change)
+        reweigh(mixes, scratch, listed, group, counts)
+    for group in range(group_count - pieces.groups.members.shape[1], group_count):
+        everything = tally(mixes, scratch, listed, group, counts)
+        for units in range(1, counts):
+            pieces.owned[group] += units * scratch.by_count[units] / everything * pieces.runs.clock[node]

@@ -1,0 +1,145 @@
+"""Move one node's light-train prices until each of its chains agrees with its arcs on how many trains run."""
+
+import numpy as np
+
+from locoplan._base.arrays import Floats, Ints
+from locoplan._solving.native.bound.lanes import (
+    WIDTH,
+    Lanes,
+    bits_of,
+    gather,
+    load,
+    lowest,
+    maximum,
+    minimum,
+    peek,
+    splat,
+    store,
+    total,
+    weight,
+)
+from locoplan._solving.native.bound.mixed.pieces import Links, MixedPieces, MixRows
+from locoplan._solving.native.bound.mixed.shortlist import Scratch, bits_by_count, reweigh, shortlist, tally
+from locoplan._solving.native.bound.soft_min import FAR
+from locoplan._solving.native.bound.stock.chains import Pass
+from locoplan._solving.native.bound.stock.light_trains import least_light_price, move_light_price
+from locoplan._solving.native.compiled import helper, inline, kernel
+
+_CANDIDATE_BITS = 24.0
+# While prices are far from settled, arcs may expect any number of trains. No more than this count towards the fleet.
+_MOST_COUNTED = 2.0
+
+
+@helper
+def set_offer(pieces: MixedPieces, node: int, coldness: float) -> None:
+    """Add up the chains' prices for each mix. For no units, and in the spare places, the offer is -FAR."""
+    mixes = pieces.light_mixes
+    for t in range(0, mixes.row, WIDTH):
+        paid = splat(0.0)
+        for group in range(len(pieces.owned)):
+            # Prices start at one unit, so for none of the group's this reads the place before them, and drops it.
+            at = (group * pieces.groups.node_count + node) * pieces.shape.light_row - 1
+            price = gather(pieces.prices.light, at, mixes.of_group, group * mixes.row + t)
+            paid = paid + price * load(mixes.has_group, group * mixes.row + t)
+        store(pieces.links.offer, node * mixes.row + t, paid * (1 / coldness) - load(mixes.beyond, t))
+    pieces.links.offer[node * mixes.row] = -FAR
+
+
+@inline
+def _left_of_cost(mixes: MixRows, links: Links, arc: int, t: int) -> Lanes:
+    """The cost of a train of mixes t to t + 7 on the arc, less the offer at its other end."""
+    cost = load(mixes.size, t) * peek(links.per_unit, arc) + load(mixes.ownership, t) * peek(links.weeks, arc)
+    return cost + peek(links.fixed, arc) - load(links.offer, links.other[np.uint64(arc)] * mixes.row + t)
+
+
+@helper
+def choose_candidates(mixes: MixRows, links: Links, node: int, coldness: float, margins: Floats) -> None:
+    """Move to the front the arcs on which some train comes nearly as close to paying as any does at the node."""
+    first = links.first[node]
+    end = links.first[node + 1]
+    best = FAR
+    for arc in range(first, end):
+        least = splat(FAR)
+        for t in range(0, mixes.row, WIDTH):
+            least = minimum(least, _left_of_cost(mixes, links, arc, t) - load(links.offer, node * mixes.row + t))
+        margins[arc - first] = lowest(least)
+        best = min(best, margins[arc - first])
+    front = first
+    for arc in range(first, end):
+        if margins[arc - first] < max(best, 0.0) + _CANDIDATE_BITS / coldness:
+            links.other[front], links.other[arc] = links.other[arc], links.other[front]
+            links.fixed[front], links.fixed[arc] = links.fixed[arc], links.fixed[front]
+            links.per_unit[front], links.per_unit[arc] = links.per_unit[arc], links.per_unit[front]
+            links.weeks[front], links.weeks[arc] = links.weeks[arc], links.weeks[front]
+            front += 1
+    links.candidates[node] = front - first
+
+
+@inline
+def _weigh_trains(mixes: MixRows, links: Links, node: int, coldness: float, scratch: Scratch) -> None:
+    """By mix: `bits`, -log2 of how many light trains the arcs expect at the node; and `weeks`, their mean length."""
+    first = links.first[node]
+    count = links.candidates[node]
+    for t in range(0, mixes.row, WIDTH):
+        least = splat(FAR)
+        for place in range(count):
+            left = _left_of_cost(mixes, links, first + place, t)
+            store(scratch.terms, place * WIDTH, left)
+            least = minimum(least, left)
+        weights = splat(1e-20)
+        weeks = splat(0.0)
+        for place in range(count):
+            part = weight((load(scratch.terms, place * WIDTH) - least) * coldness)
+            weights = weights + part
+            weeks = weeks + part * peek(links.weeks, first + place)
+        bits = bits_of(weights)
+        store(scratch.bits, t, (least - load(links.offer, node * mixes.row + t)) * coldness + bits)
+        store(scratch.weeks, t, weeks * weight(bits * -1.0))
+
+
+@helper
+def move_light_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratch) -> None:
+    """The group's row of scratch.ours is -log2 of how many trains its chain expects, by its units from 1."""
+    mixes = pieces.light_mixes
+    counts = pieces.shape.most_light + 1
+    group_count = len(pieces.owned)
+    if how.reviews_arcs:
+        choose_candidates(mixes, pieces.links, node, how.coldness, scratch.terms)
+    _weigh_trains(mixes, pieces.links, node, how.coldness, scratch)
+    listed = shortlist(mixes, scratch)
+    for turn in range(group_count):
+        group = turn if how.direction > 0 else group_count - 1 - turn
+        chain_node = group * pieces.groups.node_count + node
+        tally(mixes, scratch, listed, group, counts)
+        bits_by_count(scratch, counts, 1.0)
+        for t in range(0, counts - 1, WIDTH):
+            least = least_light_price(pieces.chains, pieces.prices, chain_node, t)
+            ours = load(scratch.ours, group * len(scratch.theirs) + t)
+            at = chain_node * pieces.shape.light_row + t
+            change = move_light_price(pieces.prices, at, least, ours, load(scratch.theirs, t + 1), how.momentum)
+            store(scratch.theirs, t + 1, change)
+        scratch.theirs[0] = 0.0
+        reweigh(mixes, scratch, listed, group, counts)
+    trains = tally(mixes, scratch, listed, 0, counts)
+    counted = 0.5 / max(trains / _MOST_COUNTED, 1.0)  # The other end counts the other half.
+    for place in range(listed):
+        mix = scratch.mix[place]
+        unit_weeks = scratch.weight[place] * counted * scratch.weeks[mix]
+        for group in range(group_count - pieces.groups.members.shape[1], group_count):
+            pieces.owned[group] += unit_weeks * mixes.of_group[group * mixes.row + mix]
+
+
+@kernel
+def weigh_arcs(mixes: MixRows, offer: Floats, ends: Ints, costs: Floats, coldness: float, expected: Floats) -> None:
+    """The trains, and the units, that the offers expect on each arc. `costs` are as `light_costs` gives them."""
+    for arc in range(ends.shape[1]):
+        trains = splat(0.0)
+        units = splat(0.0)
+        for t in range(0, mixes.row, WIDTH):
+            cost = load(mixes.size, t) * costs[1, arc] + load(mixes.ownership, t) * costs[2, arc] + costs[0, arc]
+            paid = load(offer, ends[0, arc] * mixes.row + t) + load(offer, ends[1, arc] * mixes.row + t)
+            part = weight(maximum((cost - paid) * coldness, -3.0))
+            trains = trains + part
+            units = units + part * load(mixes.size, t)
+        expected[0, arc] = total(trains)
+        expected[1, arc] = total(units)

@@ -1,0 +1,86 @@
+"""The mixes that have any weight at one node. The groups' prices move against them, one group after another."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from locoplan._base.arrays import Floats, Ints
+from locoplan._solving.native.bound.lanes import WIDTH, Lanes, bits_of, load, lowest, maximum, peek, store, weight
+from locoplan._solving.native.bound.mixed.pieces import MixRows
+from locoplan._solving.native.compiled import helper, inline
+
+# Far enough beyond SURE that the moves of one visit seldom bring a mix that was left out to the fore.
+_SHORTLIST_BITS = 160.0
+
+
+class Scratch(NamedTuple):
+    """One thread's room to work in."""
+
+    bits: Floats  # By mix.
+    weeks: Floats  # By mix.
+    terms: Floats  # Eight for each mix, and for each arc of a node.
+    ours: Floats  # A row for each group: its chain's side, by the group's units.
+    theirs: Floats  # One such row.
+    mix: Ints  # The shortlist.
+    weight: Floats  # Of each mix on it, in double precision.
+    by_count: Floats  # In double precision.
+    mean: Floats  # By group, as is the next.
+    variance: Floats
+
+
+@inline
+def fourth_root_weight(bits: Lanes) -> Lanes:
+    """2 ** (-bits / 4), which float32 can hold where 2 ** -bits is beyond it."""
+    return weight(maximum(bits * 0.25, -90.0))
+
+
+@helper
+def shortlist(mixes: MixRows, scratch: Scratch) -> int:
+    """List the mixes whose `bits` leave them any weight. Returns how many there are."""
+    count = 0
+    for t in range(0, mixes.row, WIDTH):
+        bits = load(scratch.bits, t)
+        if lowest(bits) < _SHORTLIST_BITS:
+            store(scratch.terms, 0, fourth_root_weight(bits))
+            for lane in range(WIDTH):
+                root = np.float64(peek(scratch.terms, lane))
+                scratch.mix[np.uint64(count)] = t + lane
+                scratch.weight[np.uint64(count)] = (root * root) * (root * root)
+                count += peek(scratch.bits, t + lane) < _SHORTLIST_BITS
+    return count
+
+
+@inline
+def tally(mixes: MixRows, scratch: Scratch, listed: int, group: int, counts: int) -> float:
+    """by_count[k] = the weight of the listed mixes with k of the group's units. Returns the weight of all."""
+    for units in range(counts):
+        scratch.by_count[units] = 0.0
+    of_group = mixes.of_group[group * mixes.row :]
+    for place in range(listed):
+        scratch.by_count[np.uint64(of_group[np.uint64(scratch.mix[place])])] += scratch.weight[place]
+    everything = 0.0
+    for units in range(counts):
+        everything += scratch.by_count[units]
+    return everything
+
+
+@inline
+def bits_by_count(scratch: Scratch, counts: int, factor: float) -> None:
+    """theirs[k] = -log2(by_count[k] * factor), kept within 100 bits of 0."""
+    for units in range(counts):
+        scratch.theirs[units] = min(max(scratch.by_count[units] * factor, 1e-30), 1e30)
+    for t in range(0, counts, WIDTH):
+        store(scratch.theirs, t, bits_of(load(scratch.theirs, t)))
+
+
+@inline
+def reweigh(mixes: MixRows, scratch: Scratch, listed: int, group: int, counts: int) -> None:
+    """Multiply each listed mix's weight by 2 ** theirs[k], where k is its count of the group's units."""
+    for t in range(0, counts, WIDTH):
+        store(scratch.theirs, t, fourth_root_weight(load(scratch.theirs, t) * -1.0))
+    for units in range(counts):
+        root = np.float64(scratch.theirs[units])
+        scratch.by_count[units] = (root * root) * (root * root)
+    of_group = mixes.of_group[group * mixes.row :]
+    for place in range(listed):
+        scratch.weight[place] *= scratch.by_count[np.uint64(of_group[np.uint64(scratch.mix[place])])]
