@@ -82,7 +82,7 @@ def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
             week = load_week(project.input_path(), project.scenario, overrides)
             log_description(week)
             space = Workspace.prepare(week, Design(kind, **context.op_config), project.out_path())
-            warm_up()
+            warm_up(week)
         yield dg.Output(json.dumps([str(space.folder), asdict(space.design)]), "study")
         for number, name in enumerate(space.cases):
             yield dg.DynamicOutput(name, f"{number:03}_{re.sub(r'[^a-z0-9]', '_', name)}", "cases")

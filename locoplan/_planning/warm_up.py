@@ -3,22 +3,31 @@
 import logging
 
 from locoplan._planning.route import lay_out, task_for
-from locoplan._reading.example import EXAMPLE
+from locoplan._reading.example import EXAMPLE, MIXED_EXAMPLE
 from locoplan._solving.supervisor import supervise
 from locoplan._week.loading import load_week
+from locoplan._week.week import WeekData
 
 log = logging.getLogger("locoplan")
 # Just enough of a solve to reach every kernel.
-_BRIEF = {"solve.engine": "native", "solve.work_limit": 0.1, "solve.threads": 1, "work_events.rule": "baseline"}
+_BRIEF = {
+    "solve.engine": "native",
+    "solve.work_limit": 0.2,
+    "solve.threads": 2,
+    "work_events.rule": "baseline",
+    "solve.time_limit_seconds": 3600,
+}
 
 
-def warm_up() -> None:
-    """Solve the example briefly, so that numba compiles and caches the kernels."""
+def warm_up(for_week: WeekData | None = None) -> None:
+    """Solve the examples briefly, so that numba compiles and caches the kernels: all, or those that a week needs."""
     from locoplan._solving.native import compiled, engine  # noqa: F401 (importing the engine declares its kernels)
 
     if not compiled.can_cache():
         log.warning("Not compiling the native engine now. %s", compiled.NOWHERE_TO_CACHE)
         return
     log.info("Compiling the native engine, unless this machine has done so before")
-    week = load_week(EXAMPLE, overrides=_BRIEF)
-    supervise(task_for(week, lay_out(week)), keep_on_interrupt=False, quiet=True)
+    is_one_type = for_week is not None and for_week.fleet.type_count == 1
+    for example in (EXAMPLE,) if is_one_type else (EXAMPLE, MIXED_EXAMPLE):
+        week = load_week(example, overrides=_BRIEF)
+        supervise(task_for(week, lay_out(week)), keep_on_interrupt=False, quiet=True)
