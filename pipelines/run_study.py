@@ -44,7 +44,7 @@ def run_study(request: StudyRequest) -> Path:
 
 
 def _here(space: Workspace, out: Path) -> Path:
-    warm_up(week)
+    warm_up(space.week)
     with showing_progress(space):
         solve_here(space)
     return publish_study(space, out.absolute())  # pandas would take a leading ~ for the home folder.
