@@ -20,7 +20,8 @@ def fleet_sections(results: StudyResults) -> Iterator[Section]:
         "Each figure is the change in the weekly cost against the base plan, with ownership and leases counted. "
         "One more and one fewer change what is available; a type that has no limit gets one fewer than the base plan "
         "uses. A retired type has no units and no lease. A figure marked ≈ is inside the gaps: the best plans found "
-        "differ by that much, but the optima may not.",
+        "differ by that much, but the optima may not. Where a case has no plan, its note below says whether none "
+        "exists or none was found.",
         tables=[_overview(results, cases)],
     )
     yield Section(
@@ -86,7 +87,7 @@ def _changes_chart(title: str, cases: pd.DataFrame, colours: Mapping[str, int]) 
     type_ids = list(cases["type_id"].unique())
     traces = [_bars(cases[cases["change"] == change], _CHANGES[change], colour) for change, colour in colours.items()]
     lengths = [0, *(length for trace in traces for length in trace["x"])]
-    room_for_labels = 0.4 * (max(lengths) - min(lengths) or 1)
+    room_for_labels = 0.4 * max(max(lengths) - min(lengths), 100)
     return chart(
         title,
         traces,

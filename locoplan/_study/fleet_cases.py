@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from locoplan._base.arrays import UNLIMITED
+from locoplan._base.arrays import UNLIMITED, Bools, Ints
 from locoplan._base.errors import InputError, NoPlanError, Problem
 from locoplan._base.listing import first_few
 from locoplan._study.case import Answer, Case
+from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
 
 BASE = "base"
@@ -79,16 +80,23 @@ def types_with_limit(week: WeekData, kind: int, available: int, keeps_lease: boo
         types.loc[kind, "extra_per_week"] = np.nan
     most_owned = week.fleet.most_owned.copy()
     most_owned[kind] = available if pd.isna(types.loc[kind, "extra_per_week"]) else UNLIMITED
-    is_unmet = np.array([(consists > most_owned).any(axis=1).all() for consists in week.fleet.consists])
-    legs = week.legs[is_unmet[week.fleet.need_of_leg]]
-    if len(legs):
+    stranded = _stranded_legs(week.fleet, most_owned)
+    by_this_limit = stranded & ~_stranded_legs(week.fleet, week.fleet.most_owned)
+    if by_this_limit.any():
         type_id = week.fleet.names[kind]
         limit = f"with only {available:,} of {type_id}" if available else f"without {type_id}"
-        raise NoPlanError(f"Impossible: {len(legs):,} leg(s) cannot be pulled {limit}: {_named(legs)}.")
+        raise _impossible(week.legs[by_this_limit], limit)
+    if stranded.any():
+        raise _impossible(week.legs[stranded], "with the units available, as in the base")
     return types
 
 
-def _named(legs: pd.DataFrame) -> str:
-    """The first few of the trains that have those legs."""
+def _stranded_legs(fleet: Fleet, most_owned: Ints) -> Bools:
+    """For each leg, whether its every consist takes more units of some type than that."""
+    return np.array([(consists > most_owned).any(axis=1).all() for consists in fleet.consists])[fleet.need_of_leg]
+
+
+def _impossible(legs: pd.DataFrame, limit: str) -> NoPlanError:
     first_legs = legs.drop_duplicates("train_id")[["train_id", "from_terminal", "to_terminal"]].to_numpy().tolist()
-    return first_few([f"train {train} from {start} to {end}" for train, start, end in first_legs], 3)
+    named = first_few([f"train {train} from {start} to {end}" for train, start, end in first_legs], 3)
+    return NoPlanError(f"Impossible: {len(legs):,} leg(s) cannot be pulled {limit}: {named}.")

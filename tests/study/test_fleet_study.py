@@ -83,6 +83,14 @@ def test_an_input_without_types_is_refused(example_week):
         cases_of(FLEET, example_week)
 
 
+def test_a_type_is_not_blamed_for_a_leg_that_the_base_cannot_pull_either():
+    types = {"a": {"available": 1, "power_classes": "x"}, "b": {"available": 1, "power_classes": "y"}}
+    week = mixed_week([[("A", "A", 0, 10, Needs(2, power_class="x"))]], {}, types)
+    answers = {case.name: case.answer and case.answer.text for case in cases_of(FLEET, week)}
+    assert answers["1-a-one-more"] is None
+    assert "with the units available, as in the base: train T000" in answers["2-b-retired"]
+
+
 @pytest.mark.slow
 def test_a_base_with_no_plan_shows_which_unit_would_give_one(tmp_path, monkeypatch):
     types = {"a": {"available": 1}, "b": {"available": 0, "power_classes": "none"}, "c": {"power_classes": "none"}}
