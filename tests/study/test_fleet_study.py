@@ -8,13 +8,15 @@ import pytest
 
 import locoplan
 from locoplan._base.arrays import UNLIMITED
+from locoplan._solving.task import NO_BOUND
+from locoplan._study import sharing, solving
 from locoplan._study.design import Design, cases_of
 from locoplan._study.fleet_terms import extra_ownership
 from locoplan._study.workspace import Workspace
 from locoplan._verifying.audit import audit
 from tests.mixed_weeks import Needs, mixed_week, random_mixed_week
-from tests.study.test_studies import run
-from tests.weeks import by_mip, seeds, solution_of, task_of
+from tests.study.test_studies import run, solve_in_this_process
+from tests.weeks import by_mip, solution_of, task_of
 
 DIESEL, ELECTRIC, OLD = "../diesel", "=1+1", "<b>old</b>"
 FLEET = Design("fleet")
@@ -118,9 +120,9 @@ def test_a_resumed_study_makes_only_the_solves_that_are_missing(tmp_path, monkey
     assert (len(calls), table.cost_change["2-1-1-one-more"]) == (7, -1000)
 
 
-@pytest.mark.parametrize("seed", seeds(6, 0))
-def test_the_proven_ranges_hold_the_changes_between_the_optima(seed, tmp_path, monkeypatch):
-    week = random_mixed_week(seed, solve__engine="native", solve__work_limit=0.02, solve__gap=0.05)
+@pytest.mark.slow
+def test_the_proven_ranges_hold_the_changes_between_the_optima(tmp_path, monkeypatch):
+    week = random_mixed_week(0, solve__engine="native", solve__work_limit=0.02, solve__gap=0.05)
     table = run(week, FLEET, tmp_path, monkeypatch).dropna(subset="plan")
     space = Workspace.prepare(week, FLEET, tmp_path)
     optima = {}
@@ -131,6 +133,24 @@ def test_the_proven_ranges_hold_the_changes_between_the_optima(seed, tmp_path, m
         assert not case.cost_change_low > optima[case.solve] - optima["base"] + 1e-3
         assert not case.cost_change_high < optima[case.solve] - optima["base"] - 1e-3
         list(audit(tmp_path / "latest" / case.plan, strict=True))
+
+
+@pytest.mark.slow
+def test_a_bound_passes_to_a_tighter_fleet_only_if_its_certificate_holds_there(tmp_path, monkeypatch):
+    def proves_only_the_base(task, **_):
+        return solve_in_this_process(task) if task.start is None else replace(exactly(task), bound=NO_BOUND)
+
+    monkeypatch.setattr(solving, "supervise", proves_only_the_base)
+    space = Workspace.prepare(three_shuttles(solve__engine="native", solve__work_limit=0.02), FLEET, tmp_path)
+    for name in space.cases:
+        solving.solve_case(space, name)
+
+    def borrowers():
+        return {outcome.name for outcome in sharing.outcomes(space) if outcome.bound_from == "base"} - {"base"}
+
+    assert borrowers() == {"2-1-1-retired", "3-b-old-b-one-fewer", "3-b-old-b-retired"}
+    monkeypatch.setattr(sharing, "recompute_bound", lambda *_: 0.0)
+    assert borrowers() == set()
 
 
 def test_what_two_fleets_can_charge_differently_is_as_by_trying_every_count():

@@ -14,6 +14,7 @@ from locoplan._study.progress import showing_progress
 from locoplan._study.publication import publish_study
 from locoplan._study.workspace import Workspace
 from locoplan._verifying.audit import audit
+from locoplan._week.loading import load_week
 from tests.solving.test_limits import ruled_week
 from tests.weeks import by_engine, by_mip, random_week, solution_of, task_of
 
@@ -139,7 +140,7 @@ def test_a_failed_solve_is_survived_and_only_it_is_repeated(tmp_path, monkeypatc
 
 @pytest.mark.slow
 def test_methods_on_the_local_cores(example, tmp_path, caplog):
-    week = locoplan.read_week(example, overrides={"solve.engine": "highs", "solve.gap": 0.1})
+    week = load_week(example, overrides={"solve.engine": "highs", "solve.gap": 0.1})
     space = Workspace.prepare(week, Design("methods"), tmp_path)
     with caplog.at_level("INFO", "locoplan"), showing_progress(space):
         solving.solve_here(space)
