@@ -67,7 +67,8 @@ def _signed(cost: float) -> str:
 def _verdict(case: CaseRow) -> str:
     """A case's answer, in a figure or a few words."""
     if pd.notna(case["cost_change"]):
-        return f"{'≈ ' if _is_open(case) else ''}{_signed(case['cost_change'])}"
+        change = _signed(case["cost_change"])
+        return _unbroken(f"≈ {change}") if _is_open(case) else change
     if pd.notna(case["total_cost"]):
         return "has a plan"
     return "n/a" if case["status"] == "not needed" else str(case["status"])
@@ -159,7 +160,8 @@ def _remarks(case: CaseRow) -> Iterator[str]:
     if pd.notna(case["total_cost"]) and pd.isna(case["base_units"]):
         yield f"The base has no plan. This case has one that costs {case['total_cost']:,.0f}."
     if pd.isna(case["total_cost"]) and pd.notna(case["error"]):
-        yield case["error"]
+        lines = [line.strip() for line in case["error"].splitlines()]
+        yield from (line if line.endswith((".", ":")) else f"{line}." for line in lines if line)
 
 
 def _fleets(results: StudyResults) -> Table:

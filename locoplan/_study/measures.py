@@ -57,6 +57,7 @@ def _repositioning(week: WeekData, plan: PlanData, by_day: EventCounts) -> RowPa
     moves = plan.tables["light_moves"]
     activity = plan.tables["activity"].set_index("activity")
     stops = (plan.tables["assignments"]["leg"] > 1).sum()
+    stops_with_events = len(events.drop_duplicates(["train_id", "start_day", "before_leg"]))  # A swap is two.
     with_events = set(events["terminal_id"])
     with_both = with_events & {*moves["from_terminal"], *moves["to_terminal"]}
     return {
@@ -66,7 +67,7 @@ def _repositioning(week: WeekData, plan: PlanData, by_day: EventCounts) -> RowPa
         "light_pairs": len(moves.drop_duplicates(["from_terminal", "to_terminal"])),
         "active_terminals": len(with_events),
         "active_terminal_days": len(by_day),
-        "coverage_ratio": len(events) / max(stops, 1),
+        "coverage_ratio": stops_with_events / max(stops, 1),
         "terminals_with_both": len(with_both),
         "terminals_with_both_share": len(with_both) / len(week.served),
         "deadhead_minutes": activity.at["deadhead", "minutes"],
