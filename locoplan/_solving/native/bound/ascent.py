@@ -8,7 +8,7 @@ import numpy as np
 from locoplan._base.arrays import Ints
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.bound.beliefs import Beliefs, TypeBeliefs
+from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.lanes import WIDTH, padded
 from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
 from locoplan._solving.native.bound.stock.steps import Stocks
@@ -17,14 +17,21 @@ from locoplan._solving.task import Bound
 
 _RESIZE_EVERY = 8
 _REVIEW_EVERY = 13
+_QUENCH_SHARE = 0.15
 
 
-class Cooling(NamedTuple):
-    """A round's first temperature, the one at which its beliefs are read, and its last."""
+class Temperatures(NamedTuple):
+    """A round's temperatures. They fall from `hot` to `cold`, and at the very end by the factor `quench` as well."""
 
     hot: float
-    read_at: float
     cold: float
+    read_at: float  # The beliefs are read when it gets this cold.
+    quench: float = 1.0
+
+    def at(self, fraction: float) -> float:
+        """The temperature once that much of the round has passed."""
+        quenched = max(fraction - (1 - _QUENCH_SHARE), 0) / _QUENCH_SHARE
+        return float(self.hot * (self.cold / self.hot) ** fraction / self.quench**quenched)
 
 
 class Ascent(ABC):
@@ -34,8 +41,8 @@ class Ascent(ABC):
     The result therefore depends on the number of threads, but not on their timing.
     """
 
-    sweep_work: float  # Of one sweep, in seconds of one core.
     momentum: float
+    spare_stock: int  # The sweeps' least range of stock has this much room beyond a full train.
 
     def __init__(self, shape: Shape, chains: Chains, prices: ChainPrices, temperature: float) -> None:
         self.shape = shape
@@ -46,7 +53,9 @@ class Ascent(ABC):
         self._direction = 1
         self._review = False
         self._negligible = 0.0
-        self._least_size = np.full(len(chains.first) - 1, padded(max(shape.most, shape.most_light) + 1) + WIDTH)
+        self._least_size = np.full(
+            len(chains.first) - 1, padded(max(shape.most, shape.most_light) + 1) + self.spare_stock
+        )
         self.stocks = self._allocate(self._least_size.copy())
 
     def sweep(self, temperature: float, care: float) -> None:
@@ -69,7 +78,7 @@ class Ascent(ABC):
         return bound
 
     @abstractmethod
-    def cooling(self, scales: Scales, sweeps: float) -> Cooling:
+    def temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
         """The temperatures for the next round, which has about that many sweeps."""
 
     @abstractmethod
@@ -79,10 +88,6 @@ class Ascent(ABC):
     @abstractmethod
     def light_beliefs(self, arcs: LightArcs) -> Beliefs:
         """For each of those arcs."""
-
-    @abstractmethod
-    def type_beliefs(self) -> TypeBeliefs | None:
-        """None if the prices do not tell types apart."""
 
     @abstractmethod
     def _sweep_regions(self, how: Pass) -> None:

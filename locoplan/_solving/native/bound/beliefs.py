@@ -33,14 +33,3 @@ class Beliefs:
             uses[arcs] = used[nodes]
             units[arcs] = ((weights[nodes] * counts).sum(axis=1) / used[nodes].clip(1e-300)).clip(1)
         return Beliefs(uses, units)
-
-
-@dataclass(frozen=True)
-class TypeBeliefs:
-    """What the prices expect of each type. Where types are priced as one kind, its units are the first one's."""
-
-    ownership: Floats  # By type, with the prices of `available` and of the fleet limit.
-    worth: Floats  # By type and ground node, under that ownership.
-    aboard: Floats  # The expected units, by type and leg.
-    likeliest: Ints  # The likeliest units, by type and leg.
-    sureness: Floats  # How likely those are, by leg.

@@ -1,27 +1,29 @@
 """What the engine sees of the bound: rounds of sweeps, the bounds that they prove, and what their prices expect."""
 
+from functools import cached_property
+
+import numpy as np
+
 from locoplan._base.arrays import UNLIMITED, Floats
 from locoplan._solving.native.bound.ascent import Ascent
-from locoplan._solving.native.bound.beliefs import Beliefs, TypeBeliefs
-from locoplan._solving.native.bound.mixed.ascent import MixedAscent
-from locoplan._solving.native.bound.one_type.ascent import OneTypeAscent
+from locoplan._solving.native.bound.beliefs import Beliefs
+from locoplan._solving.native.bound.mixed.ascent import MixedAscent, TypeWorths
+from locoplan._solving.native.bound.mixed.grouping import choose_kinds, mixed_sweep_work
+from locoplan._solving.native.bound.one_type.ascent import OneTypeAscent, one_type_sweep_work
 from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.threads import Threads
-from locoplan._solving.task import Incumbent, Task
+from locoplan._solving.task import Incumbent
 
-
-def ascent_for(task: Task, worth: Floats, fleet_price: float, temperature: float, threads: Threads) -> Ascent:
-    """One type with no limit on its number has sweeps of its own, which are faster."""
-    is_plain = task.fleet.type_count == 1 and task.fleet.available[0] >= UNLIMITED
-    return (OneTypeAscent if is_plain else MixedAscent)(task, worth, fleet_price, temperature, threads)
+# A proof takes the work of about this many sweeps.
+_PROOF_SWEEPS = 6
 
 
 class Prover:
-    """Raises the bound of `best`, starting from a unit's `worth` at each ground node.
+    """Raises the bound of `best`, starting from the `worth` of a unit of the task's layer at each ground node.
 
-    `sweep_work` is the work of one sweep. `beliefs`, set by each round, are for the network's arcs and for the
-    task's light arcs. `by_type` is set with them, unless there is one type with no limit on its number.
+    `sweep_work` is the work of one sweep, in seconds of one core. `beliefs`, set by each round, are for the
+    network's arcs and for the task's light arcs.
     """
 
     def __init__(self, best: Incumbent, effort: Effort, threads: Threads, worth: Floats, fleet_price: float) -> None:
@@ -29,35 +31,50 @@ class Prover:
         self._best = best
         self._effort = effort
         self._threads = threads
-        self._ascent = ascent_for(task, worth, fleet_price, Scales.of(best).large / 3, threads)
-        self.sweep_work = self._ascent.sweep_work
-        self.by_type: TypeBeliefs | None = None
+        self._fleet_price = fleet_price
+        self._start = TypeWorths(
+            worth=np.tile(worth, (task.fleet.type_count, 1)),
+            ownership=np.full(task.fleet.type_count, task.layer.settings.costs.ownership_per_week + fleet_price),
+        )
+        # One type with no limit on its number has sweeps of its own, which are faster.
+        is_plain = task.fleet.type_count == 1 and task.fleet.available[0] >= UNLIMITED
+        self._kinds = None if is_plain else choose_kinds(task, effort.left * threads.size)
+        self.sweep_work = one_type_sweep_work(task) if self._kinds is None else mixed_sweep_work(task, len(self._kinds))
+        self.sweeps = 0  # In all rounds.
         self.beliefs: tuple[Beliefs, Beliefs]
 
-    @property
-    def sweeps(self) -> int:
-        """How many there have been, in all rounds."""
-        return self._ascent.sweeps
+    def start_from(self, types: list[str], worth: Floats, ownership: Floats) -> None:
+        """Take better estimates for the first round: worths by type and ground node, under that ownership by type.
+
+        Estimates for other types than the task's are of no use, and are passed over.
+        """
+        if types == self._best.task.fleet.names:
+            self._start = TypeWorths(worth, ownership)
 
     def raise_bound(self, seconds: float, sweeps: int) -> None:
         """One round from hot to cold, of at most that many seconds and sweeps."""
         ascent = self._ascent
         possible = min(sweeps, seconds * self._threads.size / self.sweep_work)
-        hot, read_at, cold = ascent.cooling(Scales.of(self._best), possible)
+        temperatures = ascent.temperatures(Scales.of(self._best), possible)
         checks = [0.7, 0.85, 1.0] if possible > 300 else [1.0]
         read = False
         for fraction in self._effort.stretch(seconds, sweeps):
-            ascent.sweep(hot * (cold / hot) ** fraction, fraction)
+            ascent.sweep(temperatures.at(fraction), fraction)
+            self.sweeps += 1
             self._effort.charge(self.sweep_work)
-            if not read and (ascent.temperature <= read_at or fraction == 1):
+            if not read and (ascent.temperature <= temperatures.read_at or fraction == 1):
                 self.beliefs = ascent.event_beliefs(), ascent.light_beliefs(self._best.task.arcs)
-                self.by_type = ascent.type_beliefs()
                 read = True
             if fraction >= checks[0]:
-                self._prove()
+                bound = ascent.prove()
+                self._effort.charge(_PROOF_SWEEPS * self.sweep_work)
+                self._best.prove(bound)
                 checks = [check for check in checks if check > fraction]
 
-    def _prove(self) -> None:
-        bound = self._ascent.prove()
-        self._effort.charge(6 * self.sweep_work)
-        self._best.prove(bound)
+    @cached_property
+    def _ascent(self) -> Ascent:
+        task = self._best.task
+        temperature = Scales.of(self._best).large / 3
+        if self._kinds is None:
+            return OneTypeAscent(task, self._start.worth[0], self._fleet_price, temperature, self._threads)
+        return MixedAscent(task, self._kinds, self._start, self._fleet_price, temperature, self._threads)

@@ -1,20 +1,23 @@
 """The sweeps for several types: a chain for each group of kinds at each terminal, and a price for each kind."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
+from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.bound.ascent import Ascent, Cooling, regions_of
-from locoplan._solving.native.bound.beliefs import Beliefs, TypeBeliefs
+from locoplan._solving.native.bound.ascent import Ascent, Temperatures, regions_of
+from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.certificate import WholeCosts
-from locoplan._solving.native.bound.mixed.event_step import refresh_runs
-from locoplan._solving.native.bound.mixed.grouping import choose_groups, choose_kinds
+from locoplan._solving.native.bound.kinds import Kinds
+from locoplan._solving.native.bound.mixed.grouping import groups_of
 from locoplan._solving.native.bound.mixed.light_step import weigh_arcs
 from locoplan._solving.native.bound.mixed.pieces import (
     MixedPieces,
     cut_into_pieces,
-    leg_stages,
     light_costs,
     with_rates,
 )
@@ -22,7 +25,6 @@ from locoplan._solving.native.bound.mixed.proof import MixedDraft, prove
 from locoplan._solving.native.bound.mixed.sweep import scratch_for, sweep, work_for
 from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.rule_prices import RulePrices
-from locoplan._solving.native.bound.soft_min import FAR
 from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.threads import Threads
@@ -30,36 +32,52 @@ from locoplan._solving.task import Bound, Task
 
 # Each region has its own copy of the trains' messages and of the offers, which are large.
 _MOST_REGIONS = 8
-_PRICING_HEAT = 1 / 500
-_PRICE_GAIN = 1.0
+# The kinds' prices stay put for the first sweeps, and while the temperature is above this part of the dearest. Until
+# then the pieces expect far too many units.
+_SETTLING_SWEEPS = 10
+_PRICING_HEAT = 1 / 200
+# A kind's price moves by at most this many temperatures in a sweep, and does so if it is out by this part of its units.
+_PRICE_STEP = 3.0
+_FAR_OUT = 0.1
+
+
+class TypeWorths(NamedTuple):
+    """Estimates to start from: a unit's worth by type and ground node, under that weekly ownership by type."""
+
+    worth: Floats
+    ownership: Floats
 
 
 class MixedAscent(Ascent):
-    """Starts from the `worth` of a unit of the task's one flow, with `fleet_price` on top of all ownership."""
+    """`fleet_price` comes on top of every kind's price."""
 
-    momentum = 0.8
+    momentum = 0.85
+    spare_stock = 0
 
-    def __init__(self, task: Task, worth: Floats, fleet_price: float, temperature: float, threads: Threads) -> None:
+    def __init__(
+        self, task: Task, kinds: Kinds, start: TypeWorths, fleet_price: float, temperature: float, threads: Threads
+    ) -> None:
         self._task = task
         self._layer = layer = task.layer
+        self._kinds = kinds
         self._fleet_price = fleet_price
         self._threads = threads
-        self._kinds = kinds = choose_kinds(task)
-        self._members = choose_groups(kinds)
-        self._mixes = Mixes(len(kinds), layer.settings.operations.max_units_per_train)
-        self._kind_prices = kinds.lowest_price
-        self._price_speed = np.zeros(len(kinds))
+        self._members = groups_of(len(kinds))
         self._elapsed = layer.node_minute[: layer.ground_count] / WEEK
-        self._level = worth + (layer.settings.costs.ownership_per_week + fleet_price) * self._elapsed
+        cheapest = np.where(kinds.members, start.ownership[:, None], np.inf).argmin(axis=0)
+        self._kind_prices = (start.ownership[cheapest] - fleet_price).clip(kinds.lowest_price, kinds.highest_price)
+        levels = start.worth[cheapest] + np.outer(start.ownership[cheapest], self._elapsed)
+        levels -= levels.mean(axis=1, keepdims=True)
+        self._level = levels.mean(axis=0)
+
         pieces = cut_into_pieces(layer, task.exact_arcs, self._level, self._members, self._ownership)
-        pieces = with_rates(pieces, task.fleet.need_of_leg, self._rates(), layer)
+        self._pieces = pieces = with_rates(pieces, task.fleet.need_of_leg, self._rates(), layer)
         super().__init__(pieces.shape, pieces.chains, pieces.prices, temperature)
-        self.sweep_work = 3e-6 * len(self._members) * (layer.ground_count + 50)
         self._rule = RulePrices(layer, self.chains.choices)
+        self._tilt(levels - self._level)
         self._rescale(1 / temperature)
-        self._regions = regions_of(layer, min(threads.size, _MOST_REGIONS))
+        self._regions = [_along_lines(layer, region) for region in regions_of(layer, min(threads.size, _MOST_REGIONS))]
         self._run_ends = pieces.runs.forward_to.copy(), pieces.runs.backward_to.copy()
-        self._pieces = pieces
         self._views = [pieces, *(_private_view(pieces) for _ in self._regions[1:])]
         self._pass(1.0, moves_prices=False)
 
@@ -73,12 +91,12 @@ class MixedAscent(Ascent):
         """By kind and ground node, the worth that the sweeps' prices are net of."""
         return self._level - np.outer(self._ownership, self._elapsed)
 
-    def cooling(self, scales: Scales, sweeps: float) -> Cooling:
-        # Each group's chains blur the minimum, so more groups need less heat.
-        blur = len(self._members) ** 0.6
-        read_at = scales.small / 40 / blur
-        cold = min(scales.small / (60 + sweeps / 5) / blur, read_at)
-        return Cooling(scales.large / (10 if self.sweeps else 3) / blur, read_at, cold)
+    def temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
+        # Worths settle only while it is warm, and the chains of several groups blur the minimum until it is very cold.
+        hot = scales.large / (8 if self.sweeps else 5) * min(math.sqrt(sweeps / 400), 1)
+        read_at = scales.small / 40
+        cold = min(scales.small / (60 + sweeps / 5), read_at)
+        return Temperatures(max(hot, read_at), cold, read_at, quench=2 * len(self._members))
 
     def event_beliefs(self) -> Beliefs:
         ground = self._layer.ground_count
@@ -95,38 +113,16 @@ class MixedAscent(Ascent):
         uses, units = expected
         return Beliefs(uses, (units / uses).clip(1))
 
-    def type_beliefs(self) -> TypeBeliefs:
-        kinds = self._kinds
-        weights = self._mix_weights()
-        first_of_kind = (kinds.members * (kinds.members.cumsum(axis=0) == 1)) @ self._mixes.units.T
-        ownership = kinds.type_prices(self._kind_prices) + self._fleet_price
-        bulk = self._members.T @ self._by_group(self.prices.bulk)[:, :, 0] * self.temperature
-        return TypeBeliefs(
-            ownership=ownership,
-            worth=self._level - np.outer(ownership, self._elapsed) + bulk[kinds.of_type],
-            aboard=first_of_kind @ weights.T,
-            likeliest=first_of_kind[:, weights.argmax(axis=1)],
-            sureness=weights.max(axis=1),
-        )
-
-    def _mix_weights(self) -> Floats:
-        """By leg and mix, how likely the train finds it aboard."""
-        layer = self._layer
-        pieces = self._pieces
-        runs = pieces.runs
-        runs.forward_to[:], runs.backward_to[:] = self._run_ends
-        ends = np.append(layer.free_nodes[~np.roll(layer.continues, -1)], layer.call_nodes[~layer.continues])
-        refresh_runs(pieces, ends, 1 / self.temperature, scratch_for(pieces))
-        stages = leg_stages(runs, layer)
-        count = len(self._mixes)
-        forward, backward, rates = (
-            flat.reshape(-1, pieces.train_mixes.row)[:, :count] for flat in (runs.forward, runs.backward, runs.rates)
-        )
-        rates = rates[runs.rate_row[stages]]
-        own = rates * runs.minutes[stages, None] + np.outer(runs.weeks[stages], pieces.train_mixes.ownership[:count])
-        cost = np.where(rates < FAR / 2, forward[stages] + backward[stages] - own, np.inf)
-        weights = np.exp2((cost.min(axis=1, keepdims=True) - cost) / self.temperature)
-        return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+    def _tilt(self, bulk: Floats) -> None:
+        """Have each kind's own chains value a unit that much above the level, by kind and ground node."""
+        own = slice(-bulk.size, None)
+        rate = (self.chains.sign[own] * bulk.ravel())[:, None]
+        self.prices.bulk[own] = bulk.ravel()
+        self.prices.event.reshape(-1, self.shape.row)[own] += rate * np.arange(self.shape.row)
+        self.prices.light.reshape(-1, self.shape.light_row)[own] -= rate * np.arange(1, self.shape.light_row + 1)
+        for first, start, size in zip(self.chains.first, self.stocks.start, self.stocks.size, strict=False):
+            closing = np.arange(size) * self.prices.bulk[first] / self.temperature
+            self.stocks.messages[start : start + 2 * size] = np.append(closing, -closing)
 
     def _by_group(self, flat: Floats) -> Floats:
         return flat.reshape(len(self._members), self._layer.ground_count, -1).astype(float)
@@ -135,7 +131,8 @@ class MixedAscent(Ascent):
         """By need and mix aboard, what a minute of a leg costs."""
         relocation = self._layer.settings.costs.relocation_per_minute
         type_prices = self._kinds.type_prices(self._kind_prices)
-        return self._kinds.pulling_rates(type_prices, relocation, self._mixes) + relocation * self._mixes.size
+        mixes = Mixes(len(self._kinds), self._layer.settings.operations.max_units_per_train)
+        return self._kinds.pulling_rates(type_prices, relocation, mixes) + relocation * mixes.size
 
     def _proof(self, tolerance: float) -> tuple[Bound, Ints]:
         heat = self.temperature
@@ -177,11 +174,11 @@ class MixedAscent(Ascent):
     def _move_kind_prices(self) -> None:
         """Raise a kind's price while the pieces expect more units than are on offer at it, and else lower it."""
         kinds = self._kinds
-        self.owned = owned = np.sum([view.owned for view in self._views], axis=0)[-len(kinds) :]
-        excess = owned - kinds.on_offer(self._kind_prices)
-        if self.temperature > self._ownership.max() * _PRICING_HEAT:
+        if self.sweeps < _SETTLING_SWEEPS or self.temperature > self._ownership.max() * _PRICING_HEAT:
             return
-        step = _PRICE_GAIN * self.temperature * (excess / (0.1 * owned + 1)).clip(-1, 1)
+        self.owned = owned = np.sum([view.owned for view in self._views], axis=0)[-len(kinds) :]
+        excess = (owned - kinds.on_offer(self._kind_prices)) / (_FAR_OUT * np.abs(owned) + 1)
+        step = _PRICE_STEP * self.temperature * excess.clip(-1, 1)
         prices = (self._kind_prices + step).clip(kinds.lowest_price, kinds.highest_price)
         change = prices - self._kind_prices
         if not change.any():
@@ -216,6 +213,21 @@ class MixedAscent(Ascent):
                     (first[terminals] * row).tolist(), (first[terminals + 1] * row).tolist(), strict=True
                 ):
                     target[start:end] = source[start:end]
+
+
+def _along_lines(layer: Layer, terminals: Ints) -> Ints:
+    """Those terminals in an order that follows the busiest lines, so that a run's messages have little way to go."""
+    origin, destination = layer.leg_terminals
+    legs = np.zeros((len(layer.terminals), len(layer.terminals)), np.int64)
+    np.add.at(legs, (origin, destination), 1)
+    legs = (legs + legs.T)[np.ix_(terminals, terminals)]
+    order = [int(legs.sum(axis=1).argmin())]
+    pull = np.zeros(len(terminals))
+    while len(order) < len(terminals):
+        pull = pull / 8 + legs[order[-1]]
+        pull[order] = -1
+        order.append(int(pull.argmax()))
+    return terminals[order]
 
 
 def _private_view(pieces: MixedPieces) -> MixedPieces:

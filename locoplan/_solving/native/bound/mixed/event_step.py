@@ -1,13 +1,13 @@
 """Move one node's event prices until each of its chains agrees with its train on how many units to exchange."""
 
-from locoplan._base.arrays import Ints
+from locoplan._base.arrays import Floats
 from locoplan._solving.native.bound.lanes import WIDTH, gather, load, maximum, minimum, ramp, store
 from locoplan._solving.native.bound.mixed.combining import combine
-from locoplan._solving.native.bound.mixed.pieces import MixedPieces
-from locoplan._solving.native.bound.mixed.shortlist import Scratch, bits_by_count, reweigh, shortlist, tally
-from locoplan._solving.native.bound.soft_min import FAR, SURE, Row, smallest
+from locoplan._solving.native.bound.mixed.pieces import MixedPieces, MixRows, Runs
+from locoplan._solving.native.bound.mixed.shortlist import RULED_OUT, Scratch, bits_by_count, reweigh, shortlist, tally
+from locoplan._solving.native.bound.soft_min import FAR, Row, smallest
 from locoplan._solving.native.bound.stock.chains import Pass
-from locoplan._solving.native.compiled import helper, inline, kernel
+from locoplan._solving.native.compiled import helper
 
 
 @helper
@@ -26,10 +26,8 @@ def set_toll(pieces: MixedPieces, node: int, coldness: float) -> None:
 
 
 @helper
-def _advance(pieces: MixedPieces, stage: int, direction: int, coldness: float, scratch: Scratch) -> None:
+def _advance(runs: Runs, mixes: MixRows, stage: int, direction: int, coldness: float, terms: Floats) -> None:
     """Work out the stage's message from that of the stage before it, in that direction."""
-    runs = pieces.runs
-    mixes = pieces.train_mixes
     row = mixes.row
     messages = runs.forward if direction > 0 else runs.backward
     node = runs.node_after[stage - 1 if direction > 0 else stage]
@@ -39,47 +37,35 @@ def _advance(pieces: MixedPieces, stage: int, direction: int, coldness: float, s
         store(messages, out.start + t, running + load(mixes.ownership, t) * runs.weeks[stage])
     known = Row(messages, (stage - direction) * row, row)
     toll = Row(runs.toll, node * row, row)
-    if pieces.chains.sign[node] * direction < 0:
-        combine(pieces.minus, out, known, toll, coldness, scratch.terms)
+    if runs.sign[node] * direction < 0:
+        combine(runs.minus, out, known, toll, coldness, terms)
     else:
-        combine(pieces.plus, out, toll, known, coldness, scratch.terms)
+        combine(runs.plus, out, toll, known, coldness, terms)
     least = smallest(messages, out.start, row)
     for t in range(0, row, WIDTH):
         store(messages, out.start + t, load(messages, out.start + t) - least)
 
 
 @helper
-def refresh_run(pieces: MixedPieces, node: int, coldness: float, scratch: Scratch) -> None:
-    """Bring the run's messages up to the two stages that the node joins."""
-    runs = pieces.runs
+def weigh_exchanges(runs: Runs, mixes: MixRows, node: int, coldness: float, scratch: Scratch) -> None:
+    """scratch.bits[mix] = how much less likely the train finds that exchange at the node than its likeliest."""
     run = runs.run[node]
     before = runs.stage[node]
     for direction in (1, -1):
         current, wanted = (runs.forward_to[run], before) if direction > 0 else (runs.backward_to[run], before + 1)
         for stage in range(current + direction, wanted + direction, direction):
-            _advance(pieces, stage, direction, coldness, scratch)
+            _advance(runs, mixes, stage, direction, coldness, scratch.terms)
     # This node's toll is about to change, which spoils every message that has passed through it.
     runs.forward_to[run] = before
     runs.backward_to[run] = before + 1
 
-
-@kernel
-def refresh_runs(pieces: MixedPieces, nodes: Ints, coldness: float, scratch: Scratch) -> None:
-    for node in nodes:
-        refresh_run(pieces, node, coldness, scratch)
-
-
-@inline
-def _weigh_exchanges(pieces: MixedPieces, node: int, coldness: float, scratch: Scratch) -> None:
-    """scratch.bits[mix] = how much less likely the train finds that exchange than its likeliest."""
-    runs = pieces.runs
-    row = pieces.train_mixes.row
+    row = mixes.row
     for t in range(0, row, WIDTH):
         store(scratch.bits, t, load(runs.toll, node * row + t))
-    before = Row(runs.forward, runs.stage[node] * row, row)
-    after = Row(runs.backward, (runs.stage[node] + 1) * row, row)
-    fewer, more = (before, after) if pieces.chains.sign[node] < 0 else (after, before)
-    combine(pieces.plus, Row(scratch.bits, 0, row), fewer, more, coldness, scratch.terms)
+    coming = Row(runs.forward, before * row, row)
+    going = Row(runs.backward, (before + 1) * row, row)
+    fewer, more = (coming, going) if runs.sign[node] < 0 else (going, coming)
+    combine(runs.plus, Row(scratch.bits, 0, row), fewer, more, coldness, scratch.terms)
     least = smallest(scratch.bits, 0, row)
     for t in range(0, row, WIDTH):
         store(scratch.bits, t, minimum((load(scratch.bits, t) - least) * coldness, FAR))
@@ -95,8 +81,7 @@ def move_event_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratc
     prices = pieces.prices
     counts = pieces.shape.most + 1
     group_count = len(pieces.owned)
-    refresh_run(pieces, node, how.coldness, scratch)
-    _weigh_exchanges(pieces, node, how.coldness, scratch)
+    weigh_exchanges(pieces.runs, mixes, node, how.coldness, scratch)
     listed = shortlist(mixes, scratch)
     for turn in range(group_count):
         group = turn if how.direction > 0 else group_count - 1 - turn
@@ -113,7 +98,7 @@ def move_event_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratc
             train = load(scratch.theirs, t) - their_best
             if group == 0:
                 store(pieces.event_belief, node * pieces.shape.row + t, (chain + train) * 0.5)
-            change = (minimum(train, SURE) - minimum(chain, SURE)) * 0.5
+            change = (minimum(train, RULED_OUT) - minimum(chain, RULED_OUT)) * 0.5
             speed = load(prices.event_speed, at + t)
             change = change + speed * minimum(maximum(speed * change * 1e12, 0.0), how.momentum)
             change = change * minimum(maximum(ramp(counts - t, -1), 0.0), 1.0)

@@ -9,20 +9,26 @@ from locoplan._base.arrays import Floats, Ints
 from locoplan._solving.native.bound.kinds import Kinds
 from locoplan._solving.task import Task
 
-# A stop's work grows with the ways to split a train's mix in two, and a light arc's with the mixes.
-_MOST_SPLITS = 20_000
-_MOST_MIXES = 500
-_MOST_GROUPS = 15
+_MOST_MIXES = 1300
+# The whole solve must have the time for this many sweeps. With fewer, more kinds prove less.
+_FEWEST_SWEEPS = 100
+# Work, in seconds of one core: for a chain at a node, for a group and a mix there, for one way to split a mix in two,
+# and for a mix on a light arc.
+_CHAIN_WORK = 1e-6
+_MIX_WORK = 4.5e-9
+_SPLIT_WORK = 1e-9
+_ARC_WORK = 1e-10
 
 
-def choose_kinds(task: Task) -> Kinds:
-    """Join the types that do the same work at the same running cost, then the most alike while there are too many."""
+def choose_kinds(task: Task, work: float) -> Kinds:
+    """Join the types that pull the same legs at the same running cost, and then the most alike, until that much
+    `work`, in seconds of one core, is enough for the sweeps."""
     difference = _differences(task)
     kinds = [[number] for number in range(task.fleet.type_count)]
     while len(kinds) > 1:
         pairs = itertools.combinations(range(len(kinds)), 2)
         least, a, b = min((difference[np.ix_(kinds[a], kinds[b])].max(), a, b) for a, b in pairs)
-        if least > 0 and _affordable(task, len(kinds)):
+        if least > 0 and _affordable(task, len(kinds), work):
             break
         kinds[a] += kinds.pop(b)
     of_type = np.zeros(task.fleet.type_count, np.int64)
@@ -31,22 +37,36 @@ def choose_kinds(task: Task) -> Kinds:
     return Kinds(task.fleet, of_type)
 
 
-def choose_groups(kinds: Kinds) -> Ints:
-    """By group and kind, 1 if the kind is in the group. The first has all kinds, and the last have one each."""
-    count = len(kinds)
-    if count == 1:
-        return np.ones((1, 1), np.int64)
-    between = [group for group in itertools.product((1, 0), repeat=count) if 1 < sum(group) < count]
-    members = np.array(between, np.int64).reshape(-1, count)
-    most_useful = np.argsort(-_needs_of_groups(kinds, members), kind="stable")[: _MOST_GROUPS - count - 1]
-    return np.vstack([np.ones(count, np.int64), members[most_useful], np.eye(count, dtype=np.int64)])
+def groups_of(kind_count: int) -> Ints:
+    """By group and kind, 1 if the kind is in the group: all kinds together, and then each alone if there are several.
+
+    Groups in between would allow a higher bound, but the sweeps take so much longer to find it that they prove less.
+    """
+    alone = np.eye(kind_count, dtype=np.int64)
+    return alone if kind_count == 1 else np.vstack([alone.sum(axis=0), alone])
 
 
-def _affordable(task: Task, kind_count: int) -> bool:
+def mixed_sweep_work(task: Task, kind_count: int) -> float:
+    """In seconds of one core."""
+    network = task.network
+    on_train, on_light_train = _mix_counts(task, kind_count)
+    splits = math.comb(network.settings.operations.max_units_per_train + 2 * kind_count, 2 * kind_count)
+    legs_a_run = network.leg_count / np.count_nonzero(~network.continues)
+    of_groups = len(groups_of(kind_count)) * (_CHAIN_WORK + _MIX_WORK * (on_train + on_light_train))
+    of_node = of_groups + _SPLIT_WORK * splits * legs_a_run
+    return float(of_node * (network.ground_count + 50) + _ARC_WORK * on_light_train * len(task.exact_arcs))
+
+
+def _mix_counts(task: Task, kind_count: int) -> list[int]:
+    """How many mixes a train can carry, and how many a light train can."""
     operations = task.network.settings.operations
-    most = max(operations.max_units_per_train, operations.max_units_per_light_train)
-    splits = math.comb(operations.max_units_per_train + 2 * kind_count, 2 * kind_count)
-    return splits <= _MOST_SPLITS and math.comb(most + kind_count, kind_count) <= _MOST_MIXES
+    limits = (operations.max_units_per_train, operations.max_units_per_light_train)
+    return [math.comb(most + kind_count, kind_count) for most in limits]
+
+
+def _affordable(task: Task, kind_count: int, work: float) -> bool:
+    few_enough = max(_mix_counts(task, kind_count)) <= _MOST_MIXES
+    return few_enough and mixed_sweep_work(task, kind_count) * _FEWEST_SWEEPS <= work
 
 
 def _differences(task: Task) -> Floats:
@@ -59,16 +79,3 @@ def _differences(task: Task) -> Floats:
     running = np.abs(fleet.active_per_minute[:, None] - fleet.active_per_minute) * task.network.running_minutes.sum()
     typical_unit = max(float(fleet.ownership_per_week.max()), 1e-9)
     return np.asarray(work + running / typical_unit / 20)
-
-
-def _needs_of_groups(kinds: Kinds, members: Ints) -> Floats:
-    """For each group, the legs that need more of its units than they need of any smaller group in it."""
-    fleet = kinds.fleet
-    useful = np.zeros(len(members))
-    smaller = members[:, None] * (1 - np.eye(len(kinds), dtype=np.int64))
-    for consists, legs in zip(fleet.consists, fleet.legs_by_need, strict=True):
-        units = (consists @ kinds.members).T
-        needed = (members @ units).min(axis=1)
-        without_one = np.where(members, (smaller @ units).min(axis=2), 0).max(axis=1)
-        useful += len(legs) * (needed > without_one)
-    return useful

@@ -1,19 +1,17 @@
-"""Move the cost of waiting between a terminal's chains, until a group expects the stock that its kinds do."""
+"""Move the cost of waiting between a terminal's chains, until that of all kinds expects the others' stock."""
 
-import math
-
+from locoplan._base.arrays import Floats
 from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, minimum, ramp, splat, total, weight
-from locoplan._solving.native.bound.mixed.pieces import MixedPieces
+from locoplan._solving.native.bound.mixed.pieces import Groups
 from locoplan._solving.native.bound.mixed.shortlist import Scratch
 from locoplan._solving.native.bound.soft_min import FAR
-from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.bound.stock.steps import Walk
-from locoplan._solving.native.compiled import helper, inline
+from locoplan._solving.native.compiled import helper
 
 # Added to the variance, so that chains that are sure of their stock do not leap.
 _LEAST_VARIANCE = 0.2
-_LONGEST_BITS = 1.0
-_GAIN = 0.5
+_LONGEST_BITS = 3.0
+_GAIN = 0.7
 
 
 @helper
@@ -37,36 +35,22 @@ def measure_stock(walk: Walk, group: int, scratch: Scratch) -> None:
 
 
 @helper
-def move_holds(pieces: MixedPieces, how: Pass, terminal: int, node: int, scratch: Scratch) -> None:
-    """A Newton step for each group of several kinds, on the wait that follows the node.
+def move_holds(groups: Groups, hold: Floats, terminal: int, node: int, coldness: float, scratch: Scratch) -> None:
+    """A Newton step on the wait that follows the node, with the stocks that `measure_stock` has found.
 
-    What a group's chain pays more, the chain of each of its kinds pays less. No chain's share falls below the least.
+    What the chain of all kinds pays more, each kind's own pays less. No chain's share falls below the least.
     """
-    groups = pieces.groups
-    group_count, kind_count = groups.members.shape
-    singles = group_count - kind_count
-    for kind in range(kind_count):
-        pieces.owned[singles + kind] += scratch.mean[singles + kind] * groups.weeks[node]
-    for group in range(singles):
-        excess = scratch.mean[group]
-        variance = scratch.variance[group] + _LEAST_VARIANCE
-        spare = FAR
-        for kind in range(kind_count):
-            if groups.members[group, kind]:
-                excess -= scratch.mean[singles + kind]
-                variance += scratch.variance[singles + kind]
-                spare = min(spare, groups.share[(singles + kind) * groups.terminal_count + terminal])
-        lowest_move = (groups.least_share - groups.share[group * groups.terminal_count + terminal]) * how.coldness
-        bits = max(min(_GAIN * excess / variance, (spare - groups.least_share) * how.coldness), lowest_move)
-        bits = min(max(bits, -_LONGEST_BITS), _LONGEST_BITS)
-        _charge(pieces, group, terminal, node, bits / how.coldness)
-        for kind in range(kind_count):
-            if groups.members[group, kind]:
-                _charge(pieces, singles + kind, terminal, node, -bits / how.coldness)
-                scratch.mean[singles + kind] += math.log(2) * bits * scratch.variance[singles + kind]
-
-
-@inline
-def _charge(pieces: MixedPieces, group: int, terminal: int, node: int, amount: float) -> None:
-    pieces.chains.hold[group * pieces.groups.node_count + node] += amount
-    pieces.groups.share[group * pieces.groups.terminal_count + terminal] += amount
+    group_count = len(groups.members)
+    excess = scratch.mean[0]
+    variance = scratch.variance[0] + _LEAST_VARIANCE
+    most = _LONGEST_BITS / coldness
+    for group in range(1, group_count):
+        excess -= scratch.mean[group]
+        variance += scratch.variance[group]
+        most = min(most, groups.share[group * groups.terminal_count + terminal] - groups.least_share)
+    least = groups.least_share - groups.share[terminal]
+    move = max(min(_GAIN * excess / variance / coldness, most), least, -_LONGEST_BITS / coldness)
+    for group in range(group_count):
+        change = -move if group else move
+        hold[group * groups.node_count + node] += change
+        groups.share[group * groups.terminal_count + terminal] += change

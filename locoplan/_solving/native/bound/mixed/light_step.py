@@ -19,7 +19,7 @@ from locoplan._solving.native.bound.lanes import (
     weight,
 )
 from locoplan._solving.native.bound.mixed.pieces import Links, MixedPieces, MixRows
-from locoplan._solving.native.bound.mixed.shortlist import Scratch, bits_by_count, reweigh, shortlist, tally
+from locoplan._solving.native.bound.mixed.shortlist import RULED_OUT, Scratch, bits_by_count, reweigh, shortlist, tally
 from locoplan._solving.native.bound.soft_min import FAR
 from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.bound.stock.light_trains import least_light_price, move_light_price
@@ -114,9 +114,10 @@ def move_light_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratc
         bits_by_count(scratch, counts, 1.0)
         for t in range(0, counts - 1, WIDTH):
             least = least_light_price(pieces.chains, pieces.prices, chain_node, t)
-            ours = load(scratch.ours, group * len(scratch.theirs) + t)
+            ours = minimum(load(scratch.ours, group * len(scratch.theirs) + t), RULED_OUT)
+            theirs = minimum(load(scratch.theirs, t + 1), RULED_OUT)
             at = chain_node * pieces.shape.light_row + t
-            change = move_light_price(pieces.prices, at, least, ours, load(scratch.theirs, t + 1), how.momentum)
+            change = move_light_price(pieces.prices, at, least, ours, theirs, how.momentum)
             store(scratch.theirs, t + 1, change)
         scratch.theirs[0] = 0.0
         reweigh(mixes, scratch, listed, group, counts)

@@ -22,8 +22,8 @@ from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Sha
 # The last two rows of `Runs.rates`: for a stop, where any mix may stay aboard, and for a run's two ends.
 _ANY_MIX = -2
 _NO_UNITS = -1
-# Of an equal part of the ownership. A chain that paid nothing to wait would hoard units.
-_LEAST_SHARE = 0.02
+# Of the least ownership. A chain that paid nothing to wait would hoard units.
+_LEAST_SHARE = 0.01
 
 
 class MixRows(NamedTuple):
@@ -41,7 +41,7 @@ class MixRows(NamedTuple):
 class Groups(NamedTuple):
     """The groups, and their chains' shares of a waiting unit's ownership."""
 
-    members: Ints  # By group and kind. The last groups have one kind each.
+    members: Ints  # By group and kind. The first has all kinds. If there are several, each has a group of its own.
     node_count: int  # Of one group: the ground nodes.
     terminal_count: int
     weeks: Floats  # From each ground node to the next.
@@ -57,7 +57,10 @@ class Runs(NamedTuple):
     with its own. For each run they are current up to `forward_to` and back to `backward_to`.
     """
 
-    run: Ints  # By ground node, as are the next six.
+    plus: Recipe
+    minus: Recipe
+    run: Ints  # By ground node, as are the next seven.
+    sign: Ints
     stage: Ints  # The one before the node.
     fixed: Floats
     per_unit: Floats
@@ -99,8 +102,6 @@ class MixedPieces(NamedTuple):
     prices: ChainPrices
     train_mixes: MixRows
     light_mixes: MixRows
-    plus: Recipe
-    minus: Recipe
     runs: Runs
     links: Links
     event_belief: Floats  # By ground node and count of all units: how many bits less likely it is than the likeliest.
@@ -141,7 +142,6 @@ def cut_into_pieces(layer: Layer, arcs: LightArcs, level: Floats, members: Ints,
     for size in range(1, most_light + 1) if served.any() else ():
         cost = links.fixed + size * (links.per_unit + links.weeks * ownership.min())
         light[0, served, size - 1] = np.minimum.reduceat(cost, links.first[:-1][served]) / 2
-    plus, minus = recipes(mixes, train_mixes.row)
     return MixedPieces(
         shape=shape,
         groups=groups,
@@ -149,9 +149,7 @@ def cut_into_pieces(layer: Layer, arcs: LightArcs, level: Floats, members: Ints,
         prices=ChainPrices.starting_at(event.reshape(-1, shape.row), light.reshape(-1, shape.light_row)),
         train_mixes=train_mixes,
         light_mixes=light_mixes,
-        plus=plus,
-        minus=minus,
-        runs=_runs(layer, level, train_mixes),
+        runs=_runs(layer, level, train_mixes, *recipes(mixes, train_mixes.row)),
         links=links,
         event_belief=np.zeros(layer.ground_count * shape.row, np.float32),
         owned=np.zeros(len(members)),
@@ -166,12 +164,8 @@ def with_rates(pieces: MixedPieces, need_of_leg: Ints, rates: Floats, layer: Lay
     table[_ANY_MIX] = mixes.beyond
     table[_NO_UNITS, 0] = 0
     rate_row = pieces.runs.rate_row % len(table)
-    rate_row[leg_stages(pieces.runs, layer)] = need_of_leg
+    rate_row[pieces.runs.stage[layer.free_nodes]] = need_of_leg
     return pieces._replace(runs=pieces.runs._replace(rates=table.ravel(), rate_row=rate_row))
-
-
-def leg_stages(runs: Runs, layer: Layer) -> Ints:
-    return runs.stage[layer.free_nodes]
 
 
 def links_of(layer: Layer, arcs: LightArcs, level: Floats, row: int) -> Links:
@@ -196,15 +190,13 @@ def _arc_weeks(layer: Layer) -> Floats:
 def _chains(
     layer: Layer, level: Floats, members: Ints, ownership: Floats, has_arcs: np.ndarray
 ) -> tuple[Groups, Chains]:
-    """Each group starts with an equal part of what the cheapest kind pays to wait. A kind's own has the rest."""
+    """The group of all kinds starts with half of what the cheapest kind pays to wait. A kind's own has the rest."""
     count = len(members)
     ground = layer.ground_count
     weeks = _arc_weeks(layer)[layer.ground_arcs]
     waiting = np.outer(ownership, weeks) + level - level[layer.head[layer.ground_arcs]]
-    parts = members.sum(axis=0).max()
-    hold = np.tile(waiting.min(axis=0) / parts, (count, 1))
-    shared = count - len(ownership)
-    hold[shared:] = waiting - members[:shared].T @ hold[:shared]
+    half = waiting.min(axis=0) / 2
+    hold = np.vstack([half, waiting - half]) if count > 1 else waiting
     first = np.append((np.arange(count)[:, None] * ground + layer.first_node[:-1]).ravel(), count * ground)
     sign, low, choices = (np.tile(column, count) for column in quantities_with_swaps(layer))
     groups = Groups(
@@ -213,12 +205,12 @@ def _chains(
         terminal_count=len(layer.terminals),
         weeks=weeks,
         share=np.add.reduceat(hold.ravel(), first[:-1]),
-        least_share=float(ownership.min() / parts * _LEAST_SHARE),
+        least_share=float(ownership.min() * _LEAST_SHARE),
     )
     return groups, Chains(first, sign, low, choices, np.tile(has_arcs, count), hold.astype(np.float32).ravel())
 
 
-def _runs(layer: Layer, level: Floats, mixes: MixRows) -> Runs:
+def _runs(layer: Layer, level: Floats, mixes: MixRows, plus: Recipe, minus: Recipe) -> Runs:
     of_leg = np.cumsum(~layer.continues) - 1
     on_leg = 2 * np.arange(layer.leg_count) + of_leg + 1  # The stages.
     at_stop = on_leg[layer.continues] - 1
@@ -242,20 +234,23 @@ def _runs(layer: Layer, level: Floats, mixes: MixRows) -> Runs:
     weeks[on_leg] = arc_weeks[layer.train_arcs]
     weeks[at_stop] = arc_weeks[layer.transition_arcs]
 
-    sign, _, choices = quantities_with_swaps(layer)
+    sign = quantities_with_swaps(layer).sign
     node_weeks = by_ground_node(layer, arc_weeks)
     elapsed = np.cumsum(weeks)
     middle = (elapsed[firsts] + elapsed[lasts]) / 2
     forward = np.full((count, mixes.row), FAR, np.float32)
     forward[:, 0] = 0
     return Runs(
+        plus=plus,
+        minus=minus,
         run=run,
+        sign=sign,
         stage=stage,
-        fixed=np.where(choices > 1, by_ground_node(layer, layer.fixed_cost), FAR),
+        fixed=by_ground_node(layer, layer.fixed_cost),
         per_unit=-sign * level,
         node_weeks=node_weeks,
         clock=sign * (elapsed[stage] - middle[run]) + node_weeks,
-        toll=np.zeros(layer.ground_count * mixes.row, np.float32),
+        toll=np.tile(np.where(mixes.size + mixes.beyond > 0, FAR, 0).astype(np.float32), layer.ground_count),
         node_after=node_after,
         rate_row=rate_row,
         minutes=minutes,

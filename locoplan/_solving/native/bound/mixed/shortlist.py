@@ -9,8 +9,10 @@ from locoplan._solving.native.bound.lanes import WIDTH, Lanes, bits_of, load, lo
 from locoplan._solving.native.bound.mixed.pieces import MixRows
 from locoplan._solving.native.compiled import helper, inline
 
-# Far enough beyond SURE that the moves of one visit seldom bring a mix that was left out to the fore.
-_SHORTLIST_BITS = 160.0
+# Beyond this many bits, the chains and the mixes need not agree on how unlikely a count is.
+RULED_OUT = 32.0
+# Far enough beyond that for the moves of one visit seldom to bring a mix that was left out to the fore.
+_SHORTLIST_BITS = 70.0
 
 
 class Scratch(NamedTuple):

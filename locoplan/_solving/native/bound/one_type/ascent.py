@@ -4,9 +4,10 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.bound.ascent import Ascent, Cooling, regions_of
+from locoplan._solving.native.bound.ascent import Ascent, Temperatures, regions_of
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.certificate import WholeCosts
+from locoplan._solving.native.bound.lanes import WIDTH
 from locoplan._solving.native.bound.one_type.pieces import Pieces, cut_into_pieces
 from locoplan._solving.native.bound.one_type.proof import Draft, prove
 from locoplan._solving.native.bound.one_type.sweep import WORK_ROWS, sweep
@@ -22,10 +23,16 @@ _NODE_WORK = 2e-6
 _ARC_WORK = 2e-9
 
 
+def one_type_sweep_work(task: Task) -> float:
+    """In seconds of one core."""
+    return _NODE_WORK * (task.network.ground_count + 50) + _ARC_WORK * len(task.exact_arcs)
+
+
 class OneTypeAscent(Ascent):
     """Starts from a unit's `worth` at each ground node, with `fleet_price` on top of its ownership."""
 
     momentum = 0.6
+    spare_stock = WIDTH
 
     def __init__(self, task: Task, worth: Floats, fleet_price: float, temperature: float, threads: Threads) -> None:
         self._costs = WholeCosts.of(task, fleet_price)
@@ -34,7 +41,6 @@ class OneTypeAscent(Ascent):
         self._threads = threads
         self._pieces = pieces = cut_into_pieces(layer, task.exact_arcs, worth)
         super().__init__(pieces.shape, pieces.chains, pieces.prices, temperature)
-        self.sweep_work = _NODE_WORK * (layer.ground_count + 50) + _ARC_WORK * len(task.exact_arcs)
         self._rule = RulePrices(layer, self.chains.choices)
         self._rescale(1 / temperature)
         self._regions = regions_of(layer, threads.size)
@@ -44,11 +50,11 @@ class OneTypeAscent(Ascent):
         self._views = [_private_view(pieces) for _ in self._regions]
         self._pass(1.0, moves_prices=False)
 
-    def cooling(self, scales: Scales, sweeps: float) -> Cooling:
+    def temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
         read_at = scales.small / 40
-        # Cooling further than the sweeps can follow gains nothing.
+        # Temperatures further than the sweeps can follow gains nothing.
         cold = min(scales.small / (60 + sweeps / 5), read_at)
-        return Cooling(scales.large / (5 if self.sweeps else 3), read_at, cold)
+        return Temperatures(scales.large / (5 if self.sweeps else 3), cold, read_at)
 
     def event_beliefs(self) -> Beliefs:
         return Beliefs.of_events(self._layer, self._by_node(self._pieces.event_belief), self.chains.choices)
@@ -65,9 +71,6 @@ class OneTypeAscent(Ascent):
             uses += trains
             units += size * trains
         return Beliefs(uses, units / uses)
-
-    def type_beliefs(self) -> None:
-        return None
 
     def _by_node(self, flat: Floats) -> Floats:
         return flat.reshape(self._layer.ground_count, -1)
