@@ -79,6 +79,13 @@ class _Engine:
         best = self._best
         simpler = [(stand_in, self._improver_for(stand_in)) for stand_in in stand_ins(best)]
         own_improver = self._improver_for(best)
+
+        def improver() -> Improver | MixedImprover:
+            return next((improver for stand_in, improver in simpler if stand_in.serves()), own_improver)
+
+        # A first plan for several types is rough and their bound is slow, so the plan has the first turn.
+        if isinstance(opening := improver(), MixedImprover):
+            opening.improve(_FIRST_ROUNDS[0].annealing_rounds, _FIRST_ROUNDS[0].bits, fresh_prices=False)
         fruitless = 0
         for number, planned in enumerate(itertools.chain(_FIRST_ROUNDS, itertools.cycle(_LATER_ROUNDS))):
             if self.effort.left <= 0 or fruitless == _PATIENCE or (best.flow is None and number == _ROUNDS_FOR_A_PLAN):
@@ -87,8 +94,7 @@ class _Engine:
             sweeps_before = self.prover.sweeps
             taken = self._raise_bound(planned) if planned.sweeps else planned
             if self.effort.left > 0:
-                improver = next((improver for stand_in, improver in simpler if stand_in.serves()), own_improver)
-                improver.improve(taken.annealing_rounds, taken.bits, fresh_prices=self.prover.sweeps > sweeps_before)
+                improver().improve(taken.annealing_rounds, taken.bits, fresh_prices=self.prover.sweeps > sweeps_before)
             fruitless = 0 if taken.sweeps or best.cost < cost_before else fruitless + 1
 
     def _improver_for(self, best: Incumbent) -> Improver | MixedImprover:

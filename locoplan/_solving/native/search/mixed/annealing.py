@@ -26,9 +26,9 @@ from locoplan._solving.native.search.tally import SITES_TO_SPARE, new_tally, rec
 _INT32 = 2**30
 _FIRST_STEPS = 60
 _STEPS_TO_REVALUE = 10
-# A quota's price moves by this share of a unit's cost at a time, or by the larger while a firm quota is broken.
-_PRICE_STEP = 0.003
-_URGENT_PRICE_STEP = 0.1
+# A quota's price moves by this share of a unit's cost at a time. While a firm quota is broken, a surcharge grows.
+_PRICE_STEP = 0.001
+_URGENCY_GROWTH = 1.2
 # Breaking a limit by one costs as much as this many units. It decides only which flow is offered as the closest.
 _BREACH = 1e6
 
@@ -39,7 +39,7 @@ class MixedAnnealing:
     No move breaks an event or parking limit further. The threads work as those of `Annealing` do.
     """
 
-    settle_work = 1e-7
+    settle_work = 1.3e-7
 
     def __init__(
         self, typed: TypedCore, start: Flow, valuation: Valuation, cooling: Cooling, resources: Resources
@@ -52,11 +52,13 @@ class MixedAnnealing:
         self._temperature = cooling.hot
         self._quotas = Quotas.of(resources.best.task)
         self._penalty = 16 * self._quotas.typical_cost
+        self._prices = valuation.prices
+        self._urgency = np.zeros_like(valuation.prices)
         self.relaxation = Relaxation(typed, self._quotas, valuation)
-        order = StepOrder.of(core)
+        self._order = order = StepOrder.of(core)
         self._shape = self._shape_of(order)
-        movable = order.forward[core.tail != core.head]
-        shares = np.array_split(resources.random.permutation(movable), resources.threads.size)
+        by_place = np.argsort(typed.ground_node_near, kind="stable")
+        shares = np.array_split(order.forward[by_place[(core.tail != core.head)[by_place]]], resources.threads.size)
         self._seeds = [seeds for seeds in shares if len(seeds)]
         units = core.to_units(start)
         self._states = [self._state_of(units) for _ in range(max(len(self._seeds), 1))]
@@ -99,6 +101,7 @@ class MixedAnnealing:
         for state in self._states[1:]:
             state.arcs.view(np.uint8)[:] = shared.arcs.view(np.uint8)
             state.units[:] = shared.units
+            state.present[:] = shared.present
             state.tally.counts[:] = shared.tally.counts
             state.owned[:] = shared.owned
             state.excess[:] = shared.excess
@@ -115,10 +118,12 @@ class MixedAnnealing:
         """Raise the price of each quota that is used up, lower the others, and bring the reduced costs up to date."""
         quotas = self._quotas
         owned = self._states[0].owned
-        prices = self.relaxation.prices
+        step = _PRICE_STEP * quotas.typical_cost
+        self._prices = quotas.within_range(self._prices + np.where(owned >= quotas.most, step, -step))
         broken = quotas.firm & (owned > quotas.most)
-        step = np.where(broken, _URGENT_PRICE_STEP, _PRICE_STEP) * (quotas.typical_cost + prices)
-        self.relaxation.set_prices(prices + np.where(owned >= quotas.most, step, -step))
+        self._urgency = np.where(broken, _URGENCY_GROWTH * self._urgency + 8 * step, self._urgency / 2)
+        self._urgency = quotas.within_range(self._urgency)
+        self.relaxation.set_prices(self._prices + self._urgency)
         self._reduce_costs(_STEPS_TO_REVALUE)
 
     def _charge_for_the_fleet(self) -> None:
@@ -139,9 +144,9 @@ class MixedAnnealing:
         share = np.where(total > 0, 0.1 / total.clip(1), np.where(barred, 20, 0.8))
         self.relaxation.share_fixed_costs(core.fixed_cost * share)
         for _ in range(steps):
-            self.relaxation.step(max(self._temperature / 4, self._cold))
+            self.relaxation.step(max(self._temperature, self._cold) / 4)
         self._resources.effort.charge(steps * self.relaxation.step_work * self._resources.threads.size)
-        self._shape.rate[:] = self.relaxation.reduced_costs
+        self._shape.rate[:] = self.relaxation.reduced_costs[self._order.arc]
 
     def _shape_of(self, order: StepOrder) -> Shape:
         typed = self._typed
@@ -151,10 +156,15 @@ class MixedAnnealing:
         steps["twin"] = order.twin
         steps["arc"] = order.arc
         steps["sign"] = order.sign
+        core = typed.core
+        opening = core.fixed_cost - core.cost_per_change * (typed.target.max(axis=0) > 0)
+        opening[core.stretches] = -np.inf
+        steps["opening"] = opening[order.arc]
         return Shape(
             first=order.first,
             steps=steps,
-            rate=np.zeros((len(typed.core.tail), types), np.float32),
+            forward=order.forward,
+            rate=np.zeros((len(steps), types), np.float32),
             target=np.ascontiguousarray(typed.target.T, np.int32),
             type_key=self._resources.random.integers(-(2**63), 2**63, types),
             consists=typed.consists,
@@ -190,6 +200,7 @@ class MixedAnnealing:
         state = State(
             arcs=arcs,
             units=np.ascontiguousarray(units.T, np.int32),
+            present=((1 << np.arange(len(units))) @ (units > 0)).astype(np.uint16)[self._order.arc],
             tally=tally,
             owned=with_total(units @ core.wraps).astype(np.int64),
             excess=np.array([core.overflow(total).sum() + too_many_events], np.int64),

@@ -57,11 +57,11 @@ class Covers:
         return cuts
 
     def _cheapest(self, begins: Bools, prices: Floats, at_hand: Ints) -> Ints:
-        """By type and leg, the cover of each section that adds least to the units `at_hand` on all of its legs."""
+        """By type and leg, the cover of each section that adds least to the units `at_hand` on its legs."""
         units = np.zeros_like(at_hand)
         for start, end in _sections(begins | ~self._continues):
             covers = self._covers_of(self._needs(start, end))
-            added = (covers - at_hand[:, start:end].min(axis=1)).clip(0)
+            added = (covers - at_hand[:, start:end].max(axis=1)).clip(0)
             units[:, start:end] = covers[np.argmin((added + covers / 1000) @ prices[start]), :, None]
         return units
 

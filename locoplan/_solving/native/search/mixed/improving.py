@@ -1,15 +1,17 @@
-"""Improve a plan for several types, on the work events and light arcs that the prices favour."""
+"""Improve a plan for several types: dive for a good start, and anneal."""
 
 import numpy as np
 
-from locoplan._base.arrays import Bools, Floats, Ints
+from locoplan._base.arrays import Bools, Floats
 from locoplan._network.flow import Flow
+from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.events import events_used
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.cooling import Cooling, Resources, cool
 from locoplan._solving.native.search.mixed.annealing import MixedAnnealing
-from locoplan._solving.native.search.mixed.first_flow import FirstFlows
+from locoplan._solving.native.search.mixed.diving import dive
+from locoplan._solving.native.search.mixed.quotas import Quotas
 from locoplan._solving.native.search.mixed.relaxation import Valuation
 from locoplan._solving.native.search.mixed.typed_core import TypedCore, allowed_events
 from locoplan._solving.native.search.mixed.valuing import promising_arcs, value_week
@@ -20,13 +22,17 @@ _FAVOURED_ARCS = 1000
 
 
 class MixedImprover:
-    """Anneals the best plan, or the closest flow while there is none. `worth` is for the task's layer."""
+    """Anneals the best plan, or the closest flow while there is none. `worth` is for the task's layer.
+
+    It has prices of its own, and so can start before the prover has any.
+    """
 
     def __init__(self, resources: Resources, prover: Prover, worth: Floats) -> None:
         self._resources = resources
         self._prover = prover
         self._layer_worth = worth
         self._valuation: Valuation | None = None
+        self._fruitless = 0
 
     def improve(self, rounds: int, bits: float, fresh_prices: bool) -> None:
         """One run of annealing. An arc may be `bits` less likely than certain and still enter the core."""
@@ -36,21 +42,31 @@ class MixedImprover:
         start = best.flow or best.closest
         if start is None:
             return
+        is_first = self._valuation is None
         if self._valuation is None:
             self._valuation = value_week(resources, Valuation.first(task, self._layer_worth), start)
+        arcs = self._likely_arcs(self._valuation, bits, start)
+        events = allowed_events(task)
+        # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
+        chooses_sites = fresh_prices and best.flow and (task.network.limits.site >= 0).any()
+        if chooses_sites:
+            events &= self._at_favoured_sites()
+        if is_first or chooses_sites:
+            start = dive(resources, self._valuation, events, arcs) or start
         if resources.effort.left <= 0:
             return
-        events = allowed_events(task)
-        if fresh_prices and best.flow and (task.network.limits.site >= 0).any():
-            # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
-            events &= self._at_favoured_sites()
-            if (events_used(task.network, start) & ~events).any():
-                start = FirstFlows(best, starting_arcs(task.layer, task.arcs)).mend(start, events) or start
-        arcs = task.arcs.take(self._likely_arcs(self._valuation, bits, start))
+        before = best.score
         typed = TypedCore.of(task, events | events_used(task.network, start), arcs)
-        scales = Scales.of(best)
-        cooling = Cooling(2 * scales.large, scales.small / 12, rounds)
+        cooling = self._cooling(rounds)
         cool(MixedAnnealing(typed, start, self._valuation, cooling, resources), cooling, resources)
+        self._fruitless = 0 if best.score < before else self._fruitless + 1
+
+    def _cooling(self, rounds: int) -> Cooling:
+        """After a run that found nothing, the next starts hotter, up to where whole locomotives come and go."""
+        best = self._resources.best
+        scales = Scales.of(best)
+        hottest = max(2 * Quotas.of(best.task).typical_cost, scales.large)
+        return Cooling(min(1.5 * scales.large * 3**self._fruitless, hottest), scales.small / 8, rounds)
 
     def _at_favoured_sites(self) -> Bools:
         """The network's arcs that need no site, or one of those where the bound's prices expect most events."""
@@ -61,17 +77,17 @@ class MixedImprover:
         expected = np.bincount(site[site >= 0], events.uses[site >= 0], len(limits.site))
         return np.asarray((site < 0) | np.isin(site, np.argsort(-expected, kind="stable")[: limits.budget]))
 
-    def _likely_arcs(self, valuation: Valuation, bits: float, flow: Flow) -> Ints:
-        """The places among the task's light arcs of those that either set of prices favours, or the flow uses."""
+    def _likely_arcs(self, valuation: Valuation, bits: float, flow: Flow) -> LightArcs:
+        """The light arcs that the valuation or the prover favours, and those that the flow uses."""
         task = self._resources.best.task
         if task.options.light_arcs == "mcf":
-            return np.arange(len(task.arcs))
-        _, light = self._prover.beliefs
-        chosen = [
-            np.flatnonzero(light.uses > 2.0**-bits),
-            promising_arcs(task, valuation, flow, task.network.leg_count + _FAVOURED_ARCS),
-            task.arcs.find(flow.light.tail, flow.light.head),
-        ]
+            return task.arcs
+        count = task.network.leg_count + _FAVOURED_ARCS
+        chosen = [promising_arcs(task, valuation, flow, count), task.arcs.find(flow.light.tail, flow.light.head)]
+        if self._prover.sweeps:
+            _, light = self._prover.beliefs
+            likely = np.flatnonzero(light.uses > 2.0**-bits)
+            chosen.append(likely[np.argsort(-light.uses[likely], kind="stable")[:count]])
         if task.network.limits.caps_parking:
             chosen.append(starting_arcs(task.layer, task.arcs))
-        return np.unique(np.concatenate(chosen))
+        return task.arcs.take(np.unique(np.concatenate(chosen)))

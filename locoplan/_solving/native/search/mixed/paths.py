@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from locoplan._solving.native.compiled import helper, inline
-from locoplan._solving.native.search.mixed.state import Shape, Shift, State, shift_cost
+from locoplan._solving.native.search.mixed.state import Shape, Shift, State, lump_cost, rate_of
 from locoplan._solving.native.search.shortest_cycle import Search, drop_top, push
 from locoplan._solving.native.search.tally import has_room
 
@@ -27,9 +27,9 @@ def _breaks_a_limit(state: State, step: Any, shift: Shift) -> bool:
 
 
 @helper
-def find_path(shape: Shape, state: State, search: Search, seed: int, shift: Shift, limit: Any) -> tuple[Any, int]:
+def find_path(shape: Shape, state: State, search: Search, seed: int, shift: Shift, limit: Any, most_work: int) -> tuple[Any, int]:
     """A path for the shift from the seed step's end back to its start that costs less than `limit`: its cost, or
-    infinity, and the nodes settled. The labels then lead backward along it.
+    infinity, and the nodes settled. The labels then lead backward along it. It gives up after `most_work` nodes.
 
     As for one type, this is Dijkstra's search with some negative steps: the cost is exact, but may not be the least.
     """
@@ -46,6 +46,9 @@ def find_path(shape: Shape, state: State, search: Search, seed: int, shift: Shif
     labels[source].stamp = reached
     labels[source].step = seed
     queue[0] = source
+    seed_arc = steps[seed].arc
+    adds = shift.sums[0].adds
+    removes = shift.sums[0].removes
     taken = 0
     queued = 1
     size = 0
@@ -66,15 +69,25 @@ def find_path(shape: Shape, state: State, search: Search, seed: int, shift: Shif
             continue
         labels[node].stamp = settled
         work += 1
-        # Through both events of a stop, a type would be picked up and set out.
-        rival = -1 if node == source else state.arcs[steps[labels[node].step].arc].rival
-        for number in range(shape.first[node], shape.first[node + 1]):
+        if work > most_work:
+            break
+        here = labels[node].cost
+        for number in range(shape.first[node], shape.first[node + np.uint32(1)]):
             step = steps[number]
-            label = labels[step.to]
-            if label.stamp == settled or step.arc == steps[seed].arc or step.arc == rival:
+            present = state.present[number]
+            if (removes if step.sign > 0 else adds) & ~np.int64(present):
                 continue
-            cost = labels[node].cost + shift_cost(shape, state, step.arc, step.sign, shift)
+            cost = here + np.float32(step.sign) * rate_of(shape, number, shift)
+            if present == 0 and cost + step.opening >= limit:
+                continue
+            label = labels[step.to]
+            if label.stamp == settled or step.arc == seed_arc:
+                continue
+            cost += lump_cost(shape, state, step.arc, step.sign, shift)
             if cost >= limit or (label.stamp == reached and label.cost <= cost) or _breaks_a_limit(state, step, shift):
+                continue
+            # Through both events of a stop, a type would be picked up and set out.
+            if node != source and state.arcs[step.arc].rival == steps[labels[node].step].arc:
                 continue
             label.cost = cost
             label.stamp = reached

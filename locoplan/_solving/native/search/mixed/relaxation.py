@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locoplan._base.arrays import Floats
+from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.search.mixed.quotas import Quotas, with_total
@@ -19,7 +19,7 @@ _SHORTLIST = 16
 _STEPS_BETWEEN_SHORTLISTS = 10
 _MOMENTUM = 0.9
 # Work, in seconds of one core, for one type on one arc in a step, and for one consist in drawing up a shortlist.
-_STEP_WORK = 3e-8
+_STEP_WORK = 2.5e-8
 _CONSIST_WORK = 8e-9
 
 
@@ -58,6 +58,7 @@ class Relaxation:
         self._quotas = quotas
         self._start = start
         self._steps = 0
+        self._has_likings = False
         self.prices = start.prices
         terminal = core.layer.node_terminal[core.ground_nodes]
         first_ground = np.append(np.flatnonzero(np.diff(terminal, prepend=-1)), len(terminal))
@@ -72,6 +73,7 @@ class Relaxation:
             need=typed.need,
             minutes=typed.minutes,
             shortlist=self.shortlist,
+            liking=np.zeros(self.shortlist.shape),
             first_ground=first_ground,
         )
         worth = start.worth[typed.places]
@@ -83,7 +85,9 @@ class Relaxation:
             stiffness=np.zeros_like(worth),
             ownership=quotas.priced_ownership(start.prices),
             owned=np.zeros(types),
-            scratch=np.zeros((5, max(np.diff(first_ground).max(), types, _SHORTLIST))),
+            units=np.zeros(len(core.tail)),
+            chance=np.zeros(self.shortlist.shape),
+            scratch=np.zeros((4, max(np.diff(first_ground).max(), types, _SHORTLIST))),
         )
         layer = core.layer
         arrivals = layer.node_minute[layer.head[layer.train_arcs]]
@@ -106,15 +110,32 @@ class Relaxation:
         owning = np.outer(core.wraps, self._balance.ownership)
         return np.asarray(core.unit_cost[:, None] + owning + worth[core.tail] - worth[core.head])
 
+    @property
+    def units(self) -> Floats:
+        """The last step's units of all types on each event and light arc. Other arcs have 0."""
+        return self._balance.units
+
+    @property
+    def likeliest(self) -> Ints:
+        """By type and leg, the consist that had the best chance in the last step."""
+        rows = self.shortlist[np.arange(len(self.shortlist)), self._balance.chance.argmax(axis=1)]
+        return np.asarray(self._typed.consists.units[rows[self._typed.core.stretch_of_leg]].T)
+
     def share_fixed_costs(self, slope: Floats) -> None:
         """From now on, each unit pays `slope` towards its arc's fixed cost."""
         self._arcs.cost[:] = self._typed.core.unit_cost + slope
 
     def step(self, temperature: float) -> None:
-        if self._steps % _STEPS_BETWEEN_SHORTLISTS == 0:
+        if self._steps % _STEPS_BETWEEN_SHORTLISTS == 0 and not self._has_likings:
             draw_up_shortlists(self._arcs, self._typed.consists, self._balance)
         step_worths(self._arcs, self._typed.consists, self._balance, temperature, _MOMENTUM)
         self._steps += 1
+
+    def reinforce(self, amount: float) -> None:
+        """Share that much liking among each stretch's consists by their chances. The shortlists are then final."""
+        chance = self._balance.chance
+        self._arcs.liking[:] += chance * (amount / chance.sum(axis=1, keepdims=True))
+        self._has_likings = True
 
     def step_prices(self, temperature: float) -> None:
         """Raise the price of each quota that the last step's flows exceeded, and lower the others."""

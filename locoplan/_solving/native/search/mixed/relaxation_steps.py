@@ -1,4 +1,6 @@
-"""The compiled steps of the relaxation. Every choice is a soft minimum, so flows vary smoothly with the worths."""
+"""The compiled steps of the relaxation. Flows vary smoothly with the worths, as consists are chosen by a soft
+minimum, and idle units come in proportion to what they gain.
+"""
 
 from typing import NamedTuple
 
@@ -9,11 +11,11 @@ from locoplan._solving.native.compiled import helper, inline, kernel
 from locoplan._solving.native.search.mixed.typed_core import ConsistTable
 
 # A choice that costs this many temperatures more than the best gets no flow.
-_NEGLIGIBLE = 12.0
+_NEGLIGIBLE = 8.0
 # A node's stiffness is its flows' variance and mean, weighted so, and never less than the last.
-_VARIANCE_WEIGHT = 2.0
+_VARIANCE_WEIGHT = 4.0
 _MEAN_WEIGHT = 0.5
-_LEAST_STIFFNESS = 0.02
+_LEAST_STIFFNESS = 0.3
 
 
 class Arcs(NamedTuple):
@@ -25,9 +27,10 @@ class Arcs(NamedTuple):
     wraps: Ints
     cost: Floats  # Of a unit, with its share of the fixed cost and without ownership.
     first_optional: int
-    need: Ints  # This and the next two are by stretch.
+    need: Ints  # This and the next three are by stretch.
     minutes: Floats
     shortlist: Ints  # The rows of its cheapest consists, in order, padded with -1.
+    liking: Floats  # What is taken off the cost of each consist on its shortlist.
     first_ground: Ints  # The first node of each terminal, and one more for the end.
 
 
@@ -40,7 +43,9 @@ class Balance(NamedTuple):
     stiffness: Floats
     ownership: Floats  # This and the next are by type.
     owned: Floats
-    scratch: Floats  # Five rows, each long enough for the types, a shortlist, or a terminal's nodes.
+    units: Floats  # By arc, of all types together. Only the events and light arcs have theirs.
+    chance: Floats  # By stretch, of each consist on its shortlist, in proportion.
+    scratch: Floats  # Four rows, each long enough for the types, a shortlist, or a terminal's nodes.
 
 
 @inline
@@ -98,63 +103,83 @@ def draw_up_shortlists(arcs: Arcs, consists: ConsistTable, balance: Balance) -> 
                 rows[place] = row
 
 
+@inline
+def _price_of_a_place(reduced: Floats, types: int, free_places: int, temperature: float) -> float:
+    """The least price on a train's places at which the idle units that still gain by riding all fit."""
+    price = 0.0
+    for _ in range(types):
+        gains = 0.0
+        riding = 0
+        for kind in range(types):
+            if -reduced[kind] > price:
+                gains -= reduced[kind] + price
+                riding += 1
+        if gains <= temperature * free_places or riding == 0:
+            break
+        price += (gains - temperature * free_places) / riding
+    return price
+
+
+@inline
+def _firmness(gain: float) -> float:
+    """How fast units follow a gain that is given in temperatures. It starts to rise before there are any."""
+    return min(max(1 + gain, 0.0), 1.0)
+
+
 @helper
 def _load_stretch(arcs: Arcs, consists: ConsistTable, balance: Balance, stretch: int, temperature: float) -> None:
-    """Send a stretch's expected units: a consist from its shortlist, and in each other place an idle unit or none."""
+    """Send a stretch's expected units: a consist from its shortlist, and idle units in proportion to their gain."""
     types = len(balance.ownership)
     reduced = balance.scratch[0]
-    idle_share = balance.scratch[1]
-    costs = balance.scratch[2]
-    mean = balance.scratch[3]
-    square = balance.scratch[4]
+    costs = balance.scratch[1]
+    mean = balance.scratch[2]
+    square = balance.scratch[3]
     _reduce(arcs, balance.ahead, balance.ownership, stretch, reduced)
-    gain = 0.0
+    free_places = arcs.upper[stretch]
     for kind in range(types):
-        gain = max(gain, -reduced[kind])
-    shares = np.exp(-gain / temperature)
-    for kind in range(types):
-        idle_share[kind] = np.exp(-(reduced[kind] + gain) / temperature)
-        shares += idle_share[kind]
+        free_places -= consists.units[arcs.shortlist[stretch, 0], kind]
         mean[kind] = 0.0
         square[kind] = 0.0
-    per_place = gain + temperature * np.log(shares)
+    per_place = _price_of_a_place(reduced, types, free_places, temperature)
 
     rows = arcs.shortlist[stretch]
     listed = 0
     least = np.inf
     while listed < len(rows) and rows[listed] >= 0:
         costs[listed] = _consist_cost(consists, rows[listed], arcs.minutes[stretch], reduced, per_place)
+        costs[listed] -= arcs.liking[stretch, listed]
         least = min(least, costs[listed])
         listed += 1
     weights = 0.0
     for place in range(listed):
+        balance.chance[stretch, place] = 0.0
         if costs[place] - least < _NEGLIGIBLE * temperature:
             weight = np.exp((least - costs[place]) / temperature)
+            balance.chance[stretch, place] = weight
             weights += weight
             for kind in range(types):
                 mean[kind] += weight * consists.units[rows[place], kind]
                 square[kind] += weight * consists.units[rows[place], kind] ** 2
-    free_places = float(arcs.upper[stretch])
-    for kind in range(types):
-        free_places -= mean[kind] / weights
     for kind in range(types):
         active = mean[kind] / weights
-        share = idle_share[kind] / shares
-        variance = square[kind] / weights - active**2 + free_places * share * (1 - share)
-        _send(arcs, balance, stretch, kind, active + free_places * share, variance)
+        gain = -(reduced[kind] + per_place) / temperature
+        variance = square[kind] / weights - active**2 + _firmness(gain)
+        _send(arcs, balance, stretch, kind, active + max(gain, 0), variance)
 
 
 @helper
 def _load_optional(arcs: Arcs, balance: Balance, temperature: float) -> None:
-    """Send units on the events and light arcs: exp(gain) while the gain is negative, and 1 + gain beyond."""
+    """Send units on the events and light arcs, one for each temperature that a unit gains."""
     reduced = balance.scratch[0]
     for arc in range(arcs.first_optional, len(arcs.tail)):
         _reduce(arcs, balance.ahead, balance.ownership, arc, reduced)
+        balance.units[arc] = 0.0
         for kind in range(len(balance.ownership)):
-            gain = -reduced[kind] / temperature - 1
-            if gain > -_NEGLIGIBLE:
-                units = min(np.exp(gain) if gain < 0 else 1 + gain, arcs.upper[arc])
-                _send(arcs, balance, arc, kind, units, min(units, 1.0))
+            if reduced[kind] < temperature:
+                gain = -reduced[kind] / temperature
+                units = min(max(gain, 0), arcs.upper[arc])
+                _send(arcs, balance, arc, kind, units, _firmness(gain))
+                balance.units[arc] += units
 
 
 @helper

@@ -21,11 +21,9 @@ class TypeByType(SlopeScaling):
     def __init__(
         self, typed: TypedCore, needed: Ints, ownership: Floats, circulation: Callable[[Core], Circulation]
     ) -> None:
-        # A stop may have both events, for different types. What one type takes and leaves there is netted in the flow.
         layer = typed.core.layer.with_ownership(float(ownership.max()))
-        rival = np.full_like(typed.core.rival, -1)
         unit_cost = typed.core.unit_cost + ownership.max() * typed.core.wraps
-        super().__init__(replace(typed.core, layer=layer, unit_cost=unit_cost, rival=rival))
+        super().__init__(replace(typed.without_rivals, layer=layer, unit_cost=unit_cost))
         cores = [typed.of_type(kind, cost, needed[kind]) for kind, cost in enumerate(ownership.tolist())]
         self._units = np.array([core.lower for core in cores])
         # The types that are needed most choose first. One that is never needed, and never was, has no units.

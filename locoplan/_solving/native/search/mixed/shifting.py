@@ -24,7 +24,9 @@ from locoplan._solving.native.search.tally import Records
 
 _SPLIT_SHARE = 0.4
 _PAIRS_SHARE = 0.7
-_DRAWS_PER_SEED = 4
+_DRAWS_PER_SEED = 10
+# A search gives up after this many nodes, divided by a random fraction: most cycles are short, but some are not.
+_USUAL_SEARCH = 150
 
 
 class Log(NamedTuple):
@@ -35,6 +37,7 @@ class Log(NamedTuple):
     ends: Ints
     allowed: Floats  # The rise in cost that each move was allowed.
     random: Records
+    cursor: Ints  # One number: the place among the seeds that the thread has reached.
     rest: Ints  # What the move that is being made has still to carry.
     shift: Shift
 
@@ -54,6 +57,7 @@ def new_log(node_count: int, type_count: int, random: np.random.Generator) -> Lo
         ends=np.zeros(entries, np.int64),
         allowed=np.zeros(entries),
         random=random.integers(1, 2**63, 1, np.uint64),
+        cursor=np.zeros(1, np.int64),
         rest=np.zeros(type_count, np.int64),
         shift=new_shift(type_count),
     )
@@ -120,6 +124,7 @@ def _try_move(shape: Shape, state: State, search: Search, log: Log, seed: int, m
     hoped = log.allowed[move] - spent + heat.penalty * max(excess - state.excess[0], 0)
     end = start + 1
     work = 0
+    most_work = int(_USUAL_SEARCH / uniform(log.random))
     splits = uniform(log.random) < _SPLIT_SHARE
     in_pairs = uniform(log.random) < _PAIRS_SHARE
     for kind in range(len(log.rest)):
@@ -129,7 +134,7 @@ def _try_move(shape: Shape, state: State, search: Search, log: Log, seed: int, m
         if splits:
             take_part(log.rest, log.shift.units, in_pairs, log.random)
             sum_up(shape, log.shift)
-        cost, settled = find_path(shape, state, search, seed, log.shift, hoped if end < room else -np.inf)
+        cost, settled = find_path(shape, state, search, seed, log.shift, hoped, most_work if end < room else 0)
         work += settled
         if cost < np.inf:
             hoped -= cost
@@ -150,14 +155,15 @@ def _try_move(shape: Shape, state: State, search: Search, log: Log, seed: int, m
 def make_shifts(shape: Shape, state: State, search: Search, log: Log, seeds: Ints, heat: Heat, work: int) -> int:
     """Metropolis moves until `work` nodes have been settled or the log is full. Returns how many were kept.
 
-    A seed is an arc's forward step.
+    A seed is an arc's forward step. They are taken in turn, so that each search finds the last one's nodes in cache.
     """
     moves = 0
     draws = 0
     forward = seeds[0]
     while work > 0 and moves + 2 < len(log.ends) and log.ends[moves] < len(log.arc) // 2:
         if draws % _DRAWS_PER_SEED == 0:
-            forward = seeds[int(uniform(log.random) * len(seeds))]
+            log.cursor[0] = (log.cursor[0] + 1) % len(seeds)
+            forward = seeds[log.cursor[0]]
         draws += 1
         work -= 1
         number = as_int(shape.steps[forward].arc)

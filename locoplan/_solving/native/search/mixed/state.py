@@ -18,11 +18,13 @@ ARC = np.dtype(
     + [(name, "f4") for name in ("minutes", "pull", "fixed", "change")]
     + [(name, "i8") for name in ("key", "target")]
 )
-STEP = np.dtype([("to", "u4"), ("twin", "u4"), ("arc", "u4"), ("sign", "i4")])
+# A step repeats what a search asks most often about its arc, so that one node's steps are all that it need read.
+# `opening` is the least that it costs, besides its units' rates, to put the first units on the arc.
+STEP = np.dtype([("to", "u4"), ("twin", "u4"), ("arc", "u4"), ("sign", "i4"), ("opening", "f4")])
 # What the cheapest consist costs a minute, for a need and a vector of units that were lately looked up.
 MEMO = np.dtype([("key", "i8"), ("per_minute", "f8")])
-MEMO_BITS = 16
-SUMS = np.dtype([(name, "i8") for name in ("types", "total", "key")])
+MEMO_BITS = 15
+SUMS = np.dtype([(name, "i8") for name in ("types", "total", "key", "adds", "removes")])
 _NEED_KEY = 0x2545F4914F6CDD1D
 
 
@@ -31,7 +33,8 @@ class Shape(NamedTuple):
 
     first: Records  # Of each node's steps.
     steps: Records
-    rate: Records  # The reduced cost of a unit, by arc and type.
+    forward: Ints  # Each arc's forward step.
+    rate: Records  # The reduced cost of a unit on the arc, by step and type.
     target: Records  # By arc and type.
     type_key: Ints
     consists: ConsistTable
@@ -46,6 +49,7 @@ class State(NamedTuple):
 
     arcs: Records
     units: Records  # By arc and type.
+    present: Records  # By step, a bit for each type that has units on the arc.
     tally: Tally
     owned: Ints  # By quota.
     excess: Ints
@@ -56,7 +60,7 @@ class Shift(NamedTuple):
     """Units of each type to add to an arc, or if negative to take off. `sum_up` derives the rest from `units`."""
 
     units: Ints
-    kinds: Ints  # The types whose count is not 0, those taken off first.
+    kinds: Ints  # The types whose count is not 0.
     sums: Records
 
 
@@ -66,16 +70,21 @@ def new_shift(type_count: int) -> Shift:
 
 @helper
 def sum_up(shape: Shape, shift: Shift) -> None:
+    """Count the shift's types and units, and set its key and a bit for each type that it adds or removes."""
     sums = shift.sums[0]
     sums.types = 0
     sums.total = 0
     sums.key = 0
+    sums.adds = 0
+    sums.removes = 0
     for kind in range(len(shift.units)):
         if shift.units[kind]:
             shift.kinds[sums.types] = kind
             sums.types += 1
             sums.total += shift.units[kind]
             sums.key += shift.units[kind] * shape.type_key[kind]
+            sums.adds |= (shift.units[kind] > 0) << kind
+            sums.removes |= (shift.units[kind] < 0) << kind
 
 
 @helper
@@ -103,16 +112,30 @@ def _pull_after(shape: Shape, state: State, number: int, sign: int, shift: Shift
 
 
 @inline
+def rate_of(shape: Shape, step: int, shift: Shift) -> Any:
+    """The reduced cost of the shift's units on the step's arc, with no regard to the step's sign."""
+    cost = np.float32(0)
+    for place in range(np.uint64(shift.sums[0].types)):
+        kind = np.uint64(shift.kinds[place])
+        cost += np.float32(shift.units[kind]) * shape.rate[np.uint64(step), kind]
+    return cost
+
+
+@inline
 def shift_cost(shape: Shape, state: State, number: int, sign: int, shift: Shift) -> Any:
     """The reduced cost of adding sign * shift to an arc. Infinite if it lacks the units, or a train would not run."""
+    return np.float32(sign) * rate_of(shape, shape.forward[number], shift) + lump_cost(shape, state, number, sign, shift)
+
+
+@inline
+def lump_cost(shape: Shape, state: State, number: int, sign: int, shift: Shift) -> Any:
+    """The part of `shift_cost` that does not go by the unit: for pulling, for fixed costs, and for changes."""
     sums = shift.sums[0]
-    cost = np.float32(0)
-    for place in range(sums.types):
+    for place in range(np.uint64(sums.types)):
         kind = np.uint64(shift.kinds[place])
-        added = sign * shift.units[kind]
-        if state.units[number, kind] + added < 0:
+        if state.units[number, kind] + sign * shift.units[kind] < 0:
             return np.float32(np.inf)
-        cost += np.float32(added) * shape.rate[number, kind]
+    cost = np.float32(0)
     arc = state.arcs[number]
     total = arc.total + sign * sums.total
     if arc.need >= 0:
@@ -160,9 +183,13 @@ def make_shift(shape: Shape, state: State, number: int, sign: int, shift: Shift)
     for wait in range(tally.first_wait[number], tally.first_wait[number + 1]):
         _take_room(state, state.arcs[tally.waits[wait]], 0, added)
     arc.key += sign * shift.sums[0].key
+    present = 0
     for kind in range(len(shift.units)):
         state.units[number, kind] += sign * shift.units[kind]
+        present |= (state.units[number, kind] > 0) << kind
         state.owned[kind] += sign * shift.units[kind] * tally.wraps[number]
+    state.present[shape.forward[number]] = present
+    state.present[shape.steps[shape.forward[number]].twin] = present
     state.owned[-1] += added * tally.wraps[number]
     return cost
 

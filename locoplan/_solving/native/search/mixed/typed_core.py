@@ -63,6 +63,17 @@ class TypedCore:
         return np.append(self.core.ground_nodes, layer.ground_count + stops)
 
     @property
+    def without_rivals(self) -> Core:
+        """The core for the units of all types together. A stop may have both events, as their types may differ."""
+        return replace(self.core, rival=np.full_like(self.core.rival, -1))
+
+    @property
+    def ground_node_near(self) -> Ints:
+        """For each arc, a ground node of the network at the terminal and about the time at which it begins."""
+        layer = self.core.layer
+        return np.append(np.arange(layer.ground_count), layer.call_nodes)[self.places[self.core.tail]]
+
+    @property
     def pulling_per_minute(self) -> Floats:
         """By type, what a unit costs more for pulling than for riding."""
         return self.fleet.active_per_minute - self.core.layer.settings.costs.relocation_per_minute

@@ -14,8 +14,8 @@ from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.task import Task
 
 _STAGES = 6
-_STEPS_A_STAGE = 150
-_MOST_OF_THE_TIME = 0.2
+_STEPS_A_STAGE = 120
+_MOST_OF_THE_TIME = 0.15
 _ARC_WORK = 2e-8  # In seconds of one core, to price one light arc for one type.
 
 
@@ -27,8 +27,8 @@ def value_week(resources: Resources, valuation: Valuation, flow: Flow) -> Valuat
     task = resources.best.task
     effort = resources.effort
     quotas = Quotas.of(task)
-    cold = Scales.of(resources.best).small / 8
-    temperatures = np.geomspace(max(quotas.typical_cost / 8, cold), cold, _STAGES * _STEPS_A_STAGE)
+    cold = Scales.of(resources.best).small / 24
+    temperatures = np.geomspace(max(quotas.typical_cost / 16, cold), cold, _STAGES * _STEPS_A_STAGE)
     chosen = np.union1d(starting_arcs(task.layer, task.arcs), task.arcs.find(flow.light.tail, flow.light.head))
     seconds_a_stage = effort.left * _MOST_OF_THE_TIME / _STAGES
     for stage in np.split(temperatures, _STAGES):
