@@ -84,12 +84,12 @@ class MixedAscent(Ascent):
     @property
     def _ownership(self) -> Floats:
         """What the sweeps charge a unit of each kind for the week."""
-        return self._kind_prices + self._fleet_price
+        return np.asarray(self._kind_prices + self._fleet_price)
 
     @property
     def _base(self) -> Floats:
         """By kind and ground node, the worth that the sweeps' prices are net of."""
-        return self._level - np.outer(self._ownership, self._elapsed)
+        return np.asarray(self._level - np.outer(self._ownership, self._elapsed))
 
     def temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
         # Worths settle only while it is warm, and the chains of several groups blur the minimum until it is very cold.
@@ -176,7 +176,7 @@ class MixedAscent(Ascent):
         kinds = self._kinds
         if self.sweeps < _SETTLING_SWEEPS or self.temperature > self._ownership.max() * _PRICING_HEAT:
             return
-        self.owned = owned = np.sum([view.owned for view in self._views], axis=0)[-len(kinds) :]
+        owned = np.sum([view.owned for view in self._views], axis=0)[-len(kinds) :]
         excess = (owned - kinds.on_offer(self._kind_prices)) / (_FAR_OUT * np.abs(owned) + 1)
         step = _PRICE_STEP * self.temperature * excess.clip(-1, 1)
         prices = (self._kind_prices + step).clip(kinds.lowest_price, kinds.highest_price)

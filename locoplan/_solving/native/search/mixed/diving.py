@@ -8,7 +8,6 @@ import numpy as np
 from locoplan._base.arrays import Bools, Floats
 from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.events import events_at, stops_with
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.closing import arcs_to_close

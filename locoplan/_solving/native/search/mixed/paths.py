@@ -27,7 +27,9 @@ def _breaks_a_limit(state: State, step: Any, shift: Shift) -> bool:
 
 
 @helper
-def find_path(shape: Shape, state: State, search: Search, seed: int, shift: Shift, limit: Any, most_work: int) -> tuple[Any, int]:
+def find_path(
+    shape: Shape, state: State, search: Search, seed: int, shift: Shift, limit: Any, most_work: int
+) -> tuple[Any, int]:
     """A path for the shift from the seed step's end back to its start that costs less than `limit`: its cost, or
     infinity, and the nodes settled. The labels then lead backward along it. It gives up after `most_work` nodes.
 

@@ -124,7 +124,9 @@ def rate_of(shape: Shape, step: int, shift: Shift) -> Any:
 @inline
 def shift_cost(shape: Shape, state: State, number: int, sign: int, shift: Shift) -> Any:
     """The reduced cost of adding sign * shift to an arc. Infinite if it lacks the units, or a train would not run."""
-    return np.float32(sign) * rate_of(shape, shape.forward[number], shift) + lump_cost(shape, state, number, sign, shift)
+    return np.float32(sign) * rate_of(shape, shape.forward[number], shift) + lump_cost(
+        shape, state, number, sign, shift
+    )
 
 
 @inline
