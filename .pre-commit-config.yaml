@@ -14,3 +14,9 @@ repos:
         language: system
         types: [python]
         pass_filenames: false
+      - id: layers
+        name: import-linter
+        entry: make layers
+        language: system
+        types: [python]
+        pass_filenames: false

@@ -14,7 +14,8 @@ from locoplan.assets.project import Project
 @dg.asset(group_name="extract", kinds={"toml"})
 def settings(context: dg.AssetExecutionContext, project: Project) -> dg.Output[RunSettings]:
     """Defaults, then settings.toml, then the scenario, then the overrides."""
-    file, scenario = project.extract(context).settings_file(), project.scenario_for(context)
+    file = project.extract(context).settings_file()
+    scenario = project.scenario_for(context)
     values = read_settings(file, scenario, parse_overrides(project.overrides))
     metadata: Metadata = {
         "file": str(file or "none"),

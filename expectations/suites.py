@@ -40,7 +40,8 @@ def validate(suite: str, table: pd.DataFrame, parameters: Mapping[str, Any]) -> 
     from great_expectations.data_context.types.base import ProgressBarsConfig
 
     logging.getLogger("great_expectations.data_context.types.base").setLevel(logging.WARNING)
-    rules, expectations = _rules(suite), []
+    rules = _rules(suite)
+    expectations = []
     for number, rule in enumerate(rules):
         kwargs = {k: parameters[v[1:]] if str(v).startswith("$") else v for k, v in rule["kwargs"].items()}
         if None not in kwargs.values():

@@ -7,12 +7,12 @@ from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
 from locoplan._verifying.certificate import BARRED, InvalidPrices, Prices
 from locoplan._verifying.loads import loads_of
-from locoplan._verifying.priced_week import Costs, Nodes
+from locoplan._verifying.priced_week import Nodes, ScaledCosts
 
 _ARCS_AT_ONCE = 2000
 
 
-def check_light_arcs(nodes: Nodes, prices: Prices, transit: pd.DataFrame, costs: Costs) -> None:
+def check_light_arcs(nodes: Nodes, prices: Prices, transit: pd.DataFrame, costs: ScaledCosts) -> None:
     """For every exact arc along the pairs in `transit`, and every load. Raises InvalidPrices."""
     names = nodes.names
     links = transit.assign(

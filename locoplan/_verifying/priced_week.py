@@ -11,7 +11,7 @@ from locoplan._base.clock import WEEK
 from locoplan._verifying.certificate import LARGEST_PRICE
 
 
-class Costs(NamedTuple):
+class ScaledCosts(NamedTuple):
     """The settings' costs, each kind's ownership with its prices, and the scale on which they are made whole."""
 
     rates: Mapping[str, float]

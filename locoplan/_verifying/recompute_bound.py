@@ -18,10 +18,10 @@ from locoplan._base.clock import day_name
 from locoplan._verifying.certificate import InvalidPrices, Prices, whole_prices
 from locoplan._verifying.light_minimum import check_light_arcs
 from locoplan._verifying.priced_types import PricedTypes
-from locoplan._verifying.priced_week import Costs, Nodes
+from locoplan._verifying.priced_week import Nodes, ScaledCosts
 from locoplan._verifying.replay_limits import Rule, may_run_light
-from locoplan._verifying.run_minimum import Runs
-from locoplan._verifying.terminal_minimum import Stops, terminal_minimum
+from locoplan._verifying.run_minimum import PricedRuns
+from locoplan._verifying.terminal_minimum import TerminalNodes, terminal_minimum
 
 # A cost is a few float operations before it is rounded down, which can leave it too high by less than this share.
 _FLOAT_ERROR = Fraction(1, 2**50)
@@ -55,7 +55,7 @@ def recompute_bound(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
     )
     prices = whole_prices(legs, tables, summary)
     types = PricedTypes(tables["locomotive_types"], prices, settings)
-    costs = Costs(settings["costs"], types.kind_price + surcharge, summary["price_scale"])
+    costs = ScaledCosts(settings["costs"], types.kind_price + surcharge, summary["price_scale"])
     # Of two nodes of one kind, terminal and minute, the prices were made for the order of the published rows.
     nodes = Nodes.of(legs, rank=tables["assignments"].index.get_indexer(legs.index))
     transit = tables["transit_times"]
@@ -63,7 +63,7 @@ def recompute_bound(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
 
     at_stop, barred, earned = _permits(legs, prices, Rule(tables, settings))
     pulling = types.pulling(legs, costs.scale)
-    runs = Runs(legs, prices._replace(permit=prices.permit * at_stop), barred, pulling, costs)
+    runs = PricedRuns(legs, prices._replace(permit=prices.permit * at_stop), barred, pulling, costs)
     gross = (runs.minimum() + _terminals(nodes, prices, costs) - earned) / Fraction(costs.scale)
     refund = types.refund + Fraction(surcharge) * (max_fleet or 0)
     return math.nextafter(float(gross - abs(gross) * _FLOAT_ERROR + pulling.least - refund), -math.inf)
@@ -87,7 +87,7 @@ def _permits(legs: pd.DataFrame, prices: Prices, rule: Rule) -> tuple[Bools, Boo
     return at_stop, barred, without_a_site + sum(amount for _, amount in earned.most_common(rule.budget))
 
 
-def _terminals(nodes: Nodes, prices: Prices, costs: Costs) -> int:
+def _terminals(nodes: Nodes, prices: Prices, costs: ScaledCosts) -> int:
     """The sum of each group's cheapest week of stock at each terminal."""
     ownership = costs.whole(costs.ownership)
     first = np.searchsorted(nodes.terminal, np.arange(len(nodes.names) + 1))
@@ -106,6 +106,6 @@ def _terminals(nodes: Nodes, prices: Prices, costs: Costs) -> int:
         for length in np.unique(lengths):
             groups = np.flatnonzero(lengths == length)
             own = np.ix_(places, groups)
-            stops = Stops(nodes.arrives[here], prices.event[own], prices.light[own], hold[:, groups])
+            stops = TerminalNodes(nodes.arrives[here], prices.event[own], prices.light[own], hold[:, groups])
             total += terminal_minimum(stops, np.array([prices.stock[group][name] for group in groups]))
     return total

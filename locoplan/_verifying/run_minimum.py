@@ -12,19 +12,19 @@ from locoplan._base.clock import WEEK
 from locoplan._verifying.certificate import BARRED, LARGEST_PRICE, Prices
 from locoplan._verifying.loads import sums_of
 from locoplan._verifying.priced_types import CANNOT_PULL, Pulling
-from locoplan._verifying.priced_week import Costs
+from locoplan._verifying.priced_week import ScaledCosts
 
 _DEAREST_LOAD = 2**60
 _UNREACHED = 2**62
 
 
-class Runs:
+class PricedRuns:
     """The legs in the order of their runs. A train pays its true costs and its permits, and is paid the event prices.
 
     At the `barred` nodes, it may exchange nothing.
     """
 
-    def __init__(self, legs: pd.DataFrame, prices: Prices, barred: Bools, pulling: Pulling, costs: Costs) -> None:
+    def __init__(self, legs: pd.DataFrame, prices: Prices, barred: Bools, pulling: Pulling, costs: ScaledCosts) -> None:
         called, leaves, arrives, freed = (
             legs[column].to_numpy() // WEEK for column in ("called", "departure_minute", "arrival_minute", "freed")
         )

@@ -17,7 +17,7 @@ _DEAREST_RATE = _DEAREST_STATE // MOST_STOCKS  # For one unit to wait, or for on
 _UNREACHED = 2**62
 
 
-class Stops(NamedTuple):
+class TerminalNodes(NamedTuple):
     """A terminal's nodes, in the order of its week. The prices are by node and group."""
 
     arrives: Bools
@@ -26,7 +26,7 @@ class Stops(NamedTuple):
     hold: Ints  # For each unit that waits from this node to the next. Never negative.
 
 
-def terminal_minimum(stops: Stops, closing: Ints) -> int:
+def terminal_minimum(stops: TerminalNodes, closing: Ints) -> int:
     """The sum of the groups' cheapest weeks.
 
     A group's row of `closing` is paid for the stock that its week starts with, and paid back for the one it ends with.

@@ -112,15 +112,16 @@ def test_a_scarce_type_gets_a_price(lease, optimum):
 
 
 def test_a_unit_that_is_swapped_out_may_work_during_the_stop():
-    # The electric leaves the train at B, works a round trip, and the diesel that it frees takes the train on.
-    wired, plain = Needs(1, power_class="wired"), Needs(1, power_class="plain")
+    # The electric leaves the train at B and pulls another home. A diesel takes the train on. Light moves are too dear.
+    wired = Needs(1, power_class="wired")
+    plain = Needs(1, power_class="plain")
     runs = [
         [("A", "B", 1000, 1100, wired), ("B", "A", 5000, 5100, plain)],
         [("B", "A", 2000, 2100, wired)],
         [("A", "B", 7000, 7100, plain)],
     ]
     types = {"electric": {"power_classes": "wired"}, "diesel": {"power_classes": "plain"}}
-    week = mixed_week(runs, LINK, types, **PLENTY)
+    week = mixed_week(runs, LINK, types, costs__light_train_per_minute=20, **PLENTY)
     for sweeps in (0, 400):
         best = solved(week, sweeps)
         confirmed_plan(week, best)

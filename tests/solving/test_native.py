@@ -104,7 +104,7 @@ def test_after_a_mip_solver_the_prices_are_raised_if_nothing_needs_compiling(exa
     runs = [[("A", "B", 1000, 1100, 2)], [("B", "A", 950, 1050, 1)]]
     task = task_of(make_week(runs, {("A", "B"): 100}, costs__relocation_per_minute=10, costs__ownership_per_week=900))
     raised = by_engine(task)
-    monkeypatch.setattr(engine, "prove", lambda *_: numba.njit(lambda: None)())
+    monkeypatch.setattr(engine.Prover, "raise_bound", lambda *_: numba.njit(lambda: None)())
     linear = by_engine(task)
     # Three units, and one of them runs light. The relaxation pays for an eighth of its crew.
     optimum = 3 * 900 + 1000 + 350

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from locoplan._verifying.certificate import BARRED, LARGEST_LUMP, LARGEST_PRICE, MOST_STOCKS
-from locoplan._verifying.terminal_minimum import Stops, terminal_minimum
+from locoplan._verifying.terminal_minimum import TerminalNodes, terminal_minimum
 
 
 def of_one_group(stops, closing):
-    return terminal_minimum(Stops(stops.arrives, *(prices[:, None] for prices in stops[1:])), closing[None])
+    return terminal_minimum(TerminalNodes(stops.arrives, *(prices[:, None] for prices in stops[1:])), closing[None])
 
 
 def plain_minimum(stops, closing):
@@ -46,7 +46,7 @@ def random_stops(random, count, largest, barred_events):
     light = random.integers(0, largest, (count, 3))
     event[random.random(event.shape) < barred_events] = BARRED
     light[random.random(light.shape) < 0.4] = BARRED
-    return Stops(random.random(count) < 0.5, event, light, random.integers(0, largest, count))
+    return TerminalNodes(random.random(count) < 0.5, event, light, random.integers(0, largest, count))
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -63,7 +63,7 @@ def test_groups_that_are_taken_at_once_do_not_affect_each_other():
     first = random_stops(random, 12, 50, barred_events=0)
     second = random_stops(random, 12, 50, barred_events=0)._replace(arrives=first.arrives)
     closing = random.integers(-50, 50, (2, 7))
-    both = Stops(first.arrives, *(np.stack(pair, axis=1) for pair in zip(first[1:], second[1:], strict=True)))
+    both = TerminalNodes(first.arrives, *(np.stack(pair, axis=1) for pair in zip(first[1:], second[1:], strict=True)))
     assert terminal_minimum(both, closing) == plain_minimum(first, closing[0]) + plain_minimum(second, closing[1])
 
 
@@ -80,7 +80,7 @@ def test_no_sum_overflows_with_the_most_stocks_and_the_dearest_prices():
     # Every choice costs the same, and it is best to keep no stock. The total is far beyond 64 bits.
     count = 40
     event = np.full((count, 3), BARRED)
-    stops = Stops(
+    stops = TerminalNodes(
         np.arange(count) % 2 == 0, event, np.full((count, 1), LARGEST_LUMP), np.full(count, 3 * LARGEST_PRICE)
     )
     assert of_one_group(stops, np.full(MOST_STOCKS, LARGEST_LUMP)) == count * BARRED

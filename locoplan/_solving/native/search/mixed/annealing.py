@@ -13,7 +13,7 @@ from locoplan._solving.native.search.mixed.state import (
     MEMO,
     MEMO_BITS,
     STEP,
-    Shape,
+    Frame,
     State,
     cost_consists,
     new_shift,
@@ -56,7 +56,7 @@ class MixedAnnealing:
         self._urgency = np.zeros_like(valuation.prices)
         self.relaxation = Relaxation(typed, self._quotas, valuation)
         self._order = order = StepOrder.of(core)
-        self._shape = self._shape_of(order)
+        self._frame = self._frame_of(order)
         by_place = np.argsort(typed.ground_node_near, kind="stable")
         shares = np.array_split(order.forward[by_place[(core.tail != core.head)[by_place]]], resources.threads.size)
         self._seeds = [seeds for seeds in shares if len(seeds)]
@@ -95,7 +95,7 @@ class MixedAnnealing:
             return
         self._temperature = temperature
         self._charge_for_the_fleet()
-        shape = self._shape
+        frame = self._frame
         heat = Heat(temperature, self._penalty)
         shared = self._states[0]
         for state in self._states[1:]:
@@ -109,10 +109,10 @@ class MixedAnnealing:
         def run(thread: int) -> int:
             state = self._states[thread]
             seeds = self._seeds[thread]
-            return make_shifts(shape, state, self._searches[thread], self._logs[thread], seeds, heat, work)
+            return make_shifts(frame, state, self._searches[thread], self._logs[thread], seeds, heat, work)
 
         for log, moves in zip(self._logs[1:], self._resources.threads.each(run, len(self._seeds))[1:], strict=True):
-            repeat_shifts(shape, shared, log, moves, heat)
+            repeat_shifts(frame, shared, log, moves, heat)
 
     def revalue(self) -> None:
         """Raise the price of each quota that is used up, lower the others, and bring the reduced costs up to date."""
@@ -132,8 +132,8 @@ class MixedAnnealing:
         While it is hot, a unit can thus be given up in one place and taken on in another, without a loss between.
         """
         prices = self.relaxation.prices
-        self._shape.rate_below[:] = -prices * min(self._cold / self._temperature, 1)
-        self._shape.rate_above[:] = self._quotas.surcharge - prices
+        self._frame.rate_below[:] = -prices * min(self._cold / self._temperature, 1)
+        self._frame.rate_above[:] = self._quotas.surcharge - prices
 
     def _reduce_costs(self, steps: int) -> None:
         """Reduce the costs by the worths of a relaxation in which the fixed costs now paid are nearly free."""
@@ -146,9 +146,9 @@ class MixedAnnealing:
         for _ in range(steps):
             self.relaxation.step(max(self._temperature, self._cold) / 4)
         self._resources.effort.charge(steps * self.relaxation.step_work * self._resources.threads.size)
-        self._shape.rate[:] = self.relaxation.reduced_costs[self._order.arc]
+        self._frame.rate[:] = self.relaxation.reduced_costs[self._order.arc]
 
-    def _shape_of(self, order: StepOrder) -> Shape:
+    def _frame_of(self, order: StepOrder) -> Frame:
         typed = self._typed
         types = typed.fleet.type_count
         steps = np.zeros(len(order.arc), STEP)
@@ -160,7 +160,7 @@ class MixedAnnealing:
         opening = core.fixed_cost - core.cost_per_change * (typed.target.max(axis=0) > 0)
         opening[core.stretches] = -np.inf
         steps["opening"] = opening[order.arc]
-        return Shape(
+        return Frame(
             first=order.first,
             steps=steps,
             forward=order.forward,
@@ -191,8 +191,8 @@ class MixedAnnealing:
         arcs["minutes"][core.stretches] = typed.minutes
         arcs["fixed"] = core.fixed_cost
         arcs["change"] = core.cost_per_change * (typed.target[0] >= 0)
-        arcs["key"] = self._shape.type_key @ units
-        arcs["target"] = self._shape.type_key @ typed.target
+        arcs["key"] = self._frame.type_key @ units
+        arcs["target"] = self._frame.type_key @ typed.target
         each_arc = np.arange(len(total))
         tally = new_tally(core, each_arc, each_arc)
         recount(tally, core, total)
@@ -206,5 +206,5 @@ class MixedAnnealing:
             excess=np.array([core.overflow(total).sum() + too_many_events], np.int64),
             memo=np.zeros(2**MEMO_BITS, MEMO),
         )
-        cost_consists(self._shape, state, new_shift(len(units)))
+        cost_consists(self._frame, state, new_shift(len(units)))
         return state

@@ -45,6 +45,9 @@ class MixedImprover:
         is_first = self._valuation is None
         if self._valuation is None:
             self._valuation = value_week(resources, Valuation.first(task, self._layer_worth), start)
+            worth = self._valuation.worth[: task.network.ground_count].T
+            ownership = Quotas.of(task).priced_ownership(self._valuation.prices)
+            self._prover.start_from(task.fleet.names, worth, ownership)
         arcs = self._likely_arcs(self._valuation, bits, start)
         events = allowed_events(task)
         # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.

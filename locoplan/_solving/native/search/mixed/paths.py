@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from locoplan._solving.native.compiled import helper, inline
-from locoplan._solving.native.search.mixed.state import Shape, Shift, State, lump_cost, rate_of
+from locoplan._solving.native.search.mixed.state import Frame, Shift, State, lump_cost, rate_of
 from locoplan._solving.native.search.shortest_cycle import Search, drop_top, push
 from locoplan._solving.native.search.tally import has_room
 
@@ -28,14 +28,14 @@ def _breaks_a_limit(state: State, step: Any, shift: Shift) -> bool:
 
 @helper
 def find_path(
-    shape: Shape, state: State, search: Search, seed: int, shift: Shift, limit: Any, most_work: int
+    frame: Frame, state: State, search: Search, seed: int, shift: Shift, limit: Any, most_work: int
 ) -> tuple[Any, int]:
     """A path for the shift from the seed step's end back to its start that costs less than `limit`: its cost, or
     infinity, and the nodes settled. The labels then lead backward along it. It gives up after `most_work` nodes.
 
     As for one type, this is Dijkstra's search with some negative steps: the cost is exact, but may not be the least.
     """
-    steps = shape.steps
+    steps = frame.steps
     labels = search.labels
     heap = search.heap
     queue = search.queue
@@ -74,18 +74,18 @@ def find_path(
         if work > most_work:
             break
         here = labels[node].cost
-        for number in range(shape.first[node], shape.first[node + np.uint32(1)]):
+        for number in range(frame.first[node], frame.first[node + np.uint32(1)]):
             step = steps[number]
             present = state.present[number]
             if (removes if step.sign > 0 else adds) & ~np.int64(present):
                 continue
-            cost = here + np.float32(step.sign) * rate_of(shape, number, shift)
+            cost = here + np.float32(step.sign) * rate_of(frame, number, shift)
             if present == 0 and cost + step.opening >= limit:
                 continue
             label = labels[step.to]
             if label.stamp == settled or step.arc == seed_arc:
                 continue
-            cost += lump_cost(shape, state, step.arc, step.sign, shift)
+            cost += lump_cost(frame, state, step.arc, step.sign, shift)
             if cost >= limit or (label.stamp == reached and label.cost <= cost) or _breaks_a_limit(state, step, shift):
                 continue
             # Through both events of a stop, a type would be picked up and set out.

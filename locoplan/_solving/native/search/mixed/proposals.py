@@ -4,7 +4,7 @@ import numpy as np
 
 from locoplan._base.arrays import Ints
 from locoplan._solving.native.compiled import helper, inline
-from locoplan._solving.native.search.mixed.state import Shape, State
+from locoplan._solving.native.search.mixed.state import Frame, State
 from locoplan._solving.native.search.moves import uniform
 from locoplan._solving.native.search.tally import Records
 
@@ -40,7 +40,7 @@ def _type_of_any(units: Records, sign: int, random: Records) -> int:
 
 
 @helper
-def propose(shape: Shape, state: State, number: int, shift: Ints, random: Records) -> None:
+def propose(frame: Frame, state: State, number: int, shift: Ints, random: Records) -> None:
     """Fill `shift` with a change to the arc's units, or with zeros for none.
 
     It undoes a change, drops the arc's last train, takes another consist, trades types, or adds or removes a few.
@@ -52,7 +52,7 @@ def propose(shape: Shape, state: State, number: int, shift: Ints, random: Record
         shift[kind] = 0
     if arc.change > 0 and arc.key != arc.target and uniform(random) < _UNDO_SHARE:
         for kind in range(types):
-            shift[kind] = shape.target[number, kind] - aboard[kind]
+            shift[kind] = frame.target[number, kind] - aboard[kind]
     elif arc.total == 0:
         return
     elif (arc.fixed > 0 or arc.place >= 0) and uniform(random) < _CLOSE_SHARE:
@@ -62,10 +62,10 @@ def propose(shape: Shape, state: State, number: int, shift: Ints, random: Record
                 kind = (kind + 1) % types
             shift[kind] -= 1
     elif arc.need >= 0 and uniform(random) < _NEW_CONSIST_SHARE:
-        choices = min(shape.shortlist.shape[1], shape.consists.first[arc.need + 1] - shape.consists.first[arc.need])
-        row = shape.shortlist[number, int(uniform(random) ** 2 * choices)]
+        choices = min(frame.shortlist.shape[1], frame.consists.first[arc.need + 1] - frame.consists.first[arc.need])
+        row = frame.shortlist[number, int(uniform(random) ** 2 * choices)]
         for kind in range(types):
-            shift[kind] = shape.consists.units[row, kind] - aboard[kind]
+            shift[kind] = frame.consists.units[row, kind] - aboard[kind]
     elif types > 1 and uniform(random) < _TRADE_SHARE:
         leaving = _type_of_any(aboard, 1, random)
         joining = (leaving + 1 + _below(types - 1, random)) % types

@@ -9,7 +9,7 @@ from locoplan._solving.native.compiled import as_int, helper, inline, kernel
 from locoplan._solving.native.search.mixed.paths import find_path
 from locoplan._solving.native.search.mixed.proposals import propose, take_part
 from locoplan._solving.native.search.mixed.state import (
-    Shape,
+    Frame,
     Shift,
     State,
     fleet_charge,
@@ -64,29 +64,29 @@ def new_log(node_count: int, type_count: int, random: np.random.Generator) -> Lo
 
 
 @helper
-def _enter(shape: Shape, state: State, log: Log, step: int, entry: int) -> float:
+def _enter(frame: Frame, state: State, log: Log, step: int, entry: int) -> float:
     """Make the log's shift along a step that can take it, and write it at that entry. Returns its cost."""
-    arc = as_int(shape.steps[step].arc)
-    sign = as_int(shape.steps[step].sign)
+    arc = as_int(frame.steps[step].arc)
+    sign = as_int(frame.steps[step].sign)
     log.arc[entry] = arc
     for kind in range(len(log.rest)):
         log.units[entry, kind] = sign * log.shift.units[kind]
-    return float(make_shift(shape, state, arc, sign, log.shift))
+    return float(make_shift(frame, state, arc, sign, log.shift))
 
 
 @helper
-def _replay(shape: Shape, state: State, log: Log, entry: int, sign: int) -> float:
+def _replay(frame: Frame, state: State, log: Log, entry: int, sign: int) -> float:
     """Make (1) or unmake (-1) an entry, unless its cost is infinite. Returns that cost."""
     for kind in range(len(log.rest)):
         log.shift.units[kind] = log.units[entry, kind]
-    sum_up(shape, log.shift)
-    return float(make_shift(shape, state, log.arc[entry], sign, log.shift))
+    sum_up(frame, log.shift)
+    return float(make_shift(frame, state, log.arc[entry], sign, log.shift))
 
 
 @helper
-def _undo(shape: Shape, state: State, log: Log, start: int, end: int) -> None:
+def _undo(frame: Frame, state: State, log: Log, start: int, end: int) -> None:
     for entry in range(end - 1, start - 1, -1):
-        _replay(shape, state, log, entry, as_int(-1))
+        _replay(frame, state, log, entry, as_int(-1))
 
 
 @helper
@@ -110,17 +110,17 @@ def _carries_more(log: Log) -> bool:
 
 
 @helper
-def _try_move(shape: Shape, state: State, search: Search, log: Log, seed: int, move: int, heat: Heat) -> int:
+def _try_move(frame: Frame, state: State, search: Search, log: Log, seed: int, move: int, heat: Heat) -> int:
     """Make the log's shift along the seed step and close it, whole or in parts. Returns the nodes settled.
 
     If the move is kept, the log's next end lies beyond this one's.
     """
-    steps = shape.steps
+    steps = frame.steps
     start = log.ends[move]
     room = len(log.arc) - len(search.labels)
     excess = state.excess[0]
-    charge = fleet_charge(shape, state)
-    spent = _enter(shape, state, log, seed, start)
+    charge = fleet_charge(frame, state)
+    spent = _enter(frame, state, log, seed, start)
     hoped = log.allowed[move] - spent + heat.penalty * max(excess - state.excess[0], 0)
     end = start + 1
     work = 0
@@ -133,26 +133,26 @@ def _try_move(shape: Shape, state: State, search: Search, log: Log, seed: int, m
     while cost < np.inf and (end == start + 1 or _carries_more(log)):
         if splits:
             take_part(log.rest, log.shift.units, in_pairs, log.random)
-            sum_up(shape, log.shift)
-        cost, settled = find_path(shape, state, search, seed, log.shift, hoped, most_work if end < room else 0)
+            sum_up(frame, log.shift)
+        cost, settled = find_path(frame, state, search, seed, log.shift, hoped, most_work if end < room else 0)
         work += settled
         if cost < np.inf:
             hoped -= cost
             step = as_int(search.labels[steps[steps[seed].twin].to].step)
             while step != seed:
-                spent += _enter(shape, state, log, step, end)
+                spent += _enter(frame, state, log, step, end)
                 end += 1
                 step = as_int(search.labels[steps[steps[step].twin].to].step)
-    spent += fleet_charge(shape, state) - charge + heat.penalty * (state.excess[0] - excess)
+    spent += fleet_charge(frame, state) - charge + heat.penalty * (state.excess[0] - excess)
     if cost == np.inf or spent > log.allowed[move] or state.excess[0] > excess or _clashes(state, log, start, end):
-        _undo(shape, state, log, start, end)
+        _undo(frame, state, log, start, end)
         end = start
     log.ends[move + 1] = end
     return work
 
 
 @kernel
-def make_shifts(shape: Shape, state: State, search: Search, log: Log, seeds: Ints, heat: Heat, work: int) -> int:
+def make_shifts(frame: Frame, state: State, search: Search, log: Log, seeds: Ints, heat: Heat, work: int) -> int:
     """Metropolis moves until `work` nodes have been settled or the log is full. Returns how many were kept.
 
     A seed is an arc's forward step. They are taken in turn, so that each search finds the last one's nodes in cache.
@@ -166,38 +166,38 @@ def make_shifts(shape: Shape, state: State, search: Search, log: Log, seeds: Int
             forward = seeds[log.cursor[0]]
         draws += 1
         work -= 1
-        number = as_int(shape.steps[forward].arc)
-        propose(shape, state, number, log.shift.units, log.random)
+        number = as_int(frame.steps[forward].arc)
+        propose(frame, state, number, log.shift.units, log.random)
         # The search finds gains best near where it starts, so it starts from either end.
-        seed = forward if uniform(log.random) < 0.5 else as_int(shape.steps[forward].twin)
-        sign = as_int(shape.steps[seed].sign)
+        seed = forward if uniform(log.random) < 0.5 else as_int(frame.steps[forward].twin)
+        sign = as_int(frame.steps[seed].sign)
         for kind in range(len(log.rest)):
             log.shift.units[kind] *= sign
-        sum_up(shape, log.shift)
+        sum_up(frame, log.shift)
         if log.shift.sums[0].types == 0:
             continue
         arc = state.arcs[number]
-        cost = shift_cost(shape, state, number, sign, log.shift)
+        cost = shift_cost(frame, state, number, sign, log.shift)
         log.allowed[moves] = -heat.temperature * np.log(uniform(log.random))
         on_ground = arc.need < 0 and arc.fixed == 0 and arc.place < 0 and arc.change == 0
         bar = -log.allowed[moves] / 4 if on_ground else log.allowed[moves]
         if cost < bar or (cost < np.inf and state.excess[0] > 0):
-            work -= _try_move(shape, state, search, log, seed, moves, heat)
+            work -= _try_move(frame, state, search, log, seed, moves, heat)
             moves += log.ends[moves + 1] > log.ends[moves]
     return moves
 
 
 @kernel
-def repeat_shifts(shape: Shape, state: State, log: Log, moves: int, heat: Heat) -> None:
+def repeat_shifts(frame: Frame, state: State, log: Log, moves: int, heat: Heat) -> None:
     """Make another thread's moves here, each only if it still fits and costs no more than it was allowed."""
     for move in range(moves):
         start = log.ends[move]
         end = start
         excess = state.excess[0]
-        spent = -fleet_charge(shape, state)
+        spent = -fleet_charge(frame, state)
         while end < log.ends[move + 1] and spent < np.inf:
-            spent += _replay(shape, state, log, end, as_int(1))
+            spent += _replay(frame, state, log, end, as_int(1))
             end += spent < np.inf
-        spent += fleet_charge(shape, state) + heat.penalty * (state.excess[0] - excess)
+        spent += fleet_charge(frame, state) + heat.penalty * (state.excess[0] - excess)
         if spent > log.allowed[move] or state.excess[0] > excess or _clashes(state, log, start, end):
-            _undo(shape, state, log, start, end)
+            _undo(frame, state, log, start, end)

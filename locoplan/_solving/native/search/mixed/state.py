@@ -28,7 +28,7 @@ SUMS = np.dtype([(name, "i8") for name in ("types", "total", "key", "adds", "rem
 _NEED_KEY = 0x2545F4914F6CDD1D
 
 
-class Shape(NamedTuple):
+class Frame(NamedTuple):
     """What all threads share, and no move changes."""
 
     first: Records  # Of each node's steps.
@@ -69,7 +69,7 @@ def new_shift(type_count: int) -> Shift:
 
 
 @helper
-def sum_up(shape: Shape, shift: Shift) -> None:
+def sum_up(frame: Frame, shift: Shift) -> None:
     """Count the shift's types and units, and set its key and a bit for each type that it adds or removes."""
     sums = shift.sums[0]
     sums.types = 0
@@ -82,7 +82,7 @@ def sum_up(shape: Shape, shift: Shift) -> None:
             shift.kinds[sums.types] = kind
             sums.types += 1
             sums.total += shift.units[kind]
-            sums.key += shift.units[kind] * shape.type_key[kind]
+            sums.key += shift.units[kind] * frame.type_key[kind]
             sums.adds |= (shift.units[kind] > 0) << kind
             sums.removes |= (shift.units[kind] < 0) << kind
 
@@ -100,37 +100,37 @@ def _cheapest_consist(consists: ConsistTable, need: int, aboard: Records, shift:
 
 
 @inline
-def _pull_after(shape: Shape, state: State, number: int, sign: int, shift: Shift) -> Any:
+def _pull_after(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> Any:
     """What it would cost to pull a stretch after the shift."""
     arc = state.arcs[number]
     key = arc.key + sign * shift.sums[0].key + (arc.need + 1) * _NEED_KEY
     memo = state.memo[np.uint64(key) >> np.uint64(64 - MEMO_BITS)]
     if memo.key != key:
         memo.key = key
-        memo.per_minute = _cheapest_consist(shape.consists, arc.need, state.units[number], shift.units, sign)
+        memo.per_minute = _cheapest_consist(frame.consists, arc.need, state.units[number], shift.units, sign)
     return np.float32(np.inf) if memo.per_minute == np.inf else arc.minutes * np.float32(memo.per_minute)
 
 
 @inline
-def rate_of(shape: Shape, step: int, shift: Shift) -> Any:
+def rate_of(frame: Frame, step: int, shift: Shift) -> Any:
     """The reduced cost of the shift's units on the step's arc, with no regard to the step's sign."""
     cost = np.float32(0)
     for place in range(np.uint64(shift.sums[0].types)):
         kind = np.uint64(shift.kinds[place])
-        cost += np.float32(shift.units[kind]) * shape.rate[np.uint64(step), kind]
+        cost += np.float32(shift.units[kind]) * frame.rate[np.uint64(step), kind]
     return cost
 
 
 @inline
-def shift_cost(shape: Shape, state: State, number: int, sign: int, shift: Shift) -> Any:
+def shift_cost(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> Any:
     """The reduced cost of adding sign * shift to an arc. Infinite if it lacks the units, or a train would not run."""
-    return np.float32(sign) * rate_of(shape, shape.forward[number], shift) + lump_cost(
-        shape, state, number, sign, shift
+    return np.float32(sign) * rate_of(frame, frame.forward[number], shift) + lump_cost(
+        frame, state, number, sign, shift
     )
 
 
 @inline
-def lump_cost(shape: Shape, state: State, number: int, sign: int, shift: Shift) -> Any:
+def lump_cost(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> Any:
     """The part of `shift_cost` that does not go by the unit: for pulling, for fixed costs, and for changes."""
     sums = shift.sums[0]
     for place in range(np.uint64(sums.types)):
@@ -143,7 +143,7 @@ def lump_cost(shape: Shape, state: State, number: int, sign: int, shift: Shift) 
     if arc.need >= 0:
         if total > arc.upper:
             return np.float32(np.inf)
-        cost += _pull_after(shape, state, number, sign, shift) - arc.pull
+        cost += _pull_after(frame, state, number, sign, shift) - arc.pull
     elif arc.fixed > 0:
         cost += arc.fixed * np.float32(trains(total, arc.per_train) - trains(arc.total, arc.per_train))
     # The two events of a stop are one change.
@@ -167,16 +167,16 @@ def _take_room(state: State, arc: Any, units: int, waiting: int) -> None:
 
 
 @helper
-def make_shift(shape: Shape, state: State, number: int, sign: int, shift: Shift) -> Any:
+def make_shift(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> Any:
     """Add sign * shift to an arc, unless its cost is infinite. Returns that cost."""
-    cost = shift_cost(shape, state, number, sign, shift)
+    cost = shift_cost(frame, state, number, sign, shift)
     if cost == np.inf:
         return cost
     arc = state.arcs[number]
     tally = state.tally
     added = sign * shift.sums[0].total
     if arc.need >= 0:
-        arc.pull = _pull_after(shape, state, number, sign, shift)
+        arc.pull = _pull_after(frame, state, number, sign, shift)
     if arc.place >= 0:
         state.excess[0] -= _event_excess(tally, arc.place)
         count_event(tally, arc.place, int(arc.total + added > 0) - int(arc.total > 0))
@@ -190,24 +190,24 @@ def make_shift(shape: Shape, state: State, number: int, sign: int, shift: Shift)
         state.units[number, kind] += sign * shift.units[kind]
         present |= (state.units[number, kind] > 0) << kind
         state.owned[kind] += sign * shift.units[kind] * tally.wraps[number]
-    state.present[shape.forward[number]] = present
-    state.present[shape.steps[shape.forward[number]].twin] = present
+    state.present[frame.forward[number]] = present
+    state.present[frame.steps[frame.forward[number]].twin] = present
     state.owned[-1] += added * tally.wraps[number]
     return cost
 
 
 @helper
-def fleet_charge(shape: Shape, state: State) -> float:
+def fleet_charge(frame: Frame, state: State) -> float:
     """What the fleet costs beyond its units' reduced costs, but for a constant."""
     charge = 0.0
     for quota in range(len(state.owned)):
-        charge += shape.rate_below[quota] * min(state.owned[quota], shape.quota[quota])
-        charge += shape.rate_above[quota] * max(state.owned[quota] - shape.quota[quota], 0)
+        charge += frame.rate_below[quota] * min(state.owned[quota], frame.quota[quota])
+        charge += frame.rate_above[quota] * max(state.owned[quota] - frame.quota[quota], 0)
     return charge
 
 
 @kernel
-def cost_consists(shape: Shape, state: State, no_shift: Shift) -> None:
+def cost_consists(frame: Frame, state: State, no_shift: Shift) -> None:
     """Set what it costs to pull each stretch."""
-    for stretch in range(len(shape.shortlist)):
-        state.arcs[stretch].pull = _pull_after(shape, state, stretch, 1, no_shift)
+    for stretch in range(len(frame.shortlist)):
+        state.arcs[stretch].pull = _pull_after(frame, state, stretch, 1, no_shift)
