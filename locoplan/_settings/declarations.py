@@ -172,10 +172,13 @@ class ColumnMappings(SettingsSection):
     transit_times: dict[str, str] = {}
     baseline_work_events: dict[str, str] = {}
     locomotive_types: dict[str, str] = {}
+    past_arrivals: dict[str, str] = {}
     assignments: dict[str, str] = {}
     light_moves: dict[str, str] = {}
     consists: dict[str, str] = {}
     light_consists: dict[str, str] = {}
+    spares: dict[str, str] = {}
+    delays: dict[str, str] = {}
 
 
 class WorkEvents(SettingsSection):
@@ -241,11 +244,44 @@ class Steady(SettingsSection):
     )
 
 
+class Delays(SettingsSection):
+    mean_share: float | None = Field(
+        default=None,
+        ge=0,
+        le=10,
+        description="Each leg loses an exponential time whose mean is this share of its running time.",
+        examples=[0.1],
+    )
+    weeks: int = Field(default=4, ge=1, le=1000, description="Weeks in one replay, from an on-time start.")
+    replays: int | None = Field(
+        default=None,
+        ge=2,
+        le=10**6,
+        description="Replays behind a measured share. Unset: enough for 2 million train runs, from 100 to 2,000.",
+        examples=[1000],
+    )
+    max_held_share: float | None = Field(
+        default=None,
+        gt=0,
+        le=1,
+        description="`plan` keeps the expected share of runs that wait for power at or under this.",
+        examples=[0.05],
+    )
+
+
+class TypeService(SettingsSection):
+    """One type's own service limits. A key that it leaves out follows [rotations]."""
+
+    max_running_minutes: int | None = Field(default=None, ge=1, le=10**9)
+    service_terminals: Annotated[list[str] | None, BeforeValidator(_list_from_word)] = None
+    service_minutes: int | None = Field(default=None, ge=1, le=10080)
+
+
 class RotationSettings(SettingsSection):
     max_running_minutes: int | None = Field(
         default=None,
         ge=1,
-        description="List rotations that pull or run light for longer between services.",
+        description="Most minutes that a unit should pull or run light between services.",
         examples=[3000],
     )
     service_terminals: Annotated[list[str] | None, BeforeValidator(_list_from_word)] = Field(
@@ -253,6 +289,12 @@ class RotationSettings(SettingsSection):
     )
     service_minutes: int = Field(
         default=60, ge=1, le=10080, description="A unit is serviced if it stands idle there this long."
+    )
+    types: dict[str, TypeService] = Field(
+        default={}, description="A type's own values for those three, as in {electric = {max_running_minutes = 9000}}."
+    )
+    enforce_service: bool = Field(
+        default=False, description="These limits bind the plan. Otherwise, rotations that break them are listed."
     )
 
 
@@ -279,6 +321,7 @@ class Settings(SettingsSection):
     mcf: Mcf = Mcf()
     solve: Solve = Solve()
     steady: Steady = Steady()
+    delays: Delays = Delays()
     rotations: RotationSettings = RotationSettings()
     output: Output = Output()
 
