@@ -5,11 +5,11 @@ import time
 import tracemalloc
 from pathlib import Path
 
+from locoplan._base.threads import Threads
 from locoplan._planning.route import lay_out, task_for
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.search.first_plan import flat_worth
-from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import Incumbent, Task
 from locoplan._week.loading import load_week
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import dagster as dg
 from dagster._core.errors import DagsterExecutionInterruptedError
 
+from locoplan._base.cpu_quota import cores
 from locoplan._base.errors import InputError, LocoplanError, Problem
 from locoplan._planning.warm_up import warm_up
-from locoplan._solving.task import cores
 from locoplan._study.design import Design
 from locoplan.assets.project import Project
 from locoplan.pipelines.broker import check_broker

@@ -13,9 +13,9 @@ from typing import Any
 
 import dagster as dg
 
+from locoplan._base.cpu_quota import cores
 from locoplan._planning.warm_up import warm_up
 from locoplan._reading.settings_file import parse_overrides
-from locoplan._solving.task import cores
 from locoplan._study.design import COSTS, FACTORS, Design
 from locoplan._study.publication import publish_study
 from locoplan._study.solving import solve_case

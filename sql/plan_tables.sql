@@ -1,4 +1,4 @@
--- Reads: planned_legs, planned_units (each leg and type), planned_moves, planned_light_units (each move and type), types, settings.
+-- Reads: planned_legs, planned_units (each leg and type), planned_moves, planned_light_units (each move and type), spares, types, settings.
 -- Makes: assignments, consists, work_events, light_moves, light_consists, type_inventory, terminal_inventory, activity, fleet, totals.
 
 CREATE TABLE aboard AS
@@ -79,12 +79,15 @@ UNION ALL SELECT to_terminal, type_number, arrival_minute + inspection_minutes, 
 UNION ALL SELECT from_terminal, type_number, departure_minute, -units FROM running_light
 UNION ALL SELECT to_terminal, type_number, arrival_minute, units FROM running_light;
 
--- Each row holds until the next for its terminal and type. A type's stock is the least that never runs short.
+-- Each row holds until the next for its terminal and type. A type's stock is the least that never runs short, and its spares.
 CREATE TABLE stock AS
 WITH steps AS (
     SELECT terminal_id, type_number, minute_of_week(minute) AS minute, sum(units) AS change
     FROM (SELECT * FROM stock_changes UNION ALL SELECT terminal_id, type_number, 0, 0 FROM stock_changes)
     GROUP BY 1, 2, 3
+),
+reserves AS (
+    SELECT terminal_id, type_number, sum(units) AS reserve FROM spares JOIN types USING (type_id) GROUP BY 1, 2
 ),
 running AS (
     SELECT terminal_id, type_number, minute, sum(change) OVER (PARTITION BY terminal_id, type_number ORDER BY minute) AS level
@@ -92,10 +95,10 @@ running AS (
 )
 SELECT
     terminal_id, type_number, minute,
-    (level - min(level) OVER (PARTITION BY terminal_id, type_number))::BIGINT AS units,
+    (level - min(level) OVER (PARTITION BY terminal_id, type_number) + coalesce(reserve, 0))::BIGINT AS units,
     level - lag(level) OVER in_order AS change,
     lead(minute, 1, 10080) OVER in_order - minute AS minutes
-FROM running
+FROM running LEFT JOIN reserves USING (terminal_id, type_number)
 WINDOW in_order AS (PARTITION BY terminal_id, type_number ORDER BY minute);
 
 CREATE TABLE type_inventory AS

@@ -5,8 +5,6 @@ import logging
 from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-
 from locoplan._base.errors import InputError, NoPlanError
 from locoplan._evaluating.given import GivenPlan
 from locoplan._evaluating.score import Score
@@ -104,4 +102,4 @@ def _proven_again(week: WeekData, score: Score, published: PlanData) -> Proof | 
     bound = stated if proves(stated, proven) else proven
     summary |= {"lower_bound": bound, "bound_source": "prices", "stop_reason": "finished", "seconds": 0.0}
     worths = terminal_prices(week, build_network(week), certificate, summary["fleet_price"])
-    return Proof(summary, certificate, worths, pd.DataFrame(columns=list(TABLES["progress"].columns)))
+    return Proof(summary, certificate, worths, TABLES["progress"].empty())

@@ -29,7 +29,8 @@ def score_plan(week: WeekData, given: GivenPlan) -> Score:
     tables, figures = decided_tables(week, given.decisions)
     settings = week.settings.model_dump(mode="json")
     census = Census.of(tables, settings["operations"])
-    fleet = census.fleet_for_one_week()
+    spares = tables["spares"].groupby("type_id")["units"].sum()
+    fleet = {name: units + int(spares.get(name, 0)) for name, units in census.fleet_for_one_week().items()}
     broken = [*given.mismatches, *broken_rules(census, tables, settings, fleet)]
     if broken:
         # The tables' own figures take it that the week repeats, and that no train is short of power.

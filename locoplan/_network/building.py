@@ -45,12 +45,12 @@ class _Arcs(NamedTuple):
     wraps: Ints
 
 
-def build_network(week: WeekData) -> Network:
-    """Raises InputError if the week is not valid."""
+def build_network(week: WeekData, buffers: Ints | int = 0) -> Network:
+    """The units that come off each leg are free `buffers` minutes later. Raises InputError if the week is not valid."""
     week.require_valid()
     settings = week.settings
     limits = limits_of(week)
-    legs = _legs_of(week)
+    legs = _legs_of(week, buffers)
     nodes = _nodes_of(legs, len(week.served))
     arcs = _arcs_of(legs, nodes)
 
@@ -84,7 +84,7 @@ def build_network(week: WeekData) -> Network:
     )
 
 
-def _legs_of(week: WeekData) -> _Legs:
+def _legs_of(week: WeekData, buffers: Ints | int) -> _Legs:
     legs = week.legs
     operations = week.settings.operations
     terminals = pd.Index(week.served)
@@ -96,7 +96,7 @@ def _legs_of(week: WeekData) -> _Legs:
         called=departure - operations.preparation_minutes,
         departure=departure,
         arrival=arrival,
-        freed=arrival + operations.inspection_minutes,
+        freed=arrival + operations.inspection_minutes + buffers,
         continues=legs["leg"].to_numpy() > 1,
     )
 

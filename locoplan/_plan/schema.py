@@ -9,6 +9,7 @@ import pandas as pd
 FORMAT_VERSION = 2
 ACTIVITIES = ("active", "deadhead", "pre_departure", "post_arrival", "connection", "light_travel", "idle")
 COSTS = ("ownership", "deadhead", "light_travel", "work_events", "running", "total")
+SPARE_REASONS = ("delays", "service")
 TEXT = "str"
 WHOLE = "int64"
 NUMBER = "float64"
@@ -26,6 +27,10 @@ class TableSchema:
         """The frame with just these columns, in their order and of their types."""
         types = {name: kind for name, (kind, _) in self.columns.items()}
         return frame[list(types)].astype(types).reset_index(drop=True)
+
+    def empty(self) -> pd.DataFrame:
+        """The table with no rows."""
+        return self.shape(pd.DataFrame(columns=list(self.columns)))
 
 
 _RUN = {"train_id": (TEXT, ""), "start_day": (TEXT, "with `train_id`, names the run")}
@@ -85,6 +90,15 @@ TABLES = {
             "ownership_cost": (NUMBER, "a week, with the leases"),
         },
     ),
+    "spares": TableSchema(
+        "units beyond the fewest that could run the plan's moves on time; the fleet and the inventories include them",
+        {
+            "terminal_id": (TEXT, ""),
+            "type_id": (TEXT, ""),
+            "units": (WHOLE, ""),
+            "reason": (TEXT, "`delays` or `service`"),
+        },
+    ),
     "type_inventory": TableSchema(
         "a terminal's idle units of one type, from this minute until their next row",
         {"terminal_id": (TEXT, ""), "type_id": (TEXT, ""), "minute": (WHOLE, ""), "units": (WHOLE, "")},
@@ -136,6 +150,14 @@ TABLES = {
             "available": (OPTIONAL_WHOLE, ""),
             "extra_per_week": (NUMBER, ""),
             "power_classes": (TEXT, ""),
+        },
+    ),
+    "past_delays": TableSchema(
+        "a past arrival in the input, if it has any",
+        {
+            "train_id": (TEXT, ""),
+            "terminal_id": (TEXT, "empty if its station is not known"),
+            "minutes_late": (WHOLE, "below 0 if it was early"),
         },
     ),
     "input_rows": TableSchema(

@@ -40,7 +40,7 @@ def read_plan(publication: Path, names: tuple[str, ...], form: type[Figures]) ->
     if faults:
         return PlanData(tables, summary, folder=folder), faults
     if "settings" in typed:
-        typed["settings"] = settings | {name: settings[name] | keys for name, keys in typed["settings"].items()}
+        typed["settings"] = settings | {name: settings.get(name, {}) | keys for name, keys in typed["settings"].items()}
     summary |= typed
     return PlanData(upgraded_tables(tables, summary), summary, folder=folder), []
 

@@ -52,6 +52,10 @@ class _Limits(declarations.LimitSettings):
     model_config = _OPEN
 
 
+class _Rotations(declarations.RotationSettings):
+    model_config = _OPEN
+
+
 class _Solve(_Form):
     gap: Annotated[float, Field(ge=0, le=1)]
 
@@ -64,6 +68,7 @@ class _Terms(_Form):
     work_events: _WorkEvents
     limits: _Limits
     solve: _Solve
+    rotations: _Rotations = _Rotations()
 
 
 class Claims(Figures):

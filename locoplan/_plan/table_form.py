@@ -10,7 +10,7 @@ import pandas as pd
 from locoplan._base.clock import DAY_NAMES, WEEK
 from locoplan._base.only_type import ONLY_TYPE
 from locoplan._plan.files import read_table
-from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, OPTIONAL_WHOLE, TEXT, WHOLE
+from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, OPTIONAL_WHOLE, SPARE_REASONS, TEXT, WHOLE
 
 # Far beyond any plan's counts and minutes, and small enough that no column's sum can pass 64 bits.
 LARGEST_WHOLE = 2**36
@@ -21,6 +21,7 @@ _KEYS = {
     "terminal_inventory": ["terminal_id", "minute"],
     "consists": [*_RUN_LEG, "type_id"],
     "fleet": ["type_id"],
+    "spares": ["terminal_id", "type_id", "reason"],
     "locomotive_types": ["type_id"],
     "type_inventory": ["terminal_id", "type_id", "minute"],
     "activity": ["activity"],
@@ -35,6 +36,7 @@ _CHOICES = {
     "railcar_work": ("none", "pickup", "setout", "both"),
     "kind": ("pickup", "setout"),
     "activity": ACTIVITIES,
+    "reason": SPARE_REASONS,
 }
 _RANGES = {
     "leg": (1, LARGEST_WHOLE),
@@ -50,6 +52,8 @@ _MAY_BE_BLANK = {
     ("rotations", "train_id"),
     ("rotations", "start_day"),
     ("assignments", "power_class"),
+    ("past_delays", "train_id"),
+    ("past_delays", "terminal_id"),
     ("locomotive_types", "power_classes"),
 }
 _NEVER_BLANK = {
@@ -125,5 +129,12 @@ def unknown_names(tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any
     known = {*tables["terminals"]["station_id"], *tables["terminals"]["terminal_id"]}
     rule = settings["work_events"]
     limits = settings["limits"]
-    for names in (rule["closed_terminals"], rule["terminal_caps"], limits["parking"], *limits["banned_light_pairs"]):
+    named = [rule["closed_terminals"], rule["terminal_caps"], limits["parking"], *limits["banned_light_pairs"]]
+    service = settings["rotations"]
+    if service["enforce_service"]:
+        named += [limit["service_terminals"] or [] for limit in (service, *service["types"].values())]
+        yield from (
+            f"The settings name {name!r}, which is not a type." for name in service["types"] if name not in types
+        )
+    for names in named:
         yield from (f"The settings name {name!r}, which is not in terminals." for name in names if name not in known)

@@ -1,6 +1,6 @@
 """Bring what an earlier release published up to today's format. Every stored plan is read through this.
 
-Format 1 knew one type of locomotive. Its tables by type follow from its totals.
+Format 1 knew one type of locomotive, and no spares. Its tables by type follow from its totals.
 """
 
 from collections.abc import Mapping
@@ -15,7 +15,8 @@ from locoplan._plan.schema import ALL_TABLES
 _LATER_KEYS = {"scenario": None, "week": None, "relays": None, "direct_bound": None}
 # The tables that came with format 2, each with the one that has its totals.
 _BY_TYPE = {"consists": "assignments", "light_consists": "light_moves", "type_inventory": "terminal_inventory"}
-TABLES_SINCE_2 = (*_BY_TYPE, "fleet", "locomotive_types")
+_EMPTY_BEFORE_2 = ("locomotive_types", "spares", "past_delays")
+TABLES_SINCE_2 = (*_BY_TYPE, *_EMPTY_BEFORE_2, "fleet")
 # The columns that came with format 2, each with the value that it would have had.
 _COLUMNS_SINCE_2: dict[str, dict[str, Any]] = {
     "assignments": {"horsepower": None, "power_class": None},
@@ -51,8 +52,8 @@ def upgraded_tables(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
     if "consists" in upgraded:
         upgraded["consists"] = upgraded["consists"].query("active != 0 or deadhead != 0")
     fleet = (ONLY_TYPE, summary["fleet_size"], None, 0, summary["cost"]["ownership"])
-    for name, rows in (("fleet", [fleet]), ("locomotive_types", [])):
-        upgraded[name] = pd.DataFrame(rows, columns=list(ALL_TABLES[name].columns))
+    upgraded["fleet"] = pd.DataFrame([fleet], columns=list(ALL_TABLES["fleet"].columns))
+    upgraded |= {name: ALL_TABLES[name].empty() for name in _EMPTY_BEFORE_2}
     return {name: ALL_TABLES[name].shape(table) for name, table in upgraded.items()}
 
 

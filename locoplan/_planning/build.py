@@ -55,6 +55,11 @@ def build_plan(week: WeekData, network: Network, solution: Solution, steady_from
     if max(plan.total_cost, solution.bound.value) > _with_tolerance(solution.cost):
         figures = f"tables {plan.total_cost}, engine {solution.cost}, bound {solution.bound.value}"
         raise LocoplanError(f"The plan's costs do not agree ({figures}), so nothing was published.")
+    return with_changes_counted(week, plan, steady_from)
+
+
+def with_changes_counted(week: WeekData, plan: PlanData, steady_from: PlanData | None) -> PlanData:
+    """The plan with its changes from `steady_from`, and their charge, in its summary."""
     if steady_from is None:
         return plan
     counts = changes_between(steady_from.tables, plan.tables).counts()
@@ -66,7 +71,12 @@ def build_plan(week: WeekData, network: Network, solution: Solution, steady_from
 def assemble_plan(week: WeekData, decisions: Decisions, proof: Proof) -> PlanData:
     """The plan with those decisions and that bound, not yet checked."""
     tables, figures = decided_tables(week, decisions)
-    others = {"terminal_prices": proof.terminal_prices, "input_rows": week.input_rows, "progress": proof.progress}
+    others = {
+        "terminal_prices": proof.terminal_prices,
+        "past_delays": week.past_delays,
+        "input_rows": week.input_rows,
+        "progress": proof.progress,
+    }
     tables = {name: tables[name] if name in tables else table.shape(others[name]) for name, table in TABLES.items()}
     total = figures["cost"]["total"]
     bound = proof.summary["lower_bound"]

@@ -1,7 +1,7 @@
 """What a plan decides, and the tables and costs that follow from that."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -34,12 +34,13 @@ _DECIDED = (
 
 @dataclass(frozen=True)
 class Decisions:
-    """The units on each of the week's legs, those of them that pull, and the light moves. A solver's, or given."""
+    """The units on each of the week's legs, those of them that pull, the light moves, and the spares."""
 
     units: Ints  # By type and leg.
     active: Ints
     light_moves: pd.DataFrame  # from_terminal, to_terminal, departure_minute, minutes and trains.
     light_units: Ints  # By type and move.
+    spares: pd.DataFrame = field(default_factory=TABLES["spares"].empty)
 
 
 def decisions_of(week: WeekData, network: Network, flow: Flow, steady_from: PlanData | None) -> Decisions:
@@ -73,6 +74,7 @@ def decided_tables(week: WeekData, decisions: Decisions) -> tuple[dict[str, pd.D
         "planned_units": _by_type("leg_number", units=decisions.units, active=decisions.active),
         "planned_moves": decisions.light_moves.assign(move_number=np.arange(len(decisions.light_moves))),
         "planned_light_units": _by_type("move_number", units=decisions.light_units),
+        "spares": decisions.spares,
         "types": pd.DataFrame(
             {
                 "type_number": range(fleet.type_count),
@@ -87,6 +89,7 @@ def decided_tables(week: WeekData, decisions: Decisions) -> tuple[dict[str, pd.D
         cost = {str(name): float(value) for name, value in database.table("totals").iloc[0].items()}
     tables |= {
         "fleet": fleet_table(fleet, tables["fleet"]["units"].to_numpy()),
+        "spares": decisions.spares.sort_values(["terminal_id", "type_id", "reason"]),
         "terminals": week.terminals,
         "transit_times": week.transit_table,
         "baseline_work_events": week.baseline.table,

@@ -12,6 +12,7 @@ from locoplan._verifying.claims import claim_faults
 from locoplan._verifying.relays import relay_terminals
 from locoplan._verifying.replay import replay
 from locoplan._verifying.replay_rotations import rotation_faults
+from locoplan._verifying.replay_service import service_faults
 from locoplan._week.week import WeekData
 from locoplan.expectations.suites import validate
 
@@ -45,6 +46,7 @@ def replay_problems(week: WeekData, plan: PlanData) -> list[Problem]:
     faults = [*schedule_faults(plan.tables, week), *replay(plan.tables, plan.summary)]
     if "rotations" in plan.tables:
         faults += rotation_faults(plan.tables, plan.fleet_size)
+        faults += service_faults(plan.tables, plan.summary["settings"])
     if not faults:
         faults += claim_faults(plan.summary, relay_terminals(plan.tables, plan.summary["settings"]["operations"]))
     return [Problem(fault, _REMEDY) for fault in faults]

@@ -70,7 +70,7 @@ def terminal_prices(
     and the average over all departing units is set to 0.
     """
     if not certificate:
-        return pd.DataFrame(columns=list(TABLES["terminal_prices"].columns))
+        return TABLES["terminal_prices"].empty()
     column, ownership = _most_useful(week.fleet, certificate)
     per_minute = (ownership + fleet_price) / WEEK
     level = per_minute * network.node_minute[: network.ground_count]

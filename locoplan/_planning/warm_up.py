@@ -21,7 +21,8 @@ _BRIEF = {
 
 def warm_up(for_week: WeekData | None = None) -> None:
     """Solve the examples briefly, so that numba compiles and caches the kernels: all, or those that a week needs."""
-    from locoplan._solving.native import compiled, engine  # noqa: F401 (importing the engine declares its kernels)
+    from locoplan._base import compiled
+    from locoplan._solving.native import engine  # noqa: F401 (importing the engine declares its kernels)
 
     if not compiled.can_cache():
         log.warning("Not compiling the native engine now. %s", compiled.NOWHERE_TO_CACHE)

@@ -21,7 +21,9 @@ _FLEET_COLUMNS = ["type_id", "units", "available", "leased"]
 
 def plan_workbook(plan: PlanData) -> bytes:
     """The workbook of a plan that has its rotations."""
-    names = [*SHEETS, *TYPE_SHEETS] if _has_types(plan) else SHEETS
+    names = [*SHEETS, *TYPE_SHEETS] if _has_types(plan) else [*SHEETS]
+    if len(plan.tables["spares"]):
+        names.append("spares")
     return workbook_of({"summary": _summary_sheet(plan), **{name: _minutes_last(plan.tables[name]) for name in names}})
 
 

@@ -15,7 +15,7 @@ import pandas as pd
 
 from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
-from locoplan._rotations.moves import Moves
+from locoplan._plan.moves import Moves
 
 Units = tuple[int, ...]  # A count for each type.
 Fit = Callable[[Units, Units], bool]  # Whether what an arrival has left suits what a departure lacks.

@@ -1,13 +1,12 @@
 """What a planner asks of rotations: which consists are broken up, how steady a train's power is, and servicing."""
 
-from collections.abc import Collection
-
 import numpy as np
 import pandas as pd
 
 from locoplan._base.clock import WEEK, with_clock
-from locoplan._rotations.moves import Moves
-from locoplan._settings.declarations import RotationSettings
+from locoplan._plan.moves import Moves
+from locoplan._rotations.service_limits import ServiceLimits
+from locoplan._week.week import WeekData
 
 _RUN = ["train_id", "start_day"]
 
@@ -65,27 +64,31 @@ def _sources_of_runs(connected: pd.DataFrame) -> "pd.Series[str]":
     return origins.groupby(_RUN)["source"].agg(lambda names: str(sorted(set(names))))
 
 
-def rotation_summary(steps: pd.DataFrame, limits: RotationSettings, shops: Collection[str] | None) -> pd.DataFrame:
-    """A row for each rotation, with its length and its servicing. `shops` are the terminals that service, or None
-    for all."""
+def rotation_summary(steps: pd.DataFrame, week: WeekData) -> pd.DataFrame:
+    """A row for each rotation, with its length and its servicing. A spare that never moves needs no service."""
+    limits = ServiceLimits.of(week)
     rotation = steps["rotation_id"]
     minutes = steps["end_minute"] - steps["start_minute"]
     running = minutes * steps["activity"].isin(["active", "light_travel"])
-    serviced = (steps["activity"] == "idle") & (minutes >= limits.service_minutes)
-    serviced &= shops is None or steps["to_terminal"].isin(shops)
+    kind = pd.Series(pd.Index(week.fleet.names).get_indexer(pd.Index(steps["type_id"])), steps.index)
+    terminal = pd.Index(week.served).get_indexer(pd.Index(steps["to_terminal"]))
+    is_idle = steps["activity"] == "idle"
+    serviced = is_idle & (minutes >= limits.minutes[kind]) & limits.is_shop[kind, terminal]
     services = serviced.groupby(rotation).sum()
     # The stretch after the last service runs on into the one before the first.
     stretch = serviced.groupby(rotation).cumsum() % rotation.map(services).clip(lower=1)
     longest = running.groupby([rotation, stretch]).sum().groupby(level=0).max().astype("Int64").mask(services == 0)
-    is_limited = limits.max_running_minutes is not None or shops is not None
-    is_overdue = (longest > (limits.max_running_minutes or np.inf)).fillna(False).to_numpy(bool)
+    kind = kind.groupby(rotation).first()
+    is_overdue = (longest > limits.most_running[kind]).fillna(False).to_numpy(bool)
+    is_never = (services == 0) & ~is_idle.groupby(rotation).all()
+    verdict = pd.Series(np.select([is_never, is_overdue], ["never", "overdue"], "ok"), services.index, "str")
     return pd.DataFrame(
         {
             "locomotives": minutes.groupby(rotation).sum() // WEEK,
             "running_minutes": running.groupby(rotation).sum(),
             "services": services,
             "most_minutes_between_services": longest,
-            "service": np.select([services == 0, is_overdue], ["never", "overdue"], "ok") if is_limited else None,
+            "service": verdict.where(limits.is_limited[kind]),
             "type_id": steps["type_id"].groupby(rotation).first(),
         }
     ).reset_index()

@@ -5,13 +5,15 @@ from typing import Any
 
 import pandas as pd
 
+from locoplan._base.clock import WEEK
 from locoplan._base.errors import LocoplanError
+from locoplan._plan.moves import list_moves
 from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import ROTATION_TABLES
 from locoplan._rotations import measures
-from locoplan._rotations.cycles import rotation_steps
+from locoplan._rotations.cycles import rotation_steps, standing_steps
 from locoplan._rotations.matching import match_units
-from locoplan._rotations.moves import list_moves
+from locoplan._rotations.seats import Seats, seat_units
 from locoplan._verifying.replay_rotations import rotation_faults
 from locoplan._week.week import WeekData
 
@@ -24,18 +26,22 @@ class Rotations:
     figures: dict[str, Any]
 
 
-def build_rotations(week: WeekData, plan: PlanData) -> Rotations:
-    """The rotations of a sound plan, checked against its other tables."""
-    settings = week.settings
-    moves = list_moves(plan.tables, settings.operations)
-    links = match_units(moves)
-    steps = rotation_steps(moves, links)
+def build_rotations(week: WeekData, plan: PlanData, seats: Seats | None = None) -> Rotations:
+    """The rotations of a sound plan, checked against its other tables.
+
+    They are its own, if it has any; or those of `seats`; or else those that keep most consists whole.
+    """
+    if "rotations" in plan.tables:
+        return Rotations({name: plan.tables[name] for name in ROTATION_TABLES}, plan.summary["rotations"])
+    moves = list_moves(plan.tables, week.settings.operations)
+    links = seats.links() if seats else match_units(moves)
+    steps = rotation_steps(moves, seats or seat_units(moves, links))
+    if len(standing := _standing_spares(plan, steps)):
+        steps = pd.concat([steps, standing_steps(standing, steps["rotation_id"].nunique() + 1)], ignore_index=True)
     connections = measures.connections(moves, links)
-    named = settings.rotations.service_terminals
-    shops = None if named is None else [week.terminal_named(name) or name for name in named]
     unshaped = {
         "rotations": steps,
-        "rotation_summary": measures.rotation_summary(steps, settings.rotations, shops),
+        "rotation_summary": measures.rotation_summary(steps, week),
         "connections": connections,
         "train_consistency": measures.train_consistency(moves, connections),
     }
@@ -49,6 +55,24 @@ def with_rotations(week: WeekData, plan: PlanData, rotations: Rotations | None =
     """The plan with its rotations, which are built unless they are given."""
     rotations = rotations or build_rotations(week, plan)
     return plan.adding(rotations.tables, rotations=rotations.figures)
+
+
+def _standing_spares(plan: PlanData, steps: pd.DataFrame) -> pd.DataFrame:
+    """The plan's spares that those steps leave out, by terminal and type."""
+    place = ["terminal_id", "type_id"]
+    spares = plan.tables["spares"].groupby(place)["units"].sum()
+    beyond = spares_in_use(plan.tables["type_inventory"], steps).reindex(spares.index)
+    return (-beyond[beyond < 0]).rename("units").reset_index()
+
+
+def spares_in_use(inventory: pd.DataFrame, steps: pd.DataFrame) -> "pd.Series[int]":
+    """By terminal and type, how many more units stand idle in those steps of rotations than in the inventory."""
+    place = ["terminal_id", "type_id"]
+    lasts = inventory.groupby(place)["minute"].shift(-1, fill_value=WEEK) - inventory["minute"]
+    in_stock = inventory.assign(minutes=-inventory["units"] * lasts)
+    idle = steps[steps["activity"] == "idle"]
+    idle = idle.assign(terminal_id=idle["to_terminal"], minutes=idle["end_minute"] - idle["start_minute"])
+    return pd.concat([table[[*place, "minutes"]] for table in (in_stock, idle)]).groupby(place)["minutes"].sum() // WEEK
 
 
 def _figures(tables: dict[str, pd.DataFrame], connections: pd.DataFrame) -> dict[str, Any]:

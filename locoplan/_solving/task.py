@@ -1,7 +1,5 @@
 """The boundary that all engines share: what each is given, and how it reports."""
 
-import math
-import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.cpu_quota import cores
 from locoplan._base.errors import NoPlanError
 from locoplan._network.breaches import Breach, breaches
 from locoplan._network.flow import Flow, cost_flow
@@ -18,7 +17,6 @@ from locoplan._network.layer import Layer, all_types_together
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
 from locoplan._settings.declarations import Solve
-from locoplan._solving.cpu_quota import cpu_quota
 from locoplan._solving.reference import Reference
 from locoplan._week.fleet import Fleet
 
@@ -57,13 +55,12 @@ class Task:
 
     @property
     def threads(self) -> int:
-        return self.options.threads or cores()
+        return threads_for(self.options)
 
 
-def cores() -> int:
-    """How many cores this process can keep busy: those that it may run on, within its CPU quota rounded up."""
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return math.ceil(min(allowed, cpu_quota()))
+def threads_for(options: Solve) -> int:
+    """How many threads a search may keep busy."""
+    return options.threads or cores()
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,11 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+from locoplan._base.cpu_quota import cores
 from locoplan._base.errors import LocoplanError
 from locoplan._network.flow import Flow
 from locoplan._solving.supervisor import supervise
-from locoplan._solving.task import Task, cores
+from locoplan._solving.task import Task
 from locoplan._study.sharing import cheapest
 from locoplan._study.workspace import Workspace
 

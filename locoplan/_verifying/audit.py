@@ -23,6 +23,7 @@ from locoplan._verifying.recompute_bound import proves, recompute_bound
 from locoplan._verifying.relays import relay_terminals
 from locoplan._verifying.replay import replay
 from locoplan._verifying.replay_rotations import rotation_faults
+from locoplan._verifying.replay_service import service_faults
 
 _REPLAYED = (
     "assignments",
@@ -30,6 +31,7 @@ _REPLAYED = (
     "light_consists",
     "type_inventory",
     "fleet",
+    "spares",
     "locomotive_types",
     "work_events",
     "light_moves",
@@ -62,6 +64,8 @@ def audit(
     relays = relay_terminals(tables, summary["settings"]["operations"])
     _require_none(_PLAN_IS_FALSE, claim_faults(summary, relays))
     yield f"Plan confirmed: {summary['fleet_size']:,} locomotives, {summary['cost']['total']:,.1f} a week"
+    if summary["settings"]["rotations"]["enforce_service"]:
+        yield "Servicing confirmed: no rotation breaks the service limits"
 
     if input is not None:
         from locoplan._verifying.against_input import check_input
@@ -97,6 +101,7 @@ def _plan_faults(folder: Path, tables: Mapping[str, pd.DataFrame], summary: Mapp
     yield from replay(tables, summary)
     if "rotations" in tables:
         yield from rotation_faults(tables, summary["fleet_size"])
+    yield from service_faults(tables, summary["settings"])
 
 
 def _proven_bound(folder: Path, tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> float:

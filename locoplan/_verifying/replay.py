@@ -104,7 +104,7 @@ def _work_events(aboard: pd.DataFrame, costs: Mapping[str, float]) -> pd.DataFra
 
 
 def _stock_faults(changes: pd.DataFrame, tables: Tables) -> Iterator[str]:
-    """Each inventory must move as the units do. A type's must touch 0, and the totals must be those of the types."""
+    """Each inventory must move as the units do. A type's must fall to its spares, and the totals must be those of the types."""
     changes = changes.assign(minute=changes["when"] % WEEK)
     closing = []
     for name, place in (("terminal_inventory", ["terminal_id"]), ("type_inventory", ["terminal_id", "type_id"])):
@@ -116,10 +116,12 @@ def _stock_faults(changes: pd.DataFrame, tables: Tables) -> Iterator[str]:
         closing.append(levels.last().groupby("terminal_id").sum())
     excess = closing[0].sub(closing[1], fill_value=0)
     yield from for_each(excess[excess != 0].reset_index(), "The stock at {terminal_id} is not the sum of its types'.")
-    lowest = levels.min().reset_index()
-    yield from for_each(
-        lowest[lowest["units"] != 0], "The lowest stock at {terminal_id} is {units}, not 0 ({type_id})."
-    )
+    spares = tables["spares"]
+    yield from for_each(spares[spares["units"] < 1], "A row of spares at {terminal_id} has {units} units.")
+    spare = spares.groupby(["terminal_id", "type_id"])["units"].sum()
+    lowest = pd.DataFrame({"units": levels.min(), "spare": spare}).fillna(0).astype("int64").reset_index()
+    message = "The lowest stock at {terminal_id} is {units}, not {spare} ({type_id})."
+    yield from for_each(lowest[lowest["units"] != lowest["spare"]], message)
 
 
 def _figure_faults(

@@ -5,8 +5,9 @@ import math
 import highspy
 import pytest
 
+from locoplan._base import cpu_quota as quotas
+from locoplan._base.cpu_quota import cpu_quota
 from locoplan._solving import task
-from locoplan._solving.cpu_quota import cpu_quota
 from tests.weeks import by_mip, make_week, task_of
 
 V1 = "33 32 0:30 {root} {folder}/cpu rw,relatime shared:9 - cgroup cgroup rw,cpu,cpuacct"
@@ -61,9 +62,9 @@ def test_a_system_without_control_groups_has_no_quota(tmp_path):
 
 @pytest.mark.parametrize(("quota", "expected"), [(0.25, 1), (2, 2), (2.5, 3), (100, 64), (math.inf, 64)])
 def test_cores_keep_within_the_quota(monkeypatch, quota, expected):
-    monkeypatch.setattr(task.os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
-    monkeypatch.setattr(task, "cpu_quota", lambda: quota)
-    assert task.cores() == expected
+    monkeypatch.setattr(quotas.os, "sched_getaffinity", lambda _: set(range(64)), raising=False)
+    monkeypatch.setattr(quotas, "cpu_quota", lambda: quota)
+    assert quotas.cores() == expected
 
 
 def test_highs_is_given_all_of_the_cores_by_default(monkeypatch):

@@ -8,7 +8,7 @@ import pytest
 
 pytestmark = pytest.mark.slow
 PROGRAM = """
-from locoplan._solving.native import compiled
+from locoplan._base import compiled
 
 @compiled.kernel
 def double(number):

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from locoplan._base.threads import Threads
 from locoplan._planning.build import build_plan
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
 from locoplan._solving.native.bound.mixed import grouping
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.effort import Effort
-from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import Incumbent
 from locoplan._verifying.certificate import InvalidPrices
 from locoplan._verifying.recompute_bound import proves, recompute_bound

@@ -8,8 +8,8 @@ import itertools
 from dataclasses import replace
 from typing import NamedTuple
 
+from locoplan._base.compiled import NotCompiled, announcing_compilation, refusing_compilation
 from locoplan._solving.native.bound.prover import Prover
-from locoplan._solving.native.compiled import NotCompiled, announcing_compilation, refusing_compilation
 from locoplan._solving.native.search.cooling import Resources
 from locoplan._solving.native.search.first_plan import Estimate
 from locoplan._solving.native.search.improving import Improver

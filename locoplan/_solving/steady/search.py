@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from locoplan._base.arrays import Ints
+from locoplan._base.compiled import announcing_compilation
 from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.compiled import announcing_compilation
 from locoplan._solving.native.events import events_used
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.circulation import TYPICAL_UNITS, SlopeScaling

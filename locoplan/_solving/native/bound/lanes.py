@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from locoplan._solving.native.compiled import inline
+from locoplan._base.compiled import inline
 
 Lanes = Any
 WIDTH = 8

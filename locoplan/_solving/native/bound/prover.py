@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from locoplan._base.arrays import UNLIMITED, Floats
+from locoplan._base.threads import Threads
 from locoplan._solving.native.bound.ascent import Ascent
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.mixed.ascent import MixedAscent, TypeWorths
@@ -12,7 +13,6 @@ from locoplan._solving.native.bound.mixed.grouping import choose_kinds, mixed_sw
 from locoplan._solving.native.bound.one_type.ascent import OneTypeAscent, one_type_sweep_work
 from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.scales import Scales
-from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import Incumbent
 
 # A proof takes the work of about this many sweeps.

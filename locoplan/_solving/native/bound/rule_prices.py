@@ -6,9 +6,9 @@ import numpy as np
 from scipy.special import expit
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.compiled import helper, kernel
 from locoplan._network.layer import Layer
 from locoplan._solving.native.bound.soft_min import SURE
-from locoplan._solving.native.compiled import helper, kernel
 
 _NONE = -1e30
 

@@ -7,6 +7,7 @@ An operand is an array and an offset. Rows are read and written in whole lanes, 
 from typing import NamedTuple
 
 from locoplan._base.arrays import Floats
+from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.bound.lanes import (
     WIDTH,
     Lanes,
@@ -22,7 +23,6 @@ from locoplan._solving.native.bound.lanes import (
     total,
     weight,
 )
-from locoplan._solving.native.compiled import helper, inline
 
 FAR = 1e15  # The cost of what cannot be.
 # Beyond this many bits, a choice is ruled out so surely that two sides need not agree on how surely.

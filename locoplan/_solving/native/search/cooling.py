@@ -6,9 +6,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from locoplan._base.arrays import Ints
+from locoplan._base.threads import Threads
 from locoplan._network.flow import Flow
 from locoplan._solving.native.effort import Effort
-from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import Incumbent
 
 _SETTLES_PER_NODE = 20

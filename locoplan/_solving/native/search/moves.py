@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locoplan._solving.native.compiled import helper, inline, kernel
+from locoplan._base.compiled import helper, inline, kernel, uniform
 from locoplan._solving.native.search.core import Core
 from locoplan._solving.native.search.shortest_cycle import Graph, Records, Search, close_cycle, step_cost
 from locoplan._solving.native.search.tally import FLEET_TO_SPARE, SITES_TO_SPARE, count_event
@@ -33,17 +33,6 @@ def new_journal(core: Core, random: np.random.Generator) -> Journal:
         allowed=np.zeros(entries),
         state=random.integers(1, 2**63, 1, np.uint64),
     )
-
-
-@inline
-def uniform(state: Records) -> float:
-    """A random number strictly between 0 and 1, by Marsaglia's xorshift."""
-    x = state[0]
-    x ^= x << np.uint64(13)
-    x ^= x >> np.uint64(7)
-    x ^= x << np.uint64(17)
-    state[0] = x
-    return float(((x >> np.uint64(11)) + 0.5) * 2.0**-53)
 
 
 @helper

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locoplan._solving.native.compiled import helper, inline
+from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.search.core import Core
 from locoplan._solving.native.search.tally import Records as Records
 from locoplan._solving.native.search.tally import Tally, has_room

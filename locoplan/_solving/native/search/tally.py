@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from locoplan._base.arrays import Bools, Ints
-from locoplan._solving.native.compiled import helper, inline
+from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.search.core import Core
 
 Records = NDArray[Any]

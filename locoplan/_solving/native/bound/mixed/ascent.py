@@ -7,6 +7,7 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
+from locoplan._base.threads import Threads
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.ascent import Ascent, Temperatures, regions_of
@@ -27,7 +28,6 @@ from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.rule_prices import RulePrices
 from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.scales import Scales
-from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import Bound, Task
 
 # Each region has its own copy of the trains' messages and of the offers, which are large.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.compiled import helper
 from locoplan._solving.native.bound.lanes import (
     WIDTH,
     bits_of,
@@ -19,7 +20,6 @@ from locoplan._solving.native.bound.lanes import (
 )
 from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.soft_min import FAR, Row
-from locoplan._solving.native.compiled import helper
 
 
 class Recipe(NamedTuple):

@@ -1,13 +1,13 @@
 """Move one node's event prices until each of its chains agrees with its train on how many units to exchange."""
 
 from locoplan._base.arrays import Floats
+from locoplan._base.compiled import helper
 from locoplan._solving.native.bound.lanes import WIDTH, gather, load, maximum, minimum, ramp, store
 from locoplan._solving.native.bound.mixed.combining import combine
 from locoplan._solving.native.bound.mixed.pieces import MixedPieces, MixRows, Runs
 from locoplan._solving.native.bound.mixed.shortlist import RULED_OUT, Scratch, bits_by_count, reweigh, shortlist, tally
 from locoplan._solving.native.bound.soft_min import FAR, Row, smallest
 from locoplan._solving.native.bound.stock.chains import Pass
-from locoplan._solving.native.compiled import helper
 
 
 @helper

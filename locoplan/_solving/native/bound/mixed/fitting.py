@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Ints
+from locoplan._base.compiled import helper, kernel
+from locoplan._base.threads import Threads
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.stock.chains import arcs_at_nodes
-from locoplan._solving.native.compiled import helper, kernel
-from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import NEVER
 
 

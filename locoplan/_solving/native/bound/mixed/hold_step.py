@@ -1,12 +1,12 @@
 """Move the cost of waiting between a terminal's chains, until that of all kinds expects the others' stock."""
 
 from locoplan._base.arrays import Floats
+from locoplan._base.compiled import helper
 from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, minimum, ramp, splat, total, weight
 from locoplan._solving.native.bound.mixed.pieces import Groups
 from locoplan._solving.native.bound.mixed.shortlist import Scratch
 from locoplan._solving.native.bound.soft_min import FAR
 from locoplan._solving.native.bound.stock.steps import Walk
-from locoplan._solving.native.compiled import helper
 
 # Added to the variance, so that chains that are sure of their stock do not leap.
 _LEAST_VARIANCE = 0.2

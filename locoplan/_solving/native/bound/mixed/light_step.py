@@ -3,6 +3,7 @@
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.compiled import helper, inline, kernel
 from locoplan._solving.native.bound.lanes import (
     WIDTH,
     Lanes,
@@ -23,7 +24,6 @@ from locoplan._solving.native.bound.mixed.shortlist import RULED_OUT, Scratch, b
 from locoplan._solving.native.bound.soft_min import FAR
 from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.bound.stock.light_trains import least_light_price, move_light_price
-from locoplan._solving.native.compiled import helper, inline, kernel
 
 _CANDIDATE_BITS = 24.0
 # While prices are far from settled, arcs may expect any number of trains. No more than this count towards the fleet.

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.threads import Threads
 from locoplan._solving.native.bound.certificate import WholeCosts, whole_prices
 from locoplan._solving.native.bound.mixed.fitting import fit_to_arcs
 from locoplan._solving.native.bound.quantities import quantities_with_swaps
 from locoplan._solving.native.bound.stock.minimum import WholeChains, chain_minima
-from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import Bound, Certificate, TypePrices
 
 

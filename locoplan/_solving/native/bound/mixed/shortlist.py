@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.bound.lanes import WIDTH, Lanes, bits_of, load, lowest, maximum, peek, store, weight
 from locoplan._solving.native.bound.mixed.pieces import MixRows
-from locoplan._solving.native.compiled import helper, inline
 
 # Beyond this many bits, the chains and the mixes need not agree on how unlikely a count is.
 RULED_OUT = 32.0

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.compiled import inline, kernel
 from locoplan._solving.native.bound.lanes import WIDTH, load, padded, store
 from locoplan._solving.native.bound.mixed.event_step import move_event_prices, set_toll
 from locoplan._solving.native.bound.mixed.hold_step import measure_stock, move_holds
@@ -16,7 +17,6 @@ from locoplan._solving.native.bound.stock import steps
 from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
 from locoplan._solving.native.bound.stock.light_trains import SCRATCH_ROWS, centre_bulk, expect_light_trains
 from locoplan._solving.native.bound.stock.steps import MESSAGE_ROWS, Stocks, Walk
-from locoplan._solving.native.compiled import inline, kernel
 
 
 def scratch_for(pieces: MixedPieces) -> Scratch:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.threads import Threads
 from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.ascent import Ascent, Temperatures, regions_of
 from locoplan._solving.native.bound.beliefs import Beliefs
@@ -15,7 +16,6 @@ from locoplan._solving.native.bound.rule_prices import RulePrices
 from locoplan._solving.native.bound.soft_min import FAR
 from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.scales import Scales
-from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import Bound, Task
 
 # Work, in seconds of one core, to sweep one node and to sweep one light arc.

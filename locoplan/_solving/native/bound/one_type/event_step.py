@@ -1,11 +1,11 @@
 """Move one node's event prices until its terminal and its train agree on how many units to exchange."""
 
 from locoplan._base.arrays import Floats
+from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.bound.lanes import WIDTH, load, minimum, peek, store
 from locoplan._solving.native.bound.one_type.pieces import Pieces, Trains
 from locoplan._solving.native.bound.soft_min import SURE, Row, convolve, fill_far, only_first, smallest, soft_sum
 from locoplan._solving.native.bound.stock.chains import Pass, Shape
-from locoplan._solving.native.compiled import helper, inline
 
 
 @inline

@@ -3,6 +3,7 @@
 import numpy as np
 
 from locoplan._base.arrays import Floats
+from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.bound.lanes import (
     WIDTH,
     Lanes,
@@ -21,7 +22,6 @@ from locoplan._solving.native.bound.one_type.pieces import ArcEnds, Pieces
 from locoplan._solving.native.bound.soft_min import FAR, SURE, Row, only_first
 from locoplan._solving.native.bound.stock.chains import Pass, Shape
 from locoplan._solving.native.bound.stock.light_trains import expect_light_trains, least_light_price, move_light_price
-from locoplan._solving.native.compiled import helper, inline
 
 _CANDIDATE_BITS = 24.0
 

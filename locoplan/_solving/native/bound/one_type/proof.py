@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.compiled import kernel
+from locoplan._base.threads import Threads
 from locoplan._solving.native.bound.certificate import WholeCosts, by_units, whole_prices
 from locoplan._solving.native.bound.quantities import quantities_of
 from locoplan._solving.native.bound.stock.minimum import WholeChains, chain_minima
-from locoplan._solving.native.compiled import kernel
-from locoplan._solving.native.threads import Threads
 from locoplan._solving.task import NEVER, Bound, Certificate
 
 

@@ -1,6 +1,7 @@
 """Pass along each terminal's week, moving the prices at every node."""
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.compiled import kernel
 from locoplan._solving.native.bound.one_type.event_step import move_event_prices
 from locoplan._solving.native.bound.one_type.light_step import move_light_prices
 from locoplan._solving.native.bound.one_type.pieces import Pieces
@@ -9,7 +10,6 @@ from locoplan._solving.native.bound.stock import steps
 from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.bound.stock.light_trains import SCRATCH_ROWS, centre_bulk
 from locoplan._solving.native.bound.stock.steps import MESSAGE_ROWS, Stocks, Walk
-from locoplan._solving.native.compiled import kernel
 
 WORK_ROWS = MESSAGE_ROWS + SCRATCH_ROWS
 

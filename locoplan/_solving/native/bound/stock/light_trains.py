@@ -3,10 +3,10 @@
 import numpy as np
 
 from locoplan._base.arrays import Floats
+from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.bound.lanes import WIDTH, Lanes, load, maximum, minimum, peek, ramp, store
 from locoplan._solving.native.bound.soft_min import SURE, Row, convolve, fill_far, only_first, soft_pair, soft_sum
 from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
-from locoplan._solving.native.compiled import helper, inline
 
 # The sweeps consider this many trains at a node. The bound itself allows any number.
 _MOST_TRAINS = 8

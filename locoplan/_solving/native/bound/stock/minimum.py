@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Ints
-from locoplan._solving.native.compiled import helper, kernel
-from locoplan._solving.native.threads import Threads
+from locoplan._base.compiled import helper, kernel
+from locoplan._base.threads import Threads
 from locoplan._solving.task import NEVER
 
 _MOST_LAPS = 8

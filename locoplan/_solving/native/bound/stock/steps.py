@@ -6,11 +6,11 @@ At a step, message'[s] = softmin over k of message[s - k] + price[k]. Between no
 from typing import NamedTuple
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, minimum, peek, ramp, splat, store
 from locoplan._solving.native.bound.soft_min import FAR, SURE, Row, convolve, smallest, soft_sum
 from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
 from locoplan._solving.native.bound.stock.light_trains import light_choices
-from locoplan._solving.native.compiled import helper, inline
 
 # The rows of `work` that a chain's messages take.
 MESSAGE_ROWS = 4

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from locoplan._solving.native.compiled import helper, inline
+from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.search.mixed.state import Frame, Shift, State, lump_cost, rate_of
 from locoplan._solving.native.search.shortest_cycle import Search, drop_top, push
 from locoplan._solving.native.search.tally import has_room

@@ -3,9 +3,8 @@
 import numpy as np
 
 from locoplan._base.arrays import Ints
-from locoplan._solving.native.compiled import helper, inline
+from locoplan._base.compiled import helper, inline, uniform
 from locoplan._solving.native.search.mixed.state import Frame, State
-from locoplan._solving.native.search.moves import uniform
 from locoplan._solving.native.search.tally import Records
 
 _UNDO_SHARE = 0.5

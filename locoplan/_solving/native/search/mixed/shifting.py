@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
-from locoplan._solving.native.compiled import as_int, helper, inline, kernel
+from locoplan._base.compiled import as_int, helper, inline, kernel, uniform
 from locoplan._solving.native.search.mixed.paths import find_path
 from locoplan._solving.native.search.mixed.proposals import propose, take_part
 from locoplan._solving.native.search.mixed.state import (
@@ -18,7 +18,6 @@ from locoplan._solving.native.search.mixed.state import (
     shift_cost,
     sum_up,
 )
-from locoplan._solving.native.search.moves import uniform
 from locoplan._solving.native.search.shortest_cycle import Search
 from locoplan._solving.native.search.tally import Records
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
-from locoplan._solving.native.compiled import helper, inline, kernel
+from locoplan._base.compiled import helper, inline, kernel
 from locoplan._solving.native.search.mixed.typed_core import ConsistTable
 from locoplan._solving.native.search.shortest_cycle import trains
 from locoplan._solving.native.search.tally import SITES_TO_SPARE, Records, Tally, count_event

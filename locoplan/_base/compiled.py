@@ -1,6 +1,7 @@
 """How the kernels are compiled. They allocate nothing, so they need no reference counts, which would dominate them."""
 
 import contextlib
+import functools
 import hashlib
 import os
 import stat
@@ -16,7 +17,6 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 NOWHERE_TO_CACHE = "Every solve must compile it anew, as no cache can be written. Set NUMBA_CACHE_DIR to a folder."
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))))
 # In a kernel, a number as a 64-bit integer. A function that is given other kinds is compiled again for each.
 as_int = cast(Callable[[Any], int], np.int64)
 _uncached: list[str] = []  # The kernels for which no cache could be kept.
@@ -25,7 +25,7 @@ _uncached: list[str] = []  # The kernels for which no cache could be kept.
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk, and runs free of the interpreter lock."""
     # numba's cache watches only the kernel's own file. With this in its name, a changed helper is noticed too.
-    function.__qualname__ += f"_{_SOURCES.hexdigest()[:8]}"
+    function.__qualname__ += f"_{_digest_of(function.__module__)}"
     cached = numba.njit(cache=True, nogil=True, **_OPTIONS)
     # numba tries NUMBA_CACHE_DIR, the package's own folder and the user's cache, and raises if it can write to none.
     with contextlib.suppress(RuntimeError):
@@ -39,6 +39,18 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = usual
+
+
+def _digest_of(module: str) -> str:
+    """Stands for all the code that a kernel in that module can call: its room's, and this file's."""
+    return _digest_of_room(module.removeprefix("locoplan.").partition(".")[0])
+
+
+@functools.cache
+def _digest_of_room(room: str) -> str:
+    this_file = Path(__file__)
+    sources = [this_file, *sorted((this_file.parents[1] / room).rglob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
 
 
 def _private_folder() -> Path:
@@ -65,6 +77,17 @@ def inline(function: Function) -> Function:
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@inline
+def uniform(state: Any) -> float:
+    """A random number strictly between 0 and 1, by Marsaglia's xorshift. `state` holds one unsigned number."""
+    x = state[0]
+    x ^= x << np.uint64(13)
+    x ^= x >> np.uint64(7)
+    x ^= x << np.uint64(17)
+    state[0] = x
+    return float(((x >> np.uint64(11)) + 0.5) * 2.0**-53)
 
 
 class NotCompiled(Exception):

@@ -56,3 +56,9 @@ def _lines(file: Path) -> list[str]:
 def _unescaped(field: str) -> Path:
     """mountinfo writes a space, and a few other characters, in octal."""
     return Path(re.sub(r"\\([0-7]{3})", lambda code: chr(int(code[1], 8)), field))
+
+
+def cores() -> int:
+    """How many cores this process can keep busy: those that it may run on, within its CPU quota rounded up."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return math.ceil(min(allowed, cpu_quota()))

@@ -1,0 +1,129 @@
+"""A plan's moves as the replay takes them.
+
+A journey is a train run or a light move. A pool is the idle units of one type at one terminal.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from locoplan._base.arrays import Bools, Ints
+from locoplan._base.clock import WEEK
+from locoplan._plan.moves import list_moves
+from locoplan._settings.declarations import Operations
+
+
+class Exchanges(NamedTuple):
+    """Units that moves take from pools, or give to them. Those of move m are rows first[m] to first[m + 1]."""
+
+    first: Ints
+    move: Ints
+    pool: Ints
+    units: Ints
+
+
+class Journeys(NamedTuple):
+    """What the replay's kernel reads. A journey's moves stand together, in order."""
+
+    first_move: Ints  # Of each journey, and one more for the end.
+    journey: Ints  # By move, as are the next three.
+    leg: Ints  # Its row in `assignments`, or -1 for a light move.
+    called: Ints
+    freed: Ints
+    requests: Exchanges
+    releases: Exchanges
+
+
+@dataclass(frozen=True)
+class Timetable:
+    """`moves` has a row for each move of `journeys`. Pool number p is terminal p // types and type p % types.
+
+    The train runs come first, by id and day, and then the light moves, by destination and units. Requests of the same
+    minute and week are served in that order.
+    """
+
+    moves: pd.DataFrame
+    terminals: list[str]
+    type_ids: list[str]
+    journeys: Journeys
+
+    @staticmethod
+    def of(tables: Mapping[str, pd.DataFrame], operations: Operations) -> "Timetable":
+        """The timetable of a plan with those tables."""
+        moves = list_moves(tables, operations)
+        table = moves.table.assign(units=moves.units.sum(axis=0))
+        legs = table[table["kind"] == "train"].sort_values(["train_id", "start_day", "leg"], kind="stable")
+        light = table[table["kind"] == "light"].sort_values(["to_terminal", "units"], kind="stable")
+        order = np.append(legs.index, light.index).astype(np.int64)
+        table = table.take(order).reset_index(drop=True)
+        terminals = pd.Index(sorted({*table["from_terminal"], *table["to_terminal"]}))
+        begins = table["leg"].fillna(1).to_numpy(np.int64) == 1
+        journeys = Journeys(
+            first_move=np.append(np.flatnonzero(begins), len(table)),
+            journey=np.cumsum(begins) - 1,
+            leg=np.where(table["kind"] == "train", order, -1),
+            called=table["called"].to_numpy(np.int64, copy=True),
+            freed=table["freed"].to_numpy(np.int64, copy=True),
+            requests=_exchanges(moves.joining[:, order], terminals.get_indexer(pd.Index(table["from_terminal"]))),
+            releases=_exchanges(moves.leaving[:, order], terminals.get_indexer(pd.Index(table["to_terminal"]))),
+        )
+        return Timetable(table, list(terminals), moves.type_ids, journeys)
+
+    @property
+    def pool_count(self) -> int:
+        return len(self.terminals) * len(self.type_ids)
+
+    @cached_property
+    def is_train(self) -> Bools:
+        """By journey."""
+        return np.asarray(self.journeys.leg[self.journeys.first_move[:-1]] >= 0)
+
+    @property
+    def run_count(self) -> int:
+        return int(self.is_train.sum())
+
+    @cached_property
+    def least_stock(self) -> Ints:
+        """By pool, the least opening stock with which every week from the first runs on time."""
+        journeys = self.journeys
+        requests = journeys.requests
+        releases = journeys.releases
+        weeks = np.arange(journeys.freed.max() // WEEK + 3)[:, None]
+        minute = (np.append(journeys.freed[releases.move], journeys.called[requests.move]) + WEEK * weeks).ravel()
+        pool = np.tile(np.append(releases.pool, requests.pool), len(weeks))
+        change = np.tile(np.append(releases.units, -requests.units), len(weeks))
+        order = np.lexsort((change < 0, minute, pool))
+        level = pd.Series(change[order]).groupby(pool[order]).cumsum()
+        stock = np.zeros(self.pool_count, np.int64)
+        np.maximum.at(stock, pool[order], -level.to_numpy())
+        return stock
+
+    def by_pool(self, spares: pd.DataFrame) -> Ints:
+        """The `units` of those rows, summed by `terminal_id` and `type_id`."""
+        terminal = pd.Index(self.terminals).get_indexer(pd.Index(spares["terminal_id"]))
+        kind = pd.Index(self.type_ids).get_indexer(pd.Index(spares["type_id"]))
+        pool = terminal * len(self.type_ids) + kind
+        return np.bincount(pool, spares["units"].to_numpy(float), self.pool_count).astype(np.int64)
+
+    def as_table(self, by_pool: Ints) -> pd.DataFrame:
+        """The pools that have any of those units, as `terminal_id`, `type_id` and `units`."""
+        pools = np.flatnonzero(by_pool)
+        terminal, kind = np.divmod(pools, len(self.type_ids))
+        return pd.DataFrame(
+            {
+                "terminal_id": pd.Series(self.terminals, dtype="str").array.take(terminal),
+                "type_id": pd.Series(self.type_ids, dtype="str").array.take(kind),
+                "units": by_pool[pools],
+            }
+        )
+
+
+def _exchanges(units: Ints, terminal: Ints) -> Exchanges:
+    """From the units by type and move, and each move's terminal."""
+    move, kind = np.nonzero(units.T)
+    first = np.searchsorted(move, np.arange(len(terminal) + 1))
+    return Exchanges(first, move.copy(), terminal[move] * len(units) + kind, units[kind, move])

@@ -1,0 +1,100 @@
+"""The rides that a plan has on offer, and what its moves charge for one more unit."""
+
+import numpy as np
+import pandas as pd
+
+from locoplan._base.arrays import Bools, Ints
+from locoplan._base.clock import WEEK
+from locoplan._network.space_time import Network
+from locoplan._plan.moves import Moves
+from locoplan._rotations.servicing.records import MOVE, RIDE, Index, Records
+
+_MOST_LEGS_A_RIDE = 12
+# New light moves are on offer so often, between each terminal and so many of each type's nearest shops.
+_LIGHT_EVERY = 120
+_NEAREST_SHOPS = 2
+
+
+def move_table(network: Network, moves: Moves, is_shop: Bools) -> pd.DataFrame:
+    """The plan's moves, with terminals as numbers, and after them the light moves that it could add."""
+    terminals = pd.Index(network.terminals)
+    own = moves.table.assign(
+        origin=terminals.get_indexer(pd.Index(moves.table["from_terminal"])),
+        destination=terminals.get_indexer(pd.Index(moves.table["to_terminal"])),
+        minutes=moves.table["arrival_minute"] - moves.table["departure_minute"],
+    )
+    origin, destination = np.nonzero(_pairs_with_a_shop(network, is_shop))
+    times = np.arange(0, WEEK, _LIGHT_EVERY)
+    added = pd.DataFrame(
+        {
+            "origin": origin.repeat(len(times)),
+            "destination": destination.repeat(len(times)),
+            "minutes": network.transit[origin, destination].repeat(len(times)),
+            "called": np.tile(times, len(origin)),
+        }
+    )
+    added = added.assign(kind="light", freed=added["called"] + added["minutes"])
+    return pd.concat([own[added.columns], added], ignore_index=True)
+
+
+def _pairs_with_a_shop(network: Network, is_shop: Bools) -> Bools:
+    minutes = np.where(network.transit >= 0, network.transit, np.inf)
+    np.fill_diagonal(minutes, np.inf)
+    pairs = np.zeros(minutes.shape, bool)
+    for shops in is_shop:
+        round_trip = np.where(shops, minutes + minutes.T, np.inf)
+        np.put_along_axis(pairs, np.argsort(round_trip, kind="stable")[:, :_NEAREST_SHOPS], True, axis=1)
+    return np.asarray((pairs | pairs.T) & np.isfinite(minutes))
+
+
+def move_records(network: Network, table: pd.DataFrame) -> Records:
+    """For the moves of `move_table`, whose legs stand in the network's order."""
+    costs = network.settings.costs
+    operations = network.settings.operations
+    legs = slice(network.leg_count)
+    is_light = (table["kind"] == "light").to_numpy()
+    records = np.zeros(len(table), MOVE)
+    records["room"] = np.where(is_light, 2**30, operations.max_units_per_train)
+    records["per_train"] = operations.max_units_per_light_train
+    records["per_unit"] = costs.relocation_per_minute * table["minutes"]
+    records["crew"] = costs.light_train_per_minute * table["minutes"] * is_light
+    for event, arcs in (("pick_up", network.boarding_arcs), ("set_out", network.alighting_arcs)):
+        records[event][legs] = network.fixed_cost[arcs]
+        records[f"{event}_day"] = -1
+        records[f"{event}_day"][legs] = network.terminal_day[arcs]
+    return records
+
+
+def events_to_spare(network: Network, moves: Moves) -> Ints:
+    """By terminal-day, the work events that may be added without opening a site."""
+    limits = network.limits
+    legs = slice(network.leg_count)
+    picks_up = network.terminal_day[network.boarding_arcs][moves.joining[:, legs].any(axis=0)]
+    sets_out = network.terminal_day[network.alighting_arcs][moves.leaving[:, legs].any(axis=0)]
+    places = np.append(picks_up, sets_out)
+    events = np.bincount(places[places >= 0], minlength=len(limits.site))
+    is_open = (limits.site < 0) | np.isin(limits.site, limits.open_sites(events))
+    return np.where(is_open, limits.event_cap - events, 0)
+
+
+def ride_records(network: Network, table: pd.DataFrame) -> Records:
+    """Each light move, and each sequence of a run's legs that is not too long and ends at another terminal."""
+    continues = np.pad(network.continues, (0, len(table) - network.leg_count + 1))
+    firsts = [np.arange(len(table))]
+    while len(firsts) < _MOST_LEGS_A_RIDE:
+        firsts.append(firsts[-1][continues[firsts[-1] + len(firsts)]])
+    first = np.concatenate(firsts)
+    last = np.concatenate([moves + further for further, moves in enumerate(firsts)])
+    rides = np.zeros(len(first), RIDE)
+    rides["first_move"] = first
+    rides["last_move"] = last
+    for column, move in (("origin", first), ("called", first), ("destination", last), ("freed", last)):
+        rides[column] = table[column].to_numpy()[move]
+    rides["running"] = (table["minutes"] * (table["kind"] == "light")).to_numpy()[first]
+    return rides[rides["origin"] != rides["destination"]]
+
+
+def index_of(groups: Ints, minutes: Ints, items: Ints) -> Index:
+    keys = groups.astype(np.int64) * WEEK + minutes % WEEK
+    order = np.argsort(keys, kind="stable")
+    return Index(keys[order], items[order])
