@@ -6,13 +6,14 @@ import dagster as dg
 
 from locoplan._reading.raw_table import RawTable
 from locoplan._week import cleaning
+from locoplan._week.arrivals import clean_arrivals, no_arrivals
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.loading import validated
 from locoplan._week.week import RunSettings, WeekData
 from locoplan.assets.metadata import IF_STORED, Metadata, check_result, table_metadata, warnings_metadata
 from locoplan.assets.project import Project
 
-# An output folder of a release that had no types has no such steps.
+# An output folder of a release that had no types, or no past arrivals, has no such steps.
 _NONE_IF_NEVER_STORED = dg.AssetIn(metadata={IF_STORED: True})
 
 
@@ -66,10 +67,20 @@ def locomotive_types(raw_locomotive_types: RawTable | None) -> dg.Output[Cleaned
     return _output(cleaning.clean_types(raw_locomotive_types) if raw_locomotive_types else cleaning.no_types())
 
 
+@dg.asset(group_name="cleaning", kinds={"duckdb"}, ins={"raw_past_arrivals": _NONE_IF_NEVER_STORED})
+def past_arrivals(
+    raw_past_arrivals: RawTable | None, terminals: Cleaned, legs: Cleaned, settings: RunSettings
+) -> dg.Output[Cleaned]:
+    """How late each past arrival was. Empty if the input has none."""
+    if raw_past_arrivals is None:
+        return _output(no_arrivals())
+    return _output(clean_arrivals(raw_past_arrivals, terminals.table, legs.table, settings.values))
+
+
 @dg.asset(
     group_name="cleaning",
     kinds={"greatexpectations"},
-    ins={"locomotive_types": _NONE_IF_NEVER_STORED},
+    ins={"locomotive_types": _NONE_IF_NEVER_STORED, "past_arrivals": _NONE_IF_NEVER_STORED},
     check_specs=[
         dg.AssetCheckSpec(
             "input_expectations",
@@ -86,10 +97,12 @@ def week(
     transit_links: Cleaned,
     baseline_work_events: Cleaned,
     locomotive_types: Cleaned | None,
+    past_arrivals: Cleaned | None,
 ) -> Iterator[dg.Output[WeekData] | dg.AssetCheckResult]:
     """The cleaned input as a whole, with the fate of every input row."""
     types = locomotive_types or cleaning.no_types()
-    made = validated(WeekData(settings, legs, terminals, transit_links, baseline_work_events, types))
+    arrivals = past_arrivals or no_arrivals()
+    made = validated(WeekData(settings, legs, terminals, transit_links, baseline_work_events, types, arrivals=arrivals))
     sizes: Metadata = {"legs": len(made.legs), "terminals": len(made.served)}
     yield dg.Output(made, metadata={**warnings_metadata(made.warnings), **sizes})
     yield check_result("input_expectations", made.problems)

@@ -18,6 +18,7 @@ COLUMNS: dict[str, tuple[str, ...]] = {
         *("type_id", "horsepower", "axles", "ownership_per_week", "active_per_minute"),
         *("available", "extra_per_week", "power_classes"),
     ),
+    "past_arrivals": ("train_id", "station_id", "planned_time", "actual_time", "planned_date", "actual_date"),
 }
 # Of a plan that is given to `locoplan evaluate`.
 PLAN_COLUMNS: dict[str, tuple[str, ...]] = {
@@ -32,9 +33,16 @@ PLAN_COLUMNS: dict[str, tuple[str, ...]] = {
 }
 PLAN_COLUMNS["consists"] = (*PLAN_COLUMNS["assignments"], "type_id")
 PLAN_COLUMNS["light_consists"] = (*PLAN_COLUMNS["light_moves"], "type_id")
-ALL_COLUMNS = COLUMNS | PLAN_COLUMNS
+# Of the files that are given to `locoplan stress`. A given plan may have spares too.
+STRESS_COLUMNS: dict[str, tuple[str, ...]] = {
+    "delays": ("week", "train_id", "start_day", "leg", "minutes"),
+    "spares": ("terminal_id", "type_id", "units", "reason"),
+}
+ALL_COLUMNS = COLUMNS | PLAN_COLUMNS | STRESS_COLUMNS
 DATE_COLUMNS = ("date", "arrival_date", "departure_date")
 VALIDITY_COLUMNS = ("valid_from", "valid_to")
+PAST_TIME_COLUMNS = ("planned_time", "actual_time")
+PAST_DATE_COLUMNS = ("planned_date", "actual_date")
 _PAIRS = (("latitude", "longitude"), ("tons", "hp_per_ton"))
 _ENDS = {"from_station", "to_station"}
 
@@ -90,6 +98,10 @@ def _required(table: str, present: set[str], likely: set[str]) -> list[str]:
         return ["station_id", *partners]
     if table == "locomotive_types":
         return ["type_id"]
+    if table == "past_arrivals":
+        return list(PAST_TIME_COLUMNS)
+    if table == "spares":
+        return ["terminal_id", "units"]
     if table == "consists":
         return ["train_id", "start_day", "leg", "type_id", "active"]
     if table == "light_consists":
@@ -100,7 +112,7 @@ def _required(table: str, present: set[str], likely: set[str]) -> list[str]:
         by_clock = "departure_minute" not in present and "departure_time" in present
         return ["from_terminal", "to_terminal", "departure_day" if by_clock else "departure_minute", "units"]
     if table != "schedule":
-        return list(COLUMNS[table])
+        return list(ALL_COLUMNS[table])
     has_no_station = "station_id" not in present
     by_leg = is_by_leg(present) or (has_no_station and (bool(_ENDS & present) or is_by_leg(likely)))
     places = ["from_station", "to_station"] if by_leg else ["station_id"]

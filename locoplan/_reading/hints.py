@@ -36,6 +36,10 @@ _TRAIN = (
 )
 _NO_OTHER_SUBJECT = rf"(?!.*({_PLACE}|\b(id|code|days?|offset|platform|track)\b)|(from|to|origin|dest\w*)$)"
 _VALIDITY = r"(?=.*(valid|effective|\beff\b|gultig|period|season|runs|timetable))"
+_PLANNED = r"(?=.*\b(plan|sched|sch\b|book|timetabl|due|aimed|soll|prevu|theor|gbtt|wtt|sta\b|pta\b))"
+_ACTUAL = r"(?=.*\b(act(ual\w*)?\b|real|observ|recorded|reported|arrived|ist(zeit|ankunft)?\b|tats|reel|ata\b))"
+_NO_DEPARTURE = r"(?!.*\b(dep(?!ot)|abf))"
+_ONLY_A_TIME = rf"{_NO_OTHER_SUBJECT}{_NO_DEPARTURE}(?!.*\b(delay|late|diff|status))(?!{_DATE}(?! time))"
 
 
 def _share(test: Callable[[str], object]) -> Callable[[Values], bool]:
@@ -126,6 +130,12 @@ _LOOKS = {
     "arrival_date": _Look(_ARRIVAL + _DATE, _are_dates),
     "departure_date": _Look(_DEPARTURE + _DATE, _are_dates),
     "date": _Look(rf"(?!.*(export|print|creat|updat|modif|chang|load))({_DATE}|.*(day|tag)\b)", _are_dates),
+    "planned_time": _Look(_ONLY_A_TIME + _PLANNED, _are_times),
+    "actual_time": _Look(_ONLY_A_TIME + _ACTUAL, _are_times),
+    "actual_date": _Look(rf"{_NO_DEPARTURE}{_ACTUAL}{_DATE}(?! time)", _are_dates),
+    "planned_date": _Look(
+        rf"{_NO_DEPARTURE}(?!{_ACTUAL}|.*(export|print|creat|updat|load|time\b))({_DATE}|.*(day|tag)\b)", _are_dates
+    ),
     "locomotives": _Look(
         r"(?!.*\b(type|class|id|group)\b).*\b(loco|lok|engine|units\b|power|traction|consist)", _between(0, 20)
     ),
@@ -144,6 +154,10 @@ _LOOKS = {
     "minutes": _Look(r".*\b(min|time|duration|hours|hrs|sec|transit|dauer|fahrzeit)"),
     "events": _Look(r".*\b(count|events?|number|n)\b", _between(0, 10**6)),
     "day": _Look(r".*(day|dow|tag)\b"),
+    "week": _Look(r".*\b(week|wk|woche|semaine)\b", _between(1, 1000)),
+    "start_day": _Look(r".*(day|dow|tag)\b", _are_running_days),
+    "leg": _Look(r".*\b(leg|segment|section)\b", _between(1, 9999)),
+    "units": _Look(r"(?!.*\b(type|class|id)\b).*\b(units|spares?|loco|count|quantity|qty)", _between(0, 10**4)),
     "horsepower": _Look(r"(?!.*\b(per|ratio|t|ton)\b).*(horse ?power|\b(b?hp|power|leistung)\b)", _between(100, 10**6)),
     "axles": _Look(r".*\b(ax[el]|achs|essieu)", _between(0, 100)),
     "active_per_minute": _Look(r".*\b(active|fuel|energy|running|operating|variable|min)", _between(0, 10**4)),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 
 from locoplan._base.listing import first_few
-from locoplan._reading.columns import DATE_COLUMNS, VALIDITY_COLUMNS, is_id
+from locoplan._reading.columns import DATE_COLUMNS, PAST_DATE_COLUMNS, PAST_TIME_COLUMNS, VALIDITY_COLUMNS, is_id
 from locoplan._reading.findings import Findings
 from locoplan._reading.workbook import NO_VALUE, Sheet
 from locoplan._spellings.time_numbers import is_serial
@@ -36,7 +36,7 @@ def counted_from_1900(columns: Columns) -> Columns:
         days = int(serial[1]) + _DAYS_FROM_1900_TO_1904 if serial else 0
         return f"{days}{serial[2] or ''}" if serial and is_serial(days) else text
 
-    dated = {*_MAY_HOLD_DATES, *DATE_COLUMNS, *VALIDITY_COLUMNS}
+    dated = {*_MAY_HOLD_DATES, *DATE_COLUMNS, *VALIDITY_COLUMNS, *PAST_TIME_COLUMNS, *PAST_DATE_COLUMNS}
     return {column: list(map(moved, texts)) if column in dated else texts for column, texts in columns.items()}
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from locoplan._reading.columns import is_id
+from locoplan._reading.columns import PAST_TIME_COLUMNS, is_id
 from locoplan._reading.grids import Row
 from locoplan._reading.workbook import NO_VALUE
 
@@ -17,7 +17,7 @@ _TOTAL = (
 _LABEL = re.compile(rf"({_TOTAL})\b.*|.*\b({_TOTAL}):?", re.IGNORECASE)
 _FIGURE = re.compile(rf"[\d.,' ]+|{NO_VALUE}")
 _REMARK = re.compile(r"[#*(©].*|\w+: .*|\S+ \S+ \S.*", re.DOTALL)
-_TIMES = ("arrival_time", "departure_time")
+_TIMES = ("arrival_time", "departure_time", *PAST_TIME_COLUMNS)
 # No row of the table lacks one of these, so a row that has them all is never taken for a total.
 _NEEDED = {
     "transit_times": ("from_station", "to_station"),
@@ -26,6 +26,8 @@ _NEEDED = {
     "light_moves": ("from_terminal", "to_terminal"),
     "consists": ("train_id", "start_day"),
     "light_consists": ("from_terminal", "to_terminal"),
+    "delays": ("train_id", "start_day"),
+    "spares": ("terminal_id", "units"),
 }
 
 
@@ -57,6 +59,10 @@ def _kind(table: str, cells: list[str], places: Mapping[str, int], is_at_end: bo
     elif table == "locomotive_types":
         is_alone = len(places) > 1 and sum(map(bool, cells)) == 1
         if value("type_id") and not is_alone and not _LABEL.fullmatch(value("type_id")):
+            return None
+    elif table == "past_arrivals":
+        is_labelled = any(re.fullmatch(_TOTAL, cell, re.IGNORECASE) for cell in cells)
+        if all(map(value, PAST_TIME_COLUMNS)) and not is_labelled:
             return None
     elif all(value(column) and not re.fullmatch(_TOTAL, value(column), re.IGNORECASE) for column in _NEEDED[table]):
         return None

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
-from locoplan._reading.columns import COLUMNS, is_id, positions
+from locoplan._reading.columns import PLAN_COLUMNS, is_id, positions
 from locoplan._reading.findings import Findings
 from locoplan._reading.grids import Row, extra_value
 from locoplan._reading.header import Header, find_header, missing_column_problems, weekday_columns
@@ -15,7 +15,7 @@ from locoplan._reading.hints import Values, likely_columns
 from locoplan._reading.raw_table import RawTable, text_frame
 from locoplan._reading.sheet_doubts import check_failed_names, counted_from_1900, warn_of_sheet
 from locoplan._reading.stray_rows import REMARK, TOTAL, stray_rows
-from locoplan._reading.unread_columns import warn_of_unread_columns
+from locoplan._reading.unread_columns import warn_of_cancelled_arrivals, warn_of_unread_columns
 from locoplan._reading.workbook import Sheet
 from locoplan._spellings.weekdays import weekday_in_any_language
 from locoplan._spellings.words import is_no_value, yes_or_no
@@ -60,11 +60,13 @@ class _Unread:
 
     def report(self, table: str, read: Collection[str], hints: Mapping[str, str], findings: Findings) -> None:
         """Name them in a note, and warn of those that change the week but look like none of ours."""
-        if self.places and table in COLUMNS:
+        if self.places and table not in PLAN_COLUMNS:
             findings.note(f"columns not read: {', '.join(self.places)}.")
         if table == "schedule":
             unlike_ours = {cell: values for cell, values in self.samples.items() if cell not in hints.values()}
             warn_of_unread_columns(read, unlike_ours, findings)
+        if table == "past_arrivals":
+            warn_of_cancelled_arrivals(self.samples, findings)
 
 
 def table_from_grid(

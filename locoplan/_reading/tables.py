@@ -1,7 +1,7 @@
 """Read one table, from whichever file or sheet holds it."""
 
-import difflib
 import hashlib
+import stat
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date
@@ -15,6 +15,7 @@ from locoplan._reading.findings import Findings
 from locoplan._reading.grids import delimited_grid, parquet_grid
 from locoplan._reading.gtfs.schedule import read_feed_schedule
 from locoplan._reading.gtfs.stops import read_feed_stations
+from locoplan._reading.near_misses import file_near_misses, sheet_near_misses
 from locoplan._reading.raw_table import RawTable, Source
 from locoplan._reading.sheet_choice import SheetChoice, choose_sheet, sheet_named
 from locoplan._reading.table_rows import table_from_grid
@@ -23,7 +24,7 @@ from locoplan._reading.workbook import Workbook
 from locoplan._settings.declarations import Settings
 from locoplan._settings.size_limits import require_size
 
-_NEARLY_A_TABLES_NAME = 0.75
+_OTHER_KINDS = (".xls", ".xlsb", ".xlsm", ".ods", ".numbers", ".json", ".xml", ".pdf", ".zip", ".gz")
 
 
 def read_table(extract: Extract, name: str, settings: Settings, default_week: date | None = None) -> RawTable:
@@ -54,7 +55,7 @@ def _read_input_table(extract: Extract, name: str, settings: Settings, default_w
             table = read_feed_schedule(feed, settings, default_week)
         else:
             table = read_file_or_sheet(extract, name, settings, next(iter(files), None), "schedule")
-        return _with_unread_files(table, extract)
+        return _with_unread_files(table, extract, settings)
     except InputError as error:
         return RawTable.unread(name, None, error.problems)
 
@@ -73,6 +74,19 @@ def read_file_or_sheet(extract: Extract, name: str, settings: Settings, file: Pa
         return RawTable.unread(name, file.name if file else None, error.problems)
 
 
+def read_named_file(file: Path, name: str, settings: Settings) -> RawTable:
+    """The table in a file of any name, which is taken for text unless its suffix says otherwise. Raises InputError."""
+    remedy = f"Give a {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]} file that holds the {name} table."
+    try:
+        if stat.S_ISDIR(file.stat().st_mode):
+            raise InputError([Problem("Is a folder, and not a file.", remedy, str(file))])
+    except OSError as error:
+        raise InputError([Problem(f"Cannot be read: {error.strerror}.", remedy, str(file))]) from None
+    if file.suffix.lower() in _OTHER_KINDS:
+        raise InputError([Problem("This kind of file is not read.", remedy, str(file))])
+    return _read(file, name, settings, only_by_name=False)
+
+
 def _read(path: Path, name: str, settings: Settings, only_by_name: bool) -> RawTable:
     mapping: Mapping[str, str] = getattr(settings.columns, name)
     limits = settings.input
@@ -82,8 +96,7 @@ def _read(path: Path, name: str, settings: Settings, only_by_name: bool) -> RawT
     if path.suffix.lower() == ".xlsx":
         book = Workbook(data, path.name, limits)
         if only_by_name and sheet_named(book, name) is None:
-            warnings = _near_misses(name, "sheet", {title: title for title in book.titles})
-            return replace(RawTable.unread(name, None, []), warnings=warnings)
+            return replace(RawTable.unread(name, None, []), warnings=sheet_near_misses(name, book, mapping))
         return _read_sheet(book, path, name, mapping, source, lists_others=not only_by_name)
     findings = Findings(source)
     if path.suffix.lower() == ".parquet":
@@ -122,29 +135,15 @@ def _read_sheet(
         raise InputError(replace(problem, message=problem.message + others) for problem in error.problems) from None
 
 
-def _with_unread_files(table: RawTable, extract: Extract) -> RawTable:
+def _with_unread_files(table: RawTable, extract: Extract, settings: Settings) -> RawTable:
     if table.name == "schedule" and (unread := extract.unread_tables()):
-        where = f"The input's tables are {', '.join(COLUMNS)}, in one folder or workbook."
+        # Past arrivals say nothing of the week itself, and so are listed only where they are given.
+        names = [name for name in COLUMNS if name != "past_arrivals" or extract.table_files(name)]
+        where = f"The input's tables are {', '.join(names)}, in one folder or workbook."
         return replace(table, notes=[*table.notes, f"Files not read: {', '.join(unread)}. {where}"])
     if table.source.file is None and not table.problems:
-        stems = {file: Path(file).stem for file in extract.unread_tables()}
-        return replace(table, warnings=table.warnings + _near_misses(table.name, "file", stems))
+        return replace(table, warnings=table.warnings + file_near_misses(table.name, extract, settings))
     return table
-
-
-def _near_misses(table: str, kind: str, stems: Mapping[str, str]) -> list[str]:
-    """Warnings of files or sheets that were perhaps meant as a table that the input lacks."""
-
-    def is_near(stem: str) -> bool:
-        likeness = difflib.SequenceMatcher(None, plain(stem), plain(table)).ratio()
-        return likeness >= _NEARLY_A_TABLES_NAME or table.partition("_")[0] in plain(stem)
-
-    return [
-        f"The input has no {table} table, and the {kind} {name} is not read. "
-        f"If it is that table, name it {table}, and keep it in the schedule's folder or workbook."
-        for name, stem in stems.items()
-        if is_near(stem)
-    ]
 
 
 def _absence(extract: Extract, name: str, main: str) -> Iterator[Problem]:

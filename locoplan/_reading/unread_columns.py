@@ -44,6 +44,16 @@ def warn_of_unread_columns(found: Collection[str], spare: Mapping[str, Values], 
             findings.warn(f"{unread}, and has several zones. Give each station its time_zone in a stations table.")
 
 
+def warn_of_cancelled_arrivals(spare: Mapping[str, Values], findings: Findings) -> None:
+    """Warn of an unread column of past arrivals that marks cancelled trains."""
+    for header, values in spare.items():
+        if marks := _marks_of_cancelling(header_words(header), values):
+            findings.warn(
+                f"column {header} is not read, so rows marked {first_few(marks)} there count if they have both times. "
+                "Leave the actual time blank where a train did not arrive."
+            )
+
+
 def _is_over_a_day(words: str, values: Values) -> bool:
     """Whether the column gives running times, one of which is a day or more."""
     if not _DURATION.search(words):

@@ -61,8 +61,8 @@ def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, defaul
         for warning in coverage_warnings(starts, settings.schedule.week_of):
             findings.warn(warning)
         findings.warnings.extend(hint_warnings(raw, columns_that_would_matter(raw, database.table("shape").iloc[0])))
-        cleaned = _collect(database, _start(raw, findings, values.clocks.findings), "station_legs", "station_legs")
-    return _with_near_copies(cleaned, raw)
+        cleaned = collected(database, uncleaned(raw, findings, values.clocks.findings), "station_legs", "station_legs")
+    return with_near_copies(cleaned, raw)
 
 
 def _schedule_parameters(raw: RawTable, settings: Settings, week_of: date | None) -> dict[str, object]:
@@ -113,7 +113,7 @@ def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Clea
             remedy = "Check the coordinates, narrow the radius, or group the stations with terminal_id."
             findings.refuse(None, "latitude", None, message, remedy)
         database.run("terminals")
-        return _collect(database, _start(raw, findings), "terminals", "terminals")
+        return collected(database, uncleaned(raw, findings), "terminals", "terminals")
 
 
 def build_legs(schedule: Cleaned, terminals: Cleaned, settings: Settings) -> Cleaned:
@@ -131,7 +131,7 @@ def build_legs(schedule: Cleaned, terminals: Cleaned, settings: Settings) -> Cle
         problems = size_problems(settings.input, "max_legs", legs, file)
         problems += size_problems(settings.input, "max_terminals", served, file)
         before = replace(schedule, problems=schedule.problems + problems)
-        return _collect(database, before, "no_legs" if problems else "legs", "station_legs")
+        return collected(database, before, "no_legs" if problems else "legs", "station_legs")
 
 
 def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned) -> Cleaned:
@@ -141,14 +141,14 @@ def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned) -> Cleaned:
     parameters = {"has_transit_times": raw.source.file is not None, "minutes_per_unit": MINUTES_IN[raw.source.unit]}
     with Database(tables, parameters) as database:
         database.run("transit_links")
-        return _collect(database, _start(raw), "links", "transit_rows")
+        return collected(database, uncleaned(raw), "links", "transit_rows")
 
 
 def sum_baseline(raw: RawTable, terminals: Cleaned) -> Cleaned:
     """Today's work events at each terminal and day."""
     with Database({"raw": raw.rows, "terminals": terminals.table}) as database:
         database.run("baseline")
-        return _with_near_copies(_collect(database, _start(raw), "baseline", "baseline_rows"), raw)
+        return with_near_copies(collected(database, uncleaned(raw), "baseline", "baseline_rows"), raw)
 
 
 def clean_types(raw: RawTable) -> Cleaned:
@@ -159,21 +159,21 @@ def clean_types(raw: RawTable) -> Cleaned:
     if raw.rows.empty:
         if raw.source.headers and not raw.problems:
             findings.warn("the table has no rows, so the week is planned with one type.")
-        return _start(raw, findings)
+        return uncleaned(raw, findings)
     figures = [column for column in COLUMNS[raw.name] if column not in ("type_id", "power_classes")]
     rows = blank_marks(raw.rows, figures, findings)
     rows = blank_marks(rows, ["power_classes"], findings, is_no_class)
     with Database({"raw": rows}) as database:
         database.run("locomotive_types")
-        return _with_near_copies(_collect(database, _start(raw, findings), "locomotive_types", "type_rows"), raw)
+        return with_near_copies(collected(database, uncleaned(raw, findings), "locomotive_types", "type_rows"), raw)
 
 
 def no_types() -> Cleaned:
     """What stands for the types of a week that was made without that step."""
-    return _start(RawTable.unread("locomotive_types", None, []))
+    return uncleaned(RawTable.unread("locomotive_types", None, []))
 
 
-def _with_near_copies(cleaned: Cleaned, raw: RawTable) -> Cleaned:
+def with_near_copies(cleaned: Cleaned, raw: RawTable) -> Cleaned:
     """The table with another reason, and a warning, for merged rows that differ in columns that are not read."""
     if not raw.near_copies:
         return cleaned
@@ -183,7 +183,7 @@ def _with_near_copies(cleaned: Cleaned, raw: RawTable) -> Cleaned:
     return replace(cleaned, ledger=ledger, warnings=[*cleaned.warnings, *near_copy_warnings(raw, ledger)])
 
 
-def _start(raw: RawTable, *findings: Findings) -> Cleaned:
+def uncleaned(raw: RawTable, *findings: Findings) -> Cleaned:
     """The table before any step. Every line enters the ledger here; a step can change its outcome, but not drop it."""
     entries = [(line, "used", None) for line in raw.rows["line"]] + [(n, "left_out", why) for n, why in raw.skipped]
     ledger = pd.DataFrame(entries, columns=["line", "outcome", "reason"])
@@ -205,7 +205,7 @@ def _start(raw: RawTable, *findings: Findings) -> Cleaned:
     )
 
 
-def _collect(database: Database, before: Cleaned, table: str, typed_rows: str) -> Cleaned:
+def collected(database: Database, before: Cleaned, table: str, typed_rows: str) -> Cleaned:
     """The result of a step: the SQL tables of those two names, with its findings added to those from before it."""
     source = before.source
     problems = [

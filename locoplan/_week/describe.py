@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from locoplan._base.listing import aligned, first_few, section
+from locoplan._week.describe_arrivals import describe_arrivals
 from locoplan._week.describe_types import describe_types
 from locoplan._week.week import WeekData, legs_in_units
 
@@ -28,6 +29,7 @@ def describe_in_full(week: WeekData, everything: bool = False) -> Iterator[str]:
     yield from section("Stations grouped into one terminal", list(_groups(week)), most)
     yield from section("Left out", list(_left_out(week, None if everything else 8)), most)
     yield from describe_types(week, most)
+    yield from describe_arrivals(week)
     flows = weekly_flows(legs_in_units(week))
     uneven = flows[flows["surplus"] != 0].sort_values("surplus", key=abs, ascending=False, kind="stable")
     rows = [

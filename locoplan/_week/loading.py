@@ -11,6 +11,7 @@ from locoplan._reading.raw_table import RawTable
 from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import read_table
 from locoplan._week import cleaning
+from locoplan._week.arrivals import clean_arrivals
 from locoplan._week.validation import find_problems
 from locoplan._week.warnings import find_warnings
 from locoplan._week.week import RunSettings, WeekData
@@ -33,7 +34,8 @@ def valid_week(raw: Mapping[str, RawTable], run: RunSettings, default_week: date
     transit = cleaning.link_terminals(raw["transit_times"], terminals, legs)
     baseline = cleaning.sum_baseline(raw["baseline_work_events"], terminals)
     types = cleaning.clean_types(raw["locomotive_types"])
-    week = validated(WeekData(run, legs, terminals, transit, baseline, types))
+    arrivals = clean_arrivals(raw["past_arrivals"], terminals.table, legs.table, settings)
+    week = validated(WeekData(run, legs, terminals, transit, baseline, types, arrivals=arrivals))
     week.require_valid()
     return week
 

@@ -13,6 +13,11 @@ _NO_TIME = re.compile(
     r"source|origin(ates)?|starts?|first|destination|dest|dstn|ends?|last|term(inates|inus)?|pass|99:?99(:?99)?",
     re.IGNORECASE,
 )
+_NO_ARRIVAL = re.compile(
+    r"canc\w*\.?|can|canx|cxl?d?|[cx]|annul\w*|ausfall|ausgefallen|f[aä]llt aus|supprim\w*|odwo[lł]\w*|diverted|skipped"
+    r"|no (report|record|data|time|arrival)|(not |un)(recorded|reported|run|arrived|available)|did not \w+|n/?r",
+    re.IGNORECASE,
+)
 # The first and last moments that databases and spreadsheets know.
 _NO_DATED_TIME = re.compile(
     r"[0.:,]+|(?=.*\b(0000|0001|1753|1899|1900|1970|9999)\b)[\d./-]{8,10}([T ](0?0:00|12:00(:00)? AM|23:59)\S*)?"
@@ -37,6 +42,11 @@ def blank_marks(
 def is_no_time(text: str) -> bool:
     """Whether the text stands for no time, as a dash, ORIGIN and 99:99 do."""
     return is_no_value(text) or _NO_TIME.fullmatch(text) is not None
+
+
+def is_no_arrival(text: str) -> bool:
+    """Whether the text says that a train did not arrive, or that its time was not recorded."""
+    return _NO_ARRIVAL.fullmatch(text) is not None
 
 
 def is_no_days(text: str) -> bool:

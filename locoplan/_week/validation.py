@@ -1,6 +1,6 @@
 """Validate the cleaned input, and trace each failing row to its file and line."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -24,18 +24,23 @@ def find_problems(week: WeekData) -> list[Problem]:
     problems = list(limit_problems(week))
     faulty_tables = set()
     for name, part in week.parts.items():
-        found = list(part.problems)
-        if part.source.headers and not (part.problems and part.typed_rows.empty):
-            for failure in validate(f"input/{name}", part.typed_rows, parameters):
-                found += _trace(failure, part)
-        problems += by_cause(found, len(part.ledger))
-        if found:
+        if found := table_problems(name, part, parameters):
+            problems += found
             faulty_tables.add(name)
     if too_many := too_many_types(week.types, week.settings.operations):
         problems += too_many
     elif "locomotive_types" not in faulty_tables:
         problems += _type_problems(week)
     return list(dict.fromkeys(problems))
+
+
+def table_problems(name: str, part: Cleaned, parameters: Mapping[str, object]) -> list[Problem]:
+    """What cleaning and the suite of that name find in one table."""
+    found = list(part.problems)
+    if part.source.headers and not (part.problems and part.typed_rows.empty):
+        for failure in validate(f"input/{name}", part.typed_rows, parameters):
+            found += _trace(failure, part)
+    return by_cause(found, len(part.ledger))
 
 
 def _type_problems(week: WeekData) -> list[Problem]:

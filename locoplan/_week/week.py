@@ -14,6 +14,7 @@ from locoplan._base.arrays import Ints
 from locoplan._base.errors import InputError, Problem
 from locoplan._reading.text import composed, read_bytes
 from locoplan._settings.declarations import Settings
+from locoplan._week.arrivals import no_arrivals
 from locoplan._week.cleaning import Cleaned, no_types
 from locoplan._week.fleet import Fleet, fleet_for
 from locoplan._week.type_checks import PullCheck, too_many_types
@@ -53,6 +54,7 @@ class WeekData:
     types: Cleaned = field(default_factory=no_types)
     problems: tuple[Problem, ...] = ()
     warnings: tuple[str, ...] = ()  # What is valid, but looks wrong.
+    arrivals: Cleaned = field(default_factory=no_arrivals)
 
     def require_valid(self) -> None:
         """Raises InputError, which lists every problem, if there is any."""
@@ -95,6 +97,7 @@ class WeekData:
             "transit_times": self.transit,
             "baseline_work_events": self.baseline,
             "locomotive_types": self.types,
+            "past_arrivals": self.arrivals,
         }
 
     @property
@@ -120,6 +123,11 @@ class WeekData:
         """The types of locomotive, and the consists that can pull each leg."""
         types = self.locomotive_types if self.has_types else only_type(self.settings)
         return fleet_for(self.legs, types, self.settings.operations)
+
+    @property
+    def past_delays(self) -> pd.DataFrame:
+        """A row for each past arrival, if the input has any: `train_id`, `terminal_id` and `minutes_late`."""
+        return self.arrivals.table
 
     @property
     def terminals(self) -> pd.DataFrame:

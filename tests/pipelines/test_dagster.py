@@ -19,7 +19,7 @@ from tests.pipelines.stored_output import run_week, summary_of
 from tests.weeks import LEGS, write_input
 
 MONDAY = "2026-02-02"
-RAW = ("schedule", "stations", "transit_times", "baseline_work_events", "locomotive_types")
+RAW = ("schedule", "stations", "transit_times", "baseline_work_events", "locomotive_types", "past_arrivals")
 
 
 def materialize(folder, only=None, monday=MONDAY, scenario="base"):
@@ -52,7 +52,11 @@ def test_the_graph():
         "transit_links": {"raw_transit_times", "terminals", "legs"},
         "baseline_work_events": {"raw_baseline_work_events", "terminals"},
         "locomotive_types": {"raw_locomotive_types"},
-        "week": {"settings", "legs", "terminals", "transit_links", "baseline_work_events", "locomotive_types"},
+        "past_arrivals": {"raw_past_arrivals", "terminals", "legs", "settings"},
+        "week": {
+            *("settings", "legs", "terminals", "transit_links"),
+            *("baseline_work_events", "locomotive_types", "past_arrivals"),
+        },
         "space_time_network": {"week"},
         "exact_light_arcs": {"space_time_network"},
         "mcf_light_arcs": {"week", "space_time_network"},

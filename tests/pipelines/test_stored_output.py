@@ -12,7 +12,7 @@ from tests.pipelines.stored_output import STORED_WEEK, run_week, summary_of, unp
 
 STORED_ASSETS = [
     *("raw_schedule", "raw_stations", "raw_transit_times", "raw_baseline_work_events"),
-    *("raw_locomotive_types", "locomotive_types"),  # These two were never stored.
+    *("raw_locomotive_types", "locomotive_types", "raw_past_arrivals", "past_arrivals"),  # These were never stored.
     *("station_legs", "terminals", "legs", "transit_links", "baseline_work_events", "week"),
     *("space_time_network", "exact_light_arcs", "mcf_light_arcs", "solution", "plan"),
     *("rotations", "report", "workbook", "publication"),
