@@ -63,8 +63,14 @@ def test_the_two_sample_schedules_are_one_train(read):
 
 
 @pytest.mark.slow
+def test_the_sample_arrivals_are_as_late_as_the_text_says(read):
+    samples = blocks("csv", [generated.ROOT / "docs/input.md"])
+    week = read(schedule=samples[0], past_arrivals=samples[4])
+    assert week._data.past_delays["minutes_late"].tolist() == [40, -5]
+
+
 def test_the_sample_types_pull_the_sample_train_as_the_text_says(read):
-    types, schedule = blocks("csv", [generated.ROOT / "docs/input.md"])[2:]
+    types, schedule = blocks("csv", [generated.ROOT / "docs/input.md"])[2:4]
     fleet = read(schedule=schedule, locomotive_types=types)._data.fleet
     assert [fleet.consists[need].tolist() for need in fleet.need_of_leg[:2]] == [[[0, 1], [2, 0]], [[3, 0]]]
 
