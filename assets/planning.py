@@ -11,12 +11,14 @@ from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_if_possible
 from locoplan._planning.gates import REPLAY, SUITES
-from locoplan._planning.route import Layout, checked_plan, task_for
+from locoplan._planning.layout import Layout
+from locoplan._planning.protection import protected_plan
+from locoplan._planning.route import checked_plan, task_for
 from locoplan._publishing.folder import check_writable
 from locoplan._solving.supervisor import Solution, supervise
 from locoplan._solving.task import relative_gap
 from locoplan._week.week import WeekData
-from locoplan.assets.metadata import Metadata, check_result, logging_to, preview, table_metadata
+from locoplan.assets.metadata import IF_STORED, Metadata, check_result, logging_to, preview, table_metadata
 from locoplan.assets.project import Project
 
 
@@ -45,20 +47,34 @@ def solution(
     return dg.Output(found, metadata={**figures, **course, "seconds": found.seconds, "light arcs": found.light_arcs})
 
 
+@dg.asset(group_name="planning", kinds={"python"})
+def protection(
+    context: dg.AssetExecutionContext, project: Project, week: WeekData, space_time_network: Network, solution: Solution
+) -> dg.Output[PlanData | None]:
+    """The solution with the buffers, detours and spares that late trains and servicing take, if the settings ask."""
+    with logging_to(context):
+        made = protected_plan(week, space_time_network, solution, _steady_from(solution), project.keep_on_interrupt)
+    return dg.Output(made, metadata={"figures": made.summary["protection"]} if made else {"asked for": False})
+
+
+def _steady_from(solution: Solution) -> PlanData | None:
+    return read_if_possible(Path(solution.steady_from) if solution.steady_from else None)
+
+
 @dg.asset(
     group_name="planning",
     kinds={"duckdb", "greatexpectations"},
+    ins={"protection": dg.AssetIn(metadata={IF_STORED: True})},
     check_specs=[
         dg.AssetCheckSpec(SUITES, asset="plan", blocking=True, description="The plan suites."),
         dg.AssetCheckSpec(REPLAY, asset="plan", blocking=True, description="An independent replay of the tables."),
     ],
 )
 def plan(
-    week: WeekData, space_time_network: Network, solution: Solution
+    week: WeekData, space_time_network: Network, solution: Solution, protection: PlanData | None
 ) -> Iterator[dg.Output[PlanData] | dg.AssetCheckResult]:
     """The solution as a planner's tables."""
-    steady_from = read_if_possible(Path(solution.steady_from) if solution.steady_from else None)
-    made = checked_plan(week, space_time_network, solution, steady_from)
+    made = checked_plan(week, space_time_network, solution, _steady_from(solution), protection)
     metadata = {**table_metadata(made.tables["assignments"]), "activity": preview(made.tables["activity"])}
     yield dg.Output(made, metadata={**metadata, "fleet": made.fleet_size, "cost": made.summary["cost"]})
     for check, problems in made.problems.items():

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 import locoplan
 from benchmarks.meter import Meter
-from locoplan._planning.route import checked_plan, lay_out, publish_plan, task_for
+from locoplan._planning.layout import lay_out
+from locoplan._planning.route import checked_plan, publish_plan, task_for
 from locoplan._solving.supervisor import supervise
 from locoplan._verifying.audit import audit
 from locoplan._week.loading import load_week

@@ -14,7 +14,8 @@ import pandas as pd
 from benchmarks.meter import Meter
 from locoplan import LocoplanError
 from locoplan._planning.gates import require_sound
-from locoplan._planning.route import checked_plan, lay_out, task_for
+from locoplan._planning.layout import lay_out
+from locoplan._planning.route import checked_plan, task_for
 from locoplan._solving.supervisor import supervise
 from locoplan._week.loading import load_week
 from locoplan._week.week import WeekData

@@ -6,7 +6,8 @@ import tracemalloc
 from pathlib import Path
 
 from locoplan._base.threads import Threads
-from locoplan._planning.route import lay_out, task_for
+from locoplan._planning.layout import lay_out
+from locoplan._planning.route import task_for
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.search.first_plan import flat_worth

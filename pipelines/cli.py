@@ -99,6 +99,16 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument("before", type=Path, metavar="PLAN_A", help="a publication, such as one under OUT/plans")
     compare.add_argument("after", type=Path, metavar="PLAN_B", help="another, such as OUT/latest")
 
+    stress = command("stress", _stress, "replay a published plan with late trains")
+    stress.add_argument("folder", type=Path, metavar="PLAN_DIR", help="a publication, such as out/latest")
+    stress.add_argument("--out", type=Path, required=True, help="a folder for stress tests; OUT/latest is the newest")
+    stress.add_argument("--delays", type=Path, metavar="FILE", help="the minutes that legs lose; default: drawn ones")
+    stress.add_argument("--arrivals", type=Path, metavar="FILE", help="past arrivals to draw the delays from")
+    stress.add_argument("--spares", type=Path, metavar="FILE", help="units to add to the plan's own spares")
+    stress.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="a setting, as in delays.mean_share=0.1"
+    )
+
     kind = argparse.ArgumentParser(add_help=False)
     kind.add_argument("kind", choices=["sensitivity", "restrictions", "methods", "fleet"])
     study = command("study", _study, "compare many plans of a week", kind, source, target, settings)
@@ -138,7 +148,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="YYYY-MM-DD",
         help="with --input: the week of the Dagster partition, if summary.json does not name it",
     )
-    command("compile", _compile, "compile the native engine now, and not during its first solve")
+    command("compile", _compile, "compile the engine and the replay now, and not on their first use")
     init = command("init", _init, "write the example input folder")
     init.add_argument("folder", type=Path, metavar="DIR")
     init.add_argument("--mixed", action="store_true", help="the example with several locomotive types")
@@ -157,8 +167,10 @@ def _plan(arguments: argparse.Namespace) -> None:
     from locoplan._plan.describe import describe_plan
     from locoplan.pipelines.run_once import run_once
 
-    plan, folder = run_once(arguments.input, arguments.out, arguments.scenario, _overrides(arguments))
+    plan, folder, tested = run_once(arguments.input, arguments.out, arguments.scenario, _overrides(arguments))
     print(*describe_plan(plan, arguments.out, folder), sep="\n")
+    if tested:
+        print(f"Its stress test is in {arguments.out / 'stress' / 'latest'}: open report.html there")
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
@@ -178,6 +190,22 @@ def _compare(arguments: argparse.Namespace) -> None:
     from locoplan._plan.stored import read_stored
 
     print(*describe_changes(read_stored(arguments.before), read_stored(arguments.after), arguments.all), sep="\n")
+
+
+def _stress(arguments: argparse.Namespace) -> None:
+    from locoplan._reading.settings_file import parse_overrides
+    from locoplan._stress.command import StressRequest, run_stress
+
+    request = StressRequest(
+        publication=arguments.folder,
+        out=arguments.out,
+        delays=arguments.delays,
+        spares=arguments.spares,
+        arrivals=arguments.arrivals,
+        overrides=parse_overrides(arguments.set),
+    )
+    for line in run_stress(request):
+        print(line, flush=True)
 
 
 def _study(arguments: argparse.Namespace) -> None:

@@ -19,6 +19,7 @@ _SERVED = re.compile(
     r"""/(
         (?:\.dagster/outputs/[0-9a-f]+/)?  # Another output folder, which a run was given in the launchpad
         (?:scenarios/[\w-]+/)?
+        (?:stress/)?
         (?:latest|plans/[\w-]+)/
         (report\.html|plan\.xlsx)
     )""",

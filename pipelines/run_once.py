@@ -15,8 +15,8 @@ from locoplan.pipelines.step_store import StepStore
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
 
 
-def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str]) -> tuple[PlanData, Path]:
-    """Plan and publish the input as it stands. Returns the plan and its folder."""
+def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str]) -> tuple[PlanData, Path, bool]:
+    """Plan and publish the input as it stands. Returns the plan, its folder, and whether it was stress-tested."""
     project = Project(
         input=str(input),
         out=str(out),
@@ -42,4 +42,4 @@ def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str])
         raise
     week = store.made(partition, "week")
     plan = with_rotations(week, store.made(partition, "plan"), store.made(partition, "rotations"))
-    return plan, Path(store.made(partition, "publication"))
+    return plan, Path(store.made(partition, "publication")), bool(store.made(partition, "stress_test"))

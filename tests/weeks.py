@@ -10,7 +10,8 @@ from locoplan._base.clock import DAY, DAY_NAMES, WEEK
 from locoplan._network.building import build_network
 from locoplan._network.light_arcs import exact_light_arcs
 from locoplan._planning.build import build_plan
-from locoplan._planning.route import Layout, lay_out, task_for
+from locoplan._planning.layout import Layout, lay_out
+from locoplan._planning.route import task_for
 from locoplan._reading.raw_table import Source
 from locoplan._reading.settings_file import read_settings
 from locoplan._solving.engines import run_engine

@@ -103,11 +103,11 @@ def refusing_compilation() -> Any:
     return _before_compiling(refuse)
 
 
-def announcing_compilation(say: Callable[[str], None]) -> Any:
+def announcing_compilation(say: Callable[[str], None], what: str = "the native engine", when: str = "within") -> Any:
     """A context in which the first compilation, if there is one, is announced."""
-    pending = ["Compiling the native engine, once, within the time limit (`locoplan compile` does it ahead of time)"]
+    pending = [f"Compiling {what}, once, {when} the time limit (`locoplan compile` does it ahead of time)"]
     if not can_cache():
-        pending = [f"Compiling the native engine, within the time limit. {NOWHERE_TO_CACHE}"]
+        pending = [f"Compiling {what}, {when} the time limit. {NOWHERE_TO_CACHE}"]
 
     def announce() -> None:
         if pending:

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
+from locoplan._base.cpu_quota import cores
+
 Result = TypeVar("Result")
 
 
@@ -18,3 +20,8 @@ class Threads:
         """The results of job(0) to job(count - 1), of which the first runs on this thread."""
         others = [self._pool.submit(job, number) for number in range(1, count)]
         return [job(0), *(other.result() for other in others)]
+
+
+def threads_for(setting: int) -> int:
+    """How many threads to use, given `solve.threads`."""
+    return setting or cores()

@@ -10,25 +10,14 @@ import numpy as np
 
 from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
-from locoplan._base.compiled import helper, inline, kernel
+from locoplan._base.compiled import as_int, helper, inline, kernel
+from locoplan._delays.record import NEVER, Record
 from locoplan._delays.timetable import Journeys
 
-# In `Record`, for what had not happened when the replay ended.
-NEVER = 2**30
 _MINUTE_SHIFT = 32
 _IS_REQUEST = 2**31
 _MOVE_BITS = _IS_REQUEST - 1
 _NOBODY = -1
-
-
-class Record(NamedTuple):
-    """What happened in a replay, in minutes."""
-
-    held: Ints  # By week and journey: how long it waited for power, in all its waits that ended.
-    late_asking: Ints  # By week and move, as is the next.
-    late_arriving: Ints
-    waited: Ints  # By week and request, as is the next.
-    margin: Ints  # The pool's units that were left over when the request was made. Below 0, those that it lacked.
 
 
 class _Yards(NamedTuple):
@@ -140,7 +129,7 @@ def _request(journeys: Journeys, yards: _Yards, lost: Ints, record: Record, week
         yards.back[pool] = waiting
     yards.lacking[week, journeys.journey[move]] = lacking
     if lacking == 0:
-        _go_on(journeys, yards, lost, record, _Progress(week, move, np.int64(record.late_asking[week, move]), True))
+        _go_on(journeys, yards, lost, record, _Progress(week, move, as_int(record.late_asking[week, move]), True))
 
 
 @inline

@@ -119,7 +119,7 @@ class PastDelays:
         late = np.rint(np.where(takes_own[:, self._run], own, pooled))
         lost = np.diff(late, prepend=0)
         lost[:, self._first_leg] = late[:, self._first_leg]
-        return np.maximum(lost, np.ceil((_QUICKEST - 1) * self._running)).astype(np.int32)
+        return np.asarray(np.maximum(lost, np.ceil((_QUICKEST - 1) * self._running)), np.int32)
 
 
 def running_minutes(legs: pd.DataFrame) -> Ints:

@@ -23,8 +23,10 @@ class SpareTerms:
 
     @staticmethod
     def of(tables: Mapping[str, pd.DataFrame], settings: Settings, timetable: Timetable) -> "SpareTerms":
-        """For a plan with those tables, under the settings that it was made with."""
-        fleet = tables["fleet"]
+        """For a plan with those tables and settings, as if it had only those of its spares that the timetable has."""
+        left_out = timetable.by_pool(tables["spares"]) - timetable.by_pool(timetable.spares)
+        left_out = left_out.reshape(len(timetable.terminals), -1)
+        owned = tables["fleet"]["units"].to_numpy() - left_out.sum(axis=0)
         types = tables["locomotive_types"].set_index("type_id").reindex(timetable.type_ids)
         available = types["available"].to_numpy(np.int64, na_value=UNLIMITED)
         limits = settings.limits
@@ -33,12 +35,13 @@ class SpareTerms:
         terminal_of |= {terminal: terminal for terminal in stations["terminal_id"]}
         caps = pd.Series(limits.parking, dtype=float).groupby(terminal_of).min()
         peaks = tables["terminal_inventory"].groupby("terminal_id")["units"].max()
+        room = (caps - peaks).reindex(timetable.terminals) + left_out.sum(axis=1)
         return SpareTerms(
             ownership=types["ownership_per_week"].to_numpy(float, na_value=settings.costs.ownership_per_week),
-            unused=(available - fleet["units"].to_numpy()).clip(0),
+            unused=(available - owned).clip(0),
             lease=types["extra_per_week"].to_numpy(float, na_value=np.inf),
-            room_in_fleet=UNLIMITED if limits.max_fleet is None else limits.max_fleet - int(fleet["units"].sum()),
-            room_to_park=(caps - peaks).reindex(timetable.terminals).fillna(UNLIMITED).to_numpy(np.int64),
+            room_in_fleet=UNLIMITED if limits.max_fleet is None else limits.max_fleet - int(owned.sum()),
+            room_to_park=room.fillna(UNLIMITED).to_numpy(np.int64),
         )
 
     def cost(self, spares: Ints) -> float:

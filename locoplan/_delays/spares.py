@@ -1,6 +1,6 @@
 """Choose spares by the holds that they save.
 
-A replay notes how many units each request lacked, or had to spare. From that follows what any count of spares would
+A replay notes how many units each request lacked. From that follows what any count of spares would
 save at each pool, but for the waits that one wait causes later. Those are allowed for by its length.
 """
 
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
-from locoplan._delays.replay import NEVER, Record
+from locoplan._delays.record import Record
 from locoplan._delays.spare_terms import SpareTerms
 from locoplan._delays.trials import Trial
 
@@ -59,11 +59,10 @@ class Ladder:
 
 
 class _Survey(NamedTuple):
-    """What one trial shows. Column k of the arrays is for k + 1 units more, or fewer, at each pool."""
+    """What one trial shows. Column k of `saved` has the holds that k + 1 more units would save at each pool."""
 
     share: float
     saved: Floats
-    at_risk: Floats  # The requests that would wait.
 
 
 def climb(trial: Trial, terms: SpareTerms, start: Ints, share: float) -> Ladder:
@@ -80,20 +79,6 @@ def climb(trial: Trial, terms: SpareTerms, start: Ints, share: float) -> Ladder:
         steps += stride
         for pool, units in stride:
             spares[pool] += units
-
-
-def without_the_idlest(trial: Trial, terms: SpareTerms, spares: Ints, share_of_them: float) -> Ints:
-    """The spares less about that share of them: those whose loss would hold fewest runs for what they cost."""
-    removable = np.arange(1, _LARGEST_STEP + 1) <= spares[:, None]
-    price = np.tile(terms.ownership, len(terms.room_to_park)).clip(_LEAST_COST)
-    loss = _survey(trial, spares).at_risk / np.arange(1, _LARGEST_STEP + 1) / price[:, None]
-    loss = np.where(removable, loss, np.inf)
-    fewer = spares.copy()
-    for pool in np.argsort(loss.min(axis=1), kind="stable")[: np.count_nonzero(spares)]:
-        fewer[pool] -= loss[pool].argmin() + 1
-        if fewer.sum() <= (1 - share_of_them) * spares.sum():
-            break
-    return fewer
 
 
 def _best_steps(survey: _Survey, terms: SpareTerms, spares: Ints) -> list[Step]:
@@ -118,16 +103,13 @@ def _survey(trial: Trial, spares: Ints) -> _Survey:
     timetable = trial.timetable
     requests = timetable.journeys.requests
     is_train = timetable.journeys.leg[requests.move] >= 0
-    width = 2 * _LARGEST_STEP + 1
-    middle = requests.pool * width + _LARGEST_STEP
+    width = _LARGEST_STEP + 1
 
-    def read(record: Record) -> tuple[tuple[int, int, int], Floats]:
-        harm = is_train + np.minimum(record.waited / _MINUTES_FOR_A_HOLD, _MOST_KNOCK_ON)
-        harm *= record.margin < NEVER
-        place = middle + record.margin.clip(-_LARGEST_STEP, _LARGEST_STEP)
-        return trial.count_holds(record), np.bincount(place.ravel(), harm.ravel(), timetable.pool_count * width)
+    def read(record: Record) -> Floats:
+        week, request = np.nonzero(record.margin < 0)
+        harm = is_train[request] + np.minimum(record.waited[week, request] / _MINUTES_FOR_A_HOLD, _MOST_KNOCK_ON)
+        place = requests.pool[request] * width + np.minimum(-record.margin[week, request], _LARGEST_STEP)
+        return np.bincount(place, harm, timetable.pool_count * width).astype(float)
 
-    counts, tallies = zip(*trial.each_replay(spares, read), strict=True)
-    by_margin = np.sum(tallies, axis=0).reshape(-1, width)
-    saved = by_margin[:, _LARGEST_STEP - 1 :: -1].cumsum(axis=1)
-    return _Survey(trial.holds_from(list(counts)).share, saved, by_margin[:, _LARGEST_STEP:-1].cumsum(axis=1))
+    holds, by_lack = trial.run(spares, read)
+    return _Survey(holds.share, by_lack.reshape(-1, width)[:, 1:].cumsum(axis=1))

@@ -50,6 +50,7 @@ class Timetable:
     terminals: list[str]
     type_ids: list[str]
     journeys: Journeys
+    spares: pd.DataFrame  # The plan's own.
 
     @staticmethod
     def of(tables: Mapping[str, pd.DataFrame], operations: Operations) -> "Timetable":
@@ -71,7 +72,7 @@ class Timetable:
             requests=_exchanges(moves.joining[:, order], terminals.get_indexer(pd.Index(table["from_terminal"]))),
             releases=_exchanges(moves.leaving[:, order], terminals.get_indexer(pd.Index(table["to_terminal"]))),
         )
-        return Timetable(table, list(terminals), moves.type_ids, journeys)
+        return Timetable(table, list(terminals), moves.type_ids, journeys, tables["spares"])
 
     @property
     def pool_count(self) -> int:
@@ -87,7 +88,11 @@ class Timetable:
         return int(self.is_train.sum())
 
     @cached_property
-    def least_stock(self) -> Ints:
+    def opening_stock(self) -> Ints:
+        """By pool, with the plan's own spares."""
+        return self._least_stock() + self.by_pool(self.spares)
+
+    def _least_stock(self) -> Ints:
         """By pool, the least opening stock with which every week from the first runs on time."""
         journeys = self.journeys
         requests = journeys.requests

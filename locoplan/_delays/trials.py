@@ -3,22 +3,25 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 import numpy as np
 from scipy.special import stdtrit
 
-from locoplan._base.arrays import Bools, Ints
+from locoplan._base.arrays import Bools, Floats, Ints
 from locoplan._base.threads import Threads
-from locoplan._delays.replay import NEVER, Record, replay
+from locoplan._delays.record import NEVER, Record
 from locoplan._delays.sources import Purpose, Source, random_for
 from locoplan._delays.timetable import Timetable
-from locoplan._settings.declarations import Delays
+from locoplan._settings.declarations import Settings
 
-Result = TypeVar("Result")
 _RUNS_TO_MEASURE = 2_000_000
-_FEWEST_REPLAYS = 100
+_WEEKS_TO_MEASURE = 400
+_FEWEST_REPLAYS = 4
 _MOST_REPLAYS = 2000
+# Spares are chosen on about this many train runs.
+_RUNS_TO_CHOOSE = 250_000
+_WEEKS_TO_CHOOSE = 64
+_MOST_TO_CHOOSE = 500
 # Draws are kept for the next trial while they have no more than this many legs in all.
 _MOST_KEPT = 30_000_000
 
@@ -44,10 +47,18 @@ class Draws:
         return lost
 
 
-def replays_to_measure(settings: Delays, run_count: int) -> int:
-    """How many replays stand behind a published share."""
-    enough = math.ceil(_RUNS_TO_MEASURE / (run_count * settings.weeks))
-    return settings.replays or min(max(enough, _FEWEST_REPLAYS), _MOST_REPLAYS)
+def draws_for(purpose: Purpose, source: Source, settings: Settings, run_count: int) -> Draws:
+    """Enough replays for that purpose, for a week of so many train runs."""
+    weeks = settings.delays.weeks
+    choosing = min(math.ceil(max(_RUNS_TO_CHOOSE / run_count, _WEEKS_TO_CHOOSE) / weeks), _MOST_TO_CHOOSE)
+    measuring = min(math.ceil(max(_RUNS_TO_MEASURE / run_count, _WEEKS_TO_MEASURE) / weeks), _MOST_REPLAYS)
+    measuring = max(measuring, _FEWEST_REPLAYS)
+    replays = {
+        Purpose.CHOOSING: choosing,
+        Purpose.SIZING: max(settings.delays.replays or 0, measuring),
+        Purpose.MEASURING: settings.delays.replays or measuring,
+    }
+    return Draws(source, settings.solve.seed, purpose, weeks, replays[purpose])
 
 
 @dataclass(frozen=True)
@@ -84,32 +95,36 @@ class Holds:
 
 @dataclass(frozen=True)
 class Trial:
-    """A plan's moves under some draws. It can be replayed with any spares, which are by pool."""
+    """A plan's moves under some draws. It can be replayed with any further spares, which are by pool."""
 
     timetable: Timetable
     draws: Draws
     threads: Threads
 
-    def each_replay(self, spares: Ints, read: Callable[[Record], Result]) -> list[Result]:
-        """What `read` makes of each replay, in their order."""
+    def run(self, spares: Ints, read: Callable[[Record], Floats]) -> tuple[Holds, Floats]:
+        """The holds, and the sum over the replays of what `read` makes of each."""
+        from locoplan._delays.replay import replay
+
         journeys = self.timetable.journeys
-        stock = self.timetable.least_stock + spares
+        stock = self.timetable.opening_stock + spares
+        counts = np.zeros((3, self.draws.replays), np.int64)
         shares = np.array_split(np.arange(self.draws.replays), min(self.threads.size, self.draws.replays))
 
-        def run(thread: int) -> list[Result]:
-            return [read(replay(journeys, stock, self.draws.lost(number))) for number in shares[thread].tolist()]
+        def run(thread: int) -> Floats:
+            total = np.zeros(1)
+            for number in shares[thread].tolist():
+                record = replay(journeys, stock, self.draws.lost(number))
+                counts[:, number] = self._count_holds(record)
+                total = total + read(record)
+            return total
 
-        return [result for results in self.threads.each(run, len(shares)) for result in results]
+        total = np.sum(self.threads.each(run, len(shares)), axis=0)
+        return Holds(self.timetable.run_count * self.draws.weeks, *counts), total
 
     def holds(self, spares: Ints) -> Holds:
-        return self.holds_from(self.each_replay(spares, self.count_holds))
+        return self.run(spares, lambda _: np.zeros(1))[0]
 
-    def holds_from(self, counts: list[tuple[int, int, int]]) -> Holds:
-        """From what `count_holds` gave for each replay."""
-        held, left_waiting, minutes = np.array(counts, np.int64).T
-        return Holds(self.timetable.run_count * self.draws.weeks, held, left_waiting, minutes)
-
-    def count_holds(self, record: Record) -> tuple[int, int, int]:
+    def _count_holds(self, record: Record) -> tuple[int, int, int]:
         """The runs held, those left waiting, and the minutes held."""
         minutes = record.held[:, : self.timetable.run_count]
         held = np.count_nonzero(minutes)

@@ -8,12 +8,14 @@ from locoplan._base.listing import section
 from locoplan._evaluating.given import read_given
 from locoplan._evaluating.measure import improved, with_a_bound
 from locoplan._evaluating.score import score_plan, write_baseline
+from locoplan._evaluating.service import seats_within_service_limits
 from locoplan._plan.describe import describe_cost, describe_plan
 from locoplan._plan.files import newest_in
 from locoplan._planning.gates import checked
 from locoplan._planning.route import finished, publish_plan
 from locoplan._publishing.folder import check_writable
 from locoplan._report.plan_page import plan_page
+from locoplan._rotations.rotations import build_rotations, with_rotations
 from locoplan._week.describe import log_description
 from locoplan._week.week import WeekData
 
@@ -34,7 +36,12 @@ def run_evaluation(week: WeekData, source: Path, out: Path, improve: bool, basel
         yield f"Wrote its work events to {baseline}"
     if score.broken and not improve:
         raise NoPlanError("The plan breaks a rule, so it was not published. Mend it, or let --improve start from it.")
-    plan = improved(week, given, score) if improve else with_a_bound(week, given, score, source)
+    if improve:
+        plan = improved(week, given, score)
+    else:
+        seats = seats_within_service_limits(week, given, score, source)
+        plan = with_a_bound(week, given, score, source)
+        plan = with_rotations(week, plan, build_rotations(week, plan, seats))
     plan = finished(week, checked(week, plan))
     report = plan_page(week, plan, score.plan).encode() if improve else None
     folder = publish_plan(week, plan, out, report)

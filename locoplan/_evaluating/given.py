@@ -9,7 +9,7 @@ import pandas as pd
 
 from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
-from locoplan._evaluating.given_tables import GivenTables, read_given_tables
+from locoplan._evaluating.given_tables import GivenTables, read_given_spares, read_given_tables
 from locoplan._planning.decisions import Decisions
 from locoplan._verifying.census import MOVE
 from locoplan._verifying.faults import LEG, RUN_LEG, for_each
@@ -48,11 +48,13 @@ def read_given(path: Path, week: WeekData) -> GivenPlan:
             f"{spare:,} leg(s) have more active units than the schedule needs. The others count as deadheading."
         )
     moves, light_units = _light_moves(week, given, totals)
-    decisions = Decisions((pulling + idle).clip(0), active, moves, light_units)
+    spares = read_given_spares(path, week)
+    notes += spares.notes
+    decisions = Decisions((pulling + idle).clip(0), active, moves, light_units, spares.table)
     if totals:
         mismatches += for_each(legs[~can_pull], LEG + " has active units that are no consist for its need.")
         mismatches += [*_schedule_mismatches(week, totals), *_total_mismatches(legs, decisions, totals)]
-    digests = {file: digest for table in raw for file, digest in table.source.digests.items()}
+    digests = {file: digest for table in raw for file, digest in table.source.digests.items()} | spares.digests
     return GivenPlan(decisions, mismatches, list(dict.fromkeys(notes)), digests)
 
 

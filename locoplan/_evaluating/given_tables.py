@@ -12,6 +12,7 @@ from locoplan._reading.raw_table import RawTable
 from locoplan._reading.tables import read_file_or_sheet
 from locoplan._spellings.running_days import parse_running_days
 from locoplan._spellings.times import Time, parse_times
+from locoplan._week.stress_files import GivenFile, spares_from
 from locoplan._week.week import WeekData
 
 TOTALS = ("assignments", "light_moves")
@@ -46,6 +47,12 @@ def read_given_tables(path: Path, week: WeekData) -> tuple[GivenTables, GivenTab
             )
         raise InputError(problems)
     return decisive, totals
+
+
+def read_given_spares(path: Path, week: WeekData) -> GivenFile:
+    """The plan's spares, if it has that table. Raises InputError."""
+    main = (BY_TYPE if week.fleet.type_count > 1 else TOTALS)[0]
+    return spares_from(_read(Extract(path), "spares", main, week), week.terminals, week.served, week.fleet.names)
 
 
 def _read_pair(extract: Extract, names: tuple[str, str], week: WeekData, is_required: bool) -> GivenTables:

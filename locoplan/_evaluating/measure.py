@@ -14,9 +14,11 @@ from locoplan._plan.schema import TABLES
 from locoplan._plan.stored import read_stored
 from locoplan._plan.summary_form import Claims
 from locoplan._planning.build import Proof, assemble_plan, build_plan
+from locoplan._planning.layout import lay_out
 from locoplan._planning.previous import was_planned_for
 from locoplan._planning.prices import terminal_prices
-from locoplan._planning.route import lay_out, task_for
+from locoplan._planning.protection import protected_plan, without_protection
+from locoplan._planning.route import task_for
 from locoplan._solving.supervisor import Solution, supervise
 from locoplan._verifying.certificate import InvalidPrices, read_certificate
 from locoplan._verifying.recompute_bound import proves, recompute_bound
@@ -36,7 +38,7 @@ def with_a_bound(week: WeekData, given: GivenPlan, score: Score, source: Path) -
         return _as_given(week, given, proof)
     log.info("Solving for up to %g s, for a bound to measure it against", week.settings.solve.time_limit_seconds)
     # A solver's bound has no certificate. To confirm it, the solve must not stop short of it.
-    to_solve = week.with_settings(week.settings.changed({"solve.gap": 0.0})) if published else week
+    to_solve = without_protection(week.with_settings(week.settings.changed({"solve.gap": 0.0})) if published else week)
     task = replace(task_for(to_solve, lay_out(to_solve), score.plan), reference=None)
     assert task.start is not None
     try:
@@ -57,10 +59,16 @@ def with_a_bound(week: WeekData, given: GivenPlan, score: Score, source: Path) -
 
 
 def improved(week: WeekData, given: GivenPlan, score: Score) -> PlanData:
-    """The solver's best plan from the given one as a start, or the given one if that is sound and cheaper."""
+    """The solver's best plan from the given one as a start, or the given one if that is sound and cheaper.
+
+    If the settings ask for protection, it is always the solver's.
+    """
     task = task_for(week, lay_out(week), score.plan, hold=False)
     solution = supervise(task)
-    plan = build_plan(week, task.network, solution, score.plan if task.reference else None)
+    steady_from = score.plan if task.reference else None
+    if protected := protected_plan(week, task.network, solution, steady_from):
+        return protected
+    plan = build_plan(week, task.network, solution, steady_from)
     cost_of_changes = plan.summary.get("steady", {}).get("cost", 0)
     # The given plan can be cheaper, as its light moves may be ones that the network lacks.
     if not score.broken and score.plan.total_cost < plan.total_cost + cost_of_changes:

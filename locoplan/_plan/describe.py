@@ -26,6 +26,7 @@ def describe_plan(plan: PlanData, out: Path, folder: Path) -> Iterator[str]:
     maker = "as given" if summary["engine"] == "given" else f"by {summary['engine']}"
     yield from describe_cost(plan, f" ({summary['status']}, {maker})")
     yield _bound_line(summary)
+    yield from (f"{name}: {value}" for name, value in protection_rows(summary))
     if steady := summary.get("steady"):
         yield (
             f"{steady['changes']:,} change(s) from {steady['from']}, charged {steady['cost']:,.1f} apart from that cost"
@@ -37,11 +38,51 @@ def describe_plan(plan: PlanData, out: Path, folder: Path) -> Iterator[str]:
 
 
 def _bound_line(summary: Summary) -> str:
-    line = f"No plan {COVERED} costs less than {stated_bound(summary):,.1f}"
+    line = f"No plan {COVERED} costs less than {stated_bound(summary):,.1f}{bound_caveat(summary)}"
     if summary.get("direct_bound") is not None:
         return line
     gap = "the gap to that" if summary.get("relays") else "the gap"
     return f"{line}: {gap} is {summary['gap']:.2%}"
+
+
+def bound_caveat(summary: Summary) -> str:
+    """What to say after the bound of a plan that pays for protection, of which the bound knows nothing."""
+    protection = summary.get("protection", {})
+    premises = {"delays": "with every train on time", "service": "with no service limits"}
+    said = [words for key, words in premises.items() if key in protection]
+    return f", even {' and '.join(said)}" if said else ""
+
+
+def protection_rows(summary: Summary) -> list[tuple[str, str]]:
+    """What a plan pays for late trains and servicing, and what it gets. Each figure has its name."""
+    if not (protection := summary.get("protection")):
+        return []
+    cost = protection["cost"]
+    plain = protection["plain_cost"]
+    more = summary["fleet_size"] - protection["plain_fleet_size"]
+    share = f" ({cost / plain:+z.2%})" if plain else ""
+    rows = [
+        ("Protection costs", f"{cost:z,.1f} a week{share} over the plain plan's {plain:,.1f}"),
+        ("Locomotives beyond the plain plan's", f"{more:,}; the plan has {protection['spares']:,} spare(s)"),
+    ]
+    if delays := protection.get("delays"):
+        held = f"{delays['held_share']:.2%} on fresh draws{share_with_interval(delays)}"
+        limit = (
+            f"the limit is {delays['max_held_share']:.2%}, and the plain plan holds {delays['plain_held_share']:.1%}"
+        )
+        rows.append(("Runs that wait for power", f"{held}; {limit}"))
+    if service := protection.get("service"):
+        overdue = f"{service['locomotives_overdue_without']:,} locomotive(s) would be overdue"
+        busting = f"{summary['rotations']['consist_busting']:.1%}, and {service['consist_busting_without']:.1%} without"
+        rows.append(("Keeping the service limits costs", f"{service['cost']:z,.1f}; without it, {overdue}"))
+        rows.append(("Consist busting with servicing", busting))
+    return rows
+
+
+def share_with_interval(figures: Summary) -> str:
+    """What to say after a measured share of runs held."""
+    interval = figures["held_share_interval"]
+    return " (95% interval: {:.2%} to {:.2%})".format(*interval) if interval else ""
 
 
 def _brief_warnings(summary: Summary) -> Iterator[str]:

@@ -50,7 +50,7 @@ class Proof:
 
 def build_plan(week: WeekData, network: Network, solution: Solution, steady_from: PlanData | None = None) -> PlanData:
     """A solution as a plan, not yet checked. Its changes from `steady_from` are counted and charged."""
-    decisions = decisions_of(week, network, solution.flow, steady_from)
+    decisions = decisions_of(week, week.fleet, network, solution.flow, steady_from)
     plan = assemble_plan(week, decisions, Proof.of(week, network, solution))
     if max(plan.total_cost, solution.bound.value) > _with_tolerance(solution.cost):
         figures = f"tables {plan.total_cost}, engine {solution.cost}, bound {solution.bound.value}"

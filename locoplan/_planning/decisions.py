@@ -43,9 +43,11 @@ class Decisions:
     spares: pd.DataFrame = field(default_factory=TABLES["spares"].empty)
 
 
-def decisions_of(week: WeekData, network: Network, flow: Flow, steady_from: PlanData | None) -> Decisions:
-    """A solver's flow as decisions. Light moves leave as in `steady_from` wherever they can."""
-    active = week.fleet.cheapest_consists(week.settings.costs.relocation_per_minute, flow.units)
+def decisions_of(
+    week: WeekData, fleet: Fleet, network: Network, flow: Flow, steady_from: PlanData | None = None
+) -> Decisions:
+    """A solver's flow for that fleet, as decisions. Light moves leave as in `steady_from` wherever they can."""
+    active = fleet.cheapest_consists(week.settings.costs.relocation_per_minute, flow.units)
     if active is None:
         raise LocoplanError("The solver's plan leaves a train short of power, so nothing was published.")
     if steady_from:

@@ -1,25 +1,21 @@
 """The one route from a week to a published plan.
 
-    lay_out -> task_for -> supervise -> checked_plan -> with_rotations -> publish_plan
+    lay_out -> task_for -> supervise -> protected_plan -> checked_plan -> with_rotations -> publish_plan
 
 The assets take these steps one at a time. The Python API, studies, `evaluate` and the benchmarks call the same ones.
 """
 
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from locoplan._network.building import build_network
-from locoplan._network.layer import all_types_together
-from locoplan._network.light_arcs import LightArcs, exact_light_arcs
-from locoplan._network.mcf_arcs import mcf_light_arcs
-from locoplan._network.parking import with_parking_arcs
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_if_possible
 from locoplan._planning.build import build_plan
 from locoplan._planning.gates import checked, replay_problems, require_none, require_sound
+from locoplan._planning.layout import Layout, arcs_on_offer, lay_out
 from locoplan._planning.previous import starting_from
+from locoplan._planning.protection import for_the_plain_solve, protected_plan
 from locoplan._publishing.folder import latest_plan, publish_folder
 from locoplan._publishing.publication import Documents, write_plan
 from locoplan._publishing.workbook import plan_workbook
@@ -30,37 +26,24 @@ from locoplan._solving.task import Task
 from locoplan._week.week import WeekData
 
 
-@dataclass(frozen=True)
-class Layout:
-    """A week's network, and its two sets of light arcs."""
-
-    network: Network
-    exact_arcs: LightArcs
-    mcf_arcs: LightArcs
-
-
-def lay_out(week: WeekData) -> Layout:
-    """Raises NoPlanError if units cannot get back to where they are needed."""
-    network = build_network(week)
-    exact_arcs = exact_light_arcs(network)
-    layer = all_types_together(network, week.fleet)
-    return Layout(network, exact_arcs, mcf_light_arcs(layer))
-
-
 def task_for(week: WeekData, layout: Layout, previous: PlanData | None = None, hold: bool = True) -> Task:
     """What the solver is given. It starts from `previous`; with `hold`, a steady plan for its week is that plan."""
     week.require_valid()
-    if week.settings.solve.light_arcs == "mcf":
-        arcs = layout.mcf_arcs
-    else:
-        arcs = with_parking_arcs(layout.network, layout.exact_arcs)
-    task = Task(layout.network, week.fleet, arcs, layout.exact_arcs)
+    arcs = arcs_on_offer(week, layout.network, layout.exact_arcs, layout.mcf_arcs)
+    task = Task(for_the_plain_solve(week, layout.network), week.fleet, arcs, layout.exact_arcs)
     return starting_from(previous, task, week, hold) if previous else task
 
 
-def checked_plan(week: WeekData, network: Network, solution: Solution, steady_from: PlanData | None = None) -> PlanData:
-    """A solution as a plan, with what the checks find wrong in it."""
-    return checked(week, build_plan(week, network, solution, steady_from))
+def checked_plan(
+    week: WeekData,
+    network: Network,
+    solution: Solution,
+    steady_from: PlanData | None = None,
+    protected: PlanData | None = None,
+) -> PlanData:
+    """A solution as a plan, with what the checks find wrong in it. It is `protected` here, unless that is given."""
+    plan = protected or protected_plan(week, network, solution, steady_from)
+    return checked(week, plan or build_plan(week, network, solution, steady_from))
 
 
 def finished(week: WeekData, plan: PlanData) -> PlanData:

@@ -1,8 +1,16 @@
-"""Compile the native engine ahead of time, so that no solve spends its time limit on that."""
+"""Compile the kernels ahead of time, so that no solve spends its time limit on that."""
 
 import logging
 
-from locoplan._planning.route import lay_out, task_for
+from locoplan._base.budget import Budget
+from locoplan._delays.sources import ExponentialDelays, running_minutes
+from locoplan._network.flow import Flow
+from locoplan._network.space_time import Network
+from locoplan._planning.buffering import DelayPlanner
+from locoplan._planning.decisions import decisions_of
+from locoplan._planning.layout import lay_out
+from locoplan._planning.route import task_for
+from locoplan._planning.servicing import serviced
 from locoplan._reading.example import EXAMPLE, MIXED_EXAMPLE
 from locoplan._solving.supervisor import supervise
 from locoplan._week.loading import load_week
@@ -17,6 +25,7 @@ _BRIEF = {
     "work_events.rule": "baseline",
     "solve.time_limit_seconds": 3600,
 }
+_NO_DEMANDS = {"delays.max_held_share": 1.0}
 
 
 def warm_up(for_week: WeekData | None = None) -> None:
@@ -31,4 +40,15 @@ def warm_up(for_week: WeekData | None = None) -> None:
     is_one_type = for_week is not None and for_week.fleet.type_count == 1
     for example in (EXAMPLE,) if is_one_type else (EXAMPLE, MIXED_EXAMPLE):
         week = load_week(example, overrides=_BRIEF)
-        supervise(task_for(week, lay_out(week)), keep_on_interrupt=False, quiet=True)
+        task = task_for(week, lay_out(week))
+        solution = supervise(task, keep_on_interrupt=False, quiet=True)
+    if for_week is None:
+        _warm_up_protection(week, task.network, solution.flow)
+
+
+def _warm_up_protection(week: WeekData, network: Network, flow: Flow) -> None:
+    """Fit a plan to service limits that it keeps already, and replay it."""
+    week = week.with_settings(week.settings.changed(_NO_DEMANDS))
+    decisions = decisions_of(week, week.fleet, network, flow)
+    serviced(week, network, decisions, Budget.of(0, 0))
+    DelayPlanner(week, ExponentialDelays(running_minutes(week.legs), 0)).judged(decisions)

@@ -59,8 +59,9 @@ def is_plan(folder: Path) -> bool:
 
 def week_of(out: Path, folder: Path) -> date | None:
     """The week that a publication was planned for, if that is known."""
-    with contextlib.suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
-        return date.fromisoformat(json.loads((folder / "summary.json").read_bytes())["week"])
+    for name in ("summary.json", "stress.json"):
+        with contextlib.suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+            return date.fromisoformat(json.loads((folder / name).read_bytes())["week"])
     with contextlib.suppress(OSError, ValueError):
         return date.fromisoformat(week_note(out, folder).read_text(encoding="utf-8"))
     return None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from locoplan._base.bound_wording import COVERED
-from locoplan._plan.describe import rotation_rows
+from locoplan._plan.describe import bound_caveat, protection_rows, rotation_rows
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import cost_parts
 from locoplan._publishing.sheets import workbook_of
@@ -52,13 +52,14 @@ def _summary_sheet(plan: PlanData) -> pd.DataFrame:
             (f"Cost a week: {name.replace('_', ' ')}", float(summary["cost"][name]))
             for name in (*cost_parts(summary), "total")
         ),
-        (f"No plan {COVERED} costs less than", stated_bound(summary)),
+        (f"No plan {COVERED}{bound_caveat(summary)} costs less than", stated_bound(summary)),
         ("Gap, %", 100 * plan.gap if summary.get("direct_bound") is None else "none: this plan has a relay"),
         ("Status", summary["status"]),
         ("Scenario", summary["scenario"] or "base"),
         ("Legs", len(plan.tables["assignments"])),
         ("Work events", len(plan.tables["work_events"])),
         ("Light trains", int(plan.tables["light_moves"]["trains"].sum())),
+        *protection_rows(summary),
         *rotation_rows(summary),
         # These have no value beside them, so a long one runs on to the right.
         *((f"{kind.title()}: {text}", None) for kind in ("warning", "note") for text in summary[f"{kind}s"]),

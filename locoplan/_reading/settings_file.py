@@ -50,15 +50,20 @@ def read_settings(path: Path | None, scenario: str | None, overrides: Mapping[st
     if scenario is not None and scenario not in scenarios:
         remedy = f"Choose from: {', '.join(scenarios)}." if scenarios else f"Add [scenarios.NAME] to {file}."
         problems.append(Problem("No such scenario.", remedy, "--scenario", value=scenario))
-    changed: Tree = {}
-    for key, value in overrides.items():
-        for part in reversed(key.split(".")):
-            value = {part: value}
-        changed = _merge(changed, value)
+    changed = with_overrides({}, overrides)
     problems += _check(changed, "--set")
     if problems:
         raise InputError(problems)
     return Settings.model_validate(_merge(_merge(base, scenarios.get(scenario, {})), changed))
+
+
+def with_overrides(tree: Tree, overrides: Mapping[str, Any]) -> Tree:
+    """Settings by section, with other values for those dotted keys."""
+    for key, value in overrides.items():
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        tree = _merge(tree, value)
+    return tree
 
 
 def scenario_names(path: Path | None) -> list[str]:

@@ -131,20 +131,20 @@ def ranked_bars(title: str, values: Mapping[str, float], unit: str, colours: lis
     return chart(title, [trace], unit, "", height=260, xaxis=xaxis, yaxis=yaxis)
 
 
-def heat_map(title: str, counts: EventCounts, terminals: list[str], most: int) -> Chart:
-    """Work events at those terminals on each day. The darkest shade is for `most`."""
+def heat_map(title: str, counts: Mapping[Any, float], terminals: list[str], most: float, unit: str = "events") -> Chart:
+    """An amount at each of those terminals on each day. The darkest shade is for `most`."""
     trace = {
         "type": "heatmap",
         "x": [as_label(terminal) for terminal in terminals],
         "y": list(DAY_NAMES),
         "z": [[counts.get((terminal, day), 0) for terminal in terminals] for day in DAY_NAMES],
         "zmin": 0,
-        "zmax": max(most, 1),
+        "zmax": float(max(most, 1)),
         "xgap": 1,
         "ygap": 1,
         "colorscale": [[0, "#f2f5f8"], [0.5, PALETTE[SKY_BLUE]], [1, "#003a5c"]],
-        "colorbar": {"title": {"text": "Events"}, "thickness": 12},
-        "hovertemplate": "%{x}, %{y}: %{z} events<extra></extra>",
+        "colorbar": {"title": {"text": unit.capitalize()}, "thickness": 12},
+        "hovertemplate": "%{x}, %{y}: %{z} " + unit + "<extra></extra>",
     }
     xaxis = {"type": "category"}
     yaxis = {"autorange": "reversed"}

@@ -7,7 +7,7 @@ import pandas as pd
 from locoplan._base.bound_wording import COVERED, WHAT_A_RELAY_IS
 from locoplan._base.listing import hours_and_minutes
 from locoplan._plan.changes import Changes, changes_between
-from locoplan._plan.describe import change_tables, figure_rows, fleet_rows, rotation_rows
+from locoplan._plan.describe import bound_caveat, change_tables, figure_rows, fleet_rows, protection_rows, rotation_rows
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import cost_parts
 from locoplan._report.charts import ACTIVITY_COLOURS, BLUE, chart, line, ranked_bars
@@ -38,6 +38,7 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
             "Where the money goes, and what the locomotives do with their week.",
             list(_composition(plan)),
         ),
+        *([_protection(plan)] if "protection" in summary or len(plan.tables["spares"]) else []),
         *([type_section(week, plan)] if week.has_types else []),
         terminal_map(week, plan),
         event_map(week, plan),
@@ -84,7 +85,7 @@ def _lead(week: WeekData, plan: PlanData) -> str:
 
 
 def _bound_headline(plan: PlanData) -> tuple[str, str]:
-    bound = f"no plan {COVERED} costs less than {stated_bound(plan.summary):,.0f}"
+    bound = f"no plan {COVERED} costs less than {stated_bound(plan.summary):,.0f}{bound_caveat(plan.summary)}"
     if plan.summary.get("direct_bound") is not None:
         return "Outside the bound", f"This plan has a relay; {bound}"
     if plan.summary.get("relays"):
@@ -112,6 +113,21 @@ def _composition(plan: PlanData) -> Iterator[Chart]:
     spent = plan.tables["activity"]
     hours = dict(zip(spent["activity"], spent["minutes"] / 60, strict=True))
     yield ranked_bars("Activity", hours, "Locomotive hours a week", [ACTIVITY_COLOURS[name] for name in hours])
+
+
+def _protection(plan: PlanData) -> Section:
+    summary = plan.summary
+    text = "A spare is a unit beyond the fewest that could run the plan's moves on time."
+    tables = []
+    if protection := summary.get("protection"):
+        text = f"The plain plan is the cheapest that was found with no regard to late trains or servicing. {text}"
+        if "delays" in protection:
+            text += f" Delays: {protection['delays']['source']}."
+        tables.append(Table("What it costs", ["Figure", "Value"], [list(row) for row in protection_rows(summary)]))
+    spares = plan.tables["spares"]
+    rows = [[str(cell) for cell in row] for row in spares.head(_MOST_ROWS).to_numpy().tolist()]
+    tables.append(Table(_counted("Rows of spares", len(spares)), ["Terminal", "Type", "Units", "For"], rows))
+    return Section("Protection", text, tables=tables)
 
 
 def _rotation_tables(plan: PlanData) -> Iterator[Table]:
@@ -182,9 +198,9 @@ def _solve(plan: PlanData) -> Section:
         return Section("Solve", f"The plan was given, and no solve improved on its bound. {scope}")
     # The first plan and the first bound are far out, and would flatten the rest.
     low = stated_bound(summary)
-    high = max(plan.total_cost, progress["total_cost"].min())
+    high = max(summary.get("protection", {}).get("plain_cost", plan.total_cost), progress["total_cost"].min())
     margin = max(2 * (high - low), 0.002 * high)
-    seconds = [*progress["seconds"], max(summary["seconds"], progress["seconds"].max())]
+    seconds = [*progress["seconds"], max(summary["seconds"] * ("protection" not in summary), progress["seconds"].max())]
     traces = [
         line(name, seconds, [*progress[column], progress[column].iloc[-1]], colour, shape="hv")
         for colour, (name, column) in enumerate((("Best plan", "total_cost"), ("Bound, no relays", "lower_bound")))
@@ -199,6 +215,8 @@ def _solve(plan: PlanData) -> Section:
         xaxis={"rangemode": "tozero"},
         yaxis={"range": [max(low - margin, 0), high + margin]},
     )
+    if "protection" in summary:
+        scope += " The chart is of the plain plan's solve, which gives the bound. Protection had the rest of the time."
     text = f"The solve ended after {summary['seconds']:,.0f} s: {summary['stop_reason'].replace('_', ' ')}. {scope}"
     return Section("Solve", text, [costs])
 

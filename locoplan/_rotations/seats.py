@@ -35,7 +35,7 @@ class Seats:
         """As `match_units` gives them."""
         ends = {"inbound": self.move, "outbound": self.move[self.next_seat]}
         seats = pd.DataFrame(ends | {"type": self.type, "idle_minutes": self.idle})[self.idle != STAYS_ABOARD]
-        return seats.value_counts(sort=False).rename("units").reset_index()
+        return pd.DataFrame({"units": seats.value_counts(sort=False)}).reset_index()
 
 
 def seat_units(moves: Moves, links: pd.DataFrame) -> Seats:

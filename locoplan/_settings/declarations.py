@@ -257,7 +257,7 @@ class Delays(SettingsSection):
         default=None,
         ge=2,
         le=10**6,
-        description="Replays behind a measured share. Unset: enough for 2 million train runs, from 100 to 2,000.",
+        description="Replays behind a measured share. Unset: enough for 2 million runs and 400 weeks, up to 2,000.",
         examples=[1000],
     )
     max_held_share: float | None = Field(

@@ -55,12 +55,7 @@ class Task:
 
     @property
     def threads(self) -> int:
-        return threads_for(self.options)
-
-
-def threads_for(options: Solve) -> int:
-    """How many threads a search may keep busy."""
-    return options.threads or cores()
+        return self.options.threads or cores()
 
 
 @dataclass(frozen=True)

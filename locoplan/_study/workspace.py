@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import hashlib
 import json
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +18,9 @@ from locoplan._base.errors import NoPlanError
 from locoplan._network.building import build_network
 from locoplan._network.flow import Flow, arc_flows, fleet_on_the_ground
 from locoplan._network.parking import departure_minutes
-from locoplan._planning.route import Layout, lay_out, task_for
+from locoplan._planning.layout import Layout, lay_out
+from locoplan._planning.protection import wants_protection, without_protection
+from locoplan._planning.route import task_for
 from locoplan._publishing.folder import as_input_error, check_writable
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import Task
@@ -26,6 +29,8 @@ from locoplan._study.case import Case
 from locoplan._study.design import Design, cases_of
 from locoplan._study.fleet_cases import types_with_limit
 from locoplan._week.week import WeekData
+
+log = logging.getLogger("locoplan")
 
 
 @dataclass(frozen=True)
@@ -38,6 +43,9 @@ class Workspace:
     @staticmethod
     def prepare(week: WeekData, design: Design, out: Path) -> "Workspace":
         """The study's folder under `out`, made if need be. Solves that have failed will be tried again."""
+        if wants_protection(week.settings):
+            log.warning("A study compares plain plans, so it sets aside delays.max_held_share and enforce_service")
+            week = without_protection(week)
         cases = cases_of(design, week)
         check_writable(out)
         identity = json.dumps([version("locoplan"), week.digests, week.settings.model_dump(mode="json")])

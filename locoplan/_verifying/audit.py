@@ -11,7 +11,7 @@ import pandas as pd
 from locoplan._base.bound_wording import COVERED, relay_warning
 from locoplan._base.errors import LocoplanError
 from locoplan._plan.files import newest_in
-from locoplan._plan.plan import stated_bound
+from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.stored import read_plan
 from locoplan._plan.summary_form import Claims
 from locoplan._plan.table_form import unknown_names
@@ -55,11 +55,9 @@ def audit(
     Raises InputError if a file cannot be read, and LocoplanError at anything false or, if `strict`, unconfirmed.
     """
     folder = newest_in(publication)
-    plan, form_faults = read_plan(folder, _REPLAYED, Claims)
+    plan = well_formed_plan(folder, _REPLAYED)
     tables = plan.tables
     summary = plan.summary
-    _require_none(_PLAN_IS_FALSE, form_faults)
-    _require_none(_PLAN_IS_FALSE, unknown_names(tables, summary["settings"]))
     _require_none(_PLAN_IS_FALSE, _plan_faults(folder, tables, summary))
     relays = relay_terminals(tables, summary["settings"]["operations"])
     _require_none(_PLAN_IS_FALSE, claim_faults(summary, relays))
@@ -84,6 +82,21 @@ def audit(
         yield f"Warning: {relay_warning(relays, summary['cost']['total'], stated_bound(summary))}"
     if strict and unconfirmed:
         raise LocoplanError("Not all that was published is confirmed, which --strict asks for.")
+
+
+def well_formed_plan(folder: Path, names: tuple[str, ...]) -> PlanData:
+    """A publication's plan with those tables. Raises InputError if a file cannot be read, and else LocoplanError."""
+    plan, form_faults = read_plan(folder, names, Claims)
+    _require_none(_PLAN_IS_FALSE, form_faults)
+    _require_none(_PLAN_IS_FALSE, unknown_names(plan.tables, plan.summary["settings"]))
+    return plan
+
+
+def runnable_plan(publication: Path) -> PlanData:
+    """A publication's plan, with its past delays and without its rotations, if the replay finds that it can be run."""
+    plan = well_formed_plan(newest_in(publication), (*_REPLAYED[:-1], "past_delays"))
+    _require_none(_PLAN_IS_FALSE, replay(plan.tables, plan.summary))
+    return plan
 
 
 def _require_none(verdict: str, faults: Iterable[str]) -> None:

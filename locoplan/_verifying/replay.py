@@ -104,7 +104,7 @@ def _work_events(aboard: pd.DataFrame, costs: Mapping[str, float]) -> pd.DataFra
 
 
 def _stock_faults(changes: pd.DataFrame, tables: Tables) -> Iterator[str]:
-    """Each inventory must move as the units do. A type's must fall to its spares, and the totals must be those of the types."""
+    """Each inventory must move as the units do. A type's must fall to its spares, and the totals be the types' sums."""
     changes = changes.assign(minute=changes["when"] % WEEK)
     closing = []
     for name, place in (("terminal_inventory", ["terminal_id"]), ("type_inventory", ["terminal_id", "type_id"])):

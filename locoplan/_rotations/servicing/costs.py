@@ -1,47 +1,47 @@
-"""What a change costs: its rides and their work events, the locomotives that it takes, and the consists it splits."""
+"""What seats and links cost: riding, work events, locomotives and parking, and the consists that they split."""
+
+from typing import Any
 
 import numpy as np
 
 from locoplan._base.arrays import UNLIMITED, Ints
 from locoplan._base.clock import WEEK
-from locoplan._base.compiled import helper, inline
-from locoplan._rotations.servicing.records import NO_RIDE, State, Terms
+from locoplan._base.compiled import inline
+from locoplan._rotations.servicing.records import NOTHING, State, Terms
 
 # In split consists: each further part of one, and a unit that starts or stops pulling where it stays aboard.
 _FURTHER_PART = 0.3
 _CHANGE_OF_ROLE = 0.05
 
 
-@helper
-def load_ride(terms: Terms, state: State, seat: int, sign: int) -> tuple[float, bool]:
-    """Put the seat's unit on its ride (1), or take it off (-1). Returns the cost, and whether the rules allow it."""
-    kind = state.seats[seat].type
-    ride = terms.rides[state.seats[seat].ride]
+@inline
+def load_seat(terms: Terms, state: State, seat: int, sign: int) -> float:
+    """Add (1) an idle unit to the seat's move, or take it off (-1). Returns the cost."""
+    number = state.seats[seat].move
+    move = terms.moves[number]
+    before = state.load[number]
+    state.load[number] += sign
+    return float(sign * move.per_unit + move.crew * (-before // move.per_train - -state.load[number] // move.per_train))
+
+
+@inline
+def count_events(terms: Terms, state: State, link: Any, sign: int) -> float:
+    """Count (1) or discount (-1) the link's unit in a set-out and a pick-up, where it makes any. Returns the cost."""
+    if link.idle < 0:
+        return 0.0
+    tail = state.seats[link.tail]
+    inbound = terms.moves[tail.move]
+    outbound = terms.moves[state.seats[link.head].move]
     cost = 0.0
-    fits = True
-    for number in range(ride.first_move, ride.last_move + 1):
-        move = terms.moves[number]
-        before = state.load[number]
-        state.load[number] += sign
-        fits &= state.load[number] <= move.room
-        cost += sign * move.per_unit + move.crew * (-before // move.per_train - -state.load[number] // move.per_train)
-    first = terms.moves[ride.first_move]
-    if first.pick_up_day >= 0:
-        events = _add_to_event(state.joining[ride.first_move], kind, sign)
-        state.events_to_spare[first.pick_up_day] -= events
-        cost += events * first.pick_up
-        fits &= sign < 0 or (
-            state.events_to_spare[first.pick_up_day] >= 0 and state.leaving[ride.first_move - 1, kind] == 0
-        )
-    last = terms.moves[ride.last_move]
-    if last.set_out_day >= 0:
-        events = _add_to_event(state.leaving[ride.last_move], kind, sign)
-        state.events_to_spare[last.set_out_day] -= events
-        cost += events * last.set_out
-        fits &= sign < 0 or (
-            state.events_to_spare[last.set_out_day] >= 0 and state.joining[ride.last_move + 1, kind] == 0
-        )
-    return cost, fits
+    if inbound.set_out_day != NOTHING:
+        events = _add_to_event(state.leaving[tail.move], tail.type, sign)
+        state.events_to_spare[inbound.set_out_day] -= events
+        cost += events * inbound.set_out
+    if outbound.pick_up_day != NOTHING:
+        events = _add_to_event(state.joining[state.seats[link.head].move], tail.type, sign)
+        state.events_to_spare[outbound.pick_up_day] -= events
+        cost += events * outbound.pick_up
+    return cost
 
 
 @inline
@@ -54,48 +54,73 @@ def _add_to_event(units: Ints, kind: int, sign: int) -> int:
     return int(before + sign > 0) - int(before > 0)
 
 
-@helper
+@inline
+def keeps_event_rules(terms: Terms, state: State, link: Any) -> bool:
+    """Whether a counted link's events fit their caps, and leave no stop that both sets out and picks up its type."""
+    if link.idle < 0:
+        return True
+    kind = state.seats[link.tail].type
+    inbound = state.seats[link.tail].move
+    outbound = state.seats[link.head].move
+    day = terms.moves[inbound].set_out_day
+    if day != NOTHING and (state.events_to_spare[day] < 0 or state.joining[inbound + 1, kind]):
+        return False
+    day = terms.moves[outbound].pick_up_day
+    return not (day != NOTHING and (state.events_to_spare[day] < 0 or state.leaving[outbound - 1, kind]))
+
+
+@inline
+def weeks_of(terms: Terms, state: State, link: Any) -> int:
+    """The link's part in the fleet: how many weeks later its outbound move is than its inbound one."""
+    if link.idle < 0:
+        return 0
+    freed = terms.moves[state.seats[link.tail].move].freed
+    return int((freed + link.idle - terms.moves[state.seats[link.head].move].called) // WEEK)
+
+
+@inline
 def fleet_cost(terms: Terms, state: State, kind: int, more: int) -> float:
     """The cost of owning that many more of a type, or fewer. Infinite if a limit forbids it."""
+    costs = terms.types[kind]
     owned = state.owned[kind]
-    leased = max(owned + more - terms.available[kind], 0) - max(owned - terms.available[kind], 0)
+    leased = max(owned + more - costs.available, 0) - max(owned - costs.available, 0)
     in_all = more
     for count in state.owned:
         in_all += count
     if more > 0 and in_all > terms.max_fleet:
         return np.inf
-    return float((more - leased) * terms.ownership[kind] + (leased * terms.lease[kind] if leased else 0.0))
+    return float((more - leased) * costs.ownership + (leased * costs.lease if leased else 0.0))
 
 
-@helper
-def park(terms: Terms, state: State, seat: int, idle: int, sign: int) -> bool:
-    """Count (1) or discount (-1) a unit that stands so long after the seat. Returns whether there is room for it."""
-    terminal = state.seats[seat].destination
-    if terms.parking[terminal] == UNLIMITED:
-        return True
+@inline
+def park(terms: Terms, state: State, link: Any, sign: int) -> bool:
+    """Count (1) or discount (-1) the link's unit while it stands. Returns whether there is room for it."""
+    inbound = terms.moves[state.seats[link.tail].move]
+    terminal = inbound.destination
     fits = True
-    for minute in range(state.seats[seat].freed, state.seats[seat].freed + idle):
-        state.parked[terminal, minute % WEEK] += sign
-        fits &= state.parked[terminal, minute % WEEK] <= terms.parking[terminal]
+    if terms.parking[terminal] < UNLIMITED:
+        for minute in range(inbound.freed, inbound.freed + link.idle):
+            state.parked[terminal, minute % WEEK] += sign
+            fits &= state.parked[terminal, minute % WEEK] <= terms.parking[terminal]
     return fits
 
 
-@helper
-def busting(terms: Terms, state: State, seat: int) -> float:
-    """How badly the units of the seat's move are broken up."""
+@inline
+def busting(state: State, move: int) -> float:
+    """How badly the units that come off the move are broken up."""
     seats = state.seats
-    if seats[seat].ride != NO_RIDE:
-        return 0.0
-    first = terms.first_seat[seats[seat].move]
     parts = 0
     roles = 0
-    for number in range(first, terms.first_seat[seats[seat].move + 1]):
-        onward = seats[seats[number].next]
-        if seats[number].idle < 0:
-            roles += seats[number].pulls != onward.pulls
-            continue
-        is_new = True
-        for earlier in range(first, number):
-            is_new &= seats[earlier].idle != seats[number].idle or seats[seats[earlier].next].move != onward.move
-        parts += is_new
+    number = state.first_seat[move]
+    while number != NOTHING:
+        seat = seats[number]
+        onward = seats[seat.next]
+        is_last_of_its_part = seat.idle >= 0
+        roles += seat.idle < 0 and seat.pulls != onward.pulls
+        other = seat.mate
+        while other != NOTHING and is_last_of_its_part:
+            is_last_of_its_part = seats[other].idle != seat.idle or seats[seats[other].next].move != onward.move
+            other = seats[other].mate
+        parts += is_last_of_its_part
+        number = seat.mate
     return float((parts > 1) + _FURTHER_PART * max(parts - 2, 0) + _CHANGE_OF_ROLE * roles)

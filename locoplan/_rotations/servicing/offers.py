@@ -7,9 +7,8 @@ from locoplan._base.arrays import Bools, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.space_time import Network
 from locoplan._plan.moves import Moves
-from locoplan._rotations.servicing.records import MOVE, RIDE, Index, Records
+from locoplan._rotations.servicing.records import MOST_LEGS_A_RIDE, MOVE, NOTHING, Index, Records
 
-_MOST_LEGS_A_RIDE = 12
 # New light moves are on offer so often, between each terminal and so many of each type's nearest shops.
 _LIGHT_EVERY = 120
 _NEAREST_SHOPS = 2
@@ -54,13 +53,16 @@ def move_records(network: Network, table: pd.DataFrame) -> Records:
     legs = slice(network.leg_count)
     is_light = (table["kind"] == "light").to_numpy()
     records = np.zeros(len(table), MOVE)
+    for column in ("origin", "destination", "called", "freed"):
+        records[column] = table[column]
+    records["running"] = table["minutes"] * is_light
     records["room"] = np.where(is_light, 2**30, operations.max_units_per_train)
     records["per_train"] = operations.max_units_per_light_train
     records["per_unit"] = costs.relocation_per_minute * table["minutes"]
     records["crew"] = costs.light_train_per_minute * table["minutes"] * is_light
     for event, arcs in (("pick_up", network.boarding_arcs), ("set_out", network.alighting_arcs)):
         records[event][legs] = network.fixed_cost[arcs]
-        records[f"{event}_day"] = -1
+        records[f"{event}_day"] = NOTHING
         records[f"{event}_day"][legs] = network.terminal_day[arcs]
     return records
 
@@ -77,24 +79,20 @@ def events_to_spare(network: Network, moves: Moves) -> Ints:
     return np.where(is_open, limits.event_cap - events, 0)
 
 
-def ride_records(network: Network, table: pd.DataFrame) -> Records:
+def list_rides(network: Network, table: pd.DataFrame) -> Ints:
     """Each light move, and each sequence of a run's legs that is not too long and ends at another terminal."""
     continues = np.pad(network.continues, (0, len(table) - network.leg_count + 1))
     firsts = [np.arange(len(table))]
-    while len(firsts) < _MOST_LEGS_A_RIDE:
+    while len(firsts) < MOST_LEGS_A_RIDE:
         firsts.append(firsts[-1][continues[firsts[-1] + len(firsts)]])
     first = np.concatenate(firsts)
     last = np.concatenate([moves + further for further, moves in enumerate(firsts)])
-    rides = np.zeros(len(first), RIDE)
-    rides["first_move"] = first
-    rides["last_move"] = last
-    for column, move in (("origin", first), ("called", first), ("destination", last), ("freed", last)):
-        rides[column] = table[column].to_numpy()[move]
-    rides["running"] = (table["minutes"] * (table["kind"] == "light")).to_numpy()[first]
-    return rides[rides["origin"] != rides["destination"]]
+    goes_elsewhere = table["origin"].to_numpy()[first] != table["destination"].to_numpy()[last]
+    return np.asarray(np.column_stack([first, last])[goes_elsewhere])
 
 
-def index_of(groups: Ints, minutes: Ints, items: Ints) -> Index:
-    keys = groups.astype(np.int64) * WEEK + minutes % WEEK
-    order = np.argsort(keys, kind="stable")
-    return Index(keys[order], items[order])
+def index_of(groups: Ints, group_count: int, minutes: Ints, items: Ints) -> Index:
+    """The items, each of which has its group and its minute."""
+    order = np.lexsort((minutes % WEEK, groups))
+    first = np.searchsorted(groups[order], np.arange(group_count + 1))
+    return Index(first, (minutes[order] % WEEK).astype(np.int64), items[order])

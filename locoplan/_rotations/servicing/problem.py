@@ -9,10 +9,10 @@ from locoplan._base.arrays import UNLIMITED, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.space_time import Network
 from locoplan._plan.moves import Moves
-from locoplan._rotations.seats import NONE_ALIKE, STAYS_ABOARD, Seats
+from locoplan._rotations.seats import NONE_ALIKE, Seats
 from locoplan._rotations.service_limits import ServiceLimits
 from locoplan._rotations.servicing import offers
-from locoplan._rotations.servicing.records import NO_RIDE, SEAT, VACANT, Records, State, Terms
+from locoplan._rotations.servicing.records import MOST_LEGS_A_RIDE, NOTHING, SEAT, TYPE, Records, State, Terms
 from locoplan._week.fleet import Fleet
 
 
@@ -32,38 +32,39 @@ class ServiceProblem:
         self._moves = moves
         self._table = offers.move_table(network, moves, limits.is_shop[limits.is_limited])
         self._own = own = self._records_of(seats)
-        rides = offers.ride_records(network, self._table)
-        each_ride = np.arange(len(rides))
-        pairs = rides["origin"].astype(np.int64) * len(network.terminals) + rides["destination"]
-        joining = np.flatnonzero(own["idle"][own["previous"]] != STAYS_ABOARD)
-        pools = own["origin"] * fleet.type_count + own["type"]
+        on_offer = offers.move_records(network, self._table)
+        rides = offers.list_rides(network, self._table)
+        first = on_offer[rides[:, 0]]
+        terminals = len(network.terminals)
+        pairs = first["origin"].astype(np.int64) * terminals + on_offer["destination"][rides[:, 1]]
+        kind, move = np.nonzero(moves.joining)
+        pools = on_offer["origin"][move] * fleet.type_count + kind
         self.terms = Terms(
-            moves=offers.move_records(network, self._table),
+            moves=on_offer,
             rides=rides,
-            rides_out=offers.index_of(rides["origin"], rides["called"], each_ride),
-            rides_in=offers.index_of(pairs, rides["freed"], each_ride),
-            departures=offers.index_of(pools[joining], own["called"][joining], joining),
-            first_seat=np.searchsorted(own["move"], np.arange(len(moves.table) + 1)),
-            is_limited=limits.is_limited,
-            most_running=limits.most_running,
-            service_minutes=limits.minutes,
+            rides_out=offers.index_of(first["origin"], terminals, first["called"], np.arange(len(rides))),
+            rides_between=offers.index_of(pairs, terminals**2, first["called"], np.arange(len(rides))),
+            departures=offers.index_of(pools, terminals * fleet.type_count, on_offer["called"][move], move),
+            types=_type_records(fleet, limits),
             is_shop=limits.is_shop,
-            ownership=fleet.ownership_per_week,
-            available=fleet.available,
-            lease=fleet.extra_per_week,
-            max_fleet=network.limits.max_fleet,
             parking=network.limits.parking,
+            max_fleet=network.limits.max_fleet,
+            first_added=len(own),
         )
 
     def start(self, owned: Ints, seed: list[int]) -> State:
         """The rotations as they are, which take those locomotives by type."""
         moves = self._moves
         own = self._own
-        seats = np.append(own, np.zeros(2 * len(own) + 64, SEAT))
-        seats["ride"][len(own) :] = VACANT
+        seats = np.append(own, np.zeros(2 * len(own) + 8 * MOST_LEGS_A_RIDE, SEAT))
+        seats["move"][len(own) :] = NOTHING
+        first_seat = np.full(len(self._table), NOTHING)
+        occupied, firsts = np.unique(own["move"], return_index=True)
+        first_seat[occupied] = firsts
         added = ((0, len(self._table) - len(moves.table)), (0, 0))
         return State(
             seats=seats,
+            first_seat=first_seat,
             load=np.pad(moves.units.T, added).sum(axis=1),
             joining=np.ascontiguousarray(np.pad(moves.joining.T, added)),
             leaving=np.ascontiguousarray(np.pad(moves.leaving.T, added)),
@@ -75,28 +76,24 @@ class ServiceProblem:
             random=np.random.default_rng(seed).integers(1, 2**63, 1, np.uint64),
         )
 
-    def result(self, state: State) -> Serviced:
-        """The state's rotations, with a seat for each leg of each ride."""
-        in_use = np.flatnonzero(state.seats["ride"] != VACANT)
+    def result(self, state: State, merges_light_moves: bool) -> Serviced:
+        """The state's rotations. Unless it `merges_light_moves`, its seats are for the plan's moves as they were."""
+        in_use = np.flatnonzero(state.seats["move"] != NOTHING)
         seats = state.seats[in_use]
-        first_move = seats["move"].astype(np.int64)
-        is_ride = seats["ride"] != NO_RIDE
-        first_move[is_ride] = self.terms.rides["first_move"][seats["ride"][is_ride]]
-        length = seats["move"] - first_move + 1
-        start = np.cumsum(length) - length
-        of_seat = np.repeat(np.arange(len(seats)), length)
-        move = first_move[of_seat] + np.arange(len(of_seat)) - start[of_seat]
-        next_seat = np.arange(len(move)) + 1
-        next_seat[start + length - 1] = start[np.searchsorted(in_use, seats["next"])]
-        idle = np.full(len(move), STAYS_ABOARD)
-        idle[start + length - 1] = seats["idle"]
-
         legs = self._network.leg_count
+        move = seats["move"].copy()
         light, numbers = self._light_moves(move[move >= legs])
-        move[move >= legs] = legs + numbers
-        kind = seats["type"][of_seat].astype(np.int64)
-        pulls = seats["pulls"][of_seat].astype(bool)
-        return Serviced(Seats(kind, move, pulls, next_seat, idle, np.full(len(move), NONE_ALIKE)), light)
+        if merges_light_moves:
+            move[move >= legs] = legs + numbers
+        found = Seats(
+            type=seats["type"],
+            move=move,
+            pulls=seats["pulls"].astype(bool),
+            next_seat=np.searchsorted(in_use, seats["next"]),
+            idle=seats["idle"].astype(np.int64),
+            alike=np.full(len(move), NONE_ALIKE),
+        )
+        return Serviced(found, light)
 
     def _light_moves(self, moves: Ints) -> tuple[pd.DataFrame, Ints]:
         """The distinct trips among those moves, in their published order, and the number of each move's."""
@@ -112,13 +109,12 @@ class ServiceProblem:
         order = np.argsort(seats.move, kind="stable")
         moves = self._table.take(seats.move[order])
         records = np.zeros(len(order), SEAT)
-        for column in ("origin", "destination", "called", "freed"):
-            records[column] = moves[column]
+        records["destination"] = moves["destination"]
         records["running"] = moves["minutes"] * (seats.pulls[order] | (moves["kind"] == "light"))
         records["type"] = seats.type[order]
         records["move"] = seats.move[order]
         records["pulls"] = seats.pulls[order]
-        records["ride"] = NO_RIDE
+        records["mate"] = np.where(np.diff(records["move"], append=NOTHING) == 0, np.arange(len(order)) + 1, NOTHING)
         records["next"] = np.argsort(order)[seats.next_seat[order]]
         records["previous"] = np.argsort(records["next"])
         records["idle"] = seats.idle[order]
@@ -126,7 +122,22 @@ class ServiceProblem:
 
     def _parked(self) -> Records:
         parking = self._network.limits.parking
-        parked = np.zeros((len(parking), WEEK), np.int32)
+        parked = np.zeros((len(parking) * self._network.limits.caps_parking, WEEK), np.int32)
         for seat in self._own[parking[self._own["destination"]] < UNLIMITED]:
-            np.add.at(parked[seat["destination"]], (seat["freed"] + np.arange(seat["idle"])) % WEEK, 1)
+            np.add.at(
+                parked[seat["destination"]],
+                (self.terms.moves["freed"][seat["move"]] + np.arange(seat["idle"])) % WEEK,
+                1,
+            )
         return parked
+
+
+def _type_records(fleet: Fleet, limits: ServiceLimits) -> Records:
+    records = np.zeros(fleet.type_count, TYPE)
+    records["is_limited"] = limits.is_limited
+    records["most_running"] = limits.most_running
+    records["service_minutes"] = limits.minutes
+    records["available"] = fleet.available
+    records["ownership"] = fleet.ownership_per_week
+    records["lease"] = fleet.extra_per_week
+    return records

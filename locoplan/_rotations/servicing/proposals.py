@@ -1,213 +1,228 @@
-"""Random changes to the rotations. Each begins at one seat, and fills a `Change`, or leaves it empty."""
-
-import numpy as np
+"""Random changes to the rotations. Each begins at one seat, and says whether it has drafted a whole change."""
 
 from locoplan._base.clock import WEEK
-from locoplan._base.compiled import helper, inline, uniform
-from locoplan._rotations.servicing.records import (
-    END,
-    LINKS,
-    MOST_LINKS,
-    NO_RIDE,
-    RIDES,
-    VACANT,
-    Change,
-    Index,
-    State,
-    Terms,
+from locoplan._base.compiled import as_int, helper, inline, uniform
+from locoplan._rotations.servicing.drafting import (
+    add_ride,
+    add_seats,
+    any_seat,
+    break_link,
+    connect,
+    drop_ride,
+    end_of_idling,
+    is_broken,
+    join,
+    make_link,
+    near,
+    partner_for,
+    take_over,
 )
+from locoplan._rotations.servicing.records import END, MOST_LEGS_A_RIDE, NOTHING, Change, State, Terms
 
-# Of the changes that begin at a seat of the plan's own, and may cost money: the shares of two kinds.
-_DETOUR_SHARE = 0.25
-_STAND_SHARE = 0.002
 _WHOLE_CONSIST_SHARE = 0.3
-_NOTHING = -1
+_CHANCE_OF_ANOTHER_LEG = 0.6
+_SAME_TRAIN_SHARE = 0.25
 
 
-@helper
-def propose(terms: Terms, state: State, change: Change, seat: int, may_pay: bool) -> None:
-    change.sizes[LINKS] = 0
-    change.sizes[RIDES] = 0
+@inline
+def propose(terms: Terms, state: State, change: Change, seat: int, may_pay: bool) -> bool:
     draw = uniform(state.random)
-    is_ride = state.seats[seat].ride != NO_RIDE
-    if may_pay and is_ride and draw < 0.4:
-        _end_detour(terms, state, change, seat)
-    elif may_pay and is_ride and draw < 0.7:
-        _take_another_ride(terms, state, change, seat)
-    elif state.seats[seat].idle < 0 or (draw > 0.9 and not is_ride):
-        _trade_aboard(terms, state, change, seat)
-    elif may_pay and draw < _STAND_SHARE:
-        idle = state.seats[seat].idle
-        _link(change, seat, state.seats[seat].next, idle + WEEK if idle < WEEK else idle - WEEK)
-    elif may_pay and draw < _DETOUR_SHARE:
-        _make_detour(terms, state, change, seat)
-    else:
-        _trade(terms, state, change, seat)
+    may_pay &= state.counts[END] + 2 * MOST_LEGS_A_RIDE <= len(state.seats)
+    if may_pay and not state.seats[seat].pulls and draw < 0.6:
+        last = end_of_idling(state, seat, NOTHING)
+        if last == NOTHING:
+            return False
+        if draw < 0.15:
+            return _merge_rides(terms, state, change, seat, last)
+        return _replace_ride(terms, state, change, seat, last, draw < 0.3)
+    if may_pay and state.seats[seat].pulls and draw < 0.2:
+        return _relieve(terms, state, change, seat)
+    draw = uniform(state.random)
+    idle = state.seats[seat].idle
+    if idle < 0 or draw > 0.9:
+        return _trade_aboard(state, change, seat)
+    if may_pay and draw < 0.002:
+        break_link(state, change, seat)
+        make_link(change, seat, state.seats[seat].next, idle + WEEK if idle < WEEK else idle - WEEK)
+        return True
+    if may_pay and draw < 0.3:
+        return _make_detour(terms, state, change, seat)
+    return _trade(terms, state, change, seat)
 
 
 @inline
-def _link(change: Change, tail: int, head: int, idle: int) -> None:
-    place = change.sizes[LINKS]
-    change.tail[place] = tail
-    change.head[place] = head
-    change.idle[place] = idle
-    change.sizes[LINKS] += 1
-
-
-@helper
-def _connect(state: State, change: Change, tail: int, head: int) -> None:
-    """Link the seats on the ground, with the shortest wait."""
-    _link(change, tail, head, (state.seats[head].called - state.seats[tail].freed) % WEEK)
-
-
-@inline
-def _note_ride(change: Change, seat: int, sign: int) -> None:
-    change.seat[change.sizes[RIDES]] = seat
-    change.sign[change.sizes[RIDES]] = sign
-    change.sizes[RIDES] += 1
-
-
-@helper
-def _near(index: Index, group: int, minute: int, direction: int, state: State) -> int:
-    """An item of the group that comes soon after that minute (1), or shortly before it (-1). The week wraps round."""
-    first = np.searchsorted(index.keys, group * WEEK)
-    count = np.searchsorted(index.keys, (group + 1) * WEEK) - first
-    if count == 0:
-        return _NOTHING
-    place = np.searchsorted(index.keys[first : first + count], group * WEEK + minute % WEEK + (direction < 0))
-    skipped = int((count + 1) ** (uniform(state.random) ** 1.5)) - 1
-    return int(index.items[first + (place + direction * skipped - (direction < 0)) % count])
-
-
-@inline
-def _departure_after(terms: Terms, state: State, seat: int) -> int:
-    """A seat of the plan's own that calls for a unit soon after this one's is free."""
-    arrival = state.seats[seat]
-    return _near(terms.departures, arrival.destination * len(state.owned) + arrival.type, arrival.freed, 1, state)
-
-
-@helper
-def _trade(terms: Terms, state: State, change: Change, ours: int) -> None:
+def _trade(terms: Terms, state: State, change: Change, ours: int) -> bool:
     """Two units that stand at one terminal trade their futures, and so may the others of their consists."""
     seats = state.seats
-    their_next = _departure_after(terms, state, ours)
-    our_next = seats[ours].next
-    if their_next < 0 or their_next == our_next:
-        return
-    theirs = seats[their_next].previous
-    _connect(state, change, ours, their_next)
-    _connect(state, change, theirs, our_next)
-    are_own = seats[ours].ride == NO_RIDE and seats[theirs].ride == NO_RIDE
-    if not are_own or seats[ours].move == seats[theirs].move or uniform(state.random) > _WHOLE_CONSIST_SHARE:
-        return
-    other = terms.first_seat[seats[theirs].move]
-    end = terms.first_seat[seats[theirs].move + 1]
-    for mate in range(terms.first_seat[seats[ours].move], terms.first_seat[seats[ours].move + 1]):
-        while other < end and not _goes_with(state, other, theirs):
-            other += 1
-        if other < end and _goes_with(state, mate, ours) and change.sizes[LINKS] < MOST_LINKS:
-            _connect(state, change, mate, seats[other].next)
-            _connect(state, change, other, seats[mate].next)
-            other += 1
+    theirs = partner_for(terms, state, ours)
+    if theirs < 0 or theirs == ours:
+        return False
+    _cross(terms, state, change, ours, theirs)
+    if seats[ours].move != seats[theirs].move and uniform(state.random) < _WHOLE_CONSIST_SHARE:
+        our_mate = _next_in_consist(state, ours, state.first_seat[seats[ours].move])
+        their_mate = _next_in_consist(state, theirs, state.first_seat[seats[theirs].move])
+        for _ in range(MOST_LEGS_A_RIDE):
+            if our_mate == NOTHING or their_mate == NOTHING:
+                break
+            _cross(terms, state, change, our_mate, their_mate)
+            our_mate = _next_in_consist(state, ours, seats[our_mate].mate)
+            their_mate = _next_in_consist(state, theirs, seats[their_mate].mate)
+    return True
 
 
 @inline
-def _goes_with(state: State, mate: int, seat: int) -> bool:
-    """Whether another seat of the same move has a unit of the same type, which leaves with this one's."""
+def _cross(terms: Terms, state: State, change: Change, ours: int, theirs: int) -> None:
+    break_link(state, change, ours)
+    break_link(state, change, theirs)
+    connect(terms, state, change, ours, state.seats[theirs].next)
+    connect(terms, state, change, theirs, state.seats[ours].next)
+
+
+@inline
+def _next_in_consist(state: State, seat: int, start: int) -> int:
+    """From `start` on, another seat of the move whose unit is of the same type, and leaves with this one's."""
     one = state.seats[seat]
-    other = state.seats[mate]
-    leaves_with = other.idle == one.idle and state.seats[other.next].move == state.seats[one.next].move
-    return bool(mate != seat and other.type == one.type and leaves_with)
+    number = start
+    while number != NOTHING:
+        other = state.seats[number]
+        leaves_with = other.idle == one.idle and state.seats[other.next].move == state.seats[one.next].move
+        if number != seat and other.type == one.type and leaves_with:
+            break
+        number = other.mate
+    return int(number)
 
 
-@helper
-def _trade_aboard(terms: Terms, state: State, change: Change, ours: int) -> None:
+@inline
+def _trade_aboard(state: State, change: Change, ours: int) -> bool:
     """Two units of one move trade their futures: which of them is set out, or which pulls the next leg."""
     seats = state.seats
-    first = terms.first_seat[seats[ours].move]
-    theirs = first + int(uniform(state.random) * (terms.first_seat[seats[ours].move + 1] - first))
-    if theirs != ours and seats[theirs].type == seats[ours].type:
-        _link(change, ours, seats[theirs].next, seats[theirs].idle)
-        _link(change, theirs, seats[ours].next, seats[ours].idle)
+    theirs = any_seat(state, seats[ours].move, seats[ours].type, False)
+    break_link(state, change, ours)
+    break_link(state, change, theirs)
+    make_link(change, ours, seats[theirs].next, seats[theirs].idle)
+    make_link(change, theirs, seats[ours].next, seats[ours].idle)
+    return theirs != ours
+
+
+@inline
+def _minute_to_leave(terms: Terms, state: State, tail: int) -> int:
+    """When the seat's unit is free; or now and then when its train, if that goes on, calls for units."""
+    move = state.seats[tail].move
+    if terms.moves[move].set_out_day != NOTHING and uniform(state.random) < _SAME_TRAIN_SHARE:
+        return int(terms.moves[move + 1].called)
+    return int(terms.moves[move].freed)
 
 
 @helper
-def _seat_on(terms: Terms, state: State, change: Change, ride: int, kind: int, after: int) -> int:
-    """Fill in the first vacant seat beyond `after` for that ride. It stays vacant until the change is made."""
-    seats = state.seats
-    number = after + 1
-    while number < state.counts[END] and seats[number].ride != VACANT:
-        number += 1
-    seat = seats[number]
-    trip = terms.rides[ride]
-    seat.origin = trip.origin
-    seat.destination = trip.destination
-    seat.called = trip.called
-    seat.freed = trip.freed
-    seat.running = trip.running
-    seat.move = trip.last_move
-    seat.type = kind
-    change.ride[change.sizes[RIDES]] = ride
-    _note_ride(change, number, 1)
-    return number
+def _ride_to(terms: Terms, state: State, tail: int, terminal: int) -> int:
+    """A ride to the terminal from where the seat's unit arrives, at about that time."""
+    pair = state.seats[tail].destination * len(terms.parking) + terminal
+    direction = 1 if uniform(state.random) < 0.6 else -1
+    return near(terms.rides_between, pair, _minute_to_leave(terms, state, tail), direction, state.random)
 
 
 @helper
-def _make_detour(terms: Terms, state: State, change: Change, ours: int) -> None:
-    """Our unit rides to another terminal. It rides back itself, or takes over from one there that does."""
-    seats = state.seats
-    here = seats[ours].destination
-    our_next = seats[ours].next
-    ride_out = _near(terms.rides_out, here, seats[ours].freed, 1, state)
-    if ride_out == _NOTHING or state.counts[END] + 2 > len(seats):
-        return
-    pair = terms.rides[ride_out].destination * len(terms.parking) + here
-    ride_back = _near(terms.rides_in, pair, seats[our_next].called, -1, state)
-    if ride_back == _NOTHING:
-        return
-    out = _seat_on(terms, state, change, ride_out, seats[ours].type, terms.first_seat[-1] - 1)
-    back = _seat_on(terms, state, change, ride_back, seats[ours].type, out)
-    _connect(state, change, ours, out)
-    _connect(state, change, back, our_next)
-    their_next = _departure_after(terms, state, out) if uniform(state.random) < 0.7 else _NOTHING
-    if their_next == _NOTHING:
-        _connect(state, change, out, back)
+def _go_by_way_of_another(terms: Terms, state: State, change: Change, tail: int, head: int, terminal: int) -> bool:
+    """Link two loose ends by a ride to some other terminal, and one from there to this `terminal`, the head's."""
+    kind = state.seats[tail].type
+    out = near(terms.rides_out, state.seats[tail].destination, _minute_to_leave(terms, state, tail), 1, state.random)
+    if out == NOTHING:
+        return False
+    first_out, last_out = add_ride(terms, state, change, out, kind)
+    pair = state.seats[last_out].destination * len(terms.parking) + terminal
+    if uniform(state.random) < 0.5:
+        onward = near(terms.rides_between, pair, terms.moves[state.seats[head].move].called, -1, state.random)
     else:
-        _connect(state, change, out, their_next)
-        _connect(state, change, seats[their_next].previous, back)
+        onward = _ride_to(terms, state, last_out, terminal)
+    if onward == NOTHING:
+        return False
+    first_on, last_on = add_ride(terms, state, change, onward, kind)
+    join(terms, state, change, tail, first_out)
+    join(terms, state, change, last_out, first_on)
+    join(terms, state, change, last_on, head)
+    return True
+
+
+@inline
+def _make_detour(terms: Terms, state: State, change: Change, ours: int) -> bool:
+    """Our unit rides to another terminal. It rides back itself, or takes over from one there that does."""
+    break_link(state, change, ours)
+    seat = state.seats[ours]
+    return _go_by_way_of_another(terms, state, change, ours, seat.next, seat.destination)
 
 
 @helper
-def _end_detour(terms: Terms, state: State, change: Change, out: int) -> None:
-    """Drop a ride, and one that goes the other way."""
+def _relieve(terms: Terms, state: State, change: Change, ours: int) -> bool:
+    """Another unit pulls some of our unit's legs, and one of the two rides back to where that unit came from."""
     seats = state.seats
-    back = _NOTHING
-    found = 0
-    for other in range(terms.first_seat[-1], state.counts[END]):
-        seat = seats[other]
-        is_reverse = seat.origin == seats[out].destination and seat.destination == seats[out].origin
-        if is_reverse and seat.ride >= 0 and seat.type == seats[out].type:
-            found += 1
-            back = other if uniform(state.random) * found < 1 else back
-    if back == _NOTHING:
-        return
-    _note_ride(change, out, -1)
-    _note_ride(change, back, -1)
-    if seats[out].previous != back:
-        _connect(state, change, seats[out].previous, seats[back].next)
-    if seats[back].previous != out:
-        _connect(state, change, seats[back].previous, seats[out].next)
+    old_first = ours
+    old_last = ours
+    for _ in range(MOST_LEGS_A_RIDE // 2 - 1):
+        if seats[seats[old_first].previous].idle < 0 and uniform(state.random) < _CHANCE_OF_ANOTHER_LEG:
+            old_first = seats[old_first].previous
+        if seats[old_last].idle < 0 and uniform(state.random) < _CHANCE_OF_ANOTHER_LEG:
+            old_last = seats[old_last].next
+    first, last = add_seats(terms, state, change, seats[old_first].move, seats[old_last].move, seats[ours].type)
+    head, tail = take_over(state, change, first, last, old_first, old_last)
+    return _go_straight(terms, state, change, tail, head, as_int(terms.moves[seats[head].move].origin))
 
 
 @helper
-def _take_another_ride(terms: Terms, state: State, change: Change, old: int) -> None:
-    """Between the same terminals."""
+def _go_straight(terms: Terms, state: State, change: Change, tail: int, head: int, terminal: int) -> bool:
+    """Link two loose ends, by a ride if the head's `terminal` is another."""
+    if state.seats[tail].destination == terminal:
+        join(terms, state, change, tail, head)
+        return True
+    ride = _ride_to(terms, state, tail, terminal)
+    if ride == NOTHING:
+        return False
+    first, last = add_ride(terms, state, change, ride, state.seats[tail].type)
+    join(terms, state, change, tail, first)
+    join(terms, state, change, last, head)
+    return True
+
+
+@inline
+def _replace_ride(terms: Terms, state: State, change: Change, first: int, last: int, in_two: bool) -> bool:
+    """Another ride between the same terminals, or two by way of a third."""
+    tail = state.seats[first].previous
+    head = state.seats[last].next
+    terminal = state.seats[last].destination
+    drop_ride(state, change, first, last)
+    if in_two:
+        return _go_by_way_of_another(terms, state, change, tail, head, terminal)
+    return _go_straight(terms, state, change, tail, head, terminal)
+
+
+@helper
+def _merge_rides(terms: Terms, state: State, change: Change, first: int, last: int) -> bool:
+    """Drop a ride, and one that leaves from where it ends. A third takes their place, unless they were a round trip."""
     seats = state.seats
-    pair = seats[old].origin * len(terms.parking) + seats[old].destination
-    ride = _near(terms.rides_in, pair, seats[seats[old].next].called, -1, state)
-    if ride == seats[old].ride or state.counts[END] == len(seats):
-        return
-    _note_ride(change, old, -1)
-    new = _seat_on(terms, state, change, ride, seats[old].type, terms.first_seat[-1] - 1)
-    _connect(state, change, seats[old].previous, new)
-    _connect(state, change, new, seats[old].next)
+    second = _added_ride_from(terms, state, seats[last].destination, seats[last].type)
+    if not seats[seats[last].next].pulls and uniform(state.random) < 0.3:
+        second = seats[last].next
+    if second == NOTHING:
+        return False
+    tail = seats[first].previous
+    end = end_of_idling(state, second, seats[tail].destination)
+    end = end_of_idling(state, second, NOTHING) if end == NOTHING else end
+    if end == NOTHING or not drop_ride(state, change, first, last):
+        return False
+    follows = seats[last].next == second
+    if (is_broken(change, seats[second].previous) and not follows) or not drop_ride(state, change, second, end):
+        return False
+    if not follows:
+        join(terms, state, change, seats[second].previous, seats[last].next)
+    return _go_straight(terms, state, change, tail, seats[end].next, seats[end].destination)
+
+
+@inline
+def _added_ride_from(terms: Terms, state: State, terminal: int, kind: int) -> int:
+    """A random seat of that type which the search has added, and which leaves from the terminal."""
+    added = state.counts[END] - terms.first_added
+    start = int(uniform(state.random) * added)
+    for step in range(added):
+        seat = state.seats[terms.first_added + (start + step) % added]
+        if seat.move != NOTHING and seat.type == kind and terms.moves[seat.move].origin == terminal:
+            return int(terms.first_added + (start + step) % added)
+    return NOTHING

@@ -1,7 +1,7 @@
 """What the kernels work on.
 
-A ride is a way for one more unit to get from one terminal to another: idle on some legs of a train, or light. A
-detour is a ride out and a ride back. A pool is terminal * types + type.
+A ride is a way for an idle unit to get from one terminal to another: on some legs of a train, or light.
+A pool is terminal * types + type.
 """
 
 from typing import Any, NamedTuple
@@ -12,26 +12,32 @@ from numpy.typing import NDArray
 from locoplan._base.arrays import Bools, Floats, Ints
 
 Records = NDArray[Any]
-NO_RIDE = -1  # In a seat's `ride`: it is one of the plan's own.
-VACANT = -2  # There too: it is not in use.
-_TRIP = ("origin", "destination", "called", "freed", "running")
-# `move` is a ride's last. `idle` is as in `Seats`. `stamp` marks the seats that a walk has passed.
+NOTHING = -1
+# A vacant seat's `move` is NOTHING. `idle` is as in `Seats`, and `mate` is the next seat of its move, or NOTHING.
+# `stamp` marks the seats that a walk has passed.
 SEAT = np.dtype(
-    [(name, "i4") for name in (*_TRIP, "type", "move", "pulls", "ride", "next", "previous", "idle", "stamp")]
+    [(name, "i8") for name in ("move", "type", "destination", "next", "previous", "mate")]
+    + [(name, "i4") for name in ("pulls", "running", "idle", "stamp")]
 )
-RIDE = np.dtype([(name, "i4") for name in (*_TRIP, "first_move", "last_move")])
-# `crew` is due for each `per_train` units or part of that. The events are at the leg's own two ends, and the `day`
-# of each is its terminal-day, or -1 at the ends of a run.
+# A unit that does not pull has `running` minutes on it. `crew` is due for each `per_train` units or part of that.
+# The events are at the leg's own two ends. The `day` of each is its terminal-day, or NOTHING at the ends of a run.
 MOVE = np.dtype(
-    [(name, "i4") for name in ("room", "per_train", "pick_up_day", "set_out_day")]
+    [(name, "i4") for name in ("origin", "destination", "called", "freed", "running", "room", "per_train")]
+    + [(name, "i4") for name in ("pick_up_day", "set_out_day")]
     + [(name, "f8") for name in ("per_unit", "crew", "pick_up", "set_out")]
+)
+# A type's service limits, as in `ServiceLimits`, and its costs, as in `Fleet`.
+TYPE = np.dtype(
+    [(name, "i8") for name in ("is_limited", "most_running", "service_minutes", "available")]
+    + [(name, "f8") for name in ("ownership", "lease")]
 )
 
 
 class Index(NamedTuple):
-    """Items in groups, each in the order of the week. A key is group * WEEK + minute."""
+    """Items in groups, each in the order of the week. Those of group g are rows first[g] to first[g + 1]."""
 
-    keys: Ints
+    first: Ints
+    minutes: Ints
     items: Ints
 
 
@@ -39,62 +45,61 @@ class Terms(NamedTuple):
     """What no change alters."""
 
     moves: Records  # The plan's, and then light moves that it could add.
-    rides: Records
+    rides: Ints  # A row for each: its first move and its last.
     rides_out: Index  # By origin, and when they call for units.
-    rides_in: Index  # By origin * terminals + destination, and when they free their units.
-    departures: Index  # The plan's own seats that take units from the ground, by pool and when they call for them.
-    first_seat: Ints  # Of each of the plan's moves, among its own seats. The last entry is their count.
-    is_limited: Bools  # These four are as in `ServiceLimits`.
-    most_running: Ints
-    service_minutes: Ints
-    is_shop: Bools
-    ownership: Floats  # By type, as are the next two.
-    available: Ints
-    lease: Floats
-    max_fleet: int
+    rides_between: Index  # By origin * terminals + destination, and when they call for units.
+    departures: Index  # The moves that take units from the ground in the plan as it was, by pool and when they call.
+    types: Records
+    is_shop: Bools  # By type and terminal.
     parking: Ints  # By terminal.
+    max_fleet: int
+    first_added: int  # The first seat beyond those of the plan as it was.
 
 
 class State(NamedTuple):
-    """One thread's rotations. The seats of rides stand after the plan's own."""
+    """One thread's rotations."""
 
     seats: Records
-    load: Ints  # By move.
-    joining: Ints  # By move and type, as is the next.
+    first_seat: Ints  # By move, as is the next. NOTHING if it has none.
+    load: Ints
+    joining: Ints  # By move and type, as is the next. They are kept only where they make a work event.
     leaving: Ints
     events_to_spare: Ints  # By terminal-day.
     owned: Ints  # By type.
-    parked: Records  # By terminal and minute. It is kept only where parking is capped.
-    counts: Ints  # The end of the seats that have been in use, and the last stamp.
+    parked: Ints  # By terminal and minute. It is kept only where parking is capped, and is empty if none is.
+    counts: Ints  # At END, the end of the seats that have been in use. At STAMP, the last stamp.
     spent: Floats  # One number: the cost of all changes so far.
     random: Records
 
 
 END = 0
 STAMP = 1
+LINK = np.dtype([(name, "i4") for name in ("tail", "head", "idle")])
+MOST_LEGS_A_RIDE = 12
 
 
 class Change(NamedTuple):
-    """New links between seats, and rides that come or go. `sizes` says how many of each there are."""
+    """Links between seats that are made and broken, and seats that come and go. `sizes` has the count of each."""
 
-    tail: Ints
-    head: Ints
-    idle: Ints
-    old_head: Ints
-    old_idle: Ints
-    seat: Ints  # Of each ride.
-    ride: Ints  # For one that comes.
-    sign: Ints  # 1 if it comes, and -1 if it goes.
+    made: Records
+    broken: Records
+    coming: Ints
+    going: Ints
     sizes: Ints
 
 
-LINKS = 0
-RIDES = 1
-MOST_LINKS = 16
+MADE, BROKEN, COMING, GOING = range(4)
 
 
 def new_change() -> Change:
-    return Change(*np.zeros((len(Change._fields), MOST_LINKS), np.int64))
+    room = 8 * MOST_LEGS_A_RIDE + 128
+    return Change(
+        made=np.zeros(room, LINK),
+        broken=np.zeros(room, LINK),
+        coming=np.zeros(room, np.int64),
+        going=np.zeros(room, np.int64),
+        sizes=np.zeros(4, np.int64),
+    )
 
 
 class Weights(NamedTuple):
@@ -104,3 +109,4 @@ class Weights(NamedTuple):
     overdue: float  # For each minute of running beyond a limit.
     busting: float  # For each consist that is split.
     may_pay: bool
+    ownership: float = 1.0  # The share of a locomotive's cost that counts.

@@ -1,9 +1,9 @@
 """Search for rotations that keep the service limits: first for nothing, then for as little as can be, then tidily."""
 
 import copy
-import math
-from collections.abc import Iterator
+import itertools
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,27 +14,43 @@ from locoplan._rotations.servicing.changes import try_changes
 from locoplan._rotations.servicing.records import State, Terms, Weights, new_change
 from locoplan._rotations.servicing.stretches import list_overdue
 
-_TRY_WORK = 6e-7  # In seconds of one core.
-_LEAST_TRIES = 5000  # In a round, which otherwise has two for each seat.
-# The most rounds of each phase, and its share of the time that is left.
-_RELINKING = (300, 0.1)
-_PAYING = (8000, 0.85)
-_TIDYING = (600, 0.97)
-# While re-linking, temperatures are in minutes overdue, and a split consist counts for so many.
-_RELINKING_HEAT = (150.0, 5.0)
-_BUSTING_MINUTES = 20.0
-# While paying, temperatures are in shares of a locomotive's cost for a week.
-_PAYING_HEAT = (1 / 15, 1 / 400)
-# What a minute overdue then counts for rises from the first of these to the second, and on for as long as any is.
-_OVERDUE_COST = (1 / 10_000, 1 / 500)
-# While tidying, temperatures are in split consists.
-_TIDYING_HEAT = (0.35, 0.05)
+_TRY_WORK = 1.2e-6  # In seconds of one core.
+_FEWEST_TRIES = 500  # In a round, which otherwise has two for each seat.
+_ROUNDS_TO_RELINK = 300
+_ROUNDS_A_WAVE = 600
+_ROUNDS_TO_TIDY = 400
+# Waves of one sort end after so many in a row have found nothing better.
+_PATIENCE = 4
+# While paying, a seat stays under suspicion for so many rounds after it was last overdue.
+_ROUNDS_OF_SUSPICION = 100
 _FORBIDDEN = 1e6
+
+
+class _Range(NamedTuple):
+    """A weight that moves from one value to another, by equal factors."""
+
+    first: float
+    last: float
+
+    def at(self, fraction: float) -> float:
+        return float(self.first * (self.last / self.first) ** fraction)
+
+
+# While re-linking, all is counted in minutes overdue.
+_RELINKING_HEAT = _Range(150, 5)
+_BUSTING_MINUTES = 20.0
+# While paying, all is counted in what a locomotive costs for a week. More heat than this would undo the plan.
+_PAYING_HEAT = _Range(1 / 150, 1 / 400)
+_OVERDUE_MINUTE = _Range(1 / 4000, 1 / 800)
+# A spare is bought for one change, and then serves others too. So some waves see only a share of its cost.
+_SHARES_OF_OWNERSHIP = (0.75, 1.0, 0.55)
+# While tidying, all is counted in split consists.
+_TIDYING_HEAT = _Range(0.35, 0.05)
 
 
 @dataclass(frozen=True)
 class Found:
-    """The best rotations that a search has found, and the seats of their overdue stretches."""
+    """Rotations, and the seats of their overdue stretches."""
 
     state: State
     overdue_minutes: int
@@ -42,11 +58,14 @@ class Found:
 
     @property
     def rank(self) -> tuple[int, float]:
-        return self.overdue_minutes, float(self.state.spent[0])
+        return self.overdue_minutes, round(float(self.state.spent[0]), 6)
 
 
-def search(terms: Terms, starts: list[State], unit_cost: float, budget: Budget) -> Found:
-    """The best of a search from each of those states, made side by side. `unit_cost` is a locomotive's for a week."""
+def search(terms: Terms, starts: list[State], unit_cost: float | None, budget: Budget) -> Found:
+    """The best of a search from each of those states, made side by side.
+
+    `unit_cost` is what a locomotive costs for a week. Without it, units only trade their futures.
+    """
 
     def run(number: int) -> Found:
         own = Budget(budget.deadline, None if budget.work is None else budget.work / len(starts))
@@ -55,70 +74,88 @@ def search(terms: Terms, starts: list[State], unit_cost: float, budget: Budget) 
     return min(Threads(len(starts)).each(run, len(starts)), key=lambda found: found.rank)
 
 
+def compile_search(terms: Terms, state: State) -> None:
+    """Load the kernels, or compile them if this machine has not done so. The state is left as it is."""
+    seats = np.zeros(len(state.seats), np.int64)
+    list_overdue(terms, state, seats)
+    try_changes(terms, state, new_change(), seats, Weights(1.0, 1.0, 0.0, False), 0)
+
+
 class _Search:
     """One thread's annealing."""
 
-    def __init__(self, terms: Terms, state: State, unit_cost: float) -> None:
+    def __init__(self, terms: Terms, state: State, unit_cost: float | None) -> None:
         self._terms = terms
-        self._state = state
         self._unit_cost = unit_cost
         self._change = new_change()
-        self._suspects = np.zeros(len(state.seats), np.int64)
-        self._tries = max(2 * int(terms.first_seat[-1]), _LEAST_TRIES)
-        self._now = self._best = self._measured(keep=True)
+        self._listed = np.zeros(len(state.seats), np.int64)
+        self._suspicion = np.zeros(len(state.seats), np.int64)
+        self._tries = max(2 * terms.first_added, _FEWEST_TRIES)
+        self._now = self._measured(state)
+        self._best = copy.deepcopy(self._now)
 
     def run(self, budget: Budget) -> Found:
         if self._best.overdue_minutes == 0:
             return self._best
-        self._relink(budget)
-        if self._best.overdue_minutes:
-            self._pay(budget)
+        self._relink(budget.part(0.8 if self._unit_cost is None else 0.05))
+        if self._best.overdue_minutes and self._unit_cost is not None:
+            self._pay(budget.part(0.9), self._unit_cost)
         if self._best.overdue_minutes == 0:
             self._tidy(budget)
         return self._best
 
     def _relink(self, budget: Budget) -> None:
-        for fraction in self._rounds(budget, *_RELINKING):
-            self._round(Weights(_between(_RELINKING_HEAT, fraction), 1.0, _BUSTING_MINUTES, False))
+        for fraction in budget.stretch(_ROUNDS_TO_RELINK, self._tries * _TRY_WORK):
+            self._round(Weights(_RELINKING_HEAT.at(fraction), 1.0, _BUSTING_MINUTES, False))
             if self._now.overdue_minutes == 0:
                 return
 
-    def _pay(self, budget: Budget) -> None:
-        urgency = 1.0
-        for fraction in self._rounds(budget, *_PAYING):
-            if fraction > 0.7:
-                urgency = min(urgency * 1.02, _FORBIDDEN) if self._now.overdue_minutes else max(urgency / 1.02, 1)
-            overdue = urgency * _between(_OVERDUE_COST, fraction) * self._unit_cost
-            self._round(Weights(_between(_PAYING_HEAT, fraction) * self._unit_cost, overdue, 0.0, True))
-        for _ in self._rounds(budget, *_PAYING):
-            if self._best.overdue_minutes == 0:
-                return
-            urgency = min(urgency * 1.2, _FORBIDDEN)
-            overdue = urgency * _OVERDUE_COST[1] * self._unit_cost
-            self._round(Weights(max(_PAYING_HEAT[1] * self._unit_cost, 10 * overdue), overdue, 0.0, True))
+    def _pay(self, budget: Budget, unit_cost: float) -> None:
+        """Waves from the re-linked rotations, which differ in the spares that they buy; then waves from the best."""
+        relinked = self._best
+        for afresh, part in ((True, 0.6), (False, 1.0)):
+            own = budget.part(part)
+            fruitless = 0
+            for ownership in itertools.cycle(_SHARES_OF_OWNERSHIP):
+                before = self._best.rank
+                self._start_from(relinked if afresh else self._best)
+                self._wave(own, unit_cost, ownership if afresh else 1.0)
+                fruitless = 0 if self._best.rank < before else fruitless + 1
+                if own.is_spent or fruitless == _PATIENCE:
+                    break
+
+    def _wave(self, budget: Budget, unit_cost: float, ownership: float) -> None:
+        """Being overdue starts cheap, so that the cheap remedies come first, and ends too dear to bear."""
+        round_work = self._tries * _TRY_WORK
+        for fraction in budget.part(0.8).stretch(_ROUNDS_A_WAVE, round_work):
+            heat = _PAYING_HEAT.at(fraction) * unit_cost
+            self._round(Weights(heat, _OVERDUE_MINUTE.at(fraction) * unit_cost, 0.0, True, ownership))
+        overdue = _OVERDUE_MINUTE.last * unit_cost
+        for _ in budget.stretch(_ROUNDS_A_WAVE // 4, round_work):
+            overdue *= 1.07 if self._now.overdue_minutes else 1
+            self._round(Weights(_PAYING_HEAT.last * unit_cost, overdue, 0.0, True))
 
     def _tidy(self, budget: Budget) -> None:
-        self._state = self._best.state
-        self._now = self._best
-        for fraction in self._rounds(budget, *_TIDYING):
-            self._round(Weights(_between(_TIDYING_HEAT, fraction), _FORBIDDEN, 1.0, False))
+        self._start_from(self._best)
+        for fraction in budget.stretch(_ROUNDS_TO_TIDY, self._tries * _TRY_WORK):
+            self._round(Weights(_TIDYING_HEAT.at(fraction), _FORBIDDEN, 1.0, False))
         self._best = self._now
 
-    def _rounds(self, budget: Budget, most: int, share: float) -> Iterator[float]:
-        return budget.part(share).stretch(most, self._tries * _TRY_WORK)
+    def _start_from(self, found: Found) -> None:
+        """Go on from a copy of those rotations, with the random numbers that have been reached."""
+        state = copy.deepcopy(found.state)._replace(random=self._now.state.random)
+        self._now = self._measured(state)
 
     def _round(self, weights: Weights) -> None:
-        try_changes(self._terms, self._state, self._change, self._now.overdue_seats, weights, self._tries)
-        self._now = self._measured(keep=False)
+        overdue = self._now.overdue_seats
+        self._suspicion -= 1
+        self._suspicion[overdue] = _ROUNDS_OF_SUSPICION if weights.may_pay else 1
+        suspects = np.concatenate([np.flatnonzero(self._suspicion > 0), overdue, overdue, overdue])
+        try_changes(self._terms, self._now.state, self._change, suspects, weights, self._tries)
+        self._now = self._measured(self._now.state)
         if self._now.rank < self._best.rank:
-            self._best = self._measured(keep=True)
+            self._best = copy.deepcopy(self._now)
 
-    def _measured(self, keep: bool) -> Found:
-        """The state as it stands. With `keep`, a copy that later rounds leave alone."""
-        count, minutes = list_overdue(self._terms, self._state, self._suspects)
-        return Found(copy.deepcopy(self._state) if keep else self._state, minutes, self._suspects[:count].copy())
-
-
-def _between(ends: tuple[float, float], fraction: float) -> float:
-    first, last = ends
-    return first * math.pow(last / first, fraction)
+    def _measured(self, state: State) -> Found:
+        count, minutes = list_overdue(self._terms, state, self._listed)
+        return Found(state, minutes, self._listed[:count].copy())

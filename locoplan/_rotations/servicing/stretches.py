@@ -3,8 +3,8 @@
 from typing import Any
 
 from locoplan._base.arrays import Ints
-from locoplan._base.compiled import helper, inline, kernel
-from locoplan._rotations.servicing.records import END, STAMP, VACANT, State, Terms
+from locoplan._base.compiled import inline, kernel
+from locoplan._rotations.servicing.records import END, NOTHING, STAMP, State, Terms
 
 # A stretch that is overdue at all counts for this many minutes more, and a cycle with no service for this many.
 _BREACH_MINUTES = 60
@@ -13,16 +13,16 @@ _NEVER_MINUTES = 2000
 
 @inline
 def _is_serviced_after(terms: Terms, seat: Any) -> bool:
-    return bool(seat.idle >= terms.service_minutes[seat.type] and terms.is_shop[seat.type, seat.destination])
+    return bool(seat.idle >= terms.types[seat.type].service_minutes and terms.is_shop[seat.type, seat.destination])
 
 
-@helper
+@inline
 def overdue(terms: Terms, state: State, start: int) -> int:
     """By how many minutes the seat's stretch is overdue. It is 0 if a walk with the present stamp has passed it."""
     seats = state.seats
     stamp = state.counts[STAMP]
     kind = seats[start].type
-    if seats[start].stamp == stamp or not terms.is_limited[kind]:
+    if seats[start].stamp == stamp or not terms.types[kind].is_limited:
         return 0
     running = 0
     number = start
@@ -34,13 +34,13 @@ def overdue(terms: Terms, state: State, start: int) -> int:
             break
         number = seat.next
         if number == start:
-            return running + _NEVER_MINUTES
+            return int(running + _NEVER_MINUTES)
     seat = seats[seats[start].previous]
     while not _is_serviced_after(terms, seat):
         seat.stamp = stamp
         running += seat.running
         seat = seats[seat.previous]
-    excess = running - terms.most_running[kind]
+    excess = running - terms.types[kind].most_running
     return int(excess + _BREACH_MINUTES) if excess > 0 else 0
 
 
@@ -54,7 +54,7 @@ def list_overdue(terms: Terms, state: State, found: Ints) -> tuple[int, int]:
     for number in range(state.counts[END]):
         seats[number].stamp = 0
     for start in range(state.counts[END]):
-        minutes = overdue(terms, state, start) if seats[start].ride != VACANT else 0
+        minutes = overdue(terms, state, start) if seats[start].move != NOTHING else 0
         if minutes == 0:
             continue
         total += minutes

@@ -17,7 +17,7 @@ from locoplan._solving.task import Bound
 
 _RESIZE_EVERY = 8
 _REVIEW_EVERY = 13
-_QUENCH_SHARE = 0.15
+_QUENCH_SHARE = 0.2
 
 
 class Temperatures(NamedTuple):
@@ -41,7 +41,7 @@ class Ascent(ABC):
     The result therefore depends on the number of threads, but not on their timing.
     """
 
-    momentum: float
+    momentum: tuple[float, float]  # As a round begins, and as it ends.
     spare_stock: int  # The sweeps' least range of stock has this much room beyond a full train.
 
     def __init__(self, shape: Shape, chains: Chains, prices: ChainPrices, temperature: float) -> None:
@@ -52,7 +52,7 @@ class Ascent(ABC):
         self.sweeps = 0
         self._direction = 1
         self._review = False
-        self._negligible = 0.0
+        self._care = 0.0
         self._least_size = np.full(
             len(chains.first) - 1, padded(max(shape.most, shape.most_light) + 1) + self.spare_stock
         )
@@ -61,7 +61,7 @@ class Ascent(ABC):
     def sweep(self, temperature: float, care: float) -> None:
         """`care` runs from 0, while prices are far from settled, to 1, just before they are used."""
         self._review = self.sweeps % _REVIEW_EVERY == 0 or self.sweeps < _REVIEW_EVERY or care > 0.97
-        self._negligible = 3 + 17 * care
+        self._care = care
         cooled = self.temperature / temperature
         self.temperature = temperature
         self._rescale(cooled)
@@ -107,14 +107,15 @@ class Ascent(ABC):
             array *= np.float32(factor)
 
     def _pass(self, cooled: float, moves_prices: bool) -> None:
+        first, last = self.momentum
         how = Pass(
             direction=self._direction,
             coldness=1 / self.temperature,
             cooled=cooled,
             moves_prices=moves_prices,
             reviews_arcs=self._review,
-            negligible=self._negligible,
-            momentum=self.momentum,
+            negligible=3 + 17 * self._care,
+            momentum=first + (last - first) * self._care**2,
             span=padded(4 * max(self.stocks.size.max(), 3 * self.shape.row) + 4 * WIDTH),
         )
         self._sweep_regions(how)

@@ -1,6 +1,5 @@
 """The sweeps for several types: a chain for each group of kinds at each terminal, and a price for each kind."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -34,11 +33,12 @@ from locoplan._solving.task import Bound, Task
 _MOST_REGIONS = 8
 # The kinds' prices stay put for the first sweeps, and while the temperature is above this part of the dearest. Until
 # then the pieces expect far too many units.
-_SETTLING_SWEEPS = 10
+_SETTLING_SWEEPS = 20
 _PRICING_HEAT = 1 / 200
 # A kind's price moves by at most this many temperatures in a sweep, and does so if it is out by this part of its units.
 _PRICE_STEP = 3.0
 _FAR_OUT = 0.1
+_QUENCH = 24
 
 
 class TypeWorths(NamedTuple):
@@ -51,7 +51,7 @@ class TypeWorths(NamedTuple):
 class MixedAscent(Ascent):
     """`fleet_price` comes on top of every kind's price."""
 
-    momentum = 0.85
+    momentum = (0.95, 0.6)
     spare_stock = 0
 
     def __init__(
@@ -93,10 +93,9 @@ class MixedAscent(Ascent):
 
     def temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
         # Worths settle only while it is warm, and the chains of several groups blur the minimum until it is very cold.
-        hot = scales.large / (8 if self.sweeps else 5) * min(math.sqrt(sweeps / 400), 1)
-        read_at = scales.small / 40
-        cold = min(scales.small / (60 + sweeps / 5), read_at)
-        return Temperatures(max(hot, read_at), cold, read_at, quench=2 * len(self._members))
+        cold = scales.small / (20 + sweeps / 16)
+        hot = max(scales.large / (9 if self.sweeps else 7), cold)
+        return Temperatures(hot, cold, read_at=scales.small / 40, quench=_QUENCH)
 
     def event_beliefs(self) -> Beliefs:
         ground = self._layer.ground_count

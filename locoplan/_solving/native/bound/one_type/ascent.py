@@ -31,7 +31,7 @@ def one_type_sweep_work(task: Task) -> float:
 class OneTypeAscent(Ascent):
     """Starts from a unit's `worth` at each ground node, with `fleet_price` on top of its ownership."""
 
-    momentum = 0.6
+    momentum = (0.6, 0.6)
     spare_stock = WIDTH
 
     def __init__(self, task: Task, worth: Floats, fleet_price: float, temperature: float, threads: Threads) -> None:

@@ -1,0 +1,185 @@
+"""Plan for late trains: solve with every arrival's units free later, and add the spares that are still needed."""
+
+import logging
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from locoplan._base.arrays import Floats
+from locoplan._base.budget import Budget
+from locoplan._base.errors import NoPlanError
+from locoplan._base.threads import Threads, threads_for
+from locoplan._delays.sizing import choose_spares, is_within, size_spares
+from locoplan._delays.sources import Purpose, Source, lateness_on_arrival
+from locoplan._delays.spare_terms import SpareTerms
+from locoplan._delays.timetable import Timetable
+from locoplan._delays.trials import Holds, Trial, draws_for
+from locoplan._network.building import build_network
+from locoplan._network.light_arcs import exact_light_arcs
+from locoplan._plan.schema import TABLES
+from locoplan._planning.decisions import Decisions, decided_tables, decisions_of
+from locoplan._planning.layout import arcs_on_offer
+from locoplan._solving.supervisor import Solution, supervise
+from locoplan._solving.task import Task
+from locoplan._week.fleet import Fleet
+from locoplan._week.week import WeekData
+
+log = logging.getLogger("locoplan")
+_WEEKS_FOR_BUFFERS = 200
+# Buffers are a strength times a typical lateness. Each further trial moves the strength by this factor.
+_FACTOR = 1.3
+_MOST_TRIALS = 4
+# Of the time that is left: for each trial, and for a longer solve at the best strength.
+_TRIAL_SHARE = 0.16
+_LAST_SHARE = 0.9
+# Lateness beyond this quantile is left to the spares, which all of a terminal's trains share.
+_TAIL = 0.95
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """Decisions with no spares for delays yet, and about what they will cost with them."""
+
+    decisions: Decisions
+    cost: float
+    share_held: float  # Without those spares.
+    strength: float = 0.0
+    solution: Solution | None = None  # Of the buffered solve.
+
+
+class DelayPlanner:
+    """Makes and judges plans for a week whose `delays.max_held_share` is set."""
+
+    def __init__(self, week: WeekData, source: Source) -> None:
+        settings = week.settings
+        assert settings.delays.max_held_share is not None
+        self._week = week
+        self._target = settings.delays.max_held_share
+        self.source = source
+        self._threads = Threads(threads_for(settings.solve.threads))
+        runs = int((week.legs["leg"] == 1).sum())
+        self._draws = {purpose: draws_for(purpose, source, settings, runs) for purpose in Purpose}
+
+    def judged(self, decisions: Decisions) -> Candidate:
+        tables, figures = decided_tables(self._week, decisions)
+        timetable, terms = self._laid_out(tables)
+        choice = choose_spares(self._trial(timetable, Purpose.CHOOSING), terms, self._target)
+        return Candidate(decisions, figures["cost"]["total"] + choice.cost, choice.ladder.shares[0])
+
+    def best_buffered(self, plain: Candidate, fleet: Fleet, budget: Budget, keep_on_interrupt: bool) -> Candidate:
+        """The cheapest of the plain plan and some that have buffers, whose strength moves the way that pays."""
+        late = lateness_on_arrival(self._week.legs, self.source, _WEEKS_FOR_BUFFERS, self._week.settings.solve.seed)
+        typical = late.clip(0, np.quantile(late, _TAIL, axis=0).clip(0)).mean(axis=0)
+        if plain.share_held <= self._target or not typical.any():
+            return plain
+        tried = {0.0: plain}
+        strength = 1.2
+        for number in range(_MOST_TRIALS + 1):
+            is_last = number == _MOST_TRIALS
+            best = min(tried.values(), key=lambda candidate: candidate.cost)
+            if budget.is_spent or (is_last and best is plain):
+                break
+            start = best.solution if is_last else None
+            strength = best.strength if is_last else strength
+            own = budget.part(_LAST_SHARE if is_last else _TRIAL_SHARE)
+            made = self._buffered(typical * strength, fleet, own, start, keep_on_interrupt)
+            made = replace(made or replace(plain, cost=np.inf), strength=strength)
+            log.info("With buffers of %.0f minutes on average: %s", strength * typical.mean(), _verdict(made))
+            tried[-1.0 if is_last else strength] = made
+            if made.solution and made.solution.stop_reason == "interrupted":
+                break
+            strength = self._next_strength(tried)
+        return min(tried.values(), key=lambda candidate: candidate.cost)
+
+    def _next_strength(self, tried: dict[float, Candidate]) -> float:
+        """A step beyond the best buffers if they are the weakest or the strongest yet, and else one beside them."""
+        buffered = sorted((one for one in tried.values() if one.strength), key=lambda one: one.strength)
+        best = min(buffered, key=lambda one: one.cost)
+        place = [one.strength for one in buffered].index(best.strength)
+        if len(buffered) == 1:
+            needs_more = best.share_held > 1.5 * self._target and best.cost < tried[0.0].cost
+            return best.strength * _FACTOR if needs_more else best.strength / _FACTOR
+        if place in (0, len(buffered) - 1):
+            return best.strength * _FACTOR if place else best.strength / _FACTOR
+        neighbour = min(buffered[place - 1], buffered[place + 1], key=lambda one: one.cost)
+        return float(np.sqrt(best.strength * neighbour.strength))
+
+    def _buffered(
+        self, buffers: Floats, fleet: Fleet, budget: Budget, start: Solution | None, keep_on_interrupt: bool
+    ) -> Candidate | None:
+        """None if there is no such plan, as may be under a limit on the fleet."""
+        week = within(self._week, budget)
+        network = build_network(week, np.rint(buffers).astype(np.int64))
+        exact = exact_light_arcs(network)
+        task = Task(network, fleet, arcs_on_offer(week, network, exact), exact, start.flow if start else None)
+        try:
+            solution = supervise(task, keep_on_interrupt, quiet=True)
+        except NoPlanError:
+            return None
+        finally:
+            budget.charge(budget.work or 0)
+        decisions = decisions_of(week, fleet, network, solution.flow)
+        return replace(self.judged(decisions), solution=solution)
+
+    def with_spares(self, decisions: Decisions) -> Decisions:
+        """Raises NoPlanError if the limits leave no room for enough."""
+        tables, _ = decided_tables(self._week, decisions)
+        timetable, terms = self._laid_out(tables)
+        choosing, sizing = (self._trial(timetable, purpose) for purpose in (Purpose.CHOOSING, Purpose.SIZING))
+        ladder = choose_spares(choosing, terms, self._target).ladder
+        spares, holds = size_spares(choosing, sizing, terms, ladder, self._target)
+        if not is_within(holds, self._target):
+            raise NoPlanError(
+                f"No plan was found that holds at most {self._target:.2%} of runs. With the {spares.sum():,} spare(s) "
+                f"that the limits leave room for, {holds.share:.2%} are held.\n"
+                "Raise delays.max_held_share, or the limit in the way: available, limits.max_fleet or limits.parking."
+            )
+        added = timetable.as_table(spares).assign(reason="delays")
+        return replace(decisions, spares=TABLES["spares"].shape(pd.concat([decisions.spares, added])))
+
+    def figures(self, decisions: Decisions, plain: Decisions) -> dict[str, Any]:
+        """For summary.json: the shares that those plans hold, on draws that no choice has seen."""
+        holds = self._measured(decisions)
+        return {
+            "source": self.source.text,
+            "max_held_share": self._target,
+            "held_share": holds.share,
+            "held_share_interval": list(holds.interval or ()),
+            "plain_held_share": self._measured(plain).share,
+            "replays": len(holds.held),
+            "weeks": self._week.settings.delays.weeks,
+        }
+
+    def warnings(self, figures: dict[str, Any]) -> list[str]:
+        if figures["held_share"] <= self._target:
+            return []
+        return [
+            f"The share held measures {figures['held_share']:.2%} on fresh draws, over delays.max_held_share, though "
+            "it was under on those that sized the spares. More delays.replays make both figures surer."
+        ]
+
+    def _measured(self, decisions: Decisions) -> Holds:
+        timetable, _ = self._laid_out(decided_tables(self._week, decisions)[0])
+        return self._trial(timetable, Purpose.MEASURING).holds(np.zeros(timetable.pool_count, np.int64))
+
+    def _laid_out(self, tables: dict[str, pd.DataFrame]) -> tuple[Timetable, SpareTerms]:
+        timetable = Timetable.of(tables, self._week.settings.operations)
+        return timetable, SpareTerms.of(tables, self._week.settings, timetable)
+
+    def _trial(self, timetable: Timetable, purpose: Purpose) -> Trial:
+        return Trial(timetable, self._draws[purpose], self._threads)
+
+
+def within(week: WeekData, budget: Budget) -> WeekData:
+    """The week, with limits on its solve that end with the budget."""
+    work = None if budget.work is None else max(budget.work, 1e-6)
+    limits = {"solve.time_limit_seconds": max(budget.seconds_left, 1e-3), "solve.work_limit": work}
+    return week.with_settings(week.settings.changed(limits))
+
+
+def _verdict(candidate: Candidate) -> str:
+    if candidate.cost == np.inf:
+        return "no plan keeps the limits"
+    return f"{candidate.share_held:.1%} of runs held, and about {candidate.cost:,.0f} a week with spares"

@@ -1,0 +1,144 @@
+"""Make the plain plan one that can be run: within a share of held runs, and within the service limits.
+
+The plain plan's solve gives the bound, and has only a share of the time. The rest is spent here.
+"""
+
+import logging
+import time
+from dataclasses import replace
+from typing import Any
+
+from locoplan._base.budget import Budget
+from locoplan._delays.sources import drawn_source
+from locoplan._network.light_arcs import exact_light_arcs
+from locoplan._network.space_time import Network
+from locoplan._plan.plan import PlanData
+from locoplan._planning.buffering import DelayPlanner, within
+from locoplan._planning.build import Proof, assemble_plan, with_changes_counted
+from locoplan._planning.decisions import Decisions, decided_tables, decisions_of
+from locoplan._planning.layout import arcs_on_offer
+from locoplan._planning.serviceable import serviceable_fleet
+from locoplan._planning.servicing import Arrangement, serviced
+from locoplan._rotations.rotations import build_rotations, with_rotations
+from locoplan._settings.declarations import Settings
+from locoplan._solving.supervisor import Solution, supervise
+from locoplan._solving.task import Task
+from locoplan._week.fleet import Fleet
+from locoplan._week.week import WeekData
+
+log = logging.getLogger("locoplan")
+# Of the whole time, the plain solve's share. Then, of what is left, the shares of the buffered solves if servicing
+# follows them, of whatever comes just before the spares are sized, and of a solve with fewer consists.
+_PLAIN_SHARE = 0.25
+_BUFFERING_SHARE = 0.55
+_SHARE_BEFORE_SPARES = 0.88
+_SHARE_FOR_FEWER_CONSISTS = 0.3
+_LEAST_PLAIN_SECONDS = 4.0
+
+
+def wants_protection(settings: Settings) -> bool:
+    return settings.delays.max_held_share is not None or settings.rotations.enforce_service
+
+
+def without_protection(week: WeekData) -> WeekData:
+    """The week as one for a plain plan."""
+    return week.with_settings(
+        week.settings.changed({"delays.max_held_share": None, "rotations.enforce_service": False})
+    )
+
+
+def for_the_plain_solve(week: WeekData, network: Network) -> Network:
+    """The network, with its solve's share of the time. Raises NoPlanError if no plan can keep the service limits."""
+    if not wants_protection(week.settings):
+        return network
+    if week.settings.rotations.enforce_service:
+        serviceable_fleet(week, network)
+    options = week.settings.solve
+    seconds = options.time_limit_seconds
+    if options.work_limit is None:
+        seconds = max(_PLAIN_SHARE * seconds, min(seconds, _LEAST_PLAIN_SECONDS))
+    share = Budget.of(seconds, options.work_limit and _PLAIN_SHARE * options.work_limit)
+    return replace(network, settings=within(week, share).settings)
+
+
+def protected_plan(
+    week: WeekData, network: Network, plain: Solution, steady_from: PlanData | None, keep_on_interrupt: bool = True
+) -> PlanData | None:
+    """The plan with its rotations, not yet checked; or None if the settings ask for no protection.
+
+    Raises NoPlanError if none is found.
+    """
+    settings = week.settings
+    if not wants_protection(settings):
+        return None
+    options = settings.solve
+    started = time.monotonic()
+    seconds = options.time_limit_seconds - plain.seconds
+    budget = Budget.of(seconds, options.work_limit and (1 - _PLAIN_SHARE) * options.work_limit)
+    has_service = settings.rotations.enforce_service
+    decisions = plain_decisions = decisions_of(week, week.fleet, network, plain.flow, steady_from)
+    fleet = serviceable_fleet(week, network) if has_service else week.fleet
+    if fleet is not week.fleet:
+        decisions = _for_fleet(week, fleet, network, plain, budget.part(_SHARE_FOR_FEWER_CONSISTS), keep_on_interrupt)
+
+    source = drawn_source(week.legs, settings.delays, week.past_delays)
+    planner = DelayPlanner(week, source) if source and settings.delays.max_held_share else None
+    # A steady plan keeps to the last one, which has whatever buffers it has.
+    if planner and not steady_from and plain.stop_reason != "interrupted":
+        log.info("Planning for delays: %s", planner.source.text)
+        own = budget.part(_BUFFERING_SHARE if has_service else _SHARE_BEFORE_SPARES)
+        decisions = planner.best_buffered(planner.judged(decisions), fleet, own, keep_on_interrupt).decisions
+    unserviced = decisions
+    arranged = Arrangement(decisions)
+    if has_service:
+        log.info("Fitting the rotations to the service limits")
+        arranged = serviced(week, network, decisions, budget.part(_SHARE_BEFORE_SPARES if planner else 0.97))
+    decisions = planner.with_spares(arranged.decisions) if planner else arranged.decisions
+
+    proof = Proof.of(week, network, plain)
+    plan = assemble_plan(week, decisions, proof)
+    plan = with_rotations(week, plan, build_rotations(week, plan, arranged.seats))
+    figures = _cost_figures(week, plain_decisions, plan)
+    if planner:
+        figures["delays"] = planner.figures(decisions, plain_decisions)
+        plan = plan.adding(warnings=[*plan.summary["warnings"], *planner.warnings(figures["delays"])])
+    if has_service:
+        figures["service"] = _service_figures(week, unserviced, arranged.decisions)
+    spent = plain.seconds + time.monotonic() - started
+    return with_changes_counted(week, plan.adding(protection=figures, seconds=round(spent, 3)), steady_from)
+
+
+def _for_fleet(
+    week: WeekData, fleet: Fleet, network: Network, plain: Solution, budget: Budget, keep_on_interrupt: bool
+) -> Decisions:
+    """The plain plan if that fleet's consists can pull it, and else a new one."""
+    flow = plain.flow
+    if not fleet.can_pull(flow.units).all():
+        log.info("Solving again, with each run pulled by types that can be serviced in time")
+        exact = exact_light_arcs(network)
+        limited = replace(network, settings=within(week, budget).settings)
+        flow = supervise(Task(limited, fleet, arcs_on_offer(week, network, exact), exact, flow), keep_on_interrupt).flow
+        budget.charge(budget.work or 0)
+    return decisions_of(week, fleet, network, flow)
+
+
+def _cost_figures(week: WeekData, plain_decisions: Decisions, plan: PlanData) -> dict[str, Any]:
+    _, plain = decided_tables(week, plain_decisions)
+    return {
+        "plain_fleet_size": plain["fleet_size"],
+        "plain_cost": plain["cost"]["total"],
+        "cost": round(plan.total_cost - plain["cost"]["total"], 9),
+        "spares": int(plan.tables["spares"]["units"].sum()),
+    }
+
+
+def _service_figures(week: WeekData, before: Decisions, after: Decisions) -> dict[str, Any]:
+    """What servicing has cost, and how the rotations stood without it."""
+    without = PlanData(*decided_tables(week, before))
+    rotations = build_rotations(week, without)
+    cycles = rotations.tables["rotation_summary"]
+    return {
+        "cost": round(decided_tables(week, after)[1]["cost"]["total"] - without.total_cost, 9),
+        "locomotives_overdue_without": int(cycles["locomotives"][cycles["service"].isin(["never", "overdue"])].sum()),
+        "consist_busting_without": rotations.figures["consist_busting"],
+    }

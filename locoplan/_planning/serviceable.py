@@ -1,0 +1,70 @@
+"""Which types can pull which runs and still be serviced in time, whatever the plan."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from locoplan._base.arrays import Bools, Ints
+from locoplan._base.errors import NoPlanError
+from locoplan._base.listing import first_few
+from locoplan._network.space_time import Network
+from locoplan._rotations.service_limits import ServiceLimits
+from locoplan._week.fleet import Fleet
+from locoplan._week.week import WeekData
+
+_RUNS_NAMED = 20
+
+
+def serviceable_fleet(week: WeekData, network: Network) -> Fleet:
+    """The fleet, in which no type pulls a run that is longer than its limit, or from which it can reach no shop.
+
+    Raises NoPlanError if that leaves a run with no consist.
+    """
+    fleet = week.fleet
+    limits = ServiceLimits.of(week)
+    run = np.cumsum(~network.continues) - 1
+    minutes = np.bincount(run, network.running_minutes * (fleet.fewest_units > 0))[run]
+    too_long = minutes > limits.most_running[:, None]
+    cut_off = ~_reaches_a_shop(network, limits)[:, network.leg_terminals[0]] & limits.is_limited[:, None]
+    reasons = {
+        "run for longer than is allowed between services: {}. Raise max_running_minutes.": too_long,
+        "cannot reach a service terminal and get back: {}. Add one on their lines to service_terminals.": cut_off,
+    }
+    faults = [
+        f"The units of these runs {reason.format(runs_of(week, legs))}"
+        for reason, barred in reasons.items()
+        if (legs := _without_consist(fleet, barred)).any()
+    ]
+    if not faults and (legs := _without_consist(fleet, too_long | cut_off)).any():
+        faults = [f"No type that can pull these runs can be serviced in time: {runs_of(week, legs)}."]
+    if faults:
+        raise NoPlanError("\n  ".join(["No plan keeps the service limits.", *faults]))
+    return _without_types(fleet, too_long | cut_off) if (too_long | cut_off).any() else fleet
+
+
+def _reaches_a_shop(network: Network, limits: ServiceLimits) -> Bools:
+    """By type and terminal, whether trains and light moves lead to one of the type's shops and back."""
+    joined = network.transit >= 0
+    joined[network.leg_terminals] = True
+    _, district = connected_components(csr_array(joined), connection="strong")
+    return np.array([np.isin(district, district[shops]) for shops in limits.is_shop])
+
+
+def _without_types(fleet: Fleet, barred: Bools) -> Fleet:
+    """The fleet without the consists that have a type which is barred from the leg. `barred` is by type and leg."""
+    needs, need_of_leg = np.unique(np.vstack([fleet.need_of_leg, barred]).T, axis=0, return_inverse=True)
+    consists = [fleet.consists[need][fleet.consists[need] @ np.array(types) == 0] for need, *types in needs.tolist()]
+    return replace(fleet, consists=consists, need_of_leg=need_of_leg.ravel())
+
+
+def _without_consist(fleet: Fleet, barred: Bools) -> Bools:
+    fewer = _without_types(fleet, barred)
+    return np.array([len(consists) == 0 for consists in fewer.consists])[fewer.need_of_leg]
+
+
+def runs_of(week: WeekData, legs: Bools | Ints) -> str:
+    """The runs of those legs, in words."""
+    runs = week.legs[["train_id", "start_day"]].iloc[legs].drop_duplicates()
+    return first_few([f"{train} on {day}" for train, day in runs.to_numpy().tolist()], _RUNS_NAMED)

@@ -1,0 +1,1 @@
+"""`locoplan stress`, and the publication of a stress test."""
