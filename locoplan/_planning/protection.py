@@ -17,7 +17,7 @@ from locoplan._planning.buffering import DelayPlanner, within
 from locoplan._planning.build import Proof, assemble_plan, with_changes_counted
 from locoplan._planning.decisions import Decisions, decided_tables, decisions_of
 from locoplan._planning.layout import arcs_on_offer
-from locoplan._planning.serviceable import serviceable_fleet
+from locoplan._planning.serviceable import long_run_warnings, serviceable_fleet
 from locoplan._planning.servicing import Arrangement, serviced
 from locoplan._rotations.rotations import build_rotations, with_rotations
 from locoplan._settings.declarations import Settings
@@ -98,14 +98,18 @@ def protected_plan(
     proof = Proof.of(week, network, plain)
     plan = assemble_plan(week, decisions, proof)
     plan = with_rotations(week, plan, build_rotations(week, plan, arranged.seats))
+    warnings = list(plan.summary["warnings"])
     figures = _cost_figures(week, plain_decisions, plan)
     if planner:
         figures["delays"] = planner.figures(decisions, plain_decisions)
-        plan = plan.adding(warnings=[*plan.summary["warnings"], *planner.warnings(figures["delays"])])
+        warnings += planner.warnings(figures["delays"])
     if has_service:
         figures["service"] = _service_figures(week, unserviced, arranged.decisions)
+        warnings += long_run_warnings(week, network)
     spent = plain.seconds + time.monotonic() - started
-    return with_changes_counted(week, plan.adding(protection=figures, seconds=round(spent, 3)), steady_from)
+    return with_changes_counted(
+        week, plan.adding(protection=figures, warnings=warnings, seconds=round(spent, 3)), steady_from
+    )
 
 
 def _for_fleet(
@@ -114,7 +118,7 @@ def _for_fleet(
     """The plain plan if that fleet's consists can pull it, and else a new one."""
     flow = plain.flow
     if not fleet.can_pull(flow.units).all():
-        log.info("Solving again, with each run pulled by types that can be serviced in time")
+        log.info("Solving again, with each leg pulled by types that can be serviced in time")
         exact = exact_light_arcs(network)
         limited = replace(network, settings=within(week, budget).settings)
         flow = supervise(Task(limited, fleet, arcs_on_offer(week, network, exact), exact, flow), keep_on_interrupt).flow

@@ -18,18 +18,16 @@ _RUNS_NAMED = 20
 
 
 def serviceable_fleet(week: WeekData, network: Network) -> Fleet:
-    """The fleet, in which no type pulls a run that is longer than its limit, or from which it can reach no shop.
+    """The fleet, in which no type pulls a leg that is longer than its limit, or from which it can reach no shop.
 
     Raises NoPlanError if that leaves a run with no consist.
     """
     fleet = week.fleet
     limits = ServiceLimits.of(week)
-    run = np.cumsum(~network.continues) - 1
-    minutes = np.bincount(run, network.running_minutes * (fleet.fewest_units > 0))[run]
-    too_long = minutes > limits.most_running[:, None]
+    too_long = network.running_minutes > limits.most_running[:, None]
     cut_off = ~_reaches_a_shop(network, limits)[:, network.leg_terminals[0]] & limits.is_limited[:, None]
     reasons = {
-        "run for longer than is allowed between services: {}. Raise max_running_minutes.": too_long,
+        "run for longer on one leg than is allowed between services: {}. Raise max_running_minutes.": too_long,
         "cannot reach a service terminal and get back: {}. Add one on their lines to service_terminals.": cut_off,
     }
     faults = [
@@ -42,6 +40,19 @@ def serviceable_fleet(week: WeekData, network: Network) -> Fleet:
     if faults:
         raise NoPlanError("\n  ".join(["No plan keeps the service limits.", *faults]))
     return _without_types(fleet, too_long | cut_off) if (too_long | cut_off).any() else fleet
+
+
+def long_run_warnings(week: WeekData, network: Network) -> list[str]:
+    """A warning, if some runs are so long that no unit of any type may pull all their legs."""
+    run = np.cumsum(~network.continues) - 1
+    minutes = np.bincount(run, network.running_minutes * (week.fleet.fewest_units > 0))[run]
+    too_long = minutes > ServiceLimits.of(week).most_running.max()
+    if not too_long.any():
+        return []
+    return [
+        "These runs are longer than is allowed between services, so other units take over the pulling on the way: "
+        f"{runs_of(week, too_long)}."
+    ]
 
 
 def _reaches_a_shop(network: Network, limits: ServiceLimits) -> Bools:

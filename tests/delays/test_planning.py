@@ -30,8 +30,8 @@ def test_a_plan_that_is_within_the_share_pays_nothing():
     plan = protected(make_week(ROUND_TRIP, LINK, delays__max_held_share=0.12, **DELAYS))
     figures = plan.summary["protection"]
     assert (plan.total_cost, figures["cost"], len(plan.tables["spares"])) == (7500, 0, 0)
-    low, high = figures["delays"]["held_share_interval"]
-    assert low < np.exp(-70.5 / 40) / 2 < high
+    # That is four standard errors of 1,600 weeks.
+    assert figures["delays"]["held_share"] == pytest.approx(np.exp(-70.5 / 40) / 2, abs=0.019)
 
 
 def test_a_spare_goes_where_the_turn_is_tight_and_counts_everywhere():

@@ -1,4 +1,4 @@
-"""The output folder that the first release left, and a way to run partitions on any."""
+"""The output folders that each format left, and a way to run partitions on any."""
 
 import json
 import tarfile
@@ -12,9 +12,9 @@ from tests import generated
 STORED_WEEK = "2026-02-09"
 
 
-def unpack(folder):
+def unpack(folder, version=1):
     """Returns the input and the output folder."""
-    with tarfile.open(generated.ROOT / "tests/formats/1/output.tar.xz") as archive:
+    with tarfile.open(generated.ROOT / f"tests/formats/{version}/output.tar.xz") as archive:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)
         archive.extractall(folder)
     return folder / "input", folder / "out"

@@ -6,13 +6,15 @@ import dagster as dg
 import pandas as pd
 import pytest
 
+from locoplan.pipelines.cli import main
 from locoplan.pipelines.definitions import defs
 from locoplan.pipelines.home import dagster_home
 from tests.pipelines.stored_output import STORED_WEEK, run_week, summary_of, unpack
 
 STORED_ASSETS = [
     *("raw_schedule", "raw_stations", "raw_transit_times", "raw_baseline_work_events"),
-    *("raw_locomotive_types", "locomotive_types", "raw_past_arrivals", "past_arrivals"),  # These were never stored.
+    *("raw_locomotive_types", "locomotive_types", "raw_past_arrivals", "past_arrivals"),  # These were never stored,
+    *("protection", "stress_test"),  # and nor were these.
     *("station_legs", "terminals", "legs", "transit_links", "baseline_work_events", "week"),
     *("space_time_network", "exact_light_arcs", "mcf_light_arcs", "solution", "plan"),
     *("rotations", "report", "workbook", "publication"),
@@ -86,3 +88,16 @@ def test_steps_that_did_without_the_types_are_refused_once_there_are_some(tmp_pa
         run_week(input, out, STORED_WEEK, ["week"])
     with pytest.raises(dg.DagsterError, match="week: input_expectations"):  # The legs were read for one type.
         run_week(input, out, STORED_WEEK, ["locomotive_types", "week"])
+
+
+@pytest.mark.slow
+def test_a_protected_plan_of_format_2_is_verified_tested_and_published_again(tmp_path, capsys):
+    input, out = unpack(tmp_path, version=2)
+    scenario = out / "scenarios/protected"
+    stored = (scenario / "latest").resolve()
+    assert main(["verify", str(stored), "--input", str(input), "--strict"]) == 0
+    assert "Servicing confirmed" in capsys.readouterr().out
+    assert main(["stress", str(stored), "--out", str(tmp_path / "tested")]) == 0
+    run_week(input, out, STORED_WEEK, and_all_after("plan"), scenario="protected")
+    assert (scenario / "latest").resolve() != stored
+    assert summary_of(scenario / "latest")["protection"] == summary_of(stored)["protection"]

@@ -87,7 +87,7 @@ def test_no_spare_breaks_a_limit(limit):
 def test_runs_that_can_never_keep_the_limits_are_named_before_any_solve():
     runs = [*TIGHT, [("X", "Y", 100, 200, 1)]]
     week = make_week(runs, {("A", "S"): 4000, ("X", "Y"): 100}, rotations__max_running_minutes=4920, **AT_S)
-    with pytest.raises(NoPlanError, match=r"(?s)longer than is allowed .*: T000 on Mon\. .*get back: T002 on Mon\."):
+    with pytest.raises(NoPlanError, match=r"(?s)longer on one leg than .*: T000 on Mon\. .*get back: T002 on Mon\."):
         task_of(week)
 
 
@@ -98,6 +98,14 @@ def test_a_type_does_not_pull_a_run_that_is_too_long_for_it():
     plan = serviced(mixed_week(runs, {("A", "S"): 1000}, types, rotations__types=limits, **ENFORCED))
     assert plan.tables["fleet"]["units"].tolist() == [0, 1]
     assert plan.summary["protection"]["cost"] == 4000
+
+
+def test_another_unit_takes_over_on_a_run_that_is_too_long_for_one():
+    # Two units go all the way, and each pulls one of the legs.
+    runs = [[("S", "A", 100, 1100, 1), ("A", "S", 1110, 2110, 1)]]
+    plan = serviced(make_week(runs, {("A", "S"): 1000}, rotations__max_running_minutes=1500, **AT_S))
+    assert plan.total_cost == 2 * 7500 + 2000 * 0.4
+    assert "take over the pulling on the way: T000 on Mon" in plan.summary["warnings"][0]
 
 
 def test_consists_stay_whole_where_the_limits_allow():

@@ -16,6 +16,7 @@ from locoplan._rotations.servicing.records import (
     MADE,
     NOTHING,
     STAMP,
+    VACANT,
     Change,
     State,
     Terms,
@@ -47,7 +48,7 @@ def try_changes(terms: Terms, state: State, change: Change, suspects: Ints, weig
             change.sizes[size] = 0
         is_drafted = propose(terms, state, change, seat, weights.may_pay)
         if is_drafted and _try(terms, state, change, weights, state.seats[seat].type, is_suspect):
-            _seat_and_unseat(state, change)
+            _seat_and_unseat(terms, state, change)
         else:
             for place in range(change.sizes[COMING]):
                 state.seats[change.coming[place]].move = NOTHING
@@ -157,9 +158,10 @@ def _park_all(terms: Terms, state: State, links: Any, sign: int) -> bool:
 
 
 @inline
-def _seat_and_unseat(state: State, change: Change) -> None:
-    """Bring each move's list of seats up to date with a change that has been made."""
+def _seat_and_unseat(terms: Terms, state: State, change: Change) -> None:
+    """Bring each move's list of seats, and the vacant ones, up to date with a change that has been made."""
     seats = state.seats
+    state.counts[VACANT] -= change.sizes[COMING]
     for seat in change.going[: change.sizes[GOING]]:
         before = state.first_seat[seats[seat].move]
         if before == seat:
@@ -169,6 +171,9 @@ def _seat_and_unseat(state: State, change: Change) -> None:
                 before = seats[before].mate
             seats[before].mate = seats[seat].mate
         seats[seat].move = NOTHING
+        if seat >= terms.first_added:
+            state.vacant[state.counts[VACANT]] = seat
+            state.counts[VACANT] += 1
     for seat in change.coming[: change.sizes[COMING]]:
         seats[seat].mate = state.first_seat[seats[seat].move]
         state.first_seat[seats[seat].move] = seat

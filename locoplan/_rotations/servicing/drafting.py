@@ -10,11 +10,11 @@ from locoplan._rotations.seats import STAYS_ABOARD
 from locoplan._rotations.servicing.records import (
     BROKEN,
     COMING,
-    END,
     GOING,
     MADE,
     MOST_LEGS_A_RIDE,
     NOTHING,
+    VACANT,
     Change,
     Index,
     State,
@@ -23,6 +23,7 @@ from locoplan._rotations.servicing.records import (
 
 _TRIES_FOR_A_PARTNER = 6
 _CHANCE_OF_A_NEEDLESS_PARTNER = 0.2
+_CHANCE_OF_A_NEW_LIGHT_MOVE = 0.15
 _CHANCE_TO_RELIEVE = 0.5
 _CHANCE_TO_STOP_SHORT = 0.25
 
@@ -79,6 +80,15 @@ def near(index: Index, group: int, minute: int, direction: int, random: Any) -> 
 
 
 @inline
+def ride_near(index: Index, group: int, minute: int, direction: int, random: Any) -> int:
+    """As `near`, for an index of rides. It favours those on the plan's own moves, which are fewer and far cheaper."""
+    has_own = index.first[2 * group] < index.first[2 * group + 1]
+    has_new = index.first[2 * group + 1] < index.first[2 * group + 2]
+    takes_new = has_new and (not has_own or uniform(random) < _CHANCE_OF_A_NEW_LIGHT_MOVE)
+    return near(index, 2 * group + takes_new, minute, direction, random)
+
+
+@inline
 def any_seat(state: State, move: int, kind: int, must_join: bool) -> int:
     """A random seat of that type on the move. With `must_join`, one whose unit comes from the ground."""
     seats = state.seats
@@ -129,12 +139,10 @@ def add_seats(
     """Fill in vacant seats for one more unit on those moves of one journey. Returns the first and the last."""
     seats = state.seats
     start = change.sizes[COMING]
-    number = change.coming[start - 1] if start else terms.first_added - 1
+    number = NOTHING
     for move in range(first_move, last_move + 1):
         before = number
-        number += 1
-        while number < state.counts[END] and seats[number].move != NOTHING:
-            number += 1
+        number = state.vacant[state.counts[VACANT] - 1 - change.sizes[COMING]]
         seat = seats[number]
         seat.move = move
         seat.type = kind

@@ -35,6 +35,7 @@ class ServiceProblem:
         on_offer = offers.move_records(network, self._table)
         rides = offers.list_rides(network, self._table)
         first = on_offer[rides[:, 0]]
+        is_new = rides[:, 0] >= len(moves.table)
         terminals = len(network.terminals)
         pairs = first["origin"].astype(np.int64) * terminals + on_offer["destination"][rides[:, 1]]
         kind, move = np.nonzero(moves.joining)
@@ -42,8 +43,10 @@ class ServiceProblem:
         self.terms = Terms(
             moves=on_offer,
             rides=rides,
-            rides_out=offers.index_of(first["origin"], terminals, first["called"], np.arange(len(rides))),
-            rides_between=offers.index_of(pairs, terminals**2, first["called"], np.arange(len(rides))),
+            rides_out=offers.index_of(
+                2 * first["origin"] + is_new, 2 * terminals, first["called"], np.arange(len(rides))
+            ),
+            rides_between=offers.index_of(2 * pairs + is_new, 2 * terminals**2, first["called"], np.arange(len(rides))),
             departures=offers.index_of(pools, terminals * fleet.type_count, on_offer["called"][move], move),
             types=_type_records(fleet, limits),
             is_shop=limits.is_shop,
@@ -71,7 +74,8 @@ class ServiceProblem:
             events_to_spare=offers.events_to_spare(self._network, moves),
             owned=owned.astype(np.int64),
             parked=self._parked(),
-            counts=np.array([len(own), 0]),
+            vacant=np.arange(len(seats) - 1, len(own) - 1, -1),
+            counts=np.array([len(own), 0, len(seats) - len(own)]),
             spent=np.zeros(1),
             random=np.random.default_rng(seed).integers(1, 2**63, 1, np.uint64),
         )

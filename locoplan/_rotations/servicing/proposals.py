@@ -13,21 +13,22 @@ from locoplan._rotations.servicing.drafting import (
     is_broken,
     join,
     make_link,
-    near,
     partner_for,
+    ride_near,
     take_over,
 )
-from locoplan._rotations.servicing.records import END, MOST_LEGS_A_RIDE, NOTHING, Change, State, Terms
+from locoplan._rotations.servicing.records import END, MOST_LEGS_A_RIDE, NOTHING, VACANT, Change, State, Terms
 
 _WHOLE_CONSIST_SHARE = 0.3
 _CHANCE_OF_ANOTHER_LEG = 0.6
+_MOST_SEATS_SCANNED = 100
 _SAME_TRAIN_SHARE = 0.25
 
 
 @inline
 def propose(terms: Terms, state: State, change: Change, seat: int, may_pay: bool) -> bool:
     draw = uniform(state.random)
-    may_pay &= state.counts[END] + 2 * MOST_LEGS_A_RIDE <= len(state.seats)
+    may_pay &= state.counts[VACANT] >= 2 * MOST_LEGS_A_RIDE
     if may_pay and not state.seats[seat].pulls and draw < 0.6:
         last = end_of_idling(state, seat, NOTHING)
         if last == NOTHING:
@@ -118,20 +119,22 @@ def _ride_to(terms: Terms, state: State, tail: int, terminal: int) -> int:
     """A ride to the terminal from where the seat's unit arrives, at about that time."""
     pair = state.seats[tail].destination * len(terms.parking) + terminal
     direction = 1 if uniform(state.random) < 0.6 else -1
-    return near(terms.rides_between, pair, _minute_to_leave(terms, state, tail), direction, state.random)
+    return ride_near(terms.rides_between, pair, _minute_to_leave(terms, state, tail), direction, state.random)
 
 
 @helper
 def _go_by_way_of_another(terms: Terms, state: State, change: Change, tail: int, head: int, terminal: int) -> bool:
     """Link two loose ends by a ride to some other terminal, and one from there to this `terminal`, the head's."""
     kind = state.seats[tail].type
-    out = near(terms.rides_out, state.seats[tail].destination, _minute_to_leave(terms, state, tail), 1, state.random)
+    out = ride_near(
+        terms.rides_out, state.seats[tail].destination, _minute_to_leave(terms, state, tail), 1, state.random
+    )
     if out == NOTHING:
         return False
     first_out, last_out = add_ride(terms, state, change, out, kind)
     pair = state.seats[last_out].destination * len(terms.parking) + terminal
     if uniform(state.random) < 0.5:
-        onward = near(terms.rides_between, pair, terms.moves[state.seats[head].move].called, -1, state.random)
+        onward = ride_near(terms.rides_between, pair, terms.moves[state.seats[head].move].called, -1, state.random)
     else:
         onward = _ride_to(terms, state, last_out, terminal)
     if onward == NOTHING:
@@ -202,6 +205,9 @@ def _merge_rides(terms: Terms, state: State, change: Change, first: int, last: i
     if not seats[seats[last].next].pulls and uniform(state.random) < 0.3:
         second = seats[last].next
     if second == NOTHING:
+        partner = partner_for(terms, state, last)
+        second = NOTHING if partner == NOTHING else seats[partner].next
+    if second == NOTHING or seats[second].pulls:
         return False
     tail = seats[first].previous
     end = end_of_idling(state, second, seats[tail].destination)
@@ -218,10 +224,10 @@ def _merge_rides(terms: Terms, state: State, change: Change, first: int, last: i
 
 @inline
 def _added_ride_from(terms: Terms, state: State, terminal: int, kind: int) -> int:
-    """A random seat of that type which the search has added, and which leaves from the terminal."""
+    """A random seat of that type which the search has added, and which leaves from the terminal, if one is near."""
     added = state.counts[END] - terms.first_added
     start = int(uniform(state.random) * added)
-    for step in range(added):
+    for step in range(min(added, _MOST_SEATS_SCANNED)):
         seat = state.seats[terms.first_added + (start + step) % added]
         if seat.move != NOTHING and seat.type == kind and terms.moves[seat.move].origin == terminal:
             return int(terms.first_added + (start + step) % added)

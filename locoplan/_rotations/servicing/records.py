@@ -46,8 +46,9 @@ class Terms(NamedTuple):
 
     moves: Records  # The plan's, and then light moves that it could add.
     rides: Ints  # A row for each: its first move and its last.
-    rides_out: Index  # By origin, and when they call for units.
-    rides_between: Index  # By origin * terminals + destination, and when they call for units.
+    # These two are in the order of calling. Group 2g has g's rides on the plan's moves, and 2g + 1 its new light moves.
+    rides_out: Index  # By origin.
+    rides_between: Index  # By origin * terminals + destination.
     departures: Index  # The moves that take units from the ground in the plan as it was, by pool and when they call.
     types: Records
     is_shop: Bools  # By type and terminal.
@@ -67,13 +68,13 @@ class State(NamedTuple):
     events_to_spare: Ints  # By terminal-day.
     owned: Ints  # By type.
     parked: Ints  # By terminal and minute. It is kept only where parking is capped, and is empty if none is.
-    counts: Ints  # At END, the end of the seats that have been in use. At STAMP, the last stamp.
+    vacant: Ints  # A stack of the seats from `first_added` on that are not in use.
+    counts: Ints  # At END, the end of the seats that have been in use; the last STAMP; and how many are VACANT.
     spent: Floats  # One number: the cost of all changes so far.
     random: Records
 
 
-END = 0
-STAMP = 1
+END, STAMP, VACANT = range(3)
 LINK = np.dtype([(name, "i4") for name in ("tail", "head", "idle")])
 MOST_LEGS_A_RIDE = 12
 

@@ -17,7 +17,7 @@ from locoplan._rotations.servicing.stretches import list_overdue
 _TRY_WORK = 1.2e-6  # In seconds of one core.
 _FEWEST_TRIES = 500  # In a round, which otherwise has two for each seat.
 _ROUNDS_TO_RELINK = 300
-_ROUNDS_A_WAVE = 600
+_ROUNDS_A_WAVE = 900
 _ROUNDS_TO_TIDY = 400
 # Waves of one sort end after so many in a row have found nothing better.
 _PATIENCE = 4
@@ -40,10 +40,10 @@ class _Range(NamedTuple):
 _RELINKING_HEAT = _Range(150, 5)
 _BUSTING_MINUTES = 20.0
 # While paying, all is counted in what a locomotive costs for a week. More heat than this would undo the plan.
-_PAYING_HEAT = _Range(1 / 150, 1 / 400)
-_OVERDUE_MINUTE = _Range(1 / 4000, 1 / 800)
+_PAYING_HEAT = _Range(1 / 220, 1 / 600)
+_OVERDUE_MINUTE = _Range(1 / 8000, 1 / 300)
 # A spare is bought for one change, and then serves others too. So some waves see only a share of its cost.
-_SHARES_OF_OWNERSHIP = (0.75, 1.0, 0.55)
+_SHARES_OF_OWNERSHIP = (1.0, 0.7)
 # While tidying, all is counted in split consists.
 _TIDYING_HEAT = _Range(0.35, 0.05)
 
@@ -113,7 +113,7 @@ class _Search:
     def _pay(self, budget: Budget, unit_cost: float) -> None:
         """Waves from the re-linked rotations, which differ in the spares that they buy; then waves from the best."""
         relinked = self._best
-        for afresh, part in ((True, 0.6), (False, 1.0)):
+        for afresh, part in ((True, 0.7), (False, 1.0)):
             own = budget.part(part)
             fruitless = 0
             for ownership in itertools.cycle(_SHARES_OF_OWNERSHIP):
@@ -127,11 +127,11 @@ class _Search:
     def _wave(self, budget: Budget, unit_cost: float, ownership: float) -> None:
         """Being overdue starts cheap, so that the cheap remedies come first, and ends too dear to bear."""
         round_work = self._tries * _TRY_WORK
-        for fraction in budget.part(0.8).stretch(_ROUNDS_A_WAVE, round_work):
+        for fraction in budget.part(0.85).stretch(_ROUNDS_A_WAVE, round_work):
             heat = _PAYING_HEAT.at(fraction) * unit_cost
             self._round(Weights(heat, _OVERDUE_MINUTE.at(fraction) * unit_cost, 0.0, True, ownership))
         overdue = _OVERDUE_MINUTE.last * unit_cost
-        for _ in budget.stretch(_ROUNDS_A_WAVE // 4, round_work):
+        for _ in budget.stretch(_ROUNDS_A_WAVE // 6, round_work):
             overdue *= 1.07 if self._now.overdue_minutes else 1
             self._round(Weights(_PAYING_HEAT.last * unit_cost, overdue, 0.0, True))
 
@@ -150,7 +150,9 @@ class _Search:
         overdue = self._now.overdue_seats
         self._suspicion -= 1
         self._suspicion[overdue] = _ROUNDS_OF_SUSPICION if weights.may_pay else 1
-        suspects = np.concatenate([np.flatnonzero(self._suspicion > 0), overdue, overdue, overdue])
+        lately = np.flatnonzero(self._suspicion > 0)
+        # Those that are overdue now get half of the attention, however few they are.
+        suspects = np.append(lately, np.resize(overdue, len(lately))) if len(overdue) else lately
         try_changes(self._terms, self._now.state, self._change, suspects, weights, self._tries)
         self._now = self._measured(self._now.state)
         if self._now.rank < self._best.rank:
