@@ -20,11 +20,16 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
-        return max(self.deadline - time.monotonic(), 0.0)
+        own = max(self.deadline - time.monotonic(), 0.0)
+        return min(own, self.whole.seconds_left) if self.whole else own
 
     @property
     def is_spent(self) -> bool:
         return self.seconds_left == 0 or (self.work is not None and self.work <= 0)
+
+    def end(self) -> None:
+        """End it now, with all its parts."""
+        self.deadline = 0.0
 
     def charge(self, work: float) -> None:
         if self.work is not None:
@@ -35,7 +40,7 @@ class Budget:
     def part(self, share: float) -> "Budget":
         """That share of what is left. What is charged to it is charged to this one too."""
         if self.work is None:
-            return Budget.of(share * self.seconds_left, None)
+            return Budget(time.monotonic() + share * self.seconds_left, None, whole=self)
         return Budget(self.deadline, share * max(self.work, 0), whole=self)
 
     def stretch(self, most_steps: int, work_a_step: float) -> Iterator[float]:

@@ -30,10 +30,14 @@ log = logging.getLogger("locoplan")
 _WEEKS_FOR_BUFFERS = 200
 # Buffers are a strength times a typical lateness. Each further trial moves the strength by this factor.
 _FACTOR = 1.3
+_FIRST_STRENGTH = 1.2
+# Buffers are too weak if they leave the spares this many times the target's share of held runs to deal with.
+_MANY_SPARES = 1.5
 _MOST_TRIALS = 4
 # Of the time that is left: for each trial, and for a longer solve at the best strength.
 _TRIAL_SHARE = 0.16
 _LAST_SHARE = 0.9
+_LEAST_SECONDS = 3.0  # A solve's process takes one or two to start.
 # Lateness beyond this quantile is left to the spares, which all of a terminal's trains share.
 _TAIL = 0.95
 
@@ -47,6 +51,10 @@ class Candidate:
     share_held: float  # Without those spares.
     strength: float = 0.0
     solution: Solution | None = None  # Of the buffered solve.
+
+    def rank(self) -> tuple[float, float]:
+        """The cost is infinite if the limits leave no room for enough spares. Then the share held decides."""
+        return self.cost, self.share_held
 
 
 class DelayPlanner:
@@ -74,36 +82,36 @@ class DelayPlanner:
         typical = late.clip(0, np.quantile(late, _TAIL, axis=0).clip(0)).mean(axis=0)
         if plain.share_held <= self._target or not typical.any():
             return plain
-        tried = {0.0: plain}
-        strength = 1.2
-        for number in range(_MOST_TRIALS + 1):
-            is_last = number == _MOST_TRIALS
-            best = min(tried.values(), key=lambda candidate: candidate.cost)
-            if budget.is_spent or (is_last and best is plain):
-                break
-            start = best.solution if is_last else None
-            strength = best.strength if is_last else strength
-            own = budget.part(_LAST_SHARE if is_last else _TRIAL_SHARE)
-            made = self._buffered(typical * strength, fleet, own, start, keep_on_interrupt)
-            made = replace(made or replace(plain, cost=np.inf), strength=strength)
-            log.info("With buffers of %.0f minutes on average: %s", strength * typical.mean(), _verdict(made))
-            tried[-1.0 if is_last else strength] = made
-            if made.solution and made.solution.stop_reason == "interrupted":
-                break
-            strength = self._next_strength(tried)
-        return min(tried.values(), key=lambda candidate: candidate.cost)
+        tried: list[Candidate] = []
 
-    def _next_strength(self, tried: dict[float, Candidate]) -> float:
+        def attempt(strength: float, share: float, start: Solution | None) -> bool:
+            """Returns whether there is time for another."""
+            own = budget.part(min(max(share, _LEAST_SECONDS / max(budget.seconds_left, 1e-9)), 1))
+            made = self._buffered(typical * strength, fleet, own, start, keep_on_interrupt)
+            tried.append(replace(made or Candidate(plain.decisions, np.inf, 1.0), strength=strength))
+            log.info("With buffers of %.0f minutes on average: %s", strength * typical.mean(), _verdict(tried[-1]))
+            is_interrupted = made and made.solution and made.solution.stop_reason == "interrupted"
+            return not is_interrupted and not budget.is_spent and budget.seconds_left > _LEAST_SECONDS / 2
+
+        has_time = attempt(_FIRST_STRENGTH, _TRIAL_SHARE, None)
+        while has_time and len(tried) < _MOST_TRIALS:
+            has_time = attempt(self._next_strength(tried), _TRIAL_SHARE, None)
+        best = min(plain, *tried, key=Candidate.rank)
+        if has_time and best.solution and best.solution.stop_reason != "gap_reached":
+            attempt(best.strength, _LAST_SHARE, best.solution)
+        return min(plain, *tried, key=Candidate.rank)
+
+    def _next_strength(self, tried: list[Candidate]) -> float:
         """A step beyond the best buffers if they are the weakest or the strongest yet, and else one beside them."""
-        buffered = sorted((one for one in tried.values() if one.strength), key=lambda one: one.strength)
-        best = min(buffered, key=lambda one: one.cost)
-        place = [one.strength for one in buffered].index(best.strength)
-        if len(buffered) == 1:
-            needs_more = best.share_held > 1.5 * self._target and best.cost < tried[0.0].cost
+        ordered = sorted(tried, key=lambda candidate: candidate.strength)
+        place = min(range(len(ordered)), key=lambda number: ordered[number].rank())
+        best = ordered[place]
+        if len(ordered) == 1:
+            needs_more = best.solution and (best.cost == np.inf or best.share_held > _MANY_SPARES * self._target)
             return best.strength * _FACTOR if needs_more else best.strength / _FACTOR
-        if place in (0, len(buffered) - 1):
+        if place in (0, len(ordered) - 1):
             return best.strength * _FACTOR if place else best.strength / _FACTOR
-        neighbour = min(buffered[place - 1], buffered[place + 1], key=lambda one: one.cost)
+        neighbour = min(ordered[place - 1], ordered[place + 1], key=Candidate.rank)
         return float(np.sqrt(best.strength * neighbour.strength))
 
     def _buffered(
@@ -180,6 +188,8 @@ def within(week: WeekData, budget: Budget) -> WeekData:
 
 
 def _verdict(candidate: Candidate) -> str:
+    if candidate.solution is None:
+        return "no plan was found"
     if candidate.cost == np.inf:
-        return "no plan keeps the limits"
+        return f"{candidate.share_held:.1%} of runs held, and the limits leave no room for enough spares"
     return f"{candidate.share_held:.1%} of runs held, and about {candidate.cost:,.0f} a week with spares"

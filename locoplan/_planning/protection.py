@@ -27,13 +27,14 @@ from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
 
 log = logging.getLogger("locoplan")
-# Of the whole time, the plain solve's share. Then, of what is left, the shares of the buffered solves if servicing
-# follows them, of whatever comes just before the spares are sized, and of a solve with fewer consists.
+# The plain solve has this share of the whole time, but no less than its process needs to start and find a plan.
 _PLAIN_SHARE = 0.25
-_BUFFERING_SHARE = 0.55
-_SHARE_BEFORE_SPARES = 0.88
-_SHARE_FOR_FEWER_CONSISTS = 0.3
 _LEAST_PLAIN_SECONDS = 4.0
+# These are shares of the time that is then left.
+_SHARE_FOR_FEWER_CONSISTS = 0.3
+_SHARE_BEFORE_SERVICING = 0.45
+_SHARE_BEFORE_SPARES = 0.88
+_SHARE_BEFORE_TABLES = 0.97
 
 
 def wants_protection(settings: Settings) -> bool:
@@ -71,28 +72,28 @@ def protected_plan(
     settings = week.settings
     if not wants_protection(settings):
         return None
-    options = settings.solve
     started = time.monotonic()
-    seconds = options.time_limit_seconds - plain.seconds
-    budget = Budget.of(seconds, options.work_limit and (1 - _PLAIN_SHARE) * options.work_limit)
+    decisions = decisions_of(week, week.fleet, network, plain.flow, steady_from)
+    source = drawn_source(week.legs, settings.delays, week.past_delays)
+    planner = DelayPlanner(week, source) if source and settings.delays.max_held_share else None
     has_service = settings.rotations.enforce_service
-    decisions = plain_decisions = decisions_of(week, week.fleet, network, plain.flow, steady_from)
+    plain_decisions = decisions
+    budget = _what_is_left(settings, plain)
+
     fleet = serviceable_fleet(week, network) if has_service else week.fleet
     if fleet is not week.fleet:
         decisions = _for_fleet(week, fleet, network, plain, budget.part(_SHARE_FOR_FEWER_CONSISTS), keep_on_interrupt)
-
-    source = drawn_source(week.legs, settings.delays, week.past_delays)
-    planner = DelayPlanner(week, source) if source and settings.delays.max_held_share else None
     # A steady plan keeps to the last one, which has whatever buffers it has.
-    if planner and not steady_from and plain.stop_reason != "interrupted":
+    if planner and not steady_from and not budget.is_spent:
         log.info("Planning for delays: %s", planner.source.text)
-        own = budget.part(_BUFFERING_SHARE if has_service else _SHARE_BEFORE_SPARES)
+        own = budget.part(_SHARE_BEFORE_SERVICING if has_service else _SHARE_BEFORE_SPARES)
         decisions = planner.best_buffered(planner.judged(decisions), fleet, own, keep_on_interrupt).decisions
     unserviced = decisions
     arranged = Arrangement(decisions)
     if has_service:
         log.info("Fitting the rotations to the service limits")
-        arranged = serviced(week, network, decisions, budget.part(_SHARE_BEFORE_SPARES if planner else 0.97))
+        own = budget.part(_SHARE_BEFORE_SPARES if planner else _SHARE_BEFORE_TABLES)
+        arranged = serviced(week, network, decisions, own, keep_on_interrupt)
     decisions = planner.with_spares(arranged.decisions) if planner else arranged.decisions
 
     proof = Proof.of(week, network, plain)
@@ -110,6 +111,13 @@ def protected_plan(
     return with_changes_counted(
         week, plan.adding(protection=figures, warnings=warnings, seconds=round(spent, 3)), steady_from
     )
+
+
+def _what_is_left(settings: Settings, plain: Solution) -> Budget:
+    """Of the solve's limits. Nothing is, after Ctrl-C."""
+    options = settings.solve
+    seconds = 0 if plain.stop_reason == "interrupted" else options.time_limit_seconds - plain.seconds
+    return Budget.of(seconds, options.work_limit and (1 - _PLAIN_SHARE) * options.work_limit)
 
 
 def _for_fleet(

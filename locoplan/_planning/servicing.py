@@ -24,6 +24,8 @@ from locoplan._week.week import WeekData
 
 log = logging.getLogger("locoplan")
 _LEAST_SECONDS = 3.0
+_IF_PAYING_FAILS = "Add a service terminal near them, relax that or another limit, or raise --time-limit."
+_IF_RELINKING_FAILS = "Only the rotations were changed. Let --improve add detours and spares."
 
 
 @dataclass(frozen=True)
@@ -34,21 +36,21 @@ class Arrangement:
     seats: Seats | None = None
 
 
-def serviced(week: WeekData, network: Network, decisions: Decisions, budget: Budget) -> Arrangement:
+def serviced(
+    week: WeekData, network: Network, decisions: Decisions, budget: Budget, keep_on_interrupt: bool = False
+) -> Arrangement:
     """The decisions with the detours and the spares that servicing takes. Raises NoPlanError if none were found."""
-    remedy = "Add a service terminal near them, relax that or another limit, or raise --time-limit."
-    found = _search(week, network, decisions, budget, may_pay=True, remedy=remedy)
+    found = _search(week, network, decisions, budget, may_pay=True, keep_on_interrupt=keep_on_interrupt)
     return Arrangement(_with_seats(week, decisions, found.seats, found.light_moves), found.seats)
 
 
 def relinked(week: WeekData, network: Network, decisions: Decisions, budget: Budget) -> Seats:
     """Seats that keep the limits on the moves as they are, without spares. Raises NoPlanError if none were found."""
-    remedy = "Only the rotations were changed. Let --improve add detours and spares."
-    return _search(week, network, decisions, budget, may_pay=False, remedy=remedy).seats
+    return _search(week, network, decisions, budget, may_pay=False, keep_on_interrupt=False).seats
 
 
 def _search(
-    week: WeekData, network: Network, decisions: Decisions, budget: Budget, may_pay: bool, remedy: str
+    week: WeekData, network: Network, decisions: Decisions, budget: Budget, may_pay: bool, keep_on_interrupt: bool
 ) -> Serviced:
     from locoplan._base.compiled import announcing_compilation
     from locoplan._rotations.servicing.search import compile_search, search
@@ -67,10 +69,12 @@ def _search(
     seconds = max(budget.seconds_left, _LEAST_SECONDS)
     with announcing_compilation(log.info, "the search for servicing", "beyond"):
         compile_search(problem.terms, starts[0])
-    found = search(problem.terms, starts, unit_cost if may_pay else None, Budget.of(seconds, budget.work))
+    own = Budget.of(seconds, budget.work)
+    found = search(problem.terms, starts, unit_cost if may_pay else None, own, keep_on_interrupt)
     if found.overdue_minutes:
         overdue = found.state.seats["move"][found.overdue_seats]
         runs = runs_of(week, np.unique(overdue[overdue < network.leg_count]))
+        remedy = _IF_PAYING_FAILS if may_pay else _IF_RELINKING_FAILS
         raise NoPlanError(
             f"No plan was found that keeps the service limits. The units of these runs stay overdue: {runs}.\n{remedy}"
         )

@@ -15,6 +15,7 @@ from dataclasses import dataclass, field
 from typing import IO
 
 from locoplan._base.errors import LocoplanError, NoPlanError
+from locoplan._base.interrupts import catching_interrupts
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.flow import Flow
 from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Incumbent, Task, relative_gap
@@ -62,7 +63,11 @@ def supervise(
     engine = task.options.engine
     reason = None
     crash = ""
-    with _interrupts(keep_on_interrupt) as interrupted, _worker(task, best.seconds_left) as (process, messages):
+    interrupted = threading.Event()
+    with (
+        catching_interrupts(keep_on_interrupt, interrupted.set),
+        _worker(task, best.seconds_left) as (process, messages),
+    ):
         while reason is None:
             try:
                 message = messages.get(timeout=0.1)
@@ -154,19 +159,6 @@ class _Progress:
             self._say("%6.1f s  cost %12s  bound %12s  gap %7s", elapsed, cost, f"{best.bound.value:,.0f}", gap)
             self._shown_at = time.monotonic()
             self._news = False
-
-
-@contextlib.contextmanager
-def _interrupts(catch: bool) -> Iterator[threading.Event]:
-    interrupted = threading.Event()
-    if not catch or threading.current_thread() is not threading.main_thread():
-        yield interrupted
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 @contextlib.contextmanager

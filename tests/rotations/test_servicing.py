@@ -1,5 +1,7 @@
 """Enforced service limits, on cases solved by hand and on random weeks that the verifier judges."""
 
+import signal
+
 import numpy as np
 import pytest
 
@@ -9,6 +11,7 @@ from locoplan._planning.gates import replay_problems
 from locoplan._planning.protection import without_protection
 from locoplan._planning.route import checked_plan, finished
 from locoplan._rotations.rotations import with_rotations
+from locoplan._rotations.servicing import search
 from locoplan._verifying.replay_service import service_faults
 from locoplan.pipelines.cli import main
 from tests.mixed_weeks import mixed_week, random_mixed_week
@@ -167,3 +170,19 @@ def test_a_serviced_publication_is_verified_and_evaluated_as_it_is(example, tmp_
     assert (tmp_path / "scored/latest/connections.csv").read_text() == (published / "connections.csv").read_text()
     assert main([*evaluate, str(plain)]) == 3
     assert "Let --improve add detours" in capsys.readouterr().err
+
+
+def test_an_interrupt_ends_the_search_and_keeps_its_rotations(monkeypatch):
+    rounds = []
+    usual = search._Search._round
+
+    def interrupting(self, weights):
+        usual(self, weights)
+        rounds.append(self._best.overdue_minutes)
+        if rounds.count(0) == 1:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(search._Search, "_round", interrupting)
+    plan = serviced(make_week(TIGHT, {("A", "S"): 4000}, **AT_S))
+    assert plan.fleet_size == 2
+    assert rounds.count(0) < 10

@@ -9,6 +9,7 @@ import numpy as np
 
 from locoplan._base.arrays import Ints
 from locoplan._base.budget import Budget
+from locoplan._base.interrupts import catching_interrupts
 from locoplan._base.threads import Threads
 from locoplan._rotations.servicing.changes import try_changes
 from locoplan._rotations.servicing.records import State, Terms, Weights, new_change
@@ -42,6 +43,7 @@ _BUSTING_MINUTES = 20.0
 # While paying, all is counted in what a locomotive costs for a week. More heat than this would undo the plan.
 _PAYING_HEAT = _Range(1 / 220, 1 / 600)
 _OVERDUE_MINUTE = _Range(1 / 8000, 1 / 300)
+_STILL_OVERDUE = _Range(_OVERDUE_MINUTE.last, 50)
 # A spare is bought for one change, and then serves others too. So some waves see only a share of its cost.
 _SHARES_OF_OWNERSHIP = (1.0, 0.7)
 # While tidying, all is counted in split consists.
@@ -61,17 +63,26 @@ class Found:
         return self.overdue_minutes, round(float(self.state.spent[0]), 6)
 
 
-def search(terms: Terms, starts: list[State], unit_cost: float | None, budget: Budget) -> Found:
+def search(
+    terms: Terms, starts: list[State], unit_cost: float | None, budget: Budget, keep_on_interrupt: bool
+) -> Found:
     """The best of a search from each of those states, made side by side.
 
     `unit_cost` is what a locomotive costs for a week. Without it, units only trade their futures.
     """
 
-    def run(number: int) -> Found:
-        own = Budget(budget.deadline, None if budget.work is None else budget.work / len(starts))
-        return _Search(terms, starts[number], unit_cost).run(own)
+    work = None if budget.work is None else budget.work / len(starts)
+    # It has no work of its own for the threads to race over, and serves only to end them all.
+    clock = Budget(budget.deadline, None)
 
-    return min(Threads(len(starts)).each(run, len(starts)), key=lambda found: found.rank)
+    def run(number: int) -> Found:
+        return _Search(terms, starts[number], unit_cost).run(Budget(budget.deadline, work, whole=clock))
+
+    try:
+        with catching_interrupts(keep_on_interrupt, clock.end):
+            return min(Threads(len(starts)).each(run, len(starts)), key=lambda found: found.rank)
+    finally:
+        clock.end()
 
 
 def compile_search(terms: Terms, state: State) -> None:
@@ -131,8 +142,8 @@ class _Search:
             heat = _PAYING_HEAT.at(fraction) * unit_cost
             self._round(Weights(heat, _OVERDUE_MINUTE.at(fraction) * unit_cost, 0.0, True, ownership))
         overdue = _OVERDUE_MINUTE.last * unit_cost
-        for _ in budget.stretch(_ROUNDS_A_WAVE // 6, round_work):
-            overdue *= 1.07 if self._now.overdue_minutes else 1
+        for fraction in budget.stretch(_ROUNDS_A_WAVE // 6, round_work):
+            overdue = _STILL_OVERDUE.at(fraction) * unit_cost if self._now.overdue_minutes else overdue
             self._round(Weights(_PAYING_HEAT.last * unit_cost, overdue, 0.0, True))
 
     def _tidy(self, budget: Budget) -> None:
