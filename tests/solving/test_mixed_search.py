@@ -1,5 +1,7 @@
 """The native engine's plans for several types, against the MIP's optimum and cases solved by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -9,8 +11,9 @@ from locoplan._planning.previous import starting_from
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.native.search.first_plan import find_first_plan
+from locoplan._solving.native.search.mixed import improving
 from locoplan._solving.task import Incumbent
-from tests.mixed_weeks import random_mixed_week
+from tests.mixed_weeks import mixed_week, random_mixed_week
 from tests.solving.change_rows import with_changes
 from tests.solving.test_steady import without_a_run
 from tests.weeks import by_engine, by_mip, plan_of, seeds, task_of
@@ -73,3 +76,21 @@ def test_cost_plus_changes_is_near_the_optimum(seed):
     model = with_changes(build_model(task.network, task.fleet, task.arcs), task.reference)
     highs_engine.solve(model, exact, proves=False)
     assert exact.score - 1e-3 <= by_engine(task).score <= 1.02 * exact.score
+
+
+def test_a_quota_that_is_far_overpriced_is_put_right(monkeypatch):
+    usual = improving.value_week
+    prices = []
+
+    def overpricing(resources, valuation, flow, moves_prices=True):
+        valued = usual(resources, valuation, flow, moves_prices)
+        prices.append(valued.prices[0])
+        return replace(valued, prices=np.array([20_000.0, 0, 0])) if moves_prices else valued
+
+    monkeypatch.setattr(improving, "value_week", overpricing)
+    runs = [[("A", "B", 1000, 1100, 3)], [("B", "A", 3000, 3100, 3)]]
+    types = {"cheap": {"ownership_per_week": 5000, "available": 10}, "dear": {"ownership_per_week": 6000}}
+    best = by_engine(task_of(mixed_week(runs, BOTH_WAYS, types, **NATIVE | {"solve__work_limit": 2})))
+    # Seven of the ten are not needed, so one more is worth nothing.
+    assert best.cost == 3 * 5000
+    assert prices[1] < 1000

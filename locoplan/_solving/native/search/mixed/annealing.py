@@ -29,6 +29,9 @@ _STEPS_TO_REVALUE = 10
 # A quota's price moves by this share of a unit's cost at a time. While a firm quota is broken, a surcharge grows.
 _PRICE_STEP = 0.001
 _URGENCY_GROWTH = 1.2
+# The relaxation overprices a small quota. So the price of one that lies unused falls by up to this share at a time.
+_FASTEST_FALL = 0.4
+_NEARLY_USED_UP = 0.1
 # Breaking a limit by one costs as much as this many units. It decides only which flow is offered as the closest.
 _BREACH = 1e6
 
@@ -86,6 +89,12 @@ class MixedAnnealing:
         moving = core.cost(arcs["total"].astype(np.int64)) + arcs["pull"].sum(dtype=float)
         return float(fleet + moving + core.cost_per_change * changes + _BREACH * quotas.typical_cost * breaches)
 
+    @property
+    def valuation(self) -> Valuation:
+        """As the annealing has left it, without the surcharges for broken quotas."""
+        self.relaxation.set_prices(self._prices)
+        return self.relaxation.valuation
+
     def to_flow(self, units: Ints) -> Flow:
         return self._typed.core.to_flow(units)
 
@@ -119,7 +128,9 @@ class MixedAnnealing:
         quotas = self._quotas
         owned = self._states[0].owned
         step = _PRICE_STEP * quotas.typical_cost
-        self._prices = quotas.within_range(self._prices + np.where(owned >= quotas.most, step, -step))
+        unused = (1 - owned / quotas.most.clip(1) - _NEARLY_USED_UP).clip(0)
+        fall = np.maximum(step, _FASTEST_FALL * unused * self._prices)
+        self._prices = quotas.within_range(self._prices + np.where(owned >= quotas.most, step, -fall))
         broken = quotas.firm & (owned > quotas.most)
         self._urgency = np.where(broken, _URGENCY_GROWTH * self._urgency + 8 * step, self._urgency / 2)
         self._urgency = quotas.within_range(self._urgency)

@@ -24,6 +24,8 @@ class Covers:
         self._fleet = task.fleet
         self._continues = task.network.continues
         self._most_units = task.network.settings.operations.max_units_per_train
+        # With these, a row of units is one number, and rows sort by their first type.
+        self._place_values = (self._most_units + 1) ** np.arange(task.fleet.type_count)[::-1]
         self._covers_of = cache(self._find_covers)
 
     def afresh(self, prices: Floats) -> tuple[Ints, Bools]:
@@ -73,7 +75,8 @@ class Covers:
         covers, *others = sorted((self._fleet.consists[need] for need in needs), key=len)
         for consists in others:
             covers = np.maximum(self._shortlist(covers)[:, None], consists).reshape(-1, self._fleet.type_count)
-            covers = np.unique(covers[covers.sum(axis=1) <= self._most_units], axis=0)
+            covers = covers[covers.sum(axis=1) <= self._most_units]
+            covers = covers[np.unique(covers @ self._place_values, return_index=True)[1]]
         return covers
 
     def _shortlist(self, covers: Ints) -> Ints:

@@ -19,6 +19,8 @@ from locoplan._solving.native.search.starting_arcs import starting_arcs
 
 # The core has this many of the light arcs that the valuation favours, and one more for each leg.
 _FAVOURED_ARCS = 1000
+# The week is valued anew if the annealing has lowered a quota's price by this share of a unit's cost.
+_MUCH_OVERPRICED = 0.25
 
 
 class MixedImprover:
@@ -44,10 +46,7 @@ class MixedImprover:
             return
         is_first = self._valuation is None
         if self._valuation is None:
-            self._valuation = value_week(resources, Valuation.first(task, self._layer_worth), start)
-            worth = self._valuation.worth[: task.network.ground_count].T
-            ownership = Quotas.of(task).priced_ownership(self._valuation.prices)
-            self._prover.start_from(task.fleet.names, worth, ownership)
+            self._valuation = self._shared(value_week(resources, Valuation.first(task, self._layer_worth), start))
         arcs = self._likely_arcs(self._valuation, bits, start)
         events = allowed_events(task)
         # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
@@ -61,8 +60,19 @@ class MixedImprover:
         before = best.score
         typed = TypedCore.of(task, events | events_used(task.network, start), arcs)
         cooling = self._cooling(rounds)
-        cool(MixedAnnealing(typed, start, self._valuation, cooling, resources), cooling, resources)
+        annealing = MixedAnnealing(typed, start, self._valuation, cooling, resources)
+        cool(annealing, cooling, resources)
+        overpriced = self._valuation.prices - annealing.valuation.prices
+        if overpriced.max() > _MUCH_OVERPRICED * Quotas.of(task).typical_cost:
+            self._valuation = self._shared(value_week(resources, annealing.valuation, start, moves_prices=False))
         self._fruitless = 0 if best.score < before else self._fruitless + 1
+
+    def _shared(self, valuation: Valuation) -> Valuation:
+        """The valuation, which the prover is given to start from."""
+        task = self._resources.best.task
+        ownership = Quotas.of(task).priced_ownership(valuation.prices)
+        self._prover.start_from(task.fleet.names, valuation.worth[: task.network.ground_count].T, ownership)
+        return valuation
 
     def _cooling(self, rounds: int) -> Cooling:
         """After a run that found nothing, the next starts hotter, up to where whole locomotives come and go."""

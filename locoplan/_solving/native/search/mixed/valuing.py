@@ -19,7 +19,7 @@ _MOST_OF_THE_TIME = 0.15
 _ARC_WORK = 2e-8  # In seconds of one core, to price one light arc for one type.
 
 
-def value_week(resources: Resources, valuation: Valuation, flow: Flow) -> Valuation:
+def value_week(resources: Resources, valuation: Valuation, flow: Flow, moves_prices: bool = True) -> Valuation:
     """Improve the valuation in stages from hot to cold, each with the light arcs that the last one favoured.
 
     The flow's light arcs make sure that every type can balance.
@@ -40,7 +40,8 @@ def value_week(resources: Resources, valuation: Valuation, flow: Flow) -> Valuat
         for fraction in effort.stretch(seconds_a_stage, _STEPS_A_STAGE):
             temperature = stage[int(fraction * (_STEPS_A_STAGE - 1))]
             relaxation.step(temperature)
-            relaxation.step_prices(temperature)
+            if moves_prices:
+                relaxation.step_prices(temperature)
             effort.charge(relaxation.step_work * resources.threads.size)
         valuation = relaxation.valuation
     return valuation
