@@ -36,7 +36,7 @@ class Waits:
 TRENDS = {
     "none": "No train waits for power.",
     "dies_out": "The waiting dies out: the last week has less than a quarter of the worst week's.",
-    "levels_off": "The waiting levels off: the last week has no clearly more of it than the second.",
+    "levels_off": "The waiting levels off: the last week is not clearly worse than the second.",
     "grows": "The waiting grows from week to week, so a longer replay would look worse still.",
     "unknown": "It takes at least three weeks to tell whether the waiting dies out or grows.",
 }

@@ -126,7 +126,7 @@ def _protection(plan: PlanData) -> Section:
         tables.append(Table("What it costs", ["Figure", "Value"], [list(row) for row in protection_rows(summary)]))
     spares = plan.tables["spares"]
     rows = [[str(cell) for cell in row] for row in spares.head(_MOST_ROWS).to_numpy().tolist()]
-    tables.append(Table(_counted("Rows of spares", len(spares)), ["Terminal", "Type", "Units", "For"], rows))
+    tables.append(Table(_counted("Places with spares", len(spares)), ["Terminal", "Type", "Units", "For"], rows))
     return Section("Protection", text, tables=tables)
 
 

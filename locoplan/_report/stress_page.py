@@ -30,7 +30,7 @@ def stress_page(test: StressTest, label: str, warnings: Sequence[str], notes: Se
         (f"{figures['held_share']:.1%}", f"of train runs wait for power{share_with_interval(figures)}"),
         (f"{waited:,.1f} min", "of waiting a run, over all runs"),
         (f"{spares:,}", f"spares, of which {figures['added_spares']:,} were added for this test"),
-        (figures["trend"].replace("_", " ").capitalize(), "is how the waiting goes from week to week"),
+        (figures["trend"].replace("_", " ").capitalize(), "the waiting, from week to week"),
     ]
     lead = f"{replays} of {label}, for {figures['weeks']:,} week(s) from an on-time start: {figures['source']}."
     sections = [_where_and_when(test.waits.moves), _causes(test.waits.moves), _weeks(test), _curve(test)]
@@ -52,14 +52,22 @@ def _where_and_when(moves: pd.DataFrame) -> Section:
     when = bars("Hours", (np.arange(WEEK // bar) + 0.5) * bar / DAY, through_the_week, BLUE)
     charts = [
         heat_map("Hours of waiting, at the worst terminals", hours.to_dict(), worst, hours.max(), "hours"),
-        chart(f"Hours of waiting, by {_HOURS_A_BAR} hours of the week", [when], "Day", "Hours", xaxis=days),
+        chart(
+            f"Hours of waiting, by {_HOURS_A_BAR} hours of the week",
+            [when],
+            "Day",
+            "Hours",
+            wide=True,
+            height=260,
+            xaxis=days,
+        ),
     ]
     rows = [
         [terminal, f"{waits:,.1f}", f"{minutes / 60:,.1f}", f"{minutes / waits:,.0f}"]
         for terminal, waits, minutes in places.head(_MOST_ROWS).to_numpy().tolist()
     ]
     header = ["Terminal", "Waits", "Hours", "Minutes a wait"]
-    return Section("Where and when", text, charts, [Table("Terminals, the worst first", header, rows)])
+    return Section("Where and when", text, charts, [Table("Terminals, the worst first", header, rows, wide=True)])
 
 
 def _causes(moves: pd.DataFrame) -> Section:
@@ -79,7 +87,9 @@ def _causes(moves: pd.DataFrame) -> Section:
         for kind, train, origin, terminal, minutes in causes.head(_MOST_ROWS).to_numpy().tolist()
     ]
     header = ["Inbound train", "At", "Hours a week", "Share of all waiting"]
-    return Section("Causes", text, tables=[Table("The inbound trains that cause most waiting", header, rows, True)])
+    return Section(
+        "Causes", text, tables=[Table("The inbound trains that cause most waiting", header, rows, wide=True)]
+    )
 
 
 def _weeks(test: StressTest) -> Section:
