@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from locoplan._base.arrays import Floats
+from locoplan._base.arrays import Floats, Ints
 from locoplan._base.budget import Budget
 from locoplan._base.errors import NoPlanError
 from locoplan._base.threads import Threads, threads_for
@@ -50,6 +50,7 @@ class Candidate:
     cost: float
     share_held: float  # Without those spares.
     strength: float = 0.0
+    buffers: Ints | int = 0  # By leg, in minutes.
     solution: Solution | None = None  # Of the buffered solve.
 
     def rank(self) -> tuple[float, float]:
@@ -80,6 +81,9 @@ class DelayPlanner:
         """The cheapest of the plain plan and some that have buffers, whose strength moves the way that pays."""
         late = lateness_on_arrival(self._week.legs, self.source, _WEEKS_FOR_BUFFERS, self._week.settings.solve.seed)
         typical = late.clip(0, np.quantile(late, _TAIL, axis=0).clip(0)).mean(axis=0)
+        # Units that are on time stand idle during their buffer, where no solve would count them against a cap.
+        capped = [self._week.terminal_named(name) for name in self._week.settings.limits.parking]
+        typical[self._week.legs["to_terminal"].isin(capped)] = 0
         if plain.share_held <= self._target or not typical.any():
             return plain
         tried: list[Candidate] = []
@@ -119,7 +123,8 @@ class DelayPlanner:
     ) -> Candidate | None:
         """None if there is no such plan, as may be under a limit on the fleet."""
         week = within(self._week, budget)
-        network = build_network(week, np.rint(buffers).astype(np.int64))
+        minutes = np.rint(buffers).astype(np.int64)
+        network = build_network(week, minutes)
         exact = exact_light_arcs(network)
         task = Task(network, fleet, arcs_on_offer(week, network, exact), exact, start.flow if start else None)
         try:
@@ -129,7 +134,7 @@ class DelayPlanner:
         finally:
             budget.charge(budget.work or 0)
         decisions = decisions_of(week, fleet, network, solution.flow)
-        return replace(self.judged(decisions), solution=solution)
+        return replace(self.judged(decisions), buffers=minutes, solution=solution)
 
     def with_spares(self, decisions: Decisions) -> Decisions:
         """Raises NoPlanError if the limits leave no room for enough."""

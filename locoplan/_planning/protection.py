@@ -83,17 +83,18 @@ def protected_plan(
     fleet = serviceable_fleet(week, network) if has_service else week.fleet
     if fleet is not week.fleet:
         decisions = _for_fleet(week, fleet, network, plain, budget.part(_SHARE_FOR_FEWER_CONSISTS), keep_on_interrupt)
+    arranged = Arrangement(decisions)
     # A steady plan keeps to the last one, which has whatever buffers it has.
     if planner and not steady_from and not budget.is_spent:
         log.info("Planning for delays: %s", planner.source.text)
         own = budget.part(_SHARE_BEFORE_SERVICING if has_service else _SHARE_BEFORE_SPARES)
-        decisions = planner.best_buffered(planner.judged(decisions), fleet, own, keep_on_interrupt).decisions
-    unserviced = decisions
-    arranged = Arrangement(decisions)
+        best = planner.best_buffered(planner.judged(decisions), fleet, own, keep_on_interrupt)
+        arranged = Arrangement(best.decisions, best.buffers)
+    unserviced = arranged.decisions
     if has_service:
         log.info("Fitting the rotations to the service limits")
         own = budget.part(_SHARE_BEFORE_SPARES if planner else _SHARE_BEFORE_TABLES)
-        arranged = serviced(week, network, decisions, own, keep_on_interrupt)
+        arranged = serviced(week, network, arranged, own, keep_on_interrupt)
     decisions = planner.with_spares(arranged.decisions) if planner else arranged.decisions
 
     proof = Proof.of(week, network, plain)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from locoplan._base.arrays import Ints
 from locoplan._base.budget import Budget
 from locoplan._base.errors import NoPlanError
 from locoplan._base.threads import threads_for
@@ -17,7 +18,7 @@ from locoplan._planning.serviceable import runs_of
 from locoplan._rotations.cycles import rotation_steps
 from locoplan._rotations.matching import match_units
 from locoplan._rotations.rotations import spares_in_use
-from locoplan._rotations.seats import Seats, seat_units
+from locoplan._rotations.seats import STAYS_ABOARD, Seats, seat_units
 from locoplan._rotations.service_limits import ServiceLimits
 from locoplan._rotations.servicing.problem import Serviced, ServiceProblem
 from locoplan._week.week import WeekData
@@ -33,36 +34,40 @@ class Arrangement:
     """Decisions and, if servicing has chosen them, the seats that their rotations follow."""
 
     decisions: Decisions
+    buffers: Ints | int = 0  # By leg: the minutes after which its units are counted on, beyond their inspection.
     seats: Seats | None = None
 
 
 def serviced(
-    week: WeekData, network: Network, decisions: Decisions, budget: Budget, keep_on_interrupt: bool = False
+    week: WeekData, network: Network, start: Arrangement, budget: Budget, keep_on_interrupt: bool = False
 ) -> Arrangement:
     """The decisions with the detours and the spares that servicing takes. Raises NoPlanError if none were found."""
-    found = _search(week, network, decisions, budget, may_pay=True, keep_on_interrupt=keep_on_interrupt)
-    return Arrangement(_with_seats(week, decisions, found.seats, found.light_moves), found.seats)
+    found = _search(week, network, start, budget, may_pay=True, keep_on_interrupt=keep_on_interrupt)
+    return Arrangement(_with_seats(week, start.decisions, found.seats, found.light_moves), start.buffers, found.seats)
 
 
 def relinked(week: WeekData, network: Network, decisions: Decisions, budget: Budget) -> Seats:
     """Seats that keep the limits on the moves as they are, without spares. Raises NoPlanError if none were found."""
-    return _search(week, network, decisions, budget, may_pay=False, keep_on_interrupt=False).seats
+    return _search(week, network, Arrangement(decisions), budget, may_pay=False, keep_on_interrupt=False).seats
 
 
 def _search(
-    week: WeekData, network: Network, decisions: Decisions, budget: Budget, may_pay: bool, keep_on_interrupt: bool
+    week: WeekData, network: Network, start: Arrangement, budget: Budget, may_pay: bool, keep_on_interrupt: bool
 ) -> Serviced:
     from locoplan._base.compiled import announcing_compilation
     from locoplan._rotations.servicing.search import compile_search, search
 
     settings = week.settings
-    tables, figures = decided_tables(week, replace(decisions, spares=TABLES["spares"].empty()))
+    tables, figures = decided_tables(week, replace(start.decisions, spares=TABLES["spares"].empty()))
     moves = list_moves(tables, settings.operations)
+    # The search keeps the buffers, or its detours would bring back the tight turns that they removed.
+    buffers = np.zeros(len(moves.table), np.int64)
+    buffers[: network.leg_count] = start.buffers
+    moves = replace(moves, table=moves.table.assign(freed=moves.table["freed"] + buffers))
     seats = seat_units(moves, match_units(moves))
     problem = ServiceProblem(network, week.fleet, ServiceLimits.of(week), moves, seats)
-    owned = tables["fleet"]["units"].to_numpy()
     threads = threads_for(settings.solve.threads)
-    starts = [problem.start(owned, [settings.solve.seed, thread]) for thread in range(threads)]
+    starts = [problem.start([settings.solve.seed, thread]) for thread in range(threads)]
     unit_cost = max(figures["cost"]["total"] / max(figures["fleet_size"], 1), 1e-6)
 
     # Without this search there is no plan at all. So it always has a little time, and compiling takes none of it.
@@ -78,7 +83,11 @@ def _search(
         raise NoPlanError(
             f"No plan was found that keeps the service limits. The units of these runs stay overdue: {runs}.\n{remedy}"
         )
-    return problem.result(found.state, merges_light_moves=may_pay)
+    result = problem.result(found.state, merges_light_moves=may_pay)
+    seats = result.seats
+    is_buffered = (seats.move < network.leg_count) & (seats.idle != STAYS_ABOARD)
+    idle = seats.idle + np.where(is_buffered, buffers[seats.move * is_buffered], 0)
+    return replace(result, seats=replace(seats, idle=idle))
 
 
 def _with_seats(week: WeekData, decisions: Decisions, seats: Seats, light_moves: pd.DataFrame) -> Decisions:

@@ -10,7 +10,7 @@ from locoplan._planning.buffering import DelayPlanner
 from locoplan._planning.decisions import decisions_of
 from locoplan._planning.layout import lay_out
 from locoplan._planning.route import task_for
-from locoplan._planning.servicing import serviced
+from locoplan._planning.servicing import Arrangement, serviced
 from locoplan._reading.example import EXAMPLE, MIXED_EXAMPLE
 from locoplan._solving.supervisor import supervise
 from locoplan._week.loading import load_week
@@ -20,11 +20,12 @@ log = logging.getLogger("locoplan")
 # Just enough of a solve to reach every kernel.
 _BRIEF = {
     "solve.engine": "native",
-    "solve.work_limit": 0.2,
     "solve.threads": 2,
     "work_events.rule": "baseline",
     "solve.time_limit_seconds": 3600,
 }
+# With several types, the search has the first turn, and must leave some work for the bound.
+_WORK = {EXAMPLE: 0.2, MIXED_EXAMPLE: 2.5}
 _NO_DEMANDS = {"delays.max_held_share": 1.0}
 
 
@@ -39,7 +40,7 @@ def warm_up(for_week: WeekData | None = None) -> None:
     log.info("Compiling the native engine, unless this machine has done so before")
     is_one_type = for_week is not None and for_week.fleet.type_count == 1
     for example in (EXAMPLE,) if is_one_type else (EXAMPLE, MIXED_EXAMPLE):
-        week = load_week(example, overrides=_BRIEF)
+        week = load_week(example, overrides=_BRIEF | {"solve.work_limit": _WORK[example]})
         task = task_for(week, lay_out(week))
         solution = supervise(task, keep_on_interrupt=False, quiet=True)
     if for_week is None:
@@ -50,5 +51,5 @@ def _warm_up_protection(week: WeekData, network: Network, flow: Flow) -> None:
     """Fit a plan to service limits that it keeps already, and replay it."""
     week = week.with_settings(week.settings.changed(_NO_DEMANDS))
     decisions = decisions_of(week, week.fleet, network, flow)
-    serviced(week, network, decisions, Budget.of(0, 0))
+    serviced(week, network, Arrangement(decisions), Budget.of(0, 0))
     DelayPlanner(week, ExponentialDelays(running_minutes(week.legs), 0)).judged(decisions)

@@ -186,3 +186,12 @@ def test_an_interrupt_ends_the_search_and_keeps_its_rotations(monkeypatch):
     plan = serviced(make_week(TIGHT, {("A", "S"): 4000}, **AT_S))
     assert plan.fleet_size == 2
     assert rounds.count(0) < 10
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_delays_and_servicing_work_together_with_types_under_a_rule(seed):
+    both = {"delays__mean_share": 0.5, "delays__max_held_share": 0.02, "delays__replays": 200}
+    week = random_mixed_week(seed, work_events__rule="redesign-terminals", work_events__budget=1, **both, **ENFORCED)
+    week = week.with_types(week.locomotive_types.assign(available=None))
+    plan = serviced(week.with_settings(week.settings.changed({"rotations.service_terminals": week.served[:1]})))
+    assert plan.summary["protection"]["delays"]["held_share"] < 0.025

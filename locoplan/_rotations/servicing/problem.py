@@ -9,7 +9,7 @@ from locoplan._base.arrays import UNLIMITED, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.space_time import Network
 from locoplan._plan.moves import Moves
-from locoplan._rotations.seats import NONE_ALIKE, Seats
+from locoplan._rotations.seats import NONE_ALIKE, STAYS_ABOARD, Seats
 from locoplan._rotations.service_limits import ServiceLimits
 from locoplan._rotations.servicing import offers
 from locoplan._rotations.servicing.records import MOST_LEGS_A_RIDE, NOTHING, SEAT, TYPE, Records, State, Terms
@@ -55,8 +55,8 @@ class ServiceProblem:
             first_added=len(own),
         )
 
-    def start(self, owned: Ints, seed: list[int]) -> State:
-        """The rotations as they are, which take those locomotives by type."""
+    def start(self, seed: list[int]) -> State:
+        """The rotations as they are."""
         moves = self._moves
         own = self._own
         seats = np.append(own, np.zeros(2 * len(own) + 8 * MOST_LEGS_A_RIDE, SEAT))
@@ -72,7 +72,7 @@ class ServiceProblem:
             joining=np.ascontiguousarray(np.pad(moves.joining.T, added)),
             leaving=np.ascontiguousarray(np.pad(moves.leaving.T, added)),
             events_to_spare=offers.events_to_spare(self._network, moves),
-            owned=owned.astype(np.int64),
+            owned=self._owned(),
             parked=self._parked(),
             vacant=np.arange(len(seats) - 1, len(own) - 1, -1),
             counts=np.array([len(own), 0, len(seats) - len(own)]),
@@ -123,6 +123,13 @@ class ServiceProblem:
         records["previous"] = np.argsort(records["next"])
         records["idle"] = seats.idle[order]
         return records
+
+    def _owned(self) -> Ints:
+        """By type, the weeks that the rotations last."""
+        own = self._own
+        moves = self.terms.moves
+        weeks = (moves["freed"][own["move"]] + own["idle"] - moves["called"][own["move"][own["next"]]]) // WEEK
+        return np.bincount(own["type"], weeks * (own["idle"] != STAYS_ABOARD), len(self.terms.types)).astype(np.int64)
 
     def _parked(self) -> Records:
         parking = self._network.limits.parking
