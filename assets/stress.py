@@ -10,10 +10,11 @@ from locoplan._delays import stress_test as testing
 from locoplan._delays.sources import drawn_source
 from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import TABLES
+from locoplan._planning.gates import require_sound
 from locoplan._stress.publication import describe_stress, is_over_the_limit, publish_stress
 from locoplan._week.week import WeekData
 from locoplan.assets.links import Served
-from locoplan.assets.metadata import Metadata
+from locoplan.assets.metadata import IF_CURRENT, Metadata
 from locoplan.assets.project import Project
 
 _CHECK = "share_held"
@@ -22,6 +23,7 @@ _CHECK = "share_held"
 @dg.asset(
     group_name="publishing",
     kinds={"numpy", "plotly"},
+    ins={"publication": dg.AssetIn(metadata={IF_CURRENT: True})},
     check_specs=[
         dg.AssetCheckSpec(_CHECK, asset="stress_test", description="The share of runs held is within its limit.")
     ],
@@ -32,7 +34,7 @@ def stress_test(
     served: dg.ResourceParam[Served],
     week: WeekData,
     plan: PlanData,
-    publication: str,
+    publication: str | None,
 ) -> Iterator[dg.Output[str | None] | dg.AssetCheckResult]:
     """A folder under OUT/stress with the replay's report, if the settings or the input give any delays."""
     settings = week.settings
@@ -41,7 +43,8 @@ def stress_test(
         yield dg.Output(None, metadata={"delays": "none: set delays.mean_share, or add a past_arrivals table"})
         yield dg.AssetCheckResult(check_name=_CHECK, passed=True, description="There are no delays to test with.")
         return
-    plan = replace(plan, folder=Path(publication))
+    require_sound(plan)
+    plan = replace(plan, folder=Path(publication) if publication else None)
     test = testing.stress_test(plan, settings, source, TABLES["spares"].empty())
     monday = project.monday(context)
     out = project.destination(context) / "stress"

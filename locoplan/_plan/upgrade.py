@@ -13,6 +13,7 @@ from locoplan._plan.schema import ALL_TABLES
 
 # Keys that a summary may lack. None in `relays` means that the plan was never examined for them.
 _LATER_KEYS = {"scenario": None, "week": None, "relays": None, "direct_bound": None}
+_SERVICE_BEFORE_2 = {"types": {}, "enforce_service": False}
 # The tables that came with format 2, each with the one that has its totals.
 _BY_TYPE = {"consists": "assignments", "light_consists": "light_moves", "type_inventory": "terminal_inventory"}
 _EMPTY_BEFORE_2 = ("locomotive_types", "spares", "past_delays")
@@ -38,6 +39,9 @@ def upgraded_summary(summary: dict[str, Any]) -> dict[str, Any]:
     summary = _LATER_KEYS | summary
     if summary["format_version"] < 2 and isinstance(summary.get("cost"), dict):
         summary["cost"] = summary["cost"] | {"running": 0.0}
+    settings = summary.get("settings")
+    if summary["format_version"] < 2 and isinstance(settings, dict) and isinstance(settings.get("rotations", {}), dict):
+        summary["settings"] = settings | {"rotations": _SERVICE_BEFORE_2 | settings.get("rotations", {})}
     return summary
 
 
