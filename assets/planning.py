@@ -18,7 +18,7 @@ from locoplan._publishing.folder import check_writable
 from locoplan._solving.supervisor import Solution, supervise
 from locoplan._solving.task import relative_gap
 from locoplan._week.week import WeekData
-from locoplan.assets.metadata import IF_STORED, Metadata, check_result, logging_to, preview, table_metadata
+from locoplan.assets.metadata import IF_CURRENT, Metadata, check_result, logging_to, preview, table_metadata
 from locoplan.assets.project import Project
 
 
@@ -64,7 +64,7 @@ def _steady_from(solution: Solution) -> PlanData | None:
 @dg.asset(
     group_name="planning",
     kinds={"duckdb", "greatexpectations"},
-    ins={"protection": dg.AssetIn(metadata={IF_STORED: True})},
+    ins={"protection": dg.AssetIn(metadata={IF_CURRENT: True})},
     check_specs=[
         dg.AssetCheckSpec(SUITES, asset="plan", blocking=True, description="The plan suites."),
         dg.AssetCheckSpec(REPLAY, asset="plan", blocking=True, description="An independent replay of the tables."),
@@ -73,7 +73,7 @@ def _steady_from(solution: Solution) -> PlanData | None:
 def plan(
     week: WeekData, space_time_network: Network, solution: Solution, protection: PlanData | None
 ) -> Iterator[dg.Output[PlanData] | dg.AssetCheckResult]:
-    """The solution as a planner's tables."""
+    """The solution as a planner's tables. It does the work of `protection`, if its run left that out."""
     made = checked_plan(week, space_time_network, solution, _steady_from(solution), protection)
     metadata = {**table_metadata(made.tables["assignments"]), "activity": preview(made.tables["activity"])}
     yield dg.Output(made, metadata={**metadata, "fleet": made.fleet_size, "cost": made.summary["cost"]})

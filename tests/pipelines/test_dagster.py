@@ -70,7 +70,7 @@ def test_the_graph():
         "publication": {"week", "plan", "rotations", "report", "workbook"},
     }
     checks = {key.name: graph.get_check_spec(key).blocking for key in graph.asset_check_keys}
-    assert checks == {"input_expectations": True, "plan_expectations": True, "plan_replay": True}
+    assert checks == {"input_expectations": True, "plan_expectations": True, "plan_replay": True, "share_held": False}
     partitions = graph.get(dg.AssetKey("week")).partitions_def
     assert all(graph.get_check_spec(key).partitions_def == partitions for key in graph.asset_check_keys)
 
