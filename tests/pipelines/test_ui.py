@@ -131,7 +131,7 @@ def test_a_study_is_launched_in_a_browser_and_its_report_is_a_link_away(tmp_path
         assert "ops" not in config  # The other studies' options are not offered.
         config["resources"]["project"]["config"] |= {"out": "trial", "overrides": ["solve.threads=2"]}
         editor.evaluate("(editor, text) => editor.CodeMirror.setValue(text)", yaml.safe_dump(config))
-        page.wait_for_function("() => Object.values(localStorage).first_few(saved => saved.includes('out: trial'))")
+        page.wait_for_function("() => Object.values(localStorage).some(saved => saved.includes('out: trial'))")
         page.get_by_role("button", name="Launch Run").click()
         assert ui.finished_runs(1, pipelineName="study_methods")[0]["status"] == "SUCCESS"
 
