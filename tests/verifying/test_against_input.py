@@ -18,7 +18,7 @@ slow = pytest.mark.slow
 
 
 def planned(source, folder, **how):
-    return written(plan_of(locoplan.read_week(source, **how)), folder)
+    return written(plan_of(locoplan.read_week(source, **how)._data), folder)
 
 
 def test_a_plan_is_confirmed_for_its_own_input(folder, tiny_input, capsys):
