@@ -12,6 +12,7 @@ import pyarrow.parquet
 import pytest
 
 from locoplan._plan import files
+from locoplan._plan.schema import FORMAT_VERSION
 from locoplan._plan.stored import read_if_possible
 from locoplan.pipelines.cli import main
 from tests.verifying.publications import claim_bound, confirmed_bound, edit_summary, edit_table, verify
@@ -145,7 +146,7 @@ UNREADABLE = {
     "nested": (file_with("summary.json", b"[" * 10**6), "recursion"),
     "two bounds": (file_with("summary.json", b'{"lower_bound": 1, "lower_bound": 2}'), "'lower_bound' is repeated"),
     "keys": (file_with("summary.json", b'{"format_version": 1}'), "it lacks fleet_size"),
-    "later": (summary_with(format_version=2), "a later locoplan"),
+    "later": (summary_with(format_version=FORMAT_VERSION + 1), "a later locoplan"),
     "cut off": (lambda folder: os.truncate(folder / "assignments.parquet", 900), "assignments.parquet: Not a complete"),
     "pipe": (pipe_as("light_moves.parquet"), "not an ordinary file"),
     "lists": (table_with("assignments", active=lambda rows: [[1]] * len(rows)), "not numbers or text"),
@@ -190,7 +191,5 @@ def test_a_damaged_plan_is_passed_over_as_a_start_and_refused_by_compare(folder,
 def test_the_verifier_imports_nothing_that_makes_plans():
     program = "import sys, locoplan._verifying.audit, locoplan._verifying.against_input; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stdout.split()
-    makers = ("_network", "_solving", "_rotations", "_evaluating", "_study", "_publishing", "_plan.")
-    assert [name for name in loaded if name.startswith(tuple(f"locoplan.{maker}" for maker in makers))] == [
-        "locoplan._plan.schema"
-    ]
+    makers = ("_network", "_solving", "_rotations", "_evaluating", "_study", "_publishing", "_planning", "_delays")
+    assert [name for name in loaded if name.startswith(tuple(f"locoplan.{maker}" for maker in makers))] == []
