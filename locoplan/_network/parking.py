@@ -69,6 +69,47 @@ def with_parking_arcs(network: Network, exact: LightArcs) -> LightArcs:
     return arcs_between(network, arcs & 0xFFFFFFFF, arcs >> 32)
 
 
+def with_every_timing(network: Network, exact: LightArcs) -> LightArcs:
+    """The exact arcs, and between a capped terminal and any other, an arc for a light move that leaves at any minute.
+
+    That arc leaves the last node that frees units before the move, and reaches the first that calls for units after it.
+    So neither terminal's stock counts the units for longer than they really stand there.
+    """
+    if not network.limits.caps_parking:
+        return exact
+    is_capped = network.limits.parking < UNLIMITED
+    pairs = (light_pairs(network) != NO_PATH) & (is_capped[:, None] | is_capped)
+    freed, called = (network.nodes_of_kind(kind) for kind in (NodeKind.ARRIVAL_GROUND, NodeKind.GROUND_DEPARTURE))
+    keys = [exact.head.astype(np.int64) << 32 | exact.tail]
+    for terminal in range(len(is_capped)):
+        # The arc changes at the minute when a tail is passed, and at the first minute that is too late for a head.
+        tails = freed[pairs[network.node_terminal[freed], terminal]]
+        if len(tails):
+            keys.append(earliest_heads(network, tails, terminal)[0] << 32 | tails)
+        heads = called[pairs[terminal, network.node_terminal[called]]]
+        if len(heads):
+            keys.append(_next_heads(network, heads) << 32 | _tails_just_too_late(network, terminal, heads))
+    arcs = np.unique(np.concatenate(keys))
+    return arcs_between(network, arcs & 0xFFFFFFFF, arcs >> 32)
+
+
+def _next_heads(network: Network, heads: Ints) -> Ints:
+    """For each of those, which are all that their terminals have, the one that follows it."""
+    terminal = network.node_terminal[heads]
+    is_last = np.append(terminal[1:] != terminal[:-1], True)
+    following = np.roll(heads, -1)
+    following[is_last] = heads[np.roll(is_last, 1)]
+    return following
+
+
+def _tails_just_too_late(network: Network, origin: int, heads: Ints) -> Ints:
+    """For each head, the origin's last tail by the minute at which a light move would first miss that head."""
+    first, end = network.first_node[origin : origin + 2]
+    tails = first + np.flatnonzero(network.node_kind[first:end] == NodeKind.ARRIVAL_GROUND)
+    leaves = (network.node_minute[heads] + 1 - network.transit[origin, network.node_terminal[heads]]) % WEEK
+    return np.asarray(tails[np.searchsorted(network.node_minute[tails], leaves, side="right") - 1])
+
+
 def _room(network: Network) -> Floats:
     """Each terminal's parking, with the less busy of two equal ones a little ahead."""
     parking = network.limits.parking

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 ACTIVITIES = ("active", "deadhead", "pre_departure", "post_arrival", "connection", "light_travel", "idle")
 COSTS = ("ownership", "deadhead", "light_travel", "work_events", "running", "total")
 SPARE_REASONS = ("delays", "service")

@@ -1,6 +1,7 @@
 """Bring what an earlier release published up to today's format. Every stored plan is read through this.
 
 Format 1 knew one type of locomotive, and no spares. Its tables by type follow from its totals.
+Format 2 differs only in its certificates, which list no arcs and count no parking. They are valid as they are.
 """
 
 from collections.abc import Mapping

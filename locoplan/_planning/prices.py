@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from locoplan._base.arrays import Floats, Ints
+from locoplan._base.arrays import UNLIMITED, Floats, Ints
 from locoplan._base.clock import WEEK, with_clock
 from locoplan._network.space_time import Network
 from locoplan._plan.schema import TABLES
-from locoplan._solving.task import NEVER, Certificate
+from locoplan._solving.task import NEVER, Certificate, ListedPrices
 from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
 
@@ -18,7 +18,38 @@ def certificate_tables(week: WeekData, network: Network, certificate: Certificat
     """The certificate as it is published, in cost units. The scale is a power of two, so nothing is lost."""
     if certificate is None:
         return {}
+    tables = _node_and_stock_prices(week, network, certificate)
+    if certificate.listed and len(certificate.listed.node):
+        tables["arc_prices"] = _arc_prices(week, network, certificate, certificate.listed)
+    if certificate.parking is not None and (certificate.parking < UNLIMITED).any():
+        caps = pd.DataFrame({"terminal_id": network.terminals, "units": certificate.parking})
+        tables["parking_caps"] = caps[caps["units"] < UNLIMITED]
+    return tables
 
+
+def _arc_prices(week: WeekData, network: Network, certificate: Certificate, listed: ListedPrices) -> pd.DataFrame:
+    """A row for each group and each end of a listed arc."""
+    row_of_node = np.zeros(network.ground_count, np.int64)
+    row_of_node[np.append(network.call_nodes, network.free_nodes)] = np.arange(2 * network.leg_count)
+    ends = _sides(week).iloc[row_of_node[listed.node]].reset_index(drop=True)
+    ends.insert(0, "arc", np.arange(len(ends)) // 2)
+    columns = [f"price_{units}" for units in range(1, listed.price.shape[2])]
+    groups = [ends.join(pd.DataFrame(price[:, 1:] / certificate.scale, columns=columns)) for price in listed.price]
+    return _by_group(certificate, groups) if certificate.types else groups[0]
+
+
+def _group_numbers(certificate: Certificate) -> Ints:
+    """In a group's number, bit k stands for kind k."""
+    return np.asarray(certificate.members @ 2 ** np.arange(len(certificate.worth)))
+
+
+def _by_group(certificate: Certificate, tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """The groups' tables as one."""
+    stacked = pd.concat(tables, keys=_group_numbers(certificate), names=["group"])
+    return stacked.reset_index("group").reset_index(drop=True)
+
+
+def _node_and_stock_prices(week: WeekData, network: Network, certificate: Certificate) -> dict[str, pd.DataFrame]:
     def in_money(prices: Ints) -> Floats:
         return np.where(prices >= NEVER, np.inf, prices / certificate.scale)
 
@@ -42,7 +73,7 @@ def certificate_tables(week: WeekData, network: Network, certificate: Certificat
     if types is None:
         columns = {"worth": certificate.worth[0], "permit": certificate.permit} | by_count(0)
         return {"node_prices": table(columns), "stock_prices": pd.DataFrame(stocks)}
-    numbers = types.members @ 2 ** np.arange(len(certificate.worth))
+    numbers = _group_numbers(certificate)
     groups = [table({"hold": hold} | by_count(group)) for group, hold in enumerate(types.hold)]
     worths = {f"worth_{kind}": worth for kind, worth in enumerate(certificate.worth)}
     return {
@@ -50,7 +81,7 @@ def certificate_tables(week: WeekData, network: Network, certificate: Certificat
             {"type_id": week.fleet.names, "kind": types.kind_of_type, "price": types.ownership}
         ),
         "node_prices": table(worths | {"permit": certificate.permit}),
-        "group_prices": pd.concat(groups, keys=numbers, names=["group"]).reset_index("group").reset_index(drop=True),
+        "group_prices": _by_group(certificate, groups),
         "stock_prices": pd.DataFrame({"group": np.repeat(numbers.repeat(len(network.terminals)), lengths)} | stocks),
     }
 

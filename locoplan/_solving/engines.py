@@ -75,7 +75,7 @@ def _solve(choice: EngineChoice, best: Incumbent) -> None:
     task = best.task
     estimate = None
     if not task.unaided:
-        estimate = find_first_plan(best)
+        estimate = find_first_plan(best, sweeps_follow=choice.engine == "native")
         # On other arcs than the exact ones, a MIP solver's bound is not the one promised, so prices must supply it.
         if not best.finished and (choice.engine == "native" or not task.arcs_are_exact):
             from locoplan._solving.native.engine import improve

@@ -15,6 +15,7 @@ from locoplan._network.breaches import Breach, breaches
 from locoplan._network.flow import Flow, cost_flow
 from locoplan._network.layer import Layer, all_types_together
 from locoplan._network.light_arcs import LightArcs
+from locoplan._network.parking import with_every_timing
 from locoplan._network.space_time import Network
 from locoplan._settings.declarations import Solve
 from locoplan._solving.reference import Reference
@@ -44,6 +45,11 @@ class Task:
         """The units of all types as one flow."""
         return all_types_together(self.network, self.fleet)
 
+    @cached_property
+    def bound_arcs(self) -> LightArcs:
+        """The arcs on which any plan can be laid, at no more cost and with no more units parked."""
+        return with_every_timing(self.network, self.exact_arcs)
+
     @property
     def options(self) -> Solve:
         return self.network.settings.solve
@@ -69,6 +75,14 @@ class TypePrices:
 
 
 @dataclass(frozen=True)
+class ListedPrices:
+    """The light arcs whose part-filled train has prices of its own. Arc a has the ends 2a, its tail, and 2a + 1."""
+
+    node: Ints  # Of each end.
+    price: Ints  # By group, end, and the group's units in that train, from 0.
+
+
+@dataclass(frozen=True)
 class Certificate:
     """Prices at each ground node, in cost units times `scale`. `event` and `light` are net of `worth` per unit.
 
@@ -83,6 +97,8 @@ class Certificate:
     permit: Ints  # For a work event at the node.
     fleet_price: float  # On top of ownership, in cost units.
     types: TypePrices | None = None
+    listed: ListedPrices | None = None
+    parking: Ints | None = None  # The cap that the proof counts on at each terminal, if it counts on any.
 
     @property
     def members(self) -> Ints:

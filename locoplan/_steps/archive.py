@@ -21,7 +21,7 @@ from locoplan._reading.raw_table import RawTable, Source
 from locoplan._rotations.rotations import Rotations
 from locoplan._settings.declarations import Settings
 from locoplan._solving.supervisor import Solution
-from locoplan._solving.task import Bound, Certificate, TypePrices
+from locoplan._solving.task import Bound, Certificate, ListedPrices, TypePrices
 from locoplan._steps.upgrade import upgraded, with_blank_columns
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.week import RunSettings, WeekData
@@ -41,6 +41,7 @@ _KINDS: dict[str, type] = {
     "flow": Flow,
     "certificate": Certificate,
     "type prices": TypePrices,
+    "listed prices": ListedPrices,
     "bound": Bound,
     "solution": Solution,
     "plan": PlanData,

@@ -23,10 +23,18 @@ _MOST_GROUPS = 64
 _RUN_LEG = ["train_id", "start_day", "leg"]
 _NODE = [*_RUN_LEG, "side"]
 _STOCK = ["terminal_id", "units", "price"]
+_CAP = ["terminal_id", "units"]
 
 
 class InvalidPrices(Exception):
     """The prices break a condition of the proof."""
+
+
+class ListedArcs(NamedTuple):
+    """The arcs whose part-filled train has prices of its own. Each array is by arc, and then tail and head."""
+
+    node: Ints
+    price: Ints  # Further by group, and by the group's units in that train, from 0.
 
 
 class Prices(NamedTuple):
@@ -41,10 +49,21 @@ class Prices(NamedTuple):
     event: Ints  # By node, group, and the group's units that a train leaves or takes, from 0.
     light: Ints  # By node, group, and the group's units in a light train, from 1.
     stock: list[dict[str, Ints]]  # For each group and terminal, by its stock as the week turns.
+    listed: ListedArcs
+    parking: dict[str, int]  # The caps that the proof counts on, by terminal.
 
 
 def read_certificate(folder: Path, operations: Mapping[str, int]) -> dict[str, pd.DataFrame]:
-    """Its tables, not yet checked. There are two more if it tells types apart."""
+    """Its tables, not yet checked."""
+    tables = _read_node_and_stock_prices(folder, operations)
+    group = ["group"] if "type_prices" in tables else []
+    optional = {"arc_prices": [*group, "arc", *_NODE, *_listed_columns(operations)], "parking_caps": _CAP}
+    there = {name: columns for name, columns in optional.items() if (folder / f"{name}.parquet").exists()}
+    return tables | {name: read_table(folder, name, columns) for name, columns in there.items()}
+
+
+def _read_node_and_stock_prices(folder: Path, operations: Mapping[str, int]) -> dict[str, pd.DataFrame]:
+    """There are two more tables if the certificate tells types apart."""
     by_count = [*_event_columns(operations), *_light_columns(operations)]
     if not (folder / "type_prices.parquet").exists():
         return {
@@ -97,6 +116,8 @@ def whole_prices(legs: pd.DataFrame, tables: Mapping[str, pd.DataFrame], summary
         event=np.minimum(event, BARRED // len(numbers))[group_rows],  # A train is paid all the groups' prices.
         light=_whole(groups[_light_columns(operations)], scale, 0, LARGEST_LUMP, may_bar=True)[group_rows],
         stock=[_stock_prices(stocks[of_stock == number], terminals, scale) for number in numbers],
+        listed=_listed_arcs(legs, tables, numbers, operations, scale),
+        parking=_parking_caps(tables.get("parking_caps", pd.DataFrame(columns=_CAP, dtype=int)), terminals),
     )
 
 
@@ -123,6 +144,37 @@ def _groups(groups: pd.DataFrame, stocks: pd.DataFrame, kind_count: int) -> tupl
     return numbers, of_row, of_stock
 
 
+def _listed_arcs(
+    legs: pd.DataFrame, tables: Mapping[str, pd.DataFrame], groups: Ints, operations: Mapping[str, int], scale: float
+) -> ListedArcs:
+    columns = _listed_columns(operations)
+    shape = (-1, 2, len(groups))
+    if "arc_prices" not in tables:
+        return ListedArcs(np.zeros((0, 2), np.int64), np.zeros((0, 2, len(groups), len(columns) + 1), np.int64))
+    table = tables["arc_prices"] if "type_prices" in tables else tables["arc_prices"].assign(group=1)
+    arc, group = _whole(table[["arc", "group"]], 1.0, 0, 2**40).T
+    places = _node_places(legs)
+    node = np.array([places.get(tuple(key), -1) for key in table[_NODE].to_numpy(object).tolist()], np.int64)
+    if (node < 0).any():
+        raise InvalidPrices("arc_prices has a row for a leg that this plan lacks.")
+    is_head = node < len(legs)
+    order = np.lexsort((group, is_head, arc))
+    if len(order) % (2 * len(groups)) == 0:
+        arc, group, node, is_head = (column[order].reshape(shape) for column in (arc, group, node, is_head))
+        is_complete = (arc == arc[:, :1, :1]) & (group == groups) & (is_head == [[False], [True]])
+        ends = node[:, :, 0]
+        if (is_complete & (node == node[:, :, :1])).all() and len(np.unique(ends, axis=0)) == len(ends):
+            price = np.pad(_whole(table[columns], scale, -LARGEST_PRICE, LARGEST_PRICE), ((0, 0), (1, 0)))
+            return ListedArcs(ends, price[order].reshape(*shape, len(columns) + 1))
+    raise InvalidPrices("arc_prices does not have each of its arcs once, with one row for each end and group.")
+
+
+def _parking_caps(table: pd.DataFrame, terminals: set[str]) -> dict[str, int]:
+    if not set(table["terminal_id"]) <= terminals or table["terminal_id"].duplicated().any():
+        raise InvalidPrices("parking_caps does not have one row at most for each of this plan's terminals.")
+    return dict(zip(table["terminal_id"], _whole(table[["units"]], 1.0, 0, 2**40)[:, 0].tolist(), strict=True))
+
+
 def _worth_columns(kind_count: int) -> list[str]:
     return [f"worth_{kind}" for kind in range(kind_count)]
 
@@ -135,10 +187,20 @@ def _light_columns(operations: Mapping[str, int]) -> list[str]:
     return [f"light_{units}" for units in range(1, operations["max_units_per_light_train"] + 1)]
 
 
+def _listed_columns(operations: Mapping[str, int]) -> list[str]:
+    return [f"price_{units}" for units in range(1, operations["max_units_per_light_train"])]
+
+
+def _node_places(legs: pd.DataFrame) -> dict[tuple[Any, ...], int]:
+    """The number of each leg's departure, and then of each leg's arrival, by its keys."""
+    keys = legs[_RUN_LEG].to_numpy().tolist()
+    nodes = [(*key, side) for side in ("departure", "arrival") for key in keys]
+    return {key: number for number, key in enumerate(nodes)}
+
+
 def _rows_of(legs: pd.DataFrame, nodes: pd.DataFrame, name: str) -> Ints:
     """Where each leg's departure, and then each leg's arrival, stands among those rows of the named table."""
-    keys = legs[_RUN_LEG].to_numpy().tolist()
-    wanted = [(*key, side) for side in ("departure", "arrival") for key in keys]
+    wanted = _node_places(legs)
     if len(nodes) == len(wanted):
         places = {tuple(key): row for row, key in enumerate(nodes[_NODE].to_numpy(object).tolist())}
         if places.keys() == set(wanted):

@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from locoplan._base.arrays import Bools
+from locoplan._base.arrays import Bools, Ints
 from locoplan._base.clock import day_name
-from locoplan._verifying.certificate import InvalidPrices, Prices, whole_prices
-from locoplan._verifying.light_minimum import check_light_arcs
+from locoplan._verifying.certificate import MOST_STOCKS, InvalidPrices, Prices, whole_prices
+from locoplan._verifying.light_arcs import arcs_by_destination
+from locoplan._verifying.light_minimum import light_minimum
 from locoplan._verifying.priced_types import PricedTypes
 from locoplan._verifying.priced_week import Nodes, ScaledCosts
-from locoplan._verifying.replay_limits import Rule, may_run_light
+from locoplan._verifying.replay_limits import Rule, by_terminal, may_run_light
 from locoplan._verifying.run_minimum import PricedRuns
 from locoplan._verifying.terminal_minimum import TerminalNodes, terminal_minimum
 
@@ -59,14 +60,22 @@ def recompute_bound(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
     # Of two nodes of one kind, terminal and minute, the prices were made for the order of the published rows.
     nodes = Nodes.of(legs, rank=tables["assignments"].index.get_indexer(legs.index))
     transit = tables["transit_times"]
-    check_light_arcs(nodes, prices, transit[may_run_light(transit, tables, settings["limits"])], costs)
+    transit = transit[may_run_light(transit, tables, settings["limits"])]
+    _check_parking(prices, by_terminal(tables, settings["limits"]["parking"]))
+    light = light_minimum(arcs_by_destination(nodes, transit, nodes.names.isin(prices.parking)), prices, costs)
 
     at_stop, barred, earned = _permits(legs, prices, Rule(tables, settings))
     pulling = types.pulling(legs, costs.scale)
     runs = PricedRuns(legs, prices._replace(permit=prices.permit * at_stop), barred, pulling, costs)
-    gross = (runs.minimum() + _terminals(nodes, prices, costs) - earned) / Fraction(costs.scale)
+    gross = (runs.minimum() + light + _terminals(nodes, prices, costs) - earned) / Fraction(costs.scale)
     refund = types.refund + Fraction(surcharge) * (max_fleet or 0)
     return math.nextafter(float(gross - abs(gross) * _FLOAT_ERROR + pulling.least - refund), -math.inf)
+
+
+def _check_parking(prices: Prices, caps: Mapping[str, float]) -> None:
+    for terminal, units in prices.parking.items():
+        if units < caps.get(terminal, math.inf):
+            raise InvalidPrices(f"They count on a cap of {units} parked units at {terminal}, and it may park more.")
 
 
 def _permits(legs: pd.DataFrame, prices: Prices, rule: Rule) -> tuple[Bools, Bools, int]:
@@ -91,6 +100,7 @@ def _terminals(nodes: Nodes, prices: Prices, costs: ScaledCosts) -> int:
     """The sum of each group's cheapest week of stock at each terminal."""
     ownership = costs.whole(costs.ownership)
     first = np.searchsorted(nodes.terminal, np.arange(len(nodes.names) + 1))
+    listed = _listed_by_node(prices)
     total = 0
     for number, name in enumerate(nodes.names):
         here = slice(first[number], first[number + 1])
@@ -102,10 +112,23 @@ def _terminals(nodes: Nodes, prices: Prices, costs: ScaledCosts) -> int:
         hold = waiting if prices.hold is None else prices.hold[places]
         if (hold @ prices.members > waiting).any():
             raise InvalidPrices(f"The groups pay more for a unit to stand at {name} than that costs.")
+        takes_time = np.diff(nodes.minute[here], append=np.inf) > 0
+        room = np.where(takes_time, prices.parking.get(name, MOST_STOCKS), MOST_STOCKS)
         lengths = np.array([len(stock[name]) for stock in prices.stock])
         for length in np.unique(lengths):
             groups = np.flatnonzero(lengths == length)
             own = np.ix_(places, groups)
-            stops = TerminalNodes(nodes.arrives[here], prices.event[own], prices.light[own], hold[:, groups])
+            ends = [listed[place][:, groups] for place in places]
+            stops = TerminalNodes(
+                nodes.arrives[here], prices.event[own], prices.light[own], hold[:, groups], room, ends
+            )
             total += terminal_minimum(stops, np.array([prices.stock[group][name] for group in groups]))
     return total
+
+
+def _listed_by_node(prices: Prices) -> list[Ints]:
+    """For each node, the prices of the listed arcs that end there: by arc, group and units."""
+    node = prices.listed.node.ravel()
+    order = np.argsort(node, kind="stable")
+    by_end = prices.listed.price.reshape(len(node), *prices.listed.price.shape[2:])
+    return np.split(by_end[order], np.searchsorted(node[order], np.arange(1, len(prices.worth))))

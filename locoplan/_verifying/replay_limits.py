@@ -19,7 +19,7 @@ class Rule:
         self._today = {(row[0], row[1]): row[2] for row in baseline.to_numpy().tolist() if row[2]}
         self._active = {terminal for terminal, _ in self._today}
         closed = dict.fromkeys(self._rule["closed_terminals"], 0)
-        self._own = _by_terminal(tables, {**self._rule["terminal_caps"], **closed})
+        self._own = by_terminal(tables, {**self._rule["terminal_caps"], **closed})
         self.budget: int = self._rule["budget"]
 
     def site(self, terminal: str, day: str) -> tuple[str, ...] | None:
@@ -56,7 +56,7 @@ def limit_faults(tables: Tables, summary: Mapping[str, Any]) -> Iterator[str]:
     if len(sites := {rule.site(*place) for place in counts} - {None}) > rule.budget:
         yield f"{len(sites)} sites are opened, over the budget of {rule.budget}."
     peaks = tables["terminal_inventory"].groupby("terminal_id")["units"].max()
-    for terminal, room in _by_terminal(tables, limits["parking"]).items():
+    for terminal, room in by_terminal(tables, limits["parking"]).items():
         if peaks.get(terminal, 0) > room:
             yield f"{terminal} parks {peaks[terminal]} units, over its limit of {room}."
     if limits["max_fleet"] is not None and summary["fleet_size"] > limits["max_fleet"]:
@@ -72,12 +72,12 @@ def may_run_light(pairs: pd.DataFrame, tables: Tables, limits: Mapping[str, Any]
     """For each row's two terminals and minutes, whether the limits allow that light move."""
     allowed = pairs["minutes"] <= (math.inf if limits["max_light_minutes"] is None else limits["max_light_minutes"])
     for pair in limits["banned_light_pairs"]:
-        ends = list(_by_terminal(tables, dict.fromkeys(pair, 0)))
+        ends = list(by_terminal(tables, dict.fromkeys(pair, 0)))
         allowed &= ~(pairs["from_terminal"].isin(ends) & pairs["to_terminal"].isin(ends))
     return allowed
 
 
-def _by_terminal(tables: Tables, values: Mapping[str, int]) -> dict[str, float]:
+def by_terminal(tables: Tables, values: Mapping[str, int]) -> dict[str, float]:
     """Those limits by terminal. Each names a terminal, or else one of its stations."""
     stations = tables["terminals"]
     names = dict(zip(stations["station_id"], stations["terminal_id"], strict=True)) | {

@@ -24,6 +24,8 @@ class TerminalNodes(NamedTuple):
     event: Ints
     light: Ints
     hold: Ints  # For each unit that waits from this node to the next. Never negative.
+    room: Ints  # By node alone: the most units that can wait from it to the next.
+    listed: list[Ints]  # By node, the prices of each listed arc that ends there.
 
 
 def terminal_minimum(stops: TerminalNodes, closing: Ints) -> int:
@@ -32,18 +34,28 @@ def terminal_minimum(stops: TerminalNodes, closing: Ints) -> int:
     A group's row of `closing` is paid for the stock that its week starts with, and paid back for the one it ends with.
     """
     stock = np.arange(closing.shape[1])
-    cost = closing
+    cost = np.where(stock <= stops.room[-1], closing, _DEAREST_STATE)
     settled = 0
-    for arrives, event, light, hold in zip(*stops, strict=True):
+    for arrives, event, light, hold, room, listed in zip(*stops, strict=True):
         if arrives:
-            cost = _light_trains(_exchange(cost, event, rising=True), light, rising=False)
-        else:
-            cost = _exchange(_light_trains(cost, light, rising=True), event, rising=False)
+            cost = _exchange(cost, event, rising=True)
+        for prices in listed:
+            cost, least = _from_zero(_exchange(cost, prices, rising=not arrives))
+            settled += least
+        cost = _light_trains(cost, light, rising=not arrives)
+        if not arrives:
+            cost = _exchange(cost, event, rising=False)
         cost = cost + np.minimum(hold, _DEAREST_RATE)[:, None] * stock
-        least = cost.min(axis=1)
-        settled += sum(least.tolist())
-        cost = np.minimum(cost - least[:, None], _DEAREST_STATE)
+        cost[:, room + 1 :] = _DEAREST_STATE
+        cost, least = _from_zero(cost)
+        settled += least
     return settled + sum((cost - closing).min(axis=1).tolist())
+
+
+def _from_zero(cost: Ints) -> tuple[Ints, int]:
+    """The costs less each group's least, and capped; and the sum of those least."""
+    least = cost.min(axis=1)
+    return np.minimum(cost - least[:, None], _DEAREST_STATE), sum(least.tolist())
 
 
 def _exchange(cost: Ints, prices: Ints, rising: bool) -> Ints:

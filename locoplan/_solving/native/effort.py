@@ -1,6 +1,6 @@
 """How much of the solve has been spent: by the clock, or by counted work when the result must be reproducible."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from locoplan._solving.task import Incumbent
 
@@ -23,12 +23,16 @@ class Effort:
         if self._work_left is not None:
             self._work_left -= work
 
-    def stretch(self, seconds: float, most_steps: int) -> Iterator[float]:
-        """Fractions from 0 to 1, one for each of the caller's steps, reaching 1 as the seconds or steps run out."""
+    def stretch(self, seconds: float, most_steps: float, taken: Callable[[], float] | None = None) -> Iterator[float]:
+        """Fractions from 0 to 1, one for each of the caller's steps, reaching 1 as the seconds or steps run out.
+
+        Where the steps differ in length, `taken` says how many they have come to.
+        """
         start = self.left
         step = 0
         fraction = 0.0
         while fraction < 1 and self.left > 0:
-            fraction = min(max((start - self.left) / max(seconds, 1e-9), step / most_steps), 1.0)
+            by_steps = (taken() if taken else step) / most_steps
+            fraction = min(max((start - self.left) / max(seconds, 1e-9), by_steps), 1.0)
             yield fraction
             step += 1

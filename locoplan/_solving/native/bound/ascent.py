@@ -5,19 +5,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._base.arrays import Ints
-from locoplan._network.layer import Layer
+from locoplan._base.arrays import Floats, Ints
 from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.lanes import WIDTH, padded
+from locoplan._solving.native.bound.soft_min import SURE
 from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
-from locoplan._solving.native.bound.stock.steps import Stocks
+from locoplan._solving.native.bound.stock.course import LISTED, Course
+from locoplan._solving.native.bound.stock.stocks import Stocks
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.task import Bound
 
 _RESIZE_EVERY = 8
 _REVIEW_EVERY = 13
 _QUENCH_SHARE = 0.2
+# Arcs are listed, and steps passed by, below this part of the smaller fixed cost. Above it, too much is likely.
+_NARROW_BELOW = 1 / 8
+# A step is in doubt if it has a second choice within this many bits, or within this part of the smaller fixed cost.
+_DOUBT_BITS = 14.0
+_DOUBT_SHARE = 1 / 6
+# The fewest and the most narrow sweeps in a run, and how many there are for each sweep's work in the round.
+_NARROW_SWEEPS = (6, 40)
+_NARROW_SHARE = 0.15
+# So many whole sweeps follow each run of narrow ones, to bring the other prices up to date.
+_WHOLE_SWEEPS = 2
+_NARROW_SWEEPS_FOR_PERMITS = 4
 
 
 class Temperatures(NamedTuple):
@@ -37,49 +49,68 @@ class Temperatures(NamedTuple):
 class Ascent(ABC):
     """Prices under way. This class keeps the chains; a subclass has the trains and light trains that they deal with.
 
+    Once it is cool, runs of narrow sweeps, which take only the steps in doubt, alternate with a few whole ones.
+
     Each thread sweeps one region, and sees the other regions' prices as they stood when the sweep began.
     The result therefore depends on the number of threads, but not on their timing.
     """
 
     momentum: tuple[float, float]  # As a round begins, and as it ends.
     spare_stock: int  # The sweeps' least range of stock has this much room beyond a full train.
+    step_work: Floats  # By kind of step, in any one unit.
 
-    def __init__(self, shape: Shape, chains: Chains, prices: ChainPrices, temperature: float) -> None:
+    def __init__(self, shape: Shape, chains: Chains, prices: ChainPrices, terminal_count: int, heat: float) -> None:
         self.shape = shape
         self.chains = chains
         self.prices = prices
-        self.temperature = temperature
+        self.temperature = heat
         self.sweeps = 0
+        self._terminal_count = terminal_count
+        self.course = self._whole_course = Course.whole(chains, terminal_count, np.zeros(0, np.int64))
+        self._plain_work = self._work_of(self.course)
         self._direction = 1
         self._review = False
+        self._sure = SURE
         self._care = 0.0
+        self._small_cost = 0.0
+        self._narrow_sweeps = 0
         self._least_size = np.full(
             len(chains.first) - 1, padded(max(shape.most, shape.most_light) + 1) + self.spare_stock
         )
-        self.stocks = self._allocate(self._least_size.copy())
+        self.stocks = self._empty_stocks(self._least_size.copy())
 
-    def sweep(self, temperature: float, care: float) -> None:
-        """`care` runs from 0, while prices are far from settled, to 1, just before they are used."""
-        self._review = self.sweeps % _REVIEW_EVERY == 0 or self.sweeps < _REVIEW_EVERY or care > 0.97
+    def begin_round(self, scales: Scales, sweeps: float) -> Temperatures:
+        """The temperatures for the next round, which has the work of about that many sweeps."""
+        self._small_cost = scales.small
+        self._narrow_sweeps = int(np.clip(_NARROW_SHARE * sweeps, *_NARROW_SWEEPS))
+        return self._temperatures(scales, sweeps)
+
+    def advance(self, temperature: float, care: float) -> float:
+        """Move the prices at that temperature. Returns the work done, in whole sweeps without listed arcs.
+
+        `care` runs from 0, while prices are far from settled, to 1, just before they are used.
+        """
         self._care = care
-        cooled = self.temperature / temperature
-        self.temperature = temperature
-        self._rescale(cooled)
-        self._pass(cooled, moves_prices=True)
-        self._move_other_prices()
-        self.sweeps += 1
-        if self.sweeps % _RESIZE_EVERY == 0:
-            self._resize()
+        if temperature > self._small_cost * _NARROW_BELOW or self.sweeps < _REVIEW_EVERY:
+            self._move(temperature, self.sweeps % _REVIEW_EVERY == 0 or self.sweeps < _REVIEW_EVERY)
+            if self.sweeps % _RESIZE_EVERY == 0 and ((size := self._wanted_sizes()) != self.stocks.size).any():
+                self._restock(size)
+            return self._work_of(self.course) / self._plain_work
+        whole_size = self._wanted_sizes()
+        self._narrow()
+        for _ in range(self._narrow_sweeps):
+            self._move(temperature, reviews_arcs=False)
+        work = (self._narrow_sweeps + 0.5) * self._work_of(self.course)
+        self._widen(whole_size)
+        for number in range(_WHOLE_SWEEPS):
+            self._move(temperature, reviews_arcs=number == 0)
+        return (work + (_WHOLE_SWEEPS + 0.5) * self._work_of(self.course)) / self._plain_work
 
     def prove(self) -> Bound:
         """The bound that the prices prove as they stand. Later sweeps see the stocks at which they failed."""
         bound, cramped = self._proof(tolerance=2 * self.temperature)
         self._least_size[cramped] = self.stocks.size[cramped] + WIDTH
         return bound
-
-    @abstractmethod
-    def temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
-        """The temperatures for the next round, which has about that many sweeps."""
 
     @abstractmethod
     def event_beliefs(self) -> Beliefs:
@@ -90,12 +121,24 @@ class Ascent(ABC):
         """For each of those arcs."""
 
     @abstractmethod
-    def _sweep_regions(self, how: Pass) -> None:
-        """Make one pass along every chain."""
+    def _temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
+        """As for `begin_round`."""
 
     @abstractmethod
-    def _move_other_prices(self) -> None:
-        """Move the prices that no pass moves."""
+    def _doubts(self, whole: Course) -> tuple[Floats, Ints]:
+        """For each step, the bits between its likeliest choice and the next, and the units that the likeliest moves."""
+
+    @abstractmethod
+    def _list_likely_arcs(self) -> Ints:
+        """Add to the listed arcs. Returns the ground node of each end of all that are listed."""
+
+    @abstractmethod
+    def _move_permit_prices(self) -> None:
+        """Move the prices of the work-event rule."""
+
+    @abstractmethod
+    def _sweep_regions(self, how: Pass) -> None:
+        """Make one pass along every chain."""
 
     @abstractmethod
     def _proof(self, tolerance: float) -> tuple[Bound, Ints]:
@@ -106,60 +149,67 @@ class Ascent(ABC):
         for array in (self.prices.event, self.prices.light, self.prices.bulk):
             array *= np.float32(factor)
 
+    def _move(self, temperature: float, reviews_arcs: bool) -> None:
+        """Move every price on the present course once."""
+        self._review = reviews_arcs
+        cooled = self.temperature / temperature
+        if cooled != 1:
+            self.temperature = temperature
+            self._rescale(cooled)
+        self._pass(cooled, moves_prices=True)
+        if self.course is self._whole_course or self.sweeps % _NARROW_SWEEPS_FOR_PERMITS == 0:
+            self._move_permit_prices()
+        self.sweeps += 1
+
     def _pass(self, cooled: float, moves_prices: bool) -> None:
         first, last = self.momentum
+        is_cool = self.temperature <= self._small_cost * _NARROW_BELOW
         how = Pass(
             direction=self._direction,
             coldness=1 / self.temperature,
             cooled=cooled,
             moves_prices=moves_prices,
+            is_whole=self.course is self._whole_course,
             reviews_arcs=self._review,
-            negligible=3 + 17 * self._care,
+            negligible=3 + 17 * (1.0 if is_cool else self._care),
+            sure=self._sure,
             momentum=first + (last - first) * self._care**2,
             span=padded(4 * max(self.stocks.size.max(), 3 * self.shape.row) + 4 * WIDTH),
         )
         self._sweep_regions(how)
         self._direction = -self._direction
 
-    def _allocate(self, size: Ints) -> Stocks:
-        start = np.append(0, np.cumsum(size * 2 * np.diff(self.chains.first)))
-        return Stocks(size, np.zeros(len(size), np.int64), start, np.zeros(start[-1], np.float32))
+    def _narrow(self) -> None:
+        bits = max(_DOUBT_BITS, _DOUBT_SHARE * self._small_cost / self.temperature)
+        margin, likeliest = self._doubts(self._whole_course)
+        self.course = self._whole_course.narrowed(margin < bits, likeliest)
+        # This course bars choices beyond those bits. Prices that came to agree with that would not suit the whole.
+        self._sure = min(bits, SURE)
+        self._restock(-(-(self.stocks.reached + 2) // WIDTH) * WIDTH)
 
-    def _resize(self) -> None:
+    def _widen(self, size: Ints) -> None:
+        listed_nodes = self._list_likely_arcs()
+        if len(listed_nodes) > np.count_nonzero(self._whole_course.kind == LISTED):
+            self._whole_course = Course.whole(self.chains, self._terminal_count, listed_nodes)
+        self.course = self._whole_course
+        self._sure = SURE
+        self._restock(size)
+
+    def _work_of(self, course: Course) -> float:
+        return float(self.step_work[course.kind].sum())
+
+    def _wanted_sizes(self) -> Ints:
         """Grow the ranges that bind, and shrink those that are far too wide. The bound does not depend on them."""
         old = self.stocks
         wanted = np.maximum(-(-(old.reached + 3) // WIDTH) * WIDTH, self._least_size)
-        size = np.where((wanted > old.size) | (wanted < old.size - WIDTH), wanted, old.size)
-        if (size == old.size).all():
-            return
-        self.stocks = new = self._allocate(size)
-        for chain, first in enumerate(self.chains.first[:-1]):
-            stock = np.arange(size[chain])
-            known = np.minimum(stock, old.size[chain] - 1)
-            for end, sign in enumerate((1, -1)):
-                closing = old.messages[old.start[chain] + end * old.size[chain] + known]
-                place = new.start[chain] + end * size[chain] + stock
-                new.messages[place] = closing + sign * self.prices.bulk[first] * (stock - known)
+        return np.where((wanted > old.size) | (wanted < old.size - WIDTH), wanted, old.size)
+
+    def _empty_stocks(self, size: Ints) -> Stocks:
+        return Stocks.empty(size, np.resize(np.diff(self.course.first), len(size)))
+
+    def _restock(self, size: Ints) -> None:
+        """Make room for those ranges on the present course, and work out the messages."""
+        old = self.stocks
+        self.stocks = self._empty_stocks(size)
+        self.stocks.take_closing(old, self.prices.bulk[self.chains.first[:-1]])
         self._pass(1.0, moves_prices=False)
-
-
-def regions_of(layer: Layer, count: int) -> list[Ints]:
-    """The terminals in up to that many regions, which few trains and short arcs join.
-
-    They come from halving the terminals between their two furthest, again and again.
-    """
-    minutes = np.where(layer.transit >= 0, layer.transit, 2 * layer.transit.max(initial=0) + 1)
-    load = np.diff(layer.first_node)
-
-    def split(terminals: Ints, parts: int) -> list[Ints]:
-        if parts == 1 or len(terminals) < 2:
-            return [np.sort(terminals)]
-        between = minutes[np.ix_(terminals, terminals)]
-        a, b = np.unravel_index(between.argmax(), between.shape)
-        ordered = terminals[np.argsort(between[a] - between[b], kind="stable")]
-        first_load = load[ordered].sum() * (parts // 2) / parts
-        cut = np.searchsorted(np.cumsum(load[ordered]), first_load).clip(1, len(ordered) - 1)
-        return split(ordered[:cut], parts // 2) + split(ordered[cut:], parts - parts // 2)
-
-    # A region with few terminals is mostly border, where prices move on stale news.
-    return split(np.arange(len(load)), max(min(count, len(load) // 16), 1))

@@ -12,7 +12,7 @@ from locoplan._solving.native.bound.kinds import Kinds
 from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.quantities import Quantities, quantities_of, quantities_with_swaps
 from locoplan._solving.native.bound.train_minimum import LegCosts, trains_minimum
-from locoplan._solving.task import NEVER, Bound, Certificate, Task
+from locoplan._solving.task import NEVER, NO_BOUND, Bound, Certificate, Task
 
 # Costs are products of floats before they are rounded down, so one may be too high by a part in 2 ** 52.
 ROUNDING_ALLOWANCE = 1e-12
@@ -38,13 +38,18 @@ class WholeCosts:
     swaps: bool  # Whether a stop may have both a set-out and a pick-up.
 
     @staticmethod
-    def of(task: Task, fleet_price: float = 0.0, layer: Layer | None = None) -> "WholeCosts":
-        """For all the task's units as one flow, which costs what `layer` says if that is given."""
+    def of(
+        task: Task, fleet_price: float = 0.0, layer: Layer | None = None, with_parking: bool = False
+    ) -> "WholeCosts":
+        """For all the task's units as one flow, which costs what `layer` says if that is given.
+
+        Only `with_parking` are the arcs those that a bound needs if it is to count the parking caps.
+        """
         layer = layer or task.layer.with_dearer_fleet(fleet_price)
         mixes = Mixes(1, layer.settings.operations.max_units_per_train)
         pulling = np.where(mixes.size >= mixes.size[:, None], 0, NEVER)
         needs = _Needs(mixes, layer.lower[layer.train_arcs], pulling, layer.constant_cost)
-        return _whole_costs(task, [layer], fleet_price, needs)
+        return _whole_costs(task, [layer], fleet_price, needs, with_parking)
 
     @staticmethod
     def by_kind(task: Task, fleet_price: float, kinds: Kinds, type_prices: Floats) -> "WholeCosts":
@@ -61,7 +66,7 @@ class WholeCosts:
         terms = np.append(cheapest[task.fleet.need_of_leg] * minutes, -kinds.refund(type_prices))
         constant = terms.sum() - np.abs(terms).sum() * ROUNDING_ALLOWANCE
         needs = _Needs(mixes, task.fleet.need_of_leg, pulling.astype(np.int64), float(constant))
-        return _whole_costs(task, layers, fleet_price, needs)
+        return _whole_costs(task, layers, fleet_price, needs, with_parking=True)
 
     def feasible_worth(self, estimate: Floats, kind: int) -> Ints:
         """The estimate, lowered until neither waiting nor a full light train gains more worth than it costs."""
@@ -88,7 +93,9 @@ class WholeCosts:
         return np.asarray(self.unit[:, ground] + worth - worth[:, self.layer.head[ground]])
 
     def bound(self, certificate: Certificate, chains_minimum: int) -> Bound:
-        """What the certificate proves, given the least that its chains can cost."""
+        """What the certificate proves, given the least that its chains and listed arcs can cost."""
+        if chains_minimum >= NEVER // 4:  # No plan without relays keeps the parking caps, so there is none to bound.
+            return NO_BOUND
         trains = trains_minimum(
             self.mixes, self.layer.continues, lambda legs: self._leg_costs(certificate, legs), self.swaps
         )
@@ -148,9 +155,9 @@ def _scale(layers: list[Layer]) -> float:
     return min(cost_scale(layer) for layer in layers)
 
 
-def _whole_costs(task: Task, layers: list[Layer], fleet_price: float, needs: _Needs) -> WholeCosts:
+def _whole_costs(task: Task, layers: list[Layer], fleet_price: float, needs: _Needs, with_parking: bool) -> WholeCosts:
     """`layers` has the unit costs of each kind."""
-    arcs = task.exact_arcs
+    arcs = task.bound_arcs if with_parking else task.exact_arcs
     scale = _scale(layers)
     return WholeCosts(
         layer=layers[0],

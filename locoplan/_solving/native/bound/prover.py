@@ -40,7 +40,7 @@ class Prover:
         is_plain = task.fleet.type_count == 1 and task.fleet.available[0] >= UNLIMITED
         self._kinds = None if is_plain else choose_kinds(task, effort.left * threads.size)
         self.sweep_work = one_type_sweep_work(task) if self._kinds is None else mixed_sweep_work(task, len(self._kinds))
-        self.sweeps = 0  # In all rounds.
+        self.sweeps = 0.0  # The work of all rounds, in sweeps.
         self.beliefs: tuple[Beliefs, Beliefs]
 
     def start_from(self, types: list[str], worth: Floats, ownership: Floats) -> None:
@@ -51,17 +51,22 @@ class Prover:
         if types == self._best.task.fleet.names:
             self._start = TypeWorths(worth, ownership)
 
+    def prepare(self) -> None:
+        """Lay out the pieces and pass along them once, as the first round would."""
+        _ = self._ascent
+
     def raise_bound(self, seconds: float, sweeps: int) -> None:
         """One round from hot to cold, of at most that many seconds and sweeps."""
         ascent = self._ascent
         possible = min(sweeps, seconds * self._threads.size / self.sweep_work)
-        temperatures = ascent.temperatures(Scales.of(self._best), possible)
+        temperatures = ascent.begin_round(Scales.of(self._best), possible)
         checks = [0.7, 0.85, 1.0] if possible > 300 else [1.0]
         read = False
-        for fraction in self._effort.stretch(seconds, sweeps):
-            ascent.sweep(temperatures.at(fraction), fraction)
-            self.sweeps += 1
-            self._effort.charge(self.sweep_work)
+        before = self.sweeps
+        for fraction in self._effort.stretch(seconds, sweeps, lambda: self.sweeps - before):
+            done = ascent.advance(temperatures.at(fraction), fraction)
+            self.sweeps += done
+            self._effort.charge(done * self.sweep_work)
             if not read and (ascent.temperature <= temperatures.read_at or fraction == 1):
                 self.beliefs = ascent.event_beliefs(), ascent.light_beliefs(self._best.task.arcs)
                 read = True

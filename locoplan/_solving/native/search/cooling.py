@@ -1,5 +1,6 @@
 """One run of annealing, from hot to cold."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -17,6 +18,12 @@ _ROUNDS_FOR_FULL_HEAT = 400
 # The share of a run after which it only descends.
 _FREEZE_AT = 0.95
 _ROUNDS_BETWEEN_OFFERS = 5
+# A run pauses for other work only up to this share of it, so that its end is never cut short.
+_PAUSES_UNTIL = 0.85
+# From half way on, a run descends for a few rounds after each tenth, to see how good its plan has become.
+_DIPS_AT = (0.5, 0.6, 0.7, 0.8, 0.88)
+_DIP_ROUNDS = 3
+_ROUNDS_FOR_DIPS = 200
 
 
 @dataclass(frozen=True)
@@ -27,6 +34,7 @@ class Resources:
     effort: Effort
     threads: Threads
     random: np.random.Generator
+    pause: Callable[[float], None] = lambda _: None  # Lets other work take up to that many seconds.
 
     @staticmethod
     def of(best: Incumbent) -> "Resources":
@@ -73,8 +81,15 @@ def cool(annealing: Annealable, cooling: Cooling, resources: Resources) -> None:
     lowest = best.score
     unsent = None
     sent_at = 0
-    for done, fraction in enumerate(effort.stretch(0.98 * effort.left, cooling.rounds), 1):
-        temperature = hot * (cold / hot) ** (fraction / _FREEZE_AT) if fraction < _FREEZE_AT else cold / 10
+    seconds = 0.98 * effort.left
+    dips = list(_DIPS_AT) if possible_rounds >= _ROUNDS_FOR_DIPS else []
+    dip_ends = 0
+    for done, fraction in enumerate(effort.stretch(seconds, cooling.rounds), 1):
+        if dips and fraction >= dips[0]:
+            dips.pop(0)
+            dip_ends = done + _DIP_ROUNDS
+        descends = fraction >= _FREEZE_AT or done < dip_ends
+        temperature = cold / 10 if descends else hot * (cold / hot) ** (fraction / _FREEZE_AT)
         annealing.run_round(temperature, settles)
         effort.charge(round_work * resources.threads.size)
         if (score := annealing.score) < lowest:
@@ -88,3 +103,6 @@ def cool(annealing: Annealable, cooling: Cooling, resources: Resources) -> None:
         expected_rounds = min(cooling.rounds, int(effort.left / round_work) + done)
         if done % max(5, expected_rounds // 100) == 0:
             annealing.revalue()
+        spare_seconds = effort.left - (1 - _PAUSES_UNTIL) * seconds
+        if fraction < _PAUSES_UNTIL and spare_seconds > 0 and unsent is None and not descends:
+            resources.pause(spare_seconds)

@@ -24,6 +24,8 @@ from locoplan._solving.task import Incumbent
 
 # Beyond this many legs, one cold solve of the whole circulation takes longer than the sweeps need to do better.
 _WHOLE_CIRCULATION_LEGS = 30_000
+# The same, where one type's sweeps are sure to follow.
+_LEGS_BEFORE_SWEEPS = 5000
 
 
 class Estimate(NamedTuple):
@@ -31,9 +33,10 @@ class Estimate(NamedTuple):
 
     worth: Floats
     fleet_price: float
+    is_hasty: bool = False  # The whole circulation was left out only because sweeps would follow.
 
 
-def find_first_plan(best: Incumbent) -> Estimate:
+def find_first_plan(best: Incumbent, sweeps_follow: bool = False) -> Estimate:
     """Offer `best` some plans and a bound. Returns the prices that the native engine starts from.
 
     Raises NoPlanError if it proves that there is no plan.
@@ -43,7 +46,7 @@ def find_first_plan(best: Incumbent) -> Estimate:
     if task.start:
         best.offer(task.start)
     if is_plain(task):
-        return _plan_one_type(best, chosen)
+        return _plan_one_type(best, chosen, sweeps_follow)
     simplest = [*stand_ins(best), best][0]
     if is_plain(simplest.task):
         estimate = _plan_one_type(simplest, chosen)
@@ -56,6 +59,12 @@ def find_first_plan(best: Incumbent) -> Estimate:
     return estimate
 
 
+def plan_thoroughly(best: Incumbent) -> None:
+    """Offer the plans and the bound that a hasty estimate has left out."""
+    with contextlib.suppress(Unbalanced):
+        _plan_on_whole_network(best, starting_arcs(best.task.layer, best.task.arcs), 0.0)
+
+
 def _layer_worth(best: Incumbent) -> Floats:
     """The worth at each ground node of a unit of any type."""
     layer = best.task.layer
@@ -65,7 +74,7 @@ def _layer_worth(best: Incumbent) -> Floats:
     return flat_worth(layer)
 
 
-def _plan_one_type(best: Incumbent, chosen: Ints) -> Estimate:
+def _plan_one_type(best: Incumbent, chosen: Ints, sweeps_follow: bool = False) -> Estimate:
     """Plan with few events and then with all, and put a price on the fleet if that is what keeps it in its limit."""
     task = best.task
     layer = task.layer
@@ -75,6 +84,8 @@ def _plan_one_type(best: Incumbent, chosen: Ints) -> Estimate:
     fleet_limited = layer.limits.max_fleet < UNLIMITED
     if best.finished or (layer.leg_count > _WHOLE_CIRCULATION_LEGS and not fleet_limited):
         return Estimate(worth, 0.0)
+    if sweeps_follow and best.flow and layer.leg_count > _LEGS_BEFORE_SWEEPS and not fleet_limited:
+        return Estimate(worth, 0.0, is_hasty=True)
     try:
         worth, found = _plan_on_whole_network(best, chosen, 0.0)
     except Unbalanced:  # Units cannot get round without events that are barred.
@@ -84,7 +95,10 @@ def _plan_one_type(best: Incumbent, chosen: Ints) -> Estimate:
         # A flow that ignores the limits at least shows which of them are in the way.
         core = build_core(layer.without_limits(), np.ones(len(layer.tail), bool), task.arcs.take(chosen))
         Circulation(core).scale_slopes(core.fixed_cost, best, rounds=1)
-    return _price_the_fleet(best, chosen, worth) if fleet_limited and not found else Estimate(worth, 0.0)
+    if fleet_limited and not found:
+        return _price_the_fleet(best, chosen, worth)
+    # The circulation's worths fall in a few steep steps, and the flat ones evenly. The best prices lie between.
+    return Estimate((worth + flat_worth(layer)) / 2, 0.0)
 
 
 def flat_worth(layer: Layer) -> Floats:

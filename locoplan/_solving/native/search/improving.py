@@ -26,7 +26,7 @@ class Improver:
         self._fleet_price = fleet_price
         self._layer = resources.best.task.layer.with_dearer_fleet(fleet_price)
 
-    def improve(self, rounds: int, bits: float, fresh_prices: bool) -> None:
+    def improve(self, rounds: int, bits: float, fresh_prices: bool, heat: float = 1.0) -> None:
         """One run of annealing. An arc may be `bits` less likely than certain and still enter the core."""
         best = self._resources.best
         rounded = self._round_beliefs(bits)
@@ -38,7 +38,7 @@ class Improver:
             return
         circulation, _ = self._likely_core(bits, start)
         annealing = Annealing(circulation, start, self._resources, self._fleet_price)
-        cool(annealing, Cooling(2 * scales.large, scales.small / 12, rounds), self._resources)
+        cool(annealing, Cooling(2 * heat * scales.large, scales.small / 12, rounds), self._resources)
 
     def _likely_core(self, bits: float, flow: Flow | None, spare_arcs: bool = False) -> tuple[Circulation, Ints]:
         """A core of what the prices have not ruled out or the flow uses, and which of the task's arcs it has."""

@@ -7,14 +7,14 @@ import numpy as np
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._base.threads import Threads
-from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.bound.ascent import Ascent, Temperatures, regions_of
+from locoplan._solving.native.bound.ascent import Ascent, Temperatures
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.kinds import Kinds
 from locoplan._solving.native.bound.mixed.grouping import groups_of
 from locoplan._solving.native.bound.mixed.light_step import weigh_arcs
+from locoplan._solving.native.bound.mixed.listing import with_likely_arcs
 from locoplan._solving.native.bound.mixed.pieces import (
     MixedPieces,
     cut_into_pieces,
@@ -22,15 +22,14 @@ from locoplan._solving.native.bound.mixed.pieces import (
     with_rates,
 )
 from locoplan._solving.native.bound.mixed.proof import MixedDraft, prove
-from locoplan._solving.native.bound.mixed.sweep import scratch_for, sweep, work_for
+from locoplan._solving.native.bound.mixed.views import Views, listed_prices
 from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.rule_prices import RulePrices
 from locoplan._solving.native.bound.stock.chains import Pass
+from locoplan._solving.native.bound.stock.course import EVENT, LIGHT, LISTED, Course
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.task import Bound, Task
 
-# Each region has its own copy of the trains' messages and of the offers, which are large.
-_MOST_REGIONS = 8
 # The kinds' prices stay put for the first sweeps, and while the temperature is above this part of the dearest. Until
 # then the pieces expect far too many units.
 _SETTLING_SWEEPS = 20
@@ -53,6 +52,7 @@ class MixedAscent(Ascent):
 
     momentum = (0.95, 0.6)
     spare_stock = 0
+    step_work = np.array([0.05, 1.3, 0.7, 0.4])
 
     def __init__(
         self, task: Task, kinds: Kinds, start: TypeWorths, fleet_price: float, temperature: float, threads: Threads
@@ -70,16 +70,18 @@ class MixedAscent(Ascent):
         levels -= levels.mean(axis=1, keepdims=True)
         self._level = levels.mean(axis=0)
 
-        pieces = cut_into_pieces(layer, task.exact_arcs, self._level, self._members, self._ownership)
-        self._pieces = pieces = with_rates(pieces, task.fleet.need_of_leg, self._rates(), layer)
-        super().__init__(pieces.shape, pieces.chains, pieces.prices, temperature)
+        pieces = cut_into_pieces(layer, task.bound_arcs, self._level, self._members, self._ownership)
+        pieces = with_rates(pieces, task.fleet.need_of_leg, self._rates(), layer)
+        self._views = Views(layer, pieces, threads)
+        super().__init__(pieces.shape, pieces.chains, pieces.prices, len(layer.terminals), temperature)
         self._rule = RulePrices(layer, self.chains.choices)
         self._tilt(levels - self._level)
         self._rescale(1 / temperature)
-        self._regions = [_along_lines(layer, region) for region in regions_of(layer, min(threads.size, _MOST_REGIONS))]
-        self._run_ends = pieces.runs.forward_to.copy(), pieces.runs.backward_to.copy()
-        self._views = [pieces, *(_private_view(pieces) for _ in self._regions[1:])]
         self._pass(1.0, moves_prices=False)
+
+    @property
+    def _pieces(self) -> MixedPieces:
+        return self._views.all[0]
 
     @property
     def _ownership(self) -> Floats:
@@ -91,7 +93,7 @@ class MixedAscent(Ascent):
         """By kind and ground node, the worth that the sweeps' prices are net of."""
         return np.asarray(self._level - np.outer(self._ownership, self._elapsed))
 
-    def temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
+    def _temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
         # Worths settle only while it is warm, and the chains of several groups blur the minimum until it is very cold.
         cold = scales.small / (20 + sweeps / 16)
         hot = max(scales.large / (9 if self.sweeps else 7), cold)
@@ -107,10 +109,32 @@ class MixedAscent(Ascent):
         pieces = self._pieces
         ends = np.array([arcs.tail, arcs.head], np.int64)
         costs = light_costs(self._layer, arcs, self._level)
-        expected = np.zeros((2, len(arcs)), np.float32)
+        expected = np.zeros((3, len(arcs)), np.float32)
         weigh_arcs(pieces.light_mixes, pieces.links.offer, ends, costs, 1 / self.temperature, expected)
-        uses, units = expected
-        return Beliefs(uses, (units / uses).clip(1))
+        uses, units, full = expected
+        # On a listed arc, the nodes' prices say nothing of a part-filled train.
+        place = arcs.find(pieces.listed.node[::2], pieces.listed.node[1::2])
+        chance = 1 / (1 + np.exp2(pieces.listed.belief[::2].clip(-100, 100)))
+        mean_units = units / uses
+        uses[place[place >= 0]] = np.maximum(chance[place >= 0], full[place[place >= 0]])
+        return Beliefs(uses, mean_units.clip(1))
+
+    def _doubts(self, whole: Course) -> tuple[Floats, Ints]:
+        """Only a step that moves no units is ever beyond doubt, as any other has a choice of kinds too."""
+        pieces = self._pieces
+        bits = pieces.event_belief.reshape(self._layer.ground_count, -1)
+        against_any = bits[:, 1 : self.shape.most + 1].min(axis=1) - bits[:, 0]
+        margin = np.full(len(whole.kind), np.inf)
+        for kind, by_item in ((EVENT, against_any), (LIGHT, pieces.light_belief), (LISTED, pieces.listed.belief)):
+            margin[whole.kind == kind] = by_item[whole.item[whole.kind == kind]]
+        # The two ends of an arc must be passed by together.
+        ends = np.flatnonzero(whole.kind == LISTED)
+        margin[ends] = np.minimum(margin[ends], pieces.listed.belief[whole.item[ends] ^ 1])
+        return margin, np.zeros(len(margin), np.int64)
+
+    def _list_likely_arcs(self) -> Ints:
+        self._views.take_list(with_likely_arcs(self._pieces, 1 / self.temperature))
+        return self._pieces.listed.node
 
     def _tilt(self, bulk: Floats) -> None:
         """Have each kind's own chains value a unit that much above the level, by kind and ground node."""
@@ -142,6 +166,8 @@ class MixedAscent(Ascent):
             hold=self._by_group(self.chains.hold)[:, :, 0],
             event=self._by_group(self.prices.event)[:, :, : self.shape.most + 1] * heat,
             light=self._by_group(self.prices.light)[:, :, : self.shape.most_light] * heat,
+            listed_node=self._pieces.listed.node,
+            listed=listed_prices(self._pieces)[:, :, : self.shape.most_light].swapaxes(0, 1).astype(float) * heat,
             permit=self._rule.by_node() * heat,
             first=self.chains.first,
             stock_range=self.stocks.size,
@@ -155,10 +181,8 @@ class MixedAscent(Ascent):
     def _rescale(self, factor: float) -> None:
         super()._rescale(factor)
         self._rule.rescale(factor)
-
-    def _move_other_prices(self) -> None:
-        self._move_permit_prices()
-        self._move_kind_prices()
+        for view in self._views.all:
+            view.listed.price[:] *= np.float32(factor)
 
     def _move_permit_prices(self) -> None:
         nodes = self._rule.nodes
@@ -167,7 +191,7 @@ class MixedAscent(Ascent):
         ground = self._layer.ground_count
         change = self._rule.move(self._pieces.event_belief.reshape(ground, -1)) * self.temperature
         self._pieces.runs.fixed[nodes] += change
-        for view in self._views:
+        for view in self._views.all:
             view.runs.toll.reshape(ground, -1)[nodes, 1:] += change[:, None]
 
     def _move_kind_prices(self) -> None:
@@ -175,7 +199,7 @@ class MixedAscent(Ascent):
         kinds = self._kinds
         if self.sweeps < _SETTLING_SWEEPS or self.temperature > self._ownership.max() * _PRICING_HEAT:
             return
-        owned = np.sum([view.owned for view in self._views], axis=0)[-len(kinds) :]
+        owned = np.sum([view.owned for view in self._views.all], axis=0)[-len(kinds) :]
         excess = (owned - kinds.on_offer(self._kind_prices)) / (_FAR_OUT * np.abs(owned) + 1)
         step = _PRICE_STEP * self.temperature * excess.clip(-1, 1)
         prices = (self._kind_prices + step).clip(kinds.lowest_price, kinds.highest_price)
@@ -190,48 +214,6 @@ class MixedAscent(Ascent):
         pieces.groups.share.reshape(len(self._members), -1)[-len(kinds) :] += change[:, None]
 
     def _sweep_regions(self, how: Pass) -> None:
-        def run(region: int) -> None:
-            view = self._views[region]
-            view.runs.forward_to[:], view.runs.backward_to[:] = self._run_ends
-            view.owned[:] = 0
-            sweep(view, self.stocks, how, self._regions[region], work_for(view, how), scratch_for(view))
-
-        self._threads.each(run, len(self._regions))
-        self._threads.each(self._catch_up, len(self._regions))
-
-    def _catch_up(self, region: int) -> None:
-        """Copy the other regions' tolls and offers into this one's view."""
-        first = self._layer.first_node
-        ours = self._views[region]
-        for theirs, terminals in zip(self._views, self._regions, strict=True):
-            if theirs is ours:
-                continue
-            for target, source in ((ours.runs.toll, theirs.runs.toll), (ours.links.offer, theirs.links.offer)):
-                row = len(target) // first[-1]
-                for start, end in zip(
-                    (first[terminals] * row).tolist(), (first[terminals + 1] * row).tolist(), strict=True
-                ):
-                    target[start:end] = source[start:end]
-
-
-def _along_lines(layer: Layer, terminals: Ints) -> Ints:
-    """Those terminals in an order that follows the busiest lines, so that a run's messages have little way to go."""
-    origin, destination = layer.leg_terminals
-    legs = np.zeros((len(layer.terminals), len(layer.terminals)), np.int64)
-    np.add.at(legs, (origin, destination), 1)
-    legs = (legs + legs.T)[np.ix_(terminals, terminals)]
-    order = [int(legs.sum(axis=1).argmin())]
-    pull = np.zeros(len(terminals))
-    while len(order) < len(terminals):
-        pull = pull / 8 + legs[order[-1]]
-        pull[order] = -1
-        order.append(int(pull.argmax()))
-    return terminals[order]
-
-
-def _private_view(pieces: MixedPieces) -> MixedPieces:
-    """The pieces, with copies of all that one region changes and another reads."""
-    private = ("toll", "forward", "backward", "forward_to", "backward_to")
-    runs = pieces.runs._replace(**{name: getattr(pieces.runs, name).copy() for name in private})
-    links = pieces.links._replace(offer=pieces.links.offer.copy())
-    return pieces._replace(runs=runs, links=links, owned=pieces.owned.copy())
+        self._views.sweep(self.course, self.stocks, how)
+        if how.moves_prices:
+            self._move_kind_prices()

@@ -2,10 +2,10 @@
 
 from locoplan._base.arrays import Floats
 from locoplan._base.compiled import helper
-from locoplan._solving.native.bound.lanes import WIDTH, gather, load, maximum, minimum, ramp, store
+from locoplan._solving.native.bound.lanes import WIDTH, gather, load, minimum, store
 from locoplan._solving.native.bound.mixed.combining import combine
 from locoplan._solving.native.bound.mixed.pieces import MixedPieces, MixRows, Runs
-from locoplan._solving.native.bound.mixed.shortlist import RULED_OUT, Scratch, bits_by_count, reweigh, shortlist, tally
+from locoplan._solving.native.bound.mixed.shortlist import Moving, Scratch, agree, shortlist, tally
 from locoplan._solving.native.bound.soft_min import FAR, Row, smallest
 from locoplan._solving.native.bound.stock.chains import Pass
 
@@ -78,35 +78,19 @@ def move_event_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratc
     The group's row of scratch.ours is its chain's soft least cost by units exchanged, before their price.
     """
     mixes = pieces.train_mixes
-    prices = pieces.prices
     counts = pieces.shape.most + 1
     group_count = len(pieces.owned)
+    row = pieces.shape.row
     weigh_exchanges(pieces.runs, mixes, node, how.coldness, scratch)
-    listed = shortlist(mixes, scratch)
+    shortlisted = shortlist(mixes, scratch)
     for turn in range(group_count):
         group = turn if how.direction > 0 else group_count - 1 - turn
-        everything = tally(mixes, scratch, listed, group, counts)
-        bits_by_count(scratch, counts, 1 / everything)
-        at = (group * pieces.groups.node_count + node) * pieces.shape.row
-        ours = group * len(scratch.theirs)
-        for t in range(0, counts, WIDTH):
-            store(scratch.ours, ours + t, load(scratch.ours, ours + t) + load(prices.event, at + t))
-        our_best = smallest(scratch.ours, ours, counts)
-        their_best = smallest(scratch.theirs, 0, counts)
-        for t in range(0, counts, WIDTH):
-            chain = load(scratch.ours, ours + t) - our_best
-            train = load(scratch.theirs, t) - their_best
-            if group == 0:
-                store(pieces.event_belief, node * pieces.shape.row + t, (chain + train) * 0.5)
-            change = (minimum(train, RULED_OUT) - minimum(chain, RULED_OUT)) * 0.5
-            speed = load(prices.event_speed, at + t)
-            change = change + speed * minimum(maximum(speed * change * 1e12, 0.0), how.momentum)
-            change = change * minimum(maximum(ramp(counts - t, -1), 0.0), 1.0)
-            store(prices.event_speed, at + t, change)
-            store(prices.event, at + t, load(prices.event, at + t) + change)
-            store(scratch.theirs, t, change)
-        reweigh(mixes, scratch, listed, group, counts)
+        at = (group * pieces.groups.node_count + node) * row
+        prices = Row(pieces.prices.event, at, counts)
+        agree(mixes, scratch, shortlisted, group, Moving(prices, pieces.prices.event_speed, how.momentum, how.sure))
+        for t in range(0, counts if group == 0 else 0, WIDTH):
+            store(pieces.event_belief, node * row + t, load(scratch.ours, t))
     for group in range(group_count - pieces.groups.members.shape[1], group_count):
-        everything = tally(mixes, scratch, listed, group, counts)
+        everything = tally(mixes, scratch, shortlisted, group, counts)
         for units in range(1, counts):
             pieces.owned[group] += units * scratch.by_count[units] / everything * pieces.runs.clock[node]

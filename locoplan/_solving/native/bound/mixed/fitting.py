@@ -12,6 +12,9 @@ from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.stock.chains import arcs_at_nodes
 from locoplan._solving.task import NEVER
 
+# The cost of a mix that no arc at a node can carry at its prices. It is beyond any train's, and within a price's range.
+_NO_ARC = 2**54
+
 
 class Fit(NamedTuple):
     """The arcs at each ground node, the mixes, and the prices. All are whole numbers."""
@@ -21,6 +24,9 @@ class Fit(NamedTuple):
     other: Ints
     fixed: Ints  # By arc, as is the next: a unit's cost without the worths, by kind.
     unit: Ints
+    first_mix: (
+        Ints  # By arc: the first mix that pays the nodes' prices. On a listed arc, only the full ones do.
+    )
     units: Ints  # By kind and mix.
     of_group: Ints  # By group and mix.
     light: Ints  # By group, node and the group's units from 1.
@@ -28,7 +34,7 @@ class Fit(NamedTuple):
     gain: Ints  # By kind and node: the worth that a unit of a light train gains there.
 
 
-def fit_to_arcs(costs: WholeCosts, worth: Ints, members: Ints, light: Ints, threads: Threads) -> None:
+def fit_to_arcs(costs: WholeCosts, worth: Ints, members: Ints, light: Ints, listed: Ints, threads: Threads) -> None:
     """Leave no price negative, or lower than it need be.
 
     With all prices 0, no train is undercut. So cut the heads' as far as that helps; then the tails' can always be
@@ -43,7 +49,10 @@ def fit_to_arcs(costs: WholeCosts, worth: Ints, members: Ints, light: Ints, thre
     gain[:, heads] *= -1
     units = np.ascontiguousarray(mixes.units.T)
     offer = np.zeros((layer.ground_count, len(mixes)), np.int64)
-    fit = Fit(first, arc, other, costs.light_fixed, costs.light_unit, units, members @ units, light, offer, gain)
+    first_mix = np.zeros(len(costs.arcs), np.int32)
+    first_mix[listed] = mixes.count_up_to(mixes.most - 1)
+    of_arcs = costs.light_fixed, costs.light_unit, first_mix
+    fit = Fit(first, arc, other, *of_arcs, units, members @ units, light, offer, gain)
     add_up_offers(fit, tails)
     for nodes, raises in ((heads, False), (tails, True), (heads, True)):
         parts = np.array_split(nodes, threads.size)
@@ -88,7 +97,7 @@ def _find_slack(fit: Fit, node: int, slack: Ints, cost: Ints) -> None:
     """slack[mix] = the least that a train of it costs at the node, less what its two ends pay."""
     count = fit.offer.shape[1]
     for mix in range(count):
-        slack[mix] = NEVER
+        slack[mix] = _NO_ARC
     for place in range(fit.first[node], fit.first[node + 1]):
         arc = fit.arc[place]
         offer = fit.offer[fit.other[place]]
@@ -100,7 +109,7 @@ def _find_slack(fit: Fit, node: int, slack: Ints, cost: Ints) -> None:
             units = fit.units[kind]
             for mix in range(count):
                 cost[mix] += units[mix] * unit
-        for mix in range(count):
+        for mix in range(fit.first_mix[arc], count):
             slack[mix] = min(slack[mix], cost[mix])
     for mix in range(count):
         slack[mix] -= fit.offer[node, mix]

@@ -21,7 +21,7 @@ from locoplan._solving.native.bound.lanes import (
 )
 from locoplan._solving.native.bound.mixed.pieces import Links, MixedPieces, MixRows
 from locoplan._solving.native.bound.mixed.shortlist import RULED_OUT, Scratch, bits_by_count, reweigh, shortlist, tally
-from locoplan._solving.native.bound.soft_min import FAR
+from locoplan._solving.native.bound.soft_min import FAR, smallest
 from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.bound.stock.light_trains import least_light_price, move_light_price
 
@@ -46,9 +46,11 @@ def set_offer(pieces: MixedPieces, node: int, coldness: float) -> None:
 
 
 @inline
-def _left_of_cost(mixes: MixRows, links: Links, arc: int, t: int) -> Lanes:
+def left_of_cost(mixes: MixRows, links: Links, arc: int, t: int) -> Lanes:
     """The cost of a train of mixes t to t + 7 on the arc, less the offer at its other end."""
     cost = load(mixes.size, t) * peek(links.per_unit, arc) + load(mixes.ownership, t) * peek(links.weeks, arc)
+    if links.is_listed[np.uint64(arc)]:
+        cost = cost + load(mixes.not_full, t)
     return cost + peek(links.fixed, arc) - load(links.offer, links.other[np.uint64(arc)] * mixes.row + t)
 
 
@@ -61,7 +63,7 @@ def choose_candidates(mixes: MixRows, links: Links, node: int, coldness: float, 
     for arc in range(first, end):
         least = splat(FAR)
         for t in range(0, mixes.row, WIDTH):
-            least = minimum(least, _left_of_cost(mixes, links, arc, t) - load(links.offer, node * mixes.row + t))
+            least = minimum(least, left_of_cost(mixes, links, arc, t) - load(links.offer, node * mixes.row + t))
         margins[arc - first] = lowest(least)
         best = min(best, margins[arc - first])
     front = first
@@ -71,6 +73,7 @@ def choose_candidates(mixes: MixRows, links: Links, node: int, coldness: float, 
             links.fixed[front], links.fixed[arc] = links.fixed[arc], links.fixed[front]
             links.per_unit[front], links.per_unit[arc] = links.per_unit[arc], links.per_unit[front]
             links.weeks[front], links.weeks[arc] = links.weeks[arc], links.weeks[front]
+            links.is_listed[front], links.is_listed[arc] = links.is_listed[arc], links.is_listed[front]
             front += 1
     links.candidates[node] = front - first
 
@@ -83,7 +86,7 @@ def _weigh_trains(mixes: MixRows, links: Links, node: int, coldness: float, scra
     for t in range(0, mixes.row, WIDTH):
         least = splat(FAR)
         for place in range(count):
-            left = _left_of_cost(mixes, links, first + place, t)
+            left = left_of_cost(mixes, links, first + place, t)
             store(scratch.terms, place * WIDTH, left)
             least = minimum(least, left)
         weights = splat(1e-20)
@@ -106,24 +109,26 @@ def move_light_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratc
     if how.reviews_arcs:
         choose_candidates(mixes, pieces.links, node, how.coldness, scratch.terms)
     _weigh_trains(mixes, pieces.links, node, how.coldness, scratch)
-    listed = shortlist(mixes, scratch)
+    shortlisted = shortlist(mixes, scratch)
+    by_the_chain = smallest(scratch.ours, 0, counts - 1)
+    pieces.light_belief[node] = lowest(by_the_chain + smallest(scratch.bits, 0, mixes.row)) * 0.5
     for turn in range(group_count):
         group = turn if how.direction > 0 else group_count - 1 - turn
         chain_node = group * pieces.groups.node_count + node
-        tally(mixes, scratch, listed, group, counts)
+        tally(mixes, scratch, shortlisted, group, counts)
         bits_by_count(scratch, counts, 1.0)
         for t in range(0, counts - 1, WIDTH):
             least = least_light_price(pieces.chains, pieces.prices, chain_node, t)
             ours = minimum(load(scratch.ours, group * len(scratch.theirs) + t), RULED_OUT)
             theirs = minimum(load(scratch.theirs, t + 1), RULED_OUT)
             at = chain_node * pieces.shape.light_row + t
-            change = move_light_price(pieces.prices, at, least, ours, theirs, how.momentum)
+            change = move_light_price(pieces.prices, at, least, ours, theirs, how)
             store(scratch.theirs, t + 1, change)
         scratch.theirs[0] = 0.0
-        reweigh(mixes, scratch, listed, group, counts)
-    trains = tally(mixes, scratch, listed, 0, counts)
+        reweigh(mixes, scratch, shortlisted, group, counts)
+    trains = tally(mixes, scratch, shortlisted, 0, counts)
     counted = 0.5 / max(trains / _MOST_COUNTED, 1.0)  # The other end counts the other half.
-    for place in range(listed):
+    for place in range(shortlisted):
         mix = scratch.mix[place]
         unit_weeks = scratch.weight[place] * counted * scratch.weeks[mix]
         for group in range(group_count - pieces.groups.members.shape[1], group_count):
@@ -132,15 +137,21 @@ def move_light_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratc
 
 @kernel
 def weigh_arcs(mixes: MixRows, offer: Floats, ends: Ints, costs: Floats, coldness: float, expected: Floats) -> None:
-    """The trains, and the units, that the offers expect on each arc. `costs` are as `light_costs` gives them."""
+    """The trains, the units and the full trains that the offers expect on each arc.
+
+    `costs` are as `light_costs` gives them.
+    """
     for arc in range(ends.shape[1]):
         trains = splat(0.0)
         units = splat(0.0)
+        full = splat(0.0)
         for t in range(0, mixes.row, WIDTH):
             cost = load(mixes.size, t) * costs[1, arc] + load(mixes.ownership, t) * costs[2, arc] + costs[0, arc]
             paid = load(offer, ends[0, arc] * mixes.row + t) + load(offer, ends[1, arc] * mixes.row + t)
             part = weight(maximum((cost - paid) * coldness, -3.0))
             trains = trains + part
             units = units + part * load(mixes.size, t)
+            full = full + part * minimum(load(mixes.if_full, t), 1.0)
+        expected[2, arc] = total(full)
         expected[0, arc] = total(trains)
         expected[1, arc] = total(units)

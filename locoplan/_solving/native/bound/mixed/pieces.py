@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._base.arrays import Floats, Ints
+from locoplan._base.arrays import Bools, Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
+from locoplan._network.parking import ground_limits
 from locoplan._solving.native.bound.lanes import padded
 from locoplan._solving.native.bound.mixed.combining import Recipe, recipes
 from locoplan._solving.native.bound.mixes import Mixes
@@ -32,6 +33,8 @@ class MixRows(NamedTuple):
     mix_count: int
     row: int
     beyond: Floats  # 0 for a mix, and FAR in the spare places.
+    not_full: Floats  # 0 for a mix that fills the train, and FAR elsewhere.
+    if_full: Floats  # The other way round.
     size: Floats
     ownership: Floats  # Of the mix's units, for a week.
     of_group: Ints  # A row for each group: its units in each mix.
@@ -89,8 +92,19 @@ class Links(NamedTuple):
     fixed: Floats
     per_unit: Floats
     weeks: Floats
+    is_listed: Bools  # If so, only its full trains pay the node's prices.
     candidates: Ints  # How many of the node's arcs, which then stand first, have any weight.
     offer: Floats
+
+
+class Listed(NamedTuple):
+    """The listed arcs. `price` has a row for each end and group: in bits, by its units in the part-filled train."""
+
+    node: Ints  # Of each end.
+    cost: Floats  # A row for each arc: for a train, for a unit without ownership, and its length in weeks.
+    price: Floats
+    speed: Floats
+    belief: Floats  # By end: how many bits less likely the likeliest train is than none.
 
 
 class MixedPieces(NamedTuple):
@@ -104,7 +118,9 @@ class MixedPieces(NamedTuple):
     light_mixes: MixRows
     runs: Runs
     links: Links
+    listed: Listed
     event_belief: Floats  # By ground node and count of all units: how many bits less likely it is than the likeliest.
+    light_belief: Floats  # By ground node: how many bits there are against its likeliest light train.
     owned: Floats  # By group: the units that this sweep's pieces expect the plan to own.
 
 
@@ -116,6 +132,8 @@ def mix_rows(mixes: Mixes, members: Ints, ownership: Floats) -> MixRows:
         mix_count=len(mixes),
         row=row,
         beyond=np.where(np.arange(row) < len(mixes), 0, FAR).astype(np.float32),
+        not_full=np.where(units.sum(axis=1) == mixes.most, 0, FAR).astype(np.float32),
+        if_full=np.where(units.sum(axis=1) == mixes.most, FAR, 0).astype(np.float32),
         size=units.sum(axis=1).astype(np.float32),
         ownership=(units @ ownership).astype(np.float32),
         of_group=(members @ units.T).astype(np.int32).ravel(),
@@ -151,6 +169,8 @@ def cut_into_pieces(layer: Layer, arcs: LightArcs, level: Floats, members: Ints,
         light_mixes=light_mixes,
         runs=_runs(layer, level, train_mixes, *recipes(mixes, train_mixes.row)),
         links=links,
+        listed=Listed(np.zeros(0, np.int64), np.zeros((0, 3), np.float32), *np.zeros((3, 0), np.float32)),
+        light_belief=np.zeros(layer.ground_count, np.float32),
         event_belief=np.zeros(layer.ground_count * shape.row, np.float32),
         owned=np.zeros(len(members)),
     )
@@ -173,7 +193,7 @@ def links_of(layer: Layer, arcs: LightArcs, level: Floats, row: int) -> Links:
     fixed, per_unit, weeks = light_costs(layer, arcs, level)
     candidates = np.zeros(layer.ground_count, np.int64)
     offer = np.zeros(layer.ground_count * row, np.float32)
-    return Links(first, other, fixed[arc], per_unit[arc], weeks[arc], candidates, offer)
+    return Links(first, other, fixed[arc], per_unit[arc], weeks[arc], np.zeros(len(arc), bool), candidates, offer)
 
 
 def light_costs(layer: Layer, arcs: LightArcs, level: Floats) -> Floats:
@@ -207,7 +227,8 @@ def _chains(
         share=np.add.reduceat(hold.ravel(), first[:-1]),
         least_share=float(ownership.min() * _LEAST_SHARE),
     )
-    return groups, Chains(first, sign, low, choices, np.tile(has_arcs, count), hold.astype(np.float32).ravel())
+    room = np.tile(ground_limits(layer), count)
+    return groups, Chains(first, sign, low, choices, np.tile(has_arcs, count), hold.astype(np.float32).ravel(), room)
 
 
 def _runs(layer: Layer, level: Floats, mixes: MixRows, plus: Recipe, minus: Recipe) -> Runs:

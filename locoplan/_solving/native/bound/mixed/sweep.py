@@ -1,22 +1,25 @@
-"""Pass along each terminal's week with all its chains abreast, moving the prices at every node."""
+"""Pass along each terminal's week with all its chains abreast, moving the prices at every step."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
-from locoplan._base.compiled import inline, kernel
+from locoplan._base.compiled import helper, inline, kernel
 from locoplan._solving.native.bound.lanes import WIDTH, load, padded, store
 from locoplan._solving.native.bound.mixed.event_step import move_event_prices, set_toll
 from locoplan._solving.native.bound.mixed.hold_step import measure_stock, move_holds
 from locoplan._solving.native.bound.mixed.light_step import move_light_prices, set_offer
-from locoplan._solving.native.bound.mixed.pieces import MixedPieces
+from locoplan._solving.native.bound.mixed.listed_step import move_listed_prices
+from locoplan._solving.native.bound.mixed.pieces import Groups, MixedPieces
 from locoplan._solving.native.bound.mixed.shortlist import Scratch
 from locoplan._solving.native.bound.soft_min import Row, fill_far
 from locoplan._solving.native.bound.stock import steps
 from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
+from locoplan._solving.native.bound.stock.course import EVENT, LIGHT, SETTLED, Course
 from locoplan._solving.native.bound.stock.light_trains import SCRATCH_ROWS, centre_bulk, expect_light_trains
-from locoplan._solving.native.bound.stock.steps import MESSAGE_ROWS, Stocks, Walk
+from locoplan._solving.native.bound.stock.steps import MESSAGE_ROWS, Walk
+from locoplan._solving.native.bound.stock.stocks import Stocks
 
 
 def scratch_for(pieces: MixedPieces) -> Scratch:
@@ -41,92 +44,68 @@ def work_for(pieces: MixedPieces, how: Pass) -> Floats:
     return np.zeros((len(pieces.owned) * MESSAGE_ROWS + SCRATCH_ROWS) * how.span, np.float32)
 
 
-class _Ground(NamedTuple):
-    """The part of the pieces that the chains' own steps need."""
-
-    shape: Shape
-    chains: Chains
-    prices: ChainPrices
-    group_count: int
-    node_count: int
-    terminal_count: int
-
-
 class _Place(NamedTuple):
     """How far a pass has come along a terminal."""
 
     terminal: int
-    node: int
-    is_light: bool
+    step: int
+    kind: int
+    item: int
     rising: bool  # Whether the step adds to the stock, in the direction of the pass.
     taken: int  # How many steps have changed the messages.
 
 
+class _Ground(NamedTuple):
+    """The part of the pieces that the chains' own steps need, and their messages."""
+
+    shape: Shape
+    chains: Chains
+    prices: ChainPrices
+    groups: Groups
+    listed_price: Floats
+    course: Course
+    stocks: Stocks
+    work: Floats
+
+
 @kernel
-def sweep(pieces: MixedPieces, stocks: Stocks, how: Pass, terminals: Ints, work: Floats, scratch: Scratch) -> None:
+def sweep(
+    pieces: MixedPieces, course: Course, stocks: Stocks, how: Pass, terminals: Ints, work: Floats, scratch: Scratch
+) -> None:
     """Also adds up, in `pieces.owned`, the units that these terminals' pieces expect."""
-    chains = pieces.chains
     groups = pieces.groups
-    on_ground = _Ground(
-        pieces.shape, chains, pieces.prices, len(groups.members), groups.node_count, groups.terminal_count
-    )
+    ground = _Ground(pieces.shape, pieces.chains, pieces.prices, groups, pieces.listed.price, course, stocks, work)
     every_group = range(len(groups.members))
     onward = how.direction > 0
     for terminal in terminals:
-        first = chains.first[terminal]
-        end = chains.first[terminal + 1]
+        first = course.first[terminal]
+        end = course.first[terminal + 1]
         fill_far(work, 0, len(work) - SCRATCH_ROWS * how.span)
         taken = 0
         for group in every_group:
             chain = group * groups.terminal_count + terminal
             steps.open_week(_walk(work, stocks.size[chain], group, taken, how.span), stocks, chain, how)
-        step_count = 2 * (end - first)
-        for count in range(2, step_count):
-            step = count if onward else step_count + 1 - count
-            node = first + step // 2
-            is_light = steps.is_light_step(step, chains.sign[node])
-            rising = (chains.sign[node] * how.direction > 0) != is_light
-            place = _Place(terminal, node, is_light, rising, taken)
-            has_choice = chains.has_arcs[node] if is_light else chains.choices[node] > 1
-            for group in every_group:
-                chain = group * groups.terminal_count + terminal
-                walk = _walk(work, stocks.size[chain], group, taken, how.span)
-                if count % 2 == 0:
-                    last_wait = group * groups.node_count + (node - 1 if onward else node)
-                    steps.charge_hold(walk, chains.hold[last_wait] * how.coldness)
-                steps.trade_messages(walk, stocks, chain, step, how)
-                if has_choice and how.moves_prices:
-                    _ask_chain(on_ground, how, place, walk, group, scratch)
-            if has_choice:
-                if is_light:
-                    if how.moves_prices:
-                        move_light_prices(pieces, how, node, scratch)
-                    set_offer(pieces, node, how.coldness)
-                else:
-                    if how.moves_prices:
-                        move_event_prices(pieces, how, node, scratch)
-                    set_toll(pieces, node, how.coldness)
-                _take_step(on_ground, stocks, how, place, work)
+        for count in range(end - first):
+            step = first + count if onward else end - 1 - count
+            kind = course.kind[step]
+            place = _Place(terminal, step, kind, course.item[step], course.sign[step] * how.direction > 0, taken)
+            if not onward:
+                _charge_holds(ground, how, place)
+            _ask_chains(ground, how, place, scratch)
+            if kind != SETTLED:
+                _move_prices(pieces, how, place, scratch)
+                _take_step(ground, how, place)
                 taken += 1
-            if count % 2 == 1 and how.moves_prices:
-                next_wait = node if onward else node - 1
-                weeks = groups.weeks[next_wait]
-                if count == step_count - 1:  # The stock is the same on both sides of the week's turn.
-                    weeks += groups.weeks[first if onward else end - 1]
-                for group in every_group:
-                    size = stocks.size[group * groups.terminal_count + terminal]
-                    measure_stock(_walk(work, size, group, taken, how.span), group, scratch)
-                    pieces.owned[group] += scratch.mean[group] * weeks
-                if len(groups.members) > 1:
-                    move_holds(groups, chains.hold, terminal, next_wait, how.coldness, scratch)
+                place = _Place(terminal, step, kind, place.item, place.rising, taken)
+            if how.moves_prices:
+                _move_holds(ground, how, place, pieces.owned, scratch)
+            if onward:
+                _charge_holds(ground, how, place)
         for group in every_group:
             chain = group * groups.terminal_count + terminal
-            walk = _walk(work, stocks.size[chain], group, taken, how.span)
-            last_wait = group * groups.node_count + (end - 1 if onward else first)
-            steps.charge_hold(walk, chains.hold[last_wait] * how.coldness)
-            steps.close_week(walk, stocks, chain, how)
-            if how.moves_prices:
-                centre_bulk(pieces.shape, chains, pieces.prices, chain, how.coldness)
+            steps.close_week(_walk(work, stocks.size[chain], group, taken, how.span), stocks, chain, how)
+            if how.moves_prices and how.is_whole:
+                centre_bulk(pieces.shape, pieces.chains, pieces.prices, chain, how.coldness)
 
 
 @inline
@@ -138,30 +117,101 @@ def _walk(work: Floats, size: int, group: int, taken: int, span: int) -> Walk:
 
 
 @inline
-def _ask_chain(on_ground: _Ground, how: Pass, place: _Place, walk: Walk, group: int, scratch: Scratch) -> None:
-    """Put the chain's side of the step in the group's row of scratch.ours."""
-    node = group * on_ground.node_count + place.node
-    side = walk.scratch + how.span
-    if place.is_light:
-        costs = steps.light_costs(walk, on_ground.shape, on_ground.prices.light_trains[node] + 1, place.rising)
-        expect_light_trains(on_ground.shape, on_ground.prices, how, node, costs, side)
-    else:
-        steps.event_costs(walk, on_ground.chains, node, place.rising, side)
-    for t in range(0, len(scratch.theirs), WIDTH):
-        store(scratch.ours, group * len(scratch.theirs) + t, load(walk.work, side + t))
+def _waits_after(ground: _Ground, terminal: int, step: int) -> tuple[int, int]:
+    """The first of the ground nodes whose waits lie between the step and the next, and the node after the last."""
+    course = ground.course
+    is_last = step + 1 == course.first[terminal + 1]
+    return course.node[step], ground.chains.first[terminal + 1] if is_last else course.node[step + 1]
+
+
+@helper
+def _charge_holds(ground: _Ground, how: Pass, place: _Place) -> None:
+    """Charge every chain for the waits between the step and the next."""
+    groups = ground.groups
+    first, end = _waits_after(ground, place.terminal, place.step)
+    for group in range(len(groups.members)):
+        rate = 0.0
+        for node in range(first, end):
+            rate += ground.chains.hold[group * groups.node_count + node]
+        size = ground.stocks.size[group * groups.terminal_count + place.terminal]
+        walk = _walk(ground.work, size, group, place.taken, how.span)
+        steps.charge_hold(walk, rate * how.coldness, ground.course.room[place.step])
+
+
+@helper
+def _move_holds(ground: _Ground, how: Pass, place: _Place, owned: Floats, scratch: Scratch) -> None:
+    """Count the stock in the waits that the pass comes to next, and move their cost between the chains."""
+    groups = ground.groups
+    terminal = place.terminal
+    # Going backward, the waits beyond the first step are the week's last, which have been charged already.
+    turns_week = how.direction < 0 and place.step == ground.course.first[terminal]
+    step = place.step if how.direction > 0 else ground.course.first[terminal + 1] - 1 if turns_week else place.step - 1
+    first, end = _waits_after(ground, terminal, step)
+    if first == end:
+        return
+    weeks = 0.0
+    for node in range(first, end):
+        weeks += groups.weeks[node]
+    for group in range(len(groups.members)):
+        size = ground.stocks.size[group * groups.terminal_count + terminal]
+        measure_stock(_walk(ground.work, size, group, place.taken, how.span), group, scratch)
+        owned[group] += scratch.mean[group] * weeks
+    if len(groups.members) > 1 and not turns_week:
+        move_holds(groups, ground.chains.hold, terminal, first, how.coldness, scratch)
+
+
+@helper
+def _ask_chains(ground: _Ground, how: Pass, place: _Place, scratch: Scratch) -> None:
+    """Trade every chain's messages, and put its side of the step in its group's row of scratch.ours."""
+    groups = ground.groups
+    shape = ground.shape
+    for group in range(len(groups.members)):
+        chain = group * groups.terminal_count + place.terminal
+        walk = _walk(ground.work, ground.stocks.size[chain], group, place.taken, how.span)
+        steps.trade_messages(walk, ground.stocks, chain, place.step - ground.course.first[place.terminal], how)
+        if place.kind == SETTLED or not how.moves_prices:
+            continue
+        node = group * groups.node_count + place.item
+        side = walk.scratch + how.span
+        if place.kind == LIGHT:
+            costs = steps.light_costs(walk, shape, ground.prices.light_trains[node] + 1, place.rising)
+            expect_light_trains(shape, ground.prices, how, node, costs, side)
+        else:
+            steps.choice_costs(walk, 0, shape.most + 1 if place.kind == EVENT else shape.most_light, place.rising, side)
+        for t in range(0, len(scratch.theirs), WIDTH):
+            store(scratch.ours, group * len(scratch.theirs) + t, load(walk.work, side + t))
 
 
 @inline
-def _take_step(on_ground: _Ground, stocks: Stocks, how: Pass, place: _Place, work: Floats) -> None:
+def _move_prices(pieces: MixedPieces, how: Pass, place: _Place, scratch: Scratch) -> None:
+    if place.kind == LIGHT:
+        if how.moves_prices:
+            move_light_prices(pieces, how, place.item, scratch)
+        set_offer(pieces, place.item, how.coldness)
+    elif place.kind == EVENT:
+        if how.moves_prices:
+            move_event_prices(pieces, how, place.item, scratch)
+        set_toll(pieces, place.item, how.coldness)
+    elif how.moves_prices:
+        move_listed_prices(pieces, how, place.item, scratch)
+
+
+@helper
+def _take_step(ground: _Ground, how: Pass, place: _Place) -> None:
     """Carry every chain's message over the step."""
-    for group in range(on_ground.group_count):
-        chain = group * on_ground.terminal_count + place.terminal
-        node = group * on_ground.node_count + place.node
-        walk = _walk(work, stocks.size[chain], group, place.taken, how.span)
-        if place.is_light:
-            steps.take_light_step(walk, on_ground.shape, on_ground.prices, node, place.rising, how.span)
+    groups = ground.groups
+    shape = ground.shape
+    stocks = ground.stocks
+    for group in range(len(groups.members)):
+        chain = group * groups.terminal_count + place.terminal
+        node = group * groups.node_count + place.item
+        walk = _walk(ground.work, stocks.size[chain], group, place.taken, how.span)
+        if place.kind == LIGHT:
+            steps.take_light_step(walk, shape, ground.prices, node, place.rising, how.span)
+        elif place.kind == EVENT:
+            steps.take_choice(walk, 0, Row(ground.prices.event, node * shape.row, shape.most + 1), place.rising)
         else:
-            event = Row(on_ground.prices.event, node * on_ground.shape.row, on_ground.chains.choices[node])
-            steps.take_event_step(walk, on_ground.chains, node, event, place.rising)
-        if how.moves_prices and place.rising:
+            at = (place.item * len(groups.members) + group) * shape.light_row
+            steps.take_choice(walk, 0, Row(ground.listed_price, at, shape.most_light), place.rising)
+        if how.moves_prices and how.is_whole and place.rising:
             stocks.reached[chain] = steps.highest_likely(steps.stepped(walk), stocks.reached[chain])

@@ -5,27 +5,33 @@ import numpy as np
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.threads import Threads
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.bound.ascent import Ascent, Temperatures, regions_of
+from locoplan._solving.native.bound.ascent import Ascent, Temperatures
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.lanes import WIDTH
-from locoplan._solving.native.bound.one_type.pieces import Pieces, cut_into_pieces
+from locoplan._solving.native.bound.one_type.doubts import doubts
+from locoplan._solving.native.bound.one_type.light_beliefs import light_beliefs
+from locoplan._solving.native.bound.one_type.listing import with_likely_arcs
+from locoplan._solving.native.bound.one_type.pieces import cut_into_pieces
 from locoplan._solving.native.bound.one_type.proof import Draft, prove
-from locoplan._solving.native.bound.one_type.sweep import WORK_ROWS, sweep
+from locoplan._solving.native.bound.one_type.views import Views
 from locoplan._solving.native.bound.rule_prices import RulePrices
 from locoplan._solving.native.bound.soft_min import FAR
 from locoplan._solving.native.bound.stock.chains import Pass
+from locoplan._solving.native.bound.stock.course import Course
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.task import Bound, Task
 
 # Work, in seconds of one core, to sweep one node and to sweep one light arc.
 _NODE_WORK = 2e-6
 _ARC_WORK = 2e-9
+# A later round starts at this part of the smaller fixed cost, which undoes little of what the last one did.
+_REHEAT = 1 / 9
 
 
 def one_type_sweep_work(task: Task) -> float:
-    """In seconds of one core."""
-    return _NODE_WORK * (task.network.ground_count + 50) + _ARC_WORK * len(task.exact_arcs)
+    """Of a whole sweep, in seconds of one core."""
+    return _NODE_WORK * (task.network.ground_count + 50) + _ARC_WORK * len(task.bound_arcs)
 
 
 class OneTypeAscent(Ascent):
@@ -33,55 +39,55 @@ class OneTypeAscent(Ascent):
 
     momentum = (0.6, 0.6)
     spare_stock = WIDTH
+    step_work = np.array([0.05, 0.9, 1.2, 0.3])
 
     def __init__(self, task: Task, worth: Floats, fleet_price: float, temperature: float, threads: Threads) -> None:
-        self._costs = WholeCosts.of(task, fleet_price)
+        self._costs = WholeCosts.of(task, fleet_price, with_parking=True)
         self._layer = layer = self._costs.layer
         self._worth = worth
         self._threads = threads
-        self._pieces = pieces = cut_into_pieces(layer, task.exact_arcs, worth)
-        super().__init__(pieces.shape, pieces.chains, pieces.prices, temperature)
+        self._pieces = pieces = cut_into_pieces(layer, self._costs.arcs, worth)
+        super().__init__(pieces.shape, pieces.chains, pieces.prices, len(layer.terminals), temperature)
         self._rule = RulePrices(layer, self.chains.choices)
         self._rescale(1 / temperature)
-        self._regions = regions_of(layer, threads.size)
-        terminal = layer.node_terminal[: layer.ground_count]
-        self._nodes = [np.flatnonzero(np.isin(terminal, region)) for region in self._regions]
-        self._stops = [np.unique(pieces.stop[nodes[self.chains.sign[nodes] != 0]]) for nodes in self._nodes]
-        self._views = [_private_view(pieces) for _ in self._regions]
+        self._views = Views(layer, threads)
         self._pass(1.0, moves_prices=False)
-
-    def temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
-        read_at = scales.small / 40
-        # Temperatures further than the sweeps can follow gains nothing.
-        cold = min(scales.small / (60 + sweeps / 5), read_at)
-        return Temperatures(scales.large / (5 if self.sweeps else 3), cold, read_at)
 
     def event_beliefs(self) -> Beliefs:
         return Beliefs.of_events(self._layer, self._by_node(self._pieces.event_belief), self.chains.choices)
 
     def light_beliefs(self, arcs: LightArcs) -> Beliefs:
-        light = self._by_node(self.prices.light)
         unit_cost = self._layer.light_unit_cost(arcs) + self._worth[arcs.tail] - self._worth[arcs.head]
-        rate = (unit_cost / self.temperature).astype(np.float32)
-        fixed = (arcs.train_cost(self._layer) / self.temperature).astype(np.float32)
-        uses, units = np.zeros((2, len(arcs)), np.float32)
-        for size in range(1, self.shape.most_light + 1):
-            price = np.ascontiguousarray(light[:, size - 1])
-            trains = np.exp2((price[arcs.tail] + price[arcs.head] - fixed - size * rate).clip(-100, 3))
-            uses += trains
-            units += size * trains
-        return Beliefs(uses, units / uses)
+        costs = np.array([arcs.train_cost(self._layer), unit_cost], np.float32)
+        return light_beliefs(self._pieces, arcs, costs, 1 / self.temperature)
+
+    def _temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
+        read_at = scales.small / 40
+        # Cooling further than the sweeps can follow gains nothing.
+        cold = scales.small / (60 + sweeps / 3 + min(self.sweeps, 4000) / 10)
+        return Temperatures(scales.small * _REHEAT if self.sweeps else scales.large / 3, cold, read_at)
+
+    def _doubts(self, whole: Course) -> tuple[Floats, Ints]:
+        return doubts(whole, self._pieces, 1 / self.temperature)
+
+    def _list_likely_arcs(self) -> Ints:
+        self._pieces = self._pieces._replace(listed=with_likely_arcs(self._pieces, 1 / self.temperature))
+        return self._pieces.listed.node
 
     def _by_node(self, flat: Floats) -> Floats:
         return flat.reshape(self._layer.ground_count, -1)
 
     def _proof(self, tolerance: float) -> tuple[Bound, Ints]:
         heat = self.temperature
+        listed = self._pieces.listed
+        most = self.shape.most_light
         draft = Draft(
             base=self._worth,
             worth=self._worth + self.prices.bulk.astype(float) * heat,
             event=self._by_node(self.prices.event).astype(float) * heat,
-            light=self._by_node(self.prices.light)[:, : self.shape.most_light].astype(float) * heat,
+            light=self._by_node(self.prices.light)[:, :most].astype(float) * heat,
+            listed_node=listed.node,
+            listed=listed.price.reshape(-1, self.shape.light_row)[:, :most].astype(float) * heat,
             permit=self._rule.by_node() * heat,
             stock_range=self.stocks.size,
         )
@@ -90,11 +96,12 @@ class OneTypeAscent(Ascent):
     def _rescale(self, factor: float) -> None:
         super()._rescale(factor)
         self._rule.rescale(factor)
+        self._pieces.listed.price[:] *= np.float32(factor)
         toll = self._pieces.trains.toll
         toll *= np.float32(factor)
         np.minimum(toll, FAR, out=toll)
 
-    def _move_other_prices(self) -> None:
+    def _move_permit_prices(self) -> None:
         nodes = self._rule.nodes
         if not len(nodes):
             return
@@ -105,24 +112,4 @@ class OneTypeAscent(Ascent):
         toll[self._pieces.stop[node], self.shape.most - self.chains.sign[node] * (units + 1)] += change[permit]
 
     def _sweep_regions(self, how: Pass) -> None:
-        trains = self._pieces.trains
-
-        def run(region: int) -> None:
-            view = self._views[region]
-            view.prices.light[:] = self.prices.light
-            view.trains.toll[:] = trains.toll
-            view.trains.forward_to[:] = trains.forward_to
-            view.trains.backward_to[:] = trains.backward_to
-            sweep(view, self.stocks, how, self._regions[region], np.zeros(WORK_ROWS * how.span, np.float32))
-
-        self._threads.each(run, len(self._regions))
-        for view, nodes, stops in zip(self._views, self._nodes, self._stops, strict=True):
-            self._by_node(self.prices.light)[nodes] = self._by_node(view.prices.light)[nodes]
-            trains.toll.reshape(-1, trains.toll_row)[stops] = view.trains.toll.reshape(-1, trains.toll_row)[stops]
-
-
-def _private_view(pieces: Pieces) -> Pieces:
-    """The pieces, with copies of all that one region changes and another reads."""
-    private = ("toll", "forward", "backward", "forward_to", "backward_to")
-    trains = pieces.trains._replace(**{name: getattr(pieces.trains, name).copy() for name in private})
-    return pieces._replace(trains=trains, prices=pieces.prices._replace(light=pieces.prices.light.copy()))
+        self._views.sweep(self._pieces, self.course, self.stocks, how)

@@ -4,7 +4,7 @@ from locoplan._base.arrays import Floats
 from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.bound.lanes import WIDTH, load, minimum, peek, store
 from locoplan._solving.native.bound.one_type.pieces import Pieces, Trains
-from locoplan._solving.native.bound.soft_min import SURE, Row, convolve, fill_far, only_first, smallest, soft_sum
+from locoplan._solving.native.bound.soft_min import Row, convolve, fill_far, only_first, smallest, soft_sum
 from locoplan._solving.native.bound.stock.chains import Pass, Shape
 
 
@@ -72,7 +72,8 @@ def move_event_prices(pieces: Pieces, how: Pass, node: int, work: Floats, ours: 
 
     work[ours + i] is the terminal's soft least cost with the node's ith quantity, before its price.
     """
-    shape, chains, prices, _, trains, _, _ = pieces
+    shape, chains, prices = pieces[:3]
+    trains = pieces.trains
     theirs = ours + how.span
     stop = pieces.stop[node]
     sign = chains.sign[node]
@@ -89,7 +90,7 @@ def move_event_prices(pieces: Pieces, how: Pass, node: int, work: Floats, ours: 
         terminal = load(work, ours + t) - our_best
         train = load(work, theirs + t) - their_best
         store(pieces.event_belief, at + t, (terminal + train) * 0.5)
-        store(work, ours + t, (minimum(train, SURE) - minimum(terminal, SURE)) * 0.5)
+        store(work, ours + t, (minimum(train, how.sure) - minimum(terminal, how.sure)) * 0.5)
     # Only differences matter, so the first quantity's price stays put.
     for i in range(1, count):
         change = peek(work, ours + i) - peek(work, ours)

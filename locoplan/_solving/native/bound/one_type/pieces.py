@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._base.arrays import Floats, Ints
+from locoplan._base.arrays import Bools, Floats, Ints
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
+from locoplan._network.parking import ground_limits
 from locoplan._solving.native.bound.lanes import padded
 from locoplan._solving.native.bound.quantities import by_ground_node, quantities_of
 from locoplan._solving.native.bound.soft_min import FAR
@@ -24,7 +25,17 @@ class ArcEnds(NamedTuple):
     other: Ints
     fixed: Floats
     unit: Floats
+    is_listed: Bools  # If so, only its full trains pay the node's prices.
     candidates: Ints  # How many of the node's arcs, which then stand first, have any weight.
+
+
+class Listed(NamedTuple):
+    """The listed arcs. Each row is by the units in the arc's part-filled train, from none."""
+
+    node: Ints  # Of each end.
+    cost: Floats  # A row for each arc, in cost units.
+    price: Floats  # A row for each end, in bits.
+    speed: Floats
 
 
 class Trains(NamedTuple):
@@ -58,9 +69,11 @@ class Pieces(NamedTuple):
     chains: Chains
     prices: ChainPrices
     ends: ArcEnds
+    listed: Listed
     trains: Trains
     stop: Ints  # Of each ground node.
     event_belief: Floats  # By node and quantity: how many bits less likely it is than the likeliest.
+    light_belief: Floats  # By node: how many bits there are against its likeliest light train.
 
 
 def cut_into_pieces(layer: Layer, arcs: LightArcs, worth: Floats) -> Pieces:
@@ -73,7 +86,8 @@ def cut_into_pieces(layer: Layer, arcs: LightArcs, worth: Floats) -> Pieces:
     shape = Shape(most, most_light, row, padded(most_light))
     ends = _arc_ends(layer, arcs, worth)
     hold = layer.unit_cost[layer.ground_arcs] + worth - worth[layer.head[layer.ground_arcs]]
-    chains = Chains(layer.first_node, sign, low, choices, np.diff(ends.first) > 0, hold.astype(np.float32))
+    has_arcs = np.diff(ends.first) > 0
+    chains = Chains(layer.first_node, sign, low, choices, has_arcs, hold.astype(np.float32), ground_limits(layer))
     trains, stop = _trains(layer, shape)
 
     units = low[:, None] + np.arange(row)
@@ -86,14 +100,18 @@ def cut_into_pieces(layer: Layer, arcs: LightArcs, worth: Floats) -> Pieces:
     toll[:, most] = 0
     toll[stop[node], most - sign[node] * exchanged] = _exchange_rates(layer, worth)[node] * exchanged + half_fixed
     prices = ChainPrices.starting_at(event, _even_light_prices(shape, ends))
-    return Pieces(shape, chains, prices, ends, trains, stop, np.zeros(event.size, np.float32))
+    listed = Listed(np.zeros(0, np.int64), *np.zeros((3, 0), np.float32))
+    beliefs = np.zeros(event.size, np.float32), np.zeros(len(event), np.float32)
+    return Pieces(shape, chains, prices, ends, listed, trains, stop, *beliefs)
 
 
 def _arc_ends(layer: Layer, arcs: LightArcs, worth: Floats) -> ArcEnds:
     first, arc, other = arcs_at_nodes(layer, arcs)
     fixed = arcs.train_cost(layer).astype(np.float32)
     unit = (layer.light_unit_cost(arcs) + worth[arcs.tail] - worth[arcs.head]).astype(np.float32)
-    return ArcEnds(first, other, fixed[arc], unit[arc], np.zeros(layer.ground_count, np.int64))
+    return ArcEnds(
+        first, other, fixed[arc], unit[arc], np.zeros(len(arc), bool), np.zeros(layer.ground_count, np.int64)
+    )
 
 
 def _trains(layer: Layer, shape: Shape) -> tuple[Trains, Ints]:

@@ -31,6 +31,7 @@ class Chains(NamedTuple):
     choices: Ints
     has_arcs: Bools  # Whether a light train can leave or reach the node.
     hold: Floats  # The cost of each unit that is kept until the next node.
+    room: Ints  # The most units that can be kept until then.
 
 
 class ChainPrices(NamedTuple):
@@ -66,8 +67,10 @@ class Pass(NamedTuple):
     coldness: float  # One over the temperature.
     cooled: float  # The last pass's temperature over this one's.
     moves_prices: bool
+    is_whole: bool  # It takes every step, and not only those in doubt.
     reviews_arcs: bool  # Look at every light arc, and choose each node's candidates anew.
     negligible: float  # Bits beyond which one more light train at a node is not worth considering.
+    sure: float  # Bits beyond which a choice is ruled out so surely that two sides need not agree on how surely.
     momentum: float  # A price moves by this part of its last move too, if that went the same way.
     span: int  # Of a row of `work`: enough for a message with FAR values on both sides.
 

@@ -73,12 +73,13 @@ def expect_light_trains(shape: Shape, prices: ChainPrices, how: Pass, node: int,
 
 
 @inline
-def move_light_price(prices: ChainPrices, at: int, least: Lanes, ours: Lanes, theirs: Lanes, momentum: float) -> Lanes:
+def move_light_price(prices: ChainPrices, at: int, least: Lanes, ours: Lanes, theirs: Lanes, how: Pass) -> Lanes:
     """Move eight prices by half the difference between what the chain and the arcs expect. Returns the move."""
     price = load(prices.light, at)
-    change = (minimum(theirs, SURE) - minimum(ours, SURE)) * 0.5
+    sure = min(how.sure, SURE)  # The arcs' side is a sum of weights, and cannot tell more bits apart.
+    change = (minimum(theirs, sure) - minimum(ours, sure)) * 0.5
     speed = load(prices.light_speed, at)
-    change = change + speed * minimum(maximum(speed * change * 1e12, 0.0), momentum)
+    change = change + speed * minimum(maximum(speed * change * 1e12, 0.0), how.momentum)
     moved = maximum(price + change, least)
     store(prices.light, at, moved)
     store(prices.light_speed, at, moved - price)

@@ -9,7 +9,10 @@ from locoplan._base.compiled import helper, kernel
 from locoplan._base.threads import Threads
 from locoplan._solving.task import NEVER
 
-_MOST_LAPS = 8
+# Closing prices settle in few laps where a week has many nodes, and where it has few a lap is cheap.
+_FEWEST_LAPS = 8
+_MOST_LAPS = 200
+_NODES_IN_ALL_LAPS = 4000
 _WIDEST = 1024
 
 
@@ -18,8 +21,11 @@ class WholeChains(NamedTuple):
 
     sign: Ints
     hold: Ints
+    room: Ints
     event: Ints
     light: Ints
+    first_listed: Ints  # Each node's first row in `listed`.
+    listed: Ints  # A row for each end of a listed arc, by units from none.
 
 
 class ChainMinimum(NamedTuple):
@@ -65,7 +71,7 @@ def _best_closing(chains: WholeChains, nodes: Ints, top: int, overflow: bool, pr
     """
     closing, spare = np.zeros((2, top + 1), np.int64)
     best = (-NEVER, closing)
-    for lap in range(_MOST_LAPS):
+    for lap in range(min(max(_NODES_IN_ALL_LAPS // (nodes[1] - nodes[0]), _FEWEST_LAPS), _MOST_LAPS)):
         ends = closing.copy()
         run_lap(chains, nodes[0], nodes[1], overflow, ends, spare)
         gain = ends - closing
@@ -88,15 +94,19 @@ def run_lap(chains: WholeChains, first: int, end: int, overflow: bool, cost: Int
     top = len(cost) - 1
     for node in range(first, end):
         sign = chains.sign[node]
-        has_arcs = chains.light[node, 0] < NEVER
+        has_arcs = chains.light[node, -1] < NEVER
+        if sign > 0:
+            _exchange(chains.event[node], sign, overflow, cost, spare)
+        for row in range(chains.first_listed[node], chains.first_listed[node + 1]):
+            _exchange(chains.listed[row], -sign, overflow, cost, spare)
         if sign < 0 and has_arcs:
             _receive_light(chains.light[node], overflow, cost)
-        if sign != 0:
-            _exchange(chains.event[node], sign, overflow, cost, spare)
         if sign > 0 and has_arcs:
             _send_light(chains.light[node], overflow, cost)
+        if sign < 0:
+            _exchange(chains.event[node], sign, overflow, cost, spare)
         for stock in range(top + 1):
-            cost[stock] = min(cost[stock] + chains.hold[node] * stock, NEVER)
+            cost[stock] = min(cost[stock] + chains.hold[node] * stock, NEVER) if stock <= chains.room[node] else NEVER
 
 
 @helper

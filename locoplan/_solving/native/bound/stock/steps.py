@@ -5,30 +5,17 @@ At a step, message'[s] = softmin over k of message[s - k] + price[k]. Between no
 
 from typing import NamedTuple
 
-from locoplan._base.arrays import Floats, Ints
+from locoplan._base.arrays import Floats
 from locoplan._base.compiled import helper, inline
-from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, minimum, peek, ramp, splat, store
-from locoplan._solving.native.bound.soft_min import FAR, SURE, Row, convolve, smallest, soft_sum
-from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
+from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, maximum, minimum, peek, ramp, splat, store
+from locoplan._solving.native.bound.soft_min import FAR, Row, convolve, smallest, soft_sum
+from locoplan._solving.native.bound.stock.chains import ChainPrices, Pass, Shape
 from locoplan._solving.native.bound.stock.light_trains import light_choices
+from locoplan._solving.native.bound.stock.stocks import CLOSING_ROWS, Stocks
 
 # The rows of `work` that a chain's messages take.
 MESSAGE_ROWS = 4
 _LIKELY_BITS = 14.0
-
-
-class Stocks(NamedTuple):
-    """Each chain's stock runs from 0 to `size` - 1 in the sweeps; `reached` is the highest that was at all likely.
-
-    A node is two steps, its train and its light trains. From `start`, `messages` has a row for each step: the soft
-    least cost of the side from which the last pass came. The initial node has no steps; its two rows hold what the
-    chain pays for its stock at the start of the week and at the end.
-    """
-
-    size: Ints
-    reached: Ints
-    start: Ints
-    messages: Floats
 
 
 class Walk(NamedTuple):
@@ -77,20 +64,24 @@ def open_week(walk: Walk, stocks: Stocks, chain: int, how: Pass) -> None:
 @inline
 def trade_messages(walk: Walk, stocks: Stocks, chain: int, step: int, how: Pass) -> None:
     """Take up the message that the last pass left at the step, and leave this pass's for the next."""
-    at = stocks.start[chain] + step * walk.size
+    at = stocks.start[chain] + (CLOSING_ROWS + step) * walk.size
     for t in range(0, walk.size, WIDTH):
         store(walk.work, walk.beyond + t, load(stocks.messages, at + t) * how.cooled)
         store(stocks.messages, at + t, load(walk.work, walk.here + t))
 
 
 @helper
-def charge_hold(walk: Walk, rate: float) -> None:
-    """Charge for the stock, and shift the message so that its least value is 0."""
+def charge_hold(walk: Walk, rate: float, room: int) -> None:
+    """Charge for the stock, bar any beyond `room`, and shift the message so that its least value is 0."""
     work = walk.work
     at = walk.here
+    least = splat(FAR)
     for t in range(0, walk.size, WIDTH):
-        store(work, at + t, minimum(load(work, at + t) + ramp(t, 1) * rate, FAR))
-    least = smallest(work, at, walk.size)
+        barred = maximum(ramp(t - room, 1), 0.0) * FAR
+        cost = minimum(load(work, at + t) + ramp(t, 1) * rate + barred, FAR)
+        store(work, at + t, cost)
+        least = minimum(least, cost)
+    least = splat(lowest(least))
     for t in range(0, walk.size, WIDTH):
         store(work, at + t, load(work, at + t) - least)
 
@@ -102,11 +93,11 @@ def _by_stock(walk: Walk, rising: bool) -> tuple[int, int]:
 
 
 @inline
-def event_costs(walk: Walk, chains: Chains, node: int, rising: bool, out: int) -> None:
-    """work[out + i] = the chain's soft least cost with the node's ith quantity, before its price."""
+def choice_costs(walk: Walk, low: int, count: int, rising: bool, out: int) -> None:
+    """work[out + i] = the chain's soft least cost if the step moves low + i units, before their price."""
     work = walk.work
     fewer, more = _by_stock(walk, rising)
-    convolve(Row(work, out, chains.choices[node]), Row(work, fewer, walk.size), work, more + chains.low[node], 1)
+    convolve(Row(work, out, count), Row(work, fewer, walk.size), work, more + low, 1)
 
 
 @inline
@@ -121,9 +112,18 @@ def light_costs(walk: Walk, shape: Shape, trains: int, rising: bool) -> Row:
 
 
 @inline
-def take_event_step(walk: Walk, chains: Chains, node: int, prices: Row, rising: bool) -> None:
+def take_choice(walk: Walk, low: int, prices: Row, rising: bool) -> None:
+    """A step that moves low + i units at prices[i]."""
     stride = -1 if rising else 1
-    convolve(Row(walk.work, walk.after, walk.size), prices, walk.work, walk.here + stride * chains.low[node], stride)
+    convolve(Row(walk.work, walk.after, walk.size), prices, walk.work, walk.here + stride * low, stride)
+
+
+@inline
+def take_units(walk: Walk, units: int, rising: bool) -> None:
+    """A step that has no choice."""
+    source = walk.here - units if rising else walk.here + units
+    for t in range(0, walk.size, WIDTH):
+        store(walk.work, walk.after + t, load(walk.work, source + t))
 
 
 @inline
@@ -164,5 +164,7 @@ def close_week(walk: Walk, stocks: Stocks, chain: int, how: Pass) -> None:
     our_best = smallest(work, ours, size)
     their_best = smallest(work, theirs, size)
     for t in range(0, size, WIDTH):
-        change = minimum(load(work, theirs + t) - their_best, SURE) - minimum(load(work, ours + t) - our_best, SURE)
+        change = minimum(load(work, theirs + t) - their_best, how.sure) - minimum(
+            load(work, ours + t) - our_best, how.sure
+        )
         store(memory, far + t, load(memory, far + t) + change * 0.5)
