@@ -2,6 +2,7 @@
 
 import dagster as dg
 
+from locoplan._base.sideline import begin_ahead, collect
 from locoplan._plan.plan import PlanData
 from locoplan._planning.gates import require_sound
 from locoplan._planning.route import publish_plan
@@ -19,6 +20,7 @@ def rotations(week: WeekData, plan: PlanData) -> dg.Output[Rotations]:
     """The cycles that locomotives follow, and which inbound train's units power which outbound train."""
     require_sound(plan)
     made = build_rotations(week, plan)
+    begin_ahead(plan_workbook, with_rotations(week, plan, made))  # It can be made beside the report.
     return dg.Output(made, metadata={**table_metadata(made.tables["connections"]), "figures": made.figures})
 
 
@@ -34,7 +36,7 @@ def report(
 @dg.asset(group_name="publishing", kinds={"excel"})
 def workbook(week: WeekData, plan: PlanData, rotations: Rotations) -> dg.Output[bytes]:
     """plan.xlsx, for the field."""
-    book = plan_workbook(with_rotations(week, plan, rotations))
+    book = collect(plan_workbook, with_rotations(week, plan, rotations))
     return dg.Output(book, metadata={"megabytes": len(book) / 1e6})
 
 

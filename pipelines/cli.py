@@ -2,6 +2,7 @@
 
 import argparse
 import atexit
+import contextlib
 import gc
 import io
 import logging
@@ -15,6 +16,7 @@ from pathlib import Path
 
 from locoplan._base.bound_wording import COVERED
 from locoplan._base.errors import InputError, LocoplanError, Problem
+from locoplan.pipelines.helping import helping_processes
 
 log = logging.getLogger("locoplan")
 _SECONDS_FOR_A_BOUND = 20
@@ -24,7 +26,8 @@ _STATUSES = "Exit status: 0 done, 2 bad input or usage, 3 no plan, 1 a fault in 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     arguments = _parser().parse_args(argv)
-    if argv is None:
+    arguments.owns_process = argv is None
+    if arguments.owns_process:
         # The libraries make millions of objects that last. Sweeping through them took a third of a short command.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
@@ -164,10 +167,11 @@ def _overrides(arguments: argparse.Namespace) -> list[str]:
 
 def _plan(arguments: argparse.Namespace) -> None:
     log.info("Reading %s", arguments.input)
-    from locoplan._plan.describe import describe_plan
-    from locoplan.pipelines.run_once import run_once
+    with helping_processes() if arguments.owns_process else contextlib.nullcontext():
+        from locoplan._plan.describe import describe_plan
+        from locoplan.pipelines.run_once import run_once
 
-    plan, folder, tested = run_once(arguments.input, arguments.out, arguments.scenario, _overrides(arguments))
+        plan, folder, tested = run_once(arguments.input, arguments.out, arguments.scenario, _overrides(arguments))
     print(*describe_plan(plan, arguments.out, folder), sep="\n")
     if tested:
         print(f"Its stress test is in {arguments.out / 'stress' / 'latest'}: open report.html there")

@@ -219,6 +219,9 @@ class Mcf(SettingsSection):
 
 class Solve(SettingsSection):
     engine: Literal["auto", "native", "xpress", "highs"] = Field(default="auto", description="Which engine solves.")
+    finish: Literal["auto", "xpress", "highs", "none"] = Field(
+        default="auto", description="Which MIP solver goes on from the plan of `native`."
+    )
     light_arcs: Literal["exact", "mcf"] = Field(default="exact", description="Which light moves the plan may use.")
     time_limit_seconds: float = Field(
         default=300.0, gt=0, le=1e7, description="The solve ends here with its best plan."

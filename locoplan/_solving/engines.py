@@ -6,8 +6,10 @@ from dataclasses import replace
 from locoplan._base.bound_wording import COVERED
 from locoplan._base.errors import InputError, Problem
 from locoplan._network.flow import Flow
+from locoplan._solving.finishing import choose_finisher, finish
 from locoplan._solving.mip import xpress_licence
 from locoplan._solving.mip.model import build_model, model_size
+from locoplan._solving.mip.solvers import solver_named
 from locoplan._solving.native.search.first_plan import Estimate, find_first_plan
 from locoplan._solving.reference import Reference
 from locoplan._solving.steady import search as steady
@@ -73,18 +75,32 @@ def _solve_steadily(choice: EngineChoice, best: Incumbent, reference: Reference)
 
 def _solve(choice: EngineChoice, best: Incumbent) -> None:
     task = best.task
-    estimate = None
-    if not task.unaided:
-        estimate = find_first_plan(best, sweeps_follow=choice.engine == "native")
-        # On other arcs than the exact ones, a MIP solver's bound is not the one promised, so prices must supply it.
-        if not best.finished and (choice.engine == "native" or not task.arcs_are_exact):
-            from locoplan._solving.native.engine import improve
+    if choice.engine == "native":
+        _solve_natively(best)
+        return
+    estimate = None if task.unaided else find_first_plan(best)
+    # On other arcs than the exact ones, a MIP solver's bound is not the one promised, so prices must supply it.
+    if estimate and not best.finished and not task.arcs_are_exact:
+        from locoplan._solving.native.engine import prove_alone
 
-            improve(best, estimate, search=choice.engine == "native")
-    if choice.engine != "native" and not best.finished:
+        prove_alone(best, estimate)
+    if not best.finished:
         _solve_mip(choice.engine, best)
         if estimate and task.options.engine == "auto" and task.arcs_are_exact:
             _certify(best, estimate)
+
+
+def _solve_natively(best: Incumbent) -> None:
+    finisher = choose_finisher(best.task)
+    with best.keeping_back(finisher.share * best.seconds_left if finisher else 0.0):
+        estimate = find_first_plan(best, sweeps_follow=True)
+        if best.finished:
+            return
+        from locoplan._solving.native.engine import improve
+
+        beliefs = improve(best, estimate, is_followed=finisher is not None)
+    if finisher and beliefs and best.flow and not best.finished:
+        finish(best, finisher.solver, beliefs)
 
 
 def _certify(best: Incumbent, estimate: Estimate) -> None:
@@ -97,17 +113,13 @@ def _certify(best: Incumbent, estimate: Estimate) -> None:
 
 
 def _solve_mip(engine: str, best: Incumbent) -> None:
-    from locoplan._solving.mip import highs_engine
-
     task = best.task
-    solve = highs_engine.solve
-    if engine == "xpress":
-        from locoplan._solving.mip.xpress_engine import solve
+    solve = solver_named(engine)
     if task.options.light_arcs == "exact" and not task.arcs_are_exact:
         # With no regard to parking the model gives a bound, and the optimum too if no cap binds.
         solve(build_model(task.network.without_parking(), task.fleet, task.exact_arcs), best, share=0.4)
     model = build_model(task.network, task.fleet, task.arcs)
     if not best.finished and not solve(model, best, proves=task.arcs_are_exact):
-        highs_engine.solve(model.least_broken(), best, proves=False)
+        solver_named("highs")(model.least_broken(), best, proves=False)
         arcs = COVERED if task.arcs_are_exact else "with the light moves on offer"
         raise best.no_plan(f"No plan exists {arcs} that keeps the limits.", "Relax them by that much.")

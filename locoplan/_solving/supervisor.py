@@ -2,18 +2,17 @@
 
 import contextlib
 import logging
-import os
 import pickle
 import queue
 import signal
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import IO
 
+from locoplan._base.child import child_process, kill, module_command
 from locoplan._base.errors import LocoplanError, NoPlanError
 from locoplan._base.interrupts import catching_interrupts
 from locoplan._network.balance import balancing_pairs
@@ -21,7 +20,7 @@ from locoplan._network.flow import Flow
 from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Incumbent, Task, relative_gap
 
 log = logging.getLogger("locoplan")
-WORKER = [sys.executable, "-P", "-m", "locoplan._solving.worker"]
+WORKER = module_command("locoplan._solving.worker")
 # An engine that stops at the deadline has this long to hand over its last result.
 _GRACE_SECONDS = 1.0
 _EXIT_SECONDS = 3.0
@@ -161,14 +160,23 @@ class _Progress:
             self._news = False
 
 
+_standing_by: list[subprocess.Popen[bytes]] = []
+
+
+@contextlib.contextmanager
+def standing_by() -> Iterator[None]:
+    """A context in which the first solve finds its process already started."""
+    with child_process(WORKER) as process:
+        _standing_by.append(process)
+        try:
+            yield
+        finally:
+            _standing_by.clear()
+
+
 @contextlib.contextmanager
 def _worker(task: Task, seconds: float) -> Iterator[tuple[subprocess.Popen[bytes], "queue.Queue[object]"]]:
     """The process and its messages, the last of which is None."""
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(os.path.abspath(path) for path in sys.path)}  # noqa: PTH100
-    # In a session of its own, it does not get the terminal's Ctrl-C, not even while it is starting.
-    process = subprocess.Popen(
-        WORKER, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
-    )
     messages: queue.Queue[object] = queue.Queue()
 
     def converse(orders: IO[bytes], answers: IO[bytes], deadline: float) -> None:
@@ -179,13 +187,12 @@ def _worker(task: Task, seconds: float) -> Iterator[tuple[subprocess.Popen[bytes
                 messages.put(pickle.load(answers))
         messages.put(None)
 
-    thread = threading.Thread(target=converse, args=(process.stdin, process.stdout, time.time() + seconds), daemon=True)
-    thread.start()
-    try:
-        yield process, messages
-    finally:
-        with contextlib.suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)  # With whatever the solver has started.
-        thread.join()
-        with contextlib.suppress(OSError):
-            process.communicate()
+    deadline = time.time() + seconds
+    with contextlib.nullcontext(_standing_by.pop()) if _standing_by else child_process(WORKER) as process:
+        thread = threading.Thread(target=converse, args=(process.stdin, process.stdout, deadline), daemon=True)
+        thread.start()
+        try:
+            yield process, messages
+        finally:
+            kill(process)
+            thread.join()

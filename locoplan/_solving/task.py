@@ -1,7 +1,8 @@
 """The boundary that all engines share: what each is given, and how it reports."""
 
+import contextlib
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -190,6 +191,15 @@ class Incumbent:
         """The error for a solve with no plan. It lists the limits that the closest flow breaks."""
         listed = "".join(f"\n  {breach.text}" for breach in sorted(self.broken, reverse=True)[:20])
         return NoPlanError(f"{verdict} The closest has:{listed}\n{remedy}" if listed else f"{verdict} {remedy}")
+
+    @contextlib.contextmanager
+    def keeping_back(self, seconds: float) -> Iterator[None]:
+        """A context in which the deadline comes that much sooner."""
+        self._deadline -= seconds
+        try:
+            yield
+        finally:
+            self._deadline += seconds
 
     @property
     def seconds_left(self) -> float:

@@ -148,7 +148,6 @@ def _listed_arcs(
     legs: pd.DataFrame, tables: Mapping[str, pd.DataFrame], groups: Ints, operations: Mapping[str, int], scale: float
 ) -> ListedArcs:
     columns = _listed_columns(operations)
-    shape = (-1, 2, len(groups))
     if "arc_prices" not in tables:
         return ListedArcs(np.zeros((0, 2), np.int64), np.zeros((0, 2, len(groups), len(columns) + 1), np.int64))
     table = tables["arc_prices"] if "type_prices" in tables else tables["arc_prices"].assign(group=1)
@@ -157,10 +156,11 @@ def _listed_arcs(
     node = np.array([places.get(tuple(key), -1) for key in table[_NODE].to_numpy(object).tolist()], np.int64)
     if (node < 0).any():
         raise InvalidPrices("arc_prices has a row for a leg that this plan lacks.")
-    is_head = node < len(legs)
-    order = np.lexsort((group, is_head, arc))
+    shape = (len(node) // (2 * len(groups)), 2, len(groups))
+    order = np.lexsort((group, node < len(legs), arc))
     if len(order) % (2 * len(groups)) == 0:
-        arc, group, node, is_head = (column[order].reshape(shape) for column in (arc, group, node, is_head))
+        arc, group, node = np.array([arc, group, node])[:, order].reshape(3, *shape)
+        is_head = node < len(legs)
         is_complete = (arc == arc[:, :1, :1]) & (group == groups) & (is_head == [[False], [True]])
         ends = node[:, :, 0]
         if (is_complete & (node == node[:, :, :1])).all() and len(np.unique(ends, axis=0)) == len(ends):

@@ -49,7 +49,8 @@ def light_minimum(arcs_by_destination: Iterable[Arcs], prices: Prices, costs: Sc
 def _listed_charges(prices: Prices, arcs: Ints, loads: Ints) -> Ints:
     """By listed arc and load, the sum of all groups' prices at both ends."""
     both_ends = prices.listed.price[arcs].sum(axis=1)
-    return np.sum([both_ends[:, group, loads @ members] for group, members in enumerate(prices.members)], axis=0)
+    by_group = [both_ends[:, group, loads @ members] for group, members in enumerate(prices.members)]
+    return np.asarray(np.sum(by_group, axis=0))
 
 
 def _charged(prices: Prices, loads: Ints) -> Ints:

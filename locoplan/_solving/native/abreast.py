@@ -24,8 +24,7 @@ class _Run(NamedTuple):
 
 _FIRST_RUNS = (_Run(100, 4), _Run(400, 5, 0.6), _Run(1600, 14, 1.5), _Run(4000, 16, 2))
 _LATER_RUNS = (_Run(4000, 30), _Run(4000, 12, 4), _Run(4000, 45), _Run(4000, 20, 3))
-# The search gives up after so many later runs in a row without a better plan, or so many runs without any.
-_PATIENCE = 8
+# The search gives up after so many runs without any plan.
 _RUNS_FOR_A_PLAN = 2
 _BOUND_SHARE = 0.5
 # A round of the bound has the work of this many sweeps, or of this part of all so far.
@@ -48,7 +47,8 @@ class Abreast:
         self._share = _BOUND_SHARE
         self._next_round_at = 0.0  # By the time that is left.
 
-    def run(self) -> None:
+    def run(self, patience: int) -> None:
+        """Until the time is over, or that many later runs in a row have found no better plan."""
         best = self._best
         self._raise_bound(self._effort.left * _BOUND_SHARE, _FIRST_SWEEPS)
         fruitless = 0
@@ -56,7 +56,7 @@ class Abreast:
         seconds_a_round = 0.0
         for number, run in enumerate(itertools.chain(_FIRST_RUNS, itertools.cycle(_LATER_RUNS))):
             left = self._effort.left
-            if left <= 0 or fruitless == _PATIENCE or (best.flow is None and number == _RUNS_FOR_A_PLAN):
+            if left <= 0 or fruitless == patience or (best.flow is None and number == _RUNS_FOR_A_PLAN):
                 return
             cost_before = best.cost
             fresh_prices = self._prover.sweeps > priced_at and run in _FIRST_RUNS

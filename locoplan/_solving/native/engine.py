@@ -4,6 +4,7 @@ import contextlib
 
 from locoplan._base.compiled import NotCompiled, announcing_compilation, refusing_compilation
 from locoplan._solving.native.abreast import Abreast
+from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.in_turns import InTurns
 from locoplan._solving.native.search.cooling import Resources
@@ -11,23 +12,34 @@ from locoplan._solving.native.search.first_plan import Estimate, plan_thoroughly
 from locoplan._solving.native.search.stand_ins import is_plain
 from locoplan._solving.task import Bound, Incumbent, Message
 
+# The search gives up after so many full-length runs in a row without a better plan.
+_PATIENCE = 8
+_PATIENCE_IF_FOLLOWED = 2
 _SWEEPS_FOR_A_BOUND_ALONE = 500
+_SWEEPS_TO_CERTIFY = 200
 
 
-def improve(best: Incumbent, estimate: Estimate, search: bool = True) -> Prover:
-    """Improve the bound and the plan until `best` is finished. Without `search`, only the bound, for one round."""
+def improve(best: Incumbent, estimate: Estimate, is_followed: bool = False) -> tuple[Beliefs, Beliefs] | None:
+    """Improve the bound and the plan until `best` is finished, or the search gives up.
+
+    It does so sooner if it `is_followed` by another solver. Returns the prover's beliefs, if it had time for any.
+    """
     resources = Resources.of(best)
     prover = _prover(resources, estimate)
     if estimate.is_hasty and best.task.options.work_limit is None and not _is_compiled(prover):
         # Compiling may take all the time that there is.
         plan_thoroughly(best)
+    rounds = Abreast if is_plain(best.task) else InTurns
     with announcing_compilation(best.send):
-        if search:
-            rounds = Abreast if is_plain(best.task) else InTurns
-            rounds(resources, prover, estimate).run()
-        else:
-            prover.raise_bound(resources.effort.left / 4, _SWEEPS_FOR_A_BOUND_ALONE)
-    return prover
+        rounds(resources, prover, estimate).run(_PATIENCE_IF_FOLLOWED if is_followed else _PATIENCE)
+    return prover.beliefs if prover.has_beliefs else None
+
+
+def prove_alone(best: Incumbent, estimate: Estimate) -> None:
+    """Raise the bound for one round, of at most a quarter of the time."""
+    resources = Resources.of(best)
+    with announcing_compilation(best.send):
+        _prover(resources, estimate).raise_bound(resources.effort.left / 4, _SWEEPS_FOR_A_BOUND_ALONE)
 
 
 def certify(best: Incumbent, estimate: Estimate, seconds: float) -> None:
@@ -46,7 +58,7 @@ def certify(best: Incumbent, estimate: Estimate, seconds: float) -> None:
         unproven.offer(best.flow)
     with contextlib.suppress(NotCompiled), refusing_compilation():
         resources = Resources.of(unproven)
-        _prover(resources, estimate).raise_bound(resources.effort.left, _SWEEPS_FOR_A_BOUND_ALONE)
+        _prover(resources, estimate).raise_bound(resources.effort.left, _SWEEPS_TO_CERTIFY)
 
 
 def _prover(resources: Resources, estimate: Estimate) -> Prover:

@@ -23,8 +23,7 @@ class _Round(NamedTuple):
 
 _FIRST_ROUNDS = (_Round(120, 100, 8), _Round(500, 500, 10), _Round(2000, 2000, 13), _Round(5000, 4000, 18))
 _LATER_ROUNDS = tuple(_Round(0, 4000, bits) for bits in (30, 12, 45, 20))
-# The search gives up after so many later rounds in a row without a better plan, or so many rounds without any.
-_PATIENCE = 8
+# The search gives up after so many rounds without any plan.
 _ROUNDS_FOR_A_PLAN = 2
 _BOUND_SHARE = 0.45
 
@@ -39,14 +38,15 @@ class InTurns:
         self._improvers = Improvers(resources, prover, estimate)
         self._seconds_per_sweep = prover.sweep_work / resources.threads.size
 
-    def run(self) -> None:
+    def run(self, patience: int) -> None:
+        """Until the time is over, or that many later rounds in a row have found no better plan."""
         best = self._best
         # A first plan for several types is rough and their bound is slow, so the plan has the first turn.
         if isinstance(opening := self._improvers.current(), MixedImprover):
             opening.improve(_FIRST_ROUNDS[0].annealing_rounds, _FIRST_ROUNDS[0].bits, fresh_prices=False)
         fruitless = 0
         for number, planned in enumerate(itertools.chain(_FIRST_ROUNDS, itertools.cycle(_LATER_ROUNDS))):
-            if self._effort.left <= 0 or fruitless == _PATIENCE or (best.flow is None and number == _ROUNDS_FOR_A_PLAN):
+            if self._effort.left <= 0 or fruitless == patience or (best.flow is None and number == _ROUNDS_FOR_A_PLAN):
                 return
             cost_before = best.cost
             sweeps_before = self._prover.sweeps

@@ -22,8 +22,7 @@ _PROOF_SWEEPS = 6
 class Prover:
     """Raises the bound of `best`, starting from the `worth` of a unit of the task's layer at each ground node.
 
-    `sweep_work` is the work of one sweep, in seconds of one core. `beliefs`, set by each round, are for the
-    network's arcs and for the task's light arcs.
+    `sweep_work` is the work of one sweep, in seconds of one core.
     """
 
     def __init__(self, best: Incumbent, effort: Effort, threads: Threads, worth: Floats, fleet_price: float) -> None:
@@ -41,7 +40,17 @@ class Prover:
         self._kinds = None if is_plain else choose_kinds(task, effort.left * threads.size)
         self.sweep_work = one_type_sweep_work(task) if self._kinds is None else mixed_sweep_work(task, len(self._kinds))
         self.sweeps = 0.0  # The work of all rounds, in sweeps.
-        self.beliefs: tuple[Beliefs, Beliefs]
+        self._beliefs: tuple[Beliefs, Beliefs] | None = None
+
+    @property
+    def has_beliefs(self) -> bool:
+        return self._beliefs is not None
+
+    @property
+    def beliefs(self) -> tuple[Beliefs, Beliefs]:
+        """For the network's arcs, and for the task's light arcs. Each round that gets cold enough sets them."""
+        assert self._beliefs is not None
+        return self._beliefs
 
     def start_from(self, types: list[str], worth: Floats, ownership: Floats) -> None:
         """Take better estimates for the first round: worths by type and ground node, under that ownership by type.
@@ -68,7 +77,7 @@ class Prover:
             self.sweeps += done
             self._effort.charge(done * self.sweep_work)
             if not read and (ascent.temperature <= temperatures.read_at or fraction == 1):
-                self.beliefs = ascent.event_beliefs(), ascent.light_beliefs(self._best.task.arcs)
+                self._beliefs = ascent.event_beliefs(), ascent.light_beliefs(self._best.task.arcs)
                 read = True
             if fraction >= checks[0]:
                 bound = ascent.prove()

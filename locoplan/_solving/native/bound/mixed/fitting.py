@@ -24,9 +24,7 @@ class Fit(NamedTuple):
     other: Ints
     fixed: Ints  # By arc, as is the next: a unit's cost without the worths, by kind.
     unit: Ints
-    first_mix: (
-        Ints  # By arc: the first mix that pays the nodes' prices. On a listed arc, only the full ones do.
-    )
+    first_mix: Ints  # By arc: the first mix that pays the nodes' prices. On a listed arc, only the full ones do.
     units: Ints  # By kind and mix.
     of_group: Ints  # By group and mix.
     light: Ints  # By group, node and the group's units from 1.

@@ -32,20 +32,19 @@ class Course(NamedTuple):
     def whole(chains: Chains, terminal_count: int, listed_nodes: Ints) -> "Course":
         """For the first group's chains, with the ends of the listed arcs, which are at those ground nodes."""
         first = chains.first[: terminal_count + 1]
-        chains = Chains(first, *(by_node[: first[-1]] for by_node in chains[1:]))
-        nodes = np.arange(len(chains.sign))
-        served = np.flatnonzero(chains.has_arcs)
+        nodes = np.arange(first[-1])
+        served = np.flatnonzero(chains.has_arcs[nodes])
         node = np.concatenate([nodes, served, listed_nodes])
-        is_settled = chains.choices == 1
+        is_settled = chains.choices[nodes] == 1
         kinds = [np.where(is_settled, SETTLED, EVENT), np.full(len(served), LIGHT), np.full(len(listed_nodes), LISTED)]
-        items = [np.where(is_settled, chains.low, nodes), served, np.arange(len(listed_nodes))]
+        items = [np.where(is_settled, chains.low[nodes], nodes), served, np.arange(len(listed_nodes))]
         sign = np.where(np.arange(len(node)) < len(nodes), 1, -1) * chains.sign[node]
         # Units come in before any leave.
         order = np.lexsort((-sign, node))
         node = node[order]
         ends_node = np.append(node[1:] != node[:-1], True)
         return Course(
-            first=np.searchsorted(node, chains.first),
+            first=np.searchsorted(node, first),
             node=node,
             kind=np.concatenate(kinds)[order],
             item=np.concatenate(items)[order],

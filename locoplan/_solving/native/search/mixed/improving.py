@@ -97,7 +97,7 @@ class MixedImprover:
             return task.arcs
         count = task.network.leg_count + _FAVOURED_ARCS
         chosen = [promising_arcs(task, valuation, flow, count), task.arcs.find(flow.light.tail, flow.light.head)]
-        if self._prover.sweeps:
+        if self._prover.has_beliefs:
             _, light = self._prover.beliefs
             likely = np.flatnonzero(light.uses > 2.0**-bits)
             chosen.append(likely[np.argsort(-light.uses[likely], kind="stable")[:count]])
