@@ -12,6 +12,8 @@ from locoplan._network.space_time import Network, NodeKind
 from locoplan._settings.size_limits import require_size
 from locoplan._week.week import NO_PATH
 
+_ARCS_IN_A_PART = 2**20
+
 
 @dataclass(frozen=True)
 class LightArcs:
@@ -28,9 +30,15 @@ class LightArcs:
     def __len__(self) -> int:
         return len(self.tail)
 
-    def take(self, arcs: Ints) -> "LightArcs":
+    def take(self, arcs: Ints | slice) -> "LightArcs":
         """The arcs at those places."""
         return LightArcs(self.tail[arcs], self.head[arcs], self.minutes[arcs], self.wraps[arcs])
+
+    def parts(self) -> Iterator[tuple[slice, "LightArcs"]]:
+        """The arcs a million at a time, with their places, for work that would take too much memory on all at once."""
+        for start in range(0, max(len(self), 1), _ARCS_IN_A_PART):
+            places = slice(start, start + _ARCS_IN_A_PART)
+            yield places, self.take(places)
 
     def train_cost(self, network: Network) -> Floats:
         """What one light train costs on each arc, apart from its units."""
@@ -40,10 +48,14 @@ class LightArcs:
         """Where each of those arcs stands in this set, or -1. The set must be in order of head, then tail."""
         if not len(self):
             return np.full(len(tail), -1)
-        keys = self.head.astype(np.int64) << 32 | self.tail
-        wanted = head.astype(np.int64) << 32 | tail
-        places = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-        return np.where(keys[places] == wanted, places, -1)
+        # Each head's arcs are halved again and again, for all the wanted ones at once.
+        low, end = (np.searchsorted(self.head, head.astype(self.head.dtype), side) for side in ("left", "right"))
+        high = end
+        while (low < high).any():
+            middle = (low + high) // 2
+            is_later = (low < high) & (self.tail[np.minimum(middle, len(self) - 1)] < tail)
+            low, high = np.where(is_later, middle + 1, low), np.where(is_later, high, middle)
+        return np.where((low < end) & (self.tail[np.minimum(low, len(self) - 1)] == tail), low, -1)
 
 
 def arcs_between(network: Network, tail: Ints, head: Ints) -> LightArcs:

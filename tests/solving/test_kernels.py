@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from locoplan._solving.native.bound import soft_min
-from locoplan._solving.native.bound.one_type import event_step, proof
+from locoplan._solving.native.bound.one_type import event_step, fitting
 from locoplan._solving.native.bound.one_type.pieces import Trains
 from locoplan._solving.native.bound.soft_min import Row
 from locoplan._solving.native.bound.stock import light_trains, minimum
@@ -113,7 +113,7 @@ def test_fitted_prices_keep_under_every_arc_and_touch_one():
     random = np.random.default_rng(0)
     tail, head = random.integers(0, 5, 30).astype(np.int32), random.integers(5, 10, 30).astype(np.int32)
     fixed, unit, light = random.integers(0, 99, 30), random.integers(0, 9, 30), random.integers(0, 99, (10, 3))
-    proof.fit_to_arcs(tail, head, fixed, unit, light)
+    fitting.fit_to_arcs(fitting.ArcCosts(tail, head, fixed, unit, np.zeros(10, int), np.zeros(30, bool)), light)
     slack = fixed[:, None] + np.outer(unit, [1, 2, 3]) - light[tail] - light[head]
     assert light.min() >= 0
     assert all((slack[(tail == node) | (head == node)].min(axis=0) == 0).all() for node in range(10))

@@ -5,6 +5,7 @@ one long one, and the gap closes all the while.
 """
 
 import itertools
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ class _Run(NamedTuple):
     heat: float = 1.0
 
 
-_FIRST_RUNS = (_Run(100, 4), _Run(400, 5, 0.6), _Run(1600, 14, 1.5), _Run(4000, 16, 2))
+_FIRST_RUNS = (_Run(100, 5), _Run(400, 5, 0.6), _Run(1600, 14, 1.5), _Run(4000, 16, 2))
 _LATER_RUNS = (_Run(4000, 30), _Run(4000, 12, 4), _Run(4000, 45), _Run(4000, 20, 3))
 # The search gives up after so many runs without any plan.
 _RUNS_FOR_A_PLAN = 2
@@ -31,6 +32,8 @@ _BOUND_SHARE = 0.5
 _FIRST_SWEEPS = 80
 _LATER_SWEEPS = (100, 2000)
 _GROWTH = 0.25
+# With time for fewer sweeps than these, the bound goes first, and the plan has one run on the best prices.
+_SWEEPS_TO_GO_ABREAST = 700
 # A round that closes less than this part of the gap takes the bound's share down by a third.
 _LITTLE_GAIN = 0.01
 _LEAST_SHARE = 0.05
@@ -44,16 +47,18 @@ class Abreast:
         self._effort = resources.effort
         self._prover = prover
         self._improver = Improver(replace(resources, pause=self._pause), prover, estimate.fleet_price)
+        self._sweep_seconds = prover.sweep_work / resources.threads.size
         self._share = _BOUND_SHARE
         self._next_round_at = 0.0  # By the time that is left.
 
     def run(self, patience: int) -> None:
         """Until the time is over, or that many later runs in a row have found no better plan."""
         best = self._best
-        self._raise_bound(self._effort.left * _BOUND_SHARE, _FIRST_SWEEPS)
+        is_pressed = self._effort.left < _SWEEPS_TO_GO_ABREAST * self._sweep_seconds
+        self._open(is_pressed)
         fruitless = 0
         priced_at = 0.0
-        seconds_a_round = 0.0
+        seconds_a_round = math.inf if is_pressed else 0.0
         for number, run in enumerate(itertools.chain(_FIRST_RUNS, itertools.cycle(_LATER_RUNS))):
             left = self._effort.left
             if left <= 0 or fruitless == patience or (best.flow is None and number == _RUNS_FOR_A_PLAN):
@@ -61,14 +66,21 @@ class Abreast:
             cost_before = best.cost
             fresh_prices = self._prover.sweeps > priced_at and run in _FIRST_RUNS
             priced_at = self._prover.sweeps
-            # Where no longer run would fit after this one, it takes all the time left, on the core that suits that.
-            fits = [earlier for earlier in _FIRST_RUNS if earlier.rounds * seconds_a_round <= left] or [_FIRST_RUNS[0]]
-            is_last = run in _FIRST_RUNS and left < 3 * run.rounds * seconds_a_round
-            taken = fits[-1]._replace(rounds=_FIRST_RUNS[-1].rounds) if is_last else run
+            taken = _as_time_allows(run, left / seconds_a_round if seconds_a_round else math.inf)
             self._improver.improve(taken.rounds, taken.bits, fresh_prices, taken.heat)
             seconds_a_round = (left - self._effort.left) / taken.rounds
             self._pause(self._effort.left)
             fruitless = 0 if run in _FIRST_RUNS or best.cost < cost_before else fruitless + 1
+
+    def _open(self, is_pressed: bool) -> None:
+        """The bound's first round. If time presses, its second and last as well."""
+        if not is_pressed:
+            self._raise_bound(self._effort.left * _BOUND_SHARE, _FIRST_SWEEPS)
+            return
+        seconds = self._effort.left * _BOUND_SHARE / 2
+        self._raise_bound(seconds, _FIRST_SWEEPS)
+        self._raise_bound(seconds, _LATER_SWEEPS[1])
+        self._next_round_at = 0.0
 
     def _pause(self, most_seconds: float) -> None:
         """Give the bound a round of at most that long, if one is due."""
@@ -86,3 +98,11 @@ class Abreast:
             self._share *= 2 / 3
         took = left - self._effort.left
         self._next_round_at = self._effort.left - took * (1 - self._share) / self._share
+
+
+def _as_time_allows(run: _Run, rounds_left: float) -> _Run:
+    """The run, or if no longer one would fit after it, one that takes all the time left, on a core to suit."""
+    if run not in _FIRST_RUNS or rounds_left >= 3 * run.rounds:
+        return run
+    fitting = [first for first in _FIRST_RUNS if first.rounds <= rounds_left] or [_FIRST_RUNS[0]]
+    return fitting[-1]._replace(rounds=_FIRST_RUNS[-1].rounds)

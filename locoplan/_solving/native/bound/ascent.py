@@ -24,9 +24,10 @@ _NARROW_BELOW = 1 / 8
 # A step is in doubt if it has a second choice within this many bits, or within this part of the smaller fixed cost.
 _DOUBT_BITS = 14.0
 _DOUBT_SHARE = 1 / 6
-# The fewest and the most narrow sweeps in a run, and how many there are for each sweep's work in the round.
-_NARROW_SWEEPS = (6, 40)
-_NARROW_SHARE = 0.15
+# The fewest and the most narrow sweeps in a run, and how many there are for each sweep so far. While prices still have
+# far to go, what is in doubt soon changes.
+_NARROW_SWEEPS = (4, 40)
+_NARROW_SHARE = 0.03
 # So many whole sweeps follow each run of narrow ones, to bring the other prices up to date.
 _WHOLE_SWEEPS = 2
 _NARROW_SWEEPS_FOR_PERMITS = 4
@@ -73,7 +74,6 @@ class Ascent(ABC):
         self._sure = SURE
         self._care = 0.0
         self._small_cost = 0.0
-        self._narrow_sweeps = 0
         self._least_size = np.full(
             len(chains.first) - 1, padded(max(shape.most, shape.most_light) + 1) + self.spare_stock
         )
@@ -82,7 +82,6 @@ class Ascent(ABC):
     def begin_round(self, scales: Scales, sweeps: float) -> Temperatures:
         """The temperatures for the next round, which has the work of about that many sweeps."""
         self._small_cost = scales.small
-        self._narrow_sweeps = int(np.clip(_NARROW_SHARE * sweeps, *_NARROW_SWEEPS))
         return self._temperatures(scales, sweeps)
 
     def advance(self, temperature: float, care: float) -> float:
@@ -97,10 +96,11 @@ class Ascent(ABC):
                 self._restock(size)
             return self._work_of(self.course) / self._plain_work
         whole_size = self._wanted_sizes()
+        narrow_sweeps = int(np.clip(_NARROW_SHARE * self.sweeps, *_NARROW_SWEEPS))
         self._narrow()
-        for _ in range(self._narrow_sweeps):
+        for _ in range(narrow_sweeps):
             self._move(temperature, reviews_arcs=False)
-        work = (self._narrow_sweeps + 0.5) * self._work_of(self.course)
+        work = (narrow_sweeps + 0.5) * self._work_of(self.course)
         self._widen(whole_size)
         for number in range(_WHOLE_SWEEPS):
             self._move(temperature, reviews_arcs=number == 0)
@@ -201,7 +201,9 @@ class Ascent(ABC):
     def _wanted_sizes(self) -> Ints:
         """Grow the ranges that bind, and shrink those that are far too wide. The bound does not depend on them."""
         old = self.stocks
-        wanted = np.maximum(-(-(old.reached + 3) // WIDTH) * WIDTH, self._least_size)
+        # A range that binds distorts the prices, so it grows by half at once.
+        needed = np.where(old.reached >= old.size - 1, old.size * 3 // 2, old.reached + 3)
+        wanted = np.maximum(-(-needed // WIDTH) * WIDTH, self._least_size)
         return np.where((wanted > old.size) | (wanted < old.size - WIDTH), wanted, old.size)
 
     def _empty_stocks(self, size: Ints) -> Stocks:
@@ -211,5 +213,5 @@ class Ascent(ABC):
         """Make room for those ranges on the present course, and work out the messages."""
         old = self.stocks
         self.stocks = self._empty_stocks(size)
-        self.stocks.take_closing(old, self.prices.bulk[self.chains.first[:-1]])
+        self.stocks.take_over(old, self.prices.bulk[self.chains.first[:-1]])
         self._pass(1.0, moves_prices=False)

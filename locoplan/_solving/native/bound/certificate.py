@@ -71,9 +71,8 @@ class WholeCosts:
     def feasible_worth(self, estimate: Floats, kind: int) -> Ints:
         """The estimate, lowered until neither waiting nor a full light train gains more worth than it costs."""
         layer = self.layer
-        arcs = self.arcs
         worth = whole_prices(estimate, self.scale)
-        full = self.light_unit[kind] + self.light_fixed // layer.settings.operations.max_units_per_light_train
+        most = layer.settings.operations.max_units_per_light_train
         week = self.unit[kind, layer.ground_arcs][layer.first_node[1:] - 1]
         while True:
             for first, end, ownership in zip(layer.first_node[:-1], layer.first_node[1:], week, strict=True):
@@ -81,11 +80,13 @@ class WholeCosts:
                 np.minimum.accumulate(along, out=along)
                 np.minimum(along, along[-1] + ownership, out=along)
                 along[0] = along[1]
-            offered = worth[arcs.tail] + full
-            lower = np.flatnonzero(offered < worth[arcs.head])
-            if not len(lower):
+            before = worth.copy()
+            for places, arcs in self.arcs.parts():
+                offered = before[arcs.tail] + self.light_unit[kind, places] + self.light_fixed[places] // most
+                lower = np.flatnonzero(offered < before[arcs.head])
+                np.minimum.at(worth, arcs.head[lower], offered[lower])
+            if np.array_equal(worth, before):
                 return worth
-            np.minimum.at(worth, arcs.head[lower], offered[lower])
 
     def waiting(self, worth: Ints) -> Ints:
         """By kind and ground node, what a unit pays net of its worth to wait for the next node."""
@@ -159,6 +160,11 @@ def _whole_costs(task: Task, layers: list[Layer], fleet_price: float, needs: _Ne
     """`layers` has the unit costs of each kind."""
     arcs = task.bound_arcs if with_parking else task.exact_arcs
     scale = _scale(layers)
+    light_unit = np.zeros((len(layers), len(arcs)), np.int64)
+    light_fixed = np.zeros(len(arcs), np.int64)
+    for places, part in arcs.parts():
+        light_unit[:, places] = [whole_costs(layer.light_unit_cost(part), scale) for layer in layers]
+        light_fixed[places] = whole_costs(part.train_cost(layers[0]), scale)
     return WholeCosts(
         layer=layers[0],
         arcs=arcs,
@@ -166,8 +172,8 @@ def _whole_costs(task: Task, layers: list[Layer], fleet_price: float, needs: _Ne
         scale=scale,
         unit=np.array([whole_costs(layer.unit_cost, scale) for layer in layers]),
         fixed=whole_costs(layers[0].fixed_cost, scale),
-        light_unit=np.array([whole_costs(layer.light_unit_cost(arcs), scale) for layer in layers]),
-        light_fixed=whole_costs(arcs.train_cost(layers[0]), scale),
+        light_unit=light_unit,
+        light_fixed=light_fixed,
         swaps=task.fleet.type_count > 1,
         **vars(needs),
     )

@@ -15,6 +15,8 @@ from locoplan._solving.native.search.starting_arcs import starting_arcs
 
 # Work, in seconds of one core, to round the beliefs on one node of a core.
 _ROUNDING_WORK = 2e-5
+# Rounding gains from a wider core than a short run of annealing can use.
+_FEWEST_BITS_TO_ROUND = 8
 
 
 class Improver:
@@ -24,12 +26,15 @@ class Improver:
         self._resources = resources
         self._prover = prover
         self._fleet_price = fleet_price
+        self._is_first = True
         self._layer = resources.best.task.layer.with_dearer_fleet(fleet_price)
 
     def improve(self, rounds: int, bits: float, fresh_prices: bool, heat: float = 1.0) -> None:
         """One run of annealing. An arc may be `bits` less likely than certain and still enter the core."""
         best = self._resources.best
-        rounded = self._round_beliefs(bits)
+        has_time = self._resources.effort.left > _ROUNDING_WORK * self._layer.ground_count
+        rounded = self._round_beliefs(max(bits, _FEWEST_BITS_TO_ROUND)) if has_time or self._is_first else None
+        self._is_first = False
         scales = Scales.of(best)
         # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
         starts_anew = rounded and fresh_prices and (self._layer.limits.site >= 0).any()

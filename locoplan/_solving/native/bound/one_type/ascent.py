@@ -12,7 +12,7 @@ from locoplan._solving.native.bound.lanes import WIDTH
 from locoplan._solving.native.bound.one_type.doubts import doubts
 from locoplan._solving.native.bound.one_type.light_beliefs import light_beliefs
 from locoplan._solving.native.bound.one_type.listing import with_likely_arcs
-from locoplan._solving.native.bound.one_type.pieces import cut_into_pieces
+from locoplan._solving.native.bound.one_type.pieces import arc_costs, cut_into_pieces
 from locoplan._solving.native.bound.one_type.proof import Draft, prove
 from locoplan._solving.native.bound.one_type.views import Views
 from locoplan._solving.native.bound.rule_prices import RulePrices
@@ -57,8 +57,7 @@ class OneTypeAscent(Ascent):
         return Beliefs.of_events(self._layer, self._by_node(self._pieces.event_belief), self.chains.choices)
 
     def light_beliefs(self, arcs: LightArcs) -> Beliefs:
-        unit_cost = self._layer.light_unit_cost(arcs) + self._worth[arcs.tail] - self._worth[arcs.head]
-        costs = np.array([arcs.train_cost(self._layer), unit_cost], np.float32)
+        costs = arc_costs(self._layer, arcs, self._worth)
         return light_beliefs(self._pieces, arcs, costs, 1 / self.temperature)
 
     def _temperatures(self, scales: Scales, sweeps: float) -> Temperatures:

@@ -17,9 +17,9 @@ _FEWEST_BITS = -3.0
 
 
 def light_beliefs(pieces: Pieces, arcs: LightArcs, costs: Floats, coldness: float) -> Beliefs:
-    """`costs` has two rows: each arc's cost for a train, and for a unit net of the worths."""
+    """`costs` are as `arc_costs` gives them, and are turned into bits in place."""
     shape = pieces.shape
-    bits = (costs * coldness).astype(np.float32)
+    bits = np.multiply(costs, np.float32(coldness), out=costs)
     expected = np.zeros((2, len(arcs)), np.float32)
     expect_trains(shape, pieces.prices.light, arcs.tail, arcs.head, bits, expected)
 
@@ -38,7 +38,7 @@ def light_beliefs(pieces: Pieces, arcs: LightArcs, costs: Floats, coldness: floa
         chance @ np.arange(shape.most_light) + shape.most_light * full,
     )
     uses, units = expected
-    return Beliefs(uses, units / uses)
+    return Beliefs(uses, np.divide(units, uses, out=units))
 
 
 @kernel

@@ -105,10 +105,17 @@ def cut_into_pieces(layer: Layer, arcs: LightArcs, worth: Floats) -> Pieces:
     return Pieces(shape, chains, prices, ends, listed, trains, stop, *beliefs)
 
 
+def arc_costs(layer: Layer, arcs: LightArcs, worth: Floats) -> Floats:
+    """Two rows: each arc's cost for a train, and for a unit net of the worths."""
+    costs = np.zeros((2, len(arcs)), np.float32)
+    for places, part in arcs.parts():
+        costs[:, places] = part.train_cost(layer), layer.light_unit_cost(part) + worth[part.tail] - worth[part.head]
+    return costs
+
+
 def _arc_ends(layer: Layer, arcs: LightArcs, worth: Floats) -> ArcEnds:
+    fixed, unit = arc_costs(layer, arcs, worth)
     first, arc, other = arcs_at_nodes(layer, arcs)
-    fixed = arcs.train_cost(layer).astype(np.float32)
-    unit = (layer.light_unit_cost(arcs) + worth[arcs.tail] - worth[arcs.head]).astype(np.float32)
     return ArcEnds(
         first, other, fixed[arc], unit[arc], np.zeros(len(arc), bool), np.zeros(layer.ground_count, np.int64)
     )
@@ -165,6 +172,8 @@ def _even_light_prices(shape: Shape, ends: ArcEnds) -> Floats:
     """Half the cost of each node's cheapest light train of each size."""
     served = np.diff(ends.first) > 0
     light = np.zeros((len(served), shape.light_row), np.float32)
-    for size in range(1, shape.most_light + 1) if served.any() else ():
-        light[served, size - 1] = np.minimum.reduceat(ends.fixed + size * ends.unit, ends.first[:-1][served]) / 2
+    cost = ends.fixed.copy()
+    for size in range(shape.most_light) if served.any() else ():
+        cost += ends.unit
+        light[served, size] = np.minimum.reduceat(cost, ends.first[:-1][served]) / 2
     return light

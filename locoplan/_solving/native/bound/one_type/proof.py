@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._base.arrays import Bools, Floats, Ints
-from locoplan._base.compiled import kernel
+from locoplan._base.arrays import Floats, Ints
 from locoplan._base.threads import Threads
 from locoplan._network.parking import ground_limits
 from locoplan._solving.native.bound.certificate import WholeCosts, by_units, whole_prices
 from locoplan._solving.native.bound.listed import ListedEnds
+from locoplan._solving.native.bound.one_type.fitting import ArcCosts, fit_to_arcs
 from locoplan._solving.native.bound.quantities import quantities_of
 from locoplan._solving.native.bound.stock.minimum import WholeChains, chain_minima
-from locoplan._solving.task import NEVER, Bound, Certificate, ListedPrices
+from locoplan._solving.task import Bound, Certificate, ListedPrices
 
 
 class Draft(NamedTuple):
@@ -28,16 +28,6 @@ class Draft(NamedTuple):
     stock_range: Ints
 
 
-class ArcCosts(NamedTuple):
-    """The arcs, and their costs in whole numbers for a train and for a unit, net of the worths."""
-
-    tail: Ints
-    head: Ints
-    fixed: Ints
-    unit: Ints
-    is_listed: Bools
-
-
 def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -> tuple[Bound, Ints]:
     """The bound, and the terminals that lose more than `tolerance` at stocks beyond the sweeps' range."""
     layer = costs.layer
@@ -49,15 +39,14 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -
     units = quantities.low[:, None] + np.arange(draft.event.shape[1])
     event = by_units(layer, quantities, whole_prices(draft.event - shift * units, scale))
     light = whole_prices(draft.light + shift * np.arange(1, draft.light.shape[1] + 1), scale).clip(0)
-    light[np.bincount(np.append(arcs.tail, arcs.head), minlength=len(light)) == 0] = NEVER
-    unit = costs.light_unit[0] + worth[arcs.tail] - worth[arcs.head]
     listed_arcs = arcs.find(draft.listed_node[::2], draft.listed_node[1::2])
     is_listed = np.zeros(len(arcs), bool)
     is_listed[listed_arcs] = True
-    fit_to_arcs(ArcCosts(arcs.tail, arcs.head, costs.light_fixed, unit, is_listed), light)
+    fit_to_arcs(ArcCosts(arcs.tail, arcs.head, costs.light_fixed, costs.light_unit[0], worth, is_listed), light)
     part = np.arange(light.shape[1])
     listed = whole_prices(draft.listed + shift[draft.listed_node] * part, scale)
-    _share_out(listed, (costs.light_fixed[listed_arcs, None] + unit[listed_arcs, None] * part) * (part > 0))
+    unit = costs.light_unit[0, listed_arcs] + worth[draft.listed_node[::2]] - worth[draft.listed_node[1::2]]
+    _share_out(listed, (costs.light_fixed[listed_arcs, None] + unit[:, None] * part) * (part > 0))
 
     ends = ListedEnds.of(draft.listed_node, layer.ground_count)
     hold = costs.waiting(worth[None])[0]
@@ -82,27 +71,3 @@ def _share_out(prices: Ints, cost: Ints) -> None:
     """Have the two ends of each listed arc pay just its cost, which leaves the arc nothing to gain or lose."""
     prices[::2] += (cost - prices[::2] - prices[1::2]) // 2
     prices[1::2] = cost - prices[::2]
-
-
-@kernel
-def fit_to_arcs(arcs: ArcCosts, light: Ints) -> None:
-    """Make light[tail, k] + light[head, k] at most each arc's cost for k + 1 units, with no price negative or
-    lower than it need be: cut where an arc is undercut, then raise the heads, then the tails."""
-    tail, head, fixed, unit, is_listed = arcs
-    sizes = light.shape[1]
-    for arc in range(len(tail)):
-        for k in range(sizes - 1 if is_listed[arc] else 0, sizes):
-            cost = fixed[arc] + (k + 1) * unit[arc]
-            out = light[tail[arc], k]
-            back = light[head[arc], k]
-            if out + back > cost:
-                out = min(max(out - (out + back - cost + 1) // 2, 0), cost)
-                light[tail[arc], k] = out
-                light[head[arc], k] = min(back, cost - out)
-    for own, other in ((head, tail), (tail, head)):
-        for arc in range(len(own)):
-            for k in range(sizes):
-                light[own[arc], k] = NEVER
-        for arc in range(len(own)):
-            for k in range(sizes - 1 if is_listed[arc] else 0, sizes):
-                light[own[arc], k] = min(light[own[arc], k], fixed[arc] + (k + 1) * unit[arc] - light[other[arc], k])

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Bools, Floats, Ints
+from locoplan._base.compiled import kernel
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
 
@@ -77,7 +78,18 @@ class Pass(NamedTuple):
 
 def arcs_at_nodes(layer: Layer, arcs: LightArcs) -> tuple[Ints, Ints, Ints]:
     """Each light arc under both its ends: where each ground node's arcs start, the arcs, and their other ends."""
-    ends = np.append(arcs.tail, arcs.head)
-    order = np.argsort(ends, kind="stable")
-    first = np.append(0, np.cumsum(np.bincount(ends, minlength=layer.ground_count)))
-    return first, order % max(len(arcs), 1), np.append(arcs.head, arcs.tail)[order]
+    count = np.bincount(arcs.tail, minlength=layer.ground_count) + np.bincount(arcs.head, minlength=layer.ground_count)
+    first = np.append(0, np.cumsum(count))
+    arc, other = np.zeros(first[-1], np.int32), np.zeros(first[-1], np.int32)
+    _file_arcs(arcs.tail, arcs.head, first[:-1].copy(), arc, other)
+    return first, arc, other
+
+
+@kernel
+def _file_arcs(tail: Ints, head: Ints, place: Ints, arc: Ints, other: Ints) -> None:
+    """`place` starts as the first place of each node's arcs."""
+    for number in range(len(tail)):
+        for own, far in ((tail[number], head[number]), (head[number], tail[number])):
+            arc[place[own]] = number
+            other[place[own]] = far
+            place[own] += 1

@@ -58,7 +58,8 @@ def open_week(walk: Walk, stocks: Stocks, chain: int, how: Pass) -> None:
         store(walk.work, walk.here + t, load(memory, near + t) * how.cooled)
         store(memory, near + t, load(walk.work, walk.here + t))
         store(memory, far + t, load(memory, far + t) * how.cooled)
-    stocks.reached[chain] = 0
+    if how.moves_prices and how.is_whole:  # Only such a pass measures it.
+        stocks.reached[chain] = 0
 
 
 @inline

@@ -28,8 +28,9 @@ class Stocks(NamedTuple):
         start = np.append(0, np.cumsum(size * (CLOSING_ROWS + steps)))
         return Stocks(size, np.zeros(len(size), np.int64), start, np.zeros(start[-1], np.float32))
 
-    def take_closing(self, old: "Stocks", bulk: Floats) -> None:
-        """Take over those closing prices. Beyond their range, each further unit is priced at its chain's `bulk`."""
+    def take_over(self, old: "Stocks", bulk: Floats) -> None:
+        """Take what `old` has reached, and its closing prices. Each unit beyond its range costs the chain's `bulk`."""
+        self.reached[:] = old.reached
         chain = np.repeat(np.arange(len(self.size)), self.size)
         stock = np.arange(len(chain)) - (np.cumsum(self.size) - self.size)[chain]
         known = np.minimum(stock, old.size[chain] - 1)
