@@ -112,7 +112,7 @@ def whole_prices(legs: pd.DataFrame, tables: Mapping[str, pd.DataFrame], summary
         members=numbers[:, None] >> np.arange(len(worths)) & 1,
         worth=_whole(nodes[worths], scale, -LARGEST_PRICE, LARGEST_PRICE)[rows],
         permit=_whole(nodes[["permit"]], scale, 0, LARGEST_PRICE)[rows, 0],
-        hold=_whole(groups[["hold"]], scale, 0, LARGEST_PRICE)[group_rows, 0] if by_type else None,
+        hold=_whole(groups[["hold"]], scale, -LARGEST_PRICE, LARGEST_PRICE)[group_rows, 0] if by_type else None,
         event=np.minimum(event, BARRED // len(numbers))[group_rows],  # A train is paid all the groups' prices.
         light=_whole(groups[_light_columns(operations)], scale, 0, LARGEST_LUMP, may_bar=True)[group_rows],
         stock=[_stock_prices(stocks[of_stock == number], terminals, scale) for number in numbers],

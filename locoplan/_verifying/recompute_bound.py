@@ -22,7 +22,7 @@ from locoplan._verifying.priced_types import PricedTypes
 from locoplan._verifying.priced_week import Nodes, ScaledCosts
 from locoplan._verifying.replay_limits import Rule, by_terminal, may_run_light
 from locoplan._verifying.run_minimum import PricedRuns
-from locoplan._verifying.terminal_minimum import TerminalNodes, terminal_minimum
+from locoplan._verifying.terminal_minimum import DEAREST_RATE, TerminalNodes, terminal_minimum
 
 # A cost is a few float operations before it is rounded down, which can leave it too high by less than this share.
 _FLOAT_ERROR = Fraction(1, 2**50)
@@ -107,14 +107,15 @@ def _terminals(nodes: Nodes, prices: Prices, costs: ScaledCosts) -> int:
         places = nodes.place[here]
         worth = prices.worth[places]
         waiting = worth - np.vstack([worth[1:], worth[0] - ownership])
-        if (waiting < 0).any():
-            raise InvalidPrices(f"A unit gains worth by standing still at {name}.")
         hold = waiting if prices.hold is None else prices.hold[places]
         if (hold @ prices.members > waiting).any():
             raise InvalidPrices(f"The groups pay more for a unit to stand at {name} than that costs.")
         takes_time = np.diff(nodes.minute[here], append=np.inf) > 0
         room = np.where(takes_time, prices.parking.get(name, MOST_STOCKS), MOST_STOCKS)
         lengths = np.array([len(stock[name]) for stock in prices.stock])
+        # A chain counts no more than its last state, so it may earn by waiting only where there is no room for more.
+        if (hold < np.where(room[:, None] < lengths, -DEAREST_RATE, 0)).any():
+            raise InvalidPrices(f"A unit gains worth by standing still at {name}.")
         for length in np.unique(lengths):
             groups = np.flatnonzero(lengths == length)
             own = np.ix_(places, groups)

@@ -13,7 +13,7 @@ from locoplan._base.arrays import Bools, Ints
 from locoplan._verifying.certificate import BARRED, MOST_STOCKS
 
 _DEAREST_STATE = 2**60
-_DEAREST_RATE = _DEAREST_STATE // MOST_STOCKS  # For one unit to wait, or for one light train.
+DEAREST_RATE = _DEAREST_STATE // MOST_STOCKS  # For one unit to wait, or for one light train.
 _UNREACHED = 2**62
 
 
@@ -23,7 +23,7 @@ class TerminalNodes(NamedTuple):
     arrives: Bools
     event: Ints
     light: Ints
-    hold: Ints  # For each unit that waits from this node to the next. Never negative.
+    hold: Ints  # For each unit that waits from this node to the next. Negative only if `room` is a state.
     room: Ints  # By node alone: the most units that can wait from it to the next.
     listed: list[Ints]  # By node, the prices of each listed arc that ends there.
 
@@ -45,7 +45,7 @@ def terminal_minimum(stops: TerminalNodes, closing: Ints) -> int:
         cost = _light_trains(cost, light, rising=not arrives)
         if not arrives:
             cost = _exchange(cost, event, rising=False)
-        cost = cost + np.minimum(hold, _DEAREST_RATE)[:, None] * stock
+        cost = cost + np.minimum(hold, DEAREST_RATE)[:, None] * stock
         cost[:, room + 1 :] = _DEAREST_STATE
         cost, least = _from_zero(cost)
         settled += least
@@ -75,7 +75,7 @@ def _light_trains(cost: Ints, prices: Ints, rising: bool) -> Ints:
     """Any number of trains of each size k, at prices[group, k - 1]. A size that is barred has no arc at this node."""
     groups, size = cost.shape
     direction = 1 if rising else -1
-    rates = np.minimum(prices, _DEAREST_RATE)
+    rates = np.minimum(prices, DEAREST_RATE)
     for units in (np.flatnonzero((prices < BARRED).any(axis=0)) + 1).tolist():
         # Each row is one train further than the last, so a running minimum down the rows tries every count.
         padded = np.empty((groups, (size // units + 2) * units), np.int64)

@@ -77,6 +77,7 @@ def test_what_cannot_be_read_comes_all_at_once(week, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_broken_plan_is_not_published_but_can_be_a_baseline_and_a_start(small, tmp_path, capsys):
     given, out = write_input(tmp_path / "today", assignments=ASSIGNMENTS), tmp_path / "out"
     command = ["evaluate", small, "--plan", given, "--out", out]
@@ -99,6 +100,7 @@ def test_a_feasible_plan_is_published_as_it_is_with_a_true_bound(small, tmp_path
 
 
 @pytest.mark.parametrize("part", ["", "plan.xlsx"])
+@pytest.mark.slow
 def test_our_own_publication_gives_its_figures_back_exactly(example, example_plan, tmp_path, capsys, part):
     first = locoplan.publish(example_plan, tmp_path / "out")
     assert run(capsys, "evaluate", example, "--plan", first / part, "--out", tmp_path / "out")[0] == 0
@@ -134,6 +136,7 @@ def solve_in_this_process(task):
 
 
 @pytest.mark.parametrize("files", [UNDER_A_RULE, UNDER_A_FLEET_LIMIT], ids=["rule", "fleet limit"])
+@pytest.mark.slow
 def test_a_stated_bound_is_not_taken_on_trust(files, tmp_path, monkeypatch):
     monkeypatch.setattr(measure, "supervise", solve_in_this_process)
     folder = write_input(tmp_path / "week", **files)

@@ -79,6 +79,7 @@ def test_a_failed_write_loses_nothing(tmp_path):
     assert ((tmp_path / "latest").resolve(), len(list(tmp_path.rglob("a")))) == (first, 1)
 
 
+@pytest.mark.slow
 def test_a_warm_start_from_a_publication_survives_a_changed_schedule(example_plan, example, tmp_path):
     folder = locoplan.publish(example_plan, tmp_path / "out")
     hurried = {"solve.engine": "native", "solve.time_limit_seconds": 0.001}

@@ -76,16 +76,18 @@ def test_train_marginals():
 
 def slow_lap(chain, start, limit):
     cost = dict(enumerate(start))
-    for sign, hold, event, light in zip(*chain, strict=True):
+    for node, (sign, hold, room, event, light) in enumerate(zip(*chain[:5], strict=True)):
         totals = {0: 0}
         for total in range(1, limit):
             totals[total] = min(totals[total - k] + light[k - 1] for k in (1, 2) if k <= total)
+        for _, one in chain.listed[chain.first_listed[node] : chain.first_listed[node + 1]]:
+            totals = {total: min(fare, totals.get(total - 1, NEVER) + one) for total, fare in totals.items()}
         after = {}
         for (stock, paid), (units, price), (moved, fare) in itertools.product(
             cost.items(), enumerate(event), totals.items()
         ):
             left, peak = stock + sign * (units - moved), stock + (units if sign > 0 else moved)
-            if left >= 0 and peak < limit:
+            if 0 <= left <= room and peak < limit:
                 after[left] = min(after.get(left, NEVER), paid + price + fare + hold * left)
         cost = after
     return cost
@@ -95,18 +97,51 @@ def slow_lap(chain, start, limit):
 def test_a_lap_is_exact_in_its_range_and_its_overflow_state_never_overstates(seed):
     random = np.random.default_rng(seed)
     chain = minimum.WholeChains(
-        random.choice([-1, 1], 6),
-        random.integers(0, 3, 6),
-        random.integers(-40, 40, (6, 4)),
-        random.integers(0, 30, (6, 2)),
+        sign=random.choice([-1, 1], 6),
+        hold=random.integers(0, 3, 6),
+        room=np.append(random.choice([2, 7, 99], 5), 99),
+        event=random.integers(-40, 40, (6, 4)),
+        light=random.integers(0, 30, (6, 2)),
+        first_listed=np.array([0, 1, 1, 3, 3, 4, 4]),
+        listed=random.integers(-30, 30, (4, 2)) * [0, 1],
     )
     start = random.integers(0, 50, 6)
     capped, relaxed = start.copy(), start.copy()
     minimum.run_lap(chain, 0, 6, False, capped, start.copy())
     minimum.run_lap(chain, 0, 6, True, relaxed, start.copy())
-    assert dict(enumerate(capped)) == slow_lap(chain, start, 6)
+    assert {stock: cost for stock, cost in enumerate(capped) if cost < NEVER // 2} == slow_lap(chain, start, 6)
     unlimited = slow_lap(chain, [*start, *[start[-1]] * 6], 24)
     assert all(relaxed[min(stock, 5)] <= cost for stock, cost in unlimited.items())
+
+
+def test_more_laps_bring_the_closing_prices_nearer_the_cheapest_cycle(monkeypatch):
+    random = np.random.default_rng(0)
+    count, top = 60, 8
+    chains = minimum.WholeChains(
+        sign=np.tile([1, -1], count),
+        hold=random.integers(0, 200, 2 * count),
+        room=np.full(2 * count, 99),
+        event=random.integers(-3000, 3000, (2 * count, 3)),
+        light=random.integers(0, 3000, (2 * count, 3)),
+        first_listed=np.zeros(2 * count + 1, int),
+        listed=np.zeros((0, 1), int),
+    )
+
+    def cheapest_cycle(first):
+        lap = np.where(np.eye(top + 1), 0, NEVER)
+        for row in lap:
+            minimum.run_lap(chains, first, first + 2, False, row, row.copy())
+        weeks = itertools.accumulate([lap.astype(float)] * (top + 1), lambda a, b: (a[:, :, None] + b).min(axis=1))
+        return min(cost.diagonal().min() / length for length, cost in enumerate(weeks, 1))
+
+    def losses():
+        found = [minimum._best_closing(chains, np.array([2 * n, 2 * n + 2]), top, False, 0)[0] for n in range(count)]
+        return np.array([cheapest_cycle(2 * n) for n in range(count)]) - found
+
+    usual = losses()
+    monkeypatch.setattr(minimum, "_MOST_LAPS", 8)
+    assert usual.min() >= 0
+    assert usual.sum() < losses().sum()
 
 
 def test_fitted_prices_keep_under_every_arc_and_touch_one():

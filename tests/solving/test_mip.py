@@ -75,6 +75,7 @@ def test_both_solvers_prove_the_example_optimal(engine):
     assert plan.summary["engine"] == plan.summary["bound_source"] == engine
 
 
+@pytest.mark.slow
 def test_the_bound_on_mcf_arcs_holds_for_the_exact_ones():
     plan = solved(engine="highs", light_arcs="mcf")
     assert plan.summary["light_arcs"] < 220
@@ -98,6 +99,7 @@ def test_the_size_that_the_licence_counts(example_week):
 
 
 @needs_xpress
+@pytest.mark.slow
 def test_auto_takes_xpress_when_the_licence_covers_the_model(example_week):
     assert solved().summary["engine"] == "xpress"
 
@@ -110,6 +112,7 @@ def test_auto_by_size(monkeypatch, size, engine):
 
 
 @needs_xpress
+@pytest.mark.slow
 def test_a_missing_licence_is_an_error_or_an_announced_fallback(monkeypatch, tmp_path, caplog):
     monkeypatch.setenv("XPAUTH_PATH", str(tmp_path / "none.xpr"))
     with pytest.raises(locoplan.InputError, match=r"none\.xpr is missing or not valid"):

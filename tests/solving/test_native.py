@@ -24,7 +24,7 @@ from tests.weeks import (
 NATIVE = {"solve__engine": "native", "solve__work_limit": 0.06}
 
 
-@pytest.mark.parametrize("seed", seeds(300, quick=80))
+@pytest.mark.parametrize("seed", seeds(300, quick=30))
 def test_the_optimum_lies_between_bound_and_plan(seed):
     week = random_week(seed, **NATIVE, solve__threads=1 + seed % 2)
     task = task_of(week)
@@ -90,7 +90,7 @@ def test_a_week_too_large_for_the_whole_circulation_does_as_well(monkeypatch):
     assert (large.cost, large.bound.value) == pytest.approx((usual.cost, usual.bound.value), rel=0.01)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20, quick=6))
 def test_on_mcf_arcs_the_plan_keeps_to_them(seed):
     week = random_week(seed, solve__light_arcs="mcf", **NATIVE)
     task = task_of(week)

@@ -44,6 +44,7 @@ def exactly(task, **_):
     return solution_of(best)
 
 
+@pytest.mark.slow
 def test_each_types_worth_is_as_worked_out_by_hand(tmp_path, monkeypatch):
     starts = []
 

@@ -159,6 +159,7 @@ def test_plans_are_ranked_by_the_fleet_that_is_published():
         assert fleet == build_plan(week, network, solution_of(best)).fleet_size
 
 
+@pytest.mark.slow
 def test_a_plan_on_mcf_arcs_is_offered_to_the_exact_case():
     moved = 0
     for seed in range(60):

@@ -83,7 +83,7 @@ def mutated_certificate(random, certificate, summary):
         stocks = mutated_table(random, stocks, 1 / scale)
     else:
         nodes = mutated_table(random, nodes, 1 / scale)
-    return {"node_prices": nodes, "stock_prices": stocks}
+    return certificate | {"node_prices": nodes, "stock_prices": stocks}
 
 
 def week_for(seed):
@@ -108,9 +108,8 @@ def test_no_changed_certificate_proves_more_than_the_optimum(seed):
         summary = copy.deepcopy(plan.summary)
         certificate = mutated_certificate(random, plan.certificate, summary)
         if random.random() < 0.3:
-            certificate["node_prices"] = mutated_table(
-                random, certificate["node_prices"], 1 / plan.summary["price_scale"]
-            )
+            name = pick(random, sorted({"node_prices", "arc_prices"} & set(certificate)))
+            certificate[name] = mutated_table(random, certificate[name], 1 / plan.summary["price_scale"])
         legs = {"assignments": plan.tables["assignments"].sample(frac=1, random_state=random)}
         try:
             bounds.append(recompute_bound(plan.tables | certificate | pick(random, [legs, {}, {}]), summary))
@@ -172,6 +171,5 @@ def test_the_largest_prices_allowed_cancel_exactly(dear_plan):
         "node_prices": with_cheaper_events(nodes, (2**49 + 1) / scale),
         "stock_prices": stocks.assign(price=2**57 / scale),
     }
-    assert recompute_bound(dear_plan.tables | shifted, dear_plan.summary) == recompute_bound(
-        dear_plan.tables | plain, dear_plan.summary
-    )
+    tables = dear_plan.tables | dear_plan.certificate
+    assert recompute_bound(tables | shifted, dear_plan.summary) == recompute_bound(tables | plain, dear_plan.summary)

@@ -7,8 +7,16 @@ from locoplan._verifying.certificate import BARRED, LARGEST_LUMP, LARGEST_PRICE,
 from locoplan._verifying.terminal_minimum import TerminalNodes, terminal_minimum
 
 
+def of_groups(groups, closing):
+    """Each group's stops are as for one group alone, and all have the same arrivals, room and count of listed arcs."""
+    arrives, *_, room, _ = groups[0]
+    by_group = (np.stack(column, axis=1) for column in zip(*(stops[1:4] for stops in groups), strict=True))
+    listed = [np.stack(ends, axis=1) for ends in zip(*(stops.listed for stops in groups), strict=True)]
+    return terminal_minimum(TerminalNodes(arrives, *by_group, room, listed), closing)
+
+
 def of_one_group(stops, closing):
-    return terminal_minimum(TerminalNodes(stops.arrives, *(prices[:, None] for prices in stops[1:])), closing[None])
+    return of_groups([stops], closing[None])
 
 
 def plain_minimum(stops, closing):
@@ -31,13 +39,16 @@ def plain_minimum(stops, closing):
             cost = after
         return cost
 
-    cost = closing.tolist()
-    for arrives, event, light, hold in zip(*(column.tolist() for column in stops), strict=True):
+    cost = [price if stock <= stops.room[-1] else math.inf for stock, price in enumerate(closing.tolist())]
+    for arrives, event, light, hold, room, listed in zip(*(column.tolist() for column in stops), strict=True):
         if arrives:
-            cost = with_light_trains(moved(cost, list(enumerate(event)), True), light, False)
-        else:
-            cost = moved(with_light_trains(cost, light, True), list(enumerate(event)), False)
-        cost = [so_far + hold * stock for stock, so_far in enumerate(cost)]
+            cost = moved(cost, list(enumerate(event)), True)
+        cost = with_light_trains(cost, light, not arrives)
+        for prices in listed:
+            cost = moved(cost, list(enumerate(prices)), not arrives)
+        if not arrives:
+            cost = moved(cost, list(enumerate(event)), False)
+        cost = [so_far + hold * stock if stock <= room else math.inf for stock, so_far in enumerate(cost)]
     return min(so_far - price for so_far, price in zip(cost, closing.tolist(), strict=True))
 
 
@@ -46,7 +57,9 @@ def random_stops(random, count, largest, barred_events):
     light = random.integers(0, largest, (count, 3))
     event[random.random(event.shape) < barred_events] = BARRED
     light[random.random(light.shape) < 0.4] = BARRED
-    return TerminalNodes(random.random(count) < 0.5, event, light, random.integers(0, largest, count))
+    room = random.choice([2, MOST_STOCKS], count) if barred_events == 0 else np.full(count, MOST_STOCKS)
+    listed = random.integers(-largest, largest, (count, 2, 3)) * [0, 1, 1]
+    return TerminalNodes(random.random(count) < 0.5, event, light, random.integers(0, largest, count), room, listed)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -61,10 +74,9 @@ def test_it_is_the_plain_programme_at_the_engine_s_sizes(seed):
 def test_groups_that_are_taken_at_once_do_not_affect_each_other():
     random = np.random.default_rng(0)
     first = random_stops(random, 12, 50, barred_events=0)
-    second = random_stops(random, 12, 50, barred_events=0)._replace(arrives=first.arrives)
+    second = random_stops(random, 12, 50, barred_events=0)._replace(arrives=first.arrives, room=first.room)
     closing = random.integers(-50, 50, (2, 7))
-    both = TerminalNodes(first.arrives, *(np.stack(pair, axis=1) for pair in zip(first[1:], second[1:], strict=True)))
-    assert terminal_minimum(both, closing) == plain_minimum(first, closing[0]) + plain_minimum(second, closing[1])
+    assert of_groups([first, second], closing) == plain_minimum(first, closing[0]) + plain_minimum(second, closing[1])
 
 
 @pytest.mark.parametrize("barred_events", [0, 0.7, 1])
@@ -81,6 +93,11 @@ def test_no_sum_overflows_with_the_most_stocks_and_the_dearest_prices():
     count = 40
     event = np.full((count, 3), BARRED)
     stops = TerminalNodes(
-        np.arange(count) % 2 == 0, event, np.full((count, 1), LARGEST_LUMP), np.full(count, 3 * LARGEST_PRICE)
+        np.arange(count) % 2 == 0,
+        event,
+        np.full((count, 1), LARGEST_LUMP),
+        np.full(count, 3 * LARGEST_PRICE),
+        np.full(count, MOST_STOCKS),
+        np.zeros((count, 0, 1), int),
     )
     assert of_one_group(stops, np.full(MOST_STOCKS, LARGEST_LUMP)) == count * BARRED

@@ -170,6 +170,7 @@ def test_masks_that_lost_their_zeros_are_settled_by_a_full_one(read):
         read(schedule=LEGS + rows.replace("1000000", "0100000"))
 
 
+@pytest.mark.slow
 def test_thirty_thousand_numeric_ids_do_not_set_the_column_type(read):
     rows = [f"{number},Mon,A,B,08:00,09:00" for number in range(30_000)] + ["Q123,Mon,B,A,08:00,09:00"]
     rows[2046] = '2046,Mon,"Yard, ""East""",B,08:00,09:00'

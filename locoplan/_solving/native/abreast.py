@@ -25,6 +25,9 @@ class _Run(NamedTuple):
 
 _FIRST_RUNS = (_Run(100, 5), _Run(400, 5, 0.6), _Run(1600, 14, 1.5), _Run(4000, 16, 2))
 _LATER_RUNS = (_Run(4000, 30), _Run(4000, 12, 4), _Run(4000, 45), _Run(4000, 20, 3))
+# Those bits suit a large week. A smaller one can afford two more for each halving.
+_LEGS_OF_A_LARGE_WEEK = 10_000
+_MOST_MORE_BITS = 8
 # The search gives up after so many runs without any plan.
 _RUNS_FOR_A_PLAN = 2
 _BOUND_SHARE = 0.5
@@ -48,6 +51,8 @@ class Abreast:
         self._prover = prover
         self._improver = Improver(replace(resources, pause=self._pause), prover, estimate.fleet_price)
         self._sweep_seconds = prover.sweep_work / resources.threads.size
+        halvings = math.log2(_LEGS_OF_A_LARGE_WEEK / resources.best.task.network.leg_count)
+        self._more_bits = min(max(2 * halvings, 0), _MOST_MORE_BITS)
         self._share = _BOUND_SHARE
         self._next_round_at = 0.0  # By the time that is left.
 
@@ -67,7 +72,7 @@ class Abreast:
             fresh_prices = self._prover.sweeps > priced_at and run in _FIRST_RUNS
             priced_at = self._prover.sweeps
             taken = _as_time_allows(run, left / seconds_a_round if seconds_a_round else math.inf)
-            self._improver.improve(taken.rounds, taken.bits, fresh_prices, taken.heat)
+            self._improver.improve(taken.rounds, taken.bits + self._more_bits, fresh_prices, taken.heat)
             seconds_a_round = (left - self._effort.left) / taken.rounds
             self._pause(self._effort.left)
             fruitless = 0 if run in _FIRST_RUNS or best.cost < cost_before else fruitless + 1

@@ -10,13 +10,16 @@ from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.lanes import WIDTH, padded
 from locoplan._solving.native.bound.soft_min import SURE
-from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
+from locoplan._solving.native.bound.stock.chains import TIGHT_ROOM, ChainPrices, Chains, Pass, Shape
 from locoplan._solving.native.bound.stock.course import LISTED, Course
 from locoplan._solving.native.bound.stock.stocks import Stocks
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.task import Bound
 
 _RESIZE_EVERY = 8
+_WIDEST_RANGE = 512
+# What any pass takes, however few its steps, in the unit of `step_work`.
+_PASS_WORK = 200
 _REVIEW_EVERY = 13
 _QUENCH_SHARE = 0.2
 # Arcs are listed, and steps passed by, below this part of the smaller fixed cost. Above it, too much is likely.
@@ -58,7 +61,7 @@ class Ascent(ABC):
 
     momentum: tuple[float, float]  # As a round begins, and as it ends.
     spare_stock: int  # The sweeps' least range of stock has this much room beyond a full train.
-    step_work: Floats  # By kind of step, in any one unit.
+    step_work: Floats  # By kind of step. A node's event and light trains together take about 2.
 
     def __init__(self, shape: Shape, chains: Chains, prices: ChainPrices, terminal_count: int, heat: float) -> None:
         self.shape = shape
@@ -74,8 +77,10 @@ class Ascent(ABC):
         self._sure = SURE
         self._care = 0.0
         self._small_cost = 0.0
-        self._least_size = np.full(
-            len(chains.first) - 1, padded(max(shape.most, shape.most_light) + 1) + self.spare_stock
+        room = np.minimum.reduceat(chains.room, chains.first[:-1])
+        self._least_size = np.maximum(
+            padded(max(shape.most, shape.most_light) + 1) + self.spare_stock,
+            np.where(room <= TIGHT_ROOM, (room // WIDTH + 1) * WIDTH, 0),
         )
         self.stocks = self._empty_stocks(self._least_size.copy())
 
@@ -196,13 +201,14 @@ class Ascent(ABC):
         self._restock(size)
 
     def _work_of(self, course: Course) -> float:
-        return float(self.step_work[course.kind].sum())
+        return _PASS_WORK + float(self.step_work[course.kind].sum())
 
     def _wanted_sizes(self) -> Ints:
         """Grow the ranges that bind, and shrink those that are far too wide. The bound does not depend on them."""
         old = self.stocks
-        # A range that binds distorts the prices, so it grows by half at once.
-        needed = np.where(old.reached >= old.size - 1, old.size * 3 // 2, old.reached + 3)
+        # A range that binds distorts the prices, so it grows faster. Where waiting is free, any range binds.
+        needed = np.where(old.reached >= old.size - 1, old.size + 2 * WIDTH, old.reached + 3)
+        needed = np.minimum(needed, np.minimum(np.diff(self.chains.first) * self.shape.most // 2, _WIDEST_RANGE))
         wanted = np.maximum(-(-needed // WIDTH) * WIDTH, self._least_size)
         return np.where((wanted > old.size) | (wanted < old.size - WIDTH), wanted, old.size)
 

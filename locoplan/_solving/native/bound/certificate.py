@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from locoplan._base.arrays import Floats, Ints
+from locoplan._base.arrays import Bools, Floats, Ints
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.min_cost_flow import cost_scale, whole_costs
+from locoplan._network.parking import ground_limits
 from locoplan._solving.native.bound.kinds import Kinds
 from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.quantities import Quantities, quantities_of, quantities_with_swaps
+from locoplan._solving.native.bound.stock.chains import TIGHT_ROOM
 from locoplan._solving.native.bound.train_minimum import LegCosts, trains_minimum
 from locoplan._solving.task import NEVER, NO_BOUND, Bound, Certificate, Task
 
@@ -35,6 +37,7 @@ class WholeCosts:
     need_of_leg: Ints
     pulling: Ints  # By need and mix aboard: the cost of a minute, beyond the cheapest mix's. NEVER if it is too weak.
     constant: float
+    is_tight: Bools  # By ground node: so few can wait there until the next that they may gain worth by it.
     swaps: bool  # Whether a stop may have both a set-out and a pick-up.
 
     @staticmethod
@@ -69,17 +72,11 @@ class WholeCosts:
         return _whole_costs(task, layers, fleet_price, needs, with_parking=True)
 
     def feasible_worth(self, estimate: Floats, kind: int) -> Ints:
-        """The estimate, lowered until neither waiting nor a full light train gains more worth than it costs."""
-        layer = self.layer
+        """The estimate, lowered until neither waiting with room nor a full light train gains more than it costs."""
         worth = whole_prices(estimate, self.scale)
-        most = layer.settings.operations.max_units_per_light_train
-        week = self.unit[kind, layer.ground_arcs][layer.first_node[1:] - 1]
+        most = self.layer.settings.operations.max_units_per_light_train
         while True:
-            for first, end, ownership in zip(layer.first_node[:-1], layer.first_node[1:], week, strict=True):
-                along = worth[first:end]
-                np.minimum.accumulate(along, out=along)
-                np.minimum(along, along[-1] + ownership, out=along)
-                along[0] = along[1]
+            self._lower_for_waiting(worth, kind)
             before = worth.copy()
             for places, arcs in self.arcs.parts():
                 offered = before[arcs.tail] + self.light_unit[kind, places] + self.light_fixed[places] // most
@@ -87,6 +84,20 @@ class WholeCosts:
                 np.minimum.at(worth, arcs.head[lower], offered[lower])
             if np.array_equal(worth, before):
                 return worth
+
+    def _lower_for_waiting(self, worth: Ints, kind: int) -> None:
+        """An initial node takes the next node's worth."""
+        layer = self.layer
+        week = self.unit[kind, layer.ground_arcs][layer.first_node[1:] - 1]
+        for first, end, ownership in zip(layer.first_node[:-1], layer.first_node[1:], week, strict=True):
+            along = worth[first:end]
+            if self.is_tight[end - 1]:
+                for same_minute in np.split(along[1:], np.flatnonzero(self.is_tight[first + 1 : end - 1]) + 1):
+                    np.minimum.accumulate(same_minute, out=same_minute)
+            else:
+                np.minimum.accumulate(along, out=along)
+                np.minimum(along, along[-1] + ownership, out=along)
+            along[0] = along[1]
 
     def waiting(self, worth: Ints) -> Ints:
         """By kind and ground node, what a unit pays net of its worth to wait for the next node."""
@@ -174,6 +185,7 @@ def _whole_costs(task: Task, layers: list[Layer], fleet_price: float, needs: _Ne
         fixed=whole_costs(layers[0].fixed_cost, scale),
         light_unit=light_unit,
         light_fixed=light_fixed,
+        is_tight=with_parking & (ground_limits(layers[0]) <= TIGHT_ROOM),
         swaps=task.fleet.type_count > 1,
         **vars(needs),
     )

@@ -92,15 +92,19 @@ def _listed_minimum(costs: WholeCosts, certificate: Certificate, listed: ListedP
 
 
 def _shared_waiting(costs: WholeCosts, draft: MixedDraft, worth: Ints) -> Ints:
-    """Each group's part of what a unit pays to wait. None is negative, and a kind's own group has all that is left."""
+    """Each group's part of what a unit pays to wait. A kind's own group has all that is left.
+
+    None is negative, unless the terminal has little room.
+    """
     layer = costs.layer
     wanted = draft.hold + draft.bulk - draft.bulk[:, layer.head[layer.ground_arcs]]
     # An initial node is not published, and has the next node's worth. The wait after it goes to the week's last node.
     wanted[:, layer.first_node[1:] - 1] += wanted[:, layer.first_node[:-1]]
+    wanted[:, layer.first_node[:-1]] = 0
     left = costs.waiting(worth)
     hold = whole_prices(wanted, costs.scale)
     for group, members in enumerate(draft.members[: -len(worth)].astype(bool)):
-        hold[group] = hold[group].clip(0, left[members].min(axis=0))
+        hold[group] = np.where(costs.is_tight, hold[group], hold[group].clip(0, left[members].min(axis=0)))
         left[members] -= hold[group]
     hold[-len(worth) :] = left
     return hold

@@ -13,6 +13,9 @@ from locoplan._base.compiled import kernel
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
 
+# Where a terminal can park no more than this, its chains tell every stock apart, so a unit may gain worth by waiting.
+TIGHT_ROOM = 64
+
 
 class Shape(NamedTuple):
     """The most units on a train and on a light train, and the padded lengths of a node's rows of prices."""

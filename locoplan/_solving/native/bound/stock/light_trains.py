@@ -6,7 +6,7 @@ from locoplan._base.arrays import Floats
 from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.bound.lanes import WIDTH, Lanes, load, maximum, minimum, peek, ramp, store
 from locoplan._solving.native.bound.soft_min import SURE, Row, convolve, fill_far, only_first, soft_pair, soft_sum
-from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
+from locoplan._solving.native.bound.stock.chains import TIGHT_ROOM, ChainPrices, Chains, Pass, Shape
 
 # The sweeps consider this many trains at a node. The bound itself allows any number.
 _MOST_TRAINS = 8
@@ -94,7 +94,10 @@ def least_light_price(chains: Chains, prices: ChainPrices, node: int, t: int) ->
 
 @helper
 def centre_bulk(shape: Shape, chains: Chains, prices: ChainPrices, chain: int, coldness: float) -> None:
-    """Set the bulk worth midway between the cheapest way to have bought a unit and the best way to sell it later."""
+    """Set the bulk worth midway between the cheapest way to have bought a unit and the best way to sell it later.
+
+    Very many units cannot be kept through a wait that has little room.
+    """
     first = chains.first[chain]
     end = chains.first[chain + 1]
     buy = _UNBOUNDED * 10
@@ -104,11 +107,11 @@ def centre_bulk(shape: Shape, chains: Chains, prices: ChainPrices, chain: int, c
                 for k in range(shape.most_light):
                     buy = min(buy, peek(prices.light, node * shape.light_row + k) / (k + 1))
             prices.bulk[node] = buy
-            buy += chains.hold[node] * coldness
+            buy = buy + chains.hold[node] * coldness if chains.room[node] > TIGHT_ROOM else _UNBOUNDED * 10
     sell = -_UNBOUNDED * 10
     for lap in range(2):
         for node in range(end - 1, first - 1, -1):
-            sell -= chains.hold[node] * coldness
+            sell = sell - chains.hold[node] * coldness if chains.room[node] > TIGHT_ROOM else -_UNBOUNDED * 10
             if chains.sign[node] > 0 and chains.has_arcs[node]:
                 for k in range(shape.most_light):
                     sell = max(sell, -peek(prices.light, node * shape.light_row + k) / (k + 1))
