@@ -101,3 +101,14 @@ def test_a_protected_plan_of_format_2_is_verified_tested_and_published_again(tmp
     run_week(input, out, STORED_WEEK, and_all_after("plan"), scenario="protected")
     assert (scenario / "latest").resolve() != stored
     assert summary_of(scenario / "latest")["protection"] == summary_of(stored)["protection"]
+
+
+@pytest.mark.slow
+def test_a_solution_of_format_3_is_published_again_with_its_listed_arcs_and_caps(tmp_path):
+    input, out = unpack(tmp_path, version=3)
+    stored = (out / "latest").resolve()
+    run_week(input, out, STORED_WEEK, and_all_after("plan"))
+    assert (out / "latest").resolve() != stored
+    for name in ("arc_prices", "parking_caps"):
+        assert (out / "latest" / f"{name}.parquet").exists()
+    assert main(["verify", str(out / "latest"), "--input", str(input), "--strict"]) == 0
