@@ -19,7 +19,7 @@ def example(tmp_path):
 @pytest.fixture(scope="session")
 def example_week():
     """As the steps hand it over. `locoplan.Week` is the public view of it."""
-    return load_week(EXAMPLE, overrides={"solve.engine": "native", "solve.work_limit": 0.5})
+    return load_week(EXAMPLE, overrides={"solve.engine": "native", "solve.work_limit": 1})
 
 
 @pytest.fixture(scope="session")

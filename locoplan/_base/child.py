@@ -31,7 +31,8 @@ def child_process(command: list[str]) -> Iterator["subprocess.Popen[bytes]"]:
     try:
         yield process
     finally:
-        kill(process)
+        if process.returncode is None:  # Otherwise its number may by now be another process's.
+            kill(process)
         with contextlib.suppress(OSError, ValueError):
             process.communicate()
 

@@ -178,7 +178,7 @@ def test_no_changed_certificate_proves_more_than_the_optimum(seed):
     best = solved(week)
     plan = confirmed_plan(week, best)
     bounds = []
-    for name in itertools.islice(itertools.cycle(plan.certificate), 40):
+    for name in itertools.islice(itertools.cycle(plan.certificate), 15 * len(plan.certificate)):
         changed = mutated_table(random, plan.certificate[name], 1 / plan.summary["price_scale"])
         try:
             bounds.append(recompute_bound(plan.tables | plan.certificate | {name: changed}, plan.summary))
