@@ -64,7 +64,7 @@ def test_no_plan_that_takes_a_useless_arc_is_as_cheap_as_the_known_one(week_of, 
     best = by_engine(task_of(week_of(seed, **NATIVE)))
     task = best.task
     known = best.cost * 1.01
-    useless = np.flatnonzero(useless_arcs(task, best.bound, known))
+    useless = np.flatnonzero(useless_arcs(task, best.priced, known))
     model = build_model(task.network, task.fleet, task.arcs)
     for arc in np.random.default_rng(seed).permutation(useless)[:3]:
         cheapest = np.inf

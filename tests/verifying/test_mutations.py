@@ -104,7 +104,7 @@ def test_no_changed_certificate_proves_more_than_the_optimum(seed):
     optimum = by_mip(task).cost
     plan = build_plan(week, task.network, solution_of(by_engine(task)))
     bounds = []
-    for _ in range(12 if seed < 3 else 30):
+    for _ in range(12 if seed < 3 else 60):
         summary = copy.deepcopy(plan.summary)
         certificate = mutated_certificate(random, plan.certificate, summary)
         if random.random() < 0.3:
