@@ -1,7 +1,7 @@
 """Whole commands of this checkout beside those of another, in turn and seed by seed.
 
 git worktree add /tmp/earlier COMMIT
-python -m benchmarks.against /tmp/earlier benchmarks/weeks/class1:60 locoplan/example:60 --seeds 0 1 2
+python -m benchmarks.against /tmp/earlier benchmarks/weeks/class1:60 /tmp/earlier/locoplan/example:60 --seeds 0 1 2
 
 Both run on this environment's libraries, with their Python files and their kernels compiled beforehand.
 """
@@ -28,7 +28,9 @@ _GAPS = {"to_1_percent": 0.01, "to_half_a_percent": 0.005}
 
 def run_locoplan(checkout: Path, *arguments: object) -> None:
     command = [sys.executable, "-P", "-c", _COMMAND, *map(str, arguments)]
-    subprocess.run(command, env=os.environ | {"PYTHONPATH": str(checkout)}, check=True, capture_output=True)
+    ended = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(checkout)}, capture_output=True, text=True)
+    if ended.returncode:
+        sys.exit(f"{checkout}: {ended.stderr}")
 
 
 def seconds_to_import() -> float:

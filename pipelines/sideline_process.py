@@ -8,11 +8,14 @@ import sys
 from locoplan._base.child import become_child
 from locoplan._base.sideline import serve
 
+# While three processes import on two cores, the command's own must not wait, as all else waits for it.
+_NICENESS = 5
 _NEEDED_LATER = ("openpyxl", "locoplan._publishing.workbook")
 
 
 def main() -> None:
     orders, answers = become_child()
+    os.nice(_NICENESS)
     _import_on_first_use("scipy", "stats")
     from locoplan.expectations.suites import load_library
 

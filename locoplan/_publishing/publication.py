@@ -1,6 +1,7 @@
 """Write a verified plan: each table as CSV, as Parquet and in plan.duckdb; the summary, report and workbook."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -24,18 +25,27 @@ def write_plan(plan: PlanData, documents: Documents, folder: Path) -> None:
     """Write the plan's files into an empty folder."""
     (folder / "report.html").write_bytes(documents.report)
     (folder / "plan.xlsx").write_bytes(documents.workbook)
+    # Arrow and DuckDB run free of the interpreter lock, which pandas holds while it writes text.
+    tables = {name: pa.Table.from_pandas(frame, preserve_index=False) for name, frame in plan.tables.items()}
+    prices = {name: pa.Table.from_pandas(frame, preserve_index=False) for name, frame in plan.certificate.items()}
+    with ThreadPoolExecutor(1) as beside:
+        binary = beside.submit(_write_binary_files, tables, prices, folder)
+        for name, frame in plan.tables.items():
+            # Given a path, these libraries look in it for ~ and for a URL's scheme, and need it to be UTF-8.
+            with (folder / f"{name}.csv").open("wb") as file:
+                frame.to_csv(file, index=False, lineterminator="\n")
+        binary.result()
+    (folder / "summary.json").write_text(json.dumps(plan.summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+
+
+def _write_binary_files(tables: dict[str, pa.Table], prices: dict[str, pa.Table], folder: Path) -> None:
+    """The plan's tables as Parquet and in plan.duckdb, and the certificate's as Parquet."""
+    for name, table in (tables | prices).items():
+        with (folder / f"{name}.parquet").open("wb") as file:
+            pyarrow.parquet.write_table(table, file, compression="zstd" if name in prices else "snappy")
     try:
         with new_database(folder / "plan.duckdb") as database:
-            for name, frame in plan.tables.items():
-                table = pa.Table.from_pandas(frame, preserve_index=False)
-                # Given a path, these libraries look in it for ~ and for a URL's scheme, and need it to be UTF-8.
-                with (folder / f"{name}.csv").open("wb") as file:
-                    frame.to_csv(file, index=False, lineterminator="\n")
-                with (folder / f"{name}.parquet").open("wb") as file:
-                    pyarrow.parquet.write_table(table, file)
+            for name, table in tables.items():
                 database.from_arrow(table).create(name)
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
         raise OSError(str(error)) from error
-    for name, frame in plan.certificate.items():
-        (folder / f"{name}.parquet").write_bytes(frame.to_parquet(index=False, compression="zstd"))
-    (folder / "summary.json").write_text(json.dumps(plan.summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")

@@ -55,5 +55,7 @@ def _next_of(weekly: Ints, minutes: Ints) -> Ints:
 def _locomotives(when: Ints, is_late: np.ndarray, units: Ints) -> int:
     """A terminal's share of the fleet: its part in the units that are away as the week turns, and its stock then."""
     away = sum(count * (minute // WEEK) for count, minute in zip(units.tolist(), when.tolist(), strict=True))
-    levels = pd.Series(units).groupby(2 * (when % WEEK) + is_late).sum().cumsum()
+    moment = 2 * (when % WEEK) + is_late
+    order = np.argsort(moment)
+    levels = np.cumsum(units[order])[np.append(np.diff(moment[order]) > 0, True)]
     return int(away - levels.min())

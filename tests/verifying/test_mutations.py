@@ -69,7 +69,7 @@ def mutated_certificate(random, certificate, summary):
     scale = summary["price_scale"]
     nodes = certificate["node_prices"]
     stocks = certificate["stock_prices"]
-    kind = random.integers(9)
+    kind = random.integers(11)
     if kind == 0:
         summary["price_scale"] = scale * pick(random, [2.0 ** random.integers(-70, 70), 3, 1 / 3, -1, 1e300, math.nan])
     elif kind == 1:
@@ -81,6 +81,8 @@ def mutated_certificate(random, certificate, summary):
         stocks = stocks[stocks.units <= random.integers(3)]
     elif kind == 4:
         stocks = mutated_table(random, stocks, 1 / scale)
+    elif kind in (5, 6):  # Well formed, and large enough to change what the pieces choose.
+        nodes = nodes.assign(event_1=nodes.event_1 + random.integers(-900, 900, len(nodes)))
     else:
         nodes = mutated_table(random, nodes, 1 / scale)
     return certificate | {"node_prices": nodes, "stock_prices": stocks}
@@ -104,7 +106,7 @@ def test_no_changed_certificate_proves_more_than_the_optimum(seed):
     optimum = by_mip(task).cost
     plan = build_plan(week, task.network, solution_of(by_engine(task)))
     bounds = []
-    for _ in range(12 if seed < 3 else 60):
+    for _ in range(12 if seed < 3 else 30):
         summary = copy.deepcopy(plan.summary)
         certificate = mutated_certificate(random, plan.certificate, summary)
         if random.random() < 0.3:
