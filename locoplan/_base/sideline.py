@@ -76,7 +76,7 @@ def _result(asked: "Future[list[Any]] | None", function: Callable[..., Result], 
 
 def serve(orders: BinaryIO, answers: BinaryIO, modules: list[str]) -> None:
     """In the sideline's process: answer each call, until there are no more. Later calls will need those modules."""
-    with contextlib.suppress(EOFError, BrokenPipeError):
+    with contextlib.suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):
         while True:
             import_while_idle(orders, modules)
             function, arguments = pickle.load(orders)

@@ -19,9 +19,12 @@ def main() -> None:
     lock = threading.Lock()
 
     def send(message: object) -> None:
-        with lock:
-            pickle.dump(message, channel, pickle.HIGHEST_PROTOCOL)
-            channel.flush()
+        try:
+            with lock:
+                pickle.dump(message, channel, pickle.HIGHEST_PROTOCOL)
+                channel.flush()
+        except BrokenPipeError:  # The supervisor has been killed.
+            os._exit(1)
 
     from locoplan._solving.engines import run_engine
     from locoplan._solving.task import Incumbent, SolverFailed
@@ -29,7 +32,7 @@ def main() -> None:
     import_while_idle(orders, list(_LIKELY_NEEDED))
     try:
         task, deadline = pickle.load(orders)
-    except EOFError:  # It stood by for a solve that never came.
+    except (EOFError, pickle.UnpicklingError):  # The supervisor ended before it had sent a whole task.
         return
     threading.Thread(target=_exit_with_supervisor, args=(orders,), daemon=True).start()
     try:
