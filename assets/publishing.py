@@ -1,5 +1,7 @@
 """What planners get from a plan: rotations, the report and the workbook, and the publication that holds them."""
 
+from dataclasses import replace
+
 import dagster as dg
 
 from locoplan._base.sideline import begin_ahead, collect
@@ -20,7 +22,8 @@ def rotations(week: WeekData, plan: PlanData) -> dg.Output[Rotations]:
     """The cycles that locomotives follow, and which inbound train's units power which outbound train."""
     require_sound(plan)
     made = build_rotations(week, plan)
-    begin_ahead(plan_workbook, with_rotations(week, plan, made))  # It can be made beside the report.
+    # The workbook can be made beside the report. It shows no prices, so they need not be sent.
+    begin_ahead(plan_workbook, replace(with_rotations(week, plan, made), certificate={}))
     return dg.Output(made, metadata={**table_metadata(made.tables["connections"]), "figures": made.figures})
 
 

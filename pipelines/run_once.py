@@ -30,7 +30,8 @@ def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str])
     assert job.partitions_def is not None
     partition = job.partitions_def.get_partition_keys()[0]  # Any will do, as the input is taken as it stands.
     try:
-        job.execute_in_process(run_config=QUIET, partition_key=partition)
+        with _forgetful_instance() as instance:
+            job.execute_in_process(run_config=QUIET, partition_key=partition, instance=instance)
     except DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
     except dg.DagsterError:
@@ -43,3 +44,10 @@ def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str])
     week = store.made(partition, "week")
     plan = with_rotations(week, store.made(partition, "plan"), store.made(partition, "rotations"))
     return plan, Path(store.made(partition, "publication")), bool(store.made(partition, "stress_test"))
+
+
+def _forgetful_instance() -> dg.DagsterInstance:
+    """An instance in memory that stores no events. Nobody could read them later, and storing them takes a second."""
+    instance = dg.DagsterInstance.ephemeral()
+    instance.should_store_event = lambda event: False  # type: ignore[method-assign]
+    return instance

@@ -65,7 +65,7 @@ def begin_ahead(function: Callable[..., Any], *arguments: Any) -> None:
 
 
 def collect(function: Callable[..., Result], *arguments: Any) -> Result:
-    """The result of the call that was begun ahead with these same arguments, or else of calling now."""
+    """The result of the function's call that was begun ahead, or if there is none, of this call. They must be alike."""
     return _result(_open[-1].ahead.pop(function, None) if _open else None, function, arguments)
 
 

@@ -62,7 +62,9 @@ def new_database(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
     config: dict[str, Any] = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
     with _stand_in(path) as plain:
         with duckdb.connect(plain or path.absolute(), config=config) as database:
+            database.begin()
             yield database
+            database.commit()
             database.execute("CHECKPOINT")
         if plain:
             shutil.copyfile(plain, path)

@@ -4,6 +4,8 @@ A light arc may hold a wait of days. Its units spend that at whichever end has m
 have the same. So into a tight terminal they run just in time, and out of one as soon as they are free.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 
@@ -52,21 +54,14 @@ def with_parking_arcs(network: Network, exact: LightArcs) -> LightArcs:
     if not network.limits.caps_parking:
         return exact
     pairs = light_pairs(network) != NO_PATH
-    parking = _room(network)
-    freed, called = (network.nodes_of_kind(kind) for kind in (NodeKind.ARRIVAL_GROUND, NodeKind.GROUND_DEPARTURE))
-    keys = [exact.head.astype(np.int64) << 32 | exact.tail]
-    for terminal in range(len(parking)):
-        tighter = (parking < UNLIMITED) & (parking <= parking[terminal])
-        tails = freed[(pairs[:, terminal] & tighter)[network.node_terminal[freed]]]
-        if len(tails):
-            keys.append(earliest_heads(network, tails, terminal)[0] << 32 | tails)
-        heads = called[(pairs[terminal] & (parking < parking[terminal]))[network.node_terminal[called]]]
-        if len(heads):
-            here = freed[network.node_terminal[freed] == terminal]
-            latest = (network.node_minute[heads] - network.transit[terminal, network.node_terminal[heads]]) % WEEK
-            keys.append(heads << 32 | here[np.searchsorted(network.node_minute[here], latest, side="right") - 1])
-    arcs = np.unique(np.concatenate(keys))
-    return arcs_between(network, arcs & 0xFFFFFFFF, arcs >> 32)
+    room = _room(network)
+    out_of_tight = pairs & (room < UNLIMITED)[:, None] & (room[:, None] <= room)
+    into_tighter = pairs & (room[:, None] > room)
+    just_in_time = [
+        (_latest_tails(network, origin, heads, minutes_late=0), heads)
+        for origin, heads in _heads_by_origin(network, into_tighter)
+    ]
+    return _with_more(network, exact, [*_leaving_at_once(network, out_of_tight), *just_in_time])
 
 
 def with_every_timing(network: Network, exact: LightArcs) -> LightArcs:
@@ -79,18 +74,37 @@ def with_every_timing(network: Network, exact: LightArcs) -> LightArcs:
         return exact
     is_capped = network.limits.parking < UNLIMITED
     pairs = (light_pairs(network) != NO_PATH) & (is_capped[:, None] | is_capped)
-    freed, called = (network.nodes_of_kind(kind) for kind in (NodeKind.ARRIVAL_GROUND, NodeKind.GROUND_DEPARTURE))
-    keys = [exact.head.astype(np.int64) << 32 | exact.tail]
-    for terminal in range(len(is_capped)):
-        # The arc changes at the minute when a tail is passed, and at the first minute that is too late for a head.
-        tails = freed[pairs[network.node_terminal[freed], terminal]]
+    # The arc changes at the minute when a tail is passed, and at the first minute that is too late for a head.
+    just_too_late = [
+        (_latest_tails(network, origin, heads, minutes_late=1), _next_heads(network, heads))
+        for origin, heads in _heads_by_origin(network, pairs)
+    ]
+    return _with_more(network, exact, [*_leaving_at_once(network, pairs), *just_too_late])
+
+
+def _with_more(network: Network, exact: LightArcs, more: list[tuple[Ints, Ints]]) -> LightArcs:
+    """The exact arcs, and those from these tails to these heads."""
+    ends = [(exact.tail, exact.head), *more]
+    keys = np.unique(np.concatenate([heads.astype(np.int64) << 32 | tails for tails, heads in ends]))
+    return arcs_between(network, keys & 0xFFFFFFFF, keys >> 32)
+
+
+def _leaving_at_once(network: Network, pairs: Bools) -> Iterator[tuple[Ints, Ints]]:
+    """For those pairs of terminals: every node that frees units at the origin, and the first head that it reaches."""
+    freed = network.nodes_of_kind(NodeKind.ARRIVAL_GROUND)
+    for destination in range(len(pairs)):
+        tails = freed[pairs[network.node_terminal[freed], destination]]
         if len(tails):
-            keys.append(earliest_heads(network, tails, terminal)[0] << 32 | tails)
-        heads = called[pairs[terminal, network.node_terminal[called]]]
+            yield tails, earliest_heads(network, tails, destination)[0]
+
+
+def _heads_by_origin(network: Network, pairs: Bools) -> Iterator[tuple[int, Ints]]:
+    """Each origin of those pairs of terminals, with the nodes that call for units at its destinations."""
+    called = network.nodes_of_kind(NodeKind.GROUND_DEPARTURE)
+    for origin in range(len(pairs)):
+        heads = called[pairs[origin, network.node_terminal[called]]]
         if len(heads):
-            keys.append(_next_heads(network, heads) << 32 | _tails_just_too_late(network, terminal, heads))
-    arcs = np.unique(np.concatenate(keys))
-    return arcs_between(network, arcs & 0xFFFFFFFF, arcs >> 32)
+            yield origin, heads
 
 
 def _next_heads(network: Network, heads: Ints) -> Ints:
@@ -102,11 +116,12 @@ def _next_heads(network: Network, heads: Ints) -> Ints:
     return following
 
 
-def _tails_just_too_late(network: Network, origin: int, heads: Ints) -> Ints:
-    """For each head, the origin's last tail by the minute at which a light move would first miss that head."""
+def _latest_tails(network: Network, origin: int, heads: Ints, minutes_late: int) -> Ints:
+    """For each head, the origin's last tail from which a light move arrives at most that much after it."""
     first, end = network.first_node[origin : origin + 2]
     tails = first + np.flatnonzero(network.node_kind[first:end] == NodeKind.ARRIVAL_GROUND)
-    leaves = (network.node_minute[heads] + 1 - network.transit[origin, network.node_terminal[heads]]) % WEEK
+    arrives = network.node_minute[heads] + minutes_late
+    leaves = (arrives - network.transit[origin, network.node_terminal[heads]]) % WEEK
     return np.asarray(tails[np.searchsorted(network.node_minute[tails], leaves, side="right") - 1])
 
 

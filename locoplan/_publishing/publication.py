@@ -11,6 +11,7 @@ import pyarrow.parquet
 
 from locoplan._base.sql import new_database
 from locoplan._plan.plan import PlanData
+from locoplan._publishing.csv_file import write_csv
 
 
 @dataclass(frozen=True)
@@ -25,15 +26,12 @@ def write_plan(plan: PlanData, documents: Documents, folder: Path) -> None:
     """Write the plan's files into an empty folder."""
     (folder / "report.html").write_bytes(documents.report)
     (folder / "plan.xlsx").write_bytes(documents.workbook)
-    # Arrow and DuckDB run free of the interpreter lock, which pandas holds while it writes text.
     tables = {name: pa.Table.from_pandas(frame, preserve_index=False) for name, frame in plan.tables.items()}
     prices = {name: pa.Table.from_pandas(frame, preserve_index=False) for name, frame in plan.certificate.items()}
-    with ThreadPoolExecutor(1) as beside:
+    with ThreadPoolExecutor(1) as beside:  # Arrow and DuckDB run free of the interpreter lock.
         binary = beside.submit(_write_binary_files, tables, prices, folder)
         for name, frame in plan.tables.items():
-            # Given a path, these libraries look in it for ~ and for a URL's scheme, and need it to be UTF-8.
-            with (folder / f"{name}.csv").open("wb") as file:
-                frame.to_csv(file, index=False, lineterminator="\n")
+            write_csv(frame, folder / f"{name}.csv")
         binary.result()
     (folder / "summary.json").write_text(json.dumps(plan.summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
@@ -41,6 +39,7 @@ def write_plan(plan: PlanData, documents: Documents, folder: Path) -> None:
 def _write_binary_files(tables: dict[str, pa.Table], prices: dict[str, pa.Table], folder: Path) -> None:
     """The plan's tables as Parquet and in plan.duckdb, and the certificate's as Parquet."""
     for name, table in (tables | prices).items():
+        # Given a path, Arrow looks in it for ~ and for a URL's scheme, and needs it to be UTF-8.
         with (folder / f"{name}.parquet").open("wb") as file:
             pyarrow.parquet.write_table(table, file, compression="zstd" if name in prices else "snappy")
     try:

@@ -47,7 +47,7 @@ def choose_finisher(task: Task) -> Finisher | None:
     return None if obstacle else Finisher("xpress", _NAMED_SHARE if wanted == "xpress" else 0.0)
 
 
-def finish(best: Incumbent, solver: str, beliefs: tuple[Beliefs, Beliefs]) -> None:
+def finish(best: Incumbent, solver: str, beliefs: Beliefs) -> None:
     """Solve from the best plan until `best` is finished. The bound counts only if all that is left out is useless."""
     task = best.task
     flow = best.flow
@@ -56,13 +56,12 @@ def finish(best: Incumbent, solver: str, beliefs: tuple[Beliefs, Beliefs]) -> No
     if best.priced and task.arcs_are_exact:
         kept = ~useless_arcs(task, best.priced, best.cost)
     proves = task.arcs_are_exact and int(kept.sum()) <= _MOST_ARCS_FOR_A_PROOF
-    events, light = beliefs
     if not proves:
-        kept &= light.uses > 2.0**-_LIKELY_BITS
+        kept &= beliefs.light > 2.0**-_LIKELY_BITS
     kept[task.arcs.find(flow.light.tail, flow.light.head)] = True
     model = build_model(task.network, task.fleet, task.arcs.take(np.flatnonzero(kept)))
     if not proves:
-        model = _with_only(model, (events.uses > 2.0**-_LIKELY_BITS) | events_used(task.network, flow))
+        model = _with_only(model, (beliefs.events > 2.0**-_LIKELY_BITS) | events_used(task.network, flow))
     others = "the others are proven useless" if proves else "they are only the likeliest, so its bound will not count"
     best.send(f"Finishing with {solver}, on {len(model.arcs):,} of {len(task.arcs):,} light arcs: {others}")
     solver_named(solver)(model, best, proves=proves)

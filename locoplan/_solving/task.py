@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from locoplan._base.arrays import Floats, Ints
+from locoplan._base.arrays import UNLIMITED, Floats, Ints
 from locoplan._base.cpu_quota import cores
 from locoplan._base.errors import NoPlanError
 from locoplan._network.breaches import Breach, breaches
@@ -59,6 +59,11 @@ class Task:
     def arcs_are_exact(self) -> bool:
         """Whether a plan may use just the exact arcs. Only then is a MIP solver's bound one for them."""
         return self.options.light_arcs == "exact" and not self.network.limits.caps_parking
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether there is one type, of which there may be any number at one price. The layer is then all of it."""
+        return bool(self.fleet.type_count == 1 and self.fleet.available[0] >= UNLIMITED)
 
     @property
     def threads(self) -> int:

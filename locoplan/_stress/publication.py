@@ -10,6 +10,7 @@ from locoplan._base.errors import InputError, Problem
 from locoplan._delays.stress_test import StressTest
 from locoplan._delays.waits import TRENDS, by_inbound, by_terminal
 from locoplan._plan.describe import share_with_interval
+from locoplan._publishing.csv_file import write_csv
 from locoplan._publishing.folder import check_writable, publish_folder
 from locoplan._publishing.weeks import is_plan
 from locoplan._report.stress_page import stress_page
@@ -46,8 +47,7 @@ def publish_stress(
         (folder / "stress.json").write_text(json.dumps(figures, indent=2, allow_nan=False) + "\n", encoding="utf-8")
         (folder / "report.html").write_text(stress_page(test, label, warnings, notes), encoding="utf-8")
         for name, table in tables.items():
-            with (folder / f"{name}.csv").open("wb") as file:
-                table.to_csv(file, index=False, lineterminator="\n")
+            write_csv(table, folder / f"{name}.csv")
 
     check_stress_folder(out)
     return publish_folder(out, fill, keep)

@@ -14,6 +14,7 @@ from locoplan._base.bound_wording import COVERED
 from locoplan._base.listing import first_few
 from locoplan._plan.schema import FORMAT_VERSION
 from locoplan._planning.route import checked_plan, fill_folder, finished
+from locoplan._publishing.csv_file import write_csv
 from locoplan._publishing.folder import publish_folder
 from locoplan._publishing.publication import Documents
 from locoplan._publishing.workbook import plan_workbook
@@ -40,7 +41,7 @@ def _write_study(space: Workspace, folder: Path) -> None:
     records = {outcome.name: _write_plan(outcome, folder) for outcome in outcomes(space)}
     tables = _tables(space, records)
     for name, table in tables.items():
-        table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+        write_csv(table, folder / f"{name}.csv")
     warnings = [*_relay_warnings(records), *space.week.warnings]
     events = {name: record.events for name, record in records.items()}
     results = StudyResults(space.design.kind, space.week, tables, events, warnings)

@@ -100,10 +100,11 @@ def whole_prices(legs: pd.DataFrame, tables: Mapping[str, pd.DataFrame], summary
         worths = ["worth"]
         groups = nodes.assign(group=1)
         stocks = tables["stock_prices"].assign(group=1)
-    rows = _rows_of(legs, nodes, "node_prices")
+    node_numbers = _node_numbers(legs)
+    rows = _rows_of(node_numbers, nodes, "node_prices")
     numbers, of_row, of_stock = _groups(groups, stocks, len(worths))
     places = [np.flatnonzero(of_row == number) for number in numbers]
-    group_rows = np.stack([own[_rows_of(legs, groups.iloc[own], "group_prices")] for own in places], axis=1)
+    group_rows = np.stack([own[_rows_of(node_numbers, groups.iloc[own], "group_prices")] for own in places], axis=1)
     event = _whole(groups[_event_columns(operations)], scale, -LARGEST_PRICE, LARGEST_PRICE, may_bar=True)
     terminals = {*legs["from_terminal"], *legs["to_terminal"]}
     return Prices(
@@ -152,7 +153,7 @@ def _listed_arcs(
         return ListedArcs(np.zeros((0, 2), np.int64), np.zeros((0, 2, len(groups), len(columns) + 1), np.int64))
     table = tables["arc_prices"] if "type_prices" in tables else tables["arc_prices"].assign(group=1)
     arc, group = _whole(table[["arc", "group"]], 1.0, 0, 2**40).T
-    places = _node_places(legs)
+    places = _node_numbers(legs)
     node = np.array([places.get(tuple(key), -1) for key in table[_NODE].to_numpy(object).tolist()], np.int64)
     if (node < 0).any():
         raise InvalidPrices("arc_prices has a row for a leg that this plan lacks.")
@@ -191,16 +192,15 @@ def _listed_columns(operations: Mapping[str, int]) -> list[str]:
     return [f"price_{units}" for units in range(1, operations["max_units_per_light_train"])]
 
 
-def _node_places(legs: pd.DataFrame) -> dict[tuple[Any, ...], int]:
+def _node_numbers(legs: pd.DataFrame) -> dict[tuple[Any, ...], int]:
     """The number of each leg's departure, and then of each leg's arrival, by its keys."""
     keys = legs[_RUN_LEG].to_numpy().tolist()
     nodes = [(*key, side) for side in ("departure", "arrival") for key in keys]
     return {key: number for number, key in enumerate(nodes)}
 
 
-def _rows_of(legs: pd.DataFrame, nodes: pd.DataFrame, name: str) -> Ints:
-    """Where each leg's departure, and then each leg's arrival, stands among those rows of the named table."""
-    wanted = _node_places(legs)
+def _rows_of(wanted: Mapping[tuple[Any, ...], int], nodes: pd.DataFrame, name: str) -> Ints:
+    """Where each of the wanted nodes stands among those rows of the named table."""
     if len(nodes) == len(wanted):
         places = {tuple(key): row for row, key in enumerate(nodes[_NODE].to_numpy(object).tolist())}
         if places.keys() == set(wanted):

@@ -63,7 +63,8 @@ class Abreast:
         self._open(is_pressed)
         fruitless = 0
         priced_at = 0.0
-        seconds_a_round = math.inf if is_pressed else 0.0
+        # The rounds of annealing that there is time for. Until a run has shown their pace: none, or any number.
+        rounds_left = 0.0 if is_pressed else math.inf
         for number, run in enumerate(itertools.chain(_FIRST_RUNS, itertools.cycle(_LATER_RUNS))):
             left = self._effort.left
             if left <= 0 or fruitless == patience or (best.flow is None and number == _RUNS_FOR_A_PLAN):
@@ -71,10 +72,11 @@ class Abreast:
             cost_before = best.cost
             fresh_prices = self._prover.sweeps > priced_at and run in _FIRST_RUNS
             priced_at = self._prover.sweeps
-            taken = _as_time_allows(run, left / seconds_a_round if seconds_a_round else math.inf)
+            taken = _as_time_allows(run, rounds_left)
             self._improver.improve(taken.rounds, taken.bits + self._more_bits, fresh_prices, taken.heat)
             seconds_a_round = (left - self._effort.left) / taken.rounds
             self._pause(self._effort.left)
+            rounds_left = self._effort.left / max(seconds_a_round, 1e-9)
             fruitless = 0 if run in _FIRST_RUNS or best.cost < cost_before else fruitless + 1
 
     def _open(self, is_pressed: bool) -> None:

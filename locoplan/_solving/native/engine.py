@@ -9,7 +9,6 @@ from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.in_turns import InTurns
 from locoplan._solving.native.search.cooling import Resources
 from locoplan._solving.native.search.first_plan import Estimate, plan_thoroughly
-from locoplan._solving.native.search.stand_ins import is_plain
 from locoplan._solving.task import Bound, Incumbent, Message
 
 # The search gives up after so many full-length runs in a row without a better plan.
@@ -19,7 +18,7 @@ _SWEEPS_FOR_A_BOUND_ALONE = 500
 _SWEEPS_TO_CERTIFY = 200
 
 
-def improve(best: Incumbent, estimate: Estimate, is_followed: bool = False) -> tuple[Beliefs, Beliefs] | None:
+def improve(best: Incumbent, estimate: Estimate, is_followed: bool = False) -> Beliefs | None:
     """Improve the bound and the plan until `best` is finished, or the search gives up.
 
     It does so sooner if it `is_followed` by another solver. Returns the prover's beliefs, if it had time for any.
@@ -29,10 +28,10 @@ def improve(best: Incumbent, estimate: Estimate, is_followed: bool = False) -> t
     if estimate.is_hasty and best.task.options.work_limit is None and not _is_compiled(prover):
         # Compiling may take all the time that there is.
         plan_thoroughly(best)
-    rounds = Abreast if is_plain(best.task) else InTurns
+    rounds = Abreast if best.task.is_plain else InTurns
     with announcing_compilation(best.send):
         rounds(resources, prover, estimate).run(_PATIENCE_IF_FOLLOWED if is_followed else _PATIENCE)
-    return prover.beliefs if prover.has_beliefs else None
+    return prover.beliefs
 
 
 def prove_alone(best: Incumbent, estimate: Estimate) -> None:

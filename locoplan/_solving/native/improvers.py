@@ -7,7 +7,7 @@ from locoplan._solving.native.search.cooling import Resources
 from locoplan._solving.native.search.first_plan import Estimate
 from locoplan._solving.native.search.improving import Improver
 from locoplan._solving.native.search.mixed.improving import MixedImprover
-from locoplan._solving.native.search.stand_ins import is_plain, stand_ins
+from locoplan._solving.native.search.stand_ins import stand_ins
 from locoplan._solving.task import Incumbent
 
 
@@ -16,7 +16,7 @@ class Improvers:
 
     def __init__(self, resources: Resources, prover: Prover, estimate: Estimate) -> None:
         def improver_for(best: Incumbent) -> Improver | MixedImprover:
-            if is_plain(best.task):
+            if best.task.is_plain:
                 return Improver(replace(resources, best=best), prover, estimate.fleet_price)
             return MixedImprover(replace(resources, best=best), prover, estimate.worth)
 

@@ -18,7 +18,6 @@ from locoplan._solving.native.search.first_plan import flat_worth
 from locoplan._solving.native.search.mixed.covers import Covers
 from locoplan._solving.native.search.mixed.routing import TypeByType
 from locoplan._solving.native.search.mixed.typed_core import TypedCore, allowed_events
-from locoplan._solving.native.search.stand_ins import is_plain
 from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.reference import Reference
 from locoplan._solving.steady.circulation import SteadyCirculation, targets_on
@@ -31,7 +30,7 @@ _ROUNDS = 300
 def repair(best: Incumbent, reference: Reference) -> Flow | None:
     """Restore the balance with few changes, by circulations alone. The flow that results may break a limit."""
     task = best.task
-    if is_plain(task):
+    if task.is_plain:
         circulation: SlopeScaling = _circulation(best, reference, [])
         was_used = circulation.core.target > 0
     else:
@@ -49,7 +48,7 @@ def anneal(best: Incumbent, reference: Reference, others: list[Flow], repaired: 
     """Anneal with the changes counted, until that finds no better plans. It may use the light arcs of the `others`."""
     resources = Resources.of(best)
     # Several types can be annealed from a flow that breaks a limit, and the repaired one has the fewest changes.
-    start = best.flow if is_plain(best.task) else repaired or best.flow or best.closest
+    start = best.flow if best.task.is_plain else repaired or best.flow or best.closest
     fruitless = 0
     with announcing_compilation(best.send):
         for attempt in itertools.count():
@@ -73,7 +72,7 @@ def _annealing(resources: Resources, reference: Reference, flows: list[Flow], co
     from locoplan._solving.native.search.mixed.valuing import value_week
 
     best = resources.best
-    if is_plain(best.task):
+    if best.task.is_plain:
         return Annealing(_circulation(best, reference, flows), flows[0], resources)
     valuation = value_week(resources, Valuation.first(best.task, flat_worth(best.task.layer)), flows[0])
     return MixedAnnealing(_typed_core(best, reference, flows), flows[0], valuation, cooling, resources)

@@ -7,8 +7,7 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.bound.beliefs import Beliefs
-from locoplan._solving.native.bound.lanes import WIDTH, padded
+from locoplan._solving.native.bound.lanes import WIDTH, each_padded, padded
 from locoplan._solving.native.bound.soft_min import SURE
 from locoplan._solving.native.bound.stock.chains import TIGHT_ROOM, ChainPrices, Chains, Pass, Shape
 from locoplan._solving.native.bound.stock.course import LISTED, Course
@@ -80,7 +79,7 @@ class Ascent(ABC):
         room = np.minimum.reduceat(chains.room, chains.first[:-1])
         self._least_size = np.maximum(
             padded(max(shape.most, shape.most_light) + 1) + self.spare_stock,
-            np.where(room <= TIGHT_ROOM, (room // WIDTH + 1) * WIDTH, 0),
+            np.where(room <= TIGHT_ROOM, each_padded(room + 1), 0),
         )
         self.stocks = self._empty_stocks(self._least_size.copy())
 
@@ -118,12 +117,12 @@ class Ascent(ABC):
         return bound
 
     @abstractmethod
-    def event_beliefs(self) -> Beliefs:
-        """For each arc of the network."""
+    def event_beliefs(self) -> Floats:
+        """The `events` of `Beliefs`."""
 
     @abstractmethod
-    def light_beliefs(self, arcs: LightArcs) -> Beliefs:
-        """For each of those arcs."""
+    def light_beliefs(self, arcs: LightArcs) -> Floats:
+        """The `light` of `Beliefs`, for those arcs."""
 
     @abstractmethod
     def _temperatures(self, scales: Scales, sweeps: float) -> Temperatures:
@@ -190,7 +189,7 @@ class Ascent(ABC):
         self.course = self._whole_course.narrowed(margin < bits, likeliest)
         # This course bars choices beyond those bits. Prices that came to agree with that would not suit the whole.
         self._sure = min(bits, SURE)
-        self._restock(-(-(self.stocks.reached + 2) // WIDTH) * WIDTH)
+        self._restock(each_padded(self.stocks.reached + 2))
 
     def _widen(self, size: Ints) -> None:
         listed_nodes = self._list_likely_arcs()
@@ -209,7 +208,7 @@ class Ascent(ABC):
         # A range that binds distorts the prices, so it grows faster. Where waiting is free, any range binds.
         needed = np.where(old.reached >= old.size - 1, old.size + 2 * WIDTH, old.reached + 3)
         needed = np.minimum(needed, np.minimum(np.diff(self.chains.first) * self.shape.most // 2, _WIDEST_RANGE))
-        wanted = np.maximum(-(-needed // WIDTH) * WIDTH, self._least_size)
+        wanted = np.maximum(each_padded(needed), self._least_size)
         return np.where((wanted > old.size) | (wanted < old.size - WIDTH), wanted, old.size)
 
     def _empty_stocks(self, size: Ints) -> Stocks:

@@ -8,11 +8,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
+from locoplan._base.arrays import Ints
 from locoplan._base.compiled import inline
 
 Lanes = Any
@@ -37,7 +39,12 @@ _LANES = _LanesType()
 
 def padded(count: int) -> int:
     """The count, rounded up to whole lanes."""
-    return -(-int(count) // WIDTH) * WIDTH
+    return int(each_padded(np.asarray(count, np.int64)))
+
+
+def each_padded(counts: Ints) -> Ints:
+    """Each count, rounded up to whole lanes."""
+    return -(-counts // WIDTH) * WIDTH
 
 
 def _widen(context: Any, builder: Any, value: Any, kind: Any) -> Any:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from locoplan._base.arrays import Ints
+from locoplan._base.arrays import Floats, Ints
 from locoplan._base.compiled import inline
 
 # An arc is listed once it is within this many bits of running a part-filled train.
@@ -33,6 +33,12 @@ class ListedEnds(NamedTuple):
 def room_for_more(listed_nodes: Ints, ground_count: int) -> Ints:
     """A row for each arc that may still be listed, to note its tail and its place among the arcs at the nodes."""
     return np.zeros((max(_MOST_FOR_A_NODE * ground_count - len(listed_nodes) // 2, 0), 2), np.int64)
+
+
+def starting_prices(light: Floats, most_light: int) -> Floats:
+    """Prices by the units in a part-filled train, from 0, that match rows of light prices, which begin at one unit."""
+    units = np.arange(light.shape[-1])
+    return np.asarray(np.roll(light, 1, axis=-1) * ((units > 0) & (units < most_light)))
 
 
 @inline

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from locoplan._base.arrays import UNLIMITED, Floats
+from locoplan._base.arrays import Floats
 from locoplan._base.threads import Threads
 from locoplan._solving.native.bound.ascent import Ascent
 from locoplan._solving.native.bound.beliefs import Beliefs
@@ -36,21 +36,10 @@ class Prover:
             ownership=np.full(task.fleet.type_count, task.layer.settings.costs.ownership_per_week + fleet_price),
         )
         # One type with no limit on its number has sweeps of its own, which are faster.
-        is_plain = task.fleet.type_count == 1 and task.fleet.available[0] >= UNLIMITED
-        self._kinds = None if is_plain else choose_kinds(task, effort.left * threads.size)
+        self._kinds = None if task.is_plain else choose_kinds(task, effort.left * threads.size)
         self.sweep_work = one_type_sweep_work(task) if self._kinds is None else mixed_sweep_work(task, len(self._kinds))
         self.sweeps = 0.0  # The work of all rounds, in sweeps.
-        self._beliefs: tuple[Beliefs, Beliefs] | None = None
-
-    @property
-    def has_beliefs(self) -> bool:
-        return self._beliefs is not None
-
-    @property
-    def beliefs(self) -> tuple[Beliefs, Beliefs]:
-        """For the network's arcs, and for the task's light arcs. Each round that gets cold enough sets them."""
-        assert self._beliefs is not None
-        return self._beliefs
+        self.beliefs: Beliefs | None = None  # Each round that gets cold enough sets them.
 
     def start_from(self, types: list[str], worth: Floats, ownership: Floats) -> None:
         """Take better estimates for the first round: worths by type and ground node, under that ownership by type.
@@ -77,7 +66,7 @@ class Prover:
             self.sweeps += done
             self._effort.charge(done * self.sweep_work)
             if not read and (ascent.temperature <= temperatures.read_at or fraction == 1):
-                self._beliefs = ascent.event_beliefs(), ascent.light_beliefs(self._best.task.arcs)
+                self.beliefs = Beliefs(ascent.event_beliefs(), ascent.light_beliefs(self._best.task.arcs))
                 read = True
             if fraction >= checks[0]:
                 bound = ascent.prove()

@@ -18,7 +18,7 @@ from locoplan._solving.native.search.core_building import build_core
 from locoplan._solving.native.search.mixed.first_flow import FirstFlows
 from locoplan._solving.native.search.mixed.shortage import refuse_if_short, too_few
 from locoplan._solving.native.search.pricing_in import price_in
-from locoplan._solving.native.search.stand_ins import is_plain, stand_ins
+from locoplan._solving.native.search.stand_ins import stand_ins
 from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.task import Incumbent
 
@@ -45,10 +45,10 @@ def find_first_plan(best: Incumbent, sweeps_follow: bool = False) -> Estimate:
     chosen = starting_arcs(task.layer, task.arcs)
     if task.start:
         best.offer(task.start)
-    if is_plain(task):
+    if task.is_plain:
         return _plan_one_type(best, chosen, sweeps_follow)
     simplest = [*stand_ins(best), best][0]
-    if is_plain(simplest.task):
+    if simplest.task.is_plain:
         estimate = _plan_one_type(simplest, chosen)
     else:
         FirstFlows(simplest, chosen).find()

@@ -4,6 +4,7 @@ import numpy as np
 
 from locoplan._base.arrays import Ints
 from locoplan._network.flow import Flow
+from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.events import events_used
 from locoplan._solving.native.scales import Scales
@@ -33,6 +34,7 @@ class Improver:
         """One run of annealing. An arc may be `bits` less likely than certain and still enter the core."""
         best = self._resources.best
         has_time = self._resources.effort.left > _ROUNDING_WORK * self._layer.ground_count
+        # The first rounding gains more than annealing could, so it is made however short the time is.
         rounded = self._round_beliefs(max(bits, _FEWEST_BITS_TO_ROUND)) if has_time or self._is_first else None
         self._is_first = False
         scales = Scales.of(best)
@@ -45,12 +47,16 @@ class Improver:
         annealing = Annealing(circulation, start, self._resources, self._fleet_price)
         cool(annealing, Cooling(2 * heat * scales.large, scales.small / 12, rounds), self._resources)
 
+    @property
+    def _beliefs(self) -> Beliefs:
+        assert self._prover.beliefs is not None, "A round of the bound comes first."
+        return self._prover.beliefs
+
     def _likely_core(self, bits: float, flow: Flow | None, spare_arcs: bool = False) -> tuple[Circulation, Ints]:
         """A core of what the prices have not ruled out or the flow uses, and which of the task's arcs it has."""
         task = self._resources.best.task
-        events, light = self._prover.beliefs
-        chosen = np.flatnonzero(light.uses > 2.0**-bits)
-        allowed = events.uses > 2.0**-bits
+        chosen = np.flatnonzero(self._beliefs.light > 2.0**-bits)
+        allowed = self._beliefs.events > 2.0**-bits
         if flow:
             chosen = np.union1d(chosen, task.arcs.find(flow.light.tail, flow.light.head))
             allowed |= events_used(task.layer, flow)
@@ -64,11 +70,10 @@ class Improver:
     def _round_beliefs(self, bits: float) -> Flow | None:
         """A plan that treats the fixed costs that the prices expect as paid already."""
         best = self._resources.best
-        events, light = self._prover.beliefs
         circulation, chosen = self._likely_core(bits, best.flow, spare_arcs=self._layer.limits.rations_events)
         core = circulation.core
         uses = np.zeros(len(core.tail))
-        uses[core.events] = events.uses[core.event_arcs].clip(0, 1)
-        uses[core.light] = light.uses[chosen].clip(0, 1)
+        uses[core.events] = self._beliefs.events[core.event_arcs].clip(0, 1)
+        uses[core.light] = self._beliefs.light[chosen].clip(0, 1)
         self._resources.effort.charge(_ROUNDING_WORK * core.node_count)
         return circulation.scale_slopes(core.fixed_cost * (1 - uses), best, merit=uses)

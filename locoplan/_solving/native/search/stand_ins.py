@@ -8,7 +8,7 @@ import numpy as np
 from locoplan._base.arrays import UNLIMITED, Ints
 from locoplan._network.flow import Flow
 from locoplan._solving.native.search.splitting import split_types
-from locoplan._solving.task import Bound, Incumbent, Message, Task
+from locoplan._solving.task import Bound, Incumbent, Message
 from locoplan._week.fleet import Fleet
 
 
@@ -46,11 +46,6 @@ class StandIn(Incumbent):
             self._real.offer(split_types(self._real.task, self._group, message))
         else:
             self._real.send(message)
-
-
-def is_plain(task: Task) -> bool:
-    """Whether the task has one type, of which there may be any number at one price. Its layer is then all of it."""
-    return task.fleet.type_count == 1 and task.fleet.available[0] >= UNLIMITED
 
 
 def stand_ins(best: Incumbent) -> list[StandIn]:

@@ -9,7 +9,7 @@ from locoplan._base.clock import WEEK
 from locoplan._base.threads import Threads
 from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.ascent import Ascent, Temperatures
-from locoplan._solving.native.bound.beliefs import Beliefs
+from locoplan._solving.native.bound.beliefs import expected_events
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.kinds import Kinds
 from locoplan._solving.native.bound.mixed.grouping import groups_of
@@ -99,25 +99,22 @@ class MixedAscent(Ascent):
         hot = max(scales.large / (9 if self.sweeps else 7), cold)
         return Temperatures(hot, cold, read_at=scales.small / 40, quench=_QUENCH)
 
-    def event_beliefs(self) -> Beliefs:
+    def event_beliefs(self) -> Floats:
         ground = self._layer.ground_count
-        return Beliefs.of_events(
-            self._layer, self._pieces.event_belief.reshape(ground, -1), self.chains.choices[:ground]
-        )
+        return expected_events(self._layer, self._pieces.event_belief.reshape(ground, -1), self.chains.choices[:ground])
 
-    def light_beliefs(self, arcs: LightArcs) -> Beliefs:
+    def light_beliefs(self, arcs: LightArcs) -> Floats:
         pieces = self._pieces
         ends = np.array([arcs.tail, arcs.head], np.int64)
         costs = light_costs(self._layer, arcs, self._level)
-        expected = np.zeros((3, len(arcs)), np.float32)
+        expected = np.zeros((2, len(arcs)), np.float32)
         weigh_arcs(pieces.light_mixes, pieces.links.offer, ends, costs, 1 / self.temperature, expected)
-        uses, units, full = expected
+        uses, full = expected
         # On a listed arc, the nodes' prices say nothing of a part-filled train.
         place = arcs.find(pieces.listed.node[::2], pieces.listed.node[1::2])
         chance = 1 / (1 + np.exp2(pieces.listed.belief[::2].clip(-100, 100)))
-        mean_units = units / uses
         uses[place[place >= 0]] = np.maximum(chance[place >= 0], full[place[place >= 0]])
-        return Beliefs(uses, mean_units.clip(1))
+        return np.asarray(uses)
 
     def _doubts(self, whole: Course) -> tuple[Floats, Ints]:
         """Only a step that moves no units is ever beyond doubt, as any other has a choice of kinds too."""
@@ -133,7 +130,9 @@ class MixedAscent(Ascent):
         return margin, np.zeros(len(margin), np.int64)
 
     def _list_likely_arcs(self) -> Ints:
-        self._views.take_list(with_likely_arcs(self._pieces, 1 / self.temperature))
+        listed = with_likely_arcs(self._pieces, 1 / self.temperature)
+        if len(listed.node) > len(self._pieces.listed.node):
+            self._views.take_list(listed)
         return self._pieces.listed.node
 
     def _tilt(self, bulk: Floats) -> None:

@@ -137,21 +137,18 @@ def move_light_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratc
 
 @kernel
 def weigh_arcs(mixes: MixRows, offer: Floats, ends: Ints, costs: Floats, coldness: float, expected: Floats) -> None:
-    """The trains, the units and the full trains that the offers expect on each arc.
+    """The trains and the full trains that the offers expect on each arc.
 
     `costs` are as `light_costs` gives them.
     """
     for arc in range(ends.shape[1]):
         trains = splat(0.0)
-        units = splat(0.0)
         full = splat(0.0)
         for t in range(0, mixes.row, WIDTH):
             cost = load(mixes.size, t) * costs[1, arc] + load(mixes.ownership, t) * costs[2, arc] + costs[0, arc]
             paid = load(offer, ends[0, arc] * mixes.row + t) + load(offer, ends[1, arc] * mixes.row + t)
             part = weight(maximum((cost - paid) * coldness, -3.0))
             trains = trains + part
-            units = units + part * load(mixes.size, t)
             full = full + part * minimum(load(mixes.if_full, t), 1.0)
-        expected[2, arc] = total(full)
         expected[0, arc] = total(trains)
-        expected[1, arc] = total(units)
+        expected[1, arc] = total(full)

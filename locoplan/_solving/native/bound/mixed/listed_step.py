@@ -7,7 +7,7 @@ from locoplan._solving.native.bound.mixed.shortlist import Moving, Scratch, agre
 from locoplan._solving.native.bound.soft_min import Row, smallest
 from locoplan._solving.native.bound.stock.chains import Pass
 
-# An arc has only two ends to steady it, and swings if its prices keep more of their speed than this.
+# An arc has only two ends to steady it, so its prices keep no more of their speed than those for one type do.
 _MOST_MOMENTUM = 0.6
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.compiled import kernel
 from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, minimum, splat
-from locoplan._solving.native.bound.listed import LISTING_BITS, mark_both_ends, room_for_more
+from locoplan._solving.native.bound.listed import LISTING_BITS, mark_both_ends, room_for_more, starting_prices
 from locoplan._solving.native.bound.mixed.light_step import left_of_cost
 from locoplan._solving.native.bound.mixed.pieces import Links, Listed, MixedPieces, MixRows
 from locoplan._solving.native.bound.soft_min import FAR
@@ -22,8 +22,7 @@ def with_likely_arcs(pieces: MixedPieces, coldness: float) -> Listed:
     tail, place = found[: mark_likely_arcs(pieces.light_mixes, links, tails, coldness, found)].T
     nodes = np.column_stack([tail, links.other[place]]).ravel()
     light = pieces.prices.light.reshape(-1, ground, shape.light_row)[:, nodes].swapaxes(0, 1)
-    units = np.arange(shape.light_row)
-    price = np.roll(light, 1, axis=2) * ((units > 0) & (units < shape.most_light))
+    price = starting_prices(light, shape.most_light)
     return Listed(
         node=np.append(old.node, nodes),
         cost=np.vstack([old.cost, np.column_stack([links.fixed[place], links.per_unit[place], links.weeks[place]])]),

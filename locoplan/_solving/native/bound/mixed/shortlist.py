@@ -20,6 +20,7 @@ from locoplan._solving.native.bound.lanes import (
     weight,
 )
 from locoplan._solving.native.bound.mixed.pieces import MixRows
+from locoplan._solving.native.bound.momentum import with_momentum
 from locoplan._solving.native.bound.soft_min import Row, smallest
 
 # Beyond this many bits, the chains and the mixes need not agree on how unlikely a count is.
@@ -131,8 +132,7 @@ def agree(mixes: MixRows, scratch: Scratch, shortlisted: int, group: int, moving
         train = load(scratch.theirs, t) - their_best
         store(scratch.ours, ours + t, (chain + train) * 0.5)
         change = (minimum(train, sure) - minimum(chain, sure)) * 0.5
-        speed = load(moving.speed, at + t)
-        change = change + speed * minimum(maximum(speed * change * 1e12, 0.0), moving.momentum)
+        change = with_momentum(change, load(moving.speed, at + t), moving.momentum)
         change = change * minimum(maximum(ramp(counts - t, -1), 0.0), 1.0)
         store(moving.speed, at + t, change)
         store(prices, at + t, load(prices, at + t) + change)

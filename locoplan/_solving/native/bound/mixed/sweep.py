@@ -145,7 +145,9 @@ def _move_holds(ground: _Ground, how: Pass, place: _Place, owned: Floats, scratc
     terminal = place.terminal
     # Going backward, the waits beyond the first step are the week's last, which have been charged already.
     turns_week = how.direction < 0 and place.step == ground.course.first[terminal]
-    step = place.step if how.direction > 0 else ground.course.first[terminal + 1] - 1 if turns_week else place.step - 1
+    step = place.step if how.direction > 0 else place.step - 1
+    if turns_week:
+        step = ground.course.first[terminal + 1] - 1
     first, end = _waits_after(ground, terminal, step)
     if first == end:
         return

@@ -6,7 +6,7 @@ from locoplan._base.arrays import Floats, Ints
 from locoplan._base.threads import Threads
 from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.ascent import Ascent, Temperatures
-from locoplan._solving.native.bound.beliefs import Beliefs
+from locoplan._solving.native.bound.beliefs import expected_events
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.lanes import WIDTH
 from locoplan._solving.native.bound.one_type.doubts import doubts
@@ -53,10 +53,10 @@ class OneTypeAscent(Ascent):
         self._views = Views(layer, threads)
         self._pass(1.0, moves_prices=False)
 
-    def event_beliefs(self) -> Beliefs:
-        return Beliefs.of_events(self._layer, self._by_node(self._pieces.event_belief), self.chains.choices)
+    def event_beliefs(self) -> Floats:
+        return expected_events(self._layer, self._by_node(self._pieces.event_belief), self.chains.choices)
 
-    def light_beliefs(self, arcs: LightArcs) -> Beliefs:
+    def light_beliefs(self, arcs: LightArcs) -> Floats:
         costs = arc_costs(self._layer, arcs, self._worth)
         return light_beliefs(self._pieces, arcs, costs, 1 / self.temperature)
 

@@ -5,7 +5,6 @@ import numpy as np
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.compiled import kernel
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.lanes import WIDTH, load, maximum, ramp, splat, total, weight
 from locoplan._solving.native.bound.one_type.listing import listed_bits
 from locoplan._solving.native.bound.one_type.pieces import Pieces
@@ -16,11 +15,11 @@ from locoplan._solving.native.bound.stock.chains import Shape
 _FEWEST_BITS = -3.0
 
 
-def light_beliefs(pieces: Pieces, arcs: LightArcs, costs: Floats, coldness: float) -> Beliefs:
+def light_beliefs(pieces: Pieces, arcs: LightArcs, costs: Floats, coldness: float) -> Floats:
     """`costs` are as `arc_costs` gives them, and are turned into bits in place."""
     shape = pieces.shape
     bits = np.multiply(costs, np.float32(coldness), out=costs)
-    expected = np.zeros((2, len(arcs)), np.float32)
+    expected = np.zeros(len(arcs), np.float32)
     expect_trains(shape, pieces.prices.light, arcs.tail, arcs.head, bits, expected)
 
     place = arcs.find(pieces.listed.node[::2], pieces.listed.node[1::2])
@@ -33,25 +32,17 @@ def light_beliefs(pieces: Pieces, arcs: LightArcs, costs: Floats, coldness: floa
         bits[0, place] + shape.most_light * bits[1, place] - full_price[arcs.tail[place]] - full_price[arcs.head[place]]
     )
     full = np.exp2(-unpaid.clip(_FEWEST_BITS, 100))
-    expected[:, place] = (
-        chance[:, 1:].sum(axis=1) + full,
-        chance @ np.arange(shape.most_light) + shape.most_light * full,
-    )
-    uses, units = expected
-    return Beliefs(uses, np.divide(units, uses, out=units))
+    expected[place] = chance[:, 1:].sum(axis=1) + full
+    return expected
 
 
 @kernel
 def expect_trains(shape: Shape, light: Floats, tail: Ints, head: Ints, bits: Floats, expected: Floats) -> None:
-    """The trains and the units on each arc, as if none were listed."""
+    """The trains on each arc, as if none were listed."""
     for arc in range(len(tail)):
         trains = splat(0.0)
-        units = splat(0.0)
         for t in range(0, shape.most_light, WIDTH):
             paid = load(light, tail[arc] * shape.light_row + t) + load(light, head[arc] * shape.light_row + t)
             unpaid = ramp(t + 1, 1) * bits[1, arc] + bits[0, arc] - paid + only_first(shape.most_light - t)
-            part = weight(maximum(unpaid, _FEWEST_BITS))
-            trains = trains + part
-            units = units + part * ramp(t + 1, 1)
-        expected[0, arc] = total(trains)
-        expected[1, arc] = total(units)
+            trains = trains + weight(maximum(unpaid, _FEWEST_BITS))
+        expected[arc] = total(trains)

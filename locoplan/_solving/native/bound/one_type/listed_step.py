@@ -3,6 +3,7 @@
 from locoplan._base.arrays import Floats
 from locoplan._base.compiled import inline
 from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, maximum, minimum, ramp, splat, store
+from locoplan._solving.native.bound.momentum import with_momentum
 from locoplan._solving.native.bound.one_type.pieces import Listed
 from locoplan._solving.native.bound.soft_min import Row, only_first, smallest
 from locoplan._solving.native.bound.stock.chains import Pass, Shape
@@ -31,7 +32,6 @@ def move_listed_prices(shape: Shape, listed: Listed, how: Pass, end: int, costs:
         if t == 0:  # Only differences matter, so running no train stays free.
             unmoved = splat(lowest(change + only_first(1)))
         change = (change - unmoved) * minimum(maximum(ramp(count - t, -1), 0.0), 1.0)
-        speed = load(listed.speed, at + t)
-        change = change + speed * minimum(maximum(speed * change * 1e12, 0.0), how.momentum)
+        change = with_momentum(change, load(listed.speed, at + t), how.momentum)
         store(listed.speed, at + t, change)
         store(listed.price, at + t, load(listed.price, at + t) + change)

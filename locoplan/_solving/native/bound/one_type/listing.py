@@ -4,7 +4,7 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.compiled import kernel
-from locoplan._solving.native.bound.listed import LISTING_BITS, mark_both_ends, room_for_more
+from locoplan._solving.native.bound.listed import LISTING_BITS, mark_both_ends, room_for_more, starting_prices
 from locoplan._solving.native.bound.one_type.pieces import ArcEnds, Listed, Pieces
 from locoplan._solving.native.bound.stock.chains import Shape
 
@@ -20,7 +20,7 @@ def with_likely_arcs(pieces: Pieces, coldness: float) -> Listed:
     nodes = np.column_stack([tail, ends.other[place]]).ravel()
     units = np.arange(shape.light_row, dtype=np.float32)
     cost = (ends.fixed[place, None] + units * ends.unit[place, None]) * (units > 0)
-    price = np.roll(light[nodes], 1, axis=1) * ((units > 0) & (units < shape.most_light))
+    price = starting_prices(light[nodes], shape.most_light)
     return Listed(
         node=np.append(old.node, nodes),
         cost=np.append(old.cost, cost),

@@ -5,6 +5,7 @@ import numpy as np
 from locoplan._base.arrays import Floats
 from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.bound.lanes import WIDTH, Lanes, load, maximum, minimum, peek, ramp, store
+from locoplan._solving.native.bound.momentum import with_momentum
 from locoplan._solving.native.bound.soft_min import SURE, Row, convolve, fill_far, only_first, soft_pair, soft_sum
 from locoplan._solving.native.bound.stock.chains import TIGHT_ROOM, ChainPrices, Chains, Pass, Shape
 
@@ -78,8 +79,7 @@ def move_light_price(prices: ChainPrices, at: int, least: Lanes, ours: Lanes, th
     price = load(prices.light, at)
     sure = min(how.sure, SURE)  # The arcs' side is a sum of weights, and cannot tell more bits apart.
     change = (minimum(theirs, sure) - minimum(ours, sure)) * 0.5
-    speed = load(prices.light_speed, at)
-    change = change + speed * minimum(maximum(speed * change * 1e12, 0.0), how.momentum)
+    change = with_momentum(change, load(prices.light_speed, at), how.momentum)
     moved = maximum(price + change, least)
     store(prices.light, at, moved)
     store(prices.light_speed, at, moved - price)

@@ -5,6 +5,7 @@ import numpy as np
 from locoplan._base.arrays import Bools, Floats
 from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
+from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.events import events_used
 from locoplan._solving.native.scales import Scales
@@ -51,8 +52,8 @@ class MixedImprover:
         events = allowed_events(task)
         # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
         chooses_sites = fresh_prices and best.flow and (task.network.limits.site >= 0).any()
-        if chooses_sites:
-            events &= self._at_favoured_sites()
+        if chooses_sites and self._prover.beliefs:
+            events &= self._at_favoured_sites(self._prover.beliefs)
         if is_first or chooses_sites:
             start = dive(resources, self._valuation, events, arcs) or start
         if resources.effort.left <= 0:
@@ -81,13 +82,12 @@ class MixedImprover:
         hottest = max(2 * Quotas.of(best.task).typical_cost, scales.large)
         return Cooling(min(1.5 * scales.large * 3**self._fruitless, hottest), scales.small / 8, rounds)
 
-    def _at_favoured_sites(self) -> Bools:
+    def _at_favoured_sites(self, beliefs: Beliefs) -> Bools:
         """The network's arcs that need no site, or one of those where the bound's prices expect most events."""
         network = self._resources.best.task.network
         limits = network.limits
-        events, _ = self._prover.beliefs
         site = np.where(network.terminal_day >= 0, limits.site[network.terminal_day], -1)
-        expected = np.bincount(site[site >= 0], events.uses[site >= 0], len(limits.site))
+        expected = np.bincount(site[site >= 0], beliefs.events[site >= 0], len(limits.site))
         return np.asarray((site < 0) | np.isin(site, np.argsort(-expected, kind="stable")[: limits.budget]))
 
     def _likely_arcs(self, valuation: Valuation, bits: float, flow: Flow) -> LightArcs:
@@ -97,10 +97,9 @@ class MixedImprover:
             return task.arcs
         count = task.network.leg_count + _FAVOURED_ARCS
         chosen = [promising_arcs(task, valuation, flow, count), task.arcs.find(flow.light.tail, flow.light.head)]
-        if self._prover.has_beliefs:
-            _, light = self._prover.beliefs
-            likely = np.flatnonzero(light.uses > 2.0**-bits)
-            chosen.append(likely[np.argsort(-light.uses[likely], kind="stable")[:count]])
+        if beliefs := self._prover.beliefs:
+            likely = np.flatnonzero(beliefs.light > 2.0**-bits)
+            chosen.append(likely[np.argsort(-beliefs.light[likely], kind="stable")[:count]])
         if task.network.limits.caps_parking:
             chosen.append(starting_arcs(task.layer, task.arcs))
         return task.arcs.take(np.unique(np.concatenate(chosen)))
