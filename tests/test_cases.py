@@ -32,6 +32,7 @@ def test_what_is_plain_is_read(name):
         assert set(legs.arrival_minute - legs.departure_minute) == {right["minutes"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, right in RIGHT.items() if {"flagged", "noted"} & right.keys()])
 def test_what_is_not_plain_is_named(name):
     right = RIGHT[name]

@@ -25,6 +25,7 @@ def test_public_names_are_all_still_there():
     assert all(callable(getattr(locoplan, name)) for name in released)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folder", sorted((generated.ROOT / "tests/formats").iterdir()), ids=lambda path: path.name)
 def test_what_each_format_version_stored_still_opens(folder, tmp_path, capsys):
     with zipfile.ZipFile(folder / "publication.zip") as archive:

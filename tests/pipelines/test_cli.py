@@ -48,6 +48,7 @@ def test_init_check_plan_verify(tmp_path, capsys):
     assert (status, "as HiGHS reported it" in text) == (0, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("files", "status", "words"),
     [

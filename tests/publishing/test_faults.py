@@ -35,6 +35,7 @@ def fill(folder):
         (folder / name).write_text("whole")
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_step_of_publishing_leaves_whole_publications_and_no_work(tmp_path):
     for step in range(1, 200):
         publish_folder(tmp_path, fill, keep=2)

@@ -112,6 +112,7 @@ def edit_csv(folder):
     (folder / "assignments.csv").write_text((folder / "assignments.csv").read_text().replace("G0008", "G0009", 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("edit", "words"),
     [

@@ -82,6 +82,7 @@ def test_each_form_gives_the_same_week(example, example_week, save):
     assert week._data.transit_minutes.tolist() == example_week.transit_minutes.tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "allowed"), [("max_file_mb", 0), ("max_rows", 35), ("max_legs", 117), ("max_terminals", 4)]
 )

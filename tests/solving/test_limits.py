@@ -58,6 +58,7 @@ def checked_plan(week, best, optimum):
     return plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", seeds(5, quick=2))
 @pytest.mark.parametrize("rule", RULES)
 def test_native_against_the_mip_under_each_rule(rule, seed):

@@ -43,6 +43,7 @@ def test_no_plan_in_time(monkeypatch):
         solve_with(monkeypatch, "time.sleep(600)", after_a_plan=False, seconds=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "crash", ["os.kill(os.getpid(), signal.SIGKILL)", "raise MemoryError", "os.closerange(3, 99); time.sleep(600)"]
 )

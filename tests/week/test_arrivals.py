@@ -50,6 +50,7 @@ def test_each_arrival_has_its_train_its_terminal_and_its_lateness(week_with):
     ) in "\n".join(describe_in_full(week))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "minutes", "assumed"),
     [
@@ -96,6 +97,7 @@ def test_only_dated_duplicates_are_merged(week_with):
     assert week.input_rows.query("outcome == 'merged'")[["line", "into_line"]].to_numpy().tolist() == [[5, 4]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "words"),
     [

@@ -11,6 +11,7 @@ ENFORCED = "rotations.enforce_service = true\n"
 TIMES = "planned_time,actual_time\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "files", "words"),
     [
