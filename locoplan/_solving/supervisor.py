@@ -15,6 +15,7 @@ from typing import IO
 from locoplan._base.child import child_process, kill, module_command
 from locoplan._base.errors import LocoplanError, NoPlanError
 from locoplan._base.interrupts import catching_interrupts
+from locoplan._base.memory import give_back_freed_memory
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.flow import Flow
 from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Incumbent, Task, relative_gap
@@ -183,6 +184,7 @@ def _worker(task: Task, seconds: float) -> Iterator[tuple[subprocess.Popen[bytes
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
             pickle.dump((task, deadline), orders, pickle.HIGHEST_PROTOCOL)
             orders.flush()
+            give_back_freed_memory()
             while True:
                 messages.put(pickle.load(answers))
         messages.put(None)

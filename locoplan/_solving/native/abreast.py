@@ -80,13 +80,17 @@ class Abreast:
             fruitless = 0 if run in _FIRST_RUNS or best.cost < cost_before else fruitless + 1
 
     def _open(self, is_pressed: bool) -> None:
-        """The bound's first round. If time presses, its second and last as well."""
+        """The bound's first round. If time presses, its second and last as well, and between them an early plan."""
         if not is_pressed:
             self._raise_bound(self._effort.left * _BOUND_SHARE, _FIRST_SWEEPS)
             return
         seconds = self._effort.left * _BOUND_SHARE / 2
         self._raise_bound(seconds, _FIRST_SWEEPS)
-        self._raise_bound(seconds, _LATER_SWEEPS[1])
+        left = self._effort.left
+        self._improver.round_beliefs(_FIRST_RUNS[0].bits)
+        seconds -= left - self._effort.left
+        if seconds > 0:
+            self._raise_bound(seconds, _LATER_SWEEPS[1])
         self._next_round_at = 0.0
 
     def _pause(self, most_seconds: float) -> None:

@@ -27,16 +27,13 @@ class Improver:
         self._resources = resources
         self._prover = prover
         self._fleet_price = fleet_price
-        self._is_first = True
+        self._has_rounded = False
         self._layer = resources.best.task.layer.with_dearer_fleet(fleet_price)
 
     def improve(self, rounds: int, bits: float, fresh_prices: bool, heat: float = 1.0) -> None:
         """One run of annealing. An arc may be `bits` less likely than certain and still enter the core."""
         best = self._resources.best
-        has_time = self._resources.effort.left > _ROUNDING_WORK * self._layer.ground_count
-        # The first rounding gains more than annealing could, so it is made however short the time is.
-        rounded = self._round_beliefs(max(bits, _FEWEST_BITS_TO_ROUND)) if has_time or self._is_first else None
-        self._is_first = False
+        rounded = self.round_beliefs(bits)
         scales = Scales.of(best)
         # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
         starts_anew = rounded and fresh_prices and (self._layer.limits.site >= 0).any()
@@ -46,6 +43,24 @@ class Improver:
         circulation, _ = self._likely_core(bits, start)
         annealing = Annealing(circulation, start, self._resources, self._fleet_price)
         cool(annealing, Cooling(2 * heat * scales.large, scales.small / 12, rounds), self._resources)
+
+    def round_beliefs(self, bits: float) -> Flow | None:
+        """A plan that treats the fixed costs that the prices expect as paid already, if there is time for it.
+
+        The first gains more than annealing could, so it is made however short the time is.
+        """
+        if self._has_rounded and self._resources.effort.left <= _ROUNDING_WORK * self._layer.ground_count:
+            return None
+        self._has_rounded = True
+        best = self._resources.best
+        bits = max(bits, _FEWEST_BITS_TO_ROUND)
+        circulation, chosen = self._likely_core(bits, best.flow, spare_arcs=self._layer.limits.rations_events)
+        core = circulation.core
+        uses = np.zeros(len(core.tail))
+        uses[core.events] = self._beliefs.events[core.event_arcs].clip(0, 1)
+        uses[core.light] = self._beliefs.light[chosen].clip(0, 1)
+        self._resources.effort.charge(_ROUNDING_WORK * core.node_count)
+        return circulation.scale_slopes(core.fixed_cost * (1 - uses), best, merit=uses)
 
     @property
     def _beliefs(self) -> Beliefs:
@@ -66,14 +81,3 @@ class Improver:
             chosen = np.arange(len(task.arcs))
             allowed = task.layer.event_limits() > 0
         return Circulation(build_core(self._layer, allowed, task.arcs.take(chosen))), chosen
-
-    def _round_beliefs(self, bits: float) -> Flow | None:
-        """A plan that treats the fixed costs that the prices expect as paid already."""
-        best = self._resources.best
-        circulation, chosen = self._likely_core(bits, best.flow, spare_arcs=self._layer.limits.rations_events)
-        core = circulation.core
-        uses = np.zeros(len(core.tail))
-        uses[core.events] = self._beliefs.events[core.event_arcs].clip(0, 1)
-        uses[core.light] = self._beliefs.light[chosen].clip(0, 1)
-        self._resources.effort.charge(_ROUNDING_WORK * core.node_count)
-        return circulation.scale_slopes(core.fixed_cost * (1 - uses), best, merit=uses)
