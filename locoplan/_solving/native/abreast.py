@@ -87,7 +87,8 @@ class Abreast:
         seconds = self._effort.left * _BOUND_SHARE / 2
         self._raise_bound(seconds, _FIRST_SWEEPS)
         left = self._effort.left
-        self._improver.round_beliefs(_FIRST_RUNS[0].bits)
+        if left > 0:  # Otherwise the round may have ended before its prices were read.
+            self._improver.round_beliefs(_FIRST_RUNS[0].bits)
         seconds -= left - self._effort.left
         if seconds > 0:
             self._raise_bound(seconds, _LATER_SWEEPS[1])
