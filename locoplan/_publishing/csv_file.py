@@ -22,9 +22,13 @@ def _unquoted_rows(table: pd.DataFrame) -> bytes | None:
     """None if a cell needs quotes, as Arrow would then put them around all text."""
     if table.shape[1] == 1:  # A blank cell that is alone in its row needs them too.
         return None
+    # For a chunk with no rows, Arrow writes out whatever its buffer holds. So it must never be given one.
+    if table.empty:
+        return b""
+    cells = pa.table({str(name): _cells(table[name]) for name in table}).combine_chunks()
     rows = pa.BufferOutputStream()
     try:
-        pyarrow.csv.write_csv(pa.table({str(name): _cells(table[name]) for name in table}), rows, _UNQUOTED)
+        pyarrow.csv.write_csv(cells, rows, _UNQUOTED)
     except pa.ArrowInvalid:
         return None
     return bytes(rows.getvalue())

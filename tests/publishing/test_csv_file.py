@@ -24,3 +24,11 @@ def test_the_bytes_are_those_of_pandas(tmp_path, text, rows, others):
     table = pd.DataFrame({"text": pd.array(["plain", text, "plain"], "str"), **others}).head(rows)
     write_csv(table, tmp_path / "table.csv")
     assert (tmp_path / "table.csv").read_bytes() == table.to_csv(index=False, lineterminator="\n").encode()
+
+
+@pytest.mark.parametrize("sizes", [(0, 1), (1, 0), (0, 0), (2, 0, 1), (0, 2500, 0, 1)], ids=str)
+def test_a_table_may_be_joined_from_parts_some_of_them_empty(tmp_path, sizes):
+    parts = [pd.DataFrame({"text": pd.array(["a"] * size, "str"), "units": np.arange(size)}) for size in sizes]
+    table = pd.concat(parts, ignore_index=True)
+    write_csv(table, tmp_path / "table.csv")
+    assert (tmp_path / "table.csv").read_bytes() == table.to_csv(index=False, lineterminator="\n").encode()
