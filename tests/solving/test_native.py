@@ -111,3 +111,9 @@ def test_after_a_mip_solver_the_prices_are_raised_if_nothing_needs_compiling(exa
     assert (linear.bound.value, raised.bound.value) == pytest.approx((optimum, optimum))
     assert linear.priced.value == pytest.approx(optimum - 350 * 7 / 8)
     assert linear.priced.value + 100 < raised.priced.value <= optimum
+
+
+def test_the_prices_confirm_nearly_all_of_the_mip_solvers_bound_on_the_example(example_plan, example_week):
+    usual = example_week.settings.changed({"solve.engine": "auto", "solve.work_limit": None})
+    best = by_engine(task_of(example_week.with_settings(usual)))
+    assert 0.9975 * SMALL_OPTIMUM < best.priced.value <= SMALL_OPTIMUM

@@ -15,7 +15,6 @@ from locoplan._solving.task import Bound, Incumbent, Message
 _PATIENCE = 8
 _PATIENCE_IF_FOLLOWED = 2
 _SWEEPS_FOR_A_BOUND_ALONE = 500
-_SWEEPS_TO_CERTIFY = 200
 
 
 def improve(best: Incumbent, estimate: Estimate, is_followed: bool = False) -> Beliefs | None:
@@ -57,7 +56,7 @@ def certify(best: Incumbent, estimate: Estimate, seconds: float) -> None:
         unproven.offer(best.flow)
     with contextlib.suppress(NotCompiled), refusing_compilation():
         resources = Resources.of(unproven)
-        _prover(resources, estimate).raise_bound(resources.effort.left, _SWEEPS_TO_CERTIFY)
+        _prover(resources, estimate).raise_bound(resources.effort.left, _SWEEPS_FOR_A_BOUND_ALONE)
 
 
 def _prover(resources: Resources, estimate: Estimate) -> Prover:
