@@ -43,6 +43,19 @@ def test_the_bound_is_far_above_the_linear_one_and_the_plan_is_optimal(example_p
     assert 330_000 < example_plan.lower_bound <= example_plan.total_cost == pytest.approx(SMALL_OPTIMUM)
 
 
+@pytest.mark.parametrize("counts_as_large", [False, True])
+@pytest.mark.parametrize("ownership", [75_000, 750_000])
+def test_dear_ownership_leaves_no_more_unproven(example_week, monkeypatch, ownership, counts_as_large):
+    if counts_as_large:
+        monkeypatch.setattr(first_plan, "_LEGS_BEFORE_SWEEPS", 0)
+    changes = {"costs.ownership_per_week": ownership, "solve.engine": "native", "solve.work_limit": 1.0, "solve.gap": 0}
+    best = by_engine(task_of(example_week.with_settings(example_week.settings.changed(changes))))
+    # The example's optimum has the least fleet, 40, so it is optimal at any higher cost of ownership too.
+    optimum = SMALL_OPTIMUM + 40 * (ownership - 7500)
+    # The linear relaxation is 10,000 short of it.
+    assert optimum - 1500 < best.bound.value <= optimum
+
+
 def test_many_equal_light_trains_from_one_node():
     # 66 units must run light from B in trains of two. All can leave together, and far more than the sweeps consider.
     runs = [[("A", "B", 1000, 1100, 6)] for _ in range(11)]

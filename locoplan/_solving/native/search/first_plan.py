@@ -13,6 +13,7 @@ from locoplan._network.layer import Layer
 from locoplan._network.min_cost_flow import Unbalanced
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
 from locoplan._solving.native.events import events_used
+from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.circulation import TYPICAL_UNITS, Circulation
 from locoplan._solving.native.search.core_building import build_core
 from locoplan._solving.native.search.mixed.first_flow import FirstFlows
@@ -26,6 +27,8 @@ from locoplan._solving.task import Incumbent
 _WHOLE_CIRCULATION_LEGS = 30_000
 # The same, where one type's sweeps are sure to follow.
 _LEGS_BEFORE_SWEEPS = 5000
+# The sweeps can mend worths that are wrong by about this many times the smaller fixed cost.
+_REACH_OF_SWEEPS = 24
 
 
 class Estimate(NamedTuple):
@@ -84,7 +87,8 @@ def _plan_one_type(best: Incumbent, chosen: Ints, sweeps_follow: bool = False) -
     fleet_limited = layer.limits.max_fleet < UNLIMITED
     if best.finished or (layer.leg_count > _WHOLE_CIRCULATION_LEGS and not fleet_limited):
         return Estimate(worth, 0.0)
-    if sweeps_follow and best.flow and layer.leg_count > _LEGS_BEFORE_SWEEPS and not fleet_limited:
+    is_large = layer.leg_count > _LEGS_BEFORE_SWEEPS
+    if sweeps_follow and best.flow and is_large and not fleet_limited and _flat_share_in_reach(best) == 1:
         return Estimate(worth, 0.0, is_hasty=True)
     try:
         worth, found = _plan_on_whole_network(best, chosen, 0.0)
@@ -98,7 +102,14 @@ def _plan_one_type(best: Incumbent, chosen: Ints, sweeps_follow: bool = False) -
     if fleet_limited and not found:
         return _price_the_fleet(best, chosen, worth)
     # The circulation's worths fall in a few steep steps, and the flat ones evenly. The best prices lie between.
-    return Estimate((worth + flat_worth(layer)) / 2, 0.0)
+    flat_share = min(_flat_share_in_reach(best), 0.5)
+    return Estimate((1 - flat_share) * worth + flat_share * flat_worth(layer), 0.0)
+
+
+def _flat_share_in_reach(best: Incumbent) -> float:
+    """How much of the flat worths a start can have. They may be wrong by as much as a week's ownership."""
+    reach = _REACH_OF_SWEEPS * Scales.of(best).small
+    return reach / max(best.task.layer.settings.costs.ownership_per_week, reach)
 
 
 def flat_worth(layer: Layer) -> Floats:
