@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numba
 import numpy as np
@@ -9,6 +10,7 @@ from locoplan._solving.native import engine
 from locoplan._solving.native.search import first_plan
 from locoplan._verifying.recompute_bound import recompute_bound
 from locoplan._verifying.replay import replay
+from locoplan._week.loading import load_week
 from tests.weeks import (
     SMALL_OPTIMUM,
     by_engine,
@@ -54,6 +56,16 @@ def test_dear_ownership_leaves_no_more_unproven(example_week, monkeypatch, owner
     optimum = SMALL_OPTIMUM + 40 * (ownership - 7500)
     # The linear relaxation is 10,000 short of it.
     assert optimum - 1500 < best.bound.value <= optimum
+
+
+@pytest.mark.slow
+def test_the_bound_goes_on_rising_where_events_cost_far_less_than_light_trains():
+    cheap_events = {"costs.event_aligned": 25, "costs.event_mismatched": 50, "costs.event_standalone": 100}
+    effort = {"solve.engine": "native", "solve.threads": 2, "solve.work_limit": 8}
+    week = load_week(Path(__file__).parents[2] / "benchmarks/weeks/regional", overrides=cheap_events | effort)
+    best = by_engine(task_of(week))
+    # Rounds that warm the prices only on the scale of the events stay below 2,339,500.
+    assert 2_341_000 < best.bound.value <= best.cost
 
 
 def test_many_equal_light_trains_from_one_node():

@@ -27,6 +27,8 @@ _NODE_WORK = 2e-6
 _ARC_WORK = 2e-9
 # A later round starts at this part of the smaller fixed cost, which undoes little of what the last one did.
 _REHEAT = 1 / 9
+# But not below this part of the larger one, or the prices that go with that cost would stay frozen.
+_LEAST_REHEAT = 1 / 30
 
 
 def one_type_sweep_work(task: Task) -> float:
@@ -64,7 +66,8 @@ class OneTypeAscent(Ascent):
         read_at = scales.small / 40
         # Cooling further than the sweeps can follow gains nothing.
         cold = scales.small / (60 + sweeps / 3 + min(self.sweeps, 4000) / 10)
-        return Temperatures(scales.small * _REHEAT if self.sweeps else scales.large / 3, cold, read_at)
+        reheated = max(scales.small * _REHEAT, scales.large * _LEAST_REHEAT)
+        return Temperatures(reheated if self.sweeps else scales.large / 3, cold, read_at)
 
     def _doubts(self, whole: Course) -> tuple[Floats, Ints]:
         return doubts(whole, self._pieces, 1 / self.temperature)
