@@ -78,8 +78,10 @@ def test_no_plan_that_takes_a_useless_arc_is_as_cheap_as_the_known_one(week_of, 
 
 
 def test_the_prices_rule_out_many_arcs():
-    best = by_engine(task_of(ruled_week(1, **NATIVE)))
-    assert useless_arcs(best.task, best.bound, best.cost).mean() > 0.25
+    # Many prices prove the same bound, so the share in any one small week is a matter of chance.
+    solved = [by_engine(task_of(ruled_week(seed, **NATIVE))) for seed in range(8)]
+    useless = [useless_arcs(best.task, best.bound, best.cost) for best in solved]
+    assert np.concatenate(useless).mean() > 0.25
 
 
 @needs_xpress
