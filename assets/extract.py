@@ -14,14 +14,15 @@ from locoplan.assets.project import Project
 @dg.asset(group_name="extract", kinds={"toml"})
 def settings(context: dg.AssetExecutionContext, project: Project) -> dg.Output[RunSettings]:
     """Defaults, then settings.toml, then the scenario, then the overrides."""
-    file = project.extract(context).settings_file()
+    extract = project.extract(context)
+    file = extract.settings_file()
     scenario = project.scenario_for(context)
     values = read_settings(file, scenario, parse_overrides(project.overrides))
     metadata: Metadata = {
         "file": str(file or "none"),
         "settings": dg.MetadataValue.json(values.model_dump(mode="json")),
     }
-    return dg.Output(RunSettings.of(values, scenario, file), metadata=metadata)
+    return dg.Output(RunSettings.of(values, scenario, extract), metadata=metadata)
 
 
 def raw_asset(table: str) -> dg.AssetsDefinition:

@@ -66,3 +66,9 @@ class NoPlanError(LocoplanError):
     """No plan exists, or none was found in time."""
 
     exit_status = 3
+
+
+class SolverFailedError(LocoplanError):
+    """The solver crashed. Its best plan until then has been published."""
+
+    exit_status = 4

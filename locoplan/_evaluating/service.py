@@ -24,7 +24,7 @@ def seats_within_service_limits(week: WeekData, given: GivenPlan, score: Score, 
     None if the limits are not enforced. Raises NoPlanError if none are found.
     """
     settings = week.settings
-    if not settings.rotations.enforce_service:
+    if not settings.rotations.binds:
         return None
     with contextlib.suppress(InputError):
         tables = score.plan.tables | read_stored(source if source.is_dir() else source.parent, ("rotations",)).tables

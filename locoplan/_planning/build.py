@@ -90,6 +90,7 @@ def assemble_plan(week: WeekData, decisions: Decisions, proof: Proof) -> PlanDat
         **figures,
         **proof.summary,
         **claims,
+        "input": week.run.input,
         "scenario": week.run.scenario,
         "settings": week.settings.model_dump(mode="json"),
         "input_digests": {file: f"sha256:{digest}" for file, digest in week.digests.items()},

@@ -38,7 +38,7 @@ _SHARE_BEFORE_TABLES = 0.97
 
 
 def wants_protection(settings: Settings) -> bool:
-    return settings.delays.max_held_share is not None or settings.rotations.enforce_service
+    return settings.delays.max_held_share is not None or settings.rotations.binds
 
 
 def without_protection(week: WeekData) -> WeekData:
@@ -52,7 +52,7 @@ def for_the_plain_solve(week: WeekData, network: Network) -> Network:
     """The network, with its solve's share of the time. Raises NoPlanError if no plan can keep the service limits."""
     if not wants_protection(week.settings):
         return network
-    if week.settings.rotations.enforce_service:
+    if week.settings.rotations.binds:
         serviceable_fleet(week, network)
     options = week.settings.solve
     seconds = options.time_limit_seconds
@@ -76,7 +76,7 @@ def protected_plan(
     decisions = decisions_of(week, week.fleet, network, plain.flow, steady_from)
     source = drawn_source(week.legs, settings.delays, week.past_delays)
     planner = DelayPlanner(week, source) if source and settings.delays.max_held_share else None
-    has_service = settings.rotations.enforce_service
+    has_service = settings.rotations.binds
     plain_decisions = decisions
     budget = _what_is_left(settings, plain)
 

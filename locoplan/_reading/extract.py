@@ -25,6 +25,12 @@ class Extract:
     path: Path
     parent: Path | None = None
 
+    @property
+    def name(self) -> str:
+        """The name of the folder or file, after that of its parent if it is a dated subfolder."""
+        name = "/".join(path.resolve().name for path in (self.parent, self.path) if path)
+        return name.encode(errors="replace").decode()  # A path need not be UTF-8.
+
     def table_files(self, table: str) -> list[Path]:
         """Those named for the table, in the order of SUFFIXES."""
         for folder in self._folders(inherit=table != "schedule"):

@@ -297,7 +297,24 @@ class RotationSettings(SettingsSection):
         default={}, description="A type's own values for those three, as in {electric = {max_running_minutes = 9000}}."
     )
     enforce_service: bool = Field(
-        default=False, description="These limits bind the plan. Otherwise, rotations that break them are listed."
+        default=True, description="Limits that are set bind the plan. If false, rotations that break them are listed."
+    )
+
+    @property
+    def has_limits(self) -> bool:
+        """Whether any type has a service limit."""
+        rules: list[RotationSettings | TypeService] = [self, *self.types.values()]
+        return any(rule.max_running_minutes or rule.service_terminals is not None for rule in rules)
+
+    @property
+    def binds(self) -> bool:
+        """Whether there are service limits that a plan must keep."""
+        return self.enforce_service and self.has_limits
+
+
+class Study(SettingsSection):
+    plain_plans: bool = Field(
+        default=False, description="A study compares plans with no protection against delays, and no servicing."
     )
 
 
@@ -326,6 +343,7 @@ class Settings(SettingsSection):
     steady: Steady = Steady()
     delays: Delays = Delays()
     rotations: RotationSettings = RotationSettings()
+    study: Study = Study()
     output: Output = Output()
 
     def changed(self, overrides: Mapping[str, object]) -> "Settings":

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from locoplan._base.errors import Problem
 from locoplan._base.only_type import ONLY_TYPE
-from locoplan._settings.declarations import BASELINE_RULES, RotationSettings, TypeService
+from locoplan._settings.declarations import BASELINE_RULES
 from locoplan._week.week import WeekData
 
 
@@ -13,7 +13,6 @@ def limit_problems(week: WeekData) -> Iterator[Problem]:
     """The problems of limits that lack what they rest on, or that name no terminal or type."""
     yield from _missing_baseline(week)
     yield from _missing_delays(week)
-    yield from _missing_service_limit(week.settings.rotations)
     yield from _unknown_terminals(week)
     yield from _unknown_types(week)
 
@@ -33,15 +32,6 @@ def _missing_delays(week: WeekData) -> Iterator[Problem]:
             "delays.max_held_share needs to know how late trains run, and nothing says.",
             "Add a past_arrivals table with rows of planned_time and actual_time, "
             "or set delays.mean_share, as in 0.1 for a tenth of each leg's running time.",
-        )
-
-
-def _missing_service_limit(rotations: RotationSettings) -> Iterator[Problem]:
-    rules: list[RotationSettings | TypeService] = [rotations, *rotations.types.values()]
-    if rotations.enforce_service and not any(rule.max_running_minutes or rule.service_terminals for rule in rules):
-        yield Problem(
-            "rotations.enforce_service is set, and there is no limit to enforce.",
-            "Set rotations.max_running_minutes or rotations.service_terminals, or one of them under rotations.types.",
         )
 
 

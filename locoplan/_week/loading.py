@@ -22,7 +22,7 @@ def load_week(path: Path, scenario: str | None = None, overrides: Mapping[str, o
     extract = Extract(path)
     settings = read_settings(extract.settings_file(), scenario, overrides or {})
     raw = {name: read_table(extract, name, settings) for name in COLUMNS}
-    return valid_week(raw, RunSettings.of(settings, scenario, extract.settings_file()))
+    return valid_week(raw, RunSettings.of(settings, scenario, extract))
 
 
 def valid_week(raw: Mapping[str, RawTable], run: RunSettings, default_week: date | None = None) -> WeekData:

@@ -3,7 +3,6 @@
 import hashlib
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from locoplan._base.arrays import Ints
 from locoplan._base.errors import InputError, Problem
+from locoplan._reading.extract import Extract
 from locoplan._reading.text import composed, read_bytes
 from locoplan._settings.declarations import Settings
 from locoplan._week.arrivals import no_arrivals
@@ -32,11 +32,13 @@ class RunSettings:
     values: Settings
     scenario: str | None
     sha256: str | None
+    input: str | None = None  # What pages call the input: its folder's or file's name.
 
     @staticmethod
-    def of(values: Settings, scenario: str | None, file: Path | None) -> "RunSettings":
+    def of(values: Settings, scenario: str | None, extract: Extract) -> "RunSettings":
+        file = extract.settings_file()
         digest = hashlib.sha256(read_bytes(file)).hexdigest() if file else None
-        return RunSettings(values, scenario, digest)
+        return RunSettings(values, scenario, digest, extract.name)
 
 
 @dataclass(frozen=True, repr=False)

@@ -18,8 +18,6 @@ TIMES = "planned_time,actual_time\n"
         (TARGET, {}, "or set delays.mean_share"),
         (TARGET, {"past_arrivals": TIMES + "09:00,"}, "Add a past_arrivals table"),
         (TARGET, {"past_arrivals": TIMES + "09:00,soon"}, "Not a time"),
-        (ENFORCED, {}, "no limit to enforce"),
-        (ENFORCED + "rotations.types.diesel.service_minutes = 30", TYPES, "no limit to enforce"),
         ("rotations.types.electrik.service_minutes = 30", TYPES, "Did you mean electric?"),
         ("rotations.types.DIESEL.service_minutes = 30", TYPES, "Did you mean diesel?"),
         ("rotations.types.diesel.service_minutes = 30", {}, "has no locomotive_types table"),
@@ -40,6 +38,7 @@ def test_refused(refusal, settings, files, words):
     [
         (TARGET + "delays.mean_share = 0", {}),
         (TARGET, {"past_arrivals": TIMES + "09:00,09:05"}),
+        (ENFORCED, {}),
         (ENFORCED + "rotations.max_running_minutes = 600", {}),
         (ENFORCED + 'rotations.types.diesel.service_terminals = "Bay"', TYPES),
     ],
