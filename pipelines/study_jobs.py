@@ -13,6 +13,7 @@ from typing import Any
 
 import dagster as dg
 
+from locoplan._base.atomic import write_atomically
 from locoplan._base.cpu_quota import cores
 from locoplan._planning.warm_up import warm_up
 from locoplan._reading.settings_file import parse_overrides
@@ -35,6 +36,30 @@ _OPTIONS = {
     "costs": ("sensitivity", [str], list(COSTS), "The costs to vary: any of q, e, c and g."),
     "steps": ("restrictions", int, Design.steps, "The solves in each ladder."),
 }
+
+
+class _TextHandover(dg.IOManager):
+    """Keeps each step's output as a text file. Dagster's own would load pickles, which run their writer's code."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def handle_output(self, context: dg.OutputContext, obj: str) -> None:
+        write_atomically(self._folder.joinpath(*context.get_identifier()), obj.encode())
+
+    def load_input(self, context: dg.InputContext) -> str:
+        return self._folder.joinpath(*context.get_identifier()).read_text(encoding="utf-8")
+
+
+def handover_manager() -> dg.IOManagerDefinition:
+    """The resource HANDOVER, which keeps its files in the storage of Dagster's instance."""
+
+    @dg.io_manager
+    def handover(context: dg.InitResourceContext) -> _TextHandover:
+        assert context.instance
+        return _TextHandover(Path(context.instance.storage_directory()))
+
+    return handover
 
 
 @lru_cache(maxsize=1)
