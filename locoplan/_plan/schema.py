@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 ACTIVITIES = ("active", "deadhead", "pre_departure", "post_arrival", "connection", "light_travel", "idle")
 COSTS = ("ownership", "deadhead", "light_travel", "work_events", "running", "total")
 SPARE_REASONS = ("delays", "service")
@@ -22,10 +22,12 @@ class TableSchema:
 
     row: str
     columns: dict[str, tuple[str, str]]  # Type and meaning.
+    optional: tuple[str, ...] = ()  # The columns that are empty where a frame lacks them.
 
     def shape(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The frame with just these columns, in their order and of their types."""
         types = {name: kind for name, (kind, _) in self.columns.items()}
+        frame = frame.assign(**{name: None for name in self.optional if name not in frame})
         return frame[list(types)].astype(types).reset_index(drop=True)
 
     def empty(self) -> pd.DataFrame:
@@ -158,7 +160,9 @@ TABLES = {
             "train_id": (TEXT, ""),
             "terminal_id": (TEXT, "empty if its station is not known"),
             "minutes_late": (WHOLE, "below 0 if it was early"),
+            "date": (TEXT, "the day of the record that it belongs to, as in `2026-02-02`; empty if it has none"),
         },
+        optional=("date",),
     ),
     "input_rows": TableSchema(
         "a line of an input file, but for its header",
@@ -186,6 +190,16 @@ def _move(side: str) -> dict[str, tuple[str, str]]:
     }
 
 
+_LINK = {
+    "terminal_id": (TEXT, ""),
+    **_move("inbound"),
+    "from_terminal": (TEXT, ""),
+    **_move("outbound"),
+    "to_terminal": (TEXT, ""),
+}
+# The columns that name a connection, in `connections` and in `connection_consists`.
+CONNECTION_KEY = [*_LINK, *_MINUTES]
+
 # These follow from the others. A publication may lack them.
 ROTATION_TABLES = {
     "rotations": TableSchema(
@@ -200,7 +214,7 @@ ROTATION_TABLES = {
             "start_day": (TEXT, "of that train run"),
             "leg": (OPTIONAL_WHOLE, ""),
             **_ENDS,
-            "week": (WHOLE, "of the step's start, from 1"),
+            "week": (WHOLE, "of the step's start, from 1 to the rotation's length, after which it is 1 again"),
             "day": (TEXT, ""),
             "time": (TEXT, ""),
             "type_id": (TEXT, "the same all round a rotation"),
@@ -221,11 +235,7 @@ ROTATION_TABLES = {
     "connections": TableSchema(
         "units that come in on one move and leave on another",
         {
-            "terminal_id": (TEXT, ""),
-            **_move("inbound"),
-            "from_terminal": (TEXT, ""),
-            **_move("outbound"),
-            "to_terminal": (TEXT, ""),
+            **_LINK,
             "units": (WHOLE, ""),
             "consist": (TEXT, "the inbound one goes on `whole`, is `joined` by other units, or is `split`"),
             "arrival_minute": (WHOLE, "within the week"),
@@ -233,6 +243,16 @@ ROTATION_TABLES = {
             "turn_minutes": (WHOLE, "from arrival to departure"),
             "idle_minutes": (WHOLE, "what inspection and preparation leave of that"),
             **{f"{event}_{part}": (TEXT, "") for event in ("arrival", "departure") for part in ("day", "time")},
+        },
+    ),
+    "connection_consists": TableSchema(
+        "the units of one type in a connection, which all but the last two columns name",
+        {
+            **_LINK,
+            "arrival_minute": (WHOLE, ""),
+            "departure_minute": (WHOLE, ""),
+            "type_id": (TEXT, ""),
+            "units": (WHOLE, ""),
         },
     ),
     "train_consistency": TableSchema(

@@ -88,6 +88,11 @@ class Claims(Figures):
     direct_bound: Amount | None
 
 
+def service_binds(settings: Mapping[str, Any]) -> bool:
+    """Whether a summary's settings have service limits that its plan must keep."""
+    return _Rotations.model_validate(settings["rotations"]).binds
+
+
 def checked(summary: Mapping[str, Any], form: type[Figures], folder: Path) -> tuple[dict[str, Any], list[str]]:
     """The keys that the form names, or else what is wrong with their values. Raises InputError if one is missing."""
     try:

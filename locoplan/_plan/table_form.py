@@ -11,6 +11,7 @@ from locoplan._base.clock import DAY_NAMES, WEEK
 from locoplan._base.only_type import ONLY_TYPE
 from locoplan._plan.files import read_table
 from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, OPTIONAL_WHOLE, SPARE_REASONS, TEXT, WHOLE
+from locoplan._plan.summary_form import service_binds
 
 # Far beyond any plan's counts and minutes, and small enough that no column's sum can pass 64 bits.
 LARGEST_WHOLE = 2**36
@@ -54,6 +55,7 @@ _MAY_BE_BLANK = {
     ("assignments", "power_class"),
     ("past_delays", "train_id"),
     ("past_delays", "terminal_id"),
+    ("past_delays", "date"),
     ("locomotive_types", "power_classes"),
 }
 _NEVER_BLANK = {
@@ -131,7 +133,7 @@ def unknown_names(tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any
     limits = settings["limits"]
     named = [rule["closed_terminals"], rule["terminal_caps"], limits["parking"], *limits["banned_light_pairs"]]
     service = settings["rotations"]
-    if service["enforce_service"]:
+    if service_binds(settings):
         named += [limit["service_terminals"] or [] for limit in (service, *service["types"].values())]
         yield from (
             f"The settings name {name!r}, which is not a type." for name in service["types"] if name not in types

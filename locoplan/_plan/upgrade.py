@@ -2,6 +2,7 @@
 
 Format 1 knew one type of locomotive, and no spares. Its tables by type follow from its totals.
 Format 2 differs only in its certificates, which list no arcs and count no parking. They are valid as they are.
+Format 3 has no dates of past arrivals, and no connections by type. Its `rotations.week` does not start again at 1.
 """
 
 from collections.abc import Mapping
@@ -18,21 +19,23 @@ _SERVICE_BEFORE_2 = {"types": {}, "enforce_service": False}
 # The tables that came with format 2, each with the one that has its totals.
 _BY_TYPE = {"consists": "assignments", "light_consists": "light_moves", "type_inventory": "terminal_inventory"}
 _EMPTY_BEFORE_2 = ("locomotive_types", "spares", "past_delays")
-TABLES_SINCE_2 = (*_BY_TYPE, *_EMPTY_BEFORE_2, "fleet")
-# The columns that came with format 2, each with the value that it would have had.
-_COLUMNS_SINCE_2: dict[str, dict[str, Any]] = {
-    "assignments": {"horsepower": None, "power_class": None},
-    "rotations": {"type_id": ONLY_TYPE},
-    "rotation_summary": {"type_id": ONLY_TYPE},
+# The format with which each later table came.
+_TABLES_SINCE = dict.fromkeys([*_BY_TYPE, *_EMPTY_BEFORE_2, "fleet"], 2) | {"connection_consists": 4}
+# The format with which each later column came, and the value that it would have had before.
+_COLUMNS_SINCE: dict[str, dict[str, tuple[int, Any]]] = {
+    "assignments": {"horsepower": (2, None), "power_class": (2, None)},
+    "rotations": {"type_id": (2, ONLY_TYPE)},
+    "rotation_summary": {"type_id": (2, ONLY_TYPE)},
+    "past_delays": {"date": (4, None)},
 }
 
 
 def stored_columns(version: int, name: str) -> list[str]:
     """The columns of a table that a publication of that format has. Empty if it lacks the table."""
-    columns = list(ALL_TABLES[name].columns)
-    if version >= 2:
-        return columns
-    return [] if name in TABLES_SINCE_2 else [one for one in columns if one not in _COLUMNS_SINCE_2.get(name, {})]
+    if version < _TABLES_SINCE.get(name, version):
+        return []
+    later = {column for column, (since, _) in _COLUMNS_SINCE.get(name, {}).items() if version < since}
+    return [column for column in ALL_TABLES[name].columns if column not in later]
 
 
 def upgraded_summary(summary: dict[str, Any]) -> dict[str, Any]:
@@ -48,9 +51,9 @@ def upgraded_summary(summary: dict[str, Any]) -> dict[str, Any]:
 
 def upgraded_tables(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
     """The tables with today's columns, and with each newer table that follows from them. The summary is checked."""
-    if summary["format_version"] >= 2:
-        return dict(tables)
     upgraded = with_later_columns(tables)
+    if summary["format_version"] >= 2:
+        return upgraded
     for name, totals in _BY_TYPE.items():
         if totals in tables:
             upgraded[name] = tables[totals].assign(type_id=ONLY_TYPE)
@@ -63,7 +66,9 @@ def upgraded_tables(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
 
 
 def with_later_columns(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """Tables of format 1, with the columns that they have gained since."""
-    return {
-        name: ALL_TABLES[name].shape(table.assign(**_COLUMNS_SINCE_2.get(name, {}))) for name, table in tables.items()
-    }
+    """The tables, with the columns that they lack for having been stored in an earlier format."""
+    upgraded = {}
+    for name, table in tables.items():
+        later = {column: value for column, (_, value) in _COLUMNS_SINCE.get(name, {}).items() if column not in table}
+        upgraded[name] = ALL_TABLES[name].shape(table.assign(**later))
+    return upgraded

@@ -32,7 +32,9 @@ def rotation_steps(moves: Moves, seats: Seats) -> pd.DataFrame:
     by_rotation = steps.groupby("rotation_id")["minutes"]
     end = by_rotation.cumsum() + begins[rotation]
     start = end - steps["minutes"]
-    steps = steps.assign(step=by_rotation.cumcount() + 1, start_minute=start, end_minute=end, week=start // WEEK + 1)
+    # The last steps run on to the call with which the rotation began, so they are in its first week again.
+    week = start % by_rotation.transform("sum").clip(lower=1) // WEEK + 1
+    steps = steps.assign(step=by_rotation.cumcount() + 1, start_minute=start, end_minute=end, week=week)
     return with_clock(steps, "start_minute", "")
 
 

@@ -9,11 +9,12 @@ from locoplan._rotations.service_limits import ServiceLimits
 from locoplan._week.week import WeekData
 
 _RUN = ["train_id", "start_day"]
+_CONNECTION = ["inbound", "outbound", "idle_minutes"]
 
 
 def connections(moves: Moves, links: pd.DataFrame) -> pd.DataFrame:
     """The table of connections: the links, with all types together."""
-    table = links.groupby(["inbound", "outbound", "idle_minutes"], sort=False)["units"].sum().reset_index()
+    table = links.groupby(_CONNECTION, sort=False)["units"].sum().reset_index()
     inbound = moves.table.take(table["inbound"].to_numpy()).reset_index(drop=True)
     outbound = moves.table.take(table["outbound"].to_numpy()).reset_index(drop=True)
     is_split = table["units"] < moves.leaving.sum(axis=0)[table["inbound"]]
@@ -34,6 +35,12 @@ def connections(moves: Moves, links: pd.DataFrame) -> pd.DataFrame:
     table = with_clock(table, "arrival_minute", "arrival_")
     table = with_clock(table, "departure_minute", "departure_")
     return table.sort_values(["terminal_id", "arrival_minute", "departure_minute"], kind="stable")
+
+
+def connection_consists(moves: Moves, links: pd.DataFrame, connected: pd.DataFrame) -> pd.DataFrame:
+    """Those connections in their order, with a row for each type that has units in one."""
+    by_type = connected.drop(columns="units").merge(links.sort_values("type"), how="left", on=_CONNECTION)
+    return by_type.assign(type_id=pd.Series(moves.type_ids).take(by_type["type"].to_numpy()).array)
 
 
 def train_consistency(moves: Moves, connected: pd.DataFrame) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from locoplan._base.clock import WEEK
 from locoplan._base.errors import LocoplanError
+from locoplan._base.listing import first_few
 from locoplan._plan.moves import list_moves
 from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import ROTATION_TABLES
@@ -17,10 +18,12 @@ from locoplan._rotations.seats import Seats, seat_units
 from locoplan._verifying.replay_rotations import rotation_faults
 from locoplan._week.week import WeekData
 
+_NOT_ENFORCED = "The service limits are not enforced"
+
 
 @dataclass(frozen=True)
 class Rotations:
-    """The four tables of ROTATION_TABLES, and the figures that summary.json has under `rotations`."""
+    """The tables of ROTATION_TABLES, and the figures that summary.json has under `rotations`."""
 
     tables: dict[str, pd.DataFrame]
     figures: dict[str, Any]
@@ -43,6 +46,7 @@ def build_rotations(week: WeekData, plan: PlanData, seats: Seats | None = None) 
         "rotations": steps,
         "rotation_summary": measures.rotation_summary(steps, week),
         "connections": connections,
+        "connection_consists": measures.connection_consists(moves, links, connections),
         "train_consistency": measures.train_consistency(moves, connections),
     }
     tables = {name: schema.shape(unshaped[name]) for name, schema in ROTATION_TABLES.items()}
@@ -52,9 +56,16 @@ def build_rotations(week: WeekData, plan: PlanData, seats: Seats | None = None) 
 
 
 def with_rotations(week: WeekData, plan: PlanData, rotations: Rotations | None = None) -> PlanData:
-    """The plan with its rotations, which are built unless they are given."""
+    """The plan with its rotations, which are built unless they are given, and a warning if any breaks a limit."""
     rotations = rotations or build_rotations(week, plan)
-    return plan.adding(rotations.tables, rotations=rotations.figures)
+    warnings = [warning for warning in plan.summary["warnings"] if not warning.startswith(_NOT_ENFORCED)]
+    broken = rotations.figures["breaking_service_limits"]
+    if broken and not week.settings.rotations.enforce_service:
+        warnings.append(
+            f"{_NOT_ENFORCED}, and {len(broken):,} rotation(s) break them: {first_few(list(map(str, broken)))}. "
+            "For a plan that keeps them, set rotations.enforce_service = true."
+        )
+    return plan.adding(rotations.tables, rotations=rotations.figures, warnings=warnings)
 
 
 def _standing_spares(plan: PlanData, steps: pd.DataFrame) -> pd.DataFrame:

@@ -8,16 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._base.bound_wording import COVERED, relay_warning
+from locoplan._base.bound_wording import COVERED, bound_text, gap_text, relay_warning
 from locoplan._base.errors import LocoplanError
 from locoplan._plan.files import newest_in
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.stored import read_plan
-from locoplan._plan.summary_form import Claims
+from locoplan._plan.summary_form import Claims, service_binds
 from locoplan._plan.table_form import unknown_names
 from locoplan._plan.upgrade import stored_columns
 from locoplan._verifying.certificate import InvalidPrices, read_certificate
-from locoplan._verifying.claims import claim_faults
+from locoplan._verifying.claims import claim_faults, why_not_optimal
 from locoplan._verifying.copies import differing_copies
 from locoplan._verifying.recompute_bound import proves, recompute_bound
 from locoplan._verifying.relays import relay_terminals
@@ -62,7 +62,7 @@ def audit(
     relays = relay_terminals(tables, summary["settings"]["operations"])
     _require_none(_PLAN_IS_FALSE, claim_faults(summary, relays))
     yield f"Plan confirmed: {summary['fleet_size']:,} locomotives, {summary['cost']['total']:,.1f} a week"
-    if summary["settings"]["rotations"]["enforce_service"]:
+    if service_binds(summary["settings"]):
         yield "Servicing confirmed: no rotation breaks the service limits"
 
     if input is not None:
@@ -128,18 +128,19 @@ def _proven_bound(folder: Path, tables: Mapping[str, pd.DataFrame], summary: Map
             raise LocoplanError(f"The bound is not confirmed: the prices are not valid. {error}") from None
     stated = stated_bound(summary)
     if not proves(proven, stated) and summary["bound_source"] not in _SOLVERS:
-        raise LocoplanError(f"The bound is not confirmed: the prices prove {proven:,.1f}, not {stated:,.1f}.")
+        figures = f"{bound_text(proven, 1)}, not {bound_text(stated, 1)}"
+        raise LocoplanError(f"The bound is not confirmed: the prices prove {figures}.")
     return proven
 
 
 def _confirmed_bound(summary: Mapping[str, Any], proven: float, relays: list[str]) -> str:
     stated = stated_bound(summary)
     bound = stated if proves(proven, stated) else proven
-    line = f"Bound confirmed from the prices: no plan {COVERED} costs less than {bound:,.1f}"
+    line = f"Bound confirmed from the prices: no plan {COVERED} costs less than {bound_text(bound, 1)}"
     if relays:
         return line
     total = summary["cost"]["total"]
-    return f"{line}, a gap of {(total - bound) / total if total else 0:.2%}"
+    return f"{line}, a gap of {gap_text((total - bound) / total if total else 0)}"
 
 
 def _unconfirmed(summary: Mapping[str, Any], proven: float, relays: list[str]) -> Iterator[str]:
@@ -147,8 +148,9 @@ def _unconfirmed(summary: Mapping[str, Any], proven: float, relays: list[str]) -
     stated = stated_bound(summary)
     if not proves(proven, stated):
         solver = _SOLVERS[summary["bound_source"]]
-        line = f"Bound not confirmed: {stated:,.1f} for those plans is as {solver} reported it, with no certificate"
-        resting = f"the published gap ({summary['gap']:.2%}) and status ({summary['status']}) rest on it"
+        line = f"Bound not confirmed: {bound_text(stated, 1)} for those plans is as {solver} reported it"
+        line += ", with no certificate"
+        resting = f"the published gap ({gap_text(summary['gap'])}) and status ({summary['status']}) rest on it"
         yield line if relays else f"{line}; {resting}"
-    if relays and summary["status"] == "optimal":
-        yield "Status not confirmed: optimal was said of the gap alone, and the bound does not cover this plan."
+    if summary["status"] == "optimal" and (reason := why_not_optimal(summary["gap"], relays)):
+        yield f"Status not confirmed: optimal was said of any gap within solve.gap, but {reason}."

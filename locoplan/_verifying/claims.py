@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from locoplan._base.bound_wording import OPTIMAL_GAP, gap_text
 from locoplan._base.listing import first_few
 from locoplan._plan.plan import stated_bound
 
-# A gap this far above `solve.gap` is still within it.
+# A gap this far above a limit is still within it.
 _GAP_TOLERANCE = 1e-9
+_NOT_COVERED = "the bound does not cover a plan with a relay"
 
 
 def claim_faults(summary: Mapping[str, Any], relays: Sequence[str]) -> Iterator[str]:
@@ -25,14 +27,30 @@ def claim_faults(summary: Mapping[str, Any], relays: Sequence[str]) -> Iterator[
     if summary["bound_source"] == "trivial" and stated_bound(summary):
         yield "The bound is called trivial, but is not 0."
 
-    # A summary that has no such key says nothing of relays, and its status is about the gap alone.
-    declares_relays = summary.get("relays") is not None
-    if declares_relays and summary["relays"] != list(relays):
-        stated = first_few(summary["relays"]) or "none"
-        yield f"The plan has relays at {first_few(relays) or 'no terminal'}, not at {stated}."
+    declared = summary.get("relays")
+    if declared is not None and declared != list(relays):
+        yield f"The plan has relays at {first_few(relays) or 'no terminal'}, not at {first_few(declared) or 'none'}."
+    if summary["format_version"] < 4:
+        # A summary that has no such key says nothing of relays, and its status is about the gap alone.
+        yield from _earlier_status_faults(summary, gap, has_relays=declared is not None and bool(relays))
+    elif summary["status"] == "optimal" and (reason := why_not_optimal(gap, relays)):
+        yield f"The status is optimal, but {reason}."
+
+
+def why_not_optimal(gap: float, relays: Sequence[str]) -> str | None:
+    """Why a plan with that gap and those relays may not be called optimal, or None if it may."""
+    if relays:
+        return _NOT_COVERED
+    if gap > OPTIMAL_GAP + _GAP_TOLERANCE:
+        return f"the gap is {gap_text(gap)}, which is over {gap_text(OPTIMAL_GAP)}"
+    return None
+
+
+def _earlier_status_faults(summary: Mapping[str, Any], gap: float, has_relays: bool) -> Iterator[str]:
+    """Before format 4, a plan without relays was called optimal exactly if its gap was within `solve.gap`."""
     wanted = summary["settings"]["solve"]["gap"]
-    if declares_relays and relays:
+    if has_relays:
         if summary["status"] != "feasible":
-            yield f"The status is {summary['status']}, but the bound does not cover a plan with a relay."
+            yield f"The status is {summary['status']}, but {_NOT_COVERED}."
     elif summary["status"] != ("optimal" if gap <= wanted + _GAP_TOLERANCE else "feasible"):
-        yield f"The status is {summary['status']}, but the gap is {gap:.4%} where solve.gap is {wanted:.4%}."
+        yield f"The status is {summary['status']}, but the gap is {gap_text(gap)} where solve.gap is {wanted:.4%}."

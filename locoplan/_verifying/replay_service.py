@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from locoplan._plan.summary_form import service_binds
 from locoplan._verifying.faults import RUN_LEG, Tables
 
 _MOVING = ("active", "deadhead", "light_travel")
@@ -15,7 +16,7 @@ _MOVING = ("active", "deadhead", "light_travel")
 def service_faults(tables: Tables, settings: Mapping[str, Any]) -> Iterator[str]:
     """The rotations that break the service limits, if those bind the plan."""
     general = settings["rotations"]
-    if not general["enforce_service"]:
+    if not service_binds(settings):
         return
     if "rotations" not in tables:
         yield "The service limits are enforced, but the plan has no rotations."

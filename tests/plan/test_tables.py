@@ -102,7 +102,6 @@ def test_the_replay_catches_a_changed_table(by_hand, table, column, change, word
         ("fleet_size", 1, "takes 2 locomotives"),
         ("lower_bound", 2e4, "gap"),
         ("gap", 0.5, "gap"),
-        ("status", "feasible", "status"),
     ],
 )
 def test_the_replay_catches_a_false_summary(week, by_hand, key, value, words):
@@ -114,3 +113,23 @@ def test_a_bad_plan_is_not_published_and_is_traced_to_its_line(example_plan, tmp
     with pytest.raises(locoplan.LocoplanError, match=r"schedule\.csv, line 18: Leg 1 of train G0008 on Mon has fewer"):
         locoplan.publish(tampered(example_plan, "assignments", "deadhead", -9), tmp_path)
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("version", "gap", "status", "is_true"),
+    [
+        (4, 0, "feasible", True),
+        (4, 0.0001, "optimal", True),
+        (4, 0.00011, "optimal", False),
+        (3, 0.04, "optimal", True),
+        (3, 0.04, "feasible", False),
+        (3, 0.06, "optimal", False),
+    ],
+)
+def test_optimal_needs_a_narrow_gap_and_once_needed_only_that_of_the_settings(
+    week, by_hand, version, gap, status, is_true
+):
+    settings = by_hand.summary["settings"] | {"solve": {"gap": 0.05}}
+    bound = by_hand.total_cost * (1 - gap)
+    plan = by_hand.adding(format_version=version, settings=settings, status=status, gap=gap, lower_bound=bound)
+    assert [f"status is {status}" in str(one) for one in replay_problems(week, plan)] == ([] if is_true else [True])

@@ -6,7 +6,7 @@ import pytest
 
 from locoplan._planning.build import build_plan
 from locoplan._rotations.matching import pair_off
-from locoplan._rotations.rotations import build_rotations
+from locoplan._rotations.rotations import build_rotations, with_rotations
 from locoplan._verifying.replay_rotations import rotation_faults
 from tests.mixed_weeks import Needs, mixed_week, random_mixed_week
 from tests.weeks import by_mip, make_week, plan_of, random_week, seeds, solution_of, task_of
@@ -65,11 +65,28 @@ def test_a_split_consist_is_counted():
     ],
 )
 def test_service_limits(limits, expected):
-    settings = {f"rotations__{key}": value for key, value in limits.items()}
+    settings = {f"rotations__{key}": value for key, value in (limits | {"enforce_service": False}).items()}
     made = rotations_of(make_week([[("A", "B", 60, 300, 1)], [("B", "A", 1000, 1200, 1)]], FAR, **settings))
     summary = made.tables["rotation_summary"].fillna({"most_minutes_between_services": 0})
     assert rows(summary, "service most_minutes_between_services") == [expected]
     assert made.figures["breaking_service_limits"] == ([] if expected[0] == "ok" else [1])
+
+
+@pytest.mark.parametrize(("most", "count"), [(239, 1), (240, 0)])
+def test_limits_that_are_broken_and_not_enforced_give_one_warning(most, count):
+    limits = {"rotations__max_running_minutes": most, "rotations__enforce_service": False}
+    week = make_week([[("A", "B", 60, 300, 1)], [("B", "A", 1000, 1200, 1)]], FAR, **limits)
+    plan = with_rotations(week, with_rotations(week, plan_of(week).adding(warnings=["First."])))
+    first, *added = plan.summary["warnings"]
+    assert (first, ["1 rotation(s) break them: 1." in warning for warning in added]) == ("First.", [True] * count)
+
+
+def test_a_rotation_s_last_steps_are_in_its_first_week():
+    """Each train takes six days, and Monday's is called for on Sunday. So two units take turns."""
+    made = rotations_of(make_week([[("A", "B", 60, 8700, 1)], [("B", "A", 9000, 17640, 1)]], {("A", "B"): 50000}))
+    moving = made.tables["rotations"].query("activity == 'active'")
+    assert rows(moving, "train_id start_minute week") == [("T001", 9000, 1), ("T000", 20220, 1)]
+    assert list(made.tables["rotation_summary"].locomotives) == [2]
 
 
 def test_consistency_counts_the_patterns_of_each_train(example_plan):
@@ -152,6 +169,20 @@ def test_a_unit_keeps_its_type_where_first_in_first_out_would_change_it(two_type
     pulled = tables["rotations"].query("activity == 'active'").groupby(["rotation_id", "type_id"]).train_id.agg(set)
     assert pulled.droplevel(0).to_dict() == {"diesel": {"T000", "T003"}, "electric": {"T001", "T002"}}
     assert sorted(rows(tables["rotation_summary"], "type_id locomotives")) == [("diesel", 1), ("electric", 1)]
+
+
+def test_a_split_consist_says_which_type_goes_where():
+    """One train takes a unit of each type to B. Each type can pull only one of the trains back."""
+    types = {"diesel": {"power_classes": "any|d"}, "electric": {"power_classes": "any|e"}}
+    ends = [("A", "B", 0, 100, 2, "any"), ("B", "A", 1000, 1100, 1, "e"), ("B", "A", 2000, 2100, 1, "d")]
+    week = mixed_week([[(*leg[:4], Needs(leg[4], power_class=leg[5]))] for leg in ends], FAR, types)
+    tables = build_rotations(week, mixed_plan(week)).tables
+    at_b = tables["connection_consists"].query("terminal_id == 'B'")
+    assert rows(at_b, "outbound_train_id departure_minute type_id units") == [
+        ("T001", 1000, "electric", 1),
+        ("T002", 2000, "diesel", 1),
+    ]
+    assert rows(tables["connections"].query("terminal_id == 'B'"), "units consist") == [(1, "split")] * 2
 
 
 @pytest.mark.parametrize(
