@@ -1,4 +1,4 @@
-"""Which requests the UI and the report server answer.
+"""Which requests come from another site.
 
 Listening on loopback keeps out other machines, but not a page of another site that is open in this machine's browser.
 Such a page can send requests here, and can read the answers if it points its own name at this address.

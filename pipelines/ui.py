@@ -10,13 +10,16 @@ import json
 import os
 import signal
 import socket
+import stat
 import subprocess
+import sys
 import tempfile
 import threading
 import time
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
+from urllib.parse import urlencode
 
 import dagster as dg
 import uvicorn
@@ -24,12 +27,12 @@ import uvicorn
 from locoplan._base.errors import InputError, LocoplanError, Problem
 from locoplan._publishing.folder import check_writable
 from locoplan._reading.extract import Extract
-from locoplan.assets.links import OTHER_OUTPUTS
+from locoplan.assets.links import OTHER_OUTPUTS, REPORTS
 from locoplan.assets.project import STARTED_IN
 from locoplan.pipelines import service
-from locoplan.pipelines.home import LOCATION, dagster_home
+from locoplan.pipelines.home import LOCATION, dagster_home, warn_if_others_may_write
 from locoplan.pipelines.local_only import HOST
-from locoplan.pipelines.report_server import report_server
+from locoplan.pipelines.login import take_token
 from locoplan.pipelines.run_queue import fail_abandoned_runs, warn_unless_one_at_a_time
 from locoplan.pipelines.web_server import open_workspace, web_server
 
@@ -39,6 +42,7 @@ _QUIET = ("--log-level", "warning")
 
 def start_ui(input: Path, out: Path, port: int) -> None:
     """Serve until Ctrl-C or SIGTERM, which also ends the run under way. Run history is kept in OUT/.dagster."""
+    token = take_token()
     Extract(input).settings_file()
     check_writable(out)
     out = out.absolute()
@@ -49,15 +53,15 @@ def start_ui(input: Path, out: Path, port: int) -> None:
         port = listening.getsockname()[1]
         home = dagster_home(out)
         stack.enter_context(_only_ui_of(out))
-        reports_url = stack.enter_context(_serving_reports(out, port + 1))
-        _set_environment(input, out, home, reports_url)
-        print(f"Starting the Dagster UI at http://{HOST}:{port} (Ctrl-C stops it)", flush=True)
+        warn_if_others_may_write(out)
+        _set_environment(input, out, home)
+        _print_address(port, token)
 
         instance = stack.enter_context(_open_instance(out))
         warn_unless_one_at_a_time(instance, out / ".dagster/dagster.yaml")
         fail_abandoned_runs(instance)
         workspace_file, services = stack.enter_context(_running_services(home))
-        server = web_server(stack.enter_context(open_workspace(instance, workspace_file)))
+        server = web_server(stack.enter_context(open_workspace(instance, workspace_file)), out, token)
         threading.Thread(target=_stop_if_one_ends, args=(services, server), daemon=True).start()
         server.run([listening])
         _require_running(services)
@@ -84,22 +88,16 @@ def _only_ui_of(out: Path) -> Iterator[None]:
         yield
 
 
-@contextlib.contextmanager
-def _serving_reports(out: Path, port: int) -> Iterator[str]:
-    """Serve the reports, and yield their URL. It has that port if it is free, so that earlier runs' links work."""
-    try:
-        listening = socket.create_server((HOST, port))
-    except (OSError, OverflowError):
-        listening = socket.create_server((HOST, 0))
-    with report_server(out, listening) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        try:
-            yield f"http://{HOST}:{listening.getsockname()[1]}"
-        finally:
-            server.shutdown()
+def _print_address(port: int, token: str) -> None:
+    """Print the address with the token. If that goes to a file, the file is first closed to other accounts."""
+    with contextlib.suppress(OSError):
+        if stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode):
+            os.fchmod(sys.stdout.fileno(), 0o600)
+    address = f"http://{HOST}:{port}/?{urlencode({'token': token})}"
+    print(f"Starting the Dagster UI at {address} (Ctrl-C stops it)", flush=True)
 
 
-def _set_environment(input: Path, out: Path, home: Path, reports_url: str) -> None:
+def _set_environment(input: Path, out: Path, home: Path) -> None:
     """Set the variables and the working folder of this process, and so of the services and the runs."""
     os.environ.update(
         {
@@ -107,7 +105,7 @@ def _set_environment(input: Path, out: Path, home: Path, reports_url: str) -> No
             "DAGSTER_DISABLE_TELEMETRY": "1",
             "LOCOPLAN_INPUT": str(input.absolute()),
             "LOCOPLAN_OUT": str(out),
-            "LOCOPLAN_OUT_URL": reports_url,
+            "LOCOPLAN_OUT_URL": REPORTS,
             OTHER_OUTPUTS: "1",
             STARTED_IN: str(Path.cwd()),
             "PYTHONWARNINGS": "ignore",
@@ -129,6 +127,9 @@ def _open_instance(out: Path) -> dg.DagsterInstance:
 def _running_services(home: Path) -> Iterator[tuple[Path, Services]]:
     """Start the code server and the daemon. Yields the workspace file that leads to the former, and both."""
     with tempfile.TemporaryDirectory(prefix="locoplan-") as folder:
+        # Whoever reaches a code server's socket can launch runs, and this folder is closed to other accounts.
+        # The code server starts a second one, whose socket Dagster puts among the temporary files.
+        os.environ["TMPDIR"] = folder
         address = Path(folder) / "code"
         workspace_file = home / "workspace.yaml"
         location = {"grpc_server": {"socket": str(address), "location_name": LOCATION}}

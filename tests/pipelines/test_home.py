@@ -1,9 +1,11 @@
+import os
+
 import dagster as dg
 import pytest
 import yaml
 
 from locoplan import InputError
-from locoplan.pipelines.home import dagster_home
+from locoplan.pipelines.home import dagster_home, warn_if_others_may_write
 from locoplan.pipelines.run_queue import warn_unless_one_at_a_time
 from tests import generated
 
@@ -21,6 +23,35 @@ def settings_after(out, text):
 def test_a_new_folder_has_the_settings_of_the_checkout(tmp_path):
     files = [dagster_home(tmp_path) / "dagster.yaml", generated.ROOT / "dagster.yaml"]
     assert yaml.safe_load(files[0].read_text()) == yaml.safe_load(files[1].read_text())
+
+
+def test_other_accounts_are_kept_out_whatever_the_umask(tmp_path):
+    before = os.umask(0)
+    try:
+        (tmp_path / "stored/.dagster").mkdir(parents=True)
+        homes = [dagster_home(tmp_path / name) for name in ("new", "stored")]
+    finally:
+        os.umask(before)
+    assert [folder.stat().st_mode & 0o777 for folder in [tmp_path / "new", *homes]] == [0o755, 0o700, 0o700]
+
+
+def test_another_accounts_instance_is_refused(tmp_path, monkeypatch):
+    owner = dagster_home(tmp_path).stat().st_uid
+    monkeypatch.setattr(os, "geteuid", lambda: owner + 1)
+    with pytest.raises(InputError, match="Belongs to another account"):
+        dagster_home(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("mode", "own_group", "warned"),
+    [(0o755, False, False), (0o775, False, True), (0o775, True, False), (0o777, True, True), (0o1777, False, False)],
+)
+def test_an_output_folder_that_others_may_write_to_is_named(tmp_path, monkeypatch, caplog, mode, own_group, warned):
+    tmp_path.chmod(mode)
+    group = tmp_path.stat().st_gid
+    monkeypatch.setattr(os, "geteuid", lambda: group if own_group else group + 1)
+    warn_if_others_may_write(tmp_path)
+    assert ("Other accounts may write" in caplog.text) == warned
 
 
 @pytest.mark.parametrize("text", [AS_RELEASED, "", "# Mine\nrun_retries: {enabled: true}"])

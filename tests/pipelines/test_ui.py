@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import signal
+import socket
 import subprocess
 import time
 import urllib.request
@@ -20,9 +21,9 @@ import yaml
 from playwright.sync_api import sync_playwright
 
 from locoplan._plan.stored import read_stored
+from tests.pipelines.loopback import UPGRADE, status
 from tests.pipelines.stored_output import summary_of, unpack
 from tests.pipelines.test_cli import COMMAND
-from tests.pipelines.test_local_only import UPGRADE, status
 from tests.publishing.test_faults import all_end
 
 pytestmark = pytest.mark.slow
@@ -34,13 +35,18 @@ PATIENCE_SECONDS = 900
 class Ui:
     process: subprocess.Popen
     port: int
-    out: Path
+    token: str
 
     def ask(self, query, **variables):
         body = json.dumps({"query": query, "variables": variables}).encode()
-        request = urllib.request.Request(f"{self.url}/graphql", body, {"Content-Type": "application/json"})
+        headers = {"Content-Type": "application/json", **self.bearer}
+        request = urllib.request.Request(f"{self.url}/graphql", body, headers)
         (answer,) = json.loads(fetch(request))["data"].values()
         return answer
+
+    @property
+    def bearer(self):
+        return {"Authorization": f"Bearer {self.token}"}
 
     @property
     def url(self):
@@ -66,23 +72,33 @@ def fetch(request):
 
 
 @contextlib.contextmanager
-def started(input, out):
+def started(input, out, token=""):
+    """The UI, under a umask that would let every account write to all that it makes."""
     command = [COMMAND, "ui", input, "--out", out, "--port", "0"]
-    environment = {**os.environ, "XDG_CACHE_HOME": str(out.parent / "cache")}
+    environment = {**os.environ, "XDG_CACHE_HOME": str(out.parent / "cache"), "LOCOPLAN_TOKEN": token}
     log = out.parent / "ui.log"
     with (
         log.open("w") as file,
-        subprocess.Popen(command, cwd=out.parent, env=environment, stdout=file, stderr=file) as process,
+        subprocess.Popen(command, cwd=out.parent, env=environment, stdout=file, stderr=file, umask=0) as process,
     ):
         try:
-            while not (address := re.search(r"127\.0\.0\.1:(\d+) ", log.read_text())):
+            while not (address := re.search(r"127\.0\.0\.1:(\d+)/\?token=(\S+) ", log.read_text())):
                 assert process.poll() is None, log.read_text()
                 time.sleep(0.1)
-            ui = Ui(process, int(address[1]), out)
+            ui = Ui(process, int(address[1]), address[2])
             ui.ask("{version}")
             yield ui
         finally:
             process.terminate()
+
+
+def logged_in(playwright, ui):
+    """A page in Chromium that has opened the printed address."""
+    page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+    page.set_default_timeout(180_000)
+    page.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort())
+    page.goto(f"{ui.url}/?token={ui.token}")
+    return page
 
 
 def test_a_backfill_goes_week_by_week_and_an_earlier_week_displaces_nothing(tmp_path):
@@ -121,9 +137,7 @@ def test_a_backfill_goes_week_by_week_and_an_earlier_week_displaces_nothing(tmp_
 def test_a_study_is_launched_in_a_browser_and_its_report_is_a_link_away(tmp_path):
     input, out = unpack(tmp_path)
     with started(input, out) as ui, sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-        page.set_default_timeout(180_000)
-        page.route(lambda url: not url.startswith("http://127.0.0.1:"), lambda route: route.abort())
+        page = logged_in(playwright, ui)
         page.goto(f"{ui.url}/locations/locoplan/jobs/study_methods/playground")
         page.get_by_text("keep_on_interrupt").first.wait_for()
         editor = page.locator(".CodeMirror")
@@ -139,18 +153,33 @@ def test_a_study_is_launched_in_a_browser_and_its_report_is_a_link_away(tmp_path
         with page.expect_popup() as popup:
             page.get_by_role("link", name=re.compile("report.html")).first.click()
         popup.value.wait_for_selector("body[data-drawn]")
-        assert fetch(popup.value.url) == (tmp_path / "trial/latest/report.html").read_bytes()
+        (report,) = (tmp_path / "trial").glob("**/latest/report.html")
+        assert page.request.get(popup.value.url).body() == report.read_bytes()
     assert len(list((out / "plans").iterdir())) == 1
 
 
-def test_it_refuses_other_sites_and_a_second_ui_and_nothing_outlives_it(tmp_path):
+def test_it_is_its_users_alone_mends_stored_links_and_leaves_nothing_running(tmp_path):
     input, out = unpack(tmp_path)
-    with started(input, out) as ui:
+    with dg.DagsterInstance.from_config(str(out / ".dagster")) as instance:
+        workbook = f"plans/{(out / 'latest').resolve().name}/plan.xlsx"
+        stored_link = {"workbook": dg.MetadataValue.url(f"http://127.0.0.1:3001/{workbook}")}
+        instance.report_runless_asset_event(dg.AssetMaterialization("publication", metadata=stored_link))
+    newest_links = """{ assetOrError(assetKey: {path: ["publication"]}) { ... on Asset {
+        assetMaterializations(limit: 1) { metadataEntries { ... on UrlMetadataEntry { url } } }
+    } } }"""
+
+    with started(input, out, "chosen-token") as ui:
+        (newest,) = ui.ask(newest_links)["assetMaterializations"]
+        link = newest["metadataEntries"][0]["url"]
+        assert fetch(urllib.request.Request(ui.url + link, headers=ui.bearer)) == (out / workbook).read_bytes()
+        assert status(ui.port, "GET", link, {}) == 401
+
         query = "/graphql?query={version}"
         for headers, expected in (
-            ({"Origin": ui.url}, [200, 101]),
-            ({"Origin": "http://other.invalid"}, [403, 403]),
-            ({"Host": "other.invalid"}, [403, 403]),
+            ({"Origin": ui.url, **ui.bearer}, [200, 101]),
+            ({"Origin": ui.url}, [401, 403]),
+            ({"Origin": "http://other.invalid", **ui.bearer}, [403, 403]),
+            ({"Host": "other.invalid", **ui.bearer}, [403, 403]),
         ):
             assert [
                 status(ui.port, "POST", query, headers),
@@ -160,7 +189,18 @@ def test_it_refuses_other_sites_and_a_second_ui_and_nothing_outlives_it(tmp_path
         second = subprocess.run([COMMAND, "ui", input, "--out", out, "--port", "0"], capture_output=True, text=True)
         assert (second.returncode, "Another `locoplan ui` is running" in second.stderr) == (2, True)
 
-        children = psutil.Process(ui.process.pid).children(recursive=True)
+        server = psutil.Process(ui.process.pid)
+        children = server.children(recursive=True)
+        connections = [connection for process in [server, *children] for connection in process.net_connections("all")]
+        assert [one.laddr for one in connections if one.status == psutil.CONN_LISTEN] == [("127.0.0.1", ui.port)]
+        sockets = {Path(one.laddr) for one in connections if one.family == socket.AF_UNIX and one.laddr}
+        assert [path.parent.stat().st_mode & 0o777 for path in sockets] == [0o700, 0o700]  # Of the two code servers
+
+        assert ui.token == "chosen-token"
+        assert not any(ui.token in f"{child.cmdline()} {child.environ()}" for child in children)
+        files = [file for file in tmp_path.rglob("*") if file.is_file() and ui.token.encode() in file.read_bytes()]
+        assert [(file.name, file.stat().st_mode & 0o777) for file in files] == [("ui.log", 0o600)]
+
         ui.process.send_signal(signal.SIGKILL)
         assert len(children) >= 3
         assert all_end(children)
