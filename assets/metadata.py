@@ -14,8 +14,6 @@ from locoplan._base.errors import InputError, Problem
 Metadata = dict[str, Any]
 # Marks an input that is None, and no failure, if its stored result is missing or out of date.
 IF_CURRENT = "if_current"
-# Marks an input that is None if it has never been stored. One that is out of date is refused as usual.
-IF_STORED = "if_stored"
 _PREVIEW_ROWS = 8
 
 

@@ -15,9 +15,10 @@ from locoplan._network.space_time import ArcKind, Network, NodeKind
 from locoplan._week.describe import log_description
 from locoplan._week.week import WeekData
 from locoplan.assets.metadata import logging_to
+from locoplan.assets.step import step
 
 
-@dg.asset(group_name="network", kinds={"numpy"})
+@step(group_name="network", kinds={"numpy"})
 def space_time_network(context: dg.AssetExecutionContext, week: WeekData) -> dg.Output[Network]:
     """Every place and time at which a unit can join or leave a train. Fails if units would be stranded."""
     network = build_network(week)
@@ -29,13 +30,13 @@ def space_time_network(context: dg.AssetExecutionContext, week: WeekData) -> dg.
     return dg.Output(network, metadata={"nodes": len(network.node_kind), "arcs": len(network.tail), **nodes, **arcs})
 
 
-@dg.asset(group_name="network", kinds={"numpy"})
+@step(group_name="network", kinds={"numpy"})
 def exact_light_arcs(space_time_network: Network) -> dg.Output[LightArcs]:
     """Every direct light move that an optimal plan could need."""
     return _built(lambda: light_arcs.exact_light_arcs(space_time_network))
 
 
-@dg.asset(group_name="network", kinds={"numpy"})
+@step(group_name="network", kinds={"numpy"})
 def mcf_light_arcs(
     context: dg.AssetExecutionContext, week: WeekData, space_time_network: Network
 ) -> dg.Output[LightArcs]:

@@ -10,32 +10,36 @@ from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_if_possible
-from locoplan._planning.gates import REPLAY, SUITES
+from locoplan._planning.gates import REPLAY, SUITES, require_sound
 from locoplan._planning.layout import Layout
 from locoplan._planning.protection import protected_plan
-from locoplan._planning.route import checked_plan, task_for
-from locoplan._publishing.folder import check_writable
+from locoplan._planning.route import SOLVER_CRASHED, checked_plan, solver_crashed, task_for
 from locoplan._solving.supervisor import Solution, supervise
 from locoplan._solving.task import relative_gap
 from locoplan._week.week import WeekData
+from locoplan.assets.destination import Destination
 from locoplan.assets.metadata import IF_CURRENT, Metadata, check_result, logging_to, preview, table_metadata
 from locoplan.assets.project import Project
+from locoplan.assets.step import step
+
+_FINISHED = "solver_finished"
 
 
-@dg.asset(group_name="planning", kinds={"python"})
+@step(group_name="planning", kinds={"python"})
 def solution(
     context: dg.AssetExecutionContext,
     project: Project,
+    destination: dg.ResourceParam[Destination],
     week: WeekData,
     space_time_network: Network,
     exact_light_arcs: LightArcs,
     mcf_light_arcs: LightArcs,
 ) -> dg.Output[Solution]:
     """The best flow of units found in the time allowed, and a proven bound."""
-    check_writable(project.destination(context))
+    destination.check(context.partition_key)
     follows = week.settings.solve.warm_start or week.settings.steady.cost_per_change
     with logging_to(context):
-        previous = project.previous_plan(context) if follows else None
+        previous = destination.previous_plan(context.partition_key) if follows else None
         task = task_for(week, Layout(space_time_network, exact_light_arcs, mcf_light_arcs), previous)
         found = supervise(task, project.keep_on_interrupt)
     if previous and task.reference:
@@ -47,7 +51,7 @@ def solution(
     return dg.Output(found, metadata={**figures, **course, "seconds": found.seconds, "light arcs": found.light_arcs})
 
 
-@dg.asset(group_name="planning", kinds={"python"})
+@step(group_name="planning", kinds={"python"})
 def protection(
     context: dg.AssetExecutionContext, project: Project, week: WeekData, space_time_network: Network, solution: Solution
 ) -> dg.Output[PlanData | None]:
@@ -61,13 +65,14 @@ def _steady_from(solution: Solution) -> PlanData | None:
     return read_if_possible(Path(solution.steady_from) if solution.steady_from else None)
 
 
-@dg.asset(
+@step(
     group_name="planning",
     kinds={"duckdb", "greatexpectations"},
     ins={"protection": dg.AssetIn(metadata={IF_CURRENT: True})},
     check_specs=[
         dg.AssetCheckSpec(SUITES, asset="plan", blocking=True, description="The plan suites."),
         dg.AssetCheckSpec(REPLAY, asset="plan", blocking=True, description="An independent replay of the tables."),
+        dg.AssetCheckSpec(_FINISHED, asset="plan", description="The solver did not crash."),
     ],
 )
 def plan(
@@ -79,3 +84,6 @@ def plan(
     yield dg.Output(made, metadata={**metadata, "fleet": made.fleet_size, "cost": made.summary["cost"]})
     for check, problems in made.problems.items():
         yield check_result(check, problems)
+    crashed = solver_crashed(made)
+    yield dg.AssetCheckResult(check_name=_FINISHED, passed=not crashed, description=SOLVER_CRASHED if crashed else None)
+    require_sound(made)

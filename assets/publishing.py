@@ -12,12 +12,14 @@ from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import Rotations, build_rotations, with_rotations
 from locoplan._week.week import WeekData
+from locoplan.assets.destination import Destination
 from locoplan.assets.links import Served
 from locoplan.assets.metadata import IF_CURRENT, Metadata, logging_to, table_metadata
 from locoplan.assets.project import Project
+from locoplan.assets.step import step
 
 
-@dg.asset(group_name="publishing", kinds={"numpy"})
+@step(group_name="publishing", kinds={"numpy"})
 def rotations(week: WeekData, plan: PlanData) -> dg.Output[Rotations]:
     """The cycles that locomotives follow, and which inbound train's units power which outbound train."""
     require_sound(plan)
@@ -27,23 +29,28 @@ def rotations(week: WeekData, plan: PlanData) -> dg.Output[Rotations]:
     return dg.Output(made, metadata={**table_metadata(made.tables["connections"]), "figures": made.figures})
 
 
-@dg.asset(group_name="publishing", kinds={"plotly"})
+@step(group_name="publishing", kinds={"plotly"})
 def report(
-    context: dg.AssetExecutionContext, project: Project, week: WeekData, plan: PlanData, rotations: Rotations
+    context: dg.AssetExecutionContext,
+    destination: dg.ResourceParam[Destination],
+    week: WeekData,
+    plan: PlanData,
+    rotations: Rotations,
 ) -> dg.Output[bytes]:
     """report.html, with what has changed since the plan that this one follows. `publication` links to it."""
-    page = plan_page(week, with_rotations(week, plan, rotations), project.previous_plan(context)).encode()
+    plan = with_rotations(week, plan, rotations).adding(**destination.labels(context.partition_key))
+    page = plan_page(week, plan, destination.previous_plan(context.partition_key)).encode()
     return dg.Output(page, metadata={"megabytes": len(page) / 1e6})
 
 
-@dg.asset(group_name="publishing", kinds={"excel"})
+@step(group_name="publishing", kinds={"excel"})
 def workbook(week: WeekData, plan: PlanData, rotations: Rotations) -> dg.Output[bytes]:
     """plan.xlsx, for the field."""
     book = collect(plan_workbook, with_rotations(week, plan, rotations))
     return dg.Output(book, metadata={"megabytes": len(book) / 1e6})
 
 
-@dg.asset(
+@step(
     group_name="publishing",
     kinds={"csv", "parquet", "duckdb"},
     ins={name: dg.AssetIn(metadata={IF_CURRENT: True}) for name in ("rotations", "report", "workbook")},
@@ -51,6 +58,7 @@ def workbook(week: WeekData, plan: PlanData, rotations: Rotations) -> dg.Output[
 def publication(
     context: dg.AssetExecutionContext,
     project: Project,
+    destination: dg.ResourceParam[Destination],
     served: dg.ResourceParam[Served],
     week: WeekData,
     plan: PlanData,
@@ -58,23 +66,23 @@ def publication(
     report: bytes | None,
     workbook: bytes | None,
 ) -> dg.Output[str]:
-    """The plan's own folder under OUT/plans. OUT/latest then points to it, unless that is on a later week.
+    """The plan's own folder. The `latest` beside it then points to it, unless that is on a later week.
 
     It makes the rotations, the report and the workbook if its run left them out.
     """
     require_sound(plan)
-    monday = project.monday(context)
-    plan = with_rotations(week, plan, rotations).adding(week=monday.isoformat() if monday else None)
+    plan = with_rotations(week, plan, rotations).adding(**destination.labels(context.partition_key))
     with logging_to(context):
-        report = report or plan_page(week, plan, project.previous_plan(context)).encode()
-        folder = publish_plan(week, plan, project.destination(context), report, workbook).absolute()
+        report = report or plan_page(week, plan, destination.previous_plan(context.partition_key)).encode()
+        folder = publish_plan(week, plan, project.out_path(), report, workbook).absolute()
     figures = {key: plan.summary[key] for key in ("status", "engine", "fleet_size", "lower_bound", "gap")}
     rows = {f"{name} rows": len(table) for name, table in plan.tables.items()}
     size = sum(file.stat().st_size for file in folder.iterdir()) / 1e6
     metadata: Metadata = {
         "report": project.link(folder / "report.html", served),
         "workbook": project.link(folder / "plan.xlsx", served),
-        "is latest": (project.destination(context) / "latest").resolve() == folder.resolve(),
+        "is latest": (folder.parent.parent / "latest").resolve() == folder.resolve(),
+        "is a what-if": destination.is_what_if(context.partition_key),
         "folder": dg.MetadataValue.path(folder),
         "total_cost": plan.total_cost,
         "megabytes": size,

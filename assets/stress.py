@@ -13,14 +13,16 @@ from locoplan._plan.schema import TABLES
 from locoplan._planning.gates import require_sound
 from locoplan._stress.publication import describe_stress, is_over_the_limit, publish_stress
 from locoplan._week.week import WeekData
+from locoplan.assets.destination import Destination
 from locoplan.assets.links import Served
 from locoplan.assets.metadata import IF_CURRENT, Metadata
 from locoplan.assets.project import Project
+from locoplan.assets.step import step
 
 _CHECK = "share_held"
 
 
-@dg.asset(
+@step(
     group_name="publishing",
     kinds={"numpy", "plotly"},
     ins={"publication": dg.AssetIn(metadata={IF_CURRENT: True})},
@@ -31,6 +33,7 @@ _CHECK = "share_held"
 def stress_test(
     context: dg.AssetExecutionContext,
     project: Project,
+    destination: dg.ResourceParam[Destination],
     served: dg.ResourceParam[Served],
     week: WeekData,
     plan: PlanData,
@@ -46,10 +49,10 @@ def stress_test(
     require_sound(plan)
     plan = replace(plan, folder=Path(publication) if publication else None)
     test = testing.stress_test(plan, settings, source, TABLES["spares"].empty())
-    monday = project.monday(context)
-    out = project.destination(context) / "stress"
+    labels = destination.labels(context.partition_key)
+    out = destination.place(context.partition_key) / "stress"
     keep = settings.output.keep_publications
-    folder = publish_stress(test, plan.label, [], out, keep, week=monday and monday.isoformat()).absolute()
+    folder = publish_stress(test, plan.label, [], out, keep, **labels).absolute()
     figures: Metadata = {key: test.figures[key] for key in ("held_share", "max_held_share", "runs", "trend", "source")}
     yield dg.Output(str(folder), metadata={"report": project.link(folder / "report.html", served), **figures})
     verdict = " ".join(describe_stress(test))

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from locoplan._base.bound_wording import gap_text
 from locoplan._base.errors import InputError, Problem
 from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_if_possible
@@ -94,7 +95,7 @@ class Plan:
         return float(self.summary["gap"])
 
     def __repr__(self) -> str:
-        return f"<Plan: {self.fleet_size:,} locomotives, cost {self.total_cost:,.0f}, gap {self.gap:.2%}>"
+        return f"<Plan: {self.fleet_size:,} locomotives, cost {self.total_cost:,.0f}, gap {gap_text(self.gap)}>"
 
 
 def read_week(
@@ -121,6 +122,9 @@ def solve(week: Week, *, start_from: str | PathLike[str] | None = None) -> Plan:
 
 
 def publish(plan: Plan, out: str | PathLike[str]) -> Path:
-    """Verify the plan, write it to a new folder under `out`, point `out`/latest at it, and return that folder."""
+    """Verify the plan, write it to a new folder under `out`, point `out`/latest at it, and return that folder.
+
+    A scenario's plan goes under `out`/scenarios/NAME, and moves the `latest` there.
+    """
     data = checked(plan._week, PlanData(plan.tables, plan.summary, plan._certificate))
     return publish_plan(plan._week, data, Path(out))

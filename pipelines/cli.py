@@ -20,7 +20,10 @@ from locoplan.pipelines.helping import helping_processes
 
 log = logging.getLogger("locoplan")
 _SECONDS_FOR_A_BOUND = 20
-_STATUSES = "Exit status: 0 done, 2 bad input or usage, 3 no plan, 1 a fault in locoplan or a failed verify."
+_STATUSES = (
+    "Exit status: 0 done, 2 bad input or usage, 3 no plan, 4 the solver crashed and its best plan is published, "
+    "1 a fault in locoplan or a failed verify."
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -73,9 +76,13 @@ def _parser() -> argparse.ArgumentParser:
     source = argparse.ArgumentParser(add_help=False)
     source.add_argument("input", type=Path, metavar="INPUT", help="a folder of tables, a workbook, or a GTFS feed")
     target = argparse.ArgumentParser(add_help=False)
-    target.add_argument("--out", type=Path, required=True, help="the output folder; OUT/latest is the newest plan")
+    target.add_argument("--out", type=Path, required=True, help="the output folder; OUT/latest is the base plan in use")
     settings = argparse.ArgumentParser(add_help=False)
-    settings.add_argument("--scenario", metavar="NAME", help="apply [scenarios.NAME] from settings.toml")
+    settings.add_argument(
+        "--scenario",
+        metavar="NAME",
+        help="apply [scenarios.NAME] from settings.toml; its plans go to OUT/scenarios/NAME",
+    )
     settings.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="override a setting, as in solve.engine=highs"
     )
@@ -157,6 +164,7 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("--mixed", action="store_true", help="the example with several locomotive types")
     ui = command("ui", _ui, "start the Dagster UI and its scheduler, on loopback", source, target)
     ui.add_argument("--port", type=int, default=3000, help="default: %(default)s")
+    ui.add_argument("--weeks-ahead", type=int, choices=range(53), metavar="N", help="also offer so many weeks to come")
     return parser
 
 
@@ -165,16 +173,24 @@ def _overrides(arguments: argparse.Namespace) -> list[str]:
     return [*arguments.set, *limit]
 
 
+def _place_of(publication: Path, out: Path) -> Path:
+    """The folder that has the publication's `latest`, beginning with `out` as the user wrote it."""
+    return out / os.path.relpath(publication.parent.parent.resolve(), out.resolve())
+
+
 def _plan(arguments: argparse.Namespace) -> None:
     log.info("Reading %s", arguments.input)
     with helping_processes() if arguments.owns_process else contextlib.nullcontext():
         from locoplan._plan.describe import describe_plan
+        from locoplan._planning.route import require_no_crash
         from locoplan.pipelines.run_once import run_once
 
         plan, folder, tested = run_once(arguments.input, arguments.out, arguments.scenario, _overrides(arguments))
-    print(*describe_plan(plan, arguments.out, folder), sep="\n")
+    place = _place_of(folder, arguments.out)
+    print(*describe_plan(plan, place, folder), sep="\n")
     if tested:
-        print(f"Its stress test is in {arguments.out / 'stress' / 'latest'}: open report.html there")
+        print(f"Its stress test is in {place / 'stress' / 'latest'}: open report.html there")
+    require_no_crash(plan)
 
 
 def _evaluate(arguments: argparse.Namespace) -> None:
@@ -227,7 +243,7 @@ def _study(arguments: argparse.Namespace) -> None:
     )
     folder = run_study(request)
     print(f"Its bounds and gaps are for plans {COVERED}")
-    print(f"Published study.csv and report.html in {arguments.out / 'latest'} ({folder.name})")
+    print(f"Published study.csv and report.html in {_place_of(folder, arguments.out) / 'latest'} ({folder.name})")
 
 
 def _worker(arguments: argparse.Namespace) -> None:
@@ -241,12 +257,15 @@ def _check(arguments: argparse.Namespace) -> None:
     from locoplan._network.building import build_network
     from locoplan._network.layer import all_types_together
     from locoplan._network.light_arcs import require_few_enough_arcs
-    from locoplan._reading.settings_file import parse_overrides
+    from locoplan._reading.extract import Extract
+    from locoplan._reading.settings_file import parse_overrides, scenario_warnings
     from locoplan._week.describe import describe_in_full
     from locoplan._week.loading import load_week
 
     week = load_week(arguments.input, arguments.scenario, parse_overrides(arguments.set))
     print(*describe_in_full(week, arguments.all), sep="\n")
+    for warning in scenario_warnings(Extract(arguments.input).settings_file()):
+        print(f"Warning: {warning}")
     network = build_network(week)
     require_few_enough_arcs(network)
     balancing_pairs(all_types_together(network, week.fleet))
@@ -278,4 +297,6 @@ def _init(arguments: argparse.Namespace) -> None:
 def _ui(arguments: argparse.Namespace) -> None:
     from locoplan.pipelines.ui import start_ui
 
+    if arguments.weeks_ahead is not None:
+        os.environ["LOCOPLAN_WEEKS_AHEAD"] = str(arguments.weeks_ahead)
     start_ui(arguments.input, arguments.out, arguments.port)

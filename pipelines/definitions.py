@@ -16,6 +16,7 @@ defs = build_definitions(
         out_url=os.environ.get("LOCOPLAN_OUT_URL"),
     ),
     broker=os.environ.get("LOCOPLAN_BROKER"),
+    weeks_ahead=int(os.environ.get("LOCOPLAN_WEEKS_AHEAD", "0")),
 )
 
 

@@ -11,20 +11,25 @@ from locoplan._reading.extract import Extract, dated_subfolders
 from locoplan._reading.settings_file import scenario_names
 from locoplan._study.design import KINDS
 from locoplan.assets import cleaning, extract, network, planning, publishing, stress
+from locoplan.assets.destination import Destination
 from locoplan.assets.links import Served
 from locoplan.assets.project import BASE, Project
+from locoplan.pipelines.early_steps import EarlySteps
 from locoplan.pipelines.published_weeks import note_published_weeks
-from locoplan.pipelines.step_store import StepStore
-from locoplan.pipelines.study_jobs import HANDOVER, study_job
+from locoplan.pipelines.step_store import STEPS, RunResults, StepStore
+from locoplan.pipelines.study_jobs import HANDOVER, handover_manager, study_job
 
 JOB = "plan_week"
 FIRST_WEEK = date(2026, 1, 5)
 
 
-def build_definitions(project: Project, store: StepStore | None = None, broker: str | None = None) -> dg.Definitions:
+def build_definitions(
+    project: Project, store: RunResults | None = None, broker: str | None = None, weeks_ahead: int = 0
+) -> dg.Definitions:
     """The assets, jobs and schedule. Without a `store`, each run keeps its steps under its output folder."""
-    # This week and the next can be planned too; by default a partition would exist only once its week was over.
-    weeks = dg.WeeklyPartitionsDefinition(start_date=_first_week(project).isoformat(), day_offset=1, end_offset=2)
+    # The last partition, which the UI calls "Latest", is this week. By default it would be the last that is over.
+    start = _first_week(project).isoformat()
+    weeks = dg.WeeklyPartitionsDefinition(start_date=start, day_offset=1, end_offset=1 + weeks_ahead)
     partitions = dg.MultiPartitionsDefinition(
         {"week": weeks, "scenario": dg.StaticPartitionsDefinition(_scenarios(project))}
     )
@@ -40,13 +45,18 @@ def build_definitions(project: Project, store: StepStore | None = None, broker: 
         today = context.scheduled_execution_time.date()
         return dg.RunRequest(partition_key=dg.MultiPartitionKey({"week": _monday(today).isoformat(), "scenario": BASE}))
 
-    @dg.io_manager(required_resource_keys={"project"})
-    def steps(context: dg.InitResourceContext) -> StepStore:
+    @dg.resource(required_resource_keys={"project"})
+    def destination(context: dg.InitResourceContext) -> Destination:
+        return Destination(context.resources.project, project)
+
+    @dg.io_manager(required_resource_keys={"destination"})
+    def steps(context: dg.InitResourceContext) -> RunResults:
         if store:
             return store
-        out = context.resources.project.out_path()
-        note_published_weeks(out, out / ".steps")
-        return StepStore(out / ".steps")
+        of_this_run = context.resources.destination
+        out = of_this_run.project.out_path()
+        note_published_weeks(out, out / STEPS)
+        return StepStore(of_this_run, EarlySteps(weekly))
 
     return dg.Definitions(
         assets=weekly,
@@ -54,9 +64,10 @@ def build_definitions(project: Project, store: StepStore | None = None, broker: 
         schedules=[weekly_refresh],
         resources={
             "project": project,
+            "destination": destination,
             "served": Served(project.out_path(), project.out_url),
             "io_manager": steps,
-            HANDOVER: dg.FilesystemIOManager(),
+            HANDOVER: handover_manager(),
         },
         # A process for each step would spend longer importing than most steps take.
         executor=dg.in_process_executor,

@@ -7,9 +7,10 @@ from datetime import date
 from pathlib import Path
 
 from locoplan._base.atomic import write_atomically
+from locoplan._publishing.places import place_in
 from locoplan._publishing.weeks import week_note
 from locoplan._steps.archive import load
-from locoplan.assets.project import scenario_folder
+from locoplan.assets.project import BASE
 
 
 def note_published_weeks(out: Path, steps: Path) -> None:
@@ -19,7 +20,7 @@ def note_published_weeks(out: Path, steps: Path) -> None:
     """
     for step in steps.glob("*|*/publication.zip"):
         scenario, _, monday = step.parent.name.partition("|")
-        destination = scenario_folder(out, scenario)
+        destination = place_in(out, scenario=None if scenario == BASE else scenario)
         # A damaged step or a removed publication has no week to tell, and must not stop the run.
         with contextlib.suppress(OSError, zipfile.BadZipFile, LookupError, ValueError, TypeError):
             folder = destination / "plans" / Path(load(step)).name

@@ -6,13 +6,12 @@ import dagster as dg
 from dagster._core.errors import DagsterExecutionInterruptedError
 
 from locoplan._plan.plan import PlanData
-from locoplan._planning.gates import require_sound
 from locoplan._rotations.rotations import with_rotations
 from locoplan.assets.project import Project
+from locoplan.assets.step import StepFailure
 from locoplan.pipelines.factory import JOB, build_definitions
-from locoplan.pipelines.step_store import StepStore
-
-QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+from locoplan.pipelines.quiet import QUIET
+from locoplan.pipelines.step_store import RunResults
 
 
 def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str]) -> tuple[PlanData, Path, bool]:
@@ -25,7 +24,7 @@ def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str])
         by_partition=False,
         keep_on_interrupt=True,
     )
-    store = StepStore(None)
+    store = RunResults()
     job = build_definitions(project, store).resolve_job_def(JOB)
     assert job.partitions_def is not None
     partition = job.partitions_def.get_partition_keys()[0]  # Any will do, as the input is taken as it stands.
@@ -34,13 +33,8 @@ def run_once(input: Path, out: Path, scenario: str | None, overrides: list[str])
             job.execute_in_process(run_config=QUIET, partition_key=partition, instance=instance)
     except DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
-    except dg.DagsterError:
-        # Dagster says only that a check failed. These say what was wrong.
-        if week := store.made(partition, "week"):
-            week.require_valid()
-        if plan := store.made(partition, "plan"):
-            require_sound(plan)
-        raise
+    except StepFailure as failure:
+        raise failure.error from None
     week = store.made(partition, "week")
     plan = with_rotations(week, store.made(partition, "plan"), store.made(partition, "rotations"))
     return plan, Path(store.made(partition, "publication")), bool(store.made(partition, "stress_test"))

@@ -12,8 +12,10 @@ from locoplan._evaluating.service import seats_within_service_limits
 from locoplan._plan.describe import describe_cost, describe_plan
 from locoplan._plan.files import newest_in
 from locoplan._planning.gates import checked
-from locoplan._planning.route import finished, publish_plan
-from locoplan._publishing.folder import check_writable
+from locoplan._planning.route import finished, publish_plan, require_no_crash
+from locoplan._publishing.folder import check_place
+from locoplan._publishing.places import place_in
+from locoplan._publishing.series import Series
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import build_rotations, with_rotations
 from locoplan._week.describe import log_description
@@ -25,7 +27,8 @@ def run_evaluation(week: WeekData, source: Path, out: Path, improve: bool, basel
     log_description(week)
     source = newest_in(source)
     given = read_given(source, week)
-    check_writable(out)
+    place = place_in(out, scenario=week.run.scenario)
+    check_place(place, Series(week.run.scenario))
     score = score_plan(week, given)
     yield from given.notes
     yield from describe_cost(score.plan, " (the given plan)")
@@ -45,4 +48,5 @@ def run_evaluation(week: WeekData, source: Path, out: Path, improve: bool, basel
     plan = finished(week, checked(week, plan))
     report = plan_page(week, plan, score.plan).encode() if improve else None
     folder = publish_plan(week, plan, out, report)
-    yield from describe_plan(plan, out, folder)
+    yield from describe_plan(plan, place, folder)
+    require_no_crash(plan)

@@ -8,6 +8,7 @@ The assets take these steps one at a time. The Python API, studies, `evaluate` a
 from functools import partial
 from pathlib import Path
 
+from locoplan._base.errors import SolverFailedError
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_if_possible
@@ -17,6 +18,7 @@ from locoplan._planning.layout import Layout, arcs_on_offer, lay_out
 from locoplan._planning.previous import starting_from
 from locoplan._planning.protection import for_the_plain_solve, protected_plan
 from locoplan._publishing.folder import latest_plan, publish_folder
+from locoplan._publishing.places import place_in
 from locoplan._publishing.publication import Documents, write_plan
 from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
@@ -24,6 +26,8 @@ from locoplan._rotations.rotations import with_rotations
 from locoplan._solving.supervisor import Solution, supervise
 from locoplan._solving.task import Task
 from locoplan._week.week import WeekData
+
+SOLVER_CRASHED = "The solver crashed, so this plan is only the best that it had found."
 
 
 def task_for(week: WeekData, layout: Layout, previous: PlanData | None = None, hold: bool = True) -> Task:
@@ -62,12 +66,25 @@ def plan_week(week: WeekData, previous: PlanData | None = None) -> PlanData:
 def publish_plan(
     week: WeekData, plan: PlanData, out: Path, report: bytes | None = None, workbook: bytes | None = None
 ) -> Path:
-    """Publish a checked plan in a new folder under `out`. The report and the workbook are made unless given."""
+    """Publish a checked plan in its place in `out`. The report and the workbook are made unless given."""
+    scenario = week.run.scenario
+    place = place_in(out, scenario=scenario, what_if=plan.summary.get("what_if", False))
     plan = finished(week, plan)
     require_none(replay_problems(week, plan))  # Once more, as it is now whole.
-    report = report or plan_page(week, plan, read_if_possible(latest_plan(out))).encode()
+    report = report or plan_page(week, plan, read_if_possible(latest_plan(place, scenario=scenario))).encode()
     fill = partial(fill_folder, week, plan, Documents(report, workbook or plan_workbook(plan)))
-    return publish_folder(out, fill, week.settings.output.keep_publications)
+    return publish_folder(place, fill, week.settings.output.keep_publications)
+
+
+def solver_crashed(plan: PlanData) -> bool:
+    """Whether this is only the best plan that the solver had found when it crashed."""
+    return bool(plan.summary["stop_reason"] == "solver_failed")
+
+
+def require_no_crash(plan: PlanData) -> None:
+    """Raises SolverFailedError if the solver crashed. A command calls it once the plan is published."""
+    if solver_crashed(plan):
+        raise SolverFailedError(f"{SOLVER_CRASHED} It is published. Run the command again for a better one.")
 
 
 def fill_folder(week: WeekData, plan: PlanData, documents: Documents, folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""The output folder: publications that are never rewritten, and a link to the newest of the latest week.
+"""The output folder: publications that are never rewritten, and a link to the one in use.
 
     OUT/latest -> plans/20260202T060000Z-1a2b3c
 
@@ -17,10 +17,13 @@ import secrets
 import shutil
 from collections.abc import Callable, Iterator
 from datetime import UTC, date, datetime
+from itertools import pairwise
 from pathlib import Path
 
 from locoplan._base.errors import InputError, Problem
-from locoplan._publishing.weeks import PUBLICATION_NAME, is_plan, plan_to_follow, publications, week_note, week_of
+from locoplan._publishing.places import require_free_for
+from locoplan._publishing.series import Series, series_of
+from locoplan._publishing.weeks import PUBLICATION_NAME, in_use, is_plan, plan_to_follow, publications, week_note
 
 log = logging.getLogger("locoplan")
 _STAGING = re.compile(rf"\.staging-{PUBLICATION_NAME.pattern}")
@@ -29,6 +32,10 @@ _STAGING = re.compile(rf"\.staging-{PUBLICATION_NAME.pattern}")
 def check_writable(out: Path) -> None:
     """Raises InputError if nothing could be published in `out`, so that no solve is wasted. Leaves nothing behind."""
     with as_input_error(out):
+        real = Path(os.path.realpath(out))
+        if any(PUBLICATION_NAME.fullmatch(name) and parent == "plans" for parent, name in pairwise(real.parts)):
+            message = "Is inside a publication, which is never changed."
+            raise InputError([Problem(message, "Choose a folder of its own.", str(out))])
         if (out / "latest").exists() and not (out / "latest").is_symlink():
             remedy = "Move it away, or choose another output folder."
             raise InputError([Problem("Is in the way of the link to the newest plan.", remedy, str(out / "latest"))])
@@ -40,18 +47,25 @@ def check_writable(out: Path) -> None:
             (probe / "file").write_bytes(b"room")
 
 
-def latest_plan(out: Path, week: date | None = None) -> Path | None:
-    """The publication that a new plan follows: the latest that is not a study or, given its `week`, of a later one."""
+def check_place(out: Path, series: Series) -> None:
+    """Raises InputError if a publication of that series cannot be written in `out`, or does not belong there."""
+    check_writable(out)
+    with as_input_error(out):
+        require_free_for(out, series)
+
+
+def latest_plan(out: Path, week: date | None = None, scenario: str | None = None) -> Path | None:
+    """The plan of that scenario that a new one follows: the one in use or, given its `week`, one of no later week."""
     if week:
-        return plan_to_follow(out, week)
-    folders = [out / "latest", *(publication.folder for publication in reversed(publications(out)))]
-    return next((folder.resolve() for folder in folders if is_plan(folder)), None)
+        return plan_to_follow(out, week, Series(scenario))
+    used = in_use(out, Series(scenario))
+    return used.folder.resolve() if used and is_plan(used.folder) else None
 
 
 def publish_folder(out: Path, fill: Callable[[Path], None], keep: int | None = None) -> Path:
-    """Publish what `fill` writes, and point OUT/latest at it unless that is on a later week than its summary names.
+    """Publish what `fill` writes. OUT/latest moves to it, unless that is on a later week or its own has not begun.
 
-    With `keep`, then remove all but that many publications, from the earliest week.
+    With `keep`, then remove all but that many publications of its series, from the earliest week.
     """
     check_writable(out)
     with as_input_error(out):
@@ -59,36 +73,41 @@ def publish_folder(out: Path, fill: Callable[[Path], None], keep: int | None = N
         with _staging(out) as staging:
             (content := staging / "content").mkdir()
             fill(content)
+            series = series_of(content)
+            require_free_for(out, series)
             for path in [*content.rglob("*"), content]:
                 _flush(path)
             with _locked(out / "plans"):
                 final = out / "plans" / _new_name()
-                week = week_of(out, content)
-                week_in_use = _week_in_use(out)
-                (staging / "link").symlink_to(Path("plans") / final.name, target_is_directory=True)
                 content.rename(final)
                 _flush(final.parent)
-                if week and week < week_in_use:
-                    log.info("%s stays on the week of %s, which is later than %s", out / "latest", week_in_use, week)
-                else:
-                    (staging / "link").replace(out / "latest")
-                    _flush(out)
+                _move_latest(out, series, final, staging)
                 if keep:
-                    _retire(out, _surplus(out, keep, final), staging)
+                    _retire(out, _surplus(out, series, keep, final), staging)
     return final
 
 
-def _week_in_use(out: Path) -> date:
-    """The week that OUT/latest is on, or date.min if it is on none."""
-    latest = Path(os.path.realpath(out / "latest"))
-    weeks = {publication.folder.name: publication.week for publication in publications(out)}
-    return weeks.get(latest.name) or week_of(out, latest) or date.min
+def _move_latest(out: Path, series: Series, new: Path, staging: Path) -> None:
+    """Point OUT/latest at the publication that is in use from now on: the `new` one, or the one that was."""
+    published = next(publication for publication in publications(out, series) if publication.folder == new)
+    used = in_use(out, series)
+    if published.is_ahead:
+        log.info("%s does not move to the week of %s, which has not begun", out / "latest", published.week)
+    elif used and used.week > published.week:
+        log.info("%s stays on the week of %s, which is later than %s", out / "latest", used.week, published.week)
+    else:
+        used = published
+    if used and os.path.realpath(out / "latest") != os.path.realpath(used.folder):
+        (staging / "link").symlink_to(Path("plans") / used.folder.name, target_is_directory=True)
+        (staging / "link").replace(out / "latest")
+        _flush(out)
 
 
-def _surplus(out: Path, keep: int, new: Path) -> list[Path]:
-    """The publications to remove: all but the latest, the last `keep` - 1 of the others, and the `new` one."""
+def _surplus(out: Path, series: Series, keep: int, new: Path) -> list[Path]:
+    """The publications to remove: all but the latest, the last `keep` - 1 others, the `new` one, and those ahead."""
     latest = Path(os.path.realpath(out / "latest"))
-    others = [publication.folder for publication in publications(out) if publication.folder.name != latest.name]
+    begun = [publication.folder for publication in publications(out, series) if not publication.is_ahead]
+    others = [folder for folder in begun if folder.name != latest.name]
     return [folder for folder in others[::-1][keep - 1 :] if folder != new]
 
 

@@ -22,12 +22,10 @@ from locoplan._rotations.rotations import Rotations
 from locoplan._settings.declarations import Settings
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import Bound, Certificate, ListedPrices, TypePrices
-from locoplan._steps.upgrade import upgraded, with_blank_columns
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.week import RunSettings, WeekData
 
-# The values that can be stored. These names and the values' fields are in users' files, so a class may move or be
-# renamed, but a change to its fields needs a default or a step in `upgrade`.
+# The values that can be stored, by their names in the files.
 _KINDS: dict[str, type] = {
     "problem": Problem,
     "run settings": RunSettings,
@@ -58,7 +56,7 @@ def save(path: Path, value: object) -> None:
 
 
 def load(path: Path) -> Any:
-    """The value in a file that this release or an earlier one saved."""
+    """The value that was saved in the file."""
     with zipfile.ZipFile(path) as archive:
         return read_value(archive)
 
@@ -93,7 +91,7 @@ def write_value(archive: zipfile.ZipFile, value: object) -> None:
 
 
 def read_value(archive: zipfile.ZipFile) -> Any:
-    """The value in an open zip file, upgraded if an earlier release wrote it."""
+    """The value in an open zip file."""
 
     def decode(item: Any) -> Any:
         match item:
@@ -106,9 +104,7 @@ def read_value(archive: zipfile.ZipFile) -> Any:
             case {"settings": values}:
                 return Settings.model_validate(values)
             case {"kind": kind, "items": fields}:
-                return with_blank_columns(_KINDS[kind](**decode({"items": fields})))
-            case {"class": [_, name], "items": fields}:
-                return with_blank_columns(upgraded(name, decode({"items": fields})))
+                return _KINDS[kind](**decode({"items": fields}))
             case {"items": members}:
                 return {key: decode(member) for key, member in members.items()}
             case {"list": members}:

@@ -14,9 +14,11 @@ from locoplan._delays.stress_test import stress_test
 from locoplan._plan.files import incomplete
 from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import TABLES
+from locoplan._publishing.folder import check_place
+from locoplan._publishing.series import STRESS_TESTS
 from locoplan._reading.settings_file import read_settings, with_overrides
 from locoplan._settings.declarations import Settings
-from locoplan._stress.publication import check_stress_folder, describe_stress, publish_stress
+from locoplan._stress.publication import describe_stress, publish_stress
 from locoplan._verifying.audit import runnable_plan
 from locoplan._week.stress_files import GivenFile, read_arrivals, read_delays, read_spares
 
@@ -91,7 +93,7 @@ def _read_files(request: StressRequest, plan: PlanData, settings: Settings) -> d
     if not has_a_source and plan.tables["past_delays"].empty:
         problems.append(Problem("There are no delays to replay the plan with.", HOW_TO_GIVE_DELAYS))
     try:
-        check_stress_folder(request.out)
+        check_place(request.out, STRESS_TESTS)
     except InputError as error:
         problems += error.problems
     if problems:

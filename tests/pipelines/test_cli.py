@@ -36,7 +36,9 @@ def test_init_check_plan_verify(tmp_path, capsys):
         "--set",
         "solve.engine=highs",
     )
-    summary = json.loads((out / "latest/summary.json").read_text())
+    latest = out / "scenarios/costly_crews/latest"
+    assert (f"Published in {latest} " in text, (out / "latest").exists()) == (True, False)
+    summary = json.loads((latest / "summary.json").read_text())
     assert (status, summary["scenario"], summary["settings"]["costs"]["light_train_per_minute"]) == (
         0,
         "costly_crews",
@@ -44,7 +46,7 @@ def test_init_check_plan_verify(tmp_path, capsys):
     )
     assert (summary["settings"]["solve"]["time_limit_seconds"], len(summary["input_digests"])) == (50, 5)
     assert f"{summary['cost']['total']:,.1f} a week (optimal, by highs)" in text
-    status, text = run(capsys, "verify", out / "latest")
+    status, text = run(capsys, "verify", latest)
     assert (status, "as HiGHS reported it" in text) == (0, True)
 
 

@@ -70,7 +70,10 @@ def test_the_graph():
         "publication": {"week", "plan", "rotations", "report", "workbook"},
     }
     checks = {key.name: graph.get_check_spec(key).blocking for key in graph.asset_check_keys}
-    assert checks == {"input_expectations": True, "plan_expectations": True, "plan_replay": True, "share_held": False}
+    assert checks == {
+        **dict.fromkeys(["input_expectations", "plan_expectations", "plan_replay"], True),
+        **dict.fromkeys(["solver_finished", "share_held"], False),
+    }
     partitions = graph.get(dg.AssetKey("week")).partitions_def
     assert all(graph.get_check_spec(key).partitions_def == partitions for key in graph.asset_check_keys)
 
@@ -92,7 +95,7 @@ def test_the_schedule_plans_the_week_that_begins():
 @pytest.mark.slow
 def test_a_whole_run_then_later_steps_alone_then_a_dated_week(example):
     result = materialize(example)
-    assert [check.passed for check in result.get_asset_check_evaluations()] == [True] * 4
+    assert [check.passed for check in result.get_asset_check_evaluations()] == [True] * 5
     assert (metadata(result, "legs")["dagster/row_count"], metadata(result, "exact_light_arcs")["arcs"]) == (118, 220)
     assert not metadata(result, "solution")["warm start"]
 
@@ -104,7 +107,8 @@ def test_a_whole_run_then_later_steps_alone_then_a_dated_week(example):
     assert "since the publication of" in (example.parent / "out/latest/report.html").read_text()
     assert len(list((example.parent / "out/plans").iterdir())) == 2
 
-    write_input(example / "2026-02-09", schedule=LEGS.strip() + ",power_class\nT,Mon,SEA-Y1,PDX,08:00,12:00,HHP")
+    schedule = LEGS.strip() + ",power_class,locomotives\nT,Mon,SEA-Y1,PDX,08:00,12:00,HHP,1"
+    write_input(example / "2026-02-09", schedule=schedule)
     assert materialize(example, monday="2026-02-09").success
     assert json.loads((example.parent / "out/latest/summary.json").read_text())["fleet_size"] == 1
 
@@ -181,7 +185,7 @@ def test_a_studys_solves_take_no_more_threads_than_there_are_cores(tmp_path, mon
 def test_a_study_is_a_job(example, tmp_path):
     project = Project(input=str(example), out=str(tmp_path / "out"), overrides=["solve.engine=highs", "solve.gap=0.1"])
     assert build_definitions(project).resolve_job_def("study_methods").execute_in_process().success
-    assert len((tmp_path / "out/latest/study.csv").read_text().splitlines()) == 3
+    assert len((tmp_path / "out/studies/methods/latest/study.csv").read_text().splitlines()) == 3
 
 
 @pytest.mark.slow
@@ -193,12 +197,13 @@ def test_no_later_asset_gets_round_a_failed_check(example):
     (check,) = result.get_asset_check_evaluations()
     assert not check.passed
     assert r"| schedule\.csv | 3 | station\_id | \<b\>NOWHERE |" in check.metadata["failing rows"].value
-    assert "unknown station" in failure(materialize(example, ["space_time_network"]))
-    for asset in ("exact_light_arcs", "solution", "plan", "publication"):
-        assert "was made from an earlier" in failure(materialize(example, [asset]))
+    for asset in ("space_time_network", "exact_light_arcs", "solution"):
+        assert "unknown station" in failure(materialize(example, [asset]))
+    for asset in ("plan", "publication"):
+        assert not materialize(example, [asset]).success
     assert (example.parent / "out/latest").resolve() == published
 
 
-@pytest.mark.parametrize("asset", ["legs", "publication"])
-def test_a_step_with_no_stored_input_says_what_to_do(example, asset):
-    assert "Materialize it first" in failure(materialize(example, [asset]))
+@pytest.mark.slow
+def test_a_step_with_no_stored_plan_says_what_to_do(example):
+    assert "Materialize it first" in failure(materialize(example, ["publication"]))

@@ -61,11 +61,11 @@ def test_every_command_keeps_to_the_folders_that_it_is_given(name, tmp_path, cap
         ["compare", *(out / "plans").iterdir()],
         ["evaluate", week, "--plan", out / "latest", "--out", out, *QUICK],
         ["study", "methods", week, "--out", out, *QUICK],
-        ["verify", out / "latest/plans/mcf"],
+        ["verify", out / "studies/methods/latest/plans/mcf"],
     ):
         status, text = run(capsys, *command)
         assert status == 0, text
-    assert json.loads((out / "latest/summary.json").read_text())["failed"] == []
-    assert len(pd.read_csv(out.absolute() / "latest/study.csv")) == 2
+    assert json.loads((out / "studies/methods/latest/summary.json").read_text())["failed"] == []
+    assert len(pd.read_csv(out.absolute() / "studies/methods/latest/study.csv")) == 2
     assert list(Path().iterdir()) == [Path(name)]
     assert list((tmp_path / "home").iterdir()) == []

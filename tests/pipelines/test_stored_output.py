@@ -1,4 +1,4 @@
-"""An output folder of the first release keeps working: its steps, its run history and its publication."""
+"""An output folder of an earlier release keeps working: its run history, its publications and their order."""
 
 import shutil
 
@@ -11,37 +11,19 @@ from locoplan.pipelines.definitions import defs
 from locoplan.pipelines.home import dagster_home
 from tests.pipelines.stored_output import STORED_WEEK, run_week, summary_of, unpack
 
-STORED_ASSETS = [
-    *("raw_schedule", "raw_stations", "raw_transit_times", "raw_baseline_work_events"),
-    *("raw_locomotive_types", "locomotive_types", "raw_past_arrivals", "past_arrivals"),  # These were never stored,
-    *("protection", "stress_test"),  # and nor were these.
-    *("station_legs", "terminals", "legs", "transit_links", "baseline_work_events", "week"),
-    *("space_time_network", "exact_light_arcs", "mcf_light_arcs", "solution", "plan"),
-    *("rotations", "report", "workbook", "publication"),
-]
-
 
 def and_all_after(asset):
     keys = dg.AssetSelection.assets(asset).downstream().resolve(defs.resolve_asset_graph())
     return [key.to_user_string() for key in keys]
 
 
-@pytest.mark.parametrize(
-    "asset", [pytest.param(name, marks=[] if name == "legs" else pytest.mark.slow) for name in STORED_ASSETS]
-)
-def test_each_asset_can_be_made_alone_from_the_stored_steps(tmp_path, asset):
-    result = run_week(*unpack(tmp_path), STORED_WEEK, [asset])
-    assert [event.asset_key for event in result.get_asset_materialization_events()] == [dg.AssetKey(asset)]
-    assert all(check.passed for check in result.get_asset_check_evaluations())
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("first", ["station_legs", "terminals", "legs", "week", "space_time_network", "plan"])
-def test_stored_steps_lead_on_to_a_plan_of_the_same_legs_that_costs_no_more(tmp_path, first):
+def test_stored_steps_are_not_trusted_and_the_same_legs_are_planned_again_for_no_more(tmp_path):
     input, out = unpack(tmp_path)
-    shutil.rmtree(input)  # Only the steps can be its source.
     stored = (out / "latest").resolve()
-    run_week(input, out, STORED_WEEK, and_all_after(first))
+    with pytest.raises(dg.Failure, match="was made from an earlier"):
+        run_week(input, out, STORED_WEEK, ["publication"])
+    run_week(input, out, STORED_WEEK, and_all_after("solution"))
     new = (out / "latest").resolve()
     assert new != stored
     assert summary_of(new)["cost"]["total"] <= summary_of(stored)["cost"]["total"]
@@ -79,36 +61,9 @@ def test_a_stored_publication_keeps_its_place_among_the_weeks(tmp_path):
 
 
 @pytest.mark.slow
-def test_steps_that_did_without_the_types_are_refused_once_there_are_some(tmp_path):
-    input, out = unpack(tmp_path)
-    run_week(input, out, STORED_WEEK, ["locomotive_types"])
-    (input / "locomotive_types.csv").write_text("type_id\nold\nnew\n")
-    run_week(input, out, STORED_WEEK, ["raw_locomotive_types"])
-    with pytest.raises(dg.Failure, match="locomotive_types was made from an earlier raw_locomotive_types"):
-        run_week(input, out, STORED_WEEK, ["week"])
-    with pytest.raises(dg.DagsterError, match="week: input_expectations"):  # The legs were read for one type.
-        run_week(input, out, STORED_WEEK, ["locomotive_types", "week"])
-
-
-@pytest.mark.slow
-def test_a_protected_plan_of_format_2_is_verified_tested_and_published_again(tmp_path, capsys):
+def test_a_protected_plan_of_format_2_is_verified_and_tested(tmp_path, capsys):
     input, out = unpack(tmp_path, version=2)
-    scenario = out / "scenarios/protected"
-    stored = (scenario / "latest").resolve()
+    stored = (out / "scenarios/protected/latest").resolve()
     assert main(["verify", str(stored), "--input", str(input), "--strict"]) == 0
     assert "Servicing confirmed" in capsys.readouterr().out
     assert main(["stress", str(stored), "--out", str(tmp_path / "tested")]) == 0
-    run_week(input, out, STORED_WEEK, and_all_after("plan"), scenario="protected")
-    assert (scenario / "latest").resolve() != stored
-    assert summary_of(scenario / "latest")["protection"] == summary_of(stored)["protection"]
-
-
-@pytest.mark.slow
-def test_a_solution_of_format_3_is_published_again_with_its_listed_arcs_and_caps(tmp_path):
-    input, out = unpack(tmp_path, version=3)
-    stored = (out / "latest").resolve()
-    run_week(input, out, STORED_WEEK, and_all_after("plan"))
-    assert (out / "latest").resolve() != stored
-    for name in ("arc_prices", "parking_caps"):
-        assert (out / "latest" / f"{name}.parquet").exists()
-    assert main(["verify", str(out / "latest"), "--input", str(input), "--strict"]) == 0

@@ -131,3 +131,15 @@ def test_verify_confirms_only_what_is_true(example_plan, tmp_path, edit, words):
     edit(folder)
     with pytest.raises(locoplan.LocoplanError, match=words):
         list(audit(folder))
+
+
+@pytest.mark.slow
+def test_a_scenario_s_plan_neither_displaces_nor_removes_the_base_plan(example_plan, example, tmp_path):
+    base = locoplan.publish(example_plan, out := tmp_path / "out")
+    overrides = {"solve.engine": "highs", "solve.gap": 0.5, "output.keep_publications": 1}
+    folder = locoplan.publish(
+        locoplan.solve(locoplan.read_week(example, scenario="costly_crews", overrides=overrides)), out
+    )
+    assert ((out / "latest").resolve(), list((out / "plans").iterdir())) == (base, [base])
+    assert (out / "scenarios/costly_crews/latest").resolve() == folder
+    assert "since the publication of" not in (folder / "report.html").read_text()

@@ -3,23 +3,29 @@
 import itertools
 import json
 import os
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
+from locoplan import InputError
+from locoplan._publishing import weeks
 from locoplan._publishing.folder import latest_plan, publish_folder
 
 TICKS = itertools.count()
+THIS_WEEK = (datetime.now(UTC).date() - date(2026, 1, 5)).days // 7
+STUDY = {"file": "study.csv", "study": "fleet"}
+STRESS = {"file": "waits.csv"}
 
 
 def monday(number):
     return date(2026, 1, 5) + timedelta(weeks=number)
 
 
-def publish(out, week=None, keep=None, study=False):
+def publish(out, week=None, keep=None, file="assignments.parquet", **summary):
     def fill(folder):
-        (folder / "summary.json").write_text(json.dumps({"week": week and monday(week).isoformat()}))
-        (folder / ("study.csv" if study else "assignments.parquet")).touch()
+        name = "stress.json" if file == "waits.csv" else "summary.json"
+        (folder / name).write_text(json.dumps({"week": week and monday(week).isoformat(), **summary}))
+        (folder / file).touch()
         os.utime(folder, (0, next(TICKS)))  # The file system's clock may not move between two of these.
 
     return publish_folder(out, fill, keep)
@@ -67,11 +73,71 @@ def test_any_week_follows_and_displaces_plans_from_before_there_were_weeks(tmp_p
     assert publish(tmp_path, 1) == latest(tmp_path)
 
 
-def test_a_study_becomes_the_latest_and_is_never_followed(tmp_path):
-    plan = publish(tmp_path, 5)
-    study = publish(tmp_path, study=True)
-    publish(tmp_path, 3)
-    assert (latest(tmp_path), latest_plan(tmp_path), latest_plan(tmp_path, monday(6))) == (study, plan, plan)
+@pytest.mark.parametrize("stray", [STUDY, {"scenario": "dear"}, {"scenario": "dear", "week": 9}], ids=str)
+def test_what_an_earlier_release_left_among_the_base_plans_is_neither_followed_nor_counted(tmp_path, stray):
+    base = publish(tmp_path, 5)
+    other = publish(tmp_path, keep=1, **stray)
+    assert (latest(tmp_path), kept(tmp_path)) == (other, {base, other})
+    assert [latest_plan(tmp_path, week) for week in (None, monday(5), monday(10))] == [base] * 3
+    earlier = publish(tmp_path, 3, keep=1)
+    assert (latest(tmp_path), kept(tmp_path)) == (base, {earlier, base, other})
+    by_hand = publish(tmp_path, keep=1)
+    assert (latest(tmp_path), kept(tmp_path)) == (by_hand, {by_hand, other})
+
+
+def test_a_week_planned_ahead_waits_for_its_monday(tmp_path, monkeypatch):
+    ahead = publish(tmp_path, THIS_WEEK + 1, keep=1)
+    assert (os.path.lexists(tmp_path / "latest"), latest_plan(tmp_path)) == (False, None)
+    publish(tmp_path, THIS_WEEK - 1)
+    running = publish(tmp_path, THIS_WEEK)
+    assert latest(tmp_path) == latest_plan(tmp_path, monday(THIS_WEEK)) == running
+    by_hand = publish(tmp_path, keep=1)
+    assert (latest(tmp_path), kept(tmp_path)) == (by_hand, {by_hand, ahead})
+    assert publish(tmp_path, THIS_WEEK) == latest(tmp_path)
+
+    class NextWeek(datetime):
+        @classmethod
+        def now(cls, zone):
+            return datetime.now(zone) + timedelta(weeks=1)
+
+    monkeypatch.setattr(weeks, "datetime", NextWeek)
+    refreshed = publish(tmp_path, THIS_WEEK + 1, keep=1)
+    assert (latest(tmp_path), kept(tmp_path)) == (refreshed, {refreshed})
+
+
+def test_a_latest_that_was_left_on_a_week_to_come_is_brought_back(tmp_path):
+    running = publish(tmp_path, THIS_WEEK)
+    ahead = publish(tmp_path, THIS_WEEK + 1)
+    (tmp_path / "latest").unlink()
+    (tmp_path / "latest").symlink_to(ahead)
+    assert latest_plan(tmp_path) == running
+    assert publish(tmp_path, THIS_WEEK) == latest(tmp_path)
+
+
+def test_the_newest_what_if_is_the_latest_whatever_its_week_and_scenario(tmp_path):
+    for week, scenario in ((5, None), (THIS_WEEK + 1, "dear"), (2, None)):
+        new = publish(tmp_path, week, keep=1, what_if=True, scenario=scenario)
+        assert (latest(tmp_path), kept(tmp_path)) == (new, {new})
+
+
+@pytest.mark.parametrize(
+    ("place", "held", "aimed_at", "new"),
+    [
+        ("stress", STRESS, "stress", {}),
+        ("studies/fleet", STUDY, "studies/fleet", {}),
+        ("what-if", {"what_if": True}, "what-if", {}),
+        ("scenarios/dear", {"scenario": "dear"}, "scenarios/dear", {}),
+        ("", {}, "latest", {}),
+        ("", {}, "", STRESS),
+        ("scenarios/dear", {"scenario": "dear"}, "", STRESS),
+    ],
+    ids=str,
+)
+def test_nothing_is_published_in_the_place_of_something_else(tmp_path, place, held, aimed_at, new):
+    first = publish(tmp_path / place, **held)
+    with pytest.raises(InputError):
+        publish(tmp_path / aimed_at, keep=1, **new)
+    assert [link.resolve() for link in tmp_path.rglob("latest")] == [first]
 
 
 @pytest.mark.parametrize("keep", [1, 2, 3])

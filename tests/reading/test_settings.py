@@ -1,7 +1,7 @@
 import pytest
 
 from locoplan import InputError
-from locoplan._reading.settings_file import parse_overrides, read_settings
+from locoplan._reading.settings_file import parse_overrides, read_settings, scenario_names, scenario_warnings
 
 
 def settings_from(tmp_path, text, scenario=None, overrides=(), encoding="utf-8"):
@@ -50,7 +50,7 @@ def test_all_problems_come_at_once_with_the_nearest_key(tmp_path):
 
 @pytest.mark.parametrize(
     "text",
-    ["[costs", "costs = 3", "scenarios = 3", '[scenarios."../x"]', "costs.event_aligned = nan", "solve.seed = true"],
+    ["[costs", "costs = 3", "scenarios = 3", "[scenarios.base]", "costs.event_aligned = nan", "solve.seed = true"],
 )
 def test_nonsense_is_refused(tmp_path, text):
     with pytest.raises(InputError, match=r"settings\.toml"):
@@ -61,3 +61,38 @@ def test_settings_as_windows_and_web_pages_leave_them(tmp_path):
     text = '# Стоимость\n[input]\nencoding\xa0= "cp1251"\n[schedule]\npower_classes = ["ТЭП#1"]  # класс'
     (tmp_path / "settings.toml").write_bytes(text.encode("cp1251"))
     assert read_settings(tmp_path / "settings.toml", None, {}).schedule.power_classes == ["ТЭП#1"]
+
+
+@pytest.mark.parametrize(
+    ("header", "fault", "line"),
+    [
+        ("[scenarios.bad]", "solve.sead = 2", 5),
+        ("[scenarios.bad]", "solve.seed = -2", 5),
+        ("[scenarios.bad]", "solve.engine = highs", 5),
+        ("[scenarios.bad.solve]", "seed = 1,5", 5),
+        ("[scenarios.bad", "solve.seed = 2", 4),
+    ],
+)
+def test_a_typo_in_a_scenario_stops_only_that_one(tmp_path, header, fault, line):
+    text = f"solve.seed = 1\n[scenarios.good]\nsolve.seed = 7\n{header}\n{fault}\n[costs]\nevent_aligned = 3\n"
+    base, good = (settings_from(tmp_path, text, name) for name in (None, "good"))
+    assert (base.solve.seed, base.costs.event_aligned, good.solve.seed) == (1, 3, 7)
+    assert scenario_names(tmp_path / "settings.toml") == ["good", "bad"]
+    with pytest.raises(InputError) as failure:
+        settings_from(tmp_path, text, "bad")
+    (problem,) = failure.value.problems
+    assert problem.line == line
+    assert scenario_warnings(tmp_path / "settings.toml") == [f"Scenario bad cannot be planned. {problem}"]
+
+
+@pytest.mark.parametrize("header", ["[costs", "costs]", "[costs]]"])
+def test_a_mistyped_header_after_a_scenario_still_stops_the_base_and_hides_no_scenario(tmp_path, header):
+    with pytest.raises(InputError, match="line 3"):
+        settings_from(tmp_path, f"[scenarios.good]\nsolve.seed = 7\n{header}\nevent_aligned = 3\n")
+    assert scenario_names(tmp_path / "settings.toml") == ["good"]
+
+
+def test_a_scenario_is_never_named_like_a_path(tmp_path):
+    with pytest.raises(InputError, match="Not a scenario name"):
+        settings_from(tmp_path, '[scenarios."../x"]', "../x")
+    assert scenario_names(tmp_path / "settings.toml") == []
