@@ -25,7 +25,8 @@ class Changes:
     """The train runs, the stops and the light moves at which two plans differ. Each table has `before` and `after`.
 
     For a light move, they are its Units. For a stop, they are the Units that the train gains there, negative if set
-    out. For a run, they are a list of each leg's Units; its `change` is added, dropped, rescheduled or power.
+    out. For a run, they are a list of each leg's Units; its `change` is "added", "dropped", "rescheduled", "new need",
+    "rescheduled, new need", or "power" if only its units differ.
     """
 
     runs: pd.DataFrame
@@ -34,7 +35,7 @@ class Changes:
 
     def counts(self) -> dict[str, int]:
         """The changes that a steady plan pays for. A run that only one of the plans has is the schedule's, and free."""
-        shared = self.runs[self.runs["change"].isin(["rescheduled", "power"])]
+        shared = self.runs[~self.runs["change"].isin(["added", "dropped"])]
         origins = [before[0] != after[0] for before, after in zip(shared["before"], shared["after"], strict=True)]
         return {
             "origins": sum(origins),
@@ -46,23 +47,24 @@ class Changes:
 class _Run(NamedTuple):
     """A train run: each leg's timetable and need, and its units."""
 
-    schedule: list[object]
+    timetable: list[object]
+    needs: list[object]
     units: list[Units]
 
 
 def changes_between(before: Tables, after: Tables) -> Changes:
     """They are compared type by type if both plans have types, and else by their totals."""
-    by_type = bool(len(before["locomotive_types"]) and len(after["locomotive_types"]))
-    old = _runs(before, by_type)
-    new = _runs(after, by_type)
-    no_run = _Run([], [])
+    have_types = [len(tables["locomotive_types"]) > 0 for tables in (before, after)]
+    by_type = all(have_types)
+    old = _runs(before, have_types)
+    new = _runs(after, have_types)
+    no_run = _Run([], [], [])
     rows = []
     for name in sorted(old.keys() | new.keys(), key=lambda name: (name[0], DAY_NAMES.index(name[1]))):
         old_run = old.get(name, no_run)
         new_run = new.get(name, no_run)
         if old_run != new_run:
-            change = "power" if old_run.schedule == new_run.schedule else "rescheduled"
-            change = "added" if name not in old else "dropped" if name not in new else change
+            change = "added" if name not in old else "dropped" if name not in new else _change(old_run, new_run)
             rows.append((*name, change, old_run.units, new_run.units))
     runs = pd.DataFrame(rows, columns=[*_RUN, "change", "before", "after"]).astype(dict.fromkeys(_RUN, "str"))
     return Changes(
@@ -70,6 +72,16 @@ def changes_between(before: Tables, after: Tables) -> Changes:
         _differing(_STOP, _gains_at_stops(before, old), _gains_at_stops(after, new)),
         _differing(_MOVE, _light_units(before, by_type), _light_units(after, by_type)),
     )
+
+
+def _change(old: _Run, new: _Run) -> str:
+    """What differs in a run that both plans have. Needs are compared leg by leg, so only over as many legs."""
+    changes = []
+    if old.timetable != new.timetable:
+        changes.append("rescheduled")
+    if len(old.needs) == len(new.needs) and old.needs != new.needs:
+        changes.append("new need")
+    return ", ".join(changes) or "power"
 
 
 def _units_by(key: list[str], rows: pd.DataFrame, by_type: bool) -> dict[Any, Units]:
@@ -82,25 +94,29 @@ def _units_by(key: list[str], rows: pd.DataFrame, by_type: bool) -> dict[Any, Un
     return found
 
 
-def _runs(tables: Tables, by_type: bool) -> dict[tuple[str, str], _Run]:
+def _runs(tables: Tables, have_types: list[bool]) -> dict[tuple[str, str], _Run]:
+    """A plan's runs. `have_types` says of each of the two plans whether it has types."""
     consists = tables["consists"]
-    aboard = _units_by(_RUN_LEG, consists.assign(units=consists["active"] + consists["deadhead"]), by_type)
+    aboard = _units_by(_RUN_LEG, consists.assign(units=consists["active"] + consists["deadhead"]), all(have_types))
     legs = tables["assignments"]
-    needs = legs[["active"]]
-    if by_type:
-        horsepower = legs["horsepower"]
-        needs = (
-            legs[["horsepower", "power_class"]]
-            .astype(object)
-            .fillna("")
-            .assign(units=legs["active"] * horsepower.isna())
-        )
+    needs = _needs(legs, have_types).to_numpy().tolist()
     runs: dict[tuple[str, str], _Run] = {}
-    for train, day, leg, *schedule in legs[[*_RUN_LEG, *_TIMETABLE]].join(needs).to_numpy().tolist():
-        run = runs.setdefault((train, day), _Run([], []))
-        run.schedule.append(schedule)
+    for (train, day, leg, *timetable), need in zip(
+        legs[[*_RUN_LEG, *_TIMETABLE]].to_numpy().tolist(), needs, strict=True
+    ):
+        run = runs.setdefault((train, day), _Run([], [], []))
+        run.timetable.append(timetable)
+        run.needs.append(need)
         run.units.append(aboard.get((train, day, leg), ()))
     return runs
+
+
+def _needs(legs: pd.DataFrame, have_types: list[bool]) -> pd.DataFrame:
+    """What each leg needs, in terms that both plans state. If only one has types, there are none."""
+    if not all(have_types):
+        return legs[[] if any(have_types) else ["active"]]
+    stated = legs[["horsepower", "power_class"]].astype(object).fillna("")
+    return stated.assign(units=legs["active"] * legs["horsepower"].isna())
 
 
 def _gains_at_stops(tables: Tables, runs: Mapping[tuple[str, str], _Run]) -> dict[Any, Units]:
