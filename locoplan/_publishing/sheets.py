@@ -17,6 +17,7 @@ import pandas as pd
 
 _MOST_ROWS = 1_048_575  # Below the header.
 _MOST_CHARACTERS = 32_767
+_LONGEST_TITLE = 120  # A footer holds 255 characters, and each & takes two.
 _ROWS_AT_ONCE = 100_000
 _FORMATS = {"text": "@", "integer": "0", "number": "#,##0.00", "share": "0.00%"}
 # What XML cannot hold, and what would be taken for the format's own way of writing that.
@@ -24,10 +25,10 @@ _SPECIAL = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 Styles = Mapping[tuple[str, str], int]  # The workbook's number for each style, by its side and its key in _FORMATS.
 
 
-def workbook_of(tables: Mapping[str, pd.DataFrame]) -> bytes:
+def workbook_of(tables: Mapping[str, pd.DataFrame], title: str) -> bytes:
     """An xlsx file with a sheet for each table. One that is too long for a sheet goes on in NAME 2.
 
-    Each sheet has a frozen header, and all but the first have filters.
+    Each sheet has a frozen header, and all but the first have filters. The title stands at the foot of printed pages.
     """
     import openpyxl
 
@@ -38,8 +39,11 @@ def workbook_of(tables: Mapping[str, pd.DataFrame]) -> bytes:
     }
     book = openpyxl.Workbook()
     styles = _register_styles(book)
-    for number, (title, table) in enumerate(sheets.items()):
-        _lay_out(book.create_sheet(title), table, has_filters=number > 0)
+    book.properties.title = "".join(filter(str.isprintable, title))[:_LONGEST_TITLE]
+    for number, (name, table) in enumerate(sheets.items()):
+        sheet = book.create_sheet(name)
+        _lay_out(sheet, table, has_filters=number > 0)
+        sheet.oddFooter.left.text = book.properties.title.replace("&", "&&")  # A single one begins a code.
     book.save(skeleton := io.BytesIO())
     return _with_rows(skeleton, list(sheets.values()), styles)
 

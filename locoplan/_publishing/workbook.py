@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from locoplan._base.bound_wording import COVERED
+from locoplan._base.bound_wording import COVERED, bound_text, gap_text
 from locoplan._plan.describe import bound_caveat, protection_rows, rotation_rows
+from locoplan._plan.names import TERMINAL_COLUMNS, TerminalNames
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import cost_parts
+from locoplan._plan.subject import Subject
 from locoplan._publishing.sheets import workbook_of
 
 SHEETS = (
@@ -15,16 +17,19 @@ SHEETS = (
     *("rotation_summary", "train_consistency", "activity", "terminals", "baseline_work_events"),
 )
 # A workbook has these too if the input lists locomotive types. Otherwise they would only repeat the totals.
-TYPE_SHEETS = ("fleet", "consists", "light_consists", "type_inventory", "locomotive_types")
+TYPE_SHEETS = ("fleet", "consists", "light_consists", "connection_consists", "type_inventory", "locomotive_types")
 _FLEET_COLUMNS = ["type_id", "units", "available", "leased"]
 
 
 def plan_workbook(plan: PlanData) -> bytes:
     """The workbook of a plan that has its rotations."""
-    names = [*SHEETS, *TYPE_SHEETS] if _has_types(plan) else [*SHEETS]
+    titles = [*SHEETS, *TYPE_SHEETS] if _has_types(plan) else [*SHEETS]
     if len(plan.tables["spares"]):
-        names.append("spares")
-    return workbook_of({"summary": _summary_sheet(plan), **{name: _minutes_last(plan.tables[name]) for name in names}})
+        titles.append("spares")
+    names = TerminalNames.of(plan.tables["terminals"])
+    sheets = {title: _with_names(_minutes_last(plan.tables[title]), names) for title in titles}
+    subject = Subject.of(plan.summary)
+    return workbook_of({"summary": _summary_sheet(plan, subject), **sheets}, subject.title("Locomotive plan"))
 
 
 def _has_types(plan: PlanData) -> bool:
@@ -36,6 +41,16 @@ def _minutes_last(table: pd.DataFrame) -> pd.DataFrame:
     return table[sorted(table, key=lambda column: str(column).endswith("minute"))]
 
 
+def _with_names(table: pd.DataFrame, names: TerminalNames) -> pd.DataFrame:
+    """The table with a column of names after each of terminals' ids, if any terminal has a name."""
+    columns = {}
+    for column in table.columns:
+        columns[column] = table[column]
+        if column in TERMINAL_COLUMNS and names.by_id:
+            columns[TERMINAL_COLUMNS[column]] = table[column].map(names.by_id).fillna(table[column])
+    return pd.DataFrame(columns)
+
+
 def _fleet_rows(plan: PlanData) -> Iterator[tuple[str, int]]:
     """The units of each type, with those available and those leased."""
     for type_id, units, available, leased in plan.tables["fleet"][_FLEET_COLUMNS].to_numpy(object).tolist():
@@ -43,19 +58,38 @@ def _fleet_rows(plan: PlanData) -> Iterator[tuple[str, int]]:
         yield f"Locomotives of type {type_id}{limit}", units
 
 
-def _summary_sheet(plan: PlanData) -> pd.DataFrame:
+def _subject_rows(subject: Subject) -> Iterator[tuple[str, object]]:
+    facts = {
+        "Input": subject.input,
+        "Week of": subject.week,
+        "Scenario": subject.scenario or "base",
+        "Case": subject.case,
+    }
+    yield from ((name, value) for name, value in facts.items() if value)
+    yield from ((f"Trains left out: {reason}", count) for reason, count in subject.trains_left_out.items())
+
+
+def _as_shown(figure: str) -> float:
+    """A rounded figure as a number, so that a spreadsheet does not round it the other way."""
+    return float(figure.replace(",", "").removesuffix("%"))
+
+
+def _summary_sheet(plan: PlanData, subject: Subject) -> pd.DataFrame:
     summary = plan.summary
     rows = [
+        *_subject_rows(subject),
         ("Locomotives", plan.fleet_size),
         *(_fleet_rows(plan) if _has_types(plan) else []),
         *(
             (f"Cost a week: {name.replace('_', ' ')}", float(summary["cost"][name]))
             for name in (*cost_parts(summary), "total")
         ),
-        (f"No plan {COVERED}{bound_caveat(summary)} costs less than", stated_bound(summary)),
-        ("Gap, %", 100 * plan.gap if summary.get("direct_bound") is None else "none: this plan has a relay"),
+        (f"No plan {COVERED}{bound_caveat(summary)} costs less than", _as_shown(bound_text(stated_bound(summary), 2))),
+        (
+            "Gap, %",
+            _as_shown(gap_text(plan.gap)) if summary.get("direct_bound") is None else "none: this plan has a relay",
+        ),
         ("Status", summary["status"]),
-        ("Scenario", summary["scenario"] or "base"),
         ("Legs", len(plan.tables["assignments"])),
         ("Work events", len(plan.tables["work_events"])),
         ("Light trains", int(plan.tables["light_moves"]["trains"].sum())),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from locoplan._base.clock import DAY_NAMES
+from locoplan._plan.names import TerminalNames
 from locoplan._report.page import Chart
 
 # Okabe and Ito's colours, which stay distinct under the common kinds of colour blindness. A colour is a place here.
@@ -57,7 +58,7 @@ def chart(title: str, traces: list[Trace], x: str, y: str, *, wide: bool = False
     style = {
         "height": 400 if wide else 340 if len(traces) > 4 else 290,
         "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
-        "font": {"family": "system-ui, sans-serif", "size": 12},
+        "font": {"family": "system-ui, sans-serif"},
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         "barmode": "stack",
     }
@@ -121,21 +122,28 @@ def ranked_bars(title: str, values: Mapping[str, float], unit: str, colours: lis
         "x": plain(values.values()),
         "y": [name.replace("_", " ") for name in values],
         "text": [f"{value:,.0f} ({value / total:.1%})" for value in values.values()],
-        "textposition": "outside",
+        "textposition": "auto",
         "cliponaxis": False,
         "hoverinfo": "skip",
         "marker": {"color": [PALETTE[colour] for colour in colours]},
     }
-    xaxis = {"range": [0, 1.5 * longest], "nticks": 5}
+    xaxis = {"range": [0, 1.25 * longest], "nticks": 4}
     yaxis = {"autorange": "reversed", "ticksuffix": " "}
     return chart(title, [trace], unit, "", height=260, xaxis=xaxis, yaxis=yaxis)
 
 
-def heat_map(title: str, counts: Mapping[Any, float], terminals: list[str], most: float, unit: str = "events") -> Chart:
+def heat_map(
+    title: str,
+    counts: Mapping[Any, float],
+    terminals: list[str],
+    names: TerminalNames,
+    most: float,
+    unit: str = "events",
+) -> Chart:
     """An amount at each of those terminals on each day. The darkest shade is for `most`."""
     trace = {
         "type": "heatmap",
-        "x": [as_label(terminal) for terminal in terminals],
+        "x": [as_label(names.label(terminal)) for terminal in terminals],
         "y": list(DAY_NAMES),
         "z": [[counts.get((terminal, day), 0) for terminal in terminals] for day in DAY_NAMES],
         "zmin": 0,
@@ -148,7 +156,15 @@ def heat_map(title: str, counts: Mapping[Any, float], terminals: list[str], most
     }
     xaxis = {"type": "category"}
     yaxis = {"autorange": "reversed"}
-    return chart(title, [trace], "Terminal", "Day", wide=True, height=260, xaxis=xaxis, yaxis=yaxis)
+    height = 260 + 4 * max(
+        (len(names.label(terminal)) for terminal in terminals), default=0
+    )  # Labels may stand upright.
+    return chart(title, [trace], "Terminal", "Day", wide=True, height=min(height, 460), xaxis=xaxis, yaxis=yaxis)
+
+
+def rounded_down(bounds: "pd.Series[float]") -> "pd.Series[float]":
+    """Lower bounds as a chart gives them when it is pointed at: whole, and still true."""
+    return bounds.round(6) // 1
 
 
 def plain(values: Iterable[Any]) -> list[Any]:

@@ -7,6 +7,7 @@ import numpy as np
 from locoplan._base.arrays import UNLIMITED, Ints
 from locoplan._base.clock import DAY_NAMES
 from locoplan._network.limits import baseline_of, events_by_terminal_day, limits_of
+from locoplan._plan.names import TerminalNames
 from locoplan._plan.plan import PlanData
 from locoplan._report.charts import ORANGE, PALETTE, RED, SKY_BLUE
 from locoplan._report.page import Cell, HeatMap, Section
@@ -15,7 +16,7 @@ from locoplan._week.week import WeekData
 _TITLE = "Work events"
 
 
-def event_map(week: WeekData, plan: PlanData) -> Section:
+def event_map(week: WeekData, plan: PlanData, names: TerminalNames) -> Section:
     """The section with a shaded row for each terminal that has work events, in the plan or today."""
     events = events_by_terminal_day(plan.tables["work_events"].assign(events=1), week.served)
     today = baseline_of(week)
@@ -31,7 +32,7 @@ def event_map(week: WeekData, plan: PlanData) -> Section:
     if week.baseline.source.file:
         panels["More (+) or fewer (-) than today"] = list(_against_today(events, today))
     rows = [
-        (week.served[row], [cell for cells in panels.values() for cell in cells[7 * row : 7 * row + 7]])
+        (names.label(week.served[row]), [cell for cells in panels.values() for cell in cells[7 * row : 7 * row + 7]])
         for row in shown
     ]
     text = "Pick-ups and set-outs at intermediate stops, busiest terminal first. "

@@ -2,6 +2,7 @@
 // through label().
 function explore(data) {
   const DAY = 1440, WEEK = 7 * DAY, DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"], WEEKS_SHOWN = 12;
+  const BRIEF = 16; // A cell of no more characters stays on one line.
   const pad = (number) => String(number).padStart(2, "0");
   const when = (minute) => `${DAYS[Math.floor(minute / DAY) % 7]} ${pad(Math.floor(minute / 60) % 24)}:${pad(minute % 60)}`;
   const label = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -11,6 +12,7 @@ function explore(data) {
   const date = (minute) => new Date(Date.UTC(2024, 0, 1, 0, minute)).toISOString().slice(0, 16);
   const weekAxis = { type: "date", range: [date(0), date(WEEK)], tickformat: "%a %H:%M" };
 
+  const places = new Map(data.terminals), place = (terminal) => places.get(terminal);
   const hasTypes = data.types.length > 0, typeIds = data.types.map((type) => type.id);
   const keyOf = (...parts) => JSON.stringify(parts);
   const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
@@ -32,6 +34,7 @@ function explore(data) {
   const consists = new Map();
   const consist = (...key) => consists.get(keyOf(...key)) ?? typeIds.map(() => 0);
   const inWords = (units) => units.flatMap((number, type) => (number ? [`${number} × ${typeIds[type]}`] : [])).join(" + ");
+  const say = hasTypes ? inWords : sum; // With no types listed, a consist has one count.
   const beyond = (units, others) => units.map((number, type) => Math.max(number - others[type], 0));
   function note(typeId, number, ...key) {
     const units = consist(...key);
@@ -43,8 +46,7 @@ function explore(data) {
     for (const [what, number] of Object.entries(counts)) note(row.type_id, number, what, row.train_id, row.start_day, row.leg);
   }
   for (const row of allRows("light_consists")) {
-    note(row.type_id, row.units, "leaves", row.from_terminal, row.to_terminal, row.departure_minute % WEEK);
-    note(row.type_id, row.units, "arrives", row.from_terminal, row.to_terminal, row.arrival_minute % WEEK);
+    note(row.type_id, row.units, "light", row.from_terminal, row.to_terminal, row.departure_minute % WEEK);
   }
 
   function draw(picker, traces, x, y, extra) {
@@ -62,13 +64,14 @@ function explore(data) {
     const table = picker.querySelector("table");
     table.replaceChildren();
     table.parentElement.scrollTop = 0;
-    [header, ...rows].forEach((cells, number) => {
-      const row = table.appendChild(document.createElement("tr"));
-      for (const text of cells) {
-        const cell = Object.assign(row.appendChild(document.createElement(number ? "td" : "th")), { textContent: text });
-        if (hasTypes && String(text).includes("×")) cell.className = "consist";
+    const head = table.createTHead().insertRow(), body = table.createTBody();
+    for (const textContent of header) head.append(Object.assign(document.createElement("th"), { textContent }));
+    for (const cells of rows) {
+      const row = body.appendChild(document.createElement("tr"));
+      for (const textContent of cells) {
+        Object.assign(row.insertCell(), { textContent, className: String(textContent).length <= BRIEF ? "brief" : "" });
       }
-    });
+    }
   }
 
   // What there is to do at a terminal: a job for each move that units come off or go on, in order of time.
@@ -80,27 +83,31 @@ function explore(data) {
       const key = keyOf(side, train, day, leg, other, minute);
       if (jobs.has(key)) return jobs.get(key);
       const comes = side === "inbound";
-      let work, byType;
-      if (train === undefined) {
-        work = comes ? "Light arrival" : "Light departure";
-        byType = comes ? consist("arrives", other, terminal, minute) : consist("leaves", terminal, other, minute);
-      } else {
+      let work = comes ? "Light arrival" : "Light departure";
+      if (train !== undefined) {
         const isMidway = stops.has(keyOf(train, day, comes ? leg + 1 : leg));
         work = isMidway ? (comes ? "Set out" : "Pick up") : comes ? "Train ends" : "Train starts";
-        byType = beyond(consist("aboard", train, day, leg), consist("aboard", train, day, comes ? leg + 1 : leg - 1));
       }
-      return jobs.set(key, { minute, comes, work, train, other, byType, units: 0, partners: [] }).get(key);
+      return jobs.set(key, { minute, comes, work, train, other, units: [], partners: new Map() }).get(key);
     }
     for (const link of rowsWhere("connections", "terminal_id", terminal)) {
       const inbound = jobFor(link, "inbound", link.from_terminal, link.arrival_minute % WEEK);
       const outbound = jobFor(link, "outbound", link.to_terminal, link.departure_minute % WEEK);
       for (const [job, partner] of [[inbound, outbound], [outbound, inbound]]) {
-        const move = partner.train ?? `a light move ${partner.comes ? "from" : "to"} ${partner.other}`;
-        job.units += link.units;
-        job.partners.push(`${link.units} ${job.comes ? "to" : "off"} ${move} (${when(partner.minute)})`);
+        if (!job.partners.has(partner)) job.partners.set(partner, []);
+        const type = hasTypes ? typeIds.indexOf(link.type_id) : 0;
+        for (const units of [job.units, job.partners.get(partner)]) units[type] = (units[type] ?? 0) + link.units;
       }
     }
     return [...jobs.values()].sort((a, b) => a.minute - b.minute);
+  }
+
+  // Where a job's units go on to, or come from.
+  function connectionsOf(job) {
+    return [...job.partners].map(([partner, units]) => {
+      const move = partner.train ?? `a light move ${partner.comes ? "from" : "to"} ${place(partner.other)}`;
+      return `${say(units)} ${job.comes ? "to" : "off"} ${move} (${when(partner.minute)})`;
+    }).join("; ");
   }
 
   // Each type's stock as a band on top of the last. Bands are drawn at the same minutes, so that they can be stacked.
@@ -120,8 +127,8 @@ function explore(data) {
 
   function showTerminal(picker, terminal) {
     list(picker, ["When", "Work", "Train", "From or to", "Units", "Connections"], jobsAt(terminal).map((job) => [
-      when(job.minute), job.work, job.train ?? "", `${job.comes ? "from" : "to"} ${job.other}`,
-      hasTypes ? inWords(job.byType) : job.units, job.partners.join("; "),
+      when(job.minute), job.work, job.train ?? "", `${job.comes ? "from" : "to"} ${place(job.other)}`,
+      say(job.units), connectionsOf(job),
     ]));
     const stock = rowsWhere("terminal_inventory", "terminal_id", terminal);
     stock.push({ ...stock.at(-1), minute: WEEK });
@@ -140,23 +147,22 @@ function explore(data) {
   function withUnits(leg, before) {
     const byType = (what, row) => consist(what, row.train_id, row.start_day, row.leg);
     const aboard = (row) => (hasTypes ? byType("aboard", row) : [row.active + row.deadhead]);
-    const say = hasTypes ? inWords : sum;
     const events = leg.leg === 1 ? [] : [["set out", beyond(aboard(before), aboard(leg))], ["pick up", beyond(aboard(leg), aboard(before))]];
     const work = events.filter(([, units]) => sum(units)).map(([verb, units]) => `${verb} ${say(units)}`).join(" and ");
     const [active, deadhead] = ["active", "deadhead"].map((what) => (hasTypes ? byType(what, leg) : [leg[what]]));
-    return { ...leg, active, deadhead, said: [say(active), say(deadhead)], work: work && `${work} at ${leg.from_terminal}` };
+    return { ...leg, active, deadhead, said: [say(active), say(deadhead)], work: work && `${work} at ${place(leg.from_terminal)}` };
   }
 
   function showTrain(picker, train) {
     const legs = rowsWhere("assignments", "train_id", train).map((leg, n, all) => withUnits(leg, all[n - 1]));
     list(picker, ["Run", "Leg", "From", "Leaves", "To", "Arrives", "Active", "Deadhead", "Work event"], legs.map((leg) => [
-      leg.start_day, leg.leg, leg.from_terminal, when(leg.departure_minute), leg.to_terminal, when(leg.arrival_minute), ...leg.said, leg.work,
+      leg.start_day, leg.leg, place(leg.from_terminal), when(leg.departure_minute), place(leg.to_terminal), when(leg.arrival_minute), ...leg.said, leg.work,
     ]));
     function bars(kind, number, name, marker) {
       return {
         type: "bar", name, marker, y: legs.map((leg) => leg[kind][number]),
         x: [legs.map((leg) => leg.start_day), legs.map((leg) => String(leg.leg))],
-        hovertext: legs.map((leg) => label(`${leg.from_terminal} to ${leg.to_terminal}, ${when(leg.departure_minute)}: ${leg[kind][number]} `) + name),
+        hovertext: legs.map((leg) => label(`${place(leg.from_terminal)} to ${place(leg.to_terminal)}, ${when(leg.departure_minute)}: ${leg[kind][number]} `) + name),
         hoverinfo: "text",
       };
     }
@@ -172,7 +178,7 @@ function explore(data) {
 
   // The units of each type that are aboard during a step that begins at that minute. A step on the ground has none.
   function aboardDuring(step, minute) {
-    if (step.activity === "light_travel") return consist("leaves", step.from_terminal, step.to_terminal, minute % WEEK);
+    if (step.activity === "light_travel") return consist("light", step.from_terminal, step.to_terminal, minute % WEEK);
     return ["active", "deadhead"].includes(step.activity) ? consist("aboard", step.train_id, step.start_day, step.leg) : [];
   }
 
@@ -204,9 +210,9 @@ function explore(data) {
     let minute = start_minute;
     for (const step of rowsWhere("rotations", "rotation_id", id)) {
       const end = minute + step.minutes, moving = ["active", "deadhead", "light_travel"].includes(step.activity);
-      const place = moving ? `${step.from_terminal} to ${step.to_terminal}` : `at ${step.from_terminal}`;
+      const where = moving ? `${place(step.from_terminal)} to ${place(step.to_terminal)}` : `at ${place(step.from_terminal)}`;
       const aboard = aboardDuring(step, minute);
-      const text = label(`${words(step.activity)} ${step.train_id ?? ""} ${place}, ${when(minute)} to ${when(end)}`)
+      const text = label(`${words(step.activity)} ${step.train_id ?? ""} ${where}, ${when(minute)} to ${when(end)}`)
         + (sum(aboard) ? `<br>${label(inWords(aboard))}` : "");
       for (let from = minute; from < end; from = (Math.floor(from / WEEK) + 1) * WEEK) {
         const week = Math.floor(from / WEEK) % locomotives;
@@ -218,7 +224,7 @@ function explore(data) {
     }
     moves.sort((a, b) => a.week - b.week || (a.minute % WEEK) - (b.minute % WEEK));
     list(picker, ["Week", "Leaves", "From", "Arrives", "To", "Train", "Activity", ...(hasTypes ? ["Consist"] : [])], moves.map((move) => [
-      move.week + 1, when(move.minute), move.from_terminal, when(move.end), move.to_terminal, move.train_id ?? "", words(move.activity),
+      move.week + 1, when(move.minute), place(move.from_terminal), when(move.end), place(move.to_terminal), move.train_id ?? "", words(move.activity),
       ...(hasTypes ? [inWords(move.aboard)] : []),
     ]));
     const traces = Object.entries(data.colours).map(([activity, color]) => ({
@@ -250,7 +256,7 @@ function explore(data) {
     ]);
   });
   const pickers = {
-    terminal: [showTerminal, data.terminals.map(([id, name]) => [id, name === id ? id : `${id} (${name})`]), data.busiest],
+    terminal: [showTerminal, [...places].sort(([, a], [, b]) => a.localeCompare(b)), data.busiest],
     train: [showTrain, data.tables.assignments.train_id.values.map((id) => [id, id])],
     rotation: [showRotation, rotations],
   };

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from locoplan._plan.names import TerminalNames
 from locoplan._plan.plan import PlanData
 from locoplan._report.charts import ACTIVITY_COLOURS, PALETTE, TYPE_COLOURS, chart, short_label
 from locoplan._week.week import WeekData
@@ -22,32 +23,30 @@ _COLUMNS = {
 _TYPE_COLUMNS = {
     "rotations": f"{_COLUMNS['rotations']} start_day leg",
     "consists": "train_id start_day leg type_id active deadhead",
-    "light_consists": "from_terminal to_terminal departure_minute arrival_minute type_id units",
+    "connections": f"{_COLUMNS['connections']} type_id",
+    "light_consists": "from_terminal to_terminal departure_minute type_id units",
     "type_inventory": "terminal_id type_id minute units",
 }
-_LIGHT_TRIP = ["from_terminal", "to_terminal", "departure_minute"]
 
 
-def explorer_data(week: WeekData, plan: PlanData) -> dict[str, Any]:
+def explorer_data(week: WeekData, plan: PlanData, names: TerminalNames) -> dict[str, Any]:
     """All that explorer.js is given."""
     steps = plan.tables["rotations"]
     starts = steps.groupby("rotation_id")["start_minute"].first().to_numpy()
-    arrivals = plan.tables["light_moves"][[*_LIGHT_TRIP, "arrival_minute"]].drop_duplicates(_LIGHT_TRIP)
     tables = plan.tables | {
         "rotations": steps.assign(minutes=steps["end_minute"] - steps["start_minute"]),
         "rotation_summary": plan.tables["rotation_summary"].assign(start_minute=starts),
-        "light_consists": plan.tables["light_consists"][[*_LIGHT_TRIP, "type_id", "units"]].merge(arrivals),
+        "connections": plan.tables["connection_consists"],
     }
     shown = _COLUMNS | _TYPE_COLUMNS if week.has_types else _COLUMNS
     type_ids = week.fleet.names if week.has_types else []
-    names = week.terminals.dropna(subset="name").groupby("terminal_id")["name"].first()
     busiest = plan.tables["connections"].groupby("terminal_id")["units"].sum().nlargest(1).index
     return {
         "tables": {
             name: {column: _packed(tables[name][column]) for column in columns.split()}
             for name, columns in shown.items()
         },
-        "terminals": [[terminal, names.get(terminal, terminal)] for terminal in week.served],
+        "terminals": [[terminal, names.label(terminal)] for terminal in week.served],
         "types": [
             {"id": type_id, "label": short_label(type_id), "colour": colour}
             for type_id, colour in zip(type_ids, itertools.cycle(TYPE_COLOURS))

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._report.charts import BLUE, PALETTE, RED, Trace, chart, plain, type_axis
+from locoplan._report.charts import BLUE, PALETTE, RED, Trace, chart, plain, rounded_down, type_axis
 from locoplan._report.page import Chart, Section, Table
-from locoplan._report.study_results import StudyResults
+from locoplan._report.study_results import StudyResults, plan_links
 
 CaseRow = Mapping[Hashable, Any]
 _CHANGES = {"one_more": "One\xa0more", "one_fewer": "One\xa0fewer", "retired": "Retired"}
@@ -123,8 +123,7 @@ def _bars(cases: pd.DataFrame, name: str, colour: int) -> Trace:
 def _ranges(cases: pd.DataFrame) -> Table:
     rows = [
         [
-            case["type_id"],
-            _CHANGES[case["change"]],
+            _case_name(case),
             _count(case["available"]),
             _count(case["units"]),
             _unbroken(_verdict(case)),
@@ -133,8 +132,12 @@ def _ranges(cases: pd.DataFrame) -> Table:
         ]
         for case in cases.to_dict("records")
     ]
-    header = ["Type", "Case", "Available", "Used", "Change", "Proven range", "Notes"]
-    return Table("Each case", header, rows, figure_columns=range(2, 6))
+    header = ["Case", "Available", "Used", "Change", "Proven range", "Notes"]
+    return Table("Each case", header, rows, figure_columns=range(1, 5), links=plan_links(cases))
+
+
+def _case_name(case: CaseRow) -> str:
+    return "Base" if case["change"] == "base" else f"{case['type_id']}: {_CHANGES[case['change']].lower()}"
 
 
 def _unbroken(text: str) -> str:
@@ -143,8 +146,10 @@ def _unbroken(text: str) -> str:
 
 
 def _proven_range(case: CaseRow) -> str:
-    low = case["cost_change_low"]
-    high = case["cost_change_high"]
+    """The range with its ends rounded outwards, so that it stays true."""
+    ends = pd.Series([case["cost_change_low"], case["cost_change_high"]]).astype(float)
+    low = rounded_down(ends)[0]
+    high = -rounded_down(-ends)[1]
     if _has_range(case):
         return " to ".join(dict.fromkeys([_signed(low), _signed(high)]))
     if pd.notna(low):
@@ -175,6 +180,7 @@ def _fleets(results: StudyResults) -> Table:
             f"{count:,}" + (f" ({count - usual:+,})" if count != usual else "")
             for count, usual in zip([*ours, sum(ours)], [*base, sum(base)], strict=True)
         ]
-        name = "Base" if case["change"] == "base" else f"{case['type_id']}: {_CHANGES[case['change']].lower()}"
-        rows.append([name, *cells])
-    return Table("Locomotives", ["Case", *type_ids, "All"], rows, wide=True, figure_columns=range(1, len(type_ids) + 2))
+        rows.append([_case_name(case), *cells])
+    header = ["Case", *type_ids, "All"]
+    links = plan_links(results.planned)
+    return Table("Locomotives", header, rows, wide=True, figure_columns=range(1, len(header)), links=links)

@@ -13,6 +13,8 @@ from typing import Any
 import jinja2
 from plotly.offline import get_plotlyjs
 
+from locoplan._plan.subject import Subject
+
 _WARNINGS_ON_TOP = 3
 _FIGURE = re.compile(r"[+-]?[\d,.]*%?|\d+ h \d+ min")
 _WRAPPED = re.compile(
@@ -39,6 +41,7 @@ class Table:
     rows: list[list[str]]
     wide: bool | None = None  # Unset: if it has many columns.
     figure_columns: Collection[int] = ()  # Those that hold figures, though some of their cells are words.
+    links: Sequence[str | None] = ()  # For each row, the address that its first cell leads to.
 
     @cached_property
     def figures(self) -> list[bool]:
@@ -84,7 +87,8 @@ class Section:
 class Page:
     """All that a report says. The first few warnings open it, and its last section has them all."""
 
-    title: str
+    kind: str  # Such as "Stress test".
+    subject: Subject
     lead: str
     headlines: list[tuple[str, str]]  # A figure, and what it is.
     sections: list[Section]

@@ -4,13 +4,16 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from locoplan._base.bound_wording import COVERED, WHAT_A_RELAY_IS
+from locoplan._base.bound_wording import COVERED, WHAT_A_RELAY_IS, bound_text, gap_text
 from locoplan._base.listing import hours_and_minutes
+from locoplan._plan.changed_settings import changed_settings
 from locoplan._plan.changes import Changes, changes_between
 from locoplan._plan.describe import bound_caveat, change_tables, figure_rows, fleet_rows, protection_rows, rotation_rows
+from locoplan._plan.names import TerminalNames
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import cost_parts
-from locoplan._report.charts import ACTIVITY_COLOURS, BLUE, chart, line, ranked_bars
+from locoplan._plan.subject import Subject
+from locoplan._report.charts import ACTIVITY_COLOURS, BLUE, chart, line, ranked_bars, rounded_down
 from locoplan._report.event_map import event_map
 from locoplan._report.explorer import explorer_data
 from locoplan._report.page import Chart, Page, Picker, Section, Table, render
@@ -25,6 +28,7 @@ _MOST_TURNS = 25
 def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
     """The HTML of the report on a plan that has its rotations, with what has changed since `previous`."""
     summary = plan.summary
+    names = TerminalNames.of(week.terminals)
     changes = changes_between(previous.tables, plan.tables) if previous else None
     headlines = [
         (f"{plan.fleet_size:,}", "locomotives"),
@@ -38,10 +42,10 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
             "Where the money goes, and what the locomotives do with their week.",
             list(_composition(plan)),
         ),
-        *([_protection(plan)] if "protection" in summary or len(plan.tables["spares"]) else []),
+        *([_protection(plan, names)] if "protection" in summary or len(plan.tables["spares"]) else []),
         *([type_section(week, plan)] if week.has_types else []),
-        terminal_map(week, plan),
-        event_map(week, plan),
+        terminal_map(week, plan, names),
+        event_map(week, plan, names),
         Section(
             "Terminals",
             "Idle units through the week, and all that there is to do there.",
@@ -53,20 +57,21 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
             "Each locomotive follows one row for a week, and the next row the week after. "
             "From the last it goes on to the first."
             + (" The band under a move is its consist: all the units aboard, by type." if week.has_types else ""),
-            tables=list(_rotation_tables(plan)),
+            tables=list(_rotation_tables(plan, names)),
             picker=Picker("rotation", "Rotation"),
         ),
-        *([_changes(plan, previous, changes)] if previous and changes else []),
+        *([_changes(plan, previous, changes, names)] if previous and changes else []),
         _solve(plan),
     ]
     page = Page(
-        title="Locomotive plan",
+        kind="Locomotive plan",
+        subject=Subject.of(summary),
         lead=_lead(week, plan),
         headlines=headlines,
         sections=sections,
         warnings=summary["warnings"],
         notes=summary["notes"] + summary.get("given_plan", {}).get("notes", []),
-        explored=explorer_data(week, plan),
+        explored=explorer_data(week, plan, names),
     )
     return render(page)
 
@@ -74,23 +79,20 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
 def _lead(week: WeekData, plan: PlanData) -> str:
     legs = plan.tables["assignments"]
     summary = plan.summary
-    scenario = f", in scenario {summary['scenario']}" if summary["scenario"] else ""
     lead = (
         f"A repeating week of {legs['train_id'].nunique():,} trains and {len(legs):,} legs at {len(week.served):,} "
-        f"terminals, under the work-event rule {summary['settings']['work_events']['rule']}{scenario}. "
+        f"terminals, under the work-event rule {summary['settings']['work_events']['rule']}."
     )
-    if summary["engine"] == "given":
-        lead += "The plan is as it was given. "
-    return lead if summary["warnings"] else f"{lead}There are no warnings."
+    return f"{lead} The plan is as it was given." if summary["engine"] == "given" else lead
 
 
 def _bound_headline(plan: PlanData) -> tuple[str, str]:
-    bound = f"no plan {COVERED} costs less than {stated_bound(plan.summary):,.0f}{bound_caveat(plan.summary)}"
+    bound = f"no plan {COVERED} costs less than {bound_text(stated_bound(plan.summary))}{bound_caveat(plan.summary)}"
     if plan.summary.get("direct_bound") is not None:
         return "Outside the bound", f"This plan has a relay; {bound}"
     if plan.summary.get("relays"):
-        return f"{plan.gap:.2%}", f"gap, though this plan has a relay: {bound}"
-    return f"{plan.gap:.2%}", f"gap: {bound}"
+        return gap_text(plan.gap), f"gap, though this plan has a relay: {bound}"
+    return gap_text(plan.gap), f"gap: {bound}"
 
 
 def _change_headline(plan: PlanData, previous: PlanData | None, changes: Changes | None) -> tuple[str, str]:
@@ -100,8 +102,11 @@ def _change_headline(plan: PlanData, previous: PlanData | None, changes: Changes
     cost = plan.total_cost - previous.total_cost
     counts = len(changes.runs), len(changes.work_events), len(changes.light_moves)
     since = f"since {previous.label}"
+    settings = len(changed_settings(previous.summary, plan.summary))
+    if settings:
+        since += f", with {settings:,} setting{'s' * (settings > 1)} changed"
     if not (fleet or round(cost) or any(counts)):
-        return "No change", since
+        return "Same plan" if settings else "No change", since
     differ = "{:,} train runs, {:,} work events and {:,} light moves differ".format(*counts)
     units = f"{fleet:+,} locomotive{'s' * (abs(fleet) > 1)}" if fleet else "Same fleet"
     return f"{units}, {cost:+z,.0f}\xa0cost", f"{since}: {differ}"
@@ -115,7 +120,7 @@ def _composition(plan: PlanData) -> Iterator[Chart]:
     yield ranked_bars("Activity", hours, "Locomotive hours a week", [ACTIVITY_COLOURS[name] for name in hours])
 
 
-def _protection(plan: PlanData) -> Section:
+def _protection(plan: PlanData, names: TerminalNames) -> Section:
     summary = plan.summary
     text = "A spare is a unit beyond the fewest that could run the plan's moves on time."
     tables = []
@@ -124,16 +129,16 @@ def _protection(plan: PlanData) -> Section:
         if "delays" in protection:
             text += f" Delays: {protection['delays']['source']}."
         tables.append(Table("What it costs", ["Figure", "Value"], [list(row) for row in protection_rows(summary)]))
-    spares = plan.tables["spares"]
+    spares = names.labelled(plan.tables["spares"])
     rows = [[str(cell) for cell in row] for row in spares.head(_MOST_ROWS).to_numpy().tolist()]
     tables.append(Table(_counted("Places with spares", len(spares)), ["Terminal", "Type", "Units", "For"], rows))
     return Section("Protection", text, tables=tables)
 
 
-def _rotation_tables(plan: PlanData) -> Iterator[Table]:
+def _rotation_tables(plan: PlanData, names: TerminalNames) -> Iterator[Table]:
     yield Table("Consists and turns", ["Figure", "Value"], [list(row) for row in rotation_rows(plan.summary)])
     yield _varying_trains(plan.tables["train_consistency"])
-    yield _tightest_turns(plan.tables["connections"])
+    yield _tightest_turns(names.labelled(plan.tables["connections"]))
     if plan.tables["rotation_summary"]["service"].notna().any():
         yield _unserviced(plan.tables["rotation_summary"])
 
@@ -175,18 +180,24 @@ def _tightest_turns(connections: pd.DataFrame) -> Table:
     return Table("Tightest turns", header, rows)
 
 
-def _changes(plan: PlanData, previous: PlanData, changes: Changes) -> Section:
-    text = f"Since {previous.label}."
+def _changes(plan: PlanData, previous: PlanData, changes: Changes, names: TerminalNames) -> Section:
+    earlier = str(Subject.of(previous.summary))
+    text = f"Since {previous.label} ({earlier})." if earlier else f"Since {previous.label}."
     if steady := plan.summary.get("steady"):
         text += (
             f" {steady['changes']:,} change(s) were charged {steady['cost']:,.0f}, "
             "which is not part of the plan's cost."
         )
     tables = [Table("Figures", ["", "before", "now", "change"], figure_rows(previous.summary, plan.summary))]
+    settings = changed_settings(previous.summary, plan.summary)
+    tables.append(Table(f"Settings: {len(settings):,}", ["Setting", "before", "now"], settings))
     if by_type := fleet_rows(previous, plan):
         tables.append(Table("Locomotives by type", ["Type", "before", "now", "change"], by_type))
-    for title, header, rows in change_tables(changes, "before", "now"):
-        tables.append(Table(_counted(title, len(rows)), header, rows[:_MOST_ROWS], wide=False))
+    labelled = Changes(changes.runs, names.labelled(changes.work_events), names.labelled(changes.light_moves))
+    for title, header, rows in change_tables(labelled, "before", "now"):
+        tables.append(Table(_counted(title, len(rows)), header, rows[:_MOST_ROWS]))
+    if max(map(len, (changes.runs, changes.work_events, changes.light_moves))) > _MOST_ROWS:
+        text += " The command locoplan compare --all lists every change."
     return Section("Changes", text, tables=tables)
 
 
@@ -200,6 +211,7 @@ def _solve(plan: PlanData) -> Section:
     low = stated_bound(summary)
     high = max(summary.get("protection", {}).get("plain_cost", plan.total_cost), progress["total_cost"].min())
     margin = max(2 * (high - low), 0.002 * high)
+    progress = progress.assign(lower_bound=rounded_down(progress["lower_bound"]))
     seconds = [*progress["seconds"], max(summary["seconds"] * ("protection" not in summary), progress["seconds"].max())]
     traces = [
         line(name, seconds, [*progress[column], progress[column].iloc[-1]], colour, shape="hv")
@@ -213,7 +225,7 @@ def _solve(plan: PlanData) -> Section:
         wide=True,
         height=320,
         xaxis={"rangemode": "tozero"},
-        yaxis={"range": [max(low - margin, 0), high + margin]},
+        yaxis={"range": [max(low - margin, 0), high + margin], "hoverformat": ",.0f"},
     )
     if "protection" in summary:
         scope += " The chart is of the plain plan's solve, which gives the bound. Protection had the rest of the time."

@@ -32,7 +32,7 @@ def restrictions_sections(results: StudyResults) -> Iterator[Section]:
             _savings("More terminal-days", ladders, ["V3", "V5"], "Terminal-days beyond today's count", per_step=5),
         ],
     )
-    sites = results.tables["sites"]
+    sites = results.names.labelled(results.tables["sites"])
     yield Section(
         "Sites",
         "The core is what every plan of V2 to V5 uses.",
@@ -112,4 +112,4 @@ def _event_maps(results: StudyResults) -> list[Chart]:
     by_terminal = Counter(terminal for terminal, count in counts for _ in range(count))
     busiest_first = [terminal for terminal, _ in by_terminal.most_common()]
     most = max((count for _, count in counts), default=0)
-    return [heat_map(title, events, busiest_first, most) for title, events in maps.items()]
+    return [heat_map(title, events, busiest_first, results.names, most) for title, events in maps.items()]

@@ -8,9 +8,12 @@ import pandas as pd
 
 from locoplan._base.clock import DAY, DAY_NAMES, WEEK
 from locoplan._base.listing import first_few
+from locoplan._base.only_type import ONLY_TYPE
 from locoplan._delays.stress_test import StressTest
 from locoplan._delays.waits import TRENDS, by_inbound, by_terminal
 from locoplan._plan.describe import share_with_interval
+from locoplan._plan.names import TerminalNames
+from locoplan._plan.subject import Subject
 from locoplan._report.charts import BLACK, BLUE, ORANGE, RED, bars, chart, heat_map, line
 from locoplan._report.page import Page, Section, Table, render
 
@@ -20,7 +23,9 @@ _HOURS_A_BAR = 3
 _MOST_PLACES_NAMED = 12
 
 
-def stress_page(test: StressTest, label: str, warnings: Sequence[str], notes: Sequence[str]) -> str:
+def stress_page(
+    test: StressTest, label: str, subject: Subject, names: TerminalNames, warnings: Sequence[str], notes: Sequence[str]
+) -> str:
     """The HTML of the report on the test of the plan that has that label."""
     figures = test.figures
     waited = figures["minutes_held"] / figures["runs"]
@@ -33,11 +38,12 @@ def stress_page(test: StressTest, label: str, warnings: Sequence[str], notes: Se
         (figures["trend"].replace("_", " ").capitalize(), "the waiting, from week to week"),
     ]
     lead = f"{replays} of {label}, for {figures['weeks']:,} week(s) from an on-time start: {figures['source']}."
-    sections = [_where_and_when(test.waits.moves), _causes(test.waits.moves), _weeks(test), _curve(test)]
-    return render(Page("Stress test", lead, headlines, sections, warnings, notes))
+    moves = test.waits.moves
+    sections = [_where_and_when(moves, names), _causes(moves, names), _weeks(test), _curve(test, names)]
+    return render(Page("Stress test", subject, lead, headlines, sections, warnings, notes))
 
 
-def _where_and_when(moves: pd.DataFrame) -> Section:
+def _where_and_when(moves: pd.DataFrame, names: TerminalNames) -> Section:
     text = "Trains that ask for units and must wait, in an average week. Times are those at which they should ask."
     places = by_terminal(moves)
     if places.empty:
@@ -51,7 +57,7 @@ def _where_and_when(moves: pd.DataFrame) -> Section:
     days = {"tickvals": np.arange(7).tolist(), "ticktext": list(DAY_NAMES), "range": [0, 7]}
     when = bars("Hours", (np.arange(WEEK // bar) + 0.5) * bar / DAY, through_the_week, BLUE)
     charts = [
-        heat_map("Hours of waiting, at the worst terminals", hours.to_dict(), worst, hours.max(), "hours"),
+        heat_map("Hours of waiting, at the worst terminals", hours.to_dict(), worst, names, hours.max(), "hours"),
         chart(
             f"Hours of waiting, by {_HOURS_A_BAR} hours of the week",
             [when],
@@ -63,14 +69,14 @@ def _where_and_when(moves: pd.DataFrame) -> Section:
         ),
     ]
     rows = [
-        [terminal, f"{waits:,.1f}", f"{minutes / 60:,.1f}", f"{minutes / waits:,.0f}"]
+        [names.label(terminal), f"{waits:,.1f}", f"{minutes / 60:,.1f}", f"{minutes / waits:,.0f}"]
         for terminal, waits, minutes in places.head(_MOST_ROWS).to_numpy().tolist()
     ]
     header = ["Terminal", "Waits", "Hours", "Minutes a wait"]
     return Section("Where and when", text, charts, [Table("Terminals, the worst first", header, rows, wide=True)])
 
 
-def _causes(moves: pd.DataFrame) -> Section:
+def _causes(moves: pd.DataFrame, names: TerminalNames) -> Section:
     text = (
         "Each wait is shared among the inbound units that were overdue at that terminal when it began. "
         "An inbound train may itself be late because it waited earlier."
@@ -79,8 +85,8 @@ def _causes(moves: pd.DataFrame) -> Section:
     total = causes["minutes_caused"].sum()
     rows = [
         [
-            train if kind == "train" else f"Light from {origin}",
-            terminal,
+            train if kind == "train" else f"Light from {names.label(origin)}",
+            names.label(terminal),
             f"{minutes / 60:,.1f}",
             f"{minutes / total:.1%}",
         ]
@@ -107,7 +113,7 @@ def _weeks(test: StressTest) -> Section:
     return Section("From week to week", TRENDS[test.waits.trend], charts)
 
 
-def _curve(test: StressTest) -> Section:
+def _curve(test: StressTest, names: TerminalNames) -> Section:
     figures = test.figures
     curve = test.curve
     points = curve.points
@@ -126,8 +132,9 @@ def _curve(test: StressTest) -> Section:
     costs = chart(
         "Cost against the share held", traces, "% of runs held", "Cost a week", wide=True, xaxis={"rangemode": "tozero"}
     )
+    placed = names.labelled(curve.spares)
     rows = [
-        [str(int(point)), f"{spares:,.0f}", f"{cost:,.0f}", f"{share:.1%}", _spares_added(curve.spares, int(point))]
+        [str(int(point)), f"{spares:,.0f}", f"{cost:,.0f}", f"{share:.1%}", _spares_added(placed, int(point))]
         for point, spares, cost, share in points.to_numpy().tolist()
     ]
     header = ["Point", "Spares", "Cost a week", "Runs held", "Added since the point before"]
@@ -135,8 +142,12 @@ def _curve(test: StressTest) -> Section:
 
 
 def _spares_added(spares: pd.DataFrame, point: int) -> str:
-    before, now = (spares[spares["point"] == one].groupby("terminal_id")["units"].sum() for one in (point - 1, point))
+    """The spares that a point has beyond those of the point before: how many, of which type, and where."""
+    pool = ["terminal_id", "type_id"]
+    before, now = (spares[spares["point"] == one].groupby(pool)["units"].sum() for one in (point - 1, point))
     added = now.sub(before, fill_value=0).sort_values(ascending=False, kind="stable")
-    return (
-        first_few([f"{units:.0f} at {name}" for name, units in added[added > 0].items()], _MOST_PLACES_NAMED) or "none"
-    )
+    places = []
+    for terminal, type_id, units in added[added > 0].reset_index().to_numpy().tolist():
+        of_type = "" if type_id == ONLY_TYPE else f" \N{MULTIPLICATION SIGN} {type_id}"
+        places.append(f"{units:.0f}{of_type} at {terminal}")
+    return first_few(places, _MOST_PLACES_NAMED) or "none"

@@ -1,17 +1,18 @@
 """A study's report: its headline figures, the sections of its kind, and a list of its solves."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import Any
 
 import pandas as pd
 
-from locoplan._base.bound_wording import COVERED, WHAT_A_RELAY_IS
+from locoplan._base.bound_wording import COVERED, WHAT_A_RELAY_IS, bound_text, gap_text
+from locoplan._plan.subject import Subject
 from locoplan._report.fleet_sections import fleet_sections
 from locoplan._report.methods_sections import methods_sections
 from locoplan._report.page import Page, Section, Table, render
 from locoplan._report.restrictions_sections import restrictions_sections
 from locoplan._report.sensitivity_sections import sensitivity_sections
-from locoplan._report.study_results import StudyResults
+from locoplan._report.study_results import StudyResults, plan_links
 
 _SECTIONS = {
     "sensitivity": sensitivity_sections,
@@ -20,12 +21,12 @@ _SECTIONS = {
     "fleet": fleet_sections,
 }
 # The figures in the list of solves: a header, its column, and how that is written.
-_FIGURES = (
-    ("Fleet", "fleet_size", "{:,.0f}"),
-    ("Cost", "total_cost", "{:,.0f}"),
-    ("Bound", "lower_bound", "{:,.0f}"),
-    ("Gap", "gap", "{:.2%}"),
-    ("Change", "dearer_by", "{:+.2%}"),
+_FIGURES: tuple[tuple[str, str, Callable[[float], str]], ...] = (
+    ("Fleet", "fleet_size", "{:,.0f}".format),
+    ("Cost", "total_cost", "{:,.0f}".format),
+    ("Bound", "lower_bound", bound_text),
+    ("Gap", "gap", gap_text),
+    ("Change", "dearer_by", "{:+.2%}".format),
 )
 
 
@@ -45,12 +46,14 @@ def study_page(results: StudyResults) -> str:
     )
     headlines = [
         (f"{len(solves):,}", f"solves, of which {solves['error'].notna().sum()} {failed}"),
-        (_span(planned["fleet_size"], "{:,.0f}"), "locomotives"),
-        (_span(planned["total_cost"], "{:,.0f}"), "weekly cost"),
-        (_span(planned["gap"], "{:.2%}"), "proven gap, to plans without relays"),
+        (_span(planned["fleet_size"], "{:,.0f}".format), "locomotives"),
+        (_span(planned["total_cost"], "{:,.0f}".format), "weekly cost"),
+        (_span(planned["gap"], gap_text), "proven gap, to plans without relays"),
     ]
+    about = {"input": week.run.input, "scenario": week.run.scenario, "settings": week.settings.model_dump(mode="json")}
     page = Page(
-        title=f"Locomotive plan: {results.kind} study",
+        kind=f"{results.kind.capitalize()} study",
+        subject=Subject.of(about),
         lead=lead,
         headlines=headlines,
         sections=[*_SECTIONS[results.kind](results), _every_solve(solves, reference)],
@@ -60,19 +63,24 @@ def study_page(results: StudyResults) -> str:
     return render(page)
 
 
-def _span(values: "pd.Series[Any]", form: str) -> str:
+def _span(values: "pd.Series[Any]", form: Callable[[float], str]) -> str:
     """The least and the greatest value, or just one if they read the same."""
-    return " to ".join(dict.fromkeys(form.format(value) for value in (values.min(), values.max())))
+    return " to ".join(dict.fromkeys(form(value) for value in (values.min(), values.max())))
 
 
 def _every_solve(solves: pd.DataFrame, reference: str) -> Section:
     rows = []
     for solve in solves.assign(dearer_by=0 - solves["improvement"]).to_dict("records"):
-        figures = ["" if pd.isna(solve[column]) else form.format(solve[column]) for _, column, form in _FIGURES]
+        figures = ["" if pd.isna(solve[column]) else form(solve[column]) for _, column, form in _FIGURES]
         rows.append([solve["solve"], *figures, "; ".join(_remarks(solve))])
     header = ["Solve", *(title for title, _, _ in _FIGURES), "Notes"]
-    text = f"The change in cost is against {reference}. study.csv has every figure."
-    return Section("Every solve", text, tables=[Table("Solves", header, rows)])
+    text = f"A solve's name leads to its plan. The change in cost is against {reference}. study.csv has every figure."
+    figure_columns = range(1, len(_FIGURES) + 1)
+    return Section(
+        "Every solve",
+        text,
+        tables=[Table("Solves", header, rows, figure_columns=figure_columns, links=plan_links(solves))],
+    )
 
 
 def _remarks(solve: Mapping[Hashable, Any]) -> Iterator[str]:

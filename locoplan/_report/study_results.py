@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from locoplan._plan.names import TerminalNames
 from locoplan._plan.schema import ACTIVITIES, COSTS
 from locoplan._report.charts import EventCounts, bars, chart
 from locoplan._report.page import Chart
@@ -35,6 +36,15 @@ class StudyResults:
     def planned(self) -> pd.DataFrame:
         """The cases that have a plan."""
         return self.cases.dropna(subset="total_cost")
+
+    @property
+    def names(self) -> TerminalNames:
+        return TerminalNames.of(self.week.terminals)
+
+
+def plan_links(cases: pd.DataFrame) -> list[str | None]:
+    """For each case, the path from the study's folder to its plan's report, if it has a plan."""
+    return [None if pd.isna(folder) else f"{folder}/report.html" for folder in cases["plan"]]
 
 
 def composition(cases: pd.DataFrame, labels: list[str], x: str, suffix: str = "") -> Iterator[Chart]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from locoplan._plan.names import TerminalNames
 from locoplan._plan.plan import PlanData
 from locoplan._report.charts import ACTIVITY_COLOURS, BLACK, BLUE, GREY, PALETTE, Trace, as_label, chart
 from locoplan._report.page import Section
@@ -25,7 +26,7 @@ Pair = tuple[str, str]
 Places = dict[str, list[float]]  # Each terminal's x and y.
 
 
-def terminal_map(week: WeekData, plan: PlanData) -> Section:
+def terminal_map(week: WeekData, plan: PlanData, names: TerminalNames) -> Section:
     """The section with the map, or with a diagram if most terminals have no coordinates."""
     coordinates = week.terminals.groupby("terminal_id")[["longitude", "latitude"]].mean()
     located = coordinates.reindex(week.served).astype(float).to_numpy()
@@ -33,7 +34,8 @@ def terminal_map(week: WeekData, plan: PlanData) -> Section:
     is_map = bool(unplaced.mean() < 0.5)
     text = (
         "A terminal has a surplus if trains need more units into it than out of it. "
-        "Wider lines carry more units; point at one for its count."
+        "Wider lines carry more units; point at one for its count. "
+        "With a mouse, drag to zoom, and double-click to see all."
     )
     if is_map:
         points = beside_their_neighbours(located, unplaced, week)
@@ -46,8 +48,8 @@ def terminal_map(week: WeekData, plan: PlanData) -> Section:
     stretch = 1 / max(np.cos(np.radians(points[:, 1].mean())), 0.1) if is_map else 1
     axis = {"zeroline": False, "visible": is_map, "automargin": False}
     drawing = chart(
-        "Units a week. Drag to zoom, and double-click to see all.",
-        [*_routes(plan, places), *_terminals(week, plan, places)],
+        "Units a week",
+        [*_routes(plan, places, names), *_terminals(plan, places, names)],
         x="Longitude, degrees" if is_map else "",
         y="Latitude, degrees" if is_map else "",
         wide=True,
@@ -60,7 +62,7 @@ def terminal_map(week: WeekData, plan: PlanData) -> Section:
     return Section("Map" if is_map else "Diagram", text, [drawing])
 
 
-def _routes(plan: PlanData, places: Places) -> Iterator[Trace]:
+def _routes(plan: PlanData, places: Places, names: TerminalNames) -> Iterator[Trace]:
     """The trains' routes, and over them the corridors of deadheading and of light travel."""
     legs = plan.tables["assignments"]
     routes = _both_ways(_units_between(legs.assign(units=1)))
@@ -75,7 +77,7 @@ def _routes(plan: PlanData, places: Places) -> Iterator[Trace]:
         colour = PALETTE[ACTIVITY_COLOURS[activity]]
         widths = {pair: _width(count / busiest) for pair, count in _both_ways(units).items()}
         yield from _corridors(name, widths, places, {"color": colour, "dash": dash})
-        yield _corridor_counts(name, units, places, colour)
+        yield _corridor_counts(name, units, places, names, colour)
 
 
 def _units_between(moves: pd.DataFrame) -> dict[Pair, int]:
@@ -118,14 +120,16 @@ def _corridors(name: str, widths: dict[Pair, float], places: Places, style: Trac
         }
 
 
-def _corridor_counts(name: str, units: dict[Pair, int], places: Places, colour: str) -> Trace:
+def _corridor_counts(name: str, units: dict[Pair, int], places: Places, names: TerminalNames, colour: str) -> Trace:
     """An unseen marker in the middle of each corridor, which shows its units when it is pointed at."""
     corridors = _both_ways(units)
     texts = []
     for pair in corridors:
         directions = [way for way in (pair, pair[::-1]) if way in units]
-        counts = [as_label(f"{start} to {end}: {units[start, end]:,} units") for start, end in directions]
-        texts.append("<br>".join([name, *counts]))
+        counts = [
+            f"{names.label(start)} to {names.label(end)}: {units[start, end]:,} units" for start, end in directions
+        ]
+        texts.append("<br>".join([name, *map(as_label, counts)]))
     return {
         "type": "scatter",
         "mode": "markers",
@@ -138,14 +142,13 @@ def _corridor_counts(name: str, units: dict[Pair, int], places: Places, colour: 
     }
 
 
-def _terminals(week: WeekData, plan: PlanData, places: Places) -> Iterator[Trace]:
+def _terminals(plan: PlanData, places: Places, names: TerminalNames) -> Iterator[Trace]:
     """A marker for each terminal, sized by its surplus or deficit; and labels for the largest."""
     surplus = weekly_flows(plan.tables["assignments"])["surplus"]
-    names = week.terminals.dropna(subset="name").groupby("terminal_id")["name"].first()
     largest = max(surplus.abs().max(), 1)
     for name, sign, symbol, colour in _BALANCES:
         units = {str(terminal): int(count) for terminal, count in surplus[np.sign(surplus) == sign].items()}
-        texts = [f"{terminal} {names.get(terminal, '')}: {count:+,} units a week" for terminal, count in units.items()]
+        texts = [f"{names.label(terminal)}: {count:+,} units a week" for terminal, count in units.items()]
         yield {
             "type": "scatter",
             "mode": "markers",
@@ -162,15 +165,15 @@ def _terminals(week: WeekData, plan: PlanData, places: Places) -> Iterator[Trace
             },
         }
     labelled = _with_room_for_a_label(list(map(str, surplus.abs().sort_values(ascending=False).index)), places)
-    # A number means less to a reader than its name.
-    labels = [str(names.get(terminal, terminal))[:16] if terminal.isdigit() else terminal for terminal in labelled]
+    across = [x for x, _ in places.values()]
+    east = max(across) - 0.15 * np.ptp(across)  # Beyond this, a label on the right would run off the edge.
     # The labels come last, and have a halo, so that no line or marker hides them.
     yield {
         "type": "scatter",
         "mode": "text",
         **_x_and_y(places[terminal] for terminal in labelled),
-        "text": [f"\u2002{as_label(label)}" for label in labels],
-        "textposition": "top right",
+        "text": [f"\u2002{as_label(names.brief(terminal))}" for terminal in labelled],
+        "textposition": ["top left" if places[terminal][0] > east else "top right" for terminal in labelled],
         "textfont": {"shadow": "auto", "color": "#1c2530"},
         "hoverinfo": "skip",
         "showlegend": False,

@@ -10,6 +10,9 @@ from locoplan._base.errors import InputError, Problem
 from locoplan._delays.stress_test import StressTest
 from locoplan._delays.waits import TRENDS, by_inbound, by_terminal
 from locoplan._plan.describe import share_with_interval
+from locoplan._plan.names import TerminalNames
+from locoplan._plan.plan import PlanData
+from locoplan._plan.subject import Subject
 from locoplan._publishing.csv_file import write_csv
 from locoplan._publishing.folder import check_writable, publish_folder
 from locoplan._publishing.weeks import is_plan
@@ -29,7 +32,13 @@ def check_stress_folder(out: Path) -> None:
 
 
 def publish_stress(
-    test: StressTest, label: str, notes: Sequence[str], out: Path, keep: int | None = None, **about: Any
+    test: StressTest,
+    label: str,
+    notes: Sequence[str],
+    out: Path,
+    keep: int | None = None,
+    plan: PlanData | None = None,
+    **about: Any,
 ) -> Path:
     """`label` names the plan. Notes that begin with "Warning: " are warnings. `about` goes into stress.json."""
     warnings = [*_warnings(test), *(note.removeprefix("Warning: ") for note in notes if note.startswith("Warning: "))]
@@ -42,10 +51,14 @@ def publish_stress(
         "curve_spares": test.curve.spares,
     }
 
+    subject = Subject.of((plan.summary if plan else {}) | about)
+    names = TerminalNames.of(plan.tables["terminals"]) if plan else TerminalNames({})
+    page = stress_page(test, label, subject, names, warnings, notes)
+
     def fill(folder: Path) -> None:
         figures = test.figures | about | {"warnings": warnings, "notes": notes}
         (folder / "stress.json").write_text(json.dumps(figures, indent=2, allow_nan=False) + "\n", encoding="utf-8")
-        (folder / "report.html").write_text(stress_page(test, label, warnings, notes), encoding="utf-8")
+        (folder / "report.html").write_text(page, encoding="utf-8")
         for name, table in tables.items():
             write_csv(table, folder / f"{name}.csv")
 

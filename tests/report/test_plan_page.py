@@ -1,6 +1,7 @@
 import pytest
 
 import locoplan
+from locoplan._base.bound_wording import gap_text
 from locoplan._plan.plan import PlanData
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import with_rotations
@@ -30,7 +31,8 @@ def test_the_report_answers_and_its_pickers_show_the_tables(example, example_pla
     locoplan.publish(example_plan, tmp_path / "out")
     for file in example.glob("*.csv"):
         file.write_text(file.read_text().replace("PDX", TERMINAL).replace("G0008", TRAIN))
-    settings = {"solve.gap": 0.02, "work_events.rule": "baseline-doubled", "rotations.max_running_minutes": 60}
+    service = {"rotations.max_running_minutes": 60, "rotations.enforce_service": False}
+    settings = {"solve.gap": 0.02, "work_events.rule": "baseline-doubled", **service}
     plan = locoplan.solve(locoplan.read_week(example, overrides=settings))
     with opened(locoplan.publish(plan, tmp_path / "out") / "report.html") as page:
         more = plan.fleet_size - example_plan.fleet_size
@@ -39,7 +41,7 @@ def test_the_report_answers_and_its_pickers_show_the_tables(example, example_pla
         assert page.locator(".headlines b").all_inner_texts() == [
             str(plan.fleet_size),
             f"{plan.total_cost:,.0f}",
-            f"{plan.gap:.2%}",
+            gap_text(plan.gap),
             change,
         ]
         assert page.locator(".plot-container").count() == 7
@@ -48,6 +50,14 @@ def test_the_report_answers_and_its_pickers_show_the_tables(example, example_pla
             page.get_by_text(f"Rotations that break the service limits: {plan.summary['rotations']['count']}").count()
             == 1
         )
+
+        assert "service limits" in page.locator(".alert").inner_text()
+        assert "no warnings" not in page.inner_text("body")
+        assert page.locator("tr", has_text="work_events.rule").inner_text().split() == [
+            "work_events.rule",
+            '"unrestricted"',
+            '"baseline-doubled"',
+        ]
 
         rows, (stock,) = choose(page, "terminal", TERMINAL)
         events = plan.tables["work_events"].query("terminal_id == @TERMINAL")
@@ -90,6 +100,26 @@ def test_a_mixed_fleet_is_shown_by_type_and_its_ids_stay_text(tmp_path):
         rows, _ = choose(page, "rotation", "1 0")
         assert {row[-1] for row in rows} in ({one}, {two})
         assert page.locator(".card a, .card img").count() == 0
+
+
+def test_a_work_list_says_where_each_type_of_a_split_consist_goes(tmp_path):
+    """One train brings a unit of each type to B. Each type can pull only one of the trains back."""
+    types = {"diesel": {"power_classes": "any|d"}, "electric": {"power_classes": "any|e"}}
+    needs = {0: Needs(2, power_class="any"), 1000: Needs(1, power_class="e"), 2000: Needs(1, power_class="d")}
+    runs = [[(*("BA" if minute else "AB"), minute, minute + 100, need)] for minute, need in needs.items()]
+    week = mixed_week(runs, {("A", "B"): 50_000}, types)
+    week.stations.table["name"] = "Springfield"
+    (tmp_path / "report.html").write_text(plan_page(week, with_rotations(week, mixed_plan(week)), None))
+    diesel, electric = (f"1 \N{MULTIPLICATION SIGN} {name}" for name in types)
+    with opened(tmp_path / "report.html") as page:
+        (arrival, *_), _ = choose(page, "terminal", "B")
+        assert arrival[3:] == [
+            "from Springfield (A)",
+            f"{diesel} + {electric}",
+            f"{electric} to T001 (Mon 16:40); {diesel} to T002 (Tue 09:20)",
+        ]
+        assert page.locator("#terminal option").all_inner_texts() == ["Springfield (A)", "Springfield (B)"]
+        assert page.locator(".card:has(h3:text-is('Tightest turns')) td").first.inner_text() == "Springfield (B)"
 
 
 def test_the_least_plan_has_a_report_with_a_diagram_and_its_warning(tmp_path):
