@@ -13,6 +13,7 @@ class Subject:
     week: str | None = None  # Its first day.
     scenario: str | None = None
     case: str | None = None
+    is_what_if: bool = False  # Its settings are not those of its partition.
     trains_left_out: Mapping[str, int] = field(default_factory=dict)  # By the reason.
 
     @staticmethod
@@ -25,6 +26,7 @@ class Subject:
             week and str(week),
             summary.get("scenario"),
             summary.get("case"),
+            summary.get("what_if", False),
             summary.get("trains_left_out", {}),
         )
 
@@ -35,6 +37,7 @@ class Subject:
             self.week and f"week of {self.week}",
             self.scenario and f"scenario {self.scenario}",
             self.case,
+            "what-if" if self.is_what_if else None,
         ]
         return " · ".join(filter(None, parts))
 

@@ -59,10 +59,11 @@ def _fleet_rows(plan: PlanData) -> Iterator[tuple[str, int]]:
 
 
 def _subject_rows(subject: Subject) -> Iterator[tuple[str, object]]:
+    scenario = subject.scenario or "base"
     facts = {
         "Input": subject.input,
         "Week of": subject.week,
-        "Scenario": subject.scenario or "base",
+        "Scenario": f"what-if on {scenario}" if subject.is_what_if else scenario,
         "Case": subject.case,
     }
     yield from ((name, value) for name, value in facts.items() if value)

@@ -16,6 +16,7 @@ def test_a_subject_is_what_a_summary_has_of_it():
     assert Subject.of({}).title("Stress test") == "Stress test"
     assert str(Subject.of(chosen | {"input": "feed.zip", "week": None})) == "feed.zip · week of 2026-02-02"
     assert Subject.of(chosen | {"week": "2026-03-02"}).week == "2026-03-02"
+    assert str(Subject.of({"input": "extract", "what_if": True})) == "extract · what-if"
     assert Subject(trains_left_out={"a": 2, "b": 1}).left_out == "3 trains were left out: a (2); b (1)."
 
 
