@@ -1,12 +1,10 @@
 """Publish a stress test, in an output folder of its own."""
 
 import json
-import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from locoplan._base.errors import InputError, Problem
 from locoplan._delays.stress_test import StressTest
 from locoplan._delays.waits import TRENDS, by_inbound, by_terminal
 from locoplan._plan.describe import share_with_interval
@@ -14,21 +12,8 @@ from locoplan._plan.names import TerminalNames
 from locoplan._plan.plan import PlanData
 from locoplan._plan.subject import Subject
 from locoplan._publishing.csv_file import write_csv
-from locoplan._publishing.folder import check_writable, publish_folder
-from locoplan._publishing.weeks import is_plan
+from locoplan._publishing.folder import publish_folder
 from locoplan._report.stress_page import stress_page
-
-
-def check_stress_folder(out: Path) -> None:
-    """Raises InputError if a stress test cannot be published there, or would displace a plan or a study."""
-    real = Path(os.path.realpath(out))
-    if any(is_plan(folder) for folder in (real, *real.parents)):
-        message = "Is inside a publication, which is never changed."
-        raise InputError([Problem(message, "Choose a folder of its own.", str(out))])
-    if os.path.exists(out / "latest" / "summary.json"):  # noqa: PTH110
-        message = "Its latest is a plan or a study, which a stress test never displaces."
-        raise InputError([Problem(message, f"Choose a folder of its own, such as {out / 'stress'}.", str(out))])
-    check_writable(out)
 
 
 def publish_stress(
@@ -62,7 +47,6 @@ def publish_stress(
         for name, table in tables.items():
             write_csv(table, folder / f"{name}.csv")
 
-    check_stress_folder(out)
     return publish_folder(out, fill, keep)
 
 
