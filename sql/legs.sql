@@ -43,8 +43,8 @@ FROM (
 )
 WHERE has_types AND fault.found;
 
-INSERT INTO doubts
-SELECT 'move(s) inside a terminal have a class that no leg beside them has, and it is not kept to',
+INSERT INTO cautions
+SELECT NULL, 'move(s) inside a terminal have a class that no leg beside them has, and it is not kept to',
     'If the train''s own units must make the move, give its stations different terminal_ids.',
     line, 'train ' || train_id || ' has ' || power_class
 FROM move_needs AS shunt, settings

@@ -1,4 +1,4 @@
--- Reads: raw. Makes: type_rows, the distinct rows with their values parsed, and locomotive_types, in the file's order.
+-- Reads: raw, settings. Makes: type_rows, the distinct rows with their values parsed, and locomotive_types, in the file's order.
 -- A blank ownership_per_week stays blank, as it follows the settings.
 
 -- A cell with a bar in it is split only there, so that a class may have a comma in its name.
@@ -7,22 +7,29 @@ CREATE MACRO class_list(text) AS list_filter(
     lambda name: name <> ''
 );
 
+CREATE MACRO in_our_unit(text, factor) AS if(factor = 1, to_number(text), round(to_number(text) * factor, 6));
+
 CREATE TABLE type_rows AS
+WITH parsed AS (
+    SELECT
+        line,
+        type_id,
+        round(to_large(raw.horsepower, horsepower_factor), 6) AS horsepower,
+        to_whole(axles) AS axles,
+        in_our_unit(ownership_per_week, ownership_per_week_factor) AS ownership_per_week,
+        in_our_unit(active_per_minute, active_per_minute_factor) AS active_per_minute,
+        to_whole(available) AS available,
+        in_our_unit(extra_per_week, extra_per_week_factor) AS extra_per_week,
+        nullif(array_to_string(class_list(power_classes), '|'), '') AS power_classes,
+        COLUMNS('^(horsepower|axles|available|.*_per_(?:week|minute))$') AS '\1_text'
+    FROM raw, settings
+)
 SELECT
-    line,
-    type_id,
-    to_number(horsepower) AS horsepower,
-    to_whole(axles) AS axles,
-    to_number(ownership_per_week) AS ownership_per_week,
-    to_number(active_per_minute) AS active_per_minute,
-    to_whole(available) AS available,
-    to_number(extra_per_week) AS extra_per_week,
-    nullif(array_to_string(class_list(power_classes), '|'), '') AS power_classes,
-    COLUMNS('^(horsepower|axles|available|.*_per_.*)$') AS '\1_text',
+    *,
     min(line) OVER (
         PARTITION BY type_id, horsepower, axles, ownership_per_week, active_per_minute, available, extra_per_week, power_classes
     ) AS first_line
-FROM raw;
+FROM parsed;
 
 INSERT INTO set_aside SELECT line, 'merged', 'exact duplicate', first_line FROM type_rows WHERE line > first_line;
 DELETE FROM type_rows WHERE line > first_line;
@@ -56,12 +63,14 @@ SELECT line, field, text, 'Not a whole number.',
     'Give a count, or leave it blank' || if(field = 'available', ' for any number.', '.')
 FROM figures WHERE is_count AND number IS NULL
 UNION ALL
-SELECT line, field, text, 'Not a number.', 'Give a number with no unit and no thousands separator, or leave it blank.'
+SELECT line, field, text,
+    if(regexp_full_match(text, '[1-9]\d{0,2},\d{3}'), 'The comma could mark decimals or thousands.', 'Not a number.'),
+    'Give a number with no unit and no thousands separator, or leave it blank.'
 FROM figures WHERE NOT is_count AND number IS NULL
 UNION ALL
 SELECT line, field, text, 'The point could mark decimals or thousands.',
     'Write it with no thousands separator, or with fewer decimals.'
-FROM figures WHERE field <> 'active_per_minute' AND number IS NOT NULL AND regexp_full_match(text, '[1-9]\d{0,2}\.\d{3}');
+FROM figures WHERE field NOT IN ('active_per_minute', 'horsepower') AND number IS NOT NULL AND regexp_full_match(text, '[1-9]\d{0,2}\.\d{3}');
 
 CREATE TABLE locomotive_types AS
 SELECT

@@ -5,8 +5,9 @@ CREATE TABLE problems (line BIGINT, field VARCHAR, value VARCHAR, message VARCHA
 -- Rows that are not used as they stand. The outcome is 'merged' or 'left_out'.
 CREATE TABLE set_aside (line BIGINT, outcome VARCHAR, reason VARCHAR, into_line BIGINT);
 CREATE TABLE notes (note VARCHAR);
--- Rows that are read, but perhaps not as they were meant. Those with the same `what` become one warning.
-CREATE TABLE doubts (what VARCHAR, remedy VARCHAR, line BIGINT, example VARCHAR);
+-- Rows that are read, but perhaps not as they were meant. Those with the same `what` become one doubt of that name or,
+-- with no name, one warning.
+CREATE TABLE cautions (doubt VARCHAR, what VARCHAR, remedy VARCHAR, line BIGINT, example VARCHAR);
 
 CREATE MACRO day_name(minute) AS
     ['Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun'][((minute % 10080 + 10080) % 10080) // 1440 + 1];
@@ -26,10 +27,18 @@ CREATE MACRO to_number(text) AS CASE
         THEN try_cast(replace(regexp_replace(text, '\D', ''), ',', '.') AS DOUBLE)
 END;
 -- So could 1.234, unless another value in the column shows the point to be a decimal mark. `digits` is the most that
--- a count of thousands can have there. For use in QUALIFY.
+-- a count of thousands can have there. It is a window function.
 CREATE MACRO may_be_thousands(text, digits) AS regexp_full_match(text, '[1-9]\d?\.\d{3}') AND NOT bool_or(
     regexp_full_match(text, '\d*\.(\d\d?|\d{4,})|(0|\d{' || (digits + 1) || ',})\.\d+')
 ) OVER ();
+-- Tons or horsepower, times the factor of their unit. No train weighs 8.5 tons and no locomotive has 3.6 horsepower, so
+-- here 8,500 and 3.600 are thousands, unless the unit is itself thousands or another value shows a decimal point.
+CREATE MACRO to_large(text, factor) AS factor * CASE
+    WHEN factor < 100 AND (regexp_full_match(text, '[1-9]\d?,\d{3}') OR may_be_thousands(text, 2))
+        THEN try_cast(regexp_replace(text, '\D', '') AS DOUBLE)
+    WHEN factor >= 100 THEN to_number(replace(text, ',', '.'))
+    ELSE to_number(text)
+END;
 -- No coordinate reaches a thousand, so here a comma is always the decimal mark.
 CREATE MACRO to_degrees(text) AS to_number(replace(replace(text, ',', '.'), '−', '-'));
 -- A duration that says its own units, as 4:30, 4h30, 270 min and PT4H30M do. In minutes.

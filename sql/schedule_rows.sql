@@ -18,27 +18,37 @@ INSERT INTO set_aside SELECT line, 'merged', 'exact duplicate', first_line FROM 
 -- The column that states each row's power. With one type, a count of locomotives comes first. With several it comes
 -- last, though it stands where the horsepower is 0, or the tons have no ratio.
 CREATE TABLE powers AS
-WITH chosen AS (
+WITH figures AS (
     SELECT
         raw.*,
         unit_horsepower,
         has_types,
-        to_number(tons) * to_number(hp_per_ton) AS product,
+        to_large(horsepower, horsepower_factor) AS effort,
+        to_large(tons, tons_factor) AS weight,
+        to_number(hp_per_ton) * hp_per_ton_factor AS ratio
+    FROM raw, settings
+),
+chosen AS (
+    SELECT
+        *,
+        weight * ratio AS product,
         CASE
             WHEN locomotives IS NOT NULL AND NOT has_types THEN 'locomotives'
-            WHEN horsepower IS NOT NULL AND (locomotives IS NULL OR to_number(horsepower) IS DISTINCT FROM 0) THEN 'horsepower'
+            WHEN horsepower IS NOT NULL AND (locomotives IS NULL OR effort IS DISTINCT FROM 0) THEN 'horsepower'
             WHEN tons IS NOT NULL AND (locomotives IS NULL OR hp_per_ton IS NOT NULL AND product IS DISTINCT FROM 0) THEN 'tons'
             ELSE 'locomotives'
         END AS power_field
-    FROM raw, settings
+    FROM figures
 )
 SELECT
     line,
     power_field,
+    weight,
+    ratio,
     CASE power_field WHEN 'horsepower' THEN horsepower WHEN 'tons' THEN tons ELSE locomotives END AS power_text,
     CASE
-        WHEN power_field = 'horsepower' THEN if(to_number(horsepower) >= 0, to_number(horsepower), NULL)
-        WHEN power_field = 'tons' AND to_number(tons) >= 0 AND to_number(hp_per_ton) >= 0 THEN round(product, 6)
+        WHEN power_field = 'horsepower' AND effort >= 0 THEN round(effort, 6)
+        WHEN power_field = 'tons' AND weight >= 0 AND ratio >= 0 THEN round(product, 6)
     END AS stated_horsepower,
     CASE
         WHEN power_field = 'locomotives' THEN to_whole(locomotives)
@@ -74,6 +84,7 @@ SELECT
     if(need IS NULL, NULL, {'locomotives': units, 'horsepower': stated_horsepower}) AS power,
     power_field,
     power_text,
+    weight,
     if(raw.railcar_work IS NULL, 0, work_kinds.kind)::INTEGER AS railcar_work,
     raw.power_class,
     raw AS text
@@ -134,7 +145,7 @@ FROM (
          'Not a count of locomotives.', 'Give a whole number, 0 or more.'),
         (power_field = 'horsepower' AND power IS NULL, 'horsepower', text.horsepower,
          'Not a horsepower.', 'Give a number, 0 or more, with no thousands separator.'),
-        (power_field = 'tons' AND coalesce(to_number(text.tons), -1) < 0,
+        (power_field = 'tons' AND coalesce(weight, -1) < 0,
          'tons', text.tons, 'Not a weight.', 'Give a number, 0 or more, with no thousands separator.'),
         (power_field = 'tons' AND coalesce(to_number(text.hp_per_ton), -1) < 0,
          'hp_per_ton', text.hp_per_ton, 'Not a power ratio.', 'Give a number, 0 or more, wherever tons is given.'),
@@ -144,9 +155,3 @@ FROM (
     FROM typed, settings
 )
 WHERE fault.found;
-
-INSERT INTO problems
-SELECT line, power_field, power_text, 'The point could mark decimals or thousands.',
-    'Write it with no thousands separator, or with fewer decimals.'
-FROM raw JOIN powers USING (line)
-QUALIFY power_field = 'tons' AND may_be_thousands(tons, 2) OR power_field = 'horsepower' AND may_be_thousands(horsepower, 2);

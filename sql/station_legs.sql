@@ -10,7 +10,7 @@ SELECT
     there.line AS arrival_line,
     here.station AS from_station,
     if(by_leg, here.to_station, there.station) AS to_station,
-    if(here.power IS NULL, default_locomotives, here.power.locomotives) AS locomotives,
+    if(here.power IS NULL, coalesce(default_locomotives, 1), here.power.locomotives) AS locomotives,
     here.power.horsepower AS horsepower,
     here.power_class,
     here.power IS NULL AND (by_leg OR here.station IS DISTINCT FROM there.station) AS defaulted,

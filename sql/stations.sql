@@ -48,8 +48,8 @@ QUALIFY abs(latitude) IN (99, 999, 9999) AND abs(longitude) IN (99, 999, 9999)
         OR count(*) FILTER (abs(latitude) < 10 AND abs(longitude) < 10) OVER () = 1
     );
 UPDATE stations SET latitude = NULL, longitude = NULL WHERE station_id IN (SELECT station_id FROM unplaced);
-INSERT INTO doubts
-SELECT 'station(s) have coordinates that stand for "unknown", and so are not grouped with others by distance',
+INSERT INTO cautions
+SELECT NULL, 'station(s) have coordinates that stand for "unknown", and so are not grouped with others by distance',
     'Give their coordinates or their terminal_id, or leave the coordinates blank.',
     line, format('{} at {:g},{:g}', station_id, latitude, longitude)
 FROM unplaced;

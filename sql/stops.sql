@@ -40,8 +40,9 @@ SELECT
 FROM beside, ends
 WHERE arrival = 0 OR departure = 0;
 
-INSERT INTO doubts
+INSERT INTO cautions
 SELECT
+    if(zero_means_none, NULL, 'midnight'),
     if(zero_means_none,
         'stop(s) with 00:00 are read as having no such time, as the file writes 00:00 for none at the ends of trains',
         'stop(s) with 00:00 are read as at midnight, which makes the run a day longer'),
@@ -49,7 +50,7 @@ SELECT
     line, 'train ' || train_id || ' at ' || station
 FROM midnights WHERE odd_arrival OR odd_departure
 UNION ALL
-SELECT 'train(s) leave or end at 00:00, which is read as midnight, though the file also writes it for no time',
+SELECT 'midnight', 'train(s) leave or end at 00:00, which is read as midnight, though the file also writes it for no time',
     'Fill in a time that is missing, and write a true midnight as 00:01 or 24:00.',
     line, 'train ' || train_id || ' at ' || station
 FROM midnights WHERE odd_end;
@@ -160,6 +161,20 @@ SELECT
     count(*) OVER one_stop > 1 AS shares_stop
 FROM at_stops
 WINDOW one_stop AS (PARTITION BY trip, stop);
+
+-- Where no train states its power after its first stop, that is the power of the whole run.
+CREATE TABLE run_powers AS
+SELECT trip, power, power_field, power_text FROM trip_rows, settings
+WHERE place = 1 AND power IS NOT NULL AND default_locomotives IS NULL
+    AND NOT EXISTS (FROM trip_rows WHERE stop > 1 AND coalesce(power_text, text.power_mark) IS NOT NULL);
+
+INSERT INTO notes
+SELECT 'Only the first row of each train states its power, which is read as that of the whole run.'
+FROM trip_rows SEMI JOIN run_powers USING (trip), settings
+HAVING max(stop - (NOT by_leg)::INTEGER) > 1;
+
+UPDATE trip_rows SET power = run_powers.power, power_field = run_powers.power_field, power_text = run_powers.power_text
+FROM run_powers WHERE trip_rows.trip = run_powers.trip AND trip_rows.power IS NULL;
 
 UPDATE trips SET row_count = counted.rows
 FROM (SELECT trip, count(*) AS rows FROM trip_rows GROUP BY trip) AS counted WHERE trips.trip = counted.trip;

@@ -1,8 +1,8 @@
 -- Reads: raw, terminals, legs, settings. Makes: transit_rows, typed, and links, the directed times between terminals.
 
 INSERT INTO set_aside SELECT line, 'left_out', 'the time is not known', NULL FROM raw WHERE is_unknown;
-INSERT INTO doubts
-SELECT 'link(s) with no time are left out', 'Give the time if units may run light there, and otherwise remove the row.',
+INSERT INTO cautions
+SELECT NULL, 'link(s) with no time are left out', 'Give the time if units may run light there, and otherwise remove the row.',
     line, concat(from_station, ' to ', to_station, ' has ', minutes)
 FROM raw WHERE is_unknown AND from_station IS DISTINCT FROM to_station;
 
@@ -11,7 +11,7 @@ SELECT
     line,
     from_station,
     to_station,
-    try_cast(floor(coalesce(to_number(minutes) * minutes_per_unit, to_duration(minutes)) + 0.5) AS BIGINT) AS minutes,
+    try_cast(floor(coalesce(to_number(minutes) * minutes_factor, to_duration(minutes)) + 0.5) AS BIGINT) AS minutes,
     minutes AS minutes_text
 FROM raw, settings
 WHERE NOT is_unknown;
@@ -22,7 +22,7 @@ FROM transit_rows WHERE minutes IS NULL
 UNION ALL
 SELECT line, 'minutes', minutes, 'The point could mark decimals or thousands.', 'Write it with no thousands separator, or with fewer decimals.'
 FROM raw, settings
-QUALIFY minutes_per_unit <= 1 AND may_be_thousands(minutes, 1)  -- No link takes ten thousand minutes.
+QUALIFY minutes_factor <= 1 AND may_be_thousands(minutes, 1)  -- No link takes ten thousand minutes.
 UNION ALL
 SELECT line, if(from_station IS NULL, 'from_station', 'to_station'), NULL, 'The row names no station.', 'Fill it in.'
 FROM transit_rows WHERE from_station IS NULL OR to_station IS NULL;

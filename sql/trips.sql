@@ -92,13 +92,13 @@ WHERE is_of_planned_class AND coalesce(cut, '') NOT IN ('repeated', 'lost')
     AND start IS NOT NULL
 GROUP BY day;
 
-INSERT INTO doubts
-SELECT 'run(s) are cut by an edge of the extract, and are planned only as far as they can be',
+INSERT INTO cautions
+SELECT 'cut-runs', 'run(s) are cut by an edge of the extract, and are planned only as far as they can be',
     'Export whole runs, or at least seven full days.',
     line, 'train ' || train_id || ' on ' || date_of(start) || if(cut = 'lost', ', of which only one stop is there', '')
 FROM trips WHERE is_of_planned_class AND is_in_week AND cut IN ('partial', 'lost')
 UNION ALL
-SELECT 'timetable(s) run on no day, and are left out', 'Give the days of those that do run.', line, 'train ' || train_id
+SELECT NULL, 'timetable(s) run on no day, and are left out', 'Give the days of those that do run.', line, 'train ' || train_id
 FROM trips WHERE left_out = 'runs on no day';
 
 INSERT INTO notes

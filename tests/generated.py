@@ -10,7 +10,7 @@ ROOT = Path(__file__).parent.parent
 
 
 def expected():
-    yield ROOT / "locoplan/example/settings.toml", settings_text.commented_toml({"schedule.power_classes": ["HHP"]})
+    yield ROOT / "locoplan/example/settings.toml", settings_text.commented_toml({})
     mixed = {"operations.max_active_axles": 36, "solve.time_limit_seconds": 30}
     yield ROOT / "locoplan/mixed_example/settings.toml", settings_text.commented_toml(mixed)
     for page, table in (("settings", settings_text.reference_table()), ("output", schema.reference_table())):

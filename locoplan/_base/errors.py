@@ -17,6 +17,7 @@ class Problem:
     line: int | None = None
     column: str | None = None
     value: str | None = None
+    doubt: str | None = None  # Its name in input.accept, if the input may be right as read.
 
     def __str__(self) -> str:
         value = self.value if self.value is None or len(self.value) <= 80 else self.value[:80] + "..."

@@ -8,16 +8,13 @@ import numpy as np
 import pandas as pd
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._delays.past import PastDelays
 from locoplan._settings.declarations import Delays
 
 HOW_TO_GIVE_DELAYS = (
     "Give --set delays.mean_share=0.1 for random ones, --delays FILE for known ones, "
     "or --arrivals FILE to draw on past arrivals."
 )
-# With this many past arrivals of its own, a train draws on them half of the time, and on all trains' otherwise.
-_EVEN_ODDS = 10
-# However early its train, a leg takes at least this share of its running time.
-_QUICKEST = 0.5
 
 
 class Purpose(IntEnum):
@@ -63,63 +60,6 @@ class ExponentialDelays:
         draws = random.standard_exponential((weeks, len(self.running_minutes)), np.float32)
         draws *= (self.mean_share * self.running_minutes).astype(np.float32)
         return np.rint(draws, out=draws).astype(np.int32)
-
-
-class PastDelays:
-    """Resamples past arrivals. A run draws one rank, and is as late as the past arrival of that rank at each place.
-
-    A stop with past arrivals of the run's train is an anchor, and so is every run's last. Between anchors, lateness
-    changes in step with running time. A run that draws on all trains' arrivals has only its last.
-    """
-
-    def __init__(self, legs: pd.DataFrame, past: pd.DataFrame) -> None:
-        self._running = running_minutes(legs)
-        self._run = np.cumsum(legs["leg"].to_numpy() == 1) - 1
-        self._first_leg = np.flatnonzero(legs["leg"] == 1)
-        last_leg = np.append(self._first_leg[1:], len(legs)) - 1
-        elapsed = pd.Series(self._running.clip(1)).groupby(self._run).cumsum().to_numpy()
-        self._share_of_run = elapsed / elapsed[last_leg][self._run]
-        self._everyone = np.sort(past["minutes_late"].to_numpy(float))
-
-        # An arrival that names no terminal is taken for one at the train's last.
-        ends = legs.iloc[last_leg].drop_duplicates("train_id").set_index("train_id")["to_terminal"]
-        own = past.assign(terminal_id=past["terminal_id"].fillna(past["train_id"].map(ends).astype("str")))
-        own = own.dropna().sort_values(["train_id", "terminal_id", "minutes_late"], ignore_index=True)
-        self._own = np.append(own["minutes_late"].to_numpy(float), 0)
-        places = own.reset_index().groupby(["train_id", "terminal_id"])["index"].agg(["first", "size"])
-        found = legs[["train_id", "to_terminal"]].join(places, on=["train_id", "to_terminal"])
-        self._first = found["first"].fillna(len(own)).to_numpy(np.int64)
-        self._count = found["size"].fillna(0).to_numpy(np.int64)
-        most = np.maximum.reduceat(self._count, self._first_leg)
-        self._own_chance = most / (most + _EVEN_ODDS)
-        self._between_anchors(elapsed)
-        with_own = legs["train_id"].iloc[self._first_leg[most > 0]].nunique()
-        self.text = (
-            f"lateness is drawn from {len(past):,} past arrivals; {with_own:,} of the plan's "
-            f"{legs['train_id'].nunique():,} trains have some of their own, and the others draw on all"
-        )
-
-    def _between_anchors(self, elapsed: Ints) -> None:
-        """For each leg, the anchors at or around its end, and the weight of each. Beyond the last, lateness stays."""
-        anchors = pd.Series(np.arange(len(elapsed))).where(self._count > 0).groupby(self._run)
-        before = anchors.ffill().fillna(-1).to_numpy(np.int64)
-        after = anchors.bfill().fillna(-1).to_numpy(np.int64)
-        start = np.where(before >= 0, elapsed[before], 0)
-        self._before = before
-        self._after = after
-        self._weight_after = np.where(after > before, (elapsed - start) / (elapsed[after] - start).clip(1), 0)
-        self._weight_before = np.where(before >= 0, 1 - self._weight_after, 0)
-
-    def lost(self, weeks: int, random: np.random.Generator) -> Ints:
-        rank = random.random((weeks, len(self._first_leg)))
-        takes_own = random.random(rank.shape) < self._own_chance
-        at_anchors = self._own[self._first + (rank[:, self._run] * self._count).astype(np.int64)]
-        own = at_anchors[:, self._before] * self._weight_before + at_anchors[:, self._after] * self._weight_after
-        pooled = self._everyone[(rank * len(self._everyone)).astype(np.int64)][:, self._run] * self._share_of_run
-        late = np.rint(np.where(takes_own[:, self._run], own, pooled))
-        lost = np.diff(late, prepend=0)
-        lost[:, self._first_leg] = late[:, self._first_leg]
-        return np.asarray(np.maximum(lost, np.ceil((_QUICKEST - 1) * self._running)), np.int32)
 
 
 def running_minutes(legs: pd.DataFrame) -> Ints:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 COLUMNS: dict[str, tuple[str, ...]] = {
     "schedule": (
@@ -18,7 +18,10 @@ COLUMNS: dict[str, tuple[str, ...]] = {
         *("type_id", "horsepower", "axles", "ownership_per_week", "active_per_minute"),
         *("available", "extra_per_week", "power_classes"),
     ),
-    "past_arrivals": ("train_id", "station_id", "planned_time", "actual_time", "planned_date", "actual_date"),
+    "past_arrivals": (
+        *("train_id", "station_id", "planned_time", "actual_time"),
+        *("planned_date", "actual_date", "delay_minutes"),
+    ),
 }
 # Of a plan that is given to `locoplan evaluate`.
 PLAN_COLUMNS: dict[str, tuple[str, ...]] = {
@@ -76,6 +79,8 @@ def positions(table: str, header: list[str], mapping: Mapping[str, str]) -> dict
         # Beside running days, a date may be that of the export. It takes the user's word to read it.
         if len(found[name]) > 1 or (name in DATE_COLUMNS and found.get("days")):
             del found[name]
+    if "delay_minutes" not in mapping and all(map(found.get, PAST_TIME_COLUMNS)):
+        found.pop("delay_minutes", None)  # The two times say more.
     return {name: places for name, places in found.items() if places}
 
 
@@ -92,6 +97,11 @@ def mapping_lines(table: str, mapping: Mapping[str, str]) -> str:
     return "".join(f"\n    {line}" for line in [f"[columns.{table}]", *lines])
 
 
+def with_examples(samples: Mapping[str, Sequence[str]]) -> list[str]:
+    """Each header with the first of its values, for a message."""
+    return [f"{header[:40]} ({repr(values[0][:30]) if values else 'empty'})" for header, values in samples.items()]
+
+
 def _required(table: str, present: set[str], likely: set[str]) -> list[str]:
     partners = [name for pair in _PAIRS for name in pair if present & set(pair)]
     if table == "stations":
@@ -99,7 +109,9 @@ def _required(table: str, present: set[str], likely: set[str]) -> list[str]:
     if table == "locomotive_types":
         return ["type_id"]
     if table == "past_arrivals":
-        return list(PAST_TIME_COLUMNS)
+        has_both_times = set(PAST_TIME_COLUMNS) <= present | likely
+        by_delay = "delay_minutes" in present or ("delay_minutes" in likely and not has_both_times)
+        return ["delay_minutes"] if by_delay else list(PAST_TIME_COLUMNS)
     if table == "spares":
         return ["terminal_id", "units"]
     if table == "consists":

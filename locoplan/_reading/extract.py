@@ -139,8 +139,16 @@ class Extract:
 
 
 def extract_for_week(folder: Path, monday: date) -> Extract:
-    """The latest subfolder named for a day of that week, else the input itself."""
-    inside = [path for day, path in dated_subfolders(folder) if 0 <= (day - monday).days < 7]
+    """The latest subfolder named for a day of that week, or the input itself if it has no dated subfolders.
+
+    Raises InputError if it has some, and none for that week.
+    """
+    dated = dated_subfolders(folder)
+    inside = [path for day, path in dated if 0 <= (day - monday).days < 7]
+    if dated and not inside:
+        message = f"The input has a subfolder for each week, up to {dated[-1][1].name}, and none for that of {monday}."
+        remedy = f"Put that week's extract in a subfolder {monday}, and run the week again."
+        raise InputError([Problem(message, remedy, str(folder))])
     return Extract(inside[-1], folder) if inside else Extract(folder)
 
 

@@ -10,6 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from locoplan._base.errors import InputError, Problem
+from locoplan._base.formula_guard import GUARDED
 from locoplan._reading.text import composed
 from locoplan._settings.declarations import Input
 from locoplan._settings.size_limits import require_cells, require_size
@@ -18,18 +19,23 @@ Row = tuple[int, list[str]]
 # How many known headers a row has. It settles the separator, the header row, and the sheet of a workbook.
 HeaderScore = Callable[[list[str]], int]
 HEADER_WITHIN = 30
-_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_LINE = re.compile(r"[^\r\n]*[\r\n]|[^\r\n]+")
+_GUARDED = re.compile(GUARDED)
 
 
 def delimited_grid(text: str, file: str, score: HeaderScore, limits: Input) -> list[Row]:
     separator = find_separator(text, score)
     require_cells(limits, text.count("\n"), text.count(separator), file)
-    return [(line, [cell.strip() for cell in cells]) for line, cells in records(text, file, separator)]
+    return [(line, [_unguarded(cell).strip() for cell in cells]) for line, cells in records(text, file, separator)]
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and _GUARDED.match(cell) else cell
 
 
 def find_separator(text: str, score: HeaderScore) -> str:
     """The separator under which one of the first rows is most like a header."""
-    top = [line[:20_000] for line in text[:1_000_000].split("\n", HEADER_WITHIN)[:HEADER_WITHIN]]
+    top = [line[:20_000] for line in re.split(r"[\r\n]", text[:1_000_000], maxsplit=HEADER_WITHIN)[:HEADER_WITHIN]]
 
     def fit(separator: str) -> tuple[int, int]:
         return max((score(cells), len(cells)) for line in top for cells in csv.reader([line], delimiter=separator))

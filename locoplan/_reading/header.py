@@ -7,12 +7,16 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from locoplan._base.errors import Problem
-from locoplan._reading.columns import mapping_lines, missing_columns, positions
+from locoplan._base.listing import first_few
+from locoplan._reading.columns import mapping_lines, missing_columns, positions, with_examples
 from locoplan._reading.grids import HEADER_WITHIN, Row
-from locoplan._reading.hints import header_words, suggested_by_name
+from locoplan._reading.hints import header_words, suggestions
+from locoplan._reading.raw_table import Values
 from locoplan._spellings.fault import Fault
 from locoplan._spellings.weekdays import LANGUAGES, weekday
 
+_MOST_LISTED = 40
+_A_VALUE = re.compile(r"[-+\d.,:/ TZ]*\d[-+\d.,:/ TZ]*")  # A number, a time or a date.
 _WORDS_BESIDE_A_WEEKDAY = re.compile(r"\b(train|runs?|running|operates?|op|on|is|days?|flag|ind)\b")
 
 
@@ -28,6 +32,7 @@ class Merit(NamedTuple):
     """How much a row is like a table's header. Where no header is recognised, a title has fewer words."""
 
     is_complete: bool
+    is_no_data: bool  # It has a header of ours, or else no number, time or date.
     recognised: int  # Headers that are ours, or suggest one of ours.
     known: int
     words: int
@@ -47,9 +52,10 @@ def find_header(table: str, filled_rows: list[Row], mapping: Mapping[str, str]) 
 
 def header_merit(table: str, cells: list[str], mapping: Mapping[str, str]) -> Merit:
     known = positions(table, cells, mapping)
-    recognised = len(known.keys() | suggested_by_name(table, cells))
+    recognised = len(known) + len(suggestions(table, cells, known))
     words = sum(cell[:1].isalpha() for cell in cells)
-    return Merit(not missing_columns(table, known), recognised, len(known), 0 if known else words)
+    is_no_data = bool(known) or not any(map(_A_VALUE.fullmatch, cells))
+    return Merit(not missing_columns(table, known), is_no_data, recognised, len(known), 0 if known else words)
 
 
 def weekday_columns(header: list[str]) -> list[int] | None:
@@ -68,21 +74,24 @@ def weekday_columns(header: list[str]) -> list[int] | None:
 
 
 def missing_column_problems(
-    table: str, header: Header, mapping: Mapping[str, str], hints: Mapping[str, str], file: str
+    table: str,
+    header: Header,
+    mapping: Mapping[str, str],
+    hints: Mapping[str, str],
+    spare: Mapping[str, Values],
+    file: str,
 ) -> Iterator[Problem]:
-    """The problem, if the header lacks a column that is required or mapped."""
+    """The problem, if the header lacks a column that is required or mapped. `spare` has its unread ones."""
     found = positions(table, header.cells, mapping)
     mapped = [name for name, theirs in mapping.items() if theirs and name not in found]
     missing = list(dict.fromkeys([*missing_columns(table, found, hints), *mapped]))
     if missing and not found and (shape := _other_shape(header.cells)):
         yield Problem(*shape, file, header.lines[-1])
     elif missing:
-        used = {place for places in found.values() for place in places}
-        spare = [cell[:40] for place, cell in enumerate(header.cells) if cell and place not in used]
         wanted = [f"{mapping[name]} (for {name})" if mapping.get(name) else name for name in missing]
         message = f"No column {', '.join(wanted)}."
         if spare:
-            message += f" Headers not in use: {', '.join(spare[:30])}."
+            message += f" Headers not in use, each with a value: {first_few(with_examples(spare), _MOST_LISTED)}."
         lines = mapping_lines(table, dict.fromkeys(missing, "its header") | dict(hints))
         remedy = f"Add what is missing, or check these lines and paste them into settings.toml:{lines}"
         yield Problem(message, remedy, file, header.lines[-1])

@@ -7,6 +7,10 @@ import pandas as pd
 
 from locoplan._base.errors import Problem
 from locoplan._reading.columns import ALL_COLUMNS
+from locoplan._reading.doubts import Caution
+from locoplan._settings.units import UNITS, unit_named
+
+Values = list[str]  # A sample of a column's distinct values.
 
 
 @dataclass(frozen=True)
@@ -17,8 +21,14 @@ class Source:
     digests: dict[str, str] = field(default_factory=dict)  # SHA-256 of each file that was read for it.
     headers: dict[str, str] = field(default_factory=dict)
     is_feed: bool = False
-    unit: str = "minutes"  # Of the transit times.
+    units: dict[str, str] = field(default_factory=dict)  # Of our columns, as the settings give them.
     has_types: bool = False  # Of the schedule: whether it was read beside a table of locomotive types.
+    is_in_dated_folder: bool = False  # Of the schedule: whether its folder is named for the week that is planned.
+
+    def factors(self) -> dict[str, float]:
+        """For the SQL, as `tons_factor` and so on: what turns each column's figures into our unit."""
+        given = {column: unit_named(column, text) for column, text in self.units.items()}
+        return {f"{column}_factor": float(unit.factor if (unit := given.get(column)) else 1) for column in UNITS}
 
 
 @dataclass(frozen=True)
@@ -36,9 +46,11 @@ class RawTable:
     notes: list[str] = field(default_factory=list)
     trips: pd.DataFrame | None = None  # Of a feed: each line of trips.txt, and the reason if it is left out.
     week_of: str | None = None  # Of a feed: the first day of the week that was taken.
-    warnings: list[str] = field(default_factory=list)  # What was read, but may not be what was meant.
+    warnings: list[Caution] = field(default_factory=list)  # What was read, but may not be what was meant.
     time_zone: str | None = None  # Of a feed: the zone of all its times.
-    hints: dict[str, str] = field(default_factory=dict)  # For columns that we lack, unread headers that look like them.
+    hints: dict[str, str] = field(default_factory=dict)  # For columns that we lack, unread headers that name them.
+    spare: dict[str, Values] = field(default_factory=dict)  # By header, the columns that are not read.
+    declined: list[str] = field(default_factory=list)  # Our columns that the settings say it does not have.
     near_copies: list[tuple[int, str]] = field(default_factory=list)  # Lines, and the unread headers they differ in.
 
     @staticmethod

@@ -14,6 +14,7 @@ SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", 
 NO_RESULT = "A formula with no result."
 MEND_FORMULA = "Open the file in a spreadsheet program, calculate all formulas, mend any that fail, and save it."
 _DAYS_FROM_1900_TO_1904 = 1462
+_OFTEN_ALL_ZERO = ("departure_day", "arrival_day", "deadhead")
 _MAY_HOLD_DATES = ("arrival_time", "departure_time", "days", "arrival_day", "departure_day")
 
 
@@ -25,7 +26,7 @@ def check_failed_names(lines: list[int], columns: Columns, findings: Findings) -
                 findings.refuse(line, column, value, NO_RESULT, MEND_FORMULA)
     classes = zip(lines, columns.get("power_class", []), strict=False)
     failed = [f"line {line}" for line, value in classes if value in SPREADSHEET_ERRORS]
-    findings.warn_of("power class(es) are formulas with no result", failed, MEND_FORMULA)
+    findings.warn_of("power class(es) are formulas with no result", failed, MEND_FORMULA, "formulas")
 
 
 def counted_from_1900(columns: Columns) -> Columns:
@@ -40,20 +41,21 @@ def counted_from_1900(columns: Columns) -> Columns:
     return {column: list(map(moved, texts)) if column in dated else texts for column, texts in columns.items()}
 
 
-def warn_of_sheet(sheet: Sheet, lines: list[int], places: Mapping[str, int], findings: Findings) -> None:
-    """Warn of what is hidden, struck through or not calculated, in the `lines` and column `places` that were read."""
+def doubt_sheet(sheet: Sheet, lines: list[int], places: Mapping[str, int], findings: Findings) -> None:
+    """Doubt what is hidden, struck through or not calculated, in the `lines` and column `places` that were read."""
     if sheet.is_hidden:
-        findings.warn("the sheet is hidden, and was read. Check that it is the one that you mean.")
+        findings.warn("the sheet that is read is hidden.", "Show it, if it is the one that you mean.", "hidden-rows")
     if sheet.may_be_stale:
-        findings.warn(f"the workbook was saved without calculating, so formulas may be out of date. {MEND_FORMULA}")
+        message = "the workbook was saved without calculating, so formulas may be out of date."
+        findings.warn(message, MEND_FORMULA, "formulas")
     remedy = "Delete them if they should not count."
     hidden = [f"line {line}" for line in lines if line in sheet.hidden_lines]
-    findings.warn_of("hidden or filtered row(s) were read like the others", hidden, remedy)
+    findings.warn_of("hidden or filtered row(s) are read like the others", hidden, remedy, "hidden-rows")
     struck_lines = {line for line, place in sheet.struck_cells if place in places.values()}
     struck = [f"line {line}" for line in lines if line in struck_lines]
-    findings.warn_of("row(s) with text that is struck through were read like the others", struck, remedy)
+    findings.warn_of("row(s) with text that is struck through are read like the others", struck, remedy, "hidden-rows")
     if unseen := [findings.header(name) for name, place in places.items() if place in sheet.hidden_columns]:
         findings.note(f"hidden columns were read: {first_few(unseen)}.")
     for name, place in places.items():
-        if place in sheet.zero_formula_columns and name != "departure_day":
-            findings.warn(f"every formula in column {findings.header(name)} gives 0. If that is wrong: {MEND_FORMULA}")
+        if place in sheet.zero_formula_columns and name not in _OFTEN_ALL_ZERO:
+            findings.warn(f"every formula in column {findings.header(name)} gives 0.", MEND_FORMULA, "formulas")

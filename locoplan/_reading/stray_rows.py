@@ -62,7 +62,7 @@ def _kind(table: str, cells: list[str], places: Mapping[str, int], is_at_end: bo
             return None
     elif table == "past_arrivals":
         is_labelled = any(re.fullmatch(_TOTAL, cell, re.IGNORECASE) for cell in cells)
-        if all(map(value, PAST_TIME_COLUMNS)) and not is_labelled:
+        if (all(map(value, PAST_TIME_COLUMNS)) or value("delay_minutes")) and not is_labelled:
             return None
     elif all(value(column) and not re.fullmatch(_TOTAL, value(column), re.IGNORECASE) for column in _NEEDED[table]):
         return None

@@ -1,22 +1,24 @@
 """A grid of text cells as a table under our column names, with every line accounted for."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from itertools import compress
 
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
-from locoplan._reading.columns import PLAN_COLUMNS, is_id, positions
+from locoplan._reading.column_units import doubt_units_in_headers
+from locoplan._reading.columns import PLAN_COLUMNS, is_id, plain, positions
 from locoplan._reading.findings import Findings
 from locoplan._reading.grids import Row, extra_value
 from locoplan._reading.header import Header, find_header, missing_column_problems, weekday_columns
-from locoplan._reading.hints import Values, likely_columns
-from locoplan._reading.raw_table import RawTable, text_frame
-from locoplan._reading.sheet_doubts import check_failed_names, counted_from_1900, warn_of_sheet
+from locoplan._reading.hints import suggestions
+from locoplan._reading.kept_rows import doubt_marked_rows, doubt_partly_kept_runs, rows_to_leave_out
+from locoplan._reading.raw_table import RawTable, Values, text_frame
+from locoplan._reading.sheet_doubts import check_failed_names, counted_from_1900, doubt_sheet
 from locoplan._reading.stray_rows import REMARK, TOTAL, stray_rows
-from locoplan._reading.unread_columns import warn_of_cancelled_arrivals, warn_of_unread_columns
 from locoplan._reading.workbook import Sheet
+from locoplan._settings.declarations import Settings
 from locoplan._spellings.weekdays import weekday_in_any_language
 from locoplan._spellings.words import is_no_value, yes_or_no
 
@@ -38,39 +40,13 @@ class _Body:
     def column(self, place: int) -> list[str]:
         return [cells[place] for _, cells in self.rows]
 
-
-@dataclass(frozen=True)
-class _Unread:
-    """The columns of a table that are not read."""
-
-    body: _Body
-    places: dict[str, int]  # By header.
-
-    @cached_property
-    def samples(self) -> dict[str, Values]:
-        return {cell: _sample(self.body.column(place)) for cell, place in self.places.items()}
-
-    def hints(self, table: str, columns: Mapping[str, list[str]], mapping: Mapping[str, str]) -> dict[str, str]:
-        """For each of our columns that is neither read nor declined, the header that looks like it, if any does."""
-        declined = [column for column, theirs in mapping.items() if not theirs]
-        informative = [
-            cell for cell, place in self.places.items() if not _repeats_days(self.body.column(place), columns)
-        ]
-        return likely_columns(table, [*columns, *declined], {cell: self.samples[cell] for cell in informative})
-
-    def report(self, table: str, read: Collection[str], hints: Mapping[str, str], findings: Findings) -> None:
-        """Name them in a note, and warn of those that change the week but look like none of ours."""
-        if self.places and table not in PLAN_COLUMNS:
-            findings.note(f"columns not read: {', '.join(self.places)}.")
-        if table == "schedule":
-            unlike_ours = {cell: values for cell, values in self.samples.items() if cell not in hints.values()}
-            warn_of_unread_columns(read, unlike_ours, findings)
-        if table == "past_arrivals":
-            warn_of_cancelled_arrivals(self.samples, findings)
+    def without(self, reasons: Mapping[int, str]) -> "_Body":
+        """The body less those lines."""
+        return _Body([row for row in self.rows if row[0] not in reasons], [*self.skipped, *reasons.items()])
 
 
 def table_from_grid(
-    name: str, grid: list[Row], mapping: Mapping[str, str], findings: Findings, sheet: Sheet | None = None
+    name: str, grid: list[Row], settings: Settings, findings: Findings, sheet: Sheet | None = None
 ) -> RawTable:
     """The table of that name in a grid.
 
@@ -80,24 +56,32 @@ def table_from_grid(
     filled = [row for row in grid if any(row[1])]
     if not filled:
         raise InputError([Problem(f"The {name} table is empty.", "Export it again, with its header row.", file)])
+    mapping: Mapping[str, str] = getattr(settings.columns, name)
+    keep: Mapping[str, list[str]] = getattr(settings.keep, name)
     header = find_header(name, filled, mapping)
     found = positions(name, header.cells, mapping)
     places = {column: found[column][0] for column in found}
     headers = {column: header.cells[place] for column, place in places.items()}
     # Workbooks drop a row's trailing blanks.
-    body = _body(name, grid, header, places, findings, is_ragged=sheet is not None)
+    whole = _body(name, grid, header, places, findings, is_ragged=sheet is not None)
+    left_out = rows_to_leave_out(name, header, whole.rows, keep, findings)
+    body = whole.without(left_out)
     columns = {column: [_tidied(text, column) for text in body.column(place)] for column, place in places.items()}
 
+    kept_by = {place for place, cell in enumerate(header.cells) if plain(cell) in map(plain, keep)}
     read = {place for places_of_one in found.values() for place in places_of_one}
     if name == "schedule" and "days" not in {*found, *mapping} and (flags := weekday_columns(header.cells)):
         columns["days"] = _days_from_flags(body, header, flags, findings)
         headers["days"] = f"{header.cells[flags[0]]} to {header.cells[flags[-1]]}"
         read |= set(flags)
-    unread = _Unread(body, {cell: place for place, cell in enumerate(header.cells) if cell and place not in read})
-    hints = unread.hints(name, columns, mapping)
+    unread = {cell: place for place, cell in enumerate(header.cells) if cell and place not in read}
+    others = {cell: body.column(place) for cell, place in unread.items() if place not in kept_by}
+    spare = {cell: _sample(texts) for cell, texts in others.items() if not _repeats_days(texts, columns)}
+    declined = [column for column, theirs in mapping.items() if not theirs]
+    hints = suggestions(name, spare, [*columns, *declined])
     faults = [
         *_repeated_headers(header, found, body, file),
-        *missing_column_problems(name, header, mapping, hints, file),
+        *missing_column_problems(name, header, mapping, hints, spare, file),
     ]
     if faults:
         raise InputError(faults)
@@ -106,9 +90,14 @@ def table_from_grid(
     lines = [line for line, _ in body.rows]
     check_failed_names(lines, columns, findings)
     if sheet:
-        warn_of_sheet(sheet, lines, places, findings)
+        doubt_sheet(sheet, lines, places, findings)
         columns = counted_from_1900(columns) if sheet.counts_from_1904 else columns
-    unread.report(name, columns, hints, findings)
+    if others and name not in PLAN_COLUMNS:
+        findings.note(f"columns not read: {', '.join(others)}.")
+    if left_out and name == "schedule":
+        doubt_partly_kept_runs(whole.rows, left_out, places, kept_by, findings)
+    doubt_marked_rows(name, *_of_rows_that_count(others, lines, columns), findings)
+    doubt_units_in_headers(name, columns, findings)
     return RawTable(
         name,
         findings.source,
@@ -117,9 +106,22 @@ def table_from_grid(
         findings.problems,
         findings.notes,
         warnings=findings.warnings,
-        hints={column: cell for column, cell in hints.items() if _says_something(column, unread.samples[cell])},
-        near_copies=list(_near_copies(body, columns, unread.places)),
+        hints=hints,
+        spare=spare,
+        declined=declined,
+        near_copies=list(_near_copies(body, columns, unread)),
     )
+
+
+def _of_rows_that_count(
+    others: Mapping[str, list[str]], lines: list[int], columns: Mapping[str, list[str]]
+) -> tuple[Mapping[str, list[str]], list[int]]:
+    """The unread columns and the lines, less past arrivals that have no time, and so are left out anyway."""
+    lateness = columns.get("delay_minutes", columns.get("actual_time"))
+    if lateness is None or not others:
+        return others, lines
+    counts = [any(map(str.isdigit, text)) for text in lateness]
+    return {cell: list(compress(texts, counts)) for cell, texts in others.items()}, list(compress(lines, counts))
 
 
 def _body(
@@ -183,12 +185,6 @@ def _repeats_days(texts: list[str], columns: Mapping[str, list[str]]) -> bool:
     """Whether an unread column names the same day as `days` on every row."""
     pairs = zip(texts, columns.get("days", []), strict=False)
     return "days" in columns and all(not text or text[:2].lower() == day[:2].lower() for text, day in pairs)
-
-
-def _says_something(column: str, values: Values) -> bool:
-    """One date on every row tells no row from another."""
-    is_date = column.endswith("date") or column.startswith("valid_")
-    return len(values) > is_date
 
 
 def _repeated_headers(header: Header, found: Mapping[str, list[int]], body: _Body, file: str) -> Iterator[Problem]:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
+from locoplan._reading.column_units import given_units
 from locoplan._reading.columns import COLUMNS, plain, positions
 from locoplan._reading.extract import SUFFIXES, Extract
 from locoplan._reading.findings import Findings
@@ -33,13 +34,13 @@ def read_table(extract: Extract, name: str, settings: Settings, default_week: da
         return _read_input_table(extract, name, settings, default_week)
     types = _read_input_table(extract, "locomotive_types", settings, default_week)
     has_types = bool(len(types.rows) or types.problems)
-    table = _read_input_table(extract, name, settings if has_types else _without_horsepower(settings), default_week)
-    return replace(table, source=replace(table.source, has_types=has_types))
-
-
-def _without_horsepower(settings: Settings) -> Settings:
-    """The settings under which the schedule's horsepower column is not read, as it is not with one type."""
-    return settings.changed({"columns.schedule": {**settings.columns.schedule, "horsepower": ""}})
+    table = _read_input_table(extract, name, settings, default_week)
+    # With one type, horsepower is read only where no other column gives the power.
+    if not has_types and "horsepower" in table.source.headers and {"locomotives", "tons"} & table.source.headers.keys():
+        declined = settings.changed({"columns.schedule": {**settings.columns.schedule, "horsepower": ""}})
+        table = _read_input_table(extract, name, declined, default_week)
+    source = replace(table.source, has_types=has_types, is_in_dated_folder=extract.parent is not None)
+    return replace(table, source=source)
 
 
 def _read_input_table(extract: Extract, name: str, settings: Settings, default_week: date | None) -> RawTable:
@@ -49,6 +50,9 @@ def _read_input_table(extract: Extract, name: str, settings: Settings, default_w
             both = " and ".join(path.name for path in files)
             raise InputError([Problem(f"{both} hold the same table.", "Keep one.", str(files[0].parent))])
         feed = None if files or name not in ("schedule", "stations") else extract.feed()
+        if feed and getattr(settings.keep, name):
+            message = f"[keep.{name}] is not for a feed."
+            raise InputError([Problem(message, "Remove it. gtfs.route_types chooses the routes.", "settings.toml")])
         if feed and name == "stations":
             table = read_feed_stations(feed, settings)
         elif feed:
@@ -92,26 +96,26 @@ def _read(path: Path, name: str, settings: Settings, only_by_name: bool) -> RawT
     limits = settings.input
     require_size(limits, "max_file_mb", path.stat().st_size / 1e6 if path.exists() else 0, path.name)
     data = read_bytes(path)
-    source = Source(path.name, {path.name: hashlib.sha256(data).hexdigest()}, unit=limits.transit_unit)
+    source = Source(path.name, {path.name: hashlib.sha256(data).hexdigest()}, units=given_units(name, settings))
     if path.suffix.lower() == ".xlsx":
         book = Workbook(data, path.name, limits)
         if only_by_name and sheet_named(book, name) is None:
             return replace(RawTable.unread(name, None, []), warnings=sheet_near_misses(name, book, mapping))
-        return _read_sheet(book, path, name, mapping, source, lists_others=not only_by_name)
+        return _read_sheet(book, path, name, settings, source, lists_others=not only_by_name)
     findings = Findings(source)
     if path.suffix.lower() == ".parquet":
         grid = parquet_grid(data, path.name, limits)
     else:
         text = decode(data, path.name, limits.encoding, findings.notes)
         grid = delimited_grid(text, path.name, lambda cells: len(positions(name, cells, mapping)), limits)
-    return table_from_grid(name, grid, mapping, findings)
+    return table_from_grid(name, grid, settings, findings)
 
 
 def _read_sheet(
-    book: Workbook, path: Path, name: str, mapping: Mapping[str, str], source: Source, lists_others: bool
+    book: Workbook, path: Path, name: str, settings: Settings, source: Source, lists_others: bool
 ) -> RawTable:
     if lists_others:
-        choice = choose_sheet(book, name, mapping, path.name)
+        choice = choose_sheet(book, name, getattr(settings.columns, name), path.name)
     else:
         choice = SheetChoice(sheet_named(book, name) or "", [], [])
     is_plain = plain(path.stem) == plain(name)
@@ -120,12 +124,13 @@ def _read_sheet(
         findings.notes.append(f"{path.name}: sheets not read: {', '.join(choice.unread)}.")
     if choice.alike:
         findings.warn(
-            f"only sheet {choice.title} is read, though {first_few(choice.alike)} has the same headers. "
-            "If those rows belong to the week, put them all on one sheet."
+            f"only sheet {choice.title} is read, though {first_few(choice.alike)} has the same headers.",
+            "If those rows belong to the week, put them all on one sheet.",
+            "unread-table",
         )
     sheet = book.sheet(choice.title)
     try:
-        return table_from_grid(name, sheet.rows, mapping, findings, sheet)
+        return table_from_grid(name, sheet.rows, settings, findings, sheet)
     except InputError as error:
         if not choice.unread:
             raise

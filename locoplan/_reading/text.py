@@ -51,7 +51,8 @@ def decode(data: bytes, file: str, code_page: str | None = None, notes: list[str
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError([Problem("The file holds binary data.", "Save it as UTF-8 text.", file, line)])
-    return composed(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+    # Among line feeds, a carriage return on its own may be part of a quoted id.
+    return composed(re.sub(r"\r+\n" if "\n" in text else "\r", "\n", text))
 
 
 def composed(text: str) -> str:

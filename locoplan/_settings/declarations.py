@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 from locoplan._base.time_zones import nearest_zone, zone_named
+from locoplan._settings.doubt_names import DoubtName
+from locoplan._settings.units import known_units
 from locoplan._spellings.day_names import named_days
 from locoplan._spellings.weekdays import ENGLISH
 
@@ -17,6 +19,10 @@ def _date_from_text(value: Any) -> Any:
 
 def _list_from_word(value: Any) -> Any:
     return [value] if isinstance(value, str | int) else value
+
+
+def _as_cell_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float | date) else value
 
 
 def _known_zone(name: str | None) -> str | None:
@@ -54,6 +60,8 @@ Count = Annotated[int, Field(ge=0, le=10**9)]
 Money = Annotated[float, Field(ge=0, le=1e9)]
 Minutes = Annotated[int, Field(ge=0, le=40320)]
 Units = Annotated[int, Field(ge=1, le=64)]
+CellTexts = Annotated[list[Annotated[str, BeforeValidator(_as_cell_text)]], BeforeValidator(_list_from_word)]
+Entry = TypeVar("Entry")
 
 
 class SettingsSection(BaseModel):
@@ -103,7 +111,13 @@ class Schedule(SettingsSection):
     terminal_radius_km: float = Field(
         default=15.0, ge=0, description="No two stations of a terminal are further apart."
     )
-    default_locomotives: int = Field(default=1, ge=0, le=64, description="Units needed on a leg that states none.")
+    default_locomotives: int | None = Field(
+        default=None,
+        ge=0,
+        le=64,
+        description="Units needed by a train that states none. Unset: 1, if nothing in the schedule may be its power.",
+        examples=[1],
+    )
     week_of: Annotated[date | None, BeforeValidator(_date_from_text)] = Field(
         default=None,
         description="First day of the week to take from dated input, from several seasons or from a feed.",
@@ -147,6 +161,9 @@ class Gtfs(SettingsSection):
 
 
 class Input(SettingsSection):
+    accept: Annotated[list[DoubtName], BeforeValidator(_list_from_word)] = Field(
+        default=[], description='The doubts on which the input is right as read, as in ["part-week"].'
+    )
     encoding: Annotated[str | None, AfterValidator(_known_encoding)] = Field(
         default=None, description="The code page of text files that are not Unicode.", examples=["cp1250"]
     )
@@ -154,7 +171,7 @@ class Input(SettingsSection):
         default="auto", description="What the schedule's times count from midnight, where they are bare numbers."
     )
     transit_unit: Literal["seconds", "minutes", "hours", "days"] = Field(
-        default="minutes", description="What the numbers in transit_times count."
+        default="minutes", description="What the numbers in transit_times count, unless [units] says."
     )
     max_file_mb: Count = Field(default=250, description="Largest file.")
     max_unzipped_mb: Count = Field(default=1000, description="Largest workbook, Parquet file or feed, once unpacked.")
@@ -164,21 +181,35 @@ class Input(SettingsSection):
     max_light_arcs: Count = Field(default=100_000_000, description="Most light moves to choose from.")
 
 
-class ColumnMappings(SettingsSection):
-    """For each table, the extract's header for each of our columns that it names otherwise."""
+class ByTable(SettingsSection, Generic[Entry]):
+    """For each table that is read, an entry for some of its columns."""
 
-    schedule: dict[str, str] = {}
-    stations: dict[str, str] = {}
-    transit_times: dict[str, str] = {}
-    baseline_work_events: dict[str, str] = {}
-    locomotive_types: dict[str, str] = {}
-    past_arrivals: dict[str, str] = {}
-    assignments: dict[str, str] = {}
-    light_moves: dict[str, str] = {}
-    consists: dict[str, str] = {}
-    light_consists: dict[str, str] = {}
-    spares: dict[str, str] = {}
-    delays: dict[str, str] = {}
+    schedule: dict[str, Entry] = {}
+    stations: dict[str, Entry] = {}
+    transit_times: dict[str, Entry] = {}
+    baseline_work_events: dict[str, Entry] = {}
+    locomotive_types: dict[str, Entry] = {}
+    past_arrivals: dict[str, Entry] = {}
+    assignments: dict[str, Entry] = {}
+    light_moves: dict[str, Entry] = {}
+    consists: dict[str, Entry] = {}
+    light_consists: dict[str, Entry] = {}
+    spares: dict[str, Entry] = {}
+    delays: dict[str, Entry] = {}
+
+
+class ColumnMappings(ByTable[str]):
+    """The extract's header for each of our columns that it names otherwise."""
+
+
+class ColumnUnits(ByTable[str]):
+    """The unit of each of our columns that the extract gives in another."""
+
+    _known = field_validator("*")(known_units)
+
+
+class KeptRows(ByTable[CellTexts]):
+    """For a header of the extract, the values of the rows to read."""
 
 
 class WorkEvents(SettingsSection):
@@ -336,6 +367,8 @@ class Settings(SettingsSection):
     gtfs: Gtfs = Gtfs()
     input: Input = Input()
     columns: ColumnMappings = ColumnMappings()
+    units: ColumnUnits = ColumnUnits()
+    keep: KeptRows = KeptRows()
     work_events: WorkEvents = WorkEvents()
     limits: LimitSettings = LimitSettings()
     mcf: Mcf = Mcf()

@@ -7,33 +7,46 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from locoplan._settings.declarations import Settings
+from locoplan._settings.declarations import ByTable, Settings
 
 
 def declared() -> Iterator[tuple[str, str, FieldInfo]]:
-    """Each section, key and declaration, but for the column mappings, whose keys are column names."""
+    """Each section, key and declaration, but for the sections whose keys are tables and their columns."""
     for section, declaration in Settings.model_fields.items():
-        if section != "columns":
+        if not isinstance(declaration.default, ByTable):
             for key, field in type(declaration.default).model_fields.items():
                 yield section, key, field
 
 
 def commented_toml(chosen: dict[str, Any]) -> str:
-    """A settings file that lists every key, with the values in `chosen` in place of the defaults."""
-    lines = ["# Settings for locoplan. Every key is optional."]
+    """A settings file that lists every key, with those in `chosen` set.
+
+    The others are comments, since a value that is set counts as its user's choice.
+    """
+    lines = ["# Settings for locoplan. Every key is optional: to set one, take away its #."]
     current = None
     for section, key, field in declared():
         if section != current:
             lines += ["", f"[{section}]"]
             current = section
-        value = chosen.get(f"{section}.{key}", field.default)
         lines.append(f"# {_meaning(field)}")
-        lines.append(f"# {key} = {_toml((field.examples or [])[0])}" if value is None else f"{key} = {_toml(value)}")
+        if (dotted := f"{section}.{key}") in chosen:
+            lines.append(f"{key} = {_toml(chosen[dotted])}")
+        else:
+            lines.append(f"# {key} = {_toml((field.examples or [])[0] if field.default is None else field.default)}")
     lines += [
         "",
         "# Where the extract has other headers: our name = its name. Likewise for the other tables.",
         "# [columns.schedule]",
         '# station_id = "Location"',
+        "",
+        "# Where one of our columns is in another unit.",
+        "# [units.locomotive_types]",
+        '# horsepower = "kW"',
+        "",
+        "# Where only some rows are to be read: its header = their values.",
+        "# [keep.schedule]",
+        '# status = ["running"]',
         "",
         "# A named set of changes, chosen with --scenario.",
         "[scenarios.costly_crews]",

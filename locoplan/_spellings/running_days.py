@@ -31,7 +31,7 @@ class RunningDays:
 
     masks: dict[str, int | Fault] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    doubts: list[Fault] = field(default_factory=list)  # Readings that may well be wrong.
 
 
 def parse_running_days(texts: Iterable[str], first_weekday: str | None = None) -> RunningDays:
@@ -48,10 +48,9 @@ def parse_running_days(texts: Iterable[str], first_weekday: str | None = None) -
     named = _read_names([text for text in unread if text not in by_place and text not in lettered], column)
     column.masks.update(by_place | lettered | named)
     if first_weekday is None and _look_shifted(set(by_place.values())):
-        column.warnings.append(
-            "The running days are read from Monday, which gives trains on Tue-Sat and on Sun and Mon, and none on "
-            'Mon-Fri. Set schedule.first_weekday to "Sun" if they count from Sunday, or else to "Mon".'
-        )
+        message = "Read from Monday, the running days give trains on Tue-Sat and on Sun and Mon, and none on Mon-Fri."
+        remedy = 'Set schedule.first_weekday to "Sun" if they count from Sunday, or else to "Mon".'
+        column.doubts.append(Fault(message, remedy))
     return column
 
 
@@ -94,10 +93,11 @@ def _read_numbers(texts: list[str], first: int, first_weekday: str | None, colum
         example = max(masks, key=len)
         reading = f"Numbers in the running days count from 1 for Monday, so {example} is {days_text(masks[example])}."
         if all(re.fullmatch(r"\d(\.0+)?", text) for text in masks):
-            column.warnings.append(
-                f"{reading} If they say how many days a week a train runs, name the days. "
+            remedy = (
+                "If they say how many days a week a train runs, name the days. "
                 'Otherwise set schedule.first_weekday to "Mon" or "Sun".'
             )
+            column.doubts.append(Fault(reading, remedy))
         else:
             column.notes.append(f'{reading} If 1 is Sunday, set schedule.first_weekday = "Sun".')
     return masks

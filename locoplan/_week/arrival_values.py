@@ -23,6 +23,7 @@ def arrival_values(rows: pd.DataFrame, settings: Settings, findings: Findings) -
     is_mark = is_no_time if settings.input.time_unit == "auto" else is_no_value
     rows = blank_marks(rows, PAST_TIME_COLUMNS, findings, lambda text: is_mark(text) or is_no_arrival(text))
     rows = blank_marks(rows, PAST_DATE_COLUMNS, findings, _is_no_date)
+    rows = blank_marks(rows, ["delay_minutes"], findings, lambda text: is_no_value(text) or is_no_arrival(text))
     times, time_notes = _parsed_times(rows, settings)
     if any(map(is_no_dated_time, times)):
         dated = [text for text, time in times.items() if _has_a_real_date(text, time)]

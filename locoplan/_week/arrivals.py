@@ -6,17 +6,18 @@ import pandas as pd
 
 from locoplan._base.listing import first_few
 from locoplan._base.sql import Database
-from locoplan._reading.columns import PAST_DATE_COLUMNS
 from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable
 from locoplan._settings.declarations import Settings
 from locoplan._week.arrival_values import arrival_values
 from locoplan._week.cleaning import Cleaned, collected, uncleaned, with_near_copies
-from locoplan._week.unread import hint_warnings
+from locoplan._week.logged_names import calls_by_logged_name
+from locoplan._week.unread import unread_column_doubts
 
-_RESULT = {"train_id": "str", "terminal_id": "str", "minutes_late": "int64"}
+_RESULT = {"train_id": "str", "terminal_id": "str", "minutes_late": "int64", "date": "str"}
 _ENOUGH_TO_JUDGE = 20
-_MOST_EXACTLY_ON_TIME = 0.5
+_MANY_EXACTLY_ON_TIME = 0.5
+_TOO_MANY_EXACTLY_ON_TIME = 0.9
 
 
 def clean_arrivals(raw: RawTable, stations: pd.DataFrame, legs: pd.DataFrame, settings: Settings) -> Cleaned:
@@ -26,12 +27,18 @@ def clean_arrivals(raw: RawTable, stations: pd.DataFrame, legs: pd.DataFrame, se
     findings = Findings(raw.source)
     tables = arrival_values(raw.rows, settings, findings)
     tables["stations"] = stations[["station_id", "terminal_id"]].astype("str")
-    with Database(tables) as database:
+    tables["calls"] = calls_by_logged_name(legs)
+    parameters = {
+        "by_delay": "delay_minutes" in raw.source.headers,
+        "has_delay_unit": "delay_minutes" in raw.source.units,
+        **raw.source.factors(),
+    }
+    with Database(tables, parameters) as database:
         database.run("places", "past_arrivals")
         rows = database.table("arrival_rows")
         _report_missing_times(database.table("untimed"), len(raw.rows), findings)
         _report_guessed_days(rows, raw, findings)
-        _report_trains(rows, legs, findings)
+        _report_trains(rows, tables["calls"], findings)
         _report_punctuality(rows, findings)
         cleaned = collected(database, uncleaned(raw, findings), "past_arrivals", "arrival_rows")
     return with_near_copies(replace(cleaned, table=cleaned.table.astype(_RESULT)), raw)
@@ -47,46 +54,47 @@ def _without_rows(raw: RawTable) -> Cleaned:
 
 
 def _report_missing_times(untimed: pd.DataFrame, row_count: int, findings: Findings) -> None:
+    """A row with neither time, as that of a point that is passed, is no arrival that has been lost."""
     if len(untimed) == row_count:
-        findings.warn("no row has both a planned and an actual time, so the table says nothing of delays.")
+        findings.warn("no row says how late a train was, so the table says nothing of delays.")
     elif len(untimed):
         lines = first_few([str(line) for line in untimed["line"]])
-        text = f"{len(untimed):,} of {row_count:,} row(s) lack one of the two times, and are left out: line {lines}."
-        if 2 * len(untimed) > row_count:
+        text = f"{len(untimed):,} of {row_count:,} row(s) lack a time or a delay, and are left out: line {lines}."
+        if untimed["is_lost"].sum() > row_count - len(untimed):
             findings.warn(f"{text} The rest may not show how trains usually run.")
         else:
             findings.note(text)
 
 
 def _report_guessed_days(rows: pd.DataFrame, raw: RawTable, findings: Findings) -> None:
-    """Say where the day of an arrival is assumed, and warn of unread columns that would say more."""
-    would_matter = ["train_id", "station_id"]
+    """Say where the day of an arrival is assumed, and doubt unread columns that would say more."""
+    would_matter = ["train_id", "station_id", *([] if rows["is_dated"].any() else ["planned_date"])]
     if guessed := int(rows["is_nearest"].sum()):
-        would_matter += PAST_DATE_COLUMNS
         findings.note(
             f"{guessed:,} row(s) do not date both times, so the actual time is assumed to be the one nearest to the "
             "planned time. A delay of over 12 hours needs both dates."
         )
-    findings.warnings.extend(hint_warnings(raw, would_matter))
+    findings.warnings.extend(unread_column_doubts(raw, would_matter))
 
 
-def _report_trains(rows: pd.DataFrame, legs: pd.DataFrame, findings: Findings) -> None:
-    if rows.empty or legs.empty:
+def _report_trains(rows: pd.DataFrame, calls: pd.DataFrame, findings: Findings) -> None:
+    if rows.empty or calls.empty:
         return
-    matching = int(rows["train_id"].isin(legs["train_id"]).sum())
+    matching = int(rows["train_id"].isin(calls["logged_as"]).sum())
     findings.note(f"{matching:,} of {len(rows):,} arrival(s) are of a planned train. All are used.")
     named = list(rows["train_id"].dropna().unique())
     if named and not matching:
         findings.warn(
             f"no arrival is of a planned train: the table has {first_few(named, 3)}, and the schedule has "
-            f"{first_few(list(legs['train_id'].unique()), 3)}. If they are the same trains, write their ids alike."
+            f"{first_few(list(calls['train_id'].unique()), 3)}. If they are the same trains, write their ids alike."
         )
 
 
 def _report_punctuality(rows: pd.DataFrame, findings: Findings) -> None:
     on_time = int((rows["minutes_late"] == 0).sum())
-    if len(rows) >= _ENOUGH_TO_JUDGE and on_time > _MOST_EXACTLY_ON_TIME * len(rows):
+    if len(rows) >= _ENOUGH_TO_JUDGE and on_time > _MANY_EXACTLY_ON_TIME * len(rows):
         findings.warn(
-            f"{on_time:,} of {len(rows):,} arrivals are on time to the minute. "
-            "If the planned time stands in where none was recorded, leave those actual times blank."
+            f"{on_time:,} of {len(rows):,} arrivals are on time to the minute.",
+            "If the planned time stands in where none was recorded, leave those actual times blank.",
+            "arrival-times" if on_time > _TOO_MANY_EXACTLY_ON_TIME * len(rows) else None,
         )

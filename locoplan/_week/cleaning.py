@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import cast
 
 import pandas as pd
 import pyarrow as pa
@@ -11,21 +12,22 @@ from locoplan._base.clock import WEEK
 from locoplan._base.errors import Problem
 from locoplan._base.sql import Database
 from locoplan._reading.columns import COLUMNS, DATE_COLUMNS, is_by_leg, mapping_lines
+from locoplan._reading.doubts import Caution
 from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable, Source
 from locoplan._reading.stray_rows import REMARK
 from locoplan._settings.declarations import FEED_DWELL_MINUTES, Settings
+from locoplan._settings.doubt_names import DoubtName
 from locoplan._settings.size_limits import size_problems
 from locoplan._spellings.day_names import named_days
-from locoplan._spellings.time_numbers import MINUTES_IN
 from locoplan._spellings.weekdays import ENGLISH
 from locoplan._spellings.words import is_no_value
 from locoplan._week.cases import cases
-from locoplan._week.dated.coverage import coverage_warnings
+from locoplan._week.dated.coverage import check_coverage, check_week_of
 from locoplan._week.dated.runs import dated_runs
 from locoplan._week.schedule_values import read_values
 from locoplan._week.unknown_values import blank_marks, is_no_class, without_marks_in_stations
-from locoplan._week.unread import columns_that_would_matter, hint_warnings, near_copy_warnings
+from locoplan._week.unread import near_copy_doubts, unread_column_doubts, unread_in_schedule
 
 _MOST_CLOSE_PAIRS = 500_000
 
@@ -41,26 +43,26 @@ class Cleaned:
     problems: list[Problem]
     notes: list[str]
     trips: pd.DataFrame | None = None  # As in RawTable.
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Caution] = field(default_factory=list)
 
 
 def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, default_week: date | None = None) -> Cleaned:
-    """Each train's moves between stations. `default_week` picks one of several weeks, unless the settings do."""
+    """Each train's moves between stations. `default_week` is a partition's, which the schedule must be for."""
     week_of = date.fromisoformat(raw.week_of) if raw.week_of else settings.schedule.week_of or default_week
     findings = Findings(raw.source)
-    values = read_values(raw, stations, settings, week_of, findings)
+    check_week_of(settings.schedule.week_of, default_week, findings)
+    values = read_values(raw, stations, settings, week_of, default_week is not None, findings)
     with Database(values.tables(), _schedule_parameters(raw, settings, week_of)) as database:
         database.run("schedule_rows")
         database.add("dated_runs", dated_runs(database.table("dated_rows"), is_by_leg(raw.source.headers)))
         database.run("trips", "stops", "trip_checks", "station_legs", "schedule_doubts")
         first, last = database.table("span").iloc[0]
-        if default_week and last - first >= WEEK:
+        if default_week and last - first >= WEEK and not settings.schedule.week_of:
             schedule = settings.schedule.model_copy(update={"week_of": default_week})
-            return clean_schedule(raw, stations, settings.model_copy(update={"schedule": schedule}))
+            return clean_schedule(raw, stations, settings.model_copy(update={"schedule": schedule}), default_week)
         starts = dict(database.table("starts").to_numpy().tolist())
-        for warning in coverage_warnings(starts, settings.schedule.week_of):
-            findings.warn(warning)
-        findings.warnings.extend(hint_warnings(raw, columns_that_would_matter(raw, database.table("shape").iloc[0])))
+        check_coverage(starts, settings.schedule.week_of, default_week, findings)
+        findings.warnings.extend(unread_in_schedule(raw, database.table("shape").iloc[0], settings.schedule))
         cleaned = collected(database, uncleaned(raw, findings, values.clocks.findings), "station_legs", "station_legs")
     return with_near_copies(cleaned, raw)
 
@@ -85,8 +87,9 @@ def _schedule_parameters(raw: RawTable, settings: Settings, week_of: date | None
         "season_week": pa.scalar(week_of, pa.date32()),
         "default_days": pa.scalar(schedule.default_days and named_days(schedule.default_days, ENGLISH), pa.int32()),
         "first_day_number": pa.scalar(0 if raw.source.is_feed else schedule.first_day_number, pa.int32()),
-        "default_locomotives": schedule.default_locomotives,
+        "default_locomotives": pa.scalar(schedule.default_locomotives, pa.int32()),
         "unit_horsepower": settings.operations.unit_horsepower,
+        **raw.source.factors(),
     }
 
 
@@ -98,9 +101,7 @@ def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Clea
         "terminal_radius_km": settings.schedule.terminal_radius_km,
         "most_close_pairs": _MOST_CLOSE_PAIRS,
     }
-    findings = Findings(
-        raw.source, warnings=list(hint_warnings(raw, ("latitude", "longitude", "terminal_id", "time_zone")))
-    )
+    findings = Findings(raw.source, warnings=list(unread_column_doubts(raw, COLUMNS[raw.name])))
     rows = without_marks_in_stations(raw.rows, findings)
     with Database({"raw": rows, "station_legs": schedule.table}, parameters) as database:
         database.run("stations")
@@ -138,7 +139,7 @@ def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned) -> Cleaned:
     """The light running times between neighbouring terminals."""
     rows = raw.rows.assign(is_unknown=raw.rows["minutes"].fillna("").map(is_no_value).astype(bool))
     tables = {"raw": rows, "terminals": terminals.table, "legs": legs.table}
-    parameters = {"has_transit_times": raw.source.file is not None, "minutes_per_unit": MINUTES_IN[raw.source.unit]}
+    parameters = {"has_transit_times": raw.source.file is not None, **raw.source.factors()}
     with Database(tables, parameters) as database:
         database.run("transit_links")
         return collected(database, uncleaned(raw), "links", "transit_rows")
@@ -153,17 +154,20 @@ def sum_baseline(raw: RawTable, terminals: Cleaned) -> Cleaned:
 
 def clean_types(raw: RawTable) -> Cleaned:
     """The locomotive types, with their figures parsed. The table is empty if the input has one type."""
-    findings = Findings(raw.source, warnings=list(hint_warnings(raw, COLUMNS[raw.name])))
+    would_matter = ["extra_per_week", "active_per_minute", "ownership_per_week", "available", "power_classes"]
+    findings = Findings(raw.source, warnings=list(unread_column_doubts(raw, would_matter)))
     remarks = [f"line {line}" for line, reason in raw.skipped if reason == REMARK]
-    findings.warn_of("row(s) are taken for a remark, and not for a type", remarks, "If it is a type, fill in a figure.")
+    what = "row(s) are taken for a remark, and not for a type"
+    findings.warn_of(what, remarks, "If it is a type, fill in a figure.")
     if raw.rows.empty:
         if raw.source.headers and not raw.problems:
-            findings.warn("the table has no rows, so the week is planned with one type.")
+            message = "the table has no rows, so the week is planned with one type."
+            findings.warn(message, "Give it a row for each type, or remove it.", "missing-types")
         return uncleaned(raw, findings)
     figures = [column for column in COLUMNS[raw.name] if column not in ("type_id", "power_classes")]
     rows = blank_marks(raw.rows, figures, findings)
     rows = blank_marks(rows, ["power_classes"], findings, is_no_class)
-    with Database({"raw": rows}) as database:
+    with Database({"raw": rows}, raw.source.factors()) as database:
         database.run("locomotive_types")
         return with_near_copies(collected(database, uncleaned(raw, findings), "locomotive_types", "type_rows"), raw)
 
@@ -174,13 +178,13 @@ def no_types() -> Cleaned:
 
 
 def with_near_copies(cleaned: Cleaned, raw: RawTable) -> Cleaned:
-    """The table with another reason, and a warning, for merged rows that differ in columns that are not read."""
+    """The table with another reason, and a doubt, for merged rows that differ in columns that are not read."""
     if not raw.near_copies:
         return cleaned
     ledger = cleaned.ledger
     is_near = ledger["line"].isin(dict(raw.near_copies)) & (ledger["reason"] == "exact duplicate")
     ledger = ledger.assign(reason=ledger["reason"].mask(is_near, "differs only in columns that are not read"))
-    return replace(cleaned, ledger=ledger, warnings=[*cleaned.warnings, *near_copy_warnings(raw, ledger)])
+    return replace(cleaned, ledger=ledger, warnings=[*cleaned.warnings, *near_copy_doubts(raw, ledger)])
 
 
 def uncleaned(raw: RawTable, *findings: Findings) -> Cleaned:
@@ -228,11 +232,12 @@ def collected(database: Database, before: Cleaned, table: str, typed_rows: str) 
         ledger=ledger,
         problems=before.problems + problems,
         notes=[*before.notes, *database.table("notes")["note"]],
-        warnings=[*before.warnings, *_warnings(database.table("doubts"), source.file)],
+        warnings=[*before.warnings, *_cautions(database.table("cautions"), source.file)],
     )
 
 
-def _warnings(doubts: pd.DataFrame, file: str | None) -> Iterator[str]:
-    """One warning for each kind of doubt."""
-    for (what, remedy), rows in doubts.groupby(["what", "remedy"], sort=False):
-        yield from cases(rows.sort_values(["line", "example"]), str(what), "{example}", file, str(remedy))
+def _cautions(found: pd.DataFrame, file: str | None) -> Iterator[Caution]:
+    """One warning or doubt for each kind of row in the SQL table `cautions`."""
+    for (doubt, what, remedy), rows in found.fillna({"doubt": ""}).groupby(["doubt", "what", "remedy"], sort=False):
+        name = cast(DoubtName, doubt) or None
+        yield from cases(rows.sort_values(["line", "example"]), str(what), "{example}", file, str(remedy), name)

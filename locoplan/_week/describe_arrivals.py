@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from locoplan._base.listing import section
+from locoplan._week.logged_names import calls_by_logged_name
 from locoplan._week.week import WeekData
 
 _THRESHOLDS = {"15 minutes": 15, "an hour": 60, "six hours": 360}
@@ -15,10 +16,10 @@ def describe_arrivals(week: WeekData) -> Iterator[str]:
         return
     minutes = arrivals["minutes_late"]
     late = [f"{(minutes > least).mean():.1%} by over {name}" for name, least in _THRESHOLDS.items()]
-    planned = week.legs["train_id"].drop_duplicates()
-    covered = planned.isin(arrivals["train_id"]).sum()
+    calls = calls_by_logged_name(week.legs)
+    covered = calls["train_id"][calls["logged_as"].isin(arrivals["train_id"])].nunique()
     lines = [
-        f"{len(arrivals):,} arrivals, which cover {covered:,} of the {len(planned):,} planned trains",
+        f"{len(arrivals):,} arrivals, which cover {covered:,} of the {calls['train_id'].nunique():,} planned trains",
         f"Early: {(minutes < 0).mean():.1%}",
         f"Late: {', '.join(late)}",
     ]

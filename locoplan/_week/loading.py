@@ -5,7 +5,9 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+from locoplan._base.errors import Problem
 from locoplan._reading.columns import COLUMNS
+from locoplan._reading.doubts import settled
 from locoplan._reading.extract import Extract
 from locoplan._reading.raw_table import RawTable
 from locoplan._reading.settings_file import read_settings
@@ -13,8 +15,11 @@ from locoplan._reading.tables import read_table
 from locoplan._week import cleaning
 from locoplan._week.arrivals import clean_arrivals
 from locoplan._week.validation import find_problems
-from locoplan._week.warnings import find_warnings
+from locoplan._week.warnings import find_cautions
 from locoplan._week.week import RunSettings, WeekData
+
+# These doubts are told beside any problem. The others could follow from a row that was not read.
+_OF_THE_FILES = ("hidden-rows", "marked-rows", "merged-rows", "unit", "unread-column", "unread-table")
 
 
 def load_week(path: Path, scenario: str | None = None, overrides: Mapping[str, object] | None = None) -> WeekData:
@@ -41,8 +46,14 @@ def valid_week(raw: Mapping[str, RawTable], run: RunSettings, default_week: date
 
 
 def validated(week: WeekData) -> WeekData:
-    """The week with its problems or, if it has none, with its warnings."""
-    if problems := find_problems(week):
-        return replace(week, problems=tuple(problems))
-    from_reading = [warning for part in week.parts.values() for warning in part.warnings]
-    return replace(week, warnings=tuple(dict.fromkeys([*from_reading, *find_warnings(week)])))
+    """The week with its problems and the doubts that are not accepted or, if it has none, with its warnings."""
+    problems = find_problems(week)
+    cautions = [found for part in week.parts.values() for found in part.warnings]
+    if problems:
+        cautions = [found for found in cautions if isinstance(found, Problem) and found.doubt in _OF_THE_FILES]
+    else:
+        cautions += find_cautions(week)
+    doubts, warnings = settled(cautions, week.settings.input.accept)
+    if problems or doubts:
+        return replace(week, problems=(*problems, *doubts))
+    return replace(week, warnings=tuple(warnings))

@@ -143,7 +143,7 @@ def _check_zones(listed: pd.DataFrame, settings: Schedule, findings: Findings) -
             findings.refuse(line, "time_zone", None, "Other stations have time zones, and this has none.", remedy)
     for line, zone in listed[["line", "time_zone"]].dropna().drop_duplicates("time_zone").to_numpy().tolist():
         if doubt := zone_doubt(zone):
-            findings.warn(f"line {line}: {doubt}")
+            findings.warn(doubt, doubt="time-zone", line=line)
     if settings.time_zone and settings.time_zone.upper() != "GMT" and (doubt := zone_doubt(settings.time_zone)):
         findings.warnings.append(f"schedule.time_zone: {doubt}")
 

@@ -5,14 +5,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from locoplan._reading.doubts import Caution
 from locoplan._spellings.weekdays import unaccented
 from locoplan._spellings.words import is_no_value
-from locoplan._week.cases import cases
+from locoplan._week.cases import cases, graded_cases
 from locoplan._week.week import WeekData
 
+_A_STATIONS_CODE = "NA|NAN|NAT|NIL"
 
-def name_warnings(week: WeekData) -> Iterator[str]:
-    """The warnings about station names, in an input with no stations table to vouch for them."""
+
+def name_warnings(week: WeekData) -> Iterator[Caution]:
+    """The doubts about station names, in an input with no stations table to vouch for them."""
     moves = week.schedule.typed_rows
     if week.stations.source.headers or moves.empty:
         return
@@ -41,13 +44,17 @@ def name_warnings(week: WeekData) -> Iterator[str]:
             "{name!r} and {first_spelling!r}",
             str(source),
             "Spell each one way. If they do differ, list them in a stations table.",
+            "station-names",
         )
-    yield from cases(
-        named[named["name"].map(is_no_value).astype(bool) & (named["file"] == file)],
+    unknown = named[named["name"].map(is_no_value).astype(bool) & (named["file"] == file)]
+    yield from graded_cases(
+        unknown,
+        ~unknown["name"].str.fullmatch(_A_STATIONS_CODE).astype(bool),
         'station(s) have a name that stands for "unknown", and are planned as places',
         "{name!r}",
         file,
         "Fill in the stations. If these are their names, list them in a stations table.",
+        "station-names",
     )
 
 

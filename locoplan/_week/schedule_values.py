@@ -47,7 +47,7 @@ class ScheduleValues:
 
 
 def read_values(
-    raw: RawTable, stations: RawTable, settings: Settings, week_of: date | None, findings: Findings
+    raw: RawTable, stations: RawTable, settings: Settings, week_of: date | None, is_partition: bool, findings: Findings
 ) -> ScheduleValues:
     """The schedule's times, days and railcar work, parsed. `week_of` picks the season and the clocks."""
     schedule = settings.schedule
@@ -57,7 +57,7 @@ def read_values(
     rows = carried_down(rows, ["days", "date", *VALIDITY_COLUMNS], by_leg)
     rows, times = _parsed_times(rows, settings, findings)
     rows, times = with_dates(rows, times, by_leg, schedule.date_order, findings)
-    rows = with_seasons(rows, week_of, schedule.date_order, findings)
+    rows = with_seasons(rows, week_of, is_partition, schedule.date_order, findings)
     day_offsets = _day_offsets(rows)
     if "days" not in raw.source.headers:
         rows = with_start_days(rows, _departure_weekdays(rows, times, day_offsets), by_leg)
@@ -110,8 +110,8 @@ def _day_sets(rows: pd.DataFrame, first_weekday: str | None, findings: Findings)
     column = parse_running_days(rows["days"].dropna().unique().tolist(), first_weekday)
     findings.notes.extend(column.notes)
     if not findings.source.is_feed:
-        for warning in column.warnings:
-            findings.warn(warning)
+        for doubt in column.doubts:
+            findings.warn(doubt.message, doubt.remedy, "day-numbers")
     table = [
         (text, None, *mask) if isinstance(mask, Fault) else (text, mask, None, None)
         for text, mask in column.masks.items()

@@ -14,6 +14,7 @@ from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
 from locoplan._base.sql import Database
 from locoplan._reading.columns import mapping_lines
+from locoplan._reading.doubts import settled
 from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable
 from locoplan._reading.tables import read_named_file
@@ -23,7 +24,7 @@ from locoplan._week.arrivals import clean_arrivals
 from locoplan._week.causes import by_cause
 from locoplan._week.cleaning import Cleaned, collected, uncleaned, with_near_copies
 from locoplan._week.unknown_values import blank_marks
-from locoplan._week.unread import hint_warnings
+from locoplan._week.unread import unread_column_doubts
 from locoplan._week.validation import table_problems
 
 _SPARES = {"terminal_id": "str", "type_id": "str", "units": "int64", "reason": "str"}
@@ -46,10 +47,11 @@ def read_delays(file: Path, tables: Mapping[str, pd.DataFrame], settings: Settin
         remedy = "Give a row for each leg that loses time. For a week with no delay, give one leg 0 minutes."
         raise InputError([Problem("The table has no rows.", remedy, raw.source.file)])
     day_sets = _day_sets(raw.rows["start_day"], settings, findings)
-    with Database({"raw": raw.rows, "day_sets": day_sets, "moves": _moves(tables["assignments"])}) as database:
+    moves = _moves(tables["assignments"])
+    with Database({"raw": raw.rows, "day_sets": day_sets, "moves": moves}, raw.source.factors()) as database:
         database.run("given_delays")
         cleaned = collected(database, uncleaned(raw, findings), "delays", "delay_rows")
-    return _given(with_near_copies(cleaned, raw))
+    return _given(with_near_copies(cleaned, raw), settings)
 
 
 def read_spares(file: Path, tables: Mapping[str, pd.DataFrame], settings: Settings) -> GivenFile:
@@ -57,15 +59,21 @@ def read_spares(file: Path, tables: Mapping[str, pd.DataFrame], settings: Settin
     legs = tables["assignments"]
     served = {*legs["from_terminal"], *legs["to_terminal"]}
     raw = read_named_file(file, "spares", settings)
-    return spares_from(raw, tables["terminals"], served, list(tables["fleet"]["type_id"]))
+    return spares_from(raw, tables["terminals"], served, list(tables["fleet"]["type_id"]), settings)
 
 
-def spares_from(raw: RawTable, stations: pd.DataFrame, served: Collection[str], type_ids: Sequence[str]) -> GivenFile:
+def spares_from(
+    raw: RawTable,
+    stations: pd.DataFrame,
+    served: Collection[str],
+    type_ids: Sequence[str],
+    settings: Settings = Settings(),  # noqa: B008
+) -> GivenFile:
     """The `units` for each `terminal_id`, `type_id` and `reason` that has any. An absent table has none.
 
     `stations` has a `station_id` and its `terminal_id` on each row, and `served` is where planned trains stop.
     """
-    findings = Findings(raw.source, warnings=list(hint_warnings(raw, ["type_id", "reason"])))
+    findings = Findings(raw.source, warnings=list(unread_column_doubts(raw, ["reason"])))
     has_type_column = "type_id" in raw.source.headers
     if len(raw.rows) and len(type_ids) > 1 and not has_type_column:
         lines = mapping_lines("spares", {"type_id": raw.hints.get("type_id", "its header")})
@@ -85,19 +93,19 @@ def spares_from(raw: RawTable, stations: pd.DataFrame, served: Collection[str], 
     with Database(tables, parameters) as database:
         database.run("places", "given_spares")
         cleaned = collected(database, uncleaned(raw, findings), "spares", "spare_rows")
-    return _given(replace(cleaned, table=cleaned.table.astype(_SPARES)))
+    return _given(replace(cleaned, table=cleaned.table.astype(_SPARES)), settings)
 
 
 def read_arrivals(file: Path, tables: Mapping[str, pd.DataFrame], settings: Settings) -> GivenFile:
-    """The `train_id`, `terminal_id` and `minutes_late` of each past arrival, of which there is at least one."""
+    """The past arrivals, as in the published table `past_delays`. There is at least one."""
     raw = read_named_file(file, "past_arrivals", settings)
     cleaned = clean_arrivals(raw, tables["terminals"], tables["assignments"], settings)
     if problems := table_problems(raw.name, cleaned, {}):
         raise InputError(problems)
     if cleaned.table.empty:
-        message = "No row has both a planned and an actual time."
+        message = "No row says how late a train was."
         raise InputError([Problem(message, "Give a row for each past arrival.", raw.source.file)])
-    return _given(cleaned)
+    return _given(cleaned, settings)
 
 
 def _moves(assignments: pd.DataFrame) -> pd.DataFrame:
@@ -108,18 +116,19 @@ def _moves(assignments: pd.DataFrame) -> pd.DataFrame:
 def _day_sets(texts: "pd.Series[str]", settings: Settings, findings: Findings) -> pd.DataFrame:
     column = parse_running_days(texts.dropna().unique().tolist(), settings.schedule.first_weekday)
     findings.notes.extend(column.notes)
-    for warning in column.warnings:
-        findings.warn(warning)
+    for doubt in column.doubts:
+        findings.warn(doubt.message, doubt.remedy)
     rows = [(text, mask) for text, mask in column.masks.items() if isinstance(mask, int)]
     return pd.DataFrame(rows, columns=["text", "mask"]).astype({"text": "str", "mask": "int64"})
 
 
-def _given(cleaned: Cleaned) -> GivenFile:
+def _given(cleaned: Cleaned, settings: Settings) -> GivenFile:
     """The table with its notes, which tell of merged rows as no ledger is published for it. Raises InputError."""
     ledger = cleaned.ledger
-    if cleaned.problems:
-        raise InputError(by_cause(cleaned.problems, len(ledger)))
-    notes = [*(f"Warning: {warning}" for warning in cleaned.warnings), *cleaned.notes]
+    doubts, warnings = settled(cleaned.warnings, settings.input.accept)
+    if cleaned.problems or doubts:
+        raise InputError([*by_cause(cleaned.problems, len(ledger)), *doubts])
+    notes = [*(f"Warning: {warning}" for warning in warnings), *cleaned.notes]
     if merged := [str(line) for line in ledger["line"][ledger["outcome"] == "merged"]]:
         repeats = f"{len(merged):,} row(s) repeat an earlier one, and count once: line {first_few(merged)}."
         notes.append(f"{cleaned.source.file}: {repeats}")

@@ -128,7 +128,7 @@ class WeekData:
 
     @property
     def past_delays(self) -> pd.DataFrame:
-        """A row for each past arrival, if the input has any: `train_id`, `terminal_id` and `minutes_late`."""
+        """A row for each past arrival, if the input has any: `train_id`, `terminal_id`, `minutes_late`, `date`."""
         return self.arrivals.table
 
     @property

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from locoplan._base.errors import Problem
+from locoplan._reading.doubts import caution
 from locoplan._reading.gtfs.defects import first_cases
 from locoplan._reading.gtfs.feed import WEEKDAYS, Feed
 
@@ -79,8 +80,8 @@ class Calendar:
                 if week is None or (reach.first <= week + timedelta(6) and week <= reach.last):
                     self._feed.defects.rely_on(reach.file, [reach.line])
 
-    def warn_of_early_ends(self, services: Collection[str], week: date) -> None:
-        """Warn of services that began before the week and end before they begin: the end may be mistyped."""
+    def doubt_early_ends(self, services: Collection[str], week: date) -> None:
+        """Doubt services that began before the week and end before they begin: the end may be mistyped."""
         periods = {service: self._periods[service] for service in services if service in self._periods}
         cases = [
             f"{service}, from {period.first} to {period.last}"
@@ -88,10 +89,8 @@ class Calendar:
             if period.last < period.first < week
         ]
         if cases:
-            self._feed.warnings.append(
-                f"{_WEEKLY}: {len(cases):,} service(s) end before they start, so their trips are not planned. "
-                f"If they still run, correct end_date: {first_cases(cases)}"
-            )
+            message = f"{len(cases):,} service(s) end before they start, and are not planned: {first_cases(cases)}"
+            self._feed.warnings.append(caution(_WEEKLY, message, "If they still run, correct end_date.", "lost-trips"))
 
     def _read_periods(self) -> None:
         columns = f"service_id start_date end_date {' '.join(WEEKDAYS)}"

@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
 from locoplan._reading.columns import COLUMNS, plain
+from locoplan._reading.doubts import Caution, caution
 from locoplan._reading.grids import Row, damage_reported, extra_value, find_separator
 from locoplan._reading.gtfs.defects import Defects
 from locoplan._reading.gtfs.location import REQUIRED_FILES, are_a_feed, zipped_folders
@@ -37,7 +38,7 @@ class Feed:
         self._limits = limits
         self.defects = Defects()
         self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.warnings: list[Caution] = []
         self.digests: dict[str, str] = {}
         files = self._files_in_folder() if path.is_dir() else self._files_in_zip()
         self._members = {name: member for name, (member, _) in files.items() if name in _READ}
@@ -149,9 +150,8 @@ class Feed:
             message = f"The zip holds no feed, but other zips: {first_few(inner)}."
             raise InputError([Problem(message, "Unpack it, and give the zip of the rail feed.", name)])
         if ours := [file for file in names if _is_our_file(file)]:
-            self.warnings.append(
-                f"{name}: not read from inside a zip: {first_few(ours)}. Put them in a folder with it."
-            )
+            message = f"not read from inside a zip: {first_few(ours)}."
+            self.warnings.append(caution(name, message, "Put them in a folder with it.", "unread-table"))
         feeds = feeds or [folder for folder, files in folders.items() if files.keys() & REQUIRED_FILES]
         files = folders[feeds[0]] if feeds else {}
         return {file: (member.filename, member.file_size) for file, member in files.items()}

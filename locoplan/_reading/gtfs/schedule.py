@@ -7,11 +7,12 @@ from pathlib import Path
 import pandas as pd
 
 from locoplan._base.errors import Problem
+from locoplan._reading.doubts import caution
 from locoplan._reading.gtfs import frequencies, stop_times
 from locoplan._reading.gtfs.defects import first_cases
 from locoplan._reading.gtfs.feed import Feed
 from locoplan._reading.gtfs.frequencies import Frequencies, read_frequencies
-from locoplan._reading.gtfs.shared_running import warn_of_coupled_trains, without_duplicates
+from locoplan._reading.gtfs.shared_running import without_duplicates, without_through_coaches
 from locoplan._reading.gtfs.stop_times import StopTimes, read_stop_times
 from locoplan._reading.gtfs.stops import Stops
 from locoplan._reading.gtfs.through_trains import join_through_trains
@@ -46,7 +47,7 @@ def read_feed_schedule(path: Path, settings: Settings, default_week: date | None
     trains = list(_trains(trips, times, repeats))
     trains = join_through_trains(feed, trips, stops, trains)
     trains = without_duplicates(feed, trains)
-    warn_of_coupled_trains(feed, stops, trains)
+    trains = without_through_coaches(feed, stops, trains)
     return RawTable(
         "schedule",
         Source(stop_times.FILE, feed.digests, _HEADERS, is_feed=True),
@@ -62,7 +63,7 @@ def read_feed_schedule(path: Path, settings: Settings, default_week: date | None
 
 
 def _report_strays(feed: Feed, times: StopTimes, repeats: Frequencies) -> None:
-    """Warn of rows of unknown trips that may be meant for a train. The others are defects that do not matter."""
+    """Doubt rows of unknown trips that may be meant for a train. The others are defects that do not matter."""
     served = {call.station for calls in times.calls.values() for call in calls}
     elsewhere = {trip for trip, stations in times.strays.items() if served.isdisjoint(stations)}
     rows = [(stop_times.FILE, min(stations.values()), trip) for trip, stations in times.strays.items()]
@@ -74,10 +75,9 @@ def _report_strays(feed: Feed, times: StopTimes, repeats: Frequencies) -> None:
         else:
             cases.setdefault(trip, f"{trip!r} ({file}, line {line})")
     if cases:
-        feed.warnings.append(
-            f"{len(cases):,} trip(s) have times but are not in trips.txt, and so are not planned. "
-            f"If they are trains, add them there or correct their trip_id: {first_cases(list(cases.values()))}"
-        )
+        message = f"{len(cases):,} trip(s) have times, but are not in this file: {first_cases(list(cases.values()))}"
+        remedy = "If they are trains, add them or correct their trip_id, as they are not planned."
+        feed.warnings.append(caution("trips.txt", message, remedy, "lost-trips"))
 
 
 def _trains(trips: Trips, times: StopTimes, repeats: Frequencies) -> Iterator[Train]:

@@ -58,8 +58,42 @@ class _Stretch:
     days: frozenset[int]
 
 
-def warn_of_coupled_trains(feed: Feed, stops: Stops, trains: list[Train]) -> None:
-    """Warn of trains that leave one station together and reach another together."""
+def without_through_coaches(feed: Feed, stops: Stops, trains: list[Train]) -> list[Train]:
+    """The trains, less each run that is wholly part of another. A warning names those, and one the other portions."""
+    carried: dict[int, frozenset[int]] = {}
+    cases = []
+    for number, other in _stretches(trains):
+        for coaches, train in ((number, other), (other, number)):
+            days = _days_carried(trains[coaches], trains[train], carried.get(train, frozenset()))
+            if days := days - carried.get(coaches, frozenset()):
+                carried[coaches] = carried.get(coaches, frozenset()) | days
+                cases.append(f"{trains[coaches].name} is part of {trains[train].name} {_on(days)}")
+    if cases:
+        feed.warnings.append(
+            f"stop_times.txt: {len(cases):,} trip(s) keep another's stops and times for the whole of their way, as "
+            "through coaches do, and get no units of their own. If they are separate trains, correct their times: "
+            f"{first_cases(cases)}"
+        )
+    kept = [replace(train, days=train.days - carried.get(number, frozenset())) for number, train in enumerate(trains)]
+    kept = [train for train in kept if train.days]
+    _warn_of_coupled_trains(feed, stops, kept)
+    return kept
+
+
+def _days_carried(coaches: Train, train: Train, not_on: frozenset[int]) -> frozenset[int]:
+    """The service days on which each call of `coaches` is one of `train`'s, which does not run on those `not_on`."""
+    first, *later = coaches.calls
+    for place, call in enumerate(train.calls):
+        shift = call.leaves // 60 - first.leaves // 60
+        if call.station == first.station and shift % (DAY // 60) == 0:
+            arrivals = {(other.station, other.arrives // 60 - shift) for other in train.calls[place + 1 :]}
+            if all((own.station, own.arrives // 60) in arrivals for own in later):
+                return coaches.days & days_later(train.days - not_on, shift * 60 // DAY)
+    return frozenset()
+
+
+def _stretches(trains: list[Train]) -> dict[tuple[int, int], _Stretch]:
+    """By the numbers of two trains that leave one station together and reach another together, where the first does."""
     stretches: dict[tuple[int, int], _Stretch] = {}
     for departures in _shared_departures(trains):
         for number, other, found in _arriving_together(trains, departures):
@@ -67,8 +101,12 @@ def warn_of_coupled_trains(feed: Feed, stops: Stops, trains: list[Train]) -> Non
             known.first = min(known.first, found.first)
             known.last = max(known.last, found.last)
             known.days |= found.days
+    return dict(sorted(stretches.items()))
+
+
+def _warn_of_coupled_trains(feed: Feed, stops: Stops, trains: list[Train]) -> None:
     cases = []
-    for (number, other), stretch in sorted(stretches.items()):
+    for (number, other), stretch in _stretches(trains).items():
         start = trains[number].calls[stretch.first]
         end = trains[number].calls[stretch.last]
         seconds = end.arrives - start.leaves

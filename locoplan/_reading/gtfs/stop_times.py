@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from locoplan._base.errors import Problem
+from locoplan._reading.doubts import caution
 from locoplan._reading.gtfs.defects import first_cases
 from locoplan._reading.gtfs.feed import Feed
 from locoplan._reading.gtfs.stops import Stops
@@ -16,6 +17,7 @@ from locoplan._settings.declarations import Input
 from locoplan._settings.size_limits import require_size
 
 FILE = "stop_times.txt"
+_USUAL_SHARE_OF_STUBS = 0.02  # A feed that is cut at a border keeps one stop of a few trips.
 _COLUMNS = "trip_id stop_sequence stop_id arrival_time departure_time"
 
 
@@ -42,10 +44,10 @@ def read_stop_times(feed: Feed, trips: Trips, stops: Stops, limits: Input) -> St
             found.calls[trip] = calls
             estimated += _fill_times(feed, trip, calls)
     if short := [trip for trip in trips.days if trip not in found.calls]:
-        feed.warnings.append(
-            f"{FILE}: {len(short):,} trip(s) of this week have fewer than two stops, and are not planned. "
-            f"If they are trains, add their stops: {first_cases(short)}"
-        )
+        message = f"{len(short):,} trip(s) have fewer than two stops, and are not planned: {first_cases(short)}"
+        are_many = len(short) > _USUAL_SHARE_OF_STUBS * len(trips.days)
+        remedy = "If they are trains, add their stops."
+        feed.warnings.append(caution(FILE, message, remedy, "lost-trips" if are_many else None))
     if estimated:
         feed.notes.append(
             f"{len(estimated):,} stop(s) with no time were given one between their neighbours', "

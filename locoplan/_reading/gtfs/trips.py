@@ -52,7 +52,7 @@ def choose_trips(feed: Feed, settings: Settings, default_week: date | None) -> T
     if rows and not wanted:
         raise feed.defects.error(routes.none_planned())
     services = Counter(service for _, service in dict.fromkeys((row.trip, row.service) for row in wanted))
-    week = _week(feed, calendar, services, settings.schedule.week_of or default_week)
+    week = _week(feed, calendar, services, settings.schedule.week_of, default_week)
     dates = [week + timedelta(days) for days in range(7)]
     days = {service: frozenset(day.weekday() for day in dates if calendar.runs(service, day)) for service in services}
     running = {row.trip: row for row in wanted if days[row.service]}
@@ -79,8 +79,12 @@ def _check_references(feed: Feed, row: _Row, routes: Routes, calendar: Calendar)
         feed.defects.hold(Problem("No such service.", remedy, _FILE, row.line, "service_id", row.service))
 
 
-def _week(feed: Feed, calendar: Calendar, services: Counter[str], asked_for: date | None) -> date:
-    """The first day of the week to plan. Raises InputError if no trip runs in it."""
+def _week(feed: Feed, calendar: Calendar, services: Counter[str], week_of: date | None, monday: date | None) -> date:
+    """The first day of the week to plan: `week_of`, a partition's `monday`, or else one that is chosen here.
+
+    Raises InputError if no trip runs in it, or if the feed is not for the partition's week.
+    """
+    asked_for = week_of or monday
     if (span := calendar.span(services)) is None:
         calendar.rely_on(services, None)
         if not feed.defects.refuses:
@@ -88,6 +92,9 @@ def _week(feed: Feed, calendar: Calendar, services: Counter[str], asked_for: dat
         raise feed.defects.error()
     weeks = Weeks(feed, calendar, services, *span)
     week = asked_for or weeks.choose()
+    if monday and not weeks.reaches(week):
+        message = f"{weeks.covers}, and not the week of {week}."
+        raise feed.defects.error(Problem(message, "Put a feed for that week in the input.", _FILE))
     if not weeks.has_trips(week):
         calendar.rely_on(services, asked_for)
         if not feed.defects.refuses:
@@ -95,6 +102,8 @@ def _week(feed: Feed, calendar: Calendar, services: Counter[str], asked_for: dat
             feed.defects.refuse(Problem(f"No trip runs in the week of {week}.", remedy, _FILE))
         raise feed.defects.error()
     calendar.rely_on(services, week)
-    calendar.warn_of_early_ends(services, week)
+    calendar.doubt_early_ends(services, week)
     weeks.compare(week, was_asked_for=asked_for is not None)
+    if asked_for:
+        weeks.look_for_run_out(week, is_chosen=monday is None)
     return week

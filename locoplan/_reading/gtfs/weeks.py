@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
+from locoplan._reading.doubts import caution
 from locoplan._reading.gtfs.calendar import Calendar
 from locoplan._reading.gtfs.feed import Feed
 
 _WEEKS_SEARCHED = 53
+_WEEKS_BETWEEN_SAMPLES = 4
 _WEEKS_COMPARED = 8
 _MUCH_BUSIER = 1.25
 _LARGE_CHANGE = 0.1  # Of a day's trips. A large railway's days always differ by a few.
@@ -29,6 +31,10 @@ class Weeks:
     def covers(self) -> str:
         return f"The feed covers {self.first} to {self.last}"
 
+    def reaches(self, week: date) -> bool:
+        """Whether the feed covers any day of the week."""
+        return self.first - timedelta(6) <= week <= self.last
+
     def has_trips(self, week: date) -> bool:
         return any(self._counts(week))
 
@@ -46,30 +52,56 @@ class Weeks:
         return chosen
 
     def compare(self, week: date, was_asked_for: bool) -> None:
-        """Say how the week differs from the feed's others: in one warning if by much, and else in notes."""
-        others = self._neighbours(week)
-        is_warned = self._compare_days(week, others)
+        """Say how the week differs from the feed's others. A large difference is a doubt, unless it was asked for."""
+        is_unusual = self._compare_days(week, self._neighbours(week), was_asked_for)
         if not self._is_covered(week):
-            is_cut = any(not self.first <= day <= self.last and not self._services(day) for day in _days(week))
-            found = self.feed.warnings if is_cut and not others and not is_warned else self.feed.notes
-            found.append(f"{self.covers}, so the week of {week} may lack trips.")
-        elif not was_asked_for and not is_warned:
+            message = f"{self.covers}, so the week of {week} may lack trips."
+            if self._is_cut(week):
+                remedy = "Choose a week that it covers with schedule.week_of, or get a feed for this one."
+                self.feed.warnings.append(caution(None, message, remedy, "part-week"))
+            else:
+                self.feed.notes.append(message)
+        elif not was_asked_for and not is_unusual:
             self._compare_seasons(week)
 
+    def _is_cut(self, week: date) -> bool:
+        """Whether a day beyond the feed's dates has fewer trips than that weekday has within them."""
+        for day in _days(week):
+            if not self.first <= day <= self.last:
+                edge = self.first if day < self.first else self.last - timedelta(6)
+                like_day = edge + timedelta((day - edge).days % 7)
+                if not self.first <= like_day <= self.last or self._count(day) < self._count(like_day):
+                    return True
+        return False
+
+    def look_for_run_out(self, week: date, is_chosen: bool) -> None:
+        """Say if half of the feed's trips have ended for good, leaving the services that have no real end date."""
+        steps = range(-_WEEKS_SEARCHED + 1, _WEEKS_SEARCHED, _WEEKS_BETWEEN_SAMPLES)
+        earlier = [week + timedelta(weeks=step) for step in steps if step < 0] + list(self._totals_of_first_year)[:1]
+        totals = {other: sum(self._counts(other)) for other in earlier if other < week}
+        later = max(sum(self._counts(week + timedelta(weeks=step))) for step in steps if step >= 0)
+        busiest = max(totals, key=totals.__getitem__, default=None)
+        if busiest and 2 * later <= totals[busiest]:
+            message = (
+                f"The feed seems to have run out: the week of {busiest} has {totals[busiest]:,} trips, "
+                f"and those from {week} on have {later:,}."
+            )
+            remedy = "Get a feed for that week."
+            self.feed.warnings.append(caution(None, message, remedy, None if is_chosen else "feed-run-out"))
+
     def _compare_seasons(self, week: date) -> None:
-        """Warn if a long stretch of the feed is much busier, as when its main timetable begins later."""
+        """Doubt the week if a long stretch of the feed is much busier, as when its main timetable begins later."""
         totals = self._totals_of_first_year
         busier = sorted(self._much_busier_than(week), key=totals.__getitem__)
         if len(busier) > _WEEKS_COMPARED:
             typical = statistics.median_low(totals[other] for other in busier)
             example = next(other for other in busier if totals[other] == typical)
-            self.feed.warnings.append(
-                f"The week of {week} has {totals[week]:,} trips, and {len(busier)} later weeks have far more. "
-                f"For one with {typical:,}, set schedule.week_of = {example}."
-            )
+            message = f"The week of {week} has {totals[week]:,} trips, and {len(busier)} later weeks have far more."
+            remedy = f"For one with {typical:,}, set schedule.week_of = {example}."
+            self.feed.warnings.append(caution(None, message, remedy, "unusual-week"))
 
-    def _compare_days(self, week: date, others: list[date]) -> bool:
-        """Name the days that are not as in those other weeks. Returns whether that took a warning."""
+    def _compare_days(self, week: date, others: list[date], was_asked_for: bool) -> bool:
+        """Name the days that are not as in those other weeks. Returns whether one differs by much."""
         counts = {other: self._counts(other) for other in (week, *others)}
         usual = [self._usual(day, [row[place] for row in counts.values()]) for place, day in enumerate(_days(week))]
         cases = []
@@ -82,10 +114,13 @@ class Weeks:
                 cases.append(f"{day} has other trips")
         if not cases:
             return False
-        text = f"The week of {week} is not a usual one in this feed: {'; '.join(cases)}."
-        if example := next((other for other in others if counts[other] == usual), None):
-            text += f" For a usual week, set schedule.week_of = {example}."
-        (self.feed.warnings if is_large else self.feed.notes).append(text)
+        message = f"The week of {week} is not a usual one in this feed: {'; '.join(cases)}."
+        example = next((other for other in others if counts[other] == usual), None)
+        remedy = f"For a usual week, set schedule.week_of = {example}." if example else "Set schedule.week_of."
+        if is_large:
+            self.feed.warnings.append(caution(None, message, remedy, None if was_asked_for else "unusual-week"))
+        else:
+            self.feed.notes.append(f"{message} {remedy}")
         return is_large
 
     @cached_property
@@ -129,7 +164,10 @@ class Weeks:
         return frozenset(service for service in self.trips if self.calendar.runs(service, day))
 
     def _counts(self, week: date) -> list[int]:
-        return [sum(self.trips[service] for service in self._services(day)) for day in _days(week)]
+        return [self._count(day) for day in _days(week)]
+
+    def _count(self, day: date) -> int:
+        return sum(self.trips[service] for service in self._services(day))
 
     def _count_as_a_rule(self, day: date) -> int:
         return sum(count for service, count in self.trips.items() if self.calendar.runs_as_a_rule(service, day))

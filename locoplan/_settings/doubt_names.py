@@ -1,0 +1,35 @@
+"""The names of the doubts, which `input.accept` lists. Users' settings hold them, so none is ever renamed."""
+
+from typing import Literal
+
+DoubtName = Literal[
+    "added-day",
+    "arrival-times",
+    "axles",
+    "cut-runs",
+    "day-numbers",
+    "feed-run-out",
+    "formulas",
+    "hidden-rows",
+    "lease",
+    "lost-trips",
+    "marked-rows",
+    "merged-rows",
+    "midnight",
+    "missing-class",
+    "missing-power",
+    "missing-types",
+    "part-week",
+    "running-order",
+    "seasons",
+    "speed",
+    "station-names",
+    "terminals",
+    "time-zone",
+    "transit-times",
+    "twelve-hours",
+    "unit",
+    "unread-column",
+    "unread-table",
+    "unusual-week",
+]
