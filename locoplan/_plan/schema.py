@@ -200,7 +200,7 @@ _LINK = {
 # The columns that name a connection, in `connections` and in `connection_consists`.
 CONNECTION_KEY = [*_LINK, *_MINUTES]
 
-# These follow from the others. A publication may lack them.
+# These follow from the others. The first publications lack them.
 ROTATION_TABLES = {
     "rotations": TableSchema(
         "a step of a cycle that locomotives follow",

@@ -7,6 +7,7 @@ from typing import Any
 from locoplan._base.errors import InputError
 from locoplan._plan.files import incomplete, newest_in, read_summary
 from locoplan._plan.plan import PlanData
+from locoplan._plan.schema import ROTATION_TABLES
 from locoplan._plan.summary_form import Figures, checked
 from locoplan._plan.table_form import read_tables
 from locoplan._plan.upgrade import stored_columns, upgraded_summary, upgraded_tables
@@ -18,7 +19,7 @@ DECISIONS = ("assignments", "consists", "work_events", "light_moves", "light_con
 def read_plan(publication: Path, names: tuple[str, ...], form: type[Figures]) -> tuple[PlanData, list[str]]:
     """The plan with those tables, in today's format, and what is wrong with its form. It is not replayed.
 
-    A plan that has rotations is read with them if `names` asks for them. Raises InputError if a file cannot be read.
+    The tables of rotations are left out if an early publication has none. Raises InputError if a file cannot be read.
     """
     folder = newest_in(publication)
     summary = upgraded_summary(read_summary(folder))
@@ -26,9 +27,9 @@ def read_plan(publication: Path, names: tuple[str, ...], form: type[Figures]) ->
     settings = summary.get("settings", {})
     if not faults and not _is_in_sections(settings):
         faults.append("summary.json: its settings are not in sections.")
-    if "rotations" not in summary and not (folder / "rotations.parquet").exists():
-        names = tuple(name for name in names if name != "rotations")
     version = summary["format_version"]
+    if version < 4 and "rotations" not in summary and not (folder / "rotations.parquet").exists():
+        names = tuple(name for name in names if name not in ROTATION_TABLES)
     columns = {name: stored_columns(version, name) for name in names}
     tables, table_faults = read_tables(folder, {name: found for name, found in columns.items() if found})
     faults += table_faults

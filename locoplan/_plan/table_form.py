@@ -1,5 +1,6 @@
 """What a stored table must look like before any sum is taken over it: its types, ranges and keys."""
 
+import itertools
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -39,6 +40,8 @@ _CHOICES = {
     "activity": ACTIVITIES,
     "reason": SPARE_REASONS,
 }
+# These only record how a plan was made. No sum is taken over them, so any text or number will do.
+_LOGS = ("input_rows", "progress")
 _RANGES = {
     "leg": (1, LARGEST_WHOLE),
     "active": (0, LARGEST_WHOLE),
@@ -52,6 +55,12 @@ _MAY_BE_BLANK = {
     ("terminals", "name"),
     ("rotations", "train_id"),
     ("rotations", "start_day"),
+    ("rotation_summary", "service"),
+    *itertools.product(
+        ("connections", "connection_consists"),
+        ("inbound_train_id", "inbound_start_day", "outbound_train_id", "outbound_start_day"),
+    ),
+    ("input_rows", "reason"),
     ("assignments", "power_class"),
     ("past_delays", "train_id"),
     ("past_delays", "terminal_id"),
@@ -87,21 +96,21 @@ def _faults(name: str, table: pd.DataFrame) -> Iterator[str]:
         values = table[column]
         if (kind in (TEXT, WHOLE) or (name, column) in _NEVER_BLANK) and (name, column) not in _MAY_BE_BLANK:
             yield from _first(values[values.isna()], "is missing")
-        yield from _value_faults(values.dropna(), kind)
+        yield from _value_faults(values.dropna(), kind, is_free=name in _LOGS)
     if name in _KEYS:
         repeats = table.index[table.duplicated(_KEYS[name])]
         if len(repeats):
             yield f", row {repeats[0] + 1:,}: repeats the {', '.join(_KEYS[name])} of an earlier row."
 
 
-def _value_faults(values: pd.Series, kind: str) -> Iterator[str]:
+def _value_faults(values: pd.Series, kind: str, is_free: bool) -> Iterator[str]:
     column = str(values.name)
     is_number = pd.api.types.is_numeric_dtype(values)
     if is_number == (kind == TEXT):
         yield from _first(values, "should be text" if is_number else "should be a number")
-    elif kind == TEXT and column in _CHOICES:
+    elif kind == TEXT and column in _CHOICES and not is_free:
         yield from _first(values[~values.isin(_CHOICES[column])], f"is not one of {', '.join(_CHOICES[column])}")
-    elif kind == NUMBER:
+    elif kind == NUMBER and not is_free:
         yield from _first(values[~np.isfinite(values.to_numpy(float))], "is not finite")
         if column in _RATES:
             yield from _first(values[~values.between(0, LARGEST_WHOLE)], f"is not from 0 to {LARGEST_WHOLE:,}")

@@ -17,9 +17,10 @@ from locoplan._planning.gates import checked, replay_problems, require_none, req
 from locoplan._planning.layout import Layout, arcs_on_offer, lay_out
 from locoplan._planning.previous import starting_from
 from locoplan._planning.protection import for_the_plain_solve, protected_plan
+from locoplan._planning.publication_files import fill_folder
 from locoplan._publishing.folder import latest_plan, publish_folder
 from locoplan._publishing.places import place_in
-from locoplan._publishing.publication import Documents, write_plan
+from locoplan._publishing.publication import Documents
 from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import with_rotations
@@ -85,14 +86,3 @@ def require_no_crash(plan: PlanData) -> None:
     """Raises SolverFailedError if the solver crashed. A command calls it once the plan is published."""
     if solver_crashed(plan):
         raise SolverFailedError(f"{SOLVER_CRASHED} It is published. Run the command again for a better one.")
-
-
-def fill_folder(week: WeekData, plan: PlanData, documents: Documents, folder: Path) -> None:
-    """Write all of a publication's files, with the integer programme if the settings ask for it."""
-    write_plan(plan, documents, folder)
-    if week.settings.solve.export_mps:
-        from locoplan._solving.mip.highs_engine import write_mps
-        from locoplan._solving.mip.model import build_model
-
-        task = task_for(week, lay_out(week))
-        write_mps(build_model(task.network, task.fleet, task.arcs), folder / "model.mps")

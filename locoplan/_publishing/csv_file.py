@@ -1,39 +1,31 @@
-"""Write a table as CSV, byte for byte as pandas would, but several times as fast."""
+"""Write a table as CSV, with no cell that a spreadsheet would run."""
 
+import csv
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.csv
 
-_UNQUOTED = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
+from locoplan._base.formula_guard import RUNS_AS_FORMULA
+
+_FORMULA = f"({RUNS_AS_FORMULA})"
+_MARKED = r"'\1"
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """In UTF-8, with a header, and with quotes only around the cells that need them."""
-    rows = _unquoted_rows(table)
+    """In UTF-8, with a header. A text that would be run as a formula gets an apostrophe in front."""
+    header = _guarded(table.columns.to_series())
+    texts = {str(name): _guarded(cells) for name, cells in table.select_dtypes(exclude=["number", "bool"]).items()}
+    # Before Python 3.13, a carriage return is not among the characters that get quotes, and would split its row.
+    has_return = any(cells.astype("str").str.contains("\r", regex=False).any() for cells in [header, *texts.values()])
+    quoting: Literal[0, 2] = csv.QUOTE_NONNUMERIC if has_return else csv.QUOTE_MINIMAL
     # Given a path, pandas looks in it for ~ and for a URL's scheme, and needs it to be UTF-8.
     with path.open("wb") as file:
-        (table if rows is None else table.head(0)).to_csv(file, index=False, lineterminator="\n")
-        file.write(rows or b"")
+        table.assign(**texts).to_csv(file, header=list(header), index=False, lineterminator="\n", quoting=quoting)
 
 
-def _unquoted_rows(table: pd.DataFrame) -> bytes | None:
-    """None if a cell needs quotes, as Arrow would then put them around all text."""
-    if table.shape[1] == 1:  # A blank cell that is alone in its row needs them too.
-        return None
-    # For a chunk with no rows, Arrow writes out whatever its buffer holds. So it must never be given one.
-    if table.empty:
-        return b""
-    cells = pa.table({str(name): _cells(table[name]) for name in table}).combine_chunks()
-    rows = pa.BufferOutputStream()
-    try:
-        pyarrow.csv.write_csv(cells, rows, _UNQUOTED)
-    except pa.ArrowInvalid:
-        return None
-    return bytes(rows.getvalue())
-
-
-def _cells(column: pd.Series) -> pa.Array:
-    """Arrow spells whole numbers as pandas does, but not the others: it would write 2.0 as 2."""
-    return pa.array(column if pd.api.types.is_integer_dtype(column) else column.astype("str"), from_pandas=True)
+def _guarded(cells: pd.Series) -> pd.Series:
+    """A column of mixed values has only its texts marked, so that -5 stays a number."""
+    if cells.dtype == "str":
+        return cells.str.replace(_FORMULA, _MARKED, regex=True)
+    return cells.astype(object).replace(_FORMULA, _MARKED, regex=True)

@@ -1,4 +1,4 @@
-"""Write a verified plan: each table as CSV, as Parquet and in plan.duckdb; the summary, report and workbook."""
+"""Write a verified plan: each table as CSV, as Parquet and in plan.duckdb; the summary, documents and digests."""
 
 import json
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from locoplan._base.sql import new_database
+from locoplan._plan.digests import write_digests
 from locoplan._plan.plan import PlanData
 from locoplan._publishing.csv_file import write_csv
 
@@ -23,7 +24,7 @@ class Documents:
 
 
 def write_plan(plan: PlanData, documents: Documents, folder: Path) -> None:
-    """Write the plan's files into an empty folder."""
+    """Write the plan's files into a new folder, and then the digests of all that is in it."""
     (folder / "report.html").write_bytes(documents.report)
     (folder / "plan.xlsx").write_bytes(documents.workbook)
     tables = {name: pa.Table.from_pandas(frame, preserve_index=False) for name, frame in plan.tables.items()}
@@ -34,6 +35,7 @@ def write_plan(plan: PlanData, documents: Documents, folder: Path) -> None:
             write_csv(frame, folder / f"{name}.csv")
         binary.result()
     (folder / "summary.json").write_text(json.dumps(plan.summary, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    write_digests(folder)
 
 
 def _write_binary_files(tables: dict[str, pa.Table], prices: dict[str, pa.Table], folder: Path) -> None:

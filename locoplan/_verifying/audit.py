@@ -6,42 +6,27 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from locoplan._base.bound_wording import COVERED, bound_text, gap_text, relay_warning
 from locoplan._base.errors import LocoplanError
 from locoplan._plan.files import newest_in
 from locoplan._plan.plan import PlanData, stated_bound
+from locoplan._plan.schema import ALL_TABLES, TABLES
 from locoplan._plan.stored import read_plan
 from locoplan._plan.summary_form import Claims, service_binds
 from locoplan._plan.table_form import unknown_names
-from locoplan._plan.upgrade import stored_columns
 from locoplan._verifying.certificate import InvalidPrices, read_certificate
-from locoplan._verifying.claims import claim_faults, why_not_optimal
+from locoplan._verifying.claims import claim_faults, protection_faults, why_not_optimal
 from locoplan._verifying.copies import differing_copies
+from locoplan._verifying.faults import Tables
+from locoplan._verifying.file_list import changed_files, coverage
 from locoplan._verifying.recompute_bound import proves, recompute_bound
 from locoplan._verifying.relays import relay_terminals
 from locoplan._verifying.replay import replay
+from locoplan._verifying.replay_measures import measure_faults
 from locoplan._verifying.replay_rotations import rotation_faults
 from locoplan._verifying.replay_service import service_faults
 
-_REPLAYED = (
-    "assignments",
-    "consists",
-    "light_consists",
-    "type_inventory",
-    "fleet",
-    "spares",
-    "locomotive_types",
-    "work_events",
-    "light_moves",
-    "terminal_inventory",
-    "activity",
-    "transit_times",
-    "terminals",
-    "baseline_work_events",
-    "rotations",
-)
+_TO_RUN = tuple(name for name in TABLES if name not in ("terminal_prices", "input_rows", "progress"))
 _SHOWN = 40
 _SOLVERS = {"xpress": "Xpress", "highs": "HiGHS"}
 _PLAN_IS_FALSE = "The plan is not confirmed"
@@ -55,12 +40,14 @@ def audit(
     Raises InputError if a file cannot be read, and LocoplanError at anything false or, if `strict`, unconfirmed.
     """
     folder = newest_in(publication)
-    plan = well_formed_plan(folder, _REPLAYED)
+    plan = well_formed_plan(folder, tuple(ALL_TABLES))
     tables = plan.tables
     summary = plan.summary
-    _require_none(_PLAN_IS_FALSE, _plan_faults(folder, tables, summary))
-    relays = relay_terminals(tables, summary["settings"]["operations"])
-    _require_none(_PLAN_IS_FALSE, claim_faults(summary, relays))
+    changed = list(changed_files(folder, plan))
+    faults = _plan_faults(folder, tables, summary)
+    if changed and not faults:  # The change may be to the bound, or to its prices.
+        _, faults = _proven_bound(folder, tables, summary)
+    _require_none(_PLAN_IS_FALSE, [*changed, *faults])
     yield f"Plan confirmed: {summary['fleet_size']:,} locomotives, {summary['cost']['total']:,.1f} a week"
     if service_binds(summary["settings"]):
         yield "Servicing confirmed: no rotation breaks the service limits"
@@ -74,12 +61,16 @@ def audit(
         _require_none(f"The plan is not confirmed as one for {input}", verdict.faults)
         yield from verdict.findings
 
-    proven = _proven_bound(folder, tables, summary)
+    proven, faults = _proven_bound(folder, tables, summary)
+    if faults:
+        raise LocoplanError(*faults)
+    relays = relay_terminals(tables, summary["settings"]["operations"])
     unconfirmed = list(_unconfirmed(summary, proven, relays))
     yield _confirmed_bound(summary, proven, relays)
     yield from unconfirmed
     if relays:
         yield f"Warning: {relay_warning(relays, summary['cost']['total'], stated_bound(summary))}"
+    yield from coverage(folder, plan)
     if strict and unconfirmed:
         raise LocoplanError("Not all that was published is confirmed, which --strict asks for.")
 
@@ -94,7 +85,7 @@ def well_formed_plan(folder: Path, names: tuple[str, ...]) -> PlanData:
 
 def runnable_plan(publication: Path) -> PlanData:
     """A publication's plan, with its past delays and without its rotations, if the replay finds that it can be run."""
-    plan = well_formed_plan(newest_in(publication), (*_REPLAYED[:-1], "past_delays"))
+    plan = well_formed_plan(newest_in(publication), _TO_RUN)
     _require_none(_PLAN_IS_FALSE, replay(plan.tables, plan.summary))
     return plan
 
@@ -108,29 +99,37 @@ def _require_none(verdict: str, faults: Iterable[str]) -> None:
         raise LocoplanError("\n  ".join([f"{verdict}:", *shown]))
 
 
-def _plan_faults(folder: Path, tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> Iterator[str]:
-    columns = {name: stored_columns(summary["format_version"], name) for name in tables}
-    yield from differing_copies(folder, {name: tables[name][stored] for name, stored in columns.items() if stored})
-    yield from replay(tables, summary)
-    if "rotations" in tables:
-        yield from rotation_faults(tables, summary["fleet_size"])
-    yield from service_faults(tables, summary["settings"])
+def _plan_faults(folder: Path, tables: Tables, summary: Mapping[str, Any]) -> list[str]:
+    """All that is false but for the bound. What follows from the plan is checked only once the plan itself is sound."""
+    has_rotations = "rotations" in tables
+    faults = [*differing_copies(folder, tables, summary["format_version"]), *replay(tables, summary)]
+    if has_rotations:
+        faults += rotation_faults(tables, summary["fleet_size"])
+    faults += service_faults(tables, summary["settings"])
+    if faults:
+        return faults
+    faults += claim_faults(summary, relay_terminals(tables, summary["settings"]["operations"]))
+    faults += protection_faults(summary, int(tables["spares"]["units"].sum()))
+    if has_rotations:
+        faults += measure_faults(tables, summary)
+    return faults
 
 
-def _proven_bound(folder: Path, tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> float:
-    """What the certificate proves. Raises LocoplanError if it is not valid, or falls short of a bound that cites it."""
+def _proven_bound(folder: Path, tables: Tables, summary: Mapping[str, Any]) -> tuple[float, list[str]]:
+    """What the certificate proves; and a fault if it is not valid, or falls short of a bound that cites it."""
     proven = 0.0
     if summary["price_scale"] is not None:
         certificate = read_certificate(folder, summary["settings"]["operations"])
         try:
             proven = max(recompute_bound({**tables, **certificate}, summary), 0.0)
         except InvalidPrices as error:
-            raise LocoplanError(f"The bound is not confirmed: the prices are not valid. {error}") from None
+            return proven, [f"The bound is not confirmed: the prices are not valid. {error}"]
     stated = stated_bound(summary)
-    if not proves(proven, stated) and summary["bound_source"] not in _SOLVERS:
-        figures = f"{bound_text(proven, 1)}, not {bound_text(stated, 1)}"
-        raise LocoplanError(f"The bound is not confirmed: the prices prove {figures}.")
-    return proven
+    if proves(proven, stated) or summary["bound_source"] in _SOLVERS:
+        return proven, []
+    return proven, [
+        f"The bound is not confirmed: the prices prove {bound_text(proven, 1)}, not {bound_text(stated, 1)}."
+    ]
 
 
 def _confirmed_bound(summary: Mapping[str, Any], proven: float, relays: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""Check that a summary's bound, gap, status and relays agree with each other and with the plan."""
+"""Check that a summary's bound, gap, status, relays and protection agree with each other and with the plan."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -35,6 +35,20 @@ def claim_faults(summary: Mapping[str, Any], relays: Sequence[str]) -> Iterator[
         yield from _earlier_status_faults(summary, gap, has_relays=declared is not None and bool(relays))
     elif summary["status"] == "optimal" and (reason := why_not_optimal(gap, relays)):
         yield f"The status is optimal, but {reason}."
+
+
+def protection_faults(summary: Mapping[str, Any], spares: int) -> Iterator[str]:
+    """The figures under `protection` that follow from the plan, which has that many spares."""
+    match summary.get("protection"):
+        case None:
+            pass
+        case {"spares": stated, "cost": float(cost), "plain_cost": float(plain)}:
+            if stated != spares:
+                yield f"summary.json, protection.spares: the plan has {spares:,}."
+            if not math.isclose(plain + cost, summary["cost"]["total"], rel_tol=1e-9, abs_tol=1e-6):
+                yield "summary.json, protection: plain_cost and cost do not add up to the plan's cost."
+        case _:
+            yield "summary.json, protection: it does not have spares, cost and plain_cost as numbers."
 
 
 def why_not_optimal(gap: float, relays: Sequence[str]) -> str | None:

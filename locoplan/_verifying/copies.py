@@ -9,9 +9,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from locoplan._base.formula_guard import RUNS_AS_FORMULA
 from locoplan._base.sql import OFFLINE, readable_database
 from locoplan._plan.files import incomplete, opening
 from locoplan._plan.schema import ALL_TABLES, TEXT
+from locoplan._plan.upgrade import stored_columns
 
 # Beside its text, a row of a CSV file takes far less than this.
 _ROW_BYTES = 1000
@@ -19,12 +21,21 @@ _LONGEST_ROW = 2**23
 _DUCKDB_MEMORY = "2GB"
 
 
-def differing_copies(folder: Path, tables: Mapping[str, pd.DataFrame]) -> Iterator[str]:
-    for name, table in tables.items():
-        if not _same_as_csv(folder / f"{name}.csv", name, table):
+def differing_copies(folder: Path, tables: Mapping[str, pd.DataFrame], version: int) -> Iterator[str]:
+    """Of a publication in that format. Its tables are as they were read from Parquet, and upgraded."""
+    stored = {name: table[columns] for name, table in tables.items() if (columns := stored_columns(version, name))}
+    for name, table in stored.items():
+        if not _same_as_csv(folder / f"{name}.csv", name, _with_formulas_marked(table) if version >= 4 else table):
             yield f"{name}.csv differs from {name}.parquet."
-    for name in _differing_in_database(folder / "plan.duckdb", tables):
+    for name in _differing_in_database(folder / "plan.duckdb", stored):
         yield f"plan.duckdb differs from {name}.parquet."
+
+
+def _with_formulas_marked(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with an apostrophe before each text that a spreadsheet would run, as a CSV file must have it."""
+    texts = {name: table[name] for name in table.columns if table[name].dtype == "str"}
+    marked = {name: cells.mask(cells.str.contains(RUNS_AS_FORMULA), "'" + cells) for name, cells in texts.items()}
+    return table.assign(**marked)
 
 
 def _same_as_csv(file: Path, name: str, table: pd.DataFrame) -> bool:

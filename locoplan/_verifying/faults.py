@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
+from locoplan._base.clock import with_clock
+
 Tables = Mapping[str, pd.DataFrame]
 RUN_LEG = ["train_id", "start_day", "leg"]
 LEG = "Leg {leg} of train {train_id} on {start_day}"
@@ -23,3 +25,10 @@ def differences(name: str, stated: pd.DataFrame, due: pd.DataFrame) -> Iterator[
     row = ", ".join(f"{column} {{{column}}}" for column in columns)
     yield from for_each(counts[counts["count"] > 0], f"{name} should not have: {row}.")
     yield from for_each(counts[counts["count"] < 0], f"{name} lacks: {row}.")
+
+
+def clock_faults(name: str, table: pd.DataFrame, minutes: str, prefix: str) -> Iterator[str]:
+    """Days and clock times, in the columns with that prefix, that are not those of the minutes beside them."""
+    columns = [column for column in (f"{prefix}day", f"{prefix}time") if column in table]
+    if wrong := int((table[columns] != with_clock(table, minutes, prefix)[columns]).any(axis=1).sum()):
+        yield f"In {wrong:,} row(s) of {name}, {' or '.join(columns)} is not that of {minutes}."

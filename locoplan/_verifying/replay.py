@@ -6,11 +6,22 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._base.clock import DAY, DAY_NAMES, WEEK, with_clock
+from locoplan._base.clock import DAY, DAY_NAMES, WEEK
 from locoplan._verifying import replay_types
 from locoplan._verifying.census import Census, exact_dot, type_names
-from locoplan._verifying.faults import LEG, RUN_LEG, Tables, differences, for_each
+from locoplan._verifying.faults import LEG, RUN_LEG, Tables, clock_faults, differences, for_each
 from locoplan._verifying.replay_limits import limit_faults
+
+# The field works from days and clock times. Each has its table, its column of minutes and its own columns' prefix.
+_CLOCKS = (
+    ("assignments", "departure_minute", "departure_"),
+    ("assignments", "arrival_minute", "arrival_"),
+    ("light_moves", "departure_minute", "departure_"),
+    ("light_moves", "arrival_minute", "arrival_"),
+    ("work_events", "arrival_minute", "arrival_"),
+    ("terminal_inventory", "minute", ""),
+    ("terminal_prices", "minute", ""),
+)
 
 
 def replay(tables: Tables, summary: Mapping[str, Any]) -> Iterator[str]:
@@ -26,8 +37,10 @@ def replay(tables: Tables, summary: Mapping[str, Any]) -> Iterator[str]:
     yield from differences("work_events", tables["work_events"], events)
     yield from _stock_faults(census.changes, tables)
     yield from _figure_faults(census, events, fleet, tables, summary)
-    for name in ("assignments", "light_moves"):
-        yield from _clock_faults(name, tables[name])
+    yield from _activity_faults(census, sum(fleet.values()), tables, settings["operations"])
+    for name, minutes, prefix in _CLOCKS:
+        if name in tables:
+            yield from clock_faults(name, tables[name], minutes, prefix)
 
 
 def broken_rules(
@@ -45,15 +58,6 @@ def broken_rules(
     yield from for_each(drift[drift["change"] != 0], message)
     yield from limit_faults(tables, {"settings": settings, "fleet_size": sum(fleet.values())})
     yield from replay_types.shortage_faults(tables, fleet)
-
-
-def _clock_faults(name: str, table: pd.DataFrame) -> Iterator[str]:
-    """Days and clock times that are not those of the minutes beside them. The field works from these."""
-    for end in ("departure", "arrival"):
-        columns = [f"{end}_day", f"{end}_time"]
-        due = with_clock(table, f"{end}_minute", f"{end}_")
-        if wrong := int((table[columns] != due[columns]).any(axis=1).sum()):
-            yield f"In {wrong:,} row(s) of {name}, {' and '.join(columns)} are not those of {end}_minute."
 
 
 def _train_faults(legs: pd.DataFrame, operations: Mapping[str, int]) -> Iterator[str]:
@@ -99,6 +103,7 @@ def _work_events(aboard: pd.DataFrame, costs: Mapping[str, float]) -> pd.DataFra
         kind=stops["kind"],
         units=stops["units"],
         arrival_minute=stops["stopped"],
+        railcar_work=stops["railcar_work"],
         cost=pd.Series([costs[f"event_{price}"] for price in prices], stops.index, float),
     )
 
@@ -113,6 +118,8 @@ def _stock_faults(changes: pd.DataFrame, tables: Tables) -> Iterator[str]:
         stated = stock.assign(change=(stock["units"] - levels.shift(1).fillna(levels.transform("last"))).astype(int))
         due = changes.groupby([*place, "minute"], as_index=False)[["change"]].sum()
         yield from differences(name, stated[stated["change"] != 0], due[due["change"] != 0])
+        opening = stock.drop_duplicates(place)
+        yield from for_each(opening[opening["minute"] != 0], name + " lacks the stock at {terminal_id} at minute 0.")
         closing.append(levels.last().groupby("terminal_id").sum())
     excess = closing[0].sub(closing[1], fill_value=0)
     yield from for_each(excess[excess != 0].reset_index(), "The stock at {terminal_id} is not the sum of its types'.")
@@ -144,11 +151,6 @@ def _figure_faults(
     deadheading = exact_dot(census.legs["deadhead"], census.legs["minutes"])
     light = exact_dot(moves["units"], move_minutes)
     crewed = exact_dot(moves["trains"], move_minutes)
-    spent = dict(zip(tables["activity"]["activity"], tables["activity"]["minutes"], strict=True))
-    accounted = (sum(spent.values()), spent.get("deadhead"), spent.get("light_travel"))
-    if accounted != (fleet_size * WEEK, deadheading, light):
-        yield "The activity table does not account for the fleet's minutes."
-
     cost = {
         "ownership": math.fsum(owned["ownership_cost"]),
         "deadhead": deadheading * rates["relocation_per_minute"],
@@ -159,6 +161,29 @@ def _figure_faults(
     for name, value in {**cost, "total": math.fsum(cost.values())}.items():
         if not _is_close(value, summary["cost"][name]):
             yield f"The {name} cost is {value:,.2f}, not {summary['cost'][name]:,.2f}."
+
+
+def _activity_faults(census: Census, fleet_size: int, tables: Tables, operations: Mapping[str, int]) -> Iterator[str]:
+    """The fleet's week, by activity. Whatever the moves leave of it is idle."""
+    legs = census.legs
+    aboard = census.aboard
+    light = tables["light_moves"]
+    staying = aboard[["units", "brought"]].min(axis=1)
+    joining = int((aboard["units"] - staying).sum())
+    spent = {
+        "active": exact_dot(legs["active"], legs["minutes"]),
+        "deadhead": exact_dot(legs["deadhead"], legs["minutes"]),
+        "pre_departure": joining * operations["preparation_minutes"],
+        "post_arrival": joining * operations["inspection_minutes"],  # Each unit that joins a train also leaves it.
+        "connection": exact_dot(staying, aboard["departure_minute"] - aboard["stopped"]),
+        "light_travel": exact_dot(light["units"], light["arrival_minute"] - light["departure_minute"]),
+    }
+    spent["idle"] = fleet_size * WEEK - sum(spent.values())
+    stated = {name: row for name, *row in tables["activity"][["activity", "minutes", "share"]].to_numpy().tolist()}
+    for name, minutes in spent.items():
+        share = minutes / max(fleet_size * WEEK, 1)
+        if name not in stated or stated[name][0] != minutes or not _is_close(share, stated[name][1]):
+            yield f"The activity table does not account for the fleet's minutes: {name} has {minutes:,} ({share:.4%})."
 
 
 def _is_close(due: float, stated: float) -> bool:

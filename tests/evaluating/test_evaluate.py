@@ -112,7 +112,7 @@ def test_our_own_publication_gives_its_figures_back_exactly(example, example_pla
     assert all(
         (second / name).read_text() == (first / name).read_text() for name in ("assignments.csv", "light_moves.csv")
     )
-    assert len(list(audit(second))) == 2
+    assert len(list(audit(second))) == 3
 
 
 # Today's plans below are dear, so that a false bound has room between the optimum and their cost.

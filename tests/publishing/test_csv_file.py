@@ -1,34 +1,47 @@
-"""A published CSV file is just what pandas would write."""
+"""A CSV file that we write holds every text in one cell, which no spreadsheet runs."""
 
-import numpy as np
+import csv
+
 import pandas as pd
 import pytest
 
 from locoplan._publishing.csv_file import write_csv
 
-COLUMNS = {
-    "whole": pd.array([0, -7, 2**62]),
-    "optional": pd.array([1, None, 3], "Int64"),
-    "number": [2.0, np.nan, 0.1 + 0.2],
-    "extreme": [1e16, -1e-7, np.inf],
-    "flag": [True, False, True],
-    "mixed": pd.array([None, "a", 2.5], object),
-    "needs, quotes": [1, 2, 3],
+MARKED = {
+    "=1+1": "'=1+1",
+    "+44": "'+44",
+    "-5": "'-5",
+    "@SUM(1)": "'@SUM(1)",
+    "\t=1": "'\t=1",
+    "\r=1": "'\r=1",
+    "'=1": "''=1",
+    "''-": "'''-",
 }
+UNMARKED = ["Łódź", "", " padded ", "a,b", 'say "so"', "two\n=lines", "cr\r=here", "'s-Hertogenbosch", "'", "a=b"]
 
 
-@pytest.mark.parametrize("text", ["Łódź", "", None, " padded ", "a,b", 'say "so"', "two\nlines", "cr\rhere", "=1+1"])
-@pytest.mark.parametrize("rows", [0, 3])
-@pytest.mark.parametrize("others", [{}, COLUMNS], ids=["alone", "with others"])
-def test_the_bytes_are_those_of_pandas(tmp_path, text, rows, others):
-    table = pd.DataFrame({"text": pd.array(["plain", text, "plain"], "str"), **others}).head(rows)
+def rows_written(table, folder):
+    write_csv(table, folder / "table.csv")
+    with (folder / "table.csv").open(newline="", encoding="utf-8") as file:
+        return list(csv.reader(file))
+
+
+@pytest.mark.parametrize("kind", ["str", object, "category"])
+@pytest.mark.parametrize("text", [*MARKED, *UNMARKED])
+def test_a_text_keeps_to_its_cell_and_is_marked_if_it_would_be_run(tmp_path, text, kind):
+    table = pd.DataFrame({"id": pd.Series([text, None], dtype=kind), "late": [-5, 0], text: [-0.5, None]})
+    cell = MARKED.get(text, text)
+    assert rows_written(table, tmp_path) == [["id", "late", cell], [cell, "-5", "-0.5"], ["", "0", ""]]
+
+
+def test_numbers_among_texts_stay_numbers(tmp_path):
+    table = pd.DataFrame({"value": [-5, "-5", -2.0, None, True], "count": [-1, 2, None, 4, 5]}, dtype=object)
+    table.index = [0, 1, 0, 1, 2]  # As where a study has joined its plans' tables.
+    assert rows_written(table, tmp_path)[1:] == [["-5", "-1"], ["'-5", "2"], ["-2.0", ""], ["", "4"], ["True", "5"]]
+
+
+def test_only_the_cells_that_need_quotes_have_them(tmp_path):
+    table = pd.DataFrame({"id": ["a", "b,c"], "units": pd.array([1, None], "Int64"), "cost": [2.0, 0.1]})
     write_csv(table, tmp_path / "table.csv")
-    assert (tmp_path / "table.csv").read_bytes() == table.to_csv(index=False, lineterminator="\n").encode()
-
-
-@pytest.mark.parametrize("sizes", [(0, 1), (1, 0), (0, 0), (2, 0, 1), (0, 2500, 0, 1)], ids=str)
-def test_a_table_may_be_joined_from_parts_some_of_them_empty(tmp_path, sizes):
-    parts = [pd.DataFrame({"text": pd.array(["a"] * size, "str"), "units": np.arange(size)}) for size in sizes]
-    table = pd.concat(parts, ignore_index=True)
-    write_csv(table, tmp_path / "table.csv")
-    assert (tmp_path / "table.csv").read_bytes() == table.to_csv(index=False, lineterminator="\n").encode()
+    assert (tmp_path / "table.csv").read_bytes() == b'id,units,cost\na,1,2.0\n"b,c",,0.1\n'
+    assert rows_written(table.head(0), tmp_path) == [["id", "units", "cost"]]

@@ -1,5 +1,9 @@
-"""Publications for the verifier's tests: written quickly, and edited as a careful forger would, in every copy."""
+"""Publications for the verifier's tests: written quickly, and edited as a careful forger would, in every copy.
 
+Such a forger lists the digests again, so only the replay can find the edit.
+"""
+
+import hashlib
 import json
 import re
 
@@ -28,11 +32,18 @@ def written(plan, folder):
     return folder
 
 
+def list_digests_again(folder):
+    files = [file for file in folder.iterdir() if file.name != "SHA256SUMS"]
+    lines = [f"{hashlib.sha256(file.read_bytes()).hexdigest()}  {file.name}\n" for file in files]
+    (folder / "SHA256SUMS").write_text("".join(lines))
+
+
 def edit_summary(folder, change):
     """`change` alters the summary in place."""
     summary = json.loads((folder / "summary.json").read_text())
     change(summary)
     (folder / "summary.json").write_text(json.dumps(summary))
+    list_digests_again(folder)
 
 
 def claim_bound(folder, bound, source="prices"):
@@ -40,7 +51,7 @@ def claim_bound(folder, bound, source="prices"):
 
     def claim(summary):
         gap = 1 - bound / summary["cost"]["total"]
-        status = "optimal" if gap <= summary["settings"]["solve"]["gap"] else "feasible"
+        status = "optimal" if gap <= 0.0001 else "feasible"
         summary.update(lower_bound=bound, bound_source=source, gap=gap, status=status)
 
     edit_summary(folder, claim)
@@ -55,6 +66,15 @@ def edit_table(folder, name, change):
         with duckdb.connect(folder / "plan.duckdb") as database:
             database.execute(f"DROP TABLE {name}")
             database.from_arrow(pa.Table.from_pandas(table, preserve_index=False)).create(name)
+    list_digests_again(folder)
+
+
+def as_format_3(folder):
+    """Make it what an earlier release would have published."""
+    edit_summary(folder, lambda summary: summary.update(format_version=3))
+    edit_table(folder, "rotations", lambda steps: steps.assign(week=steps.start_minute // 10080 + 1))
+    for name in ("connection_consists.csv", "connection_consists.parquet", "SHA256SUMS"):
+        (folder / name).unlink()
 
 
 def with_cheaper_events(prices, by):

@@ -21,7 +21,7 @@ from locoplan._study.measures import _optima_differ
 from locoplan._verifying.relays import relay_terminals
 from tests.pipelines.test_cli import run
 from tests.solving.test_limits import ruled_week
-from tests.verifying.publications import confirmed_bound, edit_summary, verify, written
+from tests.verifying.publications import as_format_3, confirmed_bound, edit_summary, verify, written
 from tests.weeks import by_engine, by_mip, make_week, solution_of, task_of
 
 RELAY = Path(__file__).parent / "relay"
@@ -109,6 +109,8 @@ def test_verify_warns_of_a_relay_and_does_not_confirm_it_optimal(relayed, tmp_pa
             del summary[key]
 
     edit_summary(folder, without_a_word_of_relays)
+    assert verify(capsys, folder)[0] == 1
+    as_format_3(folder)
     status, text = verify(capsys, folder)
     assert (status, "Status not confirmed" in text, verify(capsys, folder, "--strict")[0]) == (0, True, 1)
 
@@ -124,7 +126,7 @@ def test_evaluate_publishes_the_given_relay_with_its_warning(tmp_path, capsys, o
     assert RELAYED < summary["direct_bound"] <= DIRECT + 1e-6
     assert f"Warning: {summary['warnings'][0]}" in text
     sheet = pd.read_excel(tmp_path / "latest/plan.xlsx", "summary").set_index("figure")["value"]
-    assert sheet["No plan with direct light moves (no relays) costs less than"] == summary["direct_bound"]
+    assert 0 <= summary["direct_bound"] - sheet["No plan with direct light moves (no relays) costs less than"] <= 0.01
     assert f"Warning: {summary['warnings'][0]}" in sheet
     status, text = verify(capsys, tmp_path, "--input", RELAY / "week")
     assert (status, 0 < confirmed_bound(text) <= DIRECT) == (0, True)

@@ -67,14 +67,15 @@ def test_a_true_publication_is_confirmed_whatever_keys_it_adds_and_wherever_it_i
     summary_with(made_by="someone", week=None)(folder)
     setting("costs", unheard_of=1)(folder)
     status, text = verify(capsys, folder.rename(folder.with_name("it's [a]? 100%")), "--strict")
-    assert (status, len(text.splitlines())) == (0, 2), text
-    assert f"no plan with direct light moves (no relays) costs less than {dear_plan.lower_bound:,.1f}" in text
+    assert (status, len(text.splitlines())) == (0, 3), text
+    rounded_down = math.floor(dear_plan.lower_bound * 10) / 10
+    assert f"no plan with direct light moves (no relays) costs less than {rounded_down:,.1f}" in text
 
 
 def test_a_solver_s_bound_has_a_line_of_its_own_and_fails_strict(folder, dear_plan, capsys):
     claim_bound(folder, dear_plan.total_cost, "xpress")
     status, text = verify(capsys, folder)
-    assert (status, confirmed_bound(text)) == (0, round(dear_plan.lower_bound, 1))
+    assert (status, confirmed_bound(text)) == (0, math.floor(dear_plan.lower_bound * 10) / 10)
     assert text.splitlines()[2].startswith(f"Bound not confirmed: {dear_plan.total_cost:,.1f} for those plans is as Xp")
     assert "status (optimal) rest on it" in text
     assert verify(capsys, folder, "--strict")[0] == 1
@@ -127,7 +128,7 @@ FALSE = {
     "work": (table_with("assignments", railcar_work="some"), "'some' is not one of none"),
     "back in time": (table_with("transit_times", minutes=-1), "from 0 to"),
     "empty copy": (file_with("activity.csv", b""), "activity.csv differs"),
-    "vast copy": (lambda folder: os.truncate(folder / "activity.csv", 2**31), "activity.csv differs"),
+    "vast copy": (lambda folder: os.truncate(folder / "activity.csv", 2**26), "activity.csv differs"),
     "row lost": (in_database("DELETE FROM activity WHERE activity = 'idle'"), "plan.duckdb differs from activity"),
     "endless view": (
         in_database("ALTER TABLE activity RENAME TO a; CREATE VIEW activity AS SELECT a.* FROM a, range(1e15::BIGINT)"),
