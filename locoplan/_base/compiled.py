@@ -14,6 +14,8 @@ import numba
 import numpy as np
 from numba.core import event
 
+from locoplan._base.kernel_cache import with_checked_files
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 NOWHERE_TO_CACHE = "Every solve must compile it anew, as no cache can be written. Set NUMBA_CACHE_DIR to a folder."
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -29,11 +31,11 @@ def kernel(function: Function) -> Function:
     cached = numba.njit(cache=True, nogil=True, **_OPTIONS)
     # numba tries NUMBA_CACHE_DIR, the package's own folder and the user's cache, and raises if it can write to none.
     with contextlib.suppress(RuntimeError):
-        return cast(Function, cached(function))
+        return cast(Function, with_checked_files(cached(function)))
     usual = numba.config.CACHE_DIR
     try:
         numba.config.CACHE_DIR = str(_private_folder())
-        return cast(Function, cached(function))
+        return cast(Function, with_checked_files(cached(function)))
     except (OSError, RuntimeError):
         _uncached.append(function.__name__)
         return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))

@@ -1,4 +1,4 @@
-"""Where compiled kernels are kept when the package and the home folder cannot be written to."""
+"""The cache of compiled kernels: where it is if the usual folders cannot be written to, and damage to it."""
 
 import os
 import subprocess
@@ -43,3 +43,20 @@ def test_a_folder_that_others_can_write_to_is_not_used_and_the_remedy_is_given(r
     folder.chmod(0o777)
     assert run().endswith("Set NUMBA_CACHE_DIR to a folder.\n42 False\n")
     assert list(folder.iterdir()) == []
+
+
+def with_a_bit_changed(content):
+    """In a data file it is in the machine code, so the file is still a sound pickle."""
+    place = content.find(b"\x7fELF") + 70
+    return content[:place] + bytes([content[place] ^ 1]) + content[place + 1 :]
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_damaged_index_or_data_file_is_compiled_again_once(run, tmp_path, suffix):
+    run()
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    for damaged in (lambda content: content[: len(content) // 2], with_a_bit_changed):
+        file.write_bytes(damaged(file.read_bytes()))
+        said = run()
+        assert (said.startswith("Compiling"), said.endswith("42 True\n")) == (True, True)
+    assert run() == "42 True\n"
