@@ -27,6 +27,11 @@ class Budget:
     def is_spent(self) -> bool:
         return self.seconds_left == 0 or (self.work is not None and self.work <= 0)
 
+    @property
+    def was_ended(self) -> bool:
+        """Whether `end` has cut it short."""
+        return self.deadline == 0 or bool(self.whole and self.whole.was_ended)
+
     def end(self) -> None:
         """End it now, with all its parts."""
         self.deadline = 0.0

@@ -47,11 +47,11 @@ def find_waits(trial: Trial, spares: Ints) -> Waits:
     timetable = trial.timetable
     draws = trial.draws
     holds, total = trial.run(spares, _Reader(trial).read)
-    by_move, by_week, rise = np.split(total / draws.replays, [3 * len(timetable.moves), len(total) - 2])
+    by_move, by_week, rise = np.split(total / holds.replays, [3 * len(timetable.moves), len(total) - 2])
     waits, held, caused = by_move.reshape(3, -1) / draws.weeks
     share, minutes, late = by_week.reshape(3, -1)
     weeks = {"week": np.arange(draws.weeks) + 1, "held_share": share, "minutes_held": minutes, "minutes_late": late}
-    error = np.sqrt(max(rise[1] - rise[0] ** 2, 0) / max(draws.replays - 1, 1))
+    error = np.sqrt(max(rise[1] - rise[0] ** 2, 0) / max(holds.replays - 1, 1))
     moves = timetable.moves.assign(waits=waits, minutes_held=held, minutes_caused=caused)
     return Waits(holds, moves, pd.DataFrame(weeks), _trend(minutes, rise[0] - _SURE * error))
 

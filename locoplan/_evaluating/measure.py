@@ -2,12 +2,14 @@
 
 import contextlib
 import logging
+import math
 from dataclasses import replace
 from pathlib import Path
 
 from locoplan._base.errors import InputError, NoPlanError
 from locoplan._evaluating.given import GivenPlan
 from locoplan._evaluating.score import Score
+from locoplan._evaluating.service import published_seats
 from locoplan._network.building import build_network
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import TABLES
@@ -18,8 +20,11 @@ from locoplan._planning.layout import lay_out
 from locoplan._planning.previous import was_planned_for
 from locoplan._planning.prices import terminal_prices
 from locoplan._planning.protection import protected_plan, without_protection
+from locoplan._planning.rivals import beside_earlier, least_known_cost
 from locoplan._planning.route import task_for
-from locoplan._solving.supervisor import Solution, supervise
+from locoplan._rotations.rotations import build_rotations, with_rotations
+from locoplan._solving.supervisor import Interrupted, Solution, SolverCrashed, supervise
+from locoplan._solving.task import Task
 from locoplan._verifying.certificate import InvalidPrices, read_certificate
 from locoplan._verifying.recompute_bound import proves, recompute_bound
 from locoplan._week.week import WeekData
@@ -40,16 +45,10 @@ def with_a_bound(week: WeekData, given: GivenPlan, score: Score, source: Path) -
     # A solver's bound has no certificate. To confirm it, the solve must not stop short of it.
     to_solve = without_protection(week.with_settings(week.settings.changed({"solve.gap": 0.0})) if published else week)
     task = replace(task_for(to_solve, lay_out(to_solve), score.plan), reference=None)
-    assert task.start is not None
-    try:
-        solution = supervise(task)
-    except NoPlanError:
-        solution = Solution(
-            task.start, float("inf"), engine="given", stop_reason="time_limit", light_arcs=len(task.arcs)
-        )
+    solution = _solved_if_possible(task)
     if (saving := score.plan.total_cost - solution.cost) > 1e-6 * solution.cost:
         log.info("The solver found a plan that costs %s less. --improve publishes such a plan.", f"{saving:,.1f}")
-    proof = Proof.of(week, task.network, solution)
+    proof = Proof.of(week, task.network, beside_earlier(solution, published, week))
     # The publication gets its own figure back, if this solve has proven at least that and hardly more.
     if published:
         stated = stated_bound(published.summary)
@@ -58,22 +57,46 @@ def with_a_bound(week: WeekData, given: GivenPlan, score: Score, source: Path) -
     return _as_given(week, given, proof)
 
 
-def improved(week: WeekData, given: GivenPlan, score: Score) -> PlanData:
-    """The solver's best plan from the given one as a start, or the given one if that is sound and cheaper.
+def improved(week: WeekData, given: GivenPlan, score: Score, source: Path | None = None) -> PlanData:
+    """The solver's best plan from the given one as a start, or the given one if that will do and is cheaper.
 
-    If the settings ask for protection, it is always the solver's.
+    It will do if it breaks no rule, and its rotations in `source` keep any service limits. Under a limit on the
+    share of runs held, it is always the solver's.
     """
+    settings = week.settings
+    seats = published_seats(week, score, source) if source and settings.rotations.binds and not score.broken else None
+    is_serviced = seats is not None or not settings.rotations.binds
+    will_do = not score.broken and is_serviced and settings.delays.max_held_share is None
     task = task_for(week, lay_out(week), score.plan, hold=False)
-    solution = supervise(task)
-    steady_from = score.plan if task.reference else None
-    if protected := protected_plan(week, task.network, solution, steady_from):
-        return protected
-    plan = build_plan(week, task.network, solution, steady_from)
-    cost_of_changes = plan.summary.get("steady", {}).get("cost", 0)
-    # The given plan can be cheaper, as its light moves may be ones that the network lacks.
-    if not score.broken and score.plan.total_cost < plan.total_cost + cost_of_changes:
-        return _as_given(week, given, Proof.of(week, task.network, solution))
-    return plan
+    solution = _solved_if_possible(task) if will_do else supervise(task)
+    if not score.broken:
+        solution = replace(solution, rival_cost=min(score.plan.total_cost, solution.least_cost))
+    if solution.cost < math.inf:
+        steady_from = score.plan if task.reference else None
+        plan = protected_plan(week, task.network, solution, steady_from)
+        plan = plan or build_plan(week, task.network, solution, steady_from)
+        cost_of_changes = plan.summary.get("steady", {}).get("cost", 0)
+        # The given plan can be cheaper, as its light moves may be ones that the network lacks.
+        if not will_do or plan.total_cost + cost_of_changes <= score.plan.total_cost:
+            return plan
+        solution = replace(solution, stop_reason=plan.summary["stop_reason"])
+    plan = _as_given(week, given, Proof.of(week, task.network, solution))
+    return with_rotations(week, plan, build_rotations(week, plan, seats))
+
+
+def _solved_if_possible(task: Task) -> Solution:
+    """If the solve ends with no plan, a solution that has only the reason, an infinite cost and no bound."""
+    assert task.start is not None
+    unsolved = Solution(task.start, math.inf, engine="given", stop_reason="time_limit", light_arcs=len(task.arcs))
+    try:
+        return supervise(task)
+    except SolverCrashed as crash:
+        log.warning("%s", crash)
+        return replace(unsolved, stop_reason="solver_failed", failure=crash.failure)
+    except Interrupted:
+        return replace(unsolved, stop_reason="interrupted")
+    except NoPlanError:
+        return unsolved
 
 
 def _as_given(week: WeekData, given: GivenPlan, proof: Proof) -> PlanData:
@@ -110,4 +133,4 @@ def _proven_again(week: WeekData, score: Score, published: PlanData) -> Proof | 
     bound = stated if proves(stated, proven) else proven
     summary |= {"lower_bound": bound, "bound_source": "prices", "stop_reason": "finished", "seconds": 0.0}
     worths = terminal_prices(week, build_network(week), certificate, summary["fleet_price"])
-    return Proof(summary, certificate, worths, TABLES["progress"].empty())
+    return Proof(summary, certificate, worths, TABLES["progress"].empty(), least_known_cost(published))

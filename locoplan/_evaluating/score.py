@@ -11,6 +11,7 @@ from locoplan._base.errors import InputError, Problem
 from locoplan._evaluating.given import GivenPlan
 from locoplan._plan.plan import PlanData
 from locoplan._planning.decisions import decided_tables, figures_of, fleet_table
+from locoplan._publishing.csv_file import write_csv
 from locoplan._verifying.census import Census
 from locoplan._verifying.replay import broken_rules
 from locoplan._week.week import WeekData
@@ -52,8 +53,8 @@ def write_baseline(week: WeekData, score: Score, file: Path) -> None:
     events = score.plan.tables["work_events"].astype({"day": pd.CategoricalDtype(list(DAY_NAMES))})
     counts = events.groupby([events["terminal_id"].map(station).rename("station_id"), "day"], observed=True).size()
     try:
-        with file.open("x", encoding="utf-8", newline="") as target:
-            counts.rename("events").to_csv(target, lineterminator="\n")
+        file.touch(exist_ok=False)
+        write_csv(counts.rename("events").reset_index(), file)
     except OSError as error:
         remedy = "Name a new file in a folder that you can write to."
         raise InputError([Problem(f"Cannot write the baseline: {error.strerror}.", remedy, str(file))]) from None

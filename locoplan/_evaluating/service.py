@@ -26,11 +26,19 @@ def seats_within_service_limits(week: WeekData, given: GivenPlan, score: Score, 
     settings = week.settings
     if not settings.rotations.binds:
         return None
+    if seats := published_seats(week, score, source):
+        return seats
+    budget = Budget.of(settings.solve.time_limit_seconds, settings.solve.work_limit)
+    return relinked(week, build_network(week), given.decisions, budget)
+
+
+def published_seats(week: WeekData, score: Score, source: Path) -> Seats | None:
+    """Those of the publication that the plan comes from, if there is one and they keep the limits."""
+    settings = week.settings
     with contextlib.suppress(InputError):
         tables = score.plan.tables | read_stored(source if source.is_dir() else source.parent, ("rotations",)).tables
         if not any(service_faults(tables, settings.model_dump())) and not any(
             rotation_faults(tables, score.plan.fleet_size)
         ):
             return seats_of_steps(list_moves(tables, settings.operations), tables["rotations"])
-    budget = Budget.of(settings.solve.time_limit_seconds, settings.solve.work_limit)
-    return relinked(week, build_network(week), given.decisions, budget)
+    return None

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._base.bound_wording import COVERED
+from locoplan._base.bound_wording import COVERED, bound_text, gap_text
 from locoplan._base.clock import day_and_time
 from locoplan._base.listing import aligned, first_few, hours_and_minutes, section
 from locoplan._plan.changes import ANY_TYPE, Changes, Units, changes_between
@@ -38,11 +38,11 @@ def describe_plan(plan: PlanData, out: Path, folder: Path) -> Iterator[str]:
 
 
 def _bound_line(summary: Summary) -> str:
-    line = f"No plan {COVERED} costs less than {stated_bound(summary):,.1f}{bound_caveat(summary)}"
+    line = f"No plan {COVERED} costs less than {bound_text(stated_bound(summary), 1)}{bound_caveat(summary)}"
     if summary.get("direct_bound") is not None:
         return line
     gap = "the gap to that" if summary.get("relays") else "the gap"
-    return f"{line}: {gap} is {summary['gap']:.2%}"
+    return f"{line}: {gap} is {gap_text(summary['gap'])}"
 
 
 def bound_caveat(summary: Summary) -> str:
@@ -86,17 +86,21 @@ def share_with_interval(figures: Summary) -> str:
 
 
 def _brief_warnings(summary: Summary) -> Iterator[str]:
-    """A line for each of the first few. The one about relays, which stands first, is never cut."""
+    """A line for each of the first few, and for the one about service limits that are not enforced.
+
+    Those about a solver's failure and about plans that the bound does not cover stand first, and are never cut.
+    """
     warnings = summary["warnings"]
+    shown = warnings[:_WARNINGS_SHOWN] + [one for one in warnings[_WARNINGS_SHOWN:] if "enforce_service" in one]
     is_cut = False
-    for number, warning in enumerate(warnings[:_WARNINGS_SHOWN]):
+    for number, warning in enumerate(shown):
         line = warning.partition("\n")[0]
-        if number > 0 or not summary.get("relays"):
+        if COVERED not in line and not (number == 0 and summary["stop_reason"] == "solver_failed"):
             line = line[:_WARNING_WIDTH]
         is_cut |= line != warning
         yield f"Warning: {line}" if line == warning else f"Warning: {line} ..."
-    if len(warnings) > _WARNINGS_SHOWN:
-        yield f"... and {len(warnings) - _WARNINGS_SHOWN:,} more. The report has all the warnings in full."
+    if len(warnings) > len(shown):
+        yield f"... and {len(warnings) - len(shown):,} more. The report has all the warnings in full."
     elif is_cut:
         yield "The report has the warnings in full."
 
@@ -105,7 +109,7 @@ def _gap_text(summary: Summary) -> str:
     """The gap as a figure for a table. It is marked if the plan has a relay, and blank if there is no bound."""
     if "gap" not in summary:
         return ""
-    return f"{summary['gap']:.2%}{' (has a relay)' if summary.get('relays') else ''}"
+    return f"{gap_text(summary['gap'])}{' (has a relay)' if summary.get('relays') else ''}"
 
 
 def rotation_rows(summary: Summary) -> list[tuple[str, str]]:

@@ -15,13 +15,14 @@ from locoplan._delays.sizing import choose_spares, is_within, size_spares
 from locoplan._delays.sources import Purpose, Source, lateness_on_arrival
 from locoplan._delays.spare_terms import SpareTerms
 from locoplan._delays.timetable import Timetable
-from locoplan._delays.trials import Holds, Trial, draws_for
+from locoplan._delays.trials import Holds, Trial, draws_for, shortfall
 from locoplan._network.building import build_network
 from locoplan._network.light_arcs import exact_light_arcs
 from locoplan._plan.schema import TABLES
 from locoplan._planning.decisions import Decisions, decided_tables, decisions_of
 from locoplan._planning.layout import arcs_on_offer
-from locoplan._solving.supervisor import Solution, supervise
+from locoplan._planning.remainder import Remainder
+from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import Task
 from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
@@ -37,7 +38,7 @@ _MOST_TRIALS = 4
 # Of the time that is left: for each trial, and for a longer solve at the best strength.
 _TRIAL_SHARE = 0.16
 _LAST_SHARE = 0.9
-_LEAST_SECONDS = 3.0  # A solve's process takes one or two to start.
+_LEAST_SECONDS = 1.5  # For each solve.
 # Lateness beyond this quantile is left to the spares, which all of a terminal's trains share.
 _TAIL = 0.95
 
@@ -59,14 +60,18 @@ class Candidate:
 
 
 class DelayPlanner:
-    """Makes and judges plans for a week whose `delays.max_held_share` is set."""
+    """Makes and judges plans for a week whose `delays.max_held_share` is set.
 
-    def __init__(self, week: WeekData, source: Source) -> None:
+    Its replays beyond the usual number end with the `budget`.
+    """
+
+    def __init__(self, week: WeekData, source: Source, budget: Budget | None = None) -> None:
         settings = week.settings
         assert settings.delays.max_held_share is not None
         self._week = week
         self._target = settings.delays.max_held_share
         self.source = source
+        self._budget = budget
         self._threads = Threads(threads_for(settings.solve.threads))
         runs = int((week.legs["leg"] == 1).sum())
         self._draws = {purpose: draws_for(purpose, source, settings, runs) for purpose in Purpose}
@@ -77,25 +82,24 @@ class DelayPlanner:
         choice = choose_spares(self._trial(timetable, Purpose.CHOOSING), terms, self._target)
         return Candidate(decisions, figures["cost"]["total"] + choice.cost, choice.ladder.shares[0])
 
-    def best_buffered(self, plain: Candidate, fleet: Fleet, budget: Budget, keep_on_interrupt: bool) -> Candidate:
+    def best_buffered(self, plain: Candidate, fleet: Fleet, budget: Budget, remainder: Remainder) -> Candidate:
         """The cheapest of the plain plan and some that have buffers, whose strength moves the way that pays."""
         late = lateness_on_arrival(self._week.legs, self.source, _WEEKS_FOR_BUFFERS, self._week.settings.solve.seed)
         typical = late.clip(0, np.quantile(late, _TAIL, axis=0).clip(0)).mean(axis=0)
         # Units that are on time stand idle during their buffer, where no solve would count them against a cap.
         capped = [self._week.terminal_named(name) for name in self._week.settings.limits.parking]
         typical[self._week.legs["to_terminal"].isin(capped)] = 0
-        if plain.share_held <= self._target or not typical.any():
+        if plain.share_held <= self._target or not typical.any() or budget.was_ended:
             return plain
         tried: list[Candidate] = []
 
         def attempt(strength: float, share: float, start: Solution | None) -> bool:
             """Returns whether there is time for another."""
             own = budget.part(min(max(share, _LEAST_SECONDS / max(budget.seconds_left, 1e-9)), 1))
-            made = self._buffered(typical * strength, fleet, own, start, keep_on_interrupt)
+            made = self._buffered(typical * strength, fleet, own, start, remainder)
             tried.append(replace(made or Candidate(plain.decisions, np.inf, 1.0), strength=strength))
             log.info("With buffers of %.0f minutes on average: %s", strength * typical.mean(), _verdict(tried[-1]))
-            is_interrupted = made and made.solution and made.solution.stop_reason == "interrupted"
-            return not is_interrupted and not budget.is_spent and budget.seconds_left > _LEAST_SECONDS / 2
+            return not budget.is_spent and budget.seconds_left > _LEAST_SECONDS
 
         has_time = attempt(_FIRST_STRENGTH, _TRIAL_SHARE, None)
         while has_time and len(tried) < _MOST_TRIALS:
@@ -119,20 +123,18 @@ class DelayPlanner:
         return float(np.sqrt(best.strength * neighbour.strength))
 
     def _buffered(
-        self, buffers: Floats, fleet: Fleet, budget: Budget, start: Solution | None, keep_on_interrupt: bool
+        self, buffers: Floats, fleet: Fleet, budget: Budget, start: Solution | None, remainder: Remainder
     ) -> Candidate | None:
-        """None if there is no such plan, as may be under a limit on the fleet."""
+        """None if no such plan is found, as may be under a limit on the fleet."""
         week = within(self._week, budget)
         minutes = np.rint(buffers).astype(np.int64)
         network = build_network(week, minutes)
         exact = exact_light_arcs(network)
         task = Task(network, fleet, arcs_on_offer(week, network, exact), exact, start.flow if start else None)
-        try:
-            solution = supervise(task, keep_on_interrupt, quiet=True)
-        except NoPlanError:
+        solution = remainder.attempt(task)
+        budget.charge(budget.work or 0)
+        if solution is None:
             return None
-        finally:
-            budget.charge(budget.work or 0)
         decisions = decisions_of(week, fleet, network, solution.flow)
         return replace(self.judged(decisions), buffers=minutes, solution=solution)
 
@@ -152,26 +154,29 @@ class DelayPlanner:
         added = timetable.as_table(spares).assign(reason="delays")
         return replace(decisions, spares=TABLES["spares"].shape(pd.concat([decisions.spares, added])))
 
-    def figures(self, decisions: Decisions, plain: Decisions) -> dict[str, Any]:
-        """For summary.json: the shares that those plans hold, on draws that no choice has seen."""
+    def findings(self, decisions: Decisions, plain: Decisions) -> tuple[dict[str, Any], list[str]]:
+        """For summary.json: the shares that those plans hold, on draws that no choice has seen; and any warnings."""
         holds = self._measured(decisions)
-        return {
+        plain_holds = self._measured(plain)
+        figures = {
             "source": self.source.text,
             "max_held_share": self._target,
             "held_share": holds.share,
             "held_share_interval": list(holds.interval or ()),
-            "plain_held_share": self._measured(plain).share,
-            "replays": len(holds.held),
+            "plain_held_share": plain_holds.share,
+            "replays": holds.replays,
+            "plain_replays": plain_holds.replays,
             "weeks": self._week.settings.delays.weeks,
         }
-
-    def warnings(self, figures: dict[str, Any]) -> list[str]:
-        if figures["held_share"] <= self._target:
-            return []
-        return [
-            f"The share held measures {figures['held_share']:.2%} on fresh draws, over delays.max_held_share, though "
-            "it was under on those that sized the spares. More delays.replays make both figures surer."
-        ]
+        warnings = []
+        if holds.share > self._target:
+            warnings.append(
+                f"The share held measures {holds.share:.2%} on fresh draws, over delays.max_held_share, though "
+                "it was under on those that sized the spares. More delays.replays make both figures surer."
+            )
+        if fewer := shortfall(holds, self._draws[Purpose.MEASURING]):
+            warnings.append(fewer)
+        return figures, warnings
 
     def _measured(self, decisions: Decisions) -> Holds:
         timetable, _ = self._laid_out(decided_tables(self._week, decisions)[0])
@@ -182,7 +187,7 @@ class DelayPlanner:
         return timetable, SpareTerms.of(tables, self._week.settings, timetable)
 
     def _trial(self, timetable: Timetable, purpose: Purpose) -> Trial:
-        return Trial(timetable, self._draws[purpose], self._threads)
+        return Trial(timetable, self._draws[purpose], self._threads, self._budget)
 
 
 def within(week: WeekData, budget: Budget) -> WeekData:

@@ -1,12 +1,13 @@
 """Turn decisions, and the proof of a bound, into a plan."""
 
+import math
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
 
 import pandas as pd
 
-from locoplan._base.bound_wording import COVERED, relay_warning
+from locoplan._base.bound_wording import COVERED, OPTIMAL_GAP, relay_warning
 from locoplan._base.errors import LocoplanError
 from locoplan._network.space_time import Network
 from locoplan._plan.changes import changes_between
@@ -19,6 +20,8 @@ from locoplan._solving.task import relative_gap
 from locoplan._verifying.relays import relay_terminals
 from locoplan._week.week import WeekData
 
+_FLOAT_ERROR = 1e-9  # As a share of a cost.
+
 
 @dataclass(frozen=True)
 class Proof:
@@ -28,6 +31,8 @@ class Proof:
     certificate: dict[str, pd.DataFrame]
     terminal_prices: pd.DataFrame
     progress: pd.DataFrame
+    least_cost: float = math.inf  # Of all the plans that are known for the week.
+    failure: str = ""  # How a solver failed, if one did.
 
     @staticmethod
     def of(week: WeekData, network: Network, solution: Solution) -> "Proof":
@@ -45,7 +50,8 @@ class Proof:
         }
         progress = pd.DataFrame(solution.progress, columns=list(TABLES["progress"].columns))
         tables = certificate_tables(week, network, certificate)
-        return Proof(summary, tables, terminal_prices(week, network, tables, summary["fleet_price"]), progress)
+        worths = terminal_prices(week, network, tables, summary["fleet_price"])
+        return Proof(summary, tables, worths, progress, solution.least_cost, solution.failure)
 
 
 def build_plan(week: WeekData, network: Network, solution: Solution, steady_from: PlanData | None = None) -> PlanData:
@@ -81,8 +87,12 @@ def assemble_plan(week: WeekData, decisions: Decisions, proof: Proof) -> PlanDat
     total = figures["cost"]["total"]
     bound = proof.summary["lower_bound"]
     relays = relay_terminals(tables, week.settings.operations.model_dump())
-    claims = _claims(total, bound, relays, week.settings.solve.gap)
-    warnings = [relay_warning(relays, total, bound)] if relays else []
+    claims = _claims(total, proof, relays, week.settings.solve.gap)
+    warnings = [_failure_warning(proof.failure)] if proof.summary["stop_reason"] == "solver_failed" else []
+    if relays:
+        warnings.append(relay_warning(relays, total, bound))
+    elif "cheaper_plan_cost" in claims and bound > _with_tolerance(proof.least_cost):
+        warnings.append(_rival_warning(total - proof.least_cost))
     summary = {
         "format_version": FORMAT_VERSION,
         "locoplan_version": version("locoplan"),
@@ -100,24 +110,42 @@ def assemble_plan(week: WeekData, decisions: Decisions, proof: Proof) -> PlanDat
     return PlanData(tables, summary, proof.certificate)
 
 
-def _claims(total: float, bound: float, relays: list[str], wanted_gap: float) -> dict[str, Any]:
-    """What the summary may say of a plan that costs `total` and has relays at those terminals, given a bound.
+def _claims(total: float, proof: Proof, relays: list[str], wanted_gap: float) -> dict[str, Any]:
+    """What the summary may say of a plan that costs `total` and has relays at those terminals.
 
     `lower_bound` is never above the cost. A plan with a relay can beat the bound, which then stands as `direct_bound`.
     """
+    bound = proof.summary["lower_bound"]
     gap = relative_gap(total, bound)
+    is_close = gap <= min(wanted_gap + _FLOAT_ERROR, OPTIMAL_GAP)
+    is_beaten = total > proof.least_cost + _FLOAT_ERROR * max(total, 1)
     claims = {
-        "status": "optimal" if gap <= wanted_gap + 1e-9 and not relays else "feasible",
+        "status": "optimal" if is_close and not relays and not is_beaten else "feasible",
         "lower_bound": min(bound, total),
         "gap": gap,
         "bound_covers": f"plans {COVERED}",
         "relays": relays,
     }
+    if is_beaten:
+        claims["cheaper_plan_cost"] = round(float(proof.least_cost), 9)
     if relays and bound > total:
         claims["direct_bound"] = bound
     elif bound > _with_tolerance(total):
         raise LocoplanError(f"The bound, {bound}, is above the cost of a plan that it covers, {total}. It is false.")
     return claims
+
+
+def _failure_warning(failure: str) -> str:
+    """Of a traceback, it quotes only the last line."""
+    cause = failure.strip().rpartition("\n")[2]
+    return f"The solver failed, so this is only the best plan that was found in spite of that. {cause}".strip()
+
+
+def _rival_warning(saving: float) -> str:
+    return (
+        f"An earlier or given plan for this week costs {saving:,.1f} less, so this one is not called optimal. "
+        f"That plan is not among those {COVERED}, which are all that the solver searches and the bound covers."
+    )
 
 
 def _with_tolerance(cost: float) -> float:

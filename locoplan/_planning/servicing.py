@@ -74,7 +74,7 @@ def _search(
     seconds = max(budget.seconds_left, _LEAST_SECONDS)
     with announcing_compilation(log.info, "the search for servicing", "beyond"):
         compile_search(problem.terms, starts[0])
-    own = Budget.of(seconds, budget.work)
+    own = Budget.of(_LEAST_SECONDS if budget.was_ended else seconds, budget.work)
     found = search(problem.terms, starts, unit_cost if may_pay else None, own, keep_on_interrupt)
     if found.overdue_minutes:
         overdue = found.state.seats["move"][found.overdue_seats]

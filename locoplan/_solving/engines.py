@@ -13,7 +13,7 @@ from locoplan._solving.mip.solvers import solver_named
 from locoplan._solving.native.search.first_plan import Estimate, find_first_plan
 from locoplan._solving.reference import Reference
 from locoplan._solving.steady import search as steady
-from locoplan._solving.task import Bound, EngineChoice, Incumbent, Message, Task, relative_gap
+from locoplan._solving.task import Bound, EngineChoice, Incumbent, Message, Rival, Task, relative_gap
 
 # Rows plus columns. A MIP solver proves models of this size optimal in seconds, and larger ones seldom at all.
 SMALL_MODEL = 8000
@@ -43,6 +43,12 @@ def choose_engine(task: Task) -> EngineChoice:
     return EngineChoice("highs", f"falling back from Xpress. {obstacle}")
 
 
+def load_solver(task: Task) -> None:
+    """Import the MIP solver that the task will begin with, if any."""
+    if (engine := choose_engine(task).engine) != "native":
+        solver_named(engine)
+
+
 def run_engine(best: Incumbent) -> None:
     """Solve the incumbent's task until it is finished. Raises NoPlanError if it is proven to have no plan."""
     best.send(choice := choose_engine(best.task))
@@ -62,8 +68,10 @@ def _solve_steadily(choice: EngineChoice, best: Incumbent, reference: Reference)
             best.prove(message)
         elif not isinstance(message, Flow):
             best.send(message)
-        elif not holds:
-            best.offer(message)
+        else:
+            best.send(Rival(free.cost))
+            if not holds:
+                best.offer(message)
 
     repaired = None if holds else steady.repair(best, reference)
     free = Incumbent(replace(task, reference=None), pass_on, best.seconds_left * (1 if holds else _FREE_SHARE))

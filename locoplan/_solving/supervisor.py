@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import pickle
 import queue
 import signal
@@ -12,18 +13,21 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import IO
 
+from locoplan._base.bound_wording import bound_text, gap_text
 from locoplan._base.child import child_process, kill, module_command
 from locoplan._base.errors import LocoplanError, NoPlanError
 from locoplan._base.interrupts import catching_interrupts
 from locoplan._base.memory import give_back_freed_memory
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.flow import Flow
-from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Incumbent, Task, relative_gap
+from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Incumbent, Rival, Started, Task, relative_gap
 
 log = logging.getLogger("locoplan")
 WORKER = module_command("locoplan._solving.worker")
 # An engine that stops at the deadline has this long to hand over its last result.
 _GRACE_SECONDS = 1.0
+# The time limit does not count the start of the process, which is slow on a busy machine. This much is too slow.
+_START_SECONDS = 120.0
 _EXIT_SECONDS = 3.0
 _QUIET_SECONDS = 5.0
 
@@ -43,84 +47,143 @@ class Solution:
     # Seconds, cost and bound at each improvement.
     progress: list[tuple[float, float | None, float]] = field(default_factory=list)
     steady_from: str | None = None  # The publication whose changes were charged for.
+    failure: str = ""  # How the solver failed, if it did.
+    rival_cost: float | None = None  # Of a cheaper plan that is known for the same week.
+
+    @property
+    def least_cost(self) -> float:
+        """Of all the plans that are known."""
+        return self.cost if self.rival_cost is None else min(self.cost, self.rival_cost)
+
+
+class SolverCrashed(LocoplanError):
+    """The solver failed before it had a plan. `failure` says how."""
+
+    def __init__(self, failure: str) -> None:
+        super().__init__(failure)
+        self.failure = failure
+
+    def __str__(self) -> str:
+        return f"The solver failed before it had a plan. {self.failure}"
+
+
+class Interrupted(NoPlanError):
+    """Ctrl-C came before the first plan."""
 
 
 def supervise(
     task: Task, keep_on_interrupt: bool = True, cancel: threading.Event | None = None, quiet: bool = False
 ) -> Solution:
-    """Solve the task in a child process, and return its best result by the deadline. Raises NoPlanError.
+    """Solve the task in a child process, and return its best result by the deadline.
 
-    `cancel` lets another thread interrupt.
+    Raises NoPlanError or SolverCrashed if there is none. `cancel` lets another thread interrupt.
     """
-    started = time.monotonic()
-    limit = task.options.time_limit_seconds
     balancing_pairs(task.layer)
-    say = log.debug if quiet else log.info
-    progress = _Progress(started, say)
-    best = Incumbent(task, lambda _: progress.record(best), limit)
-    if task.start:
-        best.offer(task.start)
-    engine = task.options.engine
-    reason = None
-    crash = ""
+    watch = _Watch(task, log.debug if quiet else log.info)
     interrupted = threading.Event()
-    with (
-        catching_interrupts(keep_on_interrupt, interrupted.set),
-        _worker(task, best.seconds_left) as (process, messages),
-    ):
-        while reason is None:
-            try:
-                message = messages.get(timeout=0.1)
-            except queue.Empty:
-                message = ""
-            if isinstance(message, Flow):
-                best.offer(message)
-            elif isinstance(message, Bound):
-                best.prove(message)
-            elif isinstance(message, EngineChoice):
-                engine = message.engine  # type: ignore[assignment]
-                say("Engine %s: %s", message.engine, message.reason)
-            elif isinstance(message, LocoplanError):
-                raise message
-            elif isinstance(message, Exception):
-                reason = "solver_failed"
-                crash = str(message)
-            elif message is None:
-                crash = _how_it_failed(process)
-                reason = "solver_failed" if crash else "finished"
-            elif message:
-                say("%s", message)
-            elif interrupted.is_set() or (cancel and cancel.is_set()):
-                reason = "interrupted"
-            if reason is None and best.seconds_left < -_GRACE_SECONDS and messages.empty():
-                reason = "time_limit"
-            progress.show(best)
-    if reason == "finished":
-        reason = "gap_reached" if best.gap_reached else "time_limit" if best.seconds_left <= 0 else reason
-    if best.flow is None:
-        if crash:
-            raise LocoplanError(f"The solver failed before it had a plan. {crash}")
-        if reason == "interrupted":
-            raise NoPlanError("Interrupted before the first plan was found.")
-        if best.closest:
-            raise best.no_plan("No plan was found that keeps the limits.", "Relax them, or raise --time-limit.")
-        raise NoPlanError(f"No plan was found in {limit:g} s. Raise --time-limit.")
-    if crash:
-        log.warning("The solver failed; keeping its best plan. %s", crash)
-    elif reason == "interrupted" and not quiet:
+    with catching_interrupts(keep_on_interrupt, interrupted.set), _worker(task) as (process, messages):
+        while watch.stop_reason is None:
+            with contextlib.suppress(queue.Empty):
+                watch.take(messages.get(timeout=0.1), process)
+            if watch.stop_reason is None and messages.empty():
+                watch.stop_if_due(interrupted.is_set() or bool(cancel and cancel.is_set()))
+            watch.progress.show(watch.best)
+    solution = watch.solution()
+    if solution.failure:
+        log.warning("The solver failed; keeping its best plan. %s", solution.failure)
+    elif solution.stop_reason == "interrupted" and not quiet:
         log.warning("Interrupted; keeping the best plan so far.")
-    progress.show(best, now=True)
-    return Solution(
-        flow=best.flow,
-        cost=best.cost,
-        engine=engine,
-        stop_reason=reason,
-        light_arcs=len(task.arcs),
-        bound=best.bound,
-        priced=best.priced,
-        seconds=time.monotonic() - started,
-        progress=progress.points,
-    )
+    watch.progress.show(watch.best, now=True)
+    return solution
+
+
+class _Watch:
+    """What the solver's process has reported so far, and why the solve has stopped, once it has."""
+
+    def __init__(self, task: Task, say: Callable[..., None]) -> None:
+        self._task = task
+        self._say = say
+        self._engine: str = task.options.engine
+        self._has_started = False
+        self._failure = ""
+        self._least_cost = math.inf
+        self.stop_reason: str | None = None
+        self.progress = _Progress(say)
+        self.best = Incumbent(task, lambda _: self.progress.record(self.best), _START_SECONDS)
+        if task.start:
+            self._offer(task.start)
+
+    def take(self, message: object, process: subprocess.Popen[bytes]) -> None:
+        """Act on one of the process's messages, the last of which is None."""
+        if isinstance(message, Started):
+            self._has_started = True
+            self.best.end_at(message.at + self._task.options.time_limit_seconds)
+            self.progress.started = message.at
+        elif isinstance(message, Flow):
+            self._offer(message)
+        elif isinstance(message, Bound):
+            self.best.prove(message)
+        elif isinstance(message, Rival):
+            self._least_cost = min(self._least_cost, message.cost)
+        elif isinstance(message, EngineChoice):
+            self._engine = message.engine
+            self._say("Engine %s: %s", message.engine, message.reason)
+        elif isinstance(message, LocoplanError):
+            raise message
+        elif isinstance(message, Exception):
+            self._fail(str(message))
+        elif message is not None:
+            self._say("%s", message)
+        elif failure := _how_it_failed(process):
+            self._fail(failure)
+        elif self.best.gap_reached:
+            self.stop_reason = "gap_reached"
+        else:
+            self.stop_reason = "time_limit" if self.best.seconds_left <= 0 else "finished"
+
+    def stop_if_due(self, is_interrupted: bool) -> None:
+        """Stop at an interrupt, or if the process has overrun its time."""
+        is_late = self.best.seconds_left < -_GRACE_SECONDS
+        if is_interrupted:
+            self.stop_reason = "interrupted"
+        elif is_late and self._has_started:
+            self.stop_reason = "time_limit"
+        elif is_late:
+            self._fail(f"Its process did not start in {_START_SECONDS:g} s.")
+
+    def solution(self) -> Solution:
+        """The result of a solve that has stopped. Raises NoPlanError or SolverCrashed if it has no plan."""
+        best = self.best
+        assert self.stop_reason is not None
+        if best.flow is None:
+            if self._failure:
+                raise SolverCrashed(self._failure)
+            if self.stop_reason == "interrupted":
+                raise Interrupted("Interrupted before the first plan was found.")
+            if best.closest:
+                raise best.no_plan("No plan was found that keeps the limits.", "Relax them, or raise --time-limit.")
+            raise NoPlanError(f"No plan was found in {self._task.options.time_limit_seconds:g} s. Raise --time-limit.")
+        return Solution(
+            flow=best.flow,
+            cost=best.cost,
+            engine=self._engine,
+            stop_reason=self.stop_reason,
+            light_arcs=len(self._task.arcs),
+            bound=best.bound,
+            priced=best.priced,
+            seconds=self.progress.seconds,
+            progress=self.progress.points,
+            failure=self._failure,
+            rival_cost=self._least_cost if self._least_cost < best.cost else None,
+        )
+
+    def _offer(self, flow: Flow) -> None:
+        self.best.offer(flow)
+        self._least_cost = min(self._least_cost, self.best.cost)
+
+    def _fail(self, failure: str) -> None:
+        self.stop_reason = "solver_failed"
+        self._failure = failure or "It gave no reason."
 
 
 def _how_it_failed(process: subprocess.Popen[bytes]) -> str:
@@ -139,24 +202,29 @@ class _Progress:
     There is a line at most each second while there is news, and one every few seconds while there is none.
     """
 
-    def __init__(self, started: float, say: Callable[..., None]) -> None:
+    def __init__(self, say: Callable[..., None]) -> None:
         self._say = say
         self.points: list[tuple[float, float | None, float]] = []
-        self._started = self._shown_at = started
+        self.started = math.inf  # On the monotonic clock. Until then, no time counts.
+        self._shown_at = time.monotonic()
         self._news = False
 
+    @property
+    def seconds(self) -> float:
+        return max(time.monotonic() - self.started, 0.0)
+
     def record(self, best: Incumbent) -> None:
-        self.points.append((time.monotonic() - self._started, best.cost if best.flow else None, best.bound.value))
+        self.points.append((self.seconds, best.cost if best.flow else None, best.bound.value))
         self._news = True
 
     def show(self, best: Incumbent, now: bool = False) -> None:
-        elapsed = time.monotonic() - self._started
+        elapsed = self.seconds
         if now or time.monotonic() - self._shown_at >= (
             min(1 + elapsed / 10, _QUIET_SECONDS) if self._news else _QUIET_SECONDS
         ):
             cost = f"{best.cost:,.0f}" if best.flow else "-"
-            gap = f"{relative_gap(best.cost, best.bound.value):.2%}" if best.flow else "-"
-            self._say("%6.1f s  cost %12s  bound %12s  gap %7s", elapsed, cost, f"{best.bound.value:,.0f}", gap)
+            gap = gap_text(relative_gap(best.cost, best.bound.value)) if best.flow else "-"
+            self._say("%6.1f s  cost %12s  bound %12s  gap %7s", elapsed, cost, bound_text(best.bound.value), gap)
             self._shown_at = time.monotonic()
             self._news = False
 
@@ -176,22 +244,21 @@ def standing_by() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _worker(task: Task, seconds: float) -> Iterator[tuple[subprocess.Popen[bytes], "queue.Queue[object]"]]:
+def _worker(task: Task) -> Iterator[tuple[subprocess.Popen[bytes], "queue.Queue[object]"]]:
     """The process and its messages, the last of which is None."""
     messages: queue.Queue[object] = queue.Queue()
 
-    def converse(orders: IO[bytes], answers: IO[bytes], deadline: float) -> None:
+    def converse(orders: IO[bytes], answers: IO[bytes]) -> None:
         with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-            pickle.dump((task, deadline), orders, pickle.HIGHEST_PROTOCOL)
+            pickle.dump(task, orders, pickle.HIGHEST_PROTOCOL)
             orders.flush()
             give_back_freed_memory()
             while True:
                 messages.put(pickle.load(answers))
         messages.put(None)
 
-    deadline = time.time() + seconds
     with contextlib.nullcontext(_standing_by.pop()) if _standing_by else child_process(WORKER) as process:
-        thread = threading.Thread(target=converse, args=(process.stdin, process.stdout, deadline), daemon=True)
+        thread = threading.Thread(target=converse, args=(process.stdin, process.stdout), daemon=True)
         thread.start()
         try:
             yield process, messages

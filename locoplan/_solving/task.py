@@ -132,11 +132,25 @@ class EngineChoice:
     reason: str
 
 
+@dataclass(frozen=True)
+class Started:
+    """The solver's process has loaded its libraries and its task. The time limit counts from then."""
+
+    at: float  # On the monotonic clock, which all processes share.
+
+
+@dataclass(frozen=True)
+class Rival:
+    """The cost of a plan that has been found, and that may be passed over for the changes that it makes."""
+
+    cost: float
+
+
 class SolverFailed(Exception):
     """A solver gave up for a reason of its own, and not at a limit that it was given."""
 
 
-Message = Flow | Bound | EngineChoice | str
+Message = Flow | Bound | EngineChoice | Rival | str
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -196,6 +210,10 @@ class Incumbent:
         """The error for a solve with no plan. It lists the limits that the closest flow breaks."""
         listed = "".join(f"\n  {breach.text}" for breach in sorted(self.broken, reverse=True)[:20])
         return NoPlanError(f"{verdict} The closest has:{listed}\n{remedy}" if listed else f"{verdict} {remedy}")
+
+    def end_at(self, deadline: float) -> None:
+        """Move the deadline to that time on the monotonic clock."""
+        self._deadline = deadline
 
     @contextlib.contextmanager
     def keeping_back(self, seconds: float) -> Iterator[None]:

@@ -26,17 +26,19 @@ def main() -> None:
         except BrokenPipeError:  # The supervisor has been killed.
             os._exit(1)
 
-    from locoplan._solving.engines import run_engine
-    from locoplan._solving.task import Incumbent, SolverFailed
+    from locoplan._solving.engines import load_solver, run_engine
+    from locoplan._solving.task import Incumbent, SolverFailed, Started
 
     import_while_idle(orders, list(_LIKELY_NEEDED))
     try:
-        task, deadline = pickle.load(orders)
+        task = pickle.load(orders)
     except (EOFError, pickle.UnpicklingError):  # The supervisor ended before it had sent a whole task.
         return
     threading.Thread(target=_exit_with_supervisor, args=(orders,), daemon=True).start()
     try:
-        run_engine(Incumbent(task, send, deadline - time.time()))
+        load_solver(task)
+        send(Started(time.monotonic()))
+        run_engine(Incumbent(task, send, task.options.time_limit_seconds))
     except (LocoplanError, SolverFailed) as error:
         send(error)
     except Exception as error:

@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 from locoplan._base.errors import NoPlanError
+from locoplan._delays.sources import drawn_source
+from locoplan._delays.stress_test import stress_test
+from locoplan._plan.schema import TABLES
 from locoplan._planning.gates import replay_problems
 from locoplan._planning.route import checked_plan, finished
 from tests.delays.test_replay import ROUND_TRIP, TURNS
@@ -75,3 +78,20 @@ def test_a_buffer_finds_the_deadhead_that_is_cheaper_than_a_spare():
     week = make_week(runs, LINK, delays__max_held_share=0.01, **DELAYS | {"delays__mean_share": 0.3})
     assert protected(week).total_cost == 3 * 7500
     assert protected(week, buffers=True).total_cost == 2 * 7500 + 2 * 200 * 0.4
+
+
+@pytest.mark.slow
+def test_replays_end_with_the_time_and_the_figures_say_how_many_were_made():
+    def planned(replays):
+        week = make_week(ROUND_TRIP, LINK, delays__max_held_share=0.12, **DELAYS | {"delays__replays": replays})
+        plan = protected(week)
+        source = drawn_source(week.legs, week.settings.delays, week.past_delays)
+        return plan.summary, stress_test(plan, week.settings, source, TABLES["spares"].empty())
+
+    # With no time left, a week of two runs gets the usual 2,000.
+    (cut, cut_test), (whole, whole_test) = planned(10**6), planned(2000)
+    assert cut["protection"] == whole["protection"]
+    assert (cut_test.figures["replays"], cut_test.figures["runs"]) == (2000, 2000 * 4 * 2)
+    assert cut_test.figures == whole_test.figures
+    assert cut_test.waits.weeks.equals(whole_test.waits.weeks)
+    assert (whole["warnings"], "on 2,000 of the 1,000,000 replays" in cut["warnings"][0]) == ([], True)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from locoplan._base.budget import Budget
 from locoplan._base.threads import Threads
 from locoplan._delays.replay import replay
 from locoplan._delays.sources import ExponentialDelays, GivenDelays, PastDelays, Purpose, running_minutes
@@ -135,6 +136,17 @@ def test_the_interval_holds_the_share_that_follows_from_the_distribution():
     assert 0.85 < ((intervals[:, 0] < truth) & (truth < intervals[:, 1])).mean() < 1
     assert intervals.mean() == pytest.approx(truth, rel=0.05)
     assert holds(7).held.tolist() == holds(7, threads=3).held.tolist() != holds(8).held.tolist()
+
+
+@pytest.mark.parametrize(("seconds", "replays"), [(0, 30), (3600, 100)])
+def test_replays_in_batches_are_the_first_of_those_made_at_once(seconds, replays):
+    week = make_week(ROUND_TRIP, {("A", "B"): 200}, **TURNS)
+    timetable = timetable_of(week)
+    draws = (ExponentialDelays(running_minutes(week.legs), 0.2), 0, Purpose.MEASURING, 4, 100)
+    none = np.zeros(timetable.pool_count, np.int64)
+    at_once = Trial(timetable, Draws(*draws), Threads(1)).holds(none)
+    batched = Trial(timetable, Draws(*draws, batch=30), Threads(2), Budget.of(seconds, None)).holds(none)
+    assert batched.minutes.tolist() == at_once.minutes[:replays].tolist()
 
 
 def past(*rows):

@@ -1,5 +1,6 @@
 """Enforced service limits, on cases solved by hand and on random weeks that the verifier judges."""
 
+import json
 import signal
 
 import numpy as np
@@ -7,19 +8,21 @@ import pytest
 
 import locoplan
 from locoplan._base.errors import NoPlanError
+from locoplan._evaluating import measure
+from locoplan._evaluating.given import read_given
+from locoplan._evaluating.score import score_plan
 from locoplan._planning.gates import replay_problems
 from locoplan._planning.protection import without_protection
-from locoplan._planning.route import checked_plan, finished
+from locoplan._planning.route import checked_plan, finished, publish_plan
 from locoplan._rotations.rotations import with_rotations
 from locoplan._rotations.servicing import search
 from locoplan._verifying.replay_service import service_faults
 from locoplan.pipelines.cli import main
 from tests.mixed_weeks import mixed_week, random_mixed_week
-from tests.weeks import by_mip, make_week, plan_of, random_runs, seeds, solution_of, task_of
+from tests.weeks import LEGS, by_mip, make_week, plan_of, random_runs, seeds, solution_of, task_of, write_input
 
 pytestmark = pytest.mark.slow  # The search takes a while to compile.
 ENFORCED = {
-    "rotations__enforce_service": True,
     "solve__work_limit": 1.0,
     "solve__engine": "highs",
     "operations__preparation_minutes": 60,
@@ -158,18 +161,51 @@ def test_the_verifier_refuses_a_plan_under_tighter_limits():
 
 def test_a_serviced_publication_is_verified_and_evaluated_as_it_is(example, tmp_path, capsys):
     limits = {"rotations.service_terminals": "PDX", "rotations.max_running_minutes": 3000, "solve.work_limit": 6}
-    settings = limits | {"rotations.enforce_service": True}
-    plain = locoplan.publish(locoplan.solve(locoplan.read_week(example, overrides=limits)), tmp_path / "plain")
-    plan = locoplan.solve(locoplan.read_week(example, overrides=settings))
+    unenforced = limits | {"rotations.enforce_service": False}
+    plain = locoplan.publish(locoplan.solve(locoplan.read_week(example, overrides=unenforced)), tmp_path / "plain")
+    plan = locoplan.solve(locoplan.read_week(example, overrides=limits))
     published = locoplan.publish(plan, tmp_path / "out")
     assert main(["verify", str(published), "--input", str(example)]) == 0
     assert "Servicing confirmed" in capsys.readouterr().out
-    options = [part for key, value in settings.items() for part in ("--set", f"{key}={str(value).replace('T', 't')}")]
+    options = [part for key, value in limits.items() for part in ("--set", f"{key}={value}")]
     evaluate = ["evaluate", str(example), "--out", str(tmp_path / "scored"), *options, "--plan"]
     assert main([*evaluate, str(published)]) == 0
     assert (tmp_path / "scored/latest/connections.csv").read_text() == (published / "connections.csv").read_text()
     assert main([*evaluate, str(plain)]) == 3
     assert "Let --improve add detours" in capsys.readouterr().err
+
+
+def test_limits_that_are_set_bind_plan_and_evaluate_unless_they_are_not_enforced(tmp_path, capsys):
+    # The unit that shuttles to B runs for 200 minutes a week, and only a ride on the trains to S takes it to a shop.
+    trains = "1,Mon,A,B,08:00,09:40,1\n2,Tue,B,A,08:00,09:40,1\n3,Thu,A,S,08:00,10:00,0\n4,Fri,S,A,08:00,10:00,0"
+    settings = '[rotations]\nservice_terminals = ["S"]\n[solve]\nengine = "highs"\nwork_limit = 1'
+    folder = write_input(tmp_path / "week", schedule=f"{LEGS.strip()},locomotives\n{trains}", settings=settings)
+
+    def run(command, out, *options):
+        status = main([command, str(folder), "--out", str(tmp_path / out), *map(str, options)])
+        summary = tmp_path / out / "latest/summary.json"
+        return status, json.loads(summary.read_text()) if summary.exists() else None, capsys.readouterr().out
+
+    status, summary, _ = run("plan", "kept")
+    assert (status, summary["cost"]["total"], summary["rotations"]["breaking_service_limits"]) == (0, 7500 + 96, [])
+    status, summary, text = run("plan", "listed", "--set", "rotations.enforce_service=false")
+    assert (status, summary["cost"]["total"], summary["rotations"]["breaking_service_limits"]) == (0, 7500, [1])
+    assert f"Warning: {summary['warnings'][-1]}" in text
+    assert "service limits" in summary["warnings"][-1]
+    assert run("evaluate", "scored", "--plan", tmp_path / "listed")[:2] == (3, None)
+    status, summary, _ = run("evaluate", "scored", "--plan", tmp_path / "listed", "--improve")
+    assert (status, summary["cost"]["total"], summary["rotations"]["breaking_service_limits"]) == (0, 7500 + 96, [])
+
+
+def test_improving_keeps_a_serviced_publication_that_the_search_cannot_match(tmp_path, monkeypatch):
+    week = make_week([*SHUTTLE, [("A", "S", 6000, 6200, 0)], [("S", "A", 8000, 8200, 0)]], STAR, **AT_S)
+    plan = serviced(week)
+    folder = publish_plan(week, plan, tmp_path)
+    given = read_given(folder, week)
+    dearer = plan.adding(cost=plan.summary["cost"] | {"total": plan.total_cost + 1})
+    monkeypatch.setattr(measure, "protected_plan", lambda *_: dearer)
+    kept = measure.improved(week, given, score_plan(week, given), folder)
+    assert (kept.summary["engine"], kept.total_cost, replay_problems(week, kept)) == ("given", 7500 + 160, [])
 
 
 def test_an_interrupt_ends_the_search_and_keeps_its_rotations(monkeypatch):
@@ -184,7 +220,7 @@ def test_an_interrupt_ends_the_search_and_keeps_its_rotations(monkeypatch):
 
     monkeypatch.setattr(search._Search, "_round", interrupting)
     plan = serviced(make_week(TIGHT, {("A", "S"): 4000}, **AT_S))
-    assert plan.fleet_size == 2
+    assert (plan.fleet_size, plan.summary["stop_reason"]) == (2, "interrupted")
     assert rounds.count(0) < 10
 
 

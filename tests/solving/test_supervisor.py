@@ -56,3 +56,20 @@ def test_a_crash_before_any_plan_is_our_fault(monkeypatch):
     with pytest.raises(locoplan.LocoplanError, match="failed before it had a plan") as failure:
         solve_with(monkeypatch, "os._exit(7)", after_a_plan=False)
     assert failure.value.exit_status == 1
+
+
+@pytest.mark.slow
+def test_the_time_limit_does_not_count_a_slow_start(monkeypatch):
+    program = "import time; time.sleep(3.5); from locoplan._solving import worker; worker.main()"
+    monkeypatch.setattr(supervisor, "WORKER", [sys.executable, "-c", program])
+    week = make_week([[("A", "A", 0, 60, 1)]], {}, solve__engine="highs", solve__time_limit_seconds=2)
+    solution = supervisor.supervise(task_of(week))
+    assert (solution.cost, solution.stop_reason) == (7500, "gap_reached")
+
+
+def test_a_process_that_never_starts_has_failed(monkeypatch):
+    monkeypatch.setattr(supervisor, "WORKER", ["sleep", "600"])
+    monkeypatch.setattr(supervisor, "_START_SECONDS", 0.1)
+    monkeypatch.setattr(supervisor, "_GRACE_SECONDS", 0)
+    with pytest.raises(supervisor.SolverCrashed, match=r"did not start in 0\.1 s"):
+        supervisor.supervise(task_of(make_week([[("A", "A", 0, 60, 1)]], {})))
