@@ -3,6 +3,7 @@
 import argparse
 
 import locoplan
+from locoplan._base.bound_wording import gap_text
 
 GROUPS = {
     "ownership": ["ownership_per_week"],
@@ -28,10 +29,8 @@ def main() -> None:
                 locoplan.solve(locoplan.read_week(arguments.input, overrides={**changes, "solve.engine": engine}))
                 for engine in ("native", "highs")
             )
-            print(
-                f"| {group} | {factor} | {native.total_cost:,.0f} | {native.gap:.2%} | {highs.total_cost:,.0f} |",
-                flush=True,
-            )
+            cells = group, factor, f"{native.total_cost:,.0f}", gap_text(native.gap), f"{highs.total_cost:,.0f}"
+            print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ import pandas as pd
 
 from benchmarks.meter import Meter
 from locoplan import LocoplanError
+from locoplan._base.bound_wording import gap_text
 from locoplan._planning.gates import require_sound
 from locoplan._planning.layout import lay_out
 from locoplan._planning.route import checked_plan, task_for
@@ -37,7 +38,7 @@ def measure(week: WeekData, engine: str) -> dict[str, object]:
         "fleet": plan.fleet_size,
         "cost": round(plan.total_cost),
         "bound": int(plan.lower_bound),
-        "gap_percent": round(100 * plan.gap, 2),
+        "gap": gap_text(plan.gap),
         "first_plan_seconds": round(next(seconds for seconds, cost, _ in solution.progress if cost is not None), 1),
         "peak_gb": meter.table()["peak_gb"].max(),
         "outcome": solution.stop_reason,

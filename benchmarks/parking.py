@@ -6,6 +6,7 @@ python -m benchmarks.parking benchmarks/weeks/regional --time-limit 60
 import argparse
 from pathlib import Path
 
+from locoplan._base.bound_wording import bound_text, gap_text
 from locoplan._plan.plan import stated_bound
 from locoplan._planning.route import plan_week
 from locoplan._week.loading import load_week
@@ -22,9 +23,9 @@ def main() -> None:
     caps = {str(terminal): int(peak - peak // 4) for terminal, peak in peaks.items()}
     capped = plan_week(load_week(arguments.input, overrides=settings | {"limits.parking": caps}))
     for name, plan in (("plain", plain), ("capped", capped)):
-        bound = stated_bound(plan.summary)
-        print(f"{name}: fleet {plan.fleet_size:,}, cost {plan.total_cost:,.0f}, bound {bound:,.0f}, gap {plan.gap:.2%}")
-    print(f"Against the plain bound, the capped plan's gap is {1 - plain.lower_bound / capped.total_cost:.2%}")
+        proven = f"bound {bound_text(stated_bound(plan.summary))}, gap {gap_text(plan.gap)}"
+        print(f"{name}: fleet {plan.fleet_size:,}, cost {plan.total_cost:,.0f}, {proven}")
+    print(f"Against the plain bound, the capped plan's gap is {gap_text(1 - plain.lower_bound / capped.total_cost)}")
 
 
 if __name__ == "__main__":

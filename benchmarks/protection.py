@@ -89,7 +89,6 @@ def main() -> None:
     if arguments.service or arguments.busiest:
         ends = pd.concat([week.legs["from_terminal"], week.legs["to_terminal"]]).value_counts()
         limits = {
-            "rotations.enforce_service": True,
             "rotations.max_running_minutes": arguments.running,
             "rotations.service_terminals": arguments.service or list(ends.index[: arguments.busiest]),
         }
