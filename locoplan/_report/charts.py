@@ -122,7 +122,7 @@ def ranked_bars(title: str, values: Mapping[str, float], unit: str, colours: lis
         "x": plain(values.values()),
         "y": [name.replace("_", " ") for name in values],
         "text": [f"{value:,.0f} ({value / total:.1%})" for value in values.values()],
-        "textposition": "auto",
+        "textposition": ["auto" if value > longest / 2 else "outside" for value in values.values()],
         "cliponaxis": False,
         "hoverinfo": "skip",
         "marker": {"color": [PALETTE[colour] for colour in colours]},
