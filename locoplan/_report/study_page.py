@@ -44,6 +44,8 @@ def study_page(results: StudyResults) -> str:
         "each case in which it is feasible, and every bound to each tighter case. Costs are for a week. "
         f"Bounds and gaps are for plans {COVERED}. {WHAT_A_RELAY_IS}"
     )
+    if "protection_cost" in planned:
+        lead += " The plans pay for late trains or for servicing. The bounds do not, so the gaps include that."
     headlines = [
         (f"{len(solves):,}", f"solves, of which {solves['error'].notna().sum()} {failed}"),
         (_span(planned["fleet_size"], "{:,.0f}".format), "locomotives"),
