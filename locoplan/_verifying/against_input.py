@@ -6,7 +6,6 @@ Those that are not what the input's settings.toml gives are listed, for the read
 
 import contextlib
 import hashlib
-import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -17,7 +16,10 @@ import pandas as pd
 from pydantic import ValidationError
 
 from locoplan._base.errors import InputError, Problem
+from locoplan._plan.changed_settings import changed_settings
+from locoplan._plan.schema import FORMAT_VERSION
 from locoplan._reading.columns import COLUMNS
+from locoplan._reading.doubts import DOUBTS
 from locoplan._reading.extract import Extract, dated_subfolders, extract_for_week
 from locoplan._reading.raw_table import RawTable
 from locoplan._reading.settings_file import read_settings
@@ -58,12 +60,14 @@ class InputVerdict:
 def check_input(
     path: Path, tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any], monday: date | None
 ) -> InputVerdict:
-    """Raises InputError if `path` is no input, or if it has the publication's very files and they are refused."""
+    """Raises InputError if `path` is no input, or if the publication's very files are refused for want of a week."""
     try:
         settings = _known_settings(summary["settings"])
     except ValidationError as failure:
         faults = [f"settings.{'.'.join(map(str, error['loc']))}: {error['msg']}." for error in failure.errors()]
         return InputVerdict(faults, [])
+    if summary["format_version"] < 4:  # Its release refused no doubt.
+        settings = settings.changed({"input.accept": list(DOUBTS)})
     files = _closest_files(path, settings, summary["input_digests"], monday)
     faults = list(_digest_faults(files.digests, summary["input_digests"]))
     try:
@@ -73,7 +77,9 @@ def check_input(
             raise InputError(
                 [*error.problems, Problem("The files are the plan's.", _NAME_THE_WEEK, str(path))]
             ) from None
-        if not faults or not files.raw["schedule"].source.file:
+        if not faults:
+            return InputVerdict([f"The files are the plan's, but they are refused. {error.problems[0]}"], [])
+        if not files.raw["schedule"].source.file:
             raise
         return InputVerdict([*faults, f"Under the plan's settings, the input is refused. {error.problems[0]}"], [])
     differing = list(week_faults(tables, week))
@@ -88,7 +94,7 @@ def check_input(
         f"Input confirmed: {files.extract.path}{of_week}, with its {len(files.digests)} file(s), "
         f"{len(week.legs):,} legs, their needs and the transit times"
     )
-    return InputVerdict([], [confirmed, *_departures(files.extract, settings, summary.get("scenario"))])
+    return InputVerdict([], [confirmed, *_departures(files.extract, summary)])
 
 
 def _known_settings(stated: Mapping[str, Any]) -> Settings:
@@ -114,8 +120,10 @@ def _closest_files(path: Path, settings: Settings, digests: Mapping[str, str], m
 
 def _places(path: Path, monday: date | None) -> Iterator[tuple[Extract, date | None]]:
     """Where the plan's files may be: the input itself, or a dated subfolder with what it takes from its parent."""
-    yield (extract_for_week(path, monday) if monday else Extract(path)), monday
     dated = [(day, Extract(folder, path)) for day, folder in reversed(dated_subfolders(path))]
+    # A week from before the first dated subfolder was planned from the input itself.
+    had_subfolders = monday and any((day - monday).days < 7 for day, _ in dated)
+    yield (extract_for_week(path, monday) if monday and had_subfolders else Extract(path)), monday
     with contextlib.suppress(ValueError):
         dated.append((date.fromisoformat(path.absolute().name), Extract(path, path.absolute().parent)))
     for day, extract in dated:
@@ -134,18 +142,18 @@ def _digest_faults(found: Mapping[str, str], stated: Mapping[str, str]) -> Itera
             yield f"{file} is not the file that the plan was made from: its digest differs."
 
 
-def _departures(extract: Extract, settings: Settings, scenario: str | None) -> Iterator[str]:
+def _departures(extract: Extract, summary: Mapping[str, Any]) -> Iterator[str]:
     """The scenario, and each setting that the input's file and that scenario do not account for."""
+    scenario = summary.get("scenario")
     try:
-        theirs = read_settings(extract.settings_file(), scenario, {}).model_dump(mode="json")
+        theirs = read_settings(extract.settings_file(), scenario, {})
     except InputError:
         # The scenario is not in the file, so everything that it changed is listed.
         scenario = None
-        theirs = read_settings(extract.settings_file(), None, {}).model_dump(mode="json")
+        theirs = read_settings(extract.settings_file(), None, {})
     if scenario:
         yield f"  Planned in scenario {scenario}"
-    for section, values in settings.model_dump(mode="json").items():
-        for key, value in values.items():
-            if section not in _NOT_OF_THE_WEEK and value != theirs[section][key]:
-                planned, given = (json.dumps(one, ensure_ascii=False) for one in (value, theirs[section][key]))
-                yield f"  Planned with {section}.{key} = {planned}, where the input has {given}"
+    of_the_input = {"format_version": FORMAT_VERSION, "settings": theirs.model_dump(mode="json")}
+    for key, planned, given in changed_settings(summary, of_the_input):
+        if key.partition(".")[0] not in _NOT_OF_THE_WEEK:
+            yield f"  Planned with {key} = {planned}, where the input has {given}"

@@ -140,6 +140,20 @@ def test_a_failure_says_where_and_is_gone_once_the_file_is_mended(input, out, la
 
 
 @pytest.mark.slow
+def test_a_week_whose_input_is_another_week_s_fails_and_leaves_the_plan_in_use(input, out, launch):
+    assert launch().success
+    in_use = (out / "latest").resolve()
+    write_input(input, schedule=SCHEDULE)
+    assert "none for that of 2026-02-09" in error_of(launch(monday="2026-02-09"))
+
+    runs = [f"T,A,B,2026-02-0{day} 08:00,2026-02-0{day} 10:00,1" for day in range(2, 9)]
+    stale = "\n".join(["train_id,from_station,to_station,departure_time,arrival_time,locomotives", *runs])
+    write_input(input / "2026-02-09", schedule=stale)
+    assert "2026-02-09/schedule.csv: The extract is not for the week" in error_of(launch(monday="2026-02-09"))
+    assert [(out / "latest").resolve(), *(out / "plans").iterdir()] == [in_use, in_use]
+
+
+@pytest.mark.slow
 def test_a_bad_setting_is_named_by_its_file_or_its_field(input, launch):
     assert "overrides: Unknown setting solve.sead. Did you" in error_of(launch(overrides=["solve.sead=1"]))
     assert "scenario, value 'deer': No such scenario." in error_of(launch(scenario="deer"))

@@ -9,6 +9,7 @@ import locoplan
 from locoplan._reading.columns import COLUMNS
 from locoplan._reading.extract import extract_for_week
 from locoplan._reading.tables import read_table
+from locoplan._verifying.against_input import check_input
 from locoplan._week.loading import valid_week
 from locoplan._week.week import RunSettings
 from tests.verifying.publications import SCHEDULE, TRANSIT_TIMES, edit_summary, edit_table, verify, written
@@ -119,3 +120,40 @@ def test_a_partition_s_week_of_a_longer_extract_is_read_again(tiny_week, tmp_pat
     assert verify(capsys, folder, "--input", source, "--week", "2026-02-11")[0] == 0
     edit_summary(folder, lambda summary: summary.update(week="2026-02-09"))
     assert verify(capsys, folder, "--input", source)[0] == 0
+
+
+@slow
+def test_a_plan_is_not_confirmed_for_a_week_that_its_files_are_not_for(tmp_path, capsys):
+    rows = [f"T,A,B,2026-02-{day:02} 08:00,2026-02-{day:02} 10:00,1" for day in range(2, 9)]
+    header = "train_id,from_station,to_station,departure_time,arrival_time,locomotives"
+    source = write_input(tmp_path / "input", schedule="\n".join([header, *rows]))
+    folder = planned(source, tmp_path / "plan")
+    edit_summary(folder, lambda summary: summary.update(week="2026-06-01"))
+    status, text = verify(capsys, folder, "--input", source)
+    assert (status, "not for the week of 2026-06-01" in text) == (1, True), text
+
+
+@slow
+def test_the_input_itself_stands_only_for_the_weeks_before_its_first_dated_subfolder(
+    folder, tiny_input, tmp_path, capsys
+):
+    source = shutil.copytree(tiny_input, tmp_path / "input")
+    write_input(source / "2026-02-09", schedule=SCHEDULE.replace("Wed", "Thu"))
+    for week, wanted in (("2026-02-02", 0), ("2026-02-09", 1), ("2026-02-16", 2)):
+        assert verify(capsys, folder, "--input", source, "--week", week)[0] == wanted
+
+
+@slow
+def test_an_earlier_release_s_plan_is_confirmed_for_an_input_that_raises_a_doubt(tmp_path):
+    rows = [f"T{train},A,B,2026-02-0{day} 08:00,2026-02-0{day} 10:00,1" for day in (2, 3, 4) for train in range(5)]
+    header = "train_id,from_station,to_station,departure_time,arrival_time,locomotives"
+    source = write_input(tmp_path / "input", schedule="\n".join([header, *rows]))
+    plan = plan_of(locoplan.read_week(source, overrides={"input.accept": ["part-week"]})._data)
+    settings = plan.summary["settings"]
+    del settings["input"]["accept"]
+    settings["schedule"]["default_locomotives"] = 1
+    settings["rotations"]["enforce_service"] = False
+    with pytest.raises(locoplan.InputError, match="part-week"):
+        check_input(source, plan.tables, plan.summary, None)
+    verdict = check_input(source, plan.tables, plan.summary | {"format_version": 3}, None)
+    assert (verdict.faults, [line.split(":")[0] for line in verdict.findings]) == ([], ["Input confirmed"])
