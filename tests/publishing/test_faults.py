@@ -118,7 +118,8 @@ def test_a_killed_command_leaves_a_whole_plan_and_no_process(example, example_pl
     status = 130 if sent == signal.SIGTERM else -sent
     assert (process.returncode, all_end(children)) == (status, True)
     assert children or moment not in ("Engine", "%")
-    assert (latest_plan(out), len(list(audit(out / "latest")))) == (first, 2)
+    assert latest_plan(out) == first
+    assert all(" confirmed" in line and "not confirmed" not in line for line in audit(out / "latest"))
     assert locoplan.publish(example_plan, out) == latest_plan(out)
     assert sorted(path.name for path in out.iterdir()) == ["latest", "plans"]
 
