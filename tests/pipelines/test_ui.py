@@ -9,6 +9,7 @@ import shutil
 import signal
 import socket
 import subprocess
+import sys
 import time
 import urllib.request
 from dataclasses import dataclass
@@ -23,10 +24,10 @@ from playwright.sync_api import sync_playwright
 from locoplan._plan.stored import read_stored
 from tests.pipelines.loopback import UPGRADE, status
 from tests.pipelines.stored_output import summary_of, unpack
-from tests.pipelines.test_cli import COMMAND
 from tests.publishing.test_faults import all_end
 
 pytestmark = pytest.mark.slow
+COMMAND = Path(sys.executable).with_name("locoplan")
 REPOSITORY = {"repositoryLocationName": "locoplan", "repositoryName": "__repository__"}
 PATIENCE_SECONDS = 900
 
@@ -155,6 +156,9 @@ def test_a_study_is_launched_in_a_browser_and_its_report_is_a_link_away(tmp_path
         popup.value.wait_for_selector("body[data-drawn]")
         (report,) = (tmp_path / "trial").glob("**/latest/report.html")
         assert page.request.get(popup.value.url).body() == report.read_bytes()
+        popup.value.locator("a[href$='/report.html']").first.click()
+        popup.value.wait_for_url("**/plans/*/plans/*/report.html")
+        popup.value.wait_for_selector("body[data-drawn]")
     assert len(list((out / "plans").iterdir())) == 1
 
 
