@@ -40,7 +40,7 @@ def coverage(folder: Path, plan: PlanData) -> Iterator[str]:
     if version >= DIGESTS_SINCE:
         listed = read_digests(folder)
         ours = {DIGESTS, *listed}
-        yield f"Files confirmed: all {len(listed):,} match {DIGESTS}, so none has changed unless that list was too"
+        yield f"Files confirmed: all {len(listed):,} match {DIGESTS}, so none has changed, unless that list has too"
     else:
         ours = _published_files(folder, plan)
         files = [name for name in (*_DOCUMENTS, _MODEL) if name in ours]
