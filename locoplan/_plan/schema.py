@@ -22,12 +22,10 @@ class TableSchema:
 
     row: str
     columns: dict[str, tuple[str, str]]  # Type and meaning.
-    optional: tuple[str, ...] = ()  # The columns that are empty where a frame lacks them.
 
     def shape(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The frame with just these columns, in their order and of their types."""
         types = {name: kind for name, (kind, _) in self.columns.items()}
-        frame = frame.assign(**{name: None for name in self.optional if name not in frame})
         return frame[list(types)].astype(types).reset_index(drop=True)
 
     def empty(self) -> pd.DataFrame:
@@ -162,7 +160,6 @@ TABLES = {
             "minutes_late": (WHOLE, "below 0 if it was early"),
             "date": (TEXT, "the day of the record that it belongs to, as in `2026-02-02`; empty if it has none"),
         },
-        optional=("date",),
     ),
     "input_rows": TableSchema(
         "a line of an input file, but for its header",

@@ -51,7 +51,7 @@ def upgraded_summary(summary: dict[str, Any]) -> dict[str, Any]:
 
 def upgraded_tables(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
     """The tables with today's columns, and with each newer table that follows from them. The summary is checked."""
-    upgraded = with_later_columns(tables)
+    upgraded = _with_later_columns(tables)
     if summary["format_version"] >= 2:
         return upgraded
     for name, totals in _BY_TYPE.items():
@@ -65,7 +65,7 @@ def upgraded_tables(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
     return {name: ALL_TABLES[name].shape(table) for name, table in upgraded.items()}
 
 
-def with_later_columns(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+def _with_later_columns(tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
     """The tables, with the columns that they lack for having been stored in an earlier format."""
     upgraded = {}
     for name, table in tables.items():

@@ -85,7 +85,7 @@ def tampered(plan, table, column, change):
         ("light_moves", "arrival_minute", -1, "takes 99 minutes, not 100"),
         ("light_moves", "trains", -1, "1 units on 0 train"),
         ("light_moves", "trains", 1, "light_travel cost"),
-        ("light_moves", "departure_time", "0", "not those of departure_minute"),
+        ("light_moves", "departure_time", "0", "not that of departure_minute"),
         ("work_events", "units", 1, "work_events lacks"),
         ("terminal_inventory", "units", 1, "terminal_inventory should not have"),
         ("activity", "minutes", 1, "activity table"),
