@@ -22,6 +22,8 @@ _CELERY_OVERRIDES = (
     "CELERY_LOADER",
 )
 _TIMEOUT_SECONDS = 10
+_OLDEST_REDIS = (6, 2)  # kombu finds a lost worker's steps with ZRANGE BYSCORE, which came with it.
+_TOO_OLD = "Workers need Redis 6.2 or later."
 
 
 def check_broker(broker: str) -> str:
@@ -34,16 +36,30 @@ def check_broker(broker: str) -> str:
     try:
         with connect(url) as connection:
             connection.ping()
+            _require_new_enough(connection, url)
     except (redis.RedisError, OSError, TypeError, ValueError) as error:
         remedy = "Start it, or correct --broker."
         if "CERTIFICATE_VERIFY_FAILED" in str(error):
             remedy = "Use the host name on its certificate. For an authority of your own, add ?ssl_ca_certs=FILE."
+        if "unknown command" in str(error):
+            remedy = _TOO_OLD
         reason = str(error).rstrip(".")
         raise InputError([Problem(f"Cannot reach Redis at {address(url)}: {reason}.", remedy)]) from None
     for name in _CELERY_OVERRIDES:
         if os.environ.pop(name, None):
             log.info("Ignoring %s: the broker is %s", name, address(url))
     return url
+
+
+def _require_new_enough(connection: "Redis", url: str) -> None:
+    import redis
+
+    try:
+        release = str(connection.info("server")["redis_version"])
+    except redis.ResponseError:  # Hosted servers often withhold INFO, which Celery does not need.
+        return
+    if tuple(map(int, release.split(".")[:2])) < _OLDEST_REDIS:
+        raise InputError([Problem(f"Redis at {address(url)} is release {release}.", _TOO_OLD)])
 
 
 def full_url(broker: str) -> str:

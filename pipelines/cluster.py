@@ -18,6 +18,8 @@ from locoplan.pipelines.broker import check_broker
 from locoplan.pipelines.home import dagster_home
 from locoplan.pipelines.run_once import QUIET
 
+_SECONDS_TO_START = 300  # For a slot to import its libraries, while all the others do too.
+
 
 def run_on_workers(project: Project, design: Design, broker: str) -> Path:
     """Run a study's job on the broker's workers, and return its publication.
@@ -36,8 +38,8 @@ def run_on_workers(project: Project, design: Design, broker: str) -> Path:
     )
     home = os.environ.get("DAGSTER_HOME") or str(dagster_home(Path(project.out)))
     with dg.DagsterInstance.from_config(home) as instance, dg.execute_job(job, instance, run_config=config) as result:
-        if result.success:
-            return Path(result.output_for_node("publish"))
+        if published := result.asset_materializations_for_node("publish"):
+            return Path(str(published[0].metadata["folder"].value))
         errors = [event.step_failure_data.error for event in result.get_step_failure_events()]
         errors += [event.job_failure_data.error for event in result.all_events if event.is_job_failure]
     if any(error and error.cls_name == DagsterExecutionInterruptedError.__name__ for error in errors[-1:]):
@@ -53,19 +55,19 @@ def run_worker(broker: str, slots: int | None, lost_after: int) -> None:
     os.environ["LOCOPLAN_BROKER"] = url
     from celery.signals import worker_shutting_down
     from dagster_celery.make_app import make_app
-    from dagster_celery.tasks import create_task
-
-    from locoplan.pipelines.lease import LeasedStep
 
     app = make_app({"broker": url, "backend": url})
-    # A step is acknowledged only when it ends, so that Redis hands a dead worker's step to another.
     app.conf.update(
+        # Each slot is a fresh process, on Linux as on macOS, and finds its task by importing this.
+        worker_pool_start_method="spawn",
+        imports=["locoplan.pipelines.worker_step"],
+        worker_proc_alive_timeout=_SECONDS_TO_START,
+        # A step is acknowledged only when it ends, so that Redis hands a dead worker's step to another.
         task_acks_late=True,
         task_reject_on_worker_lost=True,
         worker_prefetch_multiplier=1,
         broker_transport_options={"visibility_timeout": lost_after},
     )
-    create_task(app, base=LeasedStep)
     warm_up()
     # Celery's own exit code is the same after Ctrl-C as after a failure.
     signals: list[str] = []
@@ -87,7 +89,6 @@ def _check_options(slots: int | None, lost_after: int) -> None:
     if slots is not None and slots < 0:
         problems.append(Problem("Not a count of solves.", "Give 1 or more.", "--slots", value=str(slots)))
     if lost_after < 1:
-        remedy = "Give more seconds than a solve's time limit."
-        problems.append(Problem("Too short.", remedy, "--lost-after", value=str(lost_after)))
+        problems.append(Problem("Too short.", "Give 1 or more seconds.", "--lost-after", value=str(lost_after)))
     if problems:
         raise InputError(problems)

@@ -4,20 +4,18 @@ Workers drop the steps of a study that holds no lease. So however a study ends, 
 """
 
 import contextlib
-import logging
 import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import redis
-from celery import Celery, Task
+from celery import Celery
 from celery.signals import before_task_publish
 from kombu.exceptions import KombuError
 
 from locoplan.pipelines.broker import address, connect
 
-log = logging.getLogger("locoplan")
-_HEADER = "locoplan_lease"
+LEASE_HEADER = "locoplan_lease"
 _LEASE_SECONDS = 120
 _RENEWAL_SECONDS = 5
 _ANSWER_SECONDS = 2
@@ -30,7 +28,7 @@ def holding_a_lease(app: Celery, run_id: str, say: Callable[[str], None]) -> Ite
     ended = threading.Event()
 
     def name_the_lease(headers: dict[str, Any], **_: object) -> None:
-        headers[_HEADER] = key
+        headers[LEASE_HEADER] = key
 
     with connect(app.conf.broker_url) as connection:
         connection.set(key, "held", ex=_LEASE_SECONDS)
@@ -71,15 +69,3 @@ def _withdraw_steps(connection: Any, queue: str, key: str) -> None:
         for message in connection.lrange(name, 0, -1):
             if key.encode() in message:
                 connection.lrem(name, 0, message)
-
-
-class LeasedStep(Task):  # type: ignore[misc]
-    """A step as a worker runs it: only if its study still waits. It returns Dagster's events."""
-
-    def __call__(self, *arguments: object, **named: object) -> object:
-        if key := self.request.get(_HEADER):
-            with connect(self.app.conf.broker_url) as connection:
-                if not connection.exists(key):
-                    log.warning("Dropping a step of a study that has stopped")
-                    return []
-        return self.run(*arguments, **named)

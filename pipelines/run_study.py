@@ -9,7 +9,7 @@ from locoplan._planning.warm_up import warm_up
 from locoplan._reading.settings_file import parse_overrides
 from locoplan._study.design import Design
 from locoplan._study.progress import showing_progress
-from locoplan._study.publication import publish_study
+from locoplan._study.publication import publish_study, require_no_crash
 from locoplan._study.solving import solve_here
 from locoplan._study.workspace import Workspace
 from locoplan._week.describe import log_description
@@ -30,24 +30,30 @@ class StudyRequest:
 
 
 def run_study(request: StudyRequest) -> Path:
-    """Make the solves that are not done yet, publish the study, and return its folder."""
+    """Make the solves that are not done yet, publish the study, and return its folder.
+
+    Raises SolverFailedError, once the study is published, if a solver crashed.
+    """
     week = load_week(request.input, request.scenario, parse_overrides(request.overrides))
     log_description(week)
     if request.broker:
         check_broker(request.broker)
     space = Workspace.prepare(week, request.design, request.out)
     try:
-        return _on_workers(request, space, request.broker) if request.broker else _here(space, request.out)
+        folder = _on_workers(request, space, request.broker) if request.broker else _here(request, space)
     except KeyboardInterrupt:
         logging.getLogger("locoplan").warning("Finished solves are kept. Run the same command again to resume.")
         raise
+    require_no_crash(folder)
+    return folder
 
 
-def _here(space: Workspace, out: Path) -> Path:
+def _here(request: StudyRequest, space: Workspace) -> Path:
     warm_up(space.week)
     with showing_progress(space):
         solve_here(space)
-    return publish_study(space, out.absolute())  # pandas would take a leading ~ for the home folder.
+    # pandas would take a leading ~ for the home folder.
+    return publish_study(space, request.out.absolute(), request.overrides)
 
 
 def _on_workers(request: StudyRequest, space: Workspace, broker: str) -> Path:

@@ -3,32 +3,37 @@
 import contextlib
 import fcntl
 import json
+import os
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import dagster as dg
 
 from locoplan._base.atomic import write_atomically
 from locoplan._base.cpu_quota import cores
+from locoplan._base.errors import LocoplanError
 from locoplan._planning.warm_up import warm_up
 from locoplan._reading.settings_file import parse_overrides
+from locoplan._study.code_digest import code_digest
 from locoplan._study.design import COSTS, FACTORS, Design
-from locoplan._study.publication import publish_study
+from locoplan._study.publication import publish_study, require_no_crash
 from locoplan._study.solving import solve_case
 from locoplan._study.workspace import Workspace
 from locoplan._week.describe import log_description
 from locoplan._week.loading import load_week
 from locoplan.assets.links import Served
 from locoplan.assets.metadata import logging_to
-from locoplan.assets.project import Project
+from locoplan.assets.project import BASE, Project
+from locoplan.assets.step import StepFailure
 
 # Steps hand on only the name of the study's folder, through storage that other processes and machines can reach.
 HANDOVER = "study_handover"
+_Result = TypeVar("_Result")
 _ON_THIS_MACHINE = "multiprocess"
 # Each option of a Design: the study that uses it, its type, its default and its description.
 _OPTIONS = {
@@ -65,7 +70,9 @@ def handover_manager() -> dg.IOManagerDefinition:
 @lru_cache(maxsize=1)
 def _open(ticket: str) -> Workspace:
     """The study that `prepare` handed on."""
-    folder, design = json.loads(ticket)
+    folder, design, code = json.loads(ticket)
+    if code != code_digest():
+        raise dg.Failure("The study was begun by other code. Install the same locoplan everywhere, and launch it anew.")
     return Workspace(Path(folder), Design(**design))
 
 
@@ -82,17 +89,45 @@ def solve(context: dg.OpExecutionContext, study: str, case: str) -> str:
     return case
 
 
-@dg.op(out=dg.Out(io_manager_key=HANDOVER))
+@dg.op(out=dg.Out(dg.Nothing, io_manager_key=HANDOVER))
 def publish(
     context: dg.OpExecutionContext, project: Project, served: dg.ResourceParam[Served], study: str, solved: list[str]
-) -> dg.Output[str]:
-    """Share plans and bounds among the solves, and publish study.csv and report.html."""
-    with logging_to(context):
-        folder = publish_study(_open(study), project.out_path()).absolute()
+) -> Iterator[dg.AssetMaterialization]:
+    """Share plans and bounds among the solves, and publish study.csv and report.html. Then fail if a solver crashed."""
+    folder = _in_the_ui(context, lambda: _published_once(_open(study), project, context.run.run_id))
     links = {"report": project.link(folder / "report.html", served), "folder": dg.MetadataValue.path(folder)}
     # A step's output is one row among hundreds in the run's log. An asset's newest links are a click away.
-    context.log_event(dg.AssetMaterialization(context.job_name, "The study's publication.", links))
-    return dg.Output(str(folder), metadata={**links, "solves": len(solved)})
+    yield dg.AssetMaterialization(context.job_name, "The study's publication.", {**links, "solves": len(solved)})
+    _in_the_ui(context, lambda: require_no_crash(folder))
+
+
+def _in_the_ui(context: dg.OpExecutionContext, work: Callable[[], _Result]) -> _Result:
+    """Do a step's work with its progress in the run's log. An error of ours fails the step, and names no flag."""
+    try:
+        with logging_to(context):
+            return work()
+    except LocoplanError as error:
+        failure = StepFailure(LocoplanError(re.sub(f"--({'|'.join(_OPTIONS)})", r"\1", str(error))))
+    raise failure  # Outside the handler, or Dagster would show the first error too.
+
+
+def _prepared(project: Project, design: Design) -> Workspace:
+    scenario = None if project.scenario == BASE else project.scenario
+    week = load_week(project.input_path(), scenario, parse_overrides(project.overrides))
+    log_description(week)
+    space = Workspace.prepare(week, design, project.out_path())
+    warm_up(week)
+    return space
+
+
+def _published_once(space: Workspace, project: Project, run_id: str) -> Path:
+    """The run's publication, which is made unless it has one. A broker may deliver a step twice, even at once."""
+    note = space.folder / f"run-{run_id}.published"
+    with space.claim(note.name):
+        if not note.exists():
+            folder = publish_study(space, project.out_path(), project.overrides)
+            write_atomically(note, os.fsencode(folder.absolute()))
+        return Path(os.fsdecode(note.read_bytes()))
 
 
 def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
@@ -102,13 +137,8 @@ def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
     @dg.op(name=f"prepare_{kind}", out=outputs, config_schema=_options_of(kind))
     def prepare(context: dg.OpExecutionContext, project: Project) -> Iterator[dg.Output[str] | dg.DynamicOutput[str]]:
         """Read and validate the input, and build what the solves share."""
-        with logging_to(context):
-            overrides = parse_overrides(project.overrides)
-            week = load_week(project.input_path(), project.scenario, overrides)
-            log_description(week)
-            space = Workspace.prepare(week, Design(kind, **context.op_config), project.out_path())
-            warm_up(week)
-        yield dg.Output(json.dumps([str(space.folder), asdict(space.design)]), "study")
+        space = _in_the_ui(context, lambda: _prepared(project, Design(kind, **context.op_config)))
+        yield dg.Output(json.dumps([str(space.folder), asdict(space.design), code_digest()]), "study")
         for number, name in enumerate(space.cases):
             yield dg.DynamicOutput(name, f"{number:03}_{re.sub(r'[^a-z0-9]', '_', name)}", "cases")
 

@@ -20,6 +20,7 @@ class Case:
     """A row of the study. Rows with the same `name` share one solve, which is made after that named by `after`."""
 
     name: str
+    text: str  # What a planner would call it.
     overrides: dict[str, Any]  # Of the settings.
     labels: dict[str, Any]  # Columns of study.csv that say which case it is.
     after: str | None = None
@@ -27,3 +28,4 @@ class Case:
     types: pd.DataFrame | None = None  # In place of the input's locomotive types.
     fewer_of: str | None = None  # A type of which it may have one fewer than its reference's solve uses.
     answer: Answer | None = None  # Set if the case needs no solve.
+    on_exact_arcs: str | None = None  # For a case on MCF arcs: the solve that differs from it only in its arcs.

@@ -33,6 +33,18 @@ VARIANTS = {
     "unrestricted": "V0",
 }
 REFERENCE_RULE = "baseline-doubled"
+# How a case is put to a planner.
+_ARCS = {"exact": "exact light arcs", "mcf": "MCF light arcs"}
+_COST_WORDS = {"q": "ownership", "e": "light trains", "c": "work events", "g": "relocation"}
+_RULE_WORDS = {
+    "baseline": "today's work events, and {} more on each of their terminal-days",
+    "baseline-doubled": "up to twice today's work events",
+    "add-terminals": "work events at today's terminals and {} more",
+    "add-terminal-days": "work events on today's terminal-days and {} more",
+    "redesign-terminals": "work events at any {} terminal(s)",
+    "redesign-terminal-days": "work events on any {} terminal-day(s)",
+    "unrestricted": "work events anywhere",
+}
 
 
 @dataclass(frozen=True)
@@ -90,7 +102,8 @@ def _fleet(_: Design, week: WeekData) -> Iterator[Case]:
 
 def _methods(_: Design, __: WeekData) -> Iterator[Case]:
     for arcs in ("exact", "mcf"):
-        yield Case(arcs, {"solve.light_arcs": arcs}, {"factor": 1.0, "value": arcs})
+        twin = "exact" if arcs == "mcf" else None
+        yield Case(arcs, _ARCS[arcs], {"solve.light_arcs": arcs}, {"factor": 1.0, "value": arcs}, on_exact_arcs=twin)
 
 
 def _sensitivity(design: Design, week: WeekData) -> Iterator[Case]:
@@ -103,13 +116,17 @@ def _sensitivity(design: Design, week: WeekData) -> Iterator[Case]:
             reference = f"usual-{arcs}" if 1 in factors else None
             for factor in factors:
                 scaled = {f"costs.{key}": usual[key] * factor for key in COSTS[symbol][1]}
+                stem = "usual" if factor == 1 else f"{symbol}-{factor!r}"
+                costs = "the usual costs" if factor == 1 else f"{_COST_WORDS[symbol]} at {factor:g} times the cost"
                 yield Case(
-                    name=f"usual-{arcs}" if factor == 1 else f"{symbol}-{factor!r}-{arcs}",
+                    name=f"{stem}-{arcs}",
+                    text=f"{costs}, with {_ARCS[arcs]}",
                     overrides={**scaled, "solve.light_arcs": arcs},
                     labels={"cost": symbol, "factor": factor, "value": factor},
                     after=None if factor == 1 else reference,
                     reference=reference,
                     types=_with_ownership_scaled(week, factor) if scales_types and factor != 1 else None,
+                    on_exact_arcs=f"{stem}-exact" if arcs == "mcf" else None,
                 )
 
 
@@ -158,7 +175,8 @@ def _restrictions(design: Design, week: WeekData) -> Iterator[Case]:
                 "work_events.budget": 0 if rule == "baseline" else value,
             }
             labels = {"variant": VARIANTS[rule], "value": value, "step": step}
-            yield Case(name, overrides, labels, after, REFERENCE_RULE)
+            text = f"{_RULE_WORDS[rule].format(value)} ({VARIANTS[rule]})"
+            yield Case(name, text, overrides, labels, after, REFERENCE_RULE)
             after = name
 
 

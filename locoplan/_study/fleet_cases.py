@@ -16,6 +16,7 @@ from locoplan._week.week import WeekData
 
 BASE = "base"
 _LONGEST_NAME = 24
+_CHANGE_WORDS = {"one_more": "one more of {}", "one_fewer": "one fewer of {}", "retired": "{} retired"}
 
 
 def fleet_cases(week: WeekData) -> Iterator[Case]:
@@ -23,7 +24,7 @@ def fleet_cases(week: WeekData) -> Iterator[Case]:
     if not week.has_types:
         remedy = "Add a locomotive_types table. To limit a fleet of one kind, plan with limits.max_fleet."
         raise InputError([Problem("The fleet study needs locomotive types, and the input lists none.", remedy)])
-    yield Case(BASE, {}, {"type_id": None, "change": BASE})
+    yield Case(BASE, "the fleet as it is", {}, {"type_id": None, "change": BASE})
     for kind in range(week.fleet.type_count):
         yield _one_more(week, kind)
         yield _one_fewer(week, kind)
@@ -62,7 +63,8 @@ def _case(week: WeekData, kind: int, change: str) -> Case:
     type_id = week.fleet.names[kind]
     letters = re.findall("[a-z0-9]+", type_id.lower()[:_LONGEST_NAME])
     name = "-".join([str(kind + 1), *letters, *change.split("_")])
-    return Case(name, {}, {"type_id": type_id, "change": change}, after=BASE, reference=BASE)
+    text = _CHANGE_WORDS[change].format(type_id)
+    return Case(name, text, {}, {"type_id": type_id, "change": change}, after=BASE, reference=BASE)
 
 
 def _limited(case: Case, week: WeekData, kind: int, available: int, keeps_lease: bool) -> Case:

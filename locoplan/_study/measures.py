@@ -42,13 +42,22 @@ def record_of(week: WeekData, plan: PlanData, origin: RowPart) -> PlanRecord:
         "total_cost": plan.total_cost,
         **{key: summary[key] for key in ("lower_bound", "gap", "engine")},
         **{f"{name}_cost": value for name, value in summary["cost"].items() if name != "total"},
+        **_protection(summary.get("protection")),
         **_repositioning(week, plan, events),
         **_against_today(week, events),
-        **{key: summary[key] for key in ("light_arcs", "seconds", "bound_covers")},
+        **{key: summary[key] for key in ("light_arcs", "seconds", "stop_reason", "bound_covers")},
         "relays": ", ".join(summary["relays"]) or None,
         **origin,
     }
     return PlanRecord(columns, events, plan.tables["progress"], week.fleet, plan.tables["fleet"].set_index("type_id"))
+
+
+def _protection(figures: Mapping[str, Any] | None) -> RowPart:
+    """The columns on what a protected plan pays, and what it gets."""
+    if figures is None:
+        return {}
+    held_share = figures.get("delays", {}).get("held_share")
+    return {"protection_cost": figures["cost"], "spares": figures["spares"], "held_share": held_share}
 
 
 def _repositioning(week: WeekData, plan: PlanData, by_day: EventCounts) -> RowPart:
@@ -99,7 +108,7 @@ def compare(case: Case, cases: list[Case], records: Mapping[str, PlanRecord]) ->
     if case.reference and (reference := records.get(case.reference)):
         columns["improvement"] = _saving(ours.columns, reference.columns)
         columns["inside_gaps"] = not _optima_differ(ours.columns, reference.columns)
-    if case.name.endswith("mcf") and (exact := records.get(case.name.removesuffix("mcf") + "exact")):
+    if case.on_exact_arcs and (exact := records.get(case.on_exact_arcs)):
         columns["exact_saving"] = _saving(exact.columns, ours.columns)
     if variant := _ADDING_VARIANT.get(case.labels.get("variant", "")):
         ladder = [other.name for other in cases if other.labels["variant"] == variant]

@@ -42,10 +42,10 @@ class _Watcher:
             is_last_look = finished.wait(0.5)
             for name in [name for name in space.cases if name not in self._done and space.is_done(name)]:
                 self._done.append(name)
-                if space.is_solved(name):
-                    self._say(f"{name}: cost {space.solution(name).cost:,.0f}")
+                if failure := space.failure(name):
+                    self._say(f"{name} failed: {failure}")
                 else:
-                    self._say(f"{name} failed: {space.failure(name)}")
+                    self._say(f"{name}: cost {space.own_cost(name):,.0f}")
             if time.monotonic() - self._spoke > _QUIET_SECONDS:
                 self._say("waiting for the next solve to end")
 

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -11,11 +11,14 @@ from typing import Any
 import pandas as pd
 
 from locoplan._base.bound_wording import COVERED
+from locoplan._base.errors import SolverFailedError
 from locoplan._base.listing import first_few
 from locoplan._plan.schema import FORMAT_VERSION
-from locoplan._planning.route import checked_plan, fill_folder, finished
+from locoplan._planning.gates import checked
+from locoplan._planning.route import fill_folder, finished
 from locoplan._publishing.csv_file import write_csv
 from locoplan._publishing.folder import publish_folder
+from locoplan._publishing.places import place_in
 from locoplan._publishing.publication import Documents
 from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
@@ -23,42 +26,56 @@ from locoplan._report.study_page import study_page
 from locoplan._report.study_results import StudyResults
 from locoplan._study import fleet_measures, measures
 from locoplan._study.case import Case
+from locoplan._study.case_plans import CasePlan, case_plans
 from locoplan._study.measures import PlanRecord
-from locoplan._study.sharing import Outcome, outcomes
 from locoplan._study.workspace import Workspace
 
 log = logging.getLogger("locoplan")
 
 
-def publish_study(space: Workspace, out: Path) -> Path:
-    """Publish a study whose solves are done, and return its folder. Raises NoPlanError if none found a plan."""
+def publish_study(space: Workspace, out: Path, overrides: Sequence[str] = ()) -> Path:
+    """Publish a study whose solves are done, and return its folder. Raises NoPlanError if none found a plan.
+
+    `overrides` are the KEY=VALUE texts that its settings were changed by.
+    """
     space.require_a_plan()
     log.info("Sharing plans and bounds, then verifying and publishing %d plans", len(space.cases))
-    return publish_folder(out, partial(_write_study, space), space.week.settings.output.keep_publications)
+    place = place_in(out, study=space.design.kind)
+    return publish_folder(place, partial(_write_study, space, overrides), space.week.settings.output.keep_publications)
 
 
-def _write_study(space: Workspace, folder: Path) -> None:
-    records = {outcome.name: _write_plan(outcome, folder) for outcome in outcomes(space)}
+def require_no_crash(folder: Path) -> None:
+    """Raises SolverFailedError if a solver of that published study crashed."""
+    summary = json.loads((folder / "summary.json").read_bytes())
+    if summary["crashed"]:
+        raise SolverFailedError(f"{summary['warnings'][0]} The study is published in {folder}")
+
+
+def _write_study(space: Workspace, overrides: Sequence[str], folder: Path) -> None:
+    records = {made.name: _write_plan(space, made, folder) for made in case_plans(space)}
     tables = _tables(space, records)
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
-    warnings = [*_relay_warnings(records), *space.week.warnings]
+    warnings = [*_crash_warnings(space.crashed), *_relay_warnings(records), *space.week.warnings]
     events = {name: record.events for name, record in records.items()}
     results = StudyResults(space.design.kind, space.week, tables, events, warnings)
     (folder / "report.html").write_text(study_page(results), encoding="utf-8")
-    (folder / "summary.json").write_text(json.dumps(_summary(space, warnings), indent=2) + "\n", encoding="utf-8")
+    summary = _summary(space, overrides, warnings)
+    (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
 
 
-def _write_plan(outcome: Outcome, study_folder: Path) -> PlanRecord:
+def _write_plan(space: Workspace, made: CasePlan, study_folder: Path) -> PlanRecord:
     """Verify a case's plan, and write it to a folder of its own."""
-    week = outcome.week
-    plan = finished(week, checked_plan(week, outcome.network, outcome.solution))
+    week = made.week
+    case = f"{space.design.kind.capitalize()} study: {space.cases[made.name].text}"
+    plan = finished(week, checked(week, made.plan.adding(case=case)))
     documents = Documents(plan_page(week, plan, None).encode(), plan_workbook(plan))
-    path = f"plans/{outcome.name}"
+    path = f"plans/{made.name}"
     (study_folder / path).mkdir(parents=True)
     fill_folder(week, plan, documents, study_folder / path)
-    origin = {"own_cost": outcome.own_cost, "plan_from": outcome.plan_from, "bound_from": outcome.bound_from}
-    return measures.record_of(week, plan, {**origin, "plan": path})
+    own_cost = space.own_cost(made.name) if space.is_solved(made.name) else None
+    origin = {"own_cost": own_cost, "plan_from": made.plan_from, "bound_from": made.bound_from, "plan": path}
+    return measures.record_of(week, plan, origin)
 
 
 def _tables(space: Workspace, records: Mapping[str, PlanRecord]) -> dict[str, pd.DataFrame]:
@@ -98,6 +115,16 @@ def _status_without_a_plan(case: Case) -> str:
     return case.answer.status if case.answer else "no plan"
 
 
+def _crash_warnings(names: list[str]) -> list[str]:
+    """One warning for all the solves whose solver crashed, if any did."""
+    if not names:
+        return []
+    return [
+        f"The solver crashed in {first_few(names)}, and again when it was retried. Their plans may be far from the "
+        "best, which bears on every comparison with them. Run the study again to retry them."
+    ]
+
+
 def _relay_warnings(records: Mapping[str, PlanRecord]) -> list[str]:
     """One warning for all the plans that have a relay, if any has. It is logged too."""
     names = [name for name, record in records.items() if record.columns["relays"]]
@@ -111,13 +138,18 @@ def _relay_warnings(records: Mapping[str, PlanRecord]) -> list[str]:
     return [warning]
 
 
-def _summary(space: Workspace, warnings: list[str]) -> dict[str, Any]:
+def _summary(space: Workspace, overrides: Sequence[str], warnings: list[str]) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "locoplan_version": version("locoplan"),
         "study": space.design.kind,
+        "input": space.week.run.input,
+        "scenario": space.week.run.scenario,
+        "overrides": list(overrides),
+        "protected": space.is_protected,
         "solves": len(space.cases),
         "failed": [name for name in space.cases if not space.is_solved(name)],
+        "crashed": space.crashed,
         "settings": space.week.settings.model_dump(mode="json"),
         "input_digests": {file: f"sha256:{digest}" for file, digest in space.week.digests.items()},
         "bound_covers": f"plans {COVERED}",

@@ -28,7 +28,7 @@ from locoplan._week.week import WeekData
 
 @dataclass(frozen=True)
 class Outcome:
-    """A case's best plan and bound, and the solves that they came from."""
+    """A case's best plain plan and bound, and the solves that they came from."""
 
     name: str
     week: WeekData
@@ -36,7 +36,6 @@ class Outcome:
     solution: Solution
     plan_from: str
     bound_from: str | None
-    own_cost: float | None
 
 
 def cheapest(task: Task, flows: Mapping[str, Flow]) -> tuple[str, Flow] | None:
@@ -96,6 +95,7 @@ class _Proven:
 def outcomes(space: Workspace) -> Iterator[Outcome]:
     """The outcome of each case that has a plan, its own or another's."""
     flows = space.flows()
+    crashed = space.crashed
     proofs = [_proven_by(space, name) for name in flows]
     for name in space.cases:
         try:
@@ -108,8 +108,9 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
         plan_from, flow = found
         costed = cost_flow(task.network, task.fleet, flow)
         assert costed is not None
-        own = space.solution(name) if name in flows else None
-        solution = own or _as_borrowed(space.solution(plan_from), task)
+        solution = space.solution(name) if name in flows else _as_borrowed(space.solution(plan_from), task)
+        if name in crashed:
+            solution = replace(solution, stop_reason="solver_failed")
         outcome = Outcome(
             name=name,
             week=week,
@@ -117,7 +118,6 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
             solution=replace(solution, flow=flow, cost=costed.cost, bound=NO_BOUND, priced=None),
             plan_from=plan_from,
             bound_from=None,
-            own_cost=own.cost if own else None,
         )
         yield _with_best_bounds(outcome, space, [proof for proof in proofs if proof.holds_for(task)])
 
@@ -137,7 +137,7 @@ def _proven_by(space: Workspace, name: str) -> _Proven:
 
 def _as_borrowed(solution: Solution, task: Task) -> Solution:
     """Another solve's solution, for a task whose own solve found no plan."""
-    return replace(solution, stop_reason="solver_failed", seconds=0.0, progress=[], light_arcs=len(task.arcs))
+    return Solution(solution.flow, solution.cost, solution.engine, "finished", len(task.arcs))
 
 
 def _with_best_bounds(outcome: Outcome, space: Workspace, proofs: list[_Proven]) -> Outcome:

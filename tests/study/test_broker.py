@@ -1,10 +1,12 @@
 """Studies and workers when the broker, or the other side, is not as hoped. Each test has a Redis of its own."""
 
+import contextlib
 import signal
 import subprocess
 
 import pandas as pd
 import pytest
+import redis
 
 import locoplan
 from locoplan.pipelines.broker import check_broker, connect, full_url
@@ -60,6 +62,21 @@ def test_a_url_that_is_no_redis_is_refused_without_showing_its_password(url):
     with pytest.raises(locoplan.InputError, match="--broker: Not the URL of a Redis") as refusal:
         full_url(url)
     assert "secret" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(("release", "will_do"), [("6.0.16", False), ("6.2.0", True), ("10.0.1", True)])
+def test_a_redis_that_is_too_old_for_kombu_is_refused(monkeypatch, release, will_do):
+    monkeypatch.setattr(redis.Redis, "ping", lambda _: True)
+    monkeypatch.setattr(redis.Redis, "info", lambda *_: {"redis_version": release})
+    refused = pytest.raises(locoplan.InputError, match=r"is release 6\.0\.16\. Workers need Redis 6\.2")
+    with contextlib.nullcontext() if will_do else refused:
+        assert check_broker("redis://127.0.0.1:1") == "redis://127.0.0.1:1"
+
+
+@pytest.mark.slow
+def test_a_redis_that_withholds_its_release_is_accepted(start):
+    url = f"redis://127.0.0.1:{start_redis(start, '--user', 'default', 'on', 'nopass', '~*', '&*', '+@all', '-info')}"
+    assert check_broker(url) == url
 
 
 def test_a_workers_bad_options_are_named_together(capsys):
@@ -141,7 +158,7 @@ def test_a_study_runs_over_tls_whatever_celerys_own_variables_say(start, certifi
     study = start(COMMAND, "study", "methods", example, "--out", out, "--broker", url, *QUICK, log="study.log")
     worker = start(COMMAND, "worker", "--broker", url, "--slots", 1, log="worker.log")
     assert study.wait(300) == 0, (tmp_path / "study.log").read_text()
-    assert pd.read_csv(out / "latest/study.csv").total_cost.notna().tolist() == [True, True]
+    assert pd.read_csv(out / "studies/methods/latest/study.csv").total_cost.notna().tolist() == [True, True]
     with connect(other) as connection:
         assert connection.keys() == []
     worker.terminate()

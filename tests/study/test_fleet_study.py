@@ -15,7 +15,7 @@ from locoplan._study.fleet_terms import extra_ownership
 from locoplan._study.workspace import Workspace
 from locoplan._verifying.audit import audit
 from tests.mixed_weeks import Needs, mixed_week, random_mixed_week
-from tests.study.test_studies import run, solve_in_this_process
+from tests.study.running import run, solve_in_this_process
 from tests.weeks import by_mip, solution_of, task_of
 
 DIESEL, ELECTRIC, OLD = "../diesel", "=1+1", "<b>old</b>"
@@ -70,7 +70,7 @@ def test_each_types_worth_is_as_worked_out_by_hand(tmp_path, monkeypatch):
     assert "2 leg(s) cannot be pulled without ../diesel: train T004 from A to B" in cases.note[DIESEL, "retired"]
     assert cases.error[DIESEL, "one_fewer"] == cases.note[DIESEL, "retired"]
 
-    folder = tmp_path / "latest"
+    folder = tmp_path / "studies/fleet/latest"
     solves = ["2-1-1-one-more", "2-1-1-retired", *(f"3-b-old-b-{end}" for end in ("one-fewer", "one-more", "retired"))]
     assert sorted(path.name for path in (folder / "plans").iterdir()) == [*solves, "base"]
     assert [start is None for start in starts] == [True] + [False] * 5
@@ -102,7 +102,7 @@ def test_a_base_with_no_plan_shows_which_unit_would_give_one(tmp_path, monkeypat
     week = mixed_week(runs, {("A", "B"): 100}, types, solve__engine="highs")
     table = run(week, FLEET, tmp_path, monkeypatch, exactly)
     assert table.dropna(subset="total_cost").solve.to_list() == ["1-a-one-more"]
-    assert "The base has no plan" in (tmp_path / "latest/report.html").read_text()
+    assert "The base has no plan" in (tmp_path / "studies/fleet/latest/report.html").read_text()
 
 
 @pytest.mark.slow
@@ -112,10 +112,10 @@ def test_a_resumed_study_makes_only_the_solves_that_are_missing(tmp_path, monkey
     def second_fails(task, **_):
         calls.append(task)
         if len(calls) == 2:
-            raise locoplan.LocoplanError("The solver crashed.")
+            raise locoplan.NoPlanError("No plan was found.")
         return exactly(task)
 
-    for error in ("The solver crashed.", ""):
+    for error in ("No plan was found.", ""):
         table = run(three_shuttles(), FLEET, tmp_path, monkeypatch, second_fails).set_index("solve")
         assert table.error.fillna("")["2-1-1-one-more"] == error
     assert (len(calls), table.cost_change["2-1-1-one-more"]) == (7, -1000)
@@ -133,7 +133,7 @@ def test_the_proven_ranges_hold_the_changes_between_the_optima(tmp_path, monkeyp
         assert case.lower_bound <= optima[case.solve] + 1e-3
         assert not case.cost_change_low > optima[case.solve] - optima["base"] + 1e-3
         assert not case.cost_change_high < optima[case.solve] - optima["base"] - 1e-3
-        list(audit(tmp_path / "latest" / case.plan, strict=True))
+        list(audit(tmp_path / "studies/fleet/latest" / case.plan, strict=True))
 
 
 @pytest.mark.slow
@@ -185,7 +185,7 @@ def test_sensitivity_scales_each_types_ownership_and_lease(tmp_path, monkeypatch
     table = run(week, Design("sensitivity", [0.5, 1.0, 2.0], ["q"]), tmp_path, monkeypatch, exactly)
     assert list(table.total_cost) == [factor * (7000 + 6000 + 6500) for factor in (0.5, 1, 2)] * 2
     assert list(table.lower_bound) == pytest.approx(list(table.total_cost))
-    assert all(list(audit(tmp_path / "latest" / plan)) for plan in table.plan)
+    assert all(list(audit(tmp_path / "studies/sensitivity/latest" / plan)) for plan in table.plan)
 
 
 def test_a_factor_is_held_against_the_types_costs_too():

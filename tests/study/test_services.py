@@ -2,11 +2,13 @@
 
 import os
 import signal
+from collections import Counter
 
 import pandas as pd
 import psutil
 import pytest
 
+from locoplan.pipelines.broker import connect
 from locoplan.pipelines.cli import main
 from tests.browser import opened
 from tests.pipelines.test_cli import COMMAND
@@ -31,7 +33,7 @@ def test_a_study_outlives_a_worker_that_is_killed_in_mid_solve(start, example, t
     wait_for(lambda: list(tmp_path.glob("out/.studies/*/*.solution.zip")) and is_solving(doomed), 300)
     os.killpg(doomed.pid, signal.SIGKILL)
     assert study.wait(600) == 0
-    table = pd.read_csv(tmp_path / "out/latest/study.csv")
+    table = pd.read_csv(tmp_path / "out/studies/sensitivity/latest/study.csv")
     assert (len(table), table.total_cost.notna().all(), table.error.isna().all()) == (6, True, True)
 
 
@@ -49,7 +51,7 @@ def test_reports_draw_offline_and_keep_names_as_text(example, tmp_path, study, c
         file.write_text(file.read_text().replace("PDX", name))
     quick = ["--set", "solve.engine=native", "--set", "solve.work_limit=0.1"]
     assert main(["study", study[0], str(example), "--out", str(tmp_path / "out"), *quick, *study[1:]]) == 0
-    with opened(tmp_path / "out/latest/report.html") as page:
+    with opened(tmp_path / "out/studies" / study[0] / "latest/report.html") as page:
         assert page.locator(".chart .plot-container").count() == charts
         assert page.locator(".chart a, td a").count() == 0
         assert study[0] != "restrictions" or page.locator(".xtick", has_text=name).count() == 6
@@ -63,10 +65,21 @@ def test_a_fleet_study_runs_on_a_worker_and_its_report_keeps_types_as_text(start
         locomotive_types=f"type_id,ownership_per_week,available\n{name},5000,1\n007,7000,",
     )
     broker = ["--broker", f"redis://127.0.0.1:{start_redis(start)}"]
-    start(COMMAND, "worker", *broker, "--slots", 1)
+    start(COMMAND, "worker", *broker, "--slots", 1, "--lost-after", 1)
     study = start(COMMAND, "study", "fleet", week, "--out", "out", *broker, "--set", "solve.engine=highs", log="log")
-    assert study.wait(600) == 0, (tmp_path / "log").read_text()
-    with opened(tmp_path / "out/latest/report.html") as page:
+    times_of_delivery = set()
+
+    def has_ended():
+        times_of_delivery.update(map(tuple, connection.zrange("unacked_index", 0, -1, withscores=True)))
+        return study.poll() is not None
+
+    with connect(broker[1]) as connection:
+        wait_for(has_ended, 600)
+    assert study.returncode == 0, (tmp_path / "log").read_text()
+    # kombu delivers a step again once that time is --lost-after old, so a worker must renew it.
+    assert max(Counter(step for step, _ in times_of_delivery).values()) > 2
+    assert len(list((tmp_path / "out/studies/fleet/plans").iterdir())) == 1
+    with opened(tmp_path / "out/studies/fleet/latest/report.html") as page:
         cells = page.locator("table").first.locator("td").all_inner_texts()
         assert cells[:7] == [name, "1", "", "1", "-2,000", "+2,000", "+2,000"]
         assert cells[7:] == ["007", "any", "", "1", "0", "no plan", "no plan"]

@@ -15,20 +15,10 @@ from locoplan._study.publication import publish_study
 from locoplan._study.workspace import Workspace
 from locoplan._verifying.audit import audit
 from locoplan._week.loading import load_week
+from tests.mixed_weeks import mixed_week
 from tests.solving.test_limits import ruled_week
+from tests.study.running import run, solve_in_this_process
 from tests.weeks import by_engine, by_mip, random_week, solution_of, task_of
-
-
-def solve_in_this_process(task, **_):
-    return solution_of(by_engine(task))
-
-
-def run(week, design, out, monkeypatch, solver=solve_in_this_process):
-    monkeypatch.setattr(solving, "supervise", solver)
-    space = Workspace.prepare(week, design, out)
-    for name in space.cases:
-        solving.solve_case(space, name)
-    return pd.read_csv(publish_study(space, out) / "study.csv")
 
 
 def test_the_papers_designs(example_week):
@@ -87,6 +77,7 @@ def test_a_looser_rule_never_costs_more_even_when_its_own_search_is_worse(tmp_pa
         monkeypatch,
         careless_when_loose,
     )
+    folder = tmp_path / "studies/restrictions/latest"
     rows = table.set_index("solve")
     assert rows.own_cost["unrestricted"] > rows.total_cost["unrestricted"] == table.total_cost.min()
     for _, ladder in table.groupby("variant"):
@@ -101,12 +92,12 @@ def test_a_looser_rule_never_costs_more_even_when_its_own_search_is_worse(tmp_pa
         rows.inside_gaps["add-terminals-0"],
         rows.inside_gaps["add-terminals-1"],
     ) == (0, True, False)
-    assert all(len(list(audit(tmp_path / "latest" / plan))) >= 2 for plan in table.plan)
+    assert all(len(list(audit(folder / plan))) >= 2 for plan in table.plan)
 
-    events = {name: pd.read_csv(tmp_path / "latest" / plan / "work_events.csv") for name, plan in rows.plan.items()}
+    events = {name: pd.read_csv(folder / plan / "work_events.csv") for name, plan in rows.plan.items()}
     assert rows.work_event_units.to_dict() == {name: frame.units.sum() for name, frame in events.items()}
     varied = [set(frame.terminal_id) for name, frame in events.items() if name.startswith(("add", "redesign"))]
-    sites = pd.read_csv(tmp_path / "latest/sites.csv").query("day == 'all'")
+    sites = pd.read_csv(folder / "sites.csv").query("day == 'all'")
     assert set(sites.query("use == 'core'").terminal_id) == set.intersection(*varied)
 
 
@@ -117,7 +108,7 @@ def test_a_failed_solve_is_survived_and_only_it_is_repeated(tmp_path, monkeypatc
     def third_fails(task, **_):
         calls.append(task)
         if len(calls) == 3:
-            raise locoplan.LocoplanError("The solver crashed.")
+            raise locoplan.NoPlanError("No plan was found.")
         return solve_in_this_process(task)
 
     week = ruled_week(1, solve__engine="native", solve__work_limit=0.05)
@@ -125,13 +116,14 @@ def test_a_failed_solve_is_survived_and_only_it_is_repeated(tmp_path, monkeypatc
     (failed,) = table[table.error.notna()].itertuples()
     assert (failed.solve, failed.error, failed.plan_from.startswith("usual") or failed.plan_from.endswith("mcf")) == (
         "q-0.5-exact",
-        "The solver crashed.",
+        "No plan was found.",
         True,
     )
+    assert failed.stop_reason != "solver_failed"
     assert calls[3].start is not None
     table = run(week, design, tmp_path, monkeypatch, third_fails)
     assert (len(calls), table.error.isna().all()) == (5, True)
-    assert all(len(list(audit(tmp_path / "latest" / plan))) == 2 for plan in table.plan)
+    assert all(list(audit(tmp_path / "studies/sensitivity/latest" / plan, strict=True)) for plan in table.plan)
     for _, pair in table.groupby("factor"):
         exact, mcf = pair.itertuples()
         assert exact.total_cost <= mcf.total_cost
@@ -170,3 +162,22 @@ def test_a_plan_on_mcf_arcs_is_offered_to_the_exact_case():
         assert exact.offer(flow) <= on_mcf.cost * (1 + 1e-12)
         moved += flow is not on_mcf.flow
     assert moved
+
+
+@pytest.mark.slow
+def test_a_plan_on_mcf_arcs_is_not_optimal_beside_a_cheaper_one_on_exact_arcs(tmp_path, monkeypatch):
+    """The week balances, so there are no MCF arcs. Two light moves save a unit, which is 0.002% of the cost."""
+
+    def to_the_optimum(task, **_):
+        exacting = task.network.settings.changed({"solve.gap": 0})
+        return solve_in_this_process(replace(task, network=replace(task.network, settings=exacting)))
+
+    trips = [("A", "B", 0, 100), ("A", "B", 1000, 1100), ("B", "A", 3000, 3100), ("B", "A", 4000, 4100)]
+    types = {"a": {"active_per_minute": 1e6}}
+    week = mixed_week(
+        [[(*trip, 1)] for trip in trips], {("A", "B"): 100}, types, solve__engine="highs", solve__gap=1e-4
+    )
+    table = run(week, Design("methods"), tmp_path, monkeypatch, to_the_optimum)
+    assert (list(table.fleet_size), list(table.status)) == ([1, 2], ["optimal", "feasible"])
+    assert table.gap.max() < 1e-4
+    assert list(audit(tmp_path / "studies/methods/latest/plans/mcf"))
