@@ -7,9 +7,10 @@ CREATE MACRO to_count(text) AS CASE
 END;
 
 CREATE TABLE typed AS
-SELECT line, train_id, mask, to_count(week) AS week, to_count(leg) AS leg, to_count(minutes) AS minutes,
+SELECT line, train_id, mask, to_count(week) AS week, to_count(leg) AS leg,
+    if(minutes_factor = 1, to_count(minutes), try_cast(round(to_number(replace(minutes, '−', '-')) * minutes_factor) AS BIGINT)) AS minutes,
     week AS week_text, start_day AS day_text, leg AS leg_text, minutes AS minutes_text
-FROM raw LEFT JOIN day_sets ON start_day = day_sets.text;
+FROM raw LEFT JOIN day_sets ON start_day = day_sets.text, settings;
 
 INSERT INTO problems
 SELECT line, 'week', week_text, 'Not a week of the replay.', 'Give a whole number from 1 to 1000.'

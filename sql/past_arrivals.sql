@@ -78,6 +78,7 @@ SELECT
     date_of(1440 * coalesce(planned.day + coalesce(planned.clock // 1440, 0), actual.day))::VARCHAR AS date,
     planned.day IS NOT NULL OR actual.day IS NOT NULL AS is_dated,
     planned.day = actual.day AS is_on_one_date,
+    planned.day IS NOT NULL AS has_planned_date,
     actual.clock = 0 AND actual.day IS NULL AS is_bare_midnight,
     concat(planned.day, ' ', planned.weekday, ' ', planned.clock, ' ', planned.utc_offset) AS planned_moment,
     concat(actual.day, ' ', actual.weekday, ' ', actual.clock, ' ', actual.utc_offset) AS actual_moment,
@@ -161,7 +162,7 @@ WITH odd (what, remedy, line, example) AS (
     SELECT 'arrival(s) are given again with another actual time, and count each time',
         'Keep the time that is right. If a column marks the forecasts, use [keep.past_arrivals].',
         line, 'train ' || train_id || ' at ' || station_id || ', as at line ' || min(line) OVER same
-    FROM arrival_rows WHERE is_on_one_date IS NOT NULL AND train_id IS NOT NULL AND station_id IS NOT NULL
+    FROM arrival_rows WHERE has_planned_date AND train_id IS NOT NULL AND station_id IS NOT NULL
     WINDOW same AS (PARTITION BY train_id, station_id, planned_moment)
     QUALIFY line > min(line) OVER same
 )

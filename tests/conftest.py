@@ -5,7 +5,7 @@ import pytest
 import locoplan
 from locoplan._reading.example import EXAMPLE, write_example
 from locoplan._week.loading import load_week
-from tests.weeks import write_input
+from tests.weeks import read_accepting, write_input
 
 gc.set_threshold(200_000)  # As the command line does.
 
@@ -29,8 +29,8 @@ def example_plan(example_week):
 
 @pytest.fixture
 def read(tmp_path):
-    """Reads an input that is given as the text of each of its files."""
-    return lambda **files: locoplan.read_week(write_input(tmp_path, **files))
+    """Reads an input that is given as the text of each of its files, and that raises just those `doubts`."""
+    return lambda doubts="", **files: read_accepting(write_input(tmp_path, **files), doubts)
 
 
 @pytest.fixture

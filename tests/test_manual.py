@@ -15,6 +15,7 @@ from tests import generated
 PAGES = [
     generated.ROOT / "README.md",
     generated.ROOT / "CONTRIBUTING.md",
+    generated.ROOT / "CHANGELOG.md",
     *sorted((generated.ROOT / "docs").glob("*.md")),
 ]
 

@@ -1,11 +1,14 @@
 """Small weeks for tests: input folders from text, and cleaned weeks made directly, which is much faster."""
 
+import re
 import textwrap
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import locoplan
 from locoplan._base.clock import DAY, DAY_NAMES, WEEK
 from locoplan._network.building import build_network
 from locoplan._network.light_arcs import exact_light_arcs
@@ -23,6 +26,7 @@ from locoplan._solving.task import Incumbent
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.week import RunSettings, WeekData
 
+FAULTS = Path(__file__).parent / "faults"
 SMALL_OPTIMUM = 334_466.8
 STOPS = "train_id,days,stop_sequence,station_id,arrival_time,departure_time,locomotives\n"
 LEGS = "train_id,days,from_station,to_station,departure_time,arrival_time\n"
@@ -39,6 +43,13 @@ def write_input(folder, **files):
         lines = [line.strip() for line in textwrap.dedent(text).strip().split("\n")]
         (folder / f"{name}.{'toml' if name == 'settings' else 'csv'}").write_text("\n".join(lines) + "\n")
     return folder
+
+
+def read_accepting(path, doubts):
+    """The week, if the input raises those doubts and no other. Their names are parted by spaces."""
+    week = locoplan.read_week(path, overrides={"input.accept": doubts.split()} if doubts else None)
+    assert {*re.findall(r'(?m)^Accepted as "(.*?)"', "\n".join(week.warnings))} >= {*doubts.split()}
+    return week
 
 
 def make_week(runs, links, baseline=(), **settings):

@@ -30,7 +30,7 @@ def read_given(path: Path, week: WeekData) -> GivenPlan:
     """The plan in that folder or workbook. Raises InputError if it cannot be read."""
     given, totals = read_given_tables(path, week)
     raw = [table for pair in (given, totals) if pair for table in (pair.raw_legs, pair.raw_moves)]
-    notes = [note for table in raw for note in [*table.warnings, *table.notes]]
+    notes = [*given.notes, *(totals.notes if totals else [])]
     if given.raw_moves.source.file is None:
         notes.append(f"The plan has no {given.raw_moves.name} table, and so no light moves.")
     legs = legs_in_units(week)[[*RUN_LEG, "active"]].assign(number=np.arange(len(week.legs)))

@@ -7,12 +7,13 @@ import pandas as pd
 
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.sql import Database
+from locoplan._reading.doubts import settled
 from locoplan._reading.extract import Extract
+from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable
 from locoplan._reading.tables import read_file_or_sheet
-from locoplan._spellings.running_days import parse_running_days
 from locoplan._spellings.times import Time, parse_times
-from locoplan._week.stress_files import GivenFile, spares_from
+from locoplan._week.stress_files import GivenFile, spares_from, start_day_sets
 from locoplan._week.week import WeekData
 
 TOTALS = ("assignments", "light_moves")
@@ -28,6 +29,7 @@ class GivenTables:
     legs: pd.DataFrame
     moves: pd.DataFrame
     problems: list[Problem]
+    notes: list[str]  # The warnings come first.
 
 
 def read_given_tables(path: Path, week: WeekData) -> tuple[GivenTables, GivenTables | None]:
@@ -52,13 +54,15 @@ def read_given_tables(path: Path, week: WeekData) -> tuple[GivenTables, GivenTab
 def read_given_spares(path: Path, week: WeekData) -> GivenFile:
     """The plan's spares, if it has that table. Raises InputError."""
     main = (BY_TYPE if week.fleet.type_count > 1 else TOTALS)[0]
-    return spares_from(_read(Extract(path), "spares", main, week), week.terminals, week.served, week.fleet.names)
+    raw = _read(Extract(path), "spares", main, week)
+    return spares_from(raw, week.terminals, week.served, week.fleet.names, week.settings)
 
 
 def _read_pair(extract: Extract, names: tuple[str, str], week: WeekData, is_required: bool) -> GivenTables:
     main = names[0] if is_required else BY_TYPE[0]
     raw_legs, raw_moves = (_read(extract, name, main, week) for name in names)
     raw = {"legs": raw_legs, "moves": raw_moves}
+    day_findings = Findings(raw_legs.source)
     no_type = {} if names == BY_TYPE else {"type_id": pd.Series(dtype="str")}
     stations = week.terminals
     places = pd.concat([stations.assign(name=stations[column]) for column in ("terminal_id", "station_id")])
@@ -66,11 +70,13 @@ def _read_pair(extract: Extract, names: tuple[str, str], week: WeekData, is_requ
         "raw_legs": raw_legs.rows.assign(**no_type),
         "raw_moves": raw_moves.rows.assign(**no_type),
         "times": _clock_times(raw_moves.rows["departure_time"]),
-        "day_sets": _day_sets(raw_legs.rows["start_day"], week),
+        "day_sets": start_day_sets(raw_legs.rows["start_day"], week.settings, day_findings),
         "names": places[["name", "terminal_id"]].drop_duplicates("name"),
         "types": pd.DataFrame({"type_id": week.fleet.names, "type_number": range(week.fleet.type_count)}),
     }
-    problems = [*raw_legs.problems, *raw_moves.problems]
+    cautions = [*raw_legs.warnings, *day_findings.warnings, *raw_moves.warnings]
+    doubts, warnings = settled(cautions, week.settings.input.accept)
+    problems = [*raw_legs.problems, *raw_moves.problems, *doubts]
     with Database(tables, {"by_type": names == BY_TYPE}) as database:
         database.run("given_plan")
         for line, field, value, message, remedy in database.table("problems").to_numpy().tolist():
@@ -78,7 +84,8 @@ def _read_pair(extract: Extract, names: tuple[str, str], week: WeekData, is_requ
             source = raw[table].source
             header = source.headers.get(column, column)
             problems.append(Problem(message, remedy, source.file, line, header, None if pd.isna(value) else value))
-        return GivenTables(raw_legs, raw_moves, database.table("given_legs"), database.table("given_moves"), problems)
+        legs, moves = database.table("given_legs"), database.table("given_moves")
+    return GivenTables(raw_legs, raw_moves, legs, moves, problems, [*warnings, *raw_legs.notes, *raw_moves.notes])
 
 
 def _read(extract: Extract, name: str, main: str, week: WeekData) -> RawTable:
@@ -94,9 +101,3 @@ def _clock_times(texts: pd.Series) -> pd.DataFrame:
     parsed, _ = parse_times(texts.dropna().unique().tolist())
     rows = [(text, time.minute) for text, time in parsed.items() if isinstance(time, Time) and not time.dated]
     return pd.DataFrame(rows, columns=["text", "minute"]).astype({"text": "str", "minute": "int64"})
-
-
-def _day_sets(texts: pd.Series, week: WeekData) -> pd.DataFrame:
-    masks = parse_running_days(texts.dropna().unique().tolist(), week.settings.schedule.first_weekday).masks
-    rows = [(text, mask) for text, mask in masks.items() if isinstance(mask, int)]
-    return pd.DataFrame(rows, columns=["text", "mask"]).astype({"text": "str", "mask": "int64"})

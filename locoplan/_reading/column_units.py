@@ -34,7 +34,7 @@ def doubt_units_in_headers(table: str, columns: Mapping[str, list[str]], finding
             continue
         header = findings.header(column)
         named = unit_named(column, header_words(header))
-        reading = f"column {header} is read as {column}, in the unit {UNITS[column][-1].name}"
+        reading = f"column {header} is read with the unit {UNITS[column][-1].name!r}"
         if named and named.factor != 1:
             remedy = f"Give its unit in settings.toml:{unit_lines(table, column, named.name)}"
             findings.warn(f"{reading}, though its header says {named.name}.", remedy, "unit")

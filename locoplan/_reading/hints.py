@@ -55,7 +55,7 @@ _NAMES = {
     "from_terminal": _ORIGIN,
     "to_terminal": _DESTINATION,
     "station_id": _PLACE + _ID,
-    "days": r"((running|run|operating|service|week) ?)?days( run| operation| week)?|frequency|verkehrstage",
+    "days": r"((running|run|operating|service|week) ?)?days( run| operation| week)?|frequency|(verkehrs)?tage",
     "valid_from": r"(valid|effective|runs|gultig) (from|ab)|(effective|first) date|date (runs )?from",
     "valid_to": r"(valid|effective|runs|gultig) (to|until|bis)|(expiry|last) date|date (runs )?to",
     "arrival_time": _time(_ARRIVAL, "eta|sta"),
@@ -76,7 +76,7 @@ _NAMES = {
     "horsepower": rf"(horse ?power|leistung|{_POWER_UNIT})|(horse ?power|power|leistung) {_POWER_UNIT}",
     "railcar_work": r"((rail)?car )?work",
     "power_class": r"(power|traction|loco|locomotive) class",
-    "power_classes": r"(power|traction|train) class(es)?",
+    "power_classes": r"(power|traction|train) class(es)?|(may|can) pull",
     "latitude": r"((stop|station) )?(lat|latitude)",
     "longitude": r"((stop|station) )?(lon|lng|long|longitude)",
     "terminal_id": rf"terminal{_ID}|parent station",
@@ -99,7 +99,7 @@ _NAMES = {
 
 def header_words(header: str) -> str:
     """A header as words in lower case, however it joins them."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:80])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:80].replace("kW", "kw"))
     return " ".join(re.findall(r"[^\W_]+", unaccented(spaced)))
 
 

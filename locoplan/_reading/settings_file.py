@@ -189,7 +189,7 @@ def _check(tree: Tree, file: str, text: str = "", under: tuple[str, ...] = ()) -
 
 
 def _mappings() -> list[str]:
-    return [f"columns.{table}" for table in ALL_COLUMNS]
+    return [f"{section}.{table}" for section in ("columns", "units", "keep") for table in ALL_COLUMNS]
 
 
 def _nearest(word: str, choices: list[str]) -> str:

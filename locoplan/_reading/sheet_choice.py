@@ -15,7 +15,7 @@ class SheetChoice:
 
     title: str
     unread: list[str]  # The sheets that are named for no table.
-    alike: list[str]  # Those of them that have this table's headers too.
+    alike: list[str]  # Those of them that are shown, and have this table's headers too.
 
 
 def sheet_named(book: Workbook, table: str) -> str | None:
@@ -41,7 +41,7 @@ def choose_sheet(book: Workbook, table: str, mapping: Mapping[str, str], file: s
     else:
         chosen = max(titles, key=lambda title: (merits[title].recognised, sum(len(cells) for _, cells in tops[title])))
     unread = [title for title in titles if title != chosen]
-    return SheetChoice(chosen, unread, [title for title in unread if title in complete])
+    return SheetChoice(chosen, unread, [title for title in unread if title in complete and not book.is_hidden(title)])
 
 
 def _only_one(book: Workbook, titles: list[str], known_headers: dict[str, int], file: str) -> str:

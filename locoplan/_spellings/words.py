@@ -10,7 +10,7 @@ PICKUP = 1
 SETOUT = 2
 BOTH = PICKUP | SETOUT
 _NO_VALUE = re.compile(
-    r"[-\u2010-\u2015\u2212_.?*\u2026:/| ]+|\\N|n[/.]?a\.?|n/d|tb[acd]|k\.a\."
+    r"[-\u2010-\u2015\u2212_.?*\u2026:/| ]+'?|\\N|n[/.]?a\.?|n/d|tb[acd]|k\.a\."
     r"|[(<]?(null|na|nan|nat|none|nil|blank|empty|missing|unknown)[)>]?",
     re.IGNORECASE,
 )

@@ -24,7 +24,7 @@ from locoplan._week.stress_files import GivenFile, read_arrivals, read_delays, r
 
 # The other settings made the plan, and changing them here would not change it.
 _MAY_BE_SET = (
-    *("delays.", "input.", "columns.", "solve.seed", "solve.threads"),
+    *("delays.", "input.", "columns.", "keep.", "units.", "solve.seed", "solve.threads"),
     *("schedule.date_order", "schedule.first_weekday", "output.keep_publications"),
 )
 

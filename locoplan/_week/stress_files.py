@@ -46,7 +46,7 @@ def read_delays(file: Path, tables: Mapping[str, pd.DataFrame], settings: Settin
     if raw.rows.empty and not raw.problems:
         remedy = "Give a row for each leg that loses time. For a week with no delay, give one leg 0 minutes."
         raise InputError([Problem("The table has no rows.", remedy, raw.source.file)])
-    day_sets = _day_sets(raw.rows["start_day"], settings, findings)
+    day_sets = start_day_sets(raw.rows["start_day"], settings, findings)
     moves = _moves(tables["assignments"])
     with Database({"raw": raw.rows, "day_sets": day_sets, "moves": moves}, raw.source.factors()) as database:
         database.run("given_delays")
@@ -67,7 +67,7 @@ def spares_from(
     stations: pd.DataFrame,
     served: Collection[str],
     type_ids: Sequence[str],
-    settings: Settings = Settings(),  # noqa: B008
+    settings: Settings,
 ) -> GivenFile:
     """The `units` for each `terminal_id`, `type_id` and `reason` that has any. An absent table has none.
 
@@ -113,11 +113,12 @@ def _moves(assignments: pd.DataFrame) -> pd.DataFrame:
     return assignments[["train_id", "start_day", "leg"]].assign(move=range(len(assignments)), running_minutes=running)
 
 
-def _day_sets(texts: "pd.Series[str]", settings: Settings, findings: Findings) -> pd.DataFrame:
+def start_day_sets(texts: "pd.Series[str]", settings: Settings, findings: Findings) -> pd.DataFrame:
+    """Each `text` of a column of start days that can be read, with its days as a `mask`."""
     column = parse_running_days(texts.dropna().unique().tolist(), settings.schedule.first_weekday)
     findings.notes.extend(column.notes)
     for doubt in column.doubts:
-        findings.warn(doubt.message, doubt.remedy)
+        findings.warn(doubt.message, doubt.remedy, "day-numbers")
     rows = [(text, mask) for text, mask in column.masks.items() if isinstance(mask, int)]
     return pd.DataFrame(rows, columns=["text", "mask"]).astype({"text": "str", "mask": "int64"})
 

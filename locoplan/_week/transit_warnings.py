@@ -75,6 +75,7 @@ def _scheduled_pairs(week: WeekData) -> pd.DataFrame:
 
 
 def _wrong_unit(week: WeekData, pairs: pd.DataFrame) -> Caution:
+    """A doubt if another unit fits the trains better, and else a warning."""
     source = week.transit.source
     read_as = unit_named("minutes", source.units.get("minutes", "minutes")) or UNITS["minutes"][-1]
     are_shorter = pairs["ratio"].median() < 1
@@ -94,4 +95,4 @@ def _wrong_unit(week: WeekData, pairs: pd.DataFrame) -> Caution:
         f"the trains' running times: {usual['from_terminal']} to {usual['to_terminal']} takes "
         f"{usual['transit']:,} minutes light, and {usual['running']:,} by train {usual['train_id']}."
     )
-    return caution(source.file, message, remedy, "transit-times")
+    return caution(source.file, message, remedy, None if unit == read_as else "transit-times")

@@ -83,7 +83,11 @@ def unread_column_doubts(raw: RawTable, columns: Iterable[str]) -> Iterator[Caut
 
 def _power_doubts(raw: RawTable, spare: dict[str, Values]) -> Iterator[Caution]:
     """The doubt about a schedule that states no power, if an unread column has figures."""
-    figures = {header: values for header, values in spare.items() if values and all(map(_A_FIGURE.fullmatch, values))}
+    figures = {
+        header: values
+        for header, values in spare.items()
+        if all(map(_A_FIGURE.fullmatch, values)) and not {*values} <= {"0", "1"}  # A flag cannot ask for more than one.
+    }
     if figures:
         message = (
             "no row states any power, so every train gets one locomotive. "

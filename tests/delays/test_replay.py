@@ -151,7 +151,7 @@ def test_replays_in_batches_are_the_first_of_those_made_at_once(seconds, replays
 
 def past(*rows):
     table = pd.DataFrame(rows, columns=["train_id", "terminal_id", "minutes_late"])
-    return table.astype({"train_id": "str", "terminal_id": "str"})
+    return table.assign(date=None).astype({"train_id": "str", "terminal_id": "str", "date": "str"})
 
 
 THREE_LEGS = [[("A", "B", 0, 100, 1), ("B", "C", 110, 410, 1), ("C", "A", 420, 820, 1)], [("A", "B", 900, 1000, 1)]]
@@ -173,3 +173,15 @@ def test_a_train_draws_mostly_on_its_own_arrivals_stop_by_stop():
     assert (lost[:, :3] == [10, 30, -30]).all(axis=1).mean() == pytest.approx(0.9, abs=0.02)
     # The other train has no history, and no leg takes less than half of its time.
     assert np.unique(lost[:, 3]).tolist() == [-50, 10, 40]
+
+
+def test_dated_arrivals_are_drawn_a_day_at_a_time():
+    """One day in ten is an hour late for all, and the others are on time. No replayed day is a mixture."""
+    legs = make_week([[("A", "B", 600 + run, 900, 1)] for run in range(20)], {("A", "B"): 100}).legs
+    days = [(f"2026-03-{day:02}", 60 if day % 10 == 0 else 0) for day in range(1, 31) for _ in range(12)]
+    history = past(*[("other", None, minutes) for _, minutes in days])
+    lost = PastDelays(legs, history.assign(date=[day for day, _ in days])).lost(4000, np.random.default_rng(0))
+    assert set(lost.sum(axis=1)) == {0, 20 * 60}
+    assert lost.mean() == pytest.approx(6, rel=0.15)
+    undated = PastDelays(legs, history).lost(4000, np.random.default_rng(0))
+    assert (undated.sum(axis=1).max() < 20 * 60, undated.mean()) == (True, pytest.approx(6, rel=0.15))

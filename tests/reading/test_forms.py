@@ -84,7 +84,7 @@ def test_each_form_gives_the_same_week(example, example_week, save):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("key", "allowed"), [("max_file_mb", 0), ("max_rows", 35), ("max_legs", 117), ("max_terminals", 4)]
+    ("key", "allowed"), [("max_file_mb", 0), ("max_rows", 31), ("max_legs", 117), ("max_terminals", 4)]
 )
 def test_one_over_a_limit_is_refused(example, key, allowed):
     with pytest.raises(locoplan.InputError, match=f"input.{key} allows {allowed}"):

@@ -9,6 +9,7 @@ import locoplan
 from locoplan._reading.extract import Extract
 from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import read_table
+from tests.weeks import read_accepting
 
 FEED = {
     "agency": "agency_name,agency_timezone\nRail,America/Toronto",
@@ -44,6 +45,7 @@ def write_feed(folder, **changes):
 
 
 def legs(path, **settings):
+    settings.setdefault("input__accept", ["unusual-week"])
     week = locoplan.read_week(path, overrides={key.replace("__", "."): value for key, value in settings.items()})
     return week.legs.drop(columns=["leg", "active", "railcar_work", "line"]).to_numpy().tolist()
 
@@ -60,7 +62,7 @@ def test_the_first_full_week_from_a_folder_or_a_zip(tmp_path):
     feed = write_feed(tmp_path / "feed")
     assert legs(feed) == expected
     assert legs(shutil.make_archive(tmp_path / "nested", "zip", tmp_path, "feed")) == expected
-    week = locoplan.read_week(shutil.make_archive(tmp_path / "flat", "zip", feed))
+    week = read_accepting(shutil.make_archive(tmp_path / "flat", "zip", feed), "unusual-week")
     assert week.notes[0].startswith("Planning the week of 2026-02-02, the feed's first full week.")
     assert list(week.input_rows.query("file == 'trips.txt'").reason.dropna()) == [
         "route type 3 is not planned",

@@ -113,10 +113,11 @@ def test_one_cause_is_one_problem(tmp_path):
         (["t2 x A@1:00 B@2:00"], {"calendar": "x,1,0,0,0,0,0,0,20260101,20251231"}, "x, from 2026-01-01 to 2025-12-31"),
     ],
 )
-def test_a_slip_that_may_have_lost_a_train_is_warned_of(tmp_path, trips, rows, words):
+def test_a_slip_that_may_have_lost_a_train_is_a_doubt(tmp_path, trips, rows, words):
     table = read(write(tmp_path, TRAIN, *trips, **rows))
     (warning,) = table.warnings
-    assert words in warning
+    assert words in str(warning)
+    assert getattr(warning, "doubt", None) == (None if "transfers" in rows else "lost-trips")
     assert days_of_trains(table) == {"t1": "1000000"}
 
 

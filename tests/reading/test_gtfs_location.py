@@ -60,14 +60,14 @@ def test_a_feed_below_never_stands_in_for_the_folders_own_schedule(tmp_path, nam
     assert (Extract(tmp_path).feed(), Extract(tmp_path).settings_file()) == (None, None)
 
 
-def test_a_zip_from_windows_is_read_and_settings_in_it_are_warned_of(tmp_path):
+def test_a_zip_from_windows_is_read_and_settings_in_it_are_a_doubt(tmp_path):
     with zipfile.ZipFile(tmp_path / "feed.zip", "w") as archive:
         for file in write(tmp_path / "feed", TRAIN).iterdir():
             archive.writestr(f"feed\\{file.name}", file.read_bytes())
         archive.writestr("settings.toml", "")
     table = read(tmp_path / "feed.zip")
     assert days_of_trains(table) == {"t1": "1000000"}
-    assert "not read from inside a zip: settings.toml" in table.warnings[0]
+    assert "not read from inside a zip: settings.toml" in table.warnings[0].message
 
 
 def test_a_zip_of_zips_is_one_problem(tmp_path):

@@ -44,10 +44,11 @@ def dates(service, first, count):
         ),
     ],
 )
-def test_a_holiday_week_is_warned_of(tmp_path, trips, rows, week_of, days, usual_week):
+def test_a_holiday_week_is_a_doubt_unless_it_was_asked_for(tmp_path, trips, rows, week_of, days, usual_week):
     write(tmp_path, DAILY, *trips, **rows)
     (warning,) = read(tmp_path, week_of=week_of).warnings
-    assert warning.endswith(f": {days}. For a usual week, set schedule.week_of = {usual_week}.")
+    assert str(warning).endswith(f": {days}. For a usual week, set schedule.week_of = {usual_week}.")
+    assert getattr(warning, "doubt", None) == (None if week_of else "unusual-week")
     usual = read(tmp_path, week_of=usual_week)
     assert (usual.warnings, usual.notes) == ([], [])
 
@@ -55,7 +56,7 @@ def test_a_holiday_week_is_warned_of(tmp_path, trips, rows, week_of, days, usual
 def test_a_holiday_is_found_in_a_feed_that_lists_every_date(tmp_path):
     listed = dates("listed", date(2026, 2, 2), 28).replace("listed,20260205,1", "")
     (warning,) = read(write(tmp_path, "t1 listed A@8:00 B@9:00", calendar_dates=listed)).warnings
-    assert "2026-02-05 has 0 trip(s), not 1" in warning
+    assert "2026-02-05 has 0 trip(s), not 1" in warning.message
 
 
 def test_a_small_difference_is_only_noted(tmp_path):
@@ -76,14 +77,14 @@ def test_the_tail_of_a_feed_is_not_what_is_usual(tmp_path):
     assert (table.warnings, len(table.notes)) == ([], 1)
 
 
-def test_a_default_week_long_before_the_main_timetable_is_warned_of(tmp_path):
+def test_a_default_week_long_before_the_main_timetable_is_a_doubt(tmp_path):
     calendar = "early,0,0,0,0,0,1,1,20260202,20261231\nextra,1,1,1,1,1,0,0,20260601,20261231"
     write(tmp_path, "t1 early A@8:00 B@9:00", EXTRA, calendar=calendar)
     (warning,) = read(tmp_path).warnings
-    assert warning.endswith("For one with 7, set schedule.week_of = 2026-06-01.")
+    assert warning.remedy.endswith("For one with 7, set schedule.week_of = 2026-06-01.")
     assert not read(tmp_path, week_of="2026-02-02").warnings
 
 
-def test_a_feed_of_part_of_a_week_is_warned_of(tmp_path):
+def test_a_feed_of_part_of_a_week_is_a_doubt(tmp_path):
     (warning,) = read(write(tmp_path, EXTRA, calendar_dates=dates("extra", date(2026, 2, 3), 3))).warnings
-    assert warning == "The feed covers 2026-02-03 to 2026-02-05, so the week of 2026-02-02 may lack trips."
+    assert warning.message == "The feed covers 2026-02-03 to 2026-02-05, so the week of 2026-02-02 may lack trips."

@@ -144,4 +144,5 @@ def test_a_week_takes_its_dated_folder_and_inherits_all_but_the_schedule(example
     extract = extract_for_week(example, date(2026, 2, 2))
     assert extract.path.name == "2026-02-04"
     assert (extract.table_files("stations"), extract.table_files("schedule")) == ([example / "stations.csv"], [])
-    assert extract_for_week(example, date(2026, 2, 9)).path == example
+    with pytest.raises(locoplan.InputError, match="none for that of 2026-02-09"):
+        extract_for_week(example, date(2026, 2, 9))

@@ -1,6 +1,7 @@
 """The table of locomotive types, in the forms that people save it."""
 
 import io
+import re
 from datetime import date
 
 import pandas as pd
@@ -70,19 +71,19 @@ def test_other_headers_are_suggested_and_can_be_named(tmp_path):
     (problem,) = cleaned(extract).problems
     assert all(f'{ours} = "{header}"' in problem.remedy for ours, header in theirs.items())
     (warning,) = cleaned(extract, type_id="Model").warnings
-    assert "Owned looks like available" in warning
+    assert re.search(r"Owned \(.*?\) may be available", warning.message)
     assert rows_of(cleaned(extract, **theirs)) == EXPECTED
 
 
-def test_a_table_with_no_rows_is_one_type_with_a_warning(tmp_path):
+def test_a_table_with_no_rows_is_a_doubt_and_one_type(tmp_path):
     extract = Extract(write_input(tmp_path, schedule=SCHEDULE, locomotive_types=HEADER))
-    assert "planned with one type" in cleaned(extract).warnings[0]
+    assert "planned with one type" in cleaned(extract).warnings[0].message
     assert not read_table(extract, "schedule", Settings()).source.has_types
 
 
 @pytest.mark.slow
 def test_every_fault_is_reported_at_once(read):
-    rows = 'a,4.400,6.5,$7,-1,many,"9,000",#REF!\nA,0,,,,-2,,\n,4400,,,,,,x'
+    rows = 'a,lots,6.5,$7,-1,many,"9,000",#REF!\nA,0,,,,-2,,\n,4400,,,,,,x'
     with pytest.raises(locoplan.InputError) as failure:
         read(schedule=SCHEDULE, locomotive_types=HEADER + rows)
     assert {(problem.line, problem.column) for problem in failure.value.problems} == {

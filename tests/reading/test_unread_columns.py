@@ -16,23 +16,25 @@ def with_columns(**columns):
 
 
 @pytest.mark.parametrize(
-    ("header", "values", "column"),
+    ("header", "values", "column", "is_suggested"),
     [
-        ("ArrDayOffset", ["2", "2"], "arrival_day"),
-        ("Ankunftstag", ["Dienstag", "Dienstag"], "arrival_day"),
-        ("ZT", ["Tue", "Tue"], "arrival_day"),
-        ("Next day?", ["Y", "N"], "arrival_day"),
-        ("Dep. day", ["0", "2"], "departure_day"),
-        ("No. of locos", ["3", "2"], "locomotives"),
-        ("locomotivs", ["3", "2"], "locomotives"),
-        ("ACT_CD", ["none", "pickup"], "railcar_work"),
-        ("Seq", ["1", "2"], "stop_sequence"),
+        ("ArrDayOffset", ["2", "2"], "arrival_day", True),
+        ("Ankunftstag", ["Dienstag", "Dienstag"], "arrival_day", True),
+        ("ZT", ["Tue", "Tue"], "arrival_day", False),
+        ("Next day?", ["Y", "N"], "arrival_day", False),
+        ("Dep. day", ["0", "2"], "departure_day", True),
+        ("No. of locos", ["3", "2"], "locomotives", True),
+        ("locomotivs", ["3", "2"], "locomotives", True),
+        ("ACT_CD", ["pickup", "none"], "railcar_work", False),
+        ("Seq", ["1", "2"], "stop_sequence", True),
     ],
 )
-def test_the_lines_in_the_warning_make_it_read(read, header, values, column):
+def test_the_lines_in_the_doubt_make_it_read(read, refusal, header, values, column, is_suggested):
     schedule = with_columns(**{header: values})
-    warning = only_warning(read(schedule=schedule), f"{header} looks like {column}")
-    week = read(schedule=schedule, settings=warning.partition("\n")[2])
+    message, _, lines = refusal(schedule=schedule).partition("\n")
+    assert f"{header} ({values[0]!r}) may be {column}" in message
+    assert ("its header" not in lines) == is_suggested  # From its name alone, and never from its values.
+    week = read(schedule=schedule, settings="schedule.first_day_number = 0\n" + lines.replace("its header", header))
     assert week._data.schedule.source.headers[column] == header
     assert not [warning for warning in week.warnings if "not read" in warning]
 
@@ -50,29 +52,30 @@ def test_columns_that_change_nothing_get_no_warning(read):
         "date": ["2026-01-05", "2026-01-05"],
         "Cancelled": ["N", ""],
     }
-    assert read(schedule=with_columns(**columns)).warnings == []
+    assert read(schedule=with_columns(**columns), settings="schedule.default_locomotives = 1").warnings == []
     assert read(schedule=with_columns(Locos=["3", "2"]), settings='columns.schedule.locomotives = ""').warnings == []
 
 
 @pytest.mark.parametrize(
     ("header", "values", "words"),
     [
-        ("Status", ["planned", "Cancelled"], "rows marked Cancelled there are planned"),
-        ("is_cancelled", ["1", "0"], "rows marked 1 there"),
-        ("Horsepower", ["8800", "9000"], "no other gives the power"),
+        ("Status", ["planned", "Cancelled"], '"Status" = ["planned"]'),
+        ("is_cancelled", ["1", "0"], "rows with '1' there"),
         ("Duration", ["36:00", "4:00"], "running times of a day or more"),
         ("TZ", ["CT", "MT"], "several zones"),
-        ("Tonnage", ["8800", "9000"], "Tons need hp_per_ton too"),
+        ("Tonnage", ["8800", "9000"], 'hp_per_ton = "its header"'),
+        ("Zugkraft", ["3", "2"], "schedule.default_locomotives"),
     ],
 )
-def test_columns_that_we_have_no_place_for(read, header, values, words):
-    assert header in only_warning(read(schedule=with_columns(**{header: values})), words)
+def test_an_unread_column_that_would_change_the_plan_is_a_doubt(refusal, header, values, words):
+    message = refusal(schedule=with_columns(**{header: values}))
+    assert (header in message, words in message, "input.accept" in message) == (True, True, True)
 
 
-def test_a_stations_table_is_hinted_at_too(read):
+def test_a_stations_table_is_hinted_at_too(refusal):
     stations = "station_id,Lat,Lng,where\nA,45,9,Europe/Rome\nB,46,9,Europe/Rome\nC,47,9,Europe/Zurich"
-    (warning,) = read(schedule=with_columns(), stations=stations).warnings
-    assert warning.endswith('latitude = "Lat"\n    longitude = "Lng"\n    time_zone = "where"')
+    message = refusal(schedule=with_columns(), stations=stations)
+    assert 'latitude = "Lat"\n    longitude = "Lng"\n    time_zone = "its header"' in message
 
 
 def test_a_file_that_is_almost_named_for_a_table(read):
@@ -81,7 +84,7 @@ def test_a_file_that_is_almost_named_for_a_table(read):
 
 def test_rows_that_differ_only_in_an_unread_column(read):
     baseline = "station_id,day,events,shift\nA,Mon,1,early\nA,Mon,1,late\nB,Mon,1,early\nB,Mon,1,early"
-    week = read(schedule=with_columns(), baseline_work_events=baseline)
+    week = read("merged-rows", schedule=with_columns(), baseline_work_events=baseline)
     assert "1 row(s)" in only_warning(week, "line 3 differs from line 2 in shift")
     assert list(week.input_rows.reason.dropna()) == ["differs only in columns that are not read", "exact duplicate"]
 

@@ -10,7 +10,7 @@ from openpyxl.styles import Font
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import locoplan
-from tests.weeks import LEGS, only_warning, times_of
+from tests.weeks import LEGS, only_warning, read_accepting, times_of
 
 pytestmark = pytest.mark.slow  # Each test cleans and validates several inputs. tests/cases has quick ones.
 
@@ -31,7 +31,7 @@ def book_of(**sheets):
 
 @pytest.fixture
 def read_book(tmp_path):
-    def read(book, *edits):
+    def read(book, *edits, doubts=""):
         """Each edit is a pattern and its replacement in the workbook's XML."""
         book.save(tmp_path / "written.zip")
         with (
@@ -43,7 +43,7 @@ def read_book(tmp_path):
                 for pattern, replacement in edits:
                     text = re.sub(pattern, replacement, text)
                 edited.writestr(name, text)
-        return locoplan.read_week(tmp_path / "week.xlsx")
+        return read_accepting(tmp_path / "week.xlsx", doubts)
 
     return read
 
@@ -74,7 +74,7 @@ def test_formulas_count_only_if_they_were_calculated(read_book):
         with pytest.raises(locoplan.InputError, match=r"line 2, column locomotives.*A formula with no result"):
             read_book(book, *edits)
     # Another program has saved the zeros again, without the request to calculate.
-    week = read_book(book, (results, "</f><v>0</v>"), ('fullCalcOnLoad="1"', ""))
+    week = read_book(book, (results, "</f><v>0</v>"), ('fullCalcOnLoad="1"', ""), doubts="formulas missing-power")
     assert "every formula in column locomotives gives 0" in week.warnings[0]
 
 
@@ -91,9 +91,9 @@ def test_hidden_and_struck_rows_are_read_and_named(read_book):
     book.active.row_dimensions[3].hidden = book.active.row_dimensions[4].hidden = True
     book.active.column_dimensions["G"].hidden = True
     book.active["A5"].font = Font(strike=True)
-    week = read_book(book)
+    week = read_book(book, doubts="hidden-rows")
     assert len(week.legs) == 3
-    assert "1 hidden or filtered row(s) were read like the others: line 3." in only_warning(week, "hidden")
+    assert "1 hidden or filtered row(s) are read like the others: line 3." in only_warning(week, "filtered")
     assert "line 5." in only_warning(week, "struck through")
     assert "week.xlsx[week]: hidden columns were read: locomotives." in week.notes
 
@@ -113,8 +113,9 @@ def test_the_sheet_with_the_table_is_found_behind_covers_and_old_copies(read_boo
     book = book_of(Schedule=[["Weekly schedule"], ["Days", 7]], Old=[HEADER, BACK], Moves=[HEADER, THERE])
     book["Old"].sheet_state = "hidden"
     week = read_book(book)
-    assert list(week.legs.train_id) == ["K"]
-    assert "only sheet Moves is read, though Old has the same headers" in week.warnings[0]
+    assert (list(week.legs.train_id), week.warnings) == (["K"], [])
+    week = read_book(book_of(Schedule=[HEADER, THERE], More=[HEADER, BACK]), doubts="unread-table")
+    assert "only sheet Schedule is read, though More has the same headers" in week.warnings[0]
 
 
 def test_a_refusal_is_about_the_sheet_most_like_a_table(read_book):
@@ -124,4 +125,4 @@ def test_a_refusal_is_about_the_sheet_most_like_a_table(read_book):
         read_book(book)
     (problem,) = failure.value.problems
     assert (problem.file, "Cover, Notes" in problem.message) == ("week.xlsx[Moves]", True)
-    assert re.findall(r'= "(\w+)"', problem.remedy) == ["Zug", "Von", "Nach", "Tage", "Ankunft", "Abfahrt"]
+    assert sorted(re.findall(r'= "(\w+)"', problem.remedy)) == sorted(theirs)

@@ -155,8 +155,8 @@ def test_the_column_settles_what_one_value_of_running_days_cannot():
     assert masks(["------S", "MTWTF--"]) == {"------S": 64, "MTWTF--": 31}
     assert masks(["So", "Mo-Mi"]) == {"So": 64, "Mo-Mi": 7}
     assert masks(["0111110", "17"], "Sun") == {"0111110": 31, "17": 96}
-    assert "first_weekday" in parse_running_days(["0111110", "1000001"]).warnings[0]
-    assert "how many days a week" in parse_running_days(["3", "5", "7"]).warnings[0]
+    assert "first_weekday" in parse_running_days(["0111110", "1000001"]).doubts[0].remedy
+    assert "how many days a week" in parse_running_days(["3", "5", "7"]).doubts[0].remedy
 
 
 def test_day_offsets():

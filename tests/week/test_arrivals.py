@@ -8,13 +8,13 @@ import pytest
 
 import locoplan
 from locoplan._week.describe import describe_in_full
-from tests.weeks import LEGS, only_warning, write_input
+from tests.weeks import FAULTS, LEGS, only_warning, write_input
 
 SCHEDULE = LEGS + "K,Mon,A,B,08:00,09:00\nL,Mon,B,A,10:00,11:00"
 TIMES = "planned_time,actual_time\n"
 NAMED = "train_id,station_id,planned_time,actual_time\n"
 DATES = "planned_date,planned_time,actual_date,actual_time\n"
-TYPES = {"train_id": "str", "terminal_id": "str", "minutes_late": "int64"}
+TYPES = {"train_id": "str", "terminal_id": "str", "minutes_late": "int64", "date": "str"}
 
 
 @pytest.fixture
@@ -40,7 +40,7 @@ def test_an_input_without_the_table_has_its_columns_and_no_word_of_it(read):
 def test_each_arrival_has_its_train_its_terminal_and_its_lateness(week_with):
     rows = "K,B,09:00,09:20\n007,Y,11:00,10:55\n,Z,12:00,12:00\nL,,11:00,17:01"
     week = week_with(NAMED + rows, stations="station_id,terminal_id\nA,\nB,Y")
-    expected = [("K", "Y", 20), ("007", "Y", -5), (None, None, 0), ("L", None, 361)]
+    expected = [("K", "Y", 20, None), ("007", "Y", -5, None), (None, None, 0, None), ("L", None, 361, None)]
     pd.testing.assert_frame_equal(week.past_delays, pd.DataFrame(expected, columns=list(TYPES)).astype(TYPES))
     assert "2 of 4 arrival(s) are of a planned train" in only_note(week, "planned train")
     assert (week.warnings, "past_arrivals.csv" in week.digests) == ((), True)
@@ -92,30 +92,31 @@ def test_rows_that_lack_a_time_are_left_out_and_counted(week_with):
 
 def test_only_dated_duplicates_are_merged(week_with):
     dated = "2026-02-02 09:00,2026-02-02 09:05"
-    week = week_with(NAMED + f"K,B,09:00,09:07\nK,B,09:00,09:07\nK,B,{dated}\nK,B,{dated}\nL,B,{dated}")
+    week = week_with(NAMED + f"K,B,09:00,09:07\nK,B,09:00,09:07\nK,B,{dated}\nK,B,{dated}\nL,A,{dated}")
     assert late(week) == [7, 7, 5, 5]
     assert week.input_rows.query("outcome == 'merged'")[["line", "into_line"]].to_numpy().tolist() == [[5, 4]]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("table", "words"),
+    ("table", "doubt", "words"),
     [
-        (TIMES + "2026-02-03 08:00,2026-02-02 07:59", "more than a day early"),
-        (DATES + "2026-02-02,23:50,2026-02-02,00:10", "over 12 hours early"),
-        (TIMES + "09:00,00:00", "are at 00:00"),
-        (TIMES + "09:00,09:00\n" * 11 + "09:00,09:05\n" * 9, "11 of 20 arrivals are on time"),
-        (NAMED + "k,B,09:00,09:05", "no arrival is of a planned train"),
-        (NAMED + "K,B,2026-02-02 09:00,2026-02-02 09:05\nK,B,2026-02-02 09:00,2026-02-02 09:06", "given again"),
-        (TIMES + "09:00,\n09:00,\n09:00,09:05", "2 of 3 row(s) lack"),
-        (TIMES, "says nothing of delays"),
-        (TIMES + "09:00,cancelled", "says nothing of delays"),
-        ("planned_time,actual_time,Cancelled\n09:00,09:00,Y", "rows marked Y"),
-        ("Date,planned_time,actual_time\n2026-02-02,09:00,09:05\n2026-02-03,09:00,09:05", 'planned_date = "Date"'),
+        (TIMES + "2026-02-03 08:00,2026-02-02 07:59", "arrival-times", "more than a day early"),
+        (DATES + "2026-02-02,23:50,2026-02-02,00:10", "arrival-times", "over 12 hours early"),
+        (TIMES + "09:00,00:00", "arrival-times", "are at 00:00"),
+        (TIMES + "09:00,09:00\n" * 11 + "09:00,09:05\n" * 9, "", "11 of 20 arrivals are on time"),
+        (NAMED + "k,B,09:00,09:05", "", "no arrival is of a planned train"),
+        (TIMES + "09:00,09:05\n" * 60 + "09:00,00:00", "", "are at 00:00"),
+        (NAMED + "K,B,2026-02-02 09:00,09:05\nK,B,2026-02-02 09:00,09:06", "arrival-times", "given again"),
+        (TIMES + "09:00,\n09:00,\n09:00,09:05", "", "2 of 3 row(s) lack"),
+        (TIMES, "", "says nothing of delays"),
+        (TIMES + "09:00,cancelled", "", "says nothing of delays"),
+        ("planned_time,actual_time,Cancelled\n09:00,09:00,Y", "marked-rows", "rows with 'Y'"),
+        ("Date," + TIMES + "2026-02-02,09:00,09:05\n2026-02-03,09:00,09:05", "unread-column", 'planned_date = "Date"'),
     ],
 )
-def test_warnings(week_with, table, words):
-    week = week_with(table)
+def test_doubts_and_warnings(week_with, table, doubt, words):
+    week = week_with(table, doubts=doubt)
     assert week.warnings == (only_warning(week, words),)
 
 
@@ -141,7 +142,7 @@ def test_all_problems_are_reported_with_their_places(week_with):
 def test_other_headers_are_suggested_and_then_read(refusal, week_with):
     table = "Train No,Location,Sched Dep,Sched Arr,Actual Dep,Actual Arr\nK,B,09:10,09:00,09:30,09:05"
     lines = refusal(schedule=SCHEDULE, past_arrivals=table).partition("settings.toml:")[2]
-    assert week_with(table, settings=lines).past_delays.to_numpy().tolist() == [["K", "B", 5]]
+    assert week_with(table, settings=lines).past_delays.drop(columns="date").to_numpy().tolist() == [["K", "B", 5]]
 
 
 def test_a_sheet_and_a_parquet_file_are_read_like_text(tmp_path):
@@ -179,3 +180,24 @@ def test_a_sheet_and_a_parquet_file_are_read_like_text(tmp_path):
 def test_an_unread_file_is_warned_of_only_if_it_looks_like_the_table(read, name, text, is_near):
     week = read(schedule=SCHEDULE, **{name: text})
     assert ["no past_arrivals table" in warning for warning in week.warnings] == [True] * is_near
+
+
+def test_minutes_late_stand_for_the_two_times(week_with):
+    assert late(week_with("train_id,delay_minutes\nK,12\nK,-3\nL,+1:30\nL,on time\nL,")) == [12, -3, 90, 0]
+
+
+def test_an_arrival_where_the_train_does_not_call_is_left_out(week_with):
+    week = week_with(NAMED + "K,Passed,08:30,08:30\nK,B,09:00,09:40")
+    assert late(week) == [40]
+    assert "Passed" in "\n".join(week.notes)
+
+
+@pytest.mark.slow
+def test_the_arrivals_of_a_feed_s_trips_count_for_the_train_that_they_form():
+    week = locoplan.read_week(FAULTS / "gtfs-joined-trip-history")
+    assert "cover 2 of the 2 planned trains" in "\n".join(describe_in_full(week._data))
+
+
+@pytest.mark.slow
+def test_rows_with_neither_time_raise_no_alarm():
+    assert locoplan.read_week(FAULTS / "passing-rows-false-alarm").warnings == []

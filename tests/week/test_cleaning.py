@@ -11,7 +11,7 @@ from tests.weeks import LEGS, STOPS
 
 DATED = "train_id,stop_sequence,station_id,arrival_time,departure_time\n"
 # A degree of latitude is 111.2 km, so these are 10 km apart.
-LINE = "station_id,latitude,longitude,terminal_id\nA,0,0,\nB,0.09,0,\nC,0.181,0,\nD,0.271,0,\nX,5,0,\nY,9,0,\n"
+LINE = "station_id,latitude,longitude,terminal_id\nA,0,0,\nB,0.09,0,\nC,0.181,0,\nD,0.271,0,\nX,0.9,0,\nY,1.5,0,\n"
 
 
 def legs(week, columns="start_day from_terminal to_terminal departure_minute arrival_minute"):
@@ -21,12 +21,12 @@ def legs(week, columns="start_day from_terminal to_terminal departure_minute arr
 def test_the_example(example_week):
     assert (len(example_week.legs), example_week.served) == (118, ["EUG", "HNK", "PDX", "SEA", "SPK"])
     rows = example_week.input_rows.query("file == 'schedule.csv'")
-    assert list(rows.line) == list(range(2, 37))
-    assert list(rows.query("reason == 'power class LOW is not planned'").line) == [4, 5, 6, 7]
+    assert list(rows.line) == list(range(2, 33))
+    assert "left_out" not in set(rows.outcome)
 
 
 def test_an_earlier_clock_time_is_on_the_next_day(read):
-    week = read(schedule=STOPS + "T,Sun,30,C,01:00,,\nT,Sun,10,A,,22:30,2\nT,Sun,20,B,02:15,23:00,3")
+    week = read("added-day", schedule=STOPS + "T,Sun,30,C,01:00,,\nT,Sun,10,A,,22:30,2\nT,Sun,20,B,02:15,23:00,3")
     assert legs(week) == [("Sun", "A", "B", 9990, 10215), ("Sun", "B", "C", 11460, 11580)]
     assert list(week.legs.active) == [2, 3]
 
@@ -43,7 +43,10 @@ def test_a_train_may_keep_other_times_on_other_days(read):
 
 def test_dated_runs_of_one_train_may_overlap(read):
     rows = "T,1,A,,2026-02-07 08:00\nT,2,B,2026-02-09 08:00,\nT,1,A,,2026-02-08 08:00\nT,2,B,2026-02-10 09:00,"
-    assert legs(read(schedule=DATED + rows)) == [("Sat", "A", "B", 7680, 10560), ("Sun", "A", "B", 9120, 12060)]
+    assert legs(read("part-week", schedule=DATED + rows)) == [
+        ("Sat", "A", "B", 7680, 10560),
+        ("Sun", "A", "B", 9120, 12060),
+    ]
 
 
 def test_dated_legs_join_into_runs(read):
@@ -52,7 +55,7 @@ def test_dated_legs_join_into_runs(read):
         for d in (2, 3)
         for a, b, h in (("B", "A", 12), ("A", "B", 10))
     ]
-    assert legs(read(schedule=LEGS + "\n".join(rows)), "start_day leg to_terminal") == [
+    assert legs(read("part-week", schedule=LEGS + "\n".join(rows)), "start_day leg to_terminal") == [
         ("Mon", 1, "B"),
         ("Mon", 2, "A"),
         ("Tue", 1, "B"),
@@ -95,11 +98,12 @@ def test_thousands_are_read_where_they_are_plain_and_refused_where_they_are_not(
         return LEGS.strip() + ",tons,hp_per_ton\n" + "\n".join(rows)
 
     assert list(read(schedule=schedule("8,800.5", "8.800,5", "8 800", "8.800", "0.5")).legs.active) == [3, 3, 2, 1, 1]
+    assert list(read(schedule=schedule("8.900", "900", "8,900")).legs.active) == [3, 1, 3]  # No train weighs 9 tons.
     with pytest.raises(locoplan.InputError) as failure:
-        read(schedule=schedule("8.800", "900", "8,800"), transit_times="from_station,to_station,minutes\nA,B,1.200")
-    assert [problem.value for problem in failure.value.problems] == ["8.800", "8,800", "1.200"]
-    links = "from_station,to_station,minutes\nA,B,5.000\nB,A,45.000"
-    assert list(read(schedule=schedule("900"), transit_times=links)._data.transit_table.minutes) == [5, 45]
+        read(schedule=schedule("900"), transit_times="from_station,to_station,minutes\nA,B,1.200")
+    assert [problem.value for problem in failure.value.problems] == ["1.200"]
+    links = "from_station,to_station,minutes\nA,B,50.000\nB,A,45.000"
+    assert list(read(schedule=schedule("900"), transit_times=links)._data.transit_table.minutes) == [50, 45]
 
 
 def test_a_line_of_close_stations_does_not_chain(read):
@@ -110,7 +114,7 @@ def test_a_line_of_close_stations_does_not_chain(read):
 def test_terminal_id_overrides_distance(read):
     week = read(
         schedule=LEGS + "T,Mon,A,X,08:00,09:00",
-        stations=LINE.replace("A,0,0,", "A,0,0,own").replace("Y,9,0,", "Y,9,0,X"),
+        stations=LINE.replace("A,0,0,", "A,0,0,own").replace("Y,1.5,0,", "Y,1.5,0,X"),
     )
     assert list(week.terminals.terminal_id) == ["own", "B", "C", "C", "X", "X"]
 
@@ -174,7 +178,7 @@ def test_masks_that_lost_their_zeros_are_settled_by_a_full_one(read):
 def test_thirty_thousand_numeric_ids_do_not_set_the_column_type(read):
     rows = [f"{number},Mon,A,B,08:00,09:00" for number in range(30_000)] + ["Q123,Mon,B,A,08:00,09:00"]
     rows[2046] = '2046,Mon,"Yard, ""East""",B,08:00,09:00'
-    week = read(schedule=LEGS + "\n".join(rows))
+    week = read("part-week", schedule=LEGS + "\n".join(rows))
     assert (len(week.legs), week.legs.train_id.iloc[-1]) == (30_001, "Q123")
     assert week.legs.query("line == 2048").from_terminal.item() == 'Yard, "East"'
 

@@ -116,11 +116,11 @@ def test_the_limits_on_types_and_mixes(count, units, words):
 )
 def test_likely_slips_are_warned_of(other, settings, words):
     week = week_of(Needs(1, None, "wired"), types={"usual": {"axles": 4}, "other": other}, **settings)
-    assert all(part in warning for part, warning in zip(words, type_warnings(week), strict=True))
+    assert all(part in str(warning) for part, warning in zip(words, type_warnings(week), strict=True))
 
 
 def test_too_few_units_for_one_leg_and_a_cap_with_no_types_are_warned_of():
     (short,) = type_warnings(week_of(2, types={"only": {"available": 1}}))
     assert short.startswith("There can be no plan.")
     (idle,) = type_warnings(make_week([[("A", "B", 0, 60, 1)]], {("A", "B"): 60}, operations__max_active_axles=9))
-    assert "caps nothing" in idle
+    assert "caps nothing" in idle.message

@@ -133,10 +133,10 @@ def test_an_unnumbered_leg_that_leaves_too_early_is_not_another_run(refusal):
 
 def test_a_cut_run_that_nothing_completes_is_named(read):
     rows = daily("K", range(4), (1, "A", None, 20), (2, "B", 30, None)).splitlines()[:-1]
-    week = read(schedule=STOPS + "\n".join(rows))
+    week = read("part-week cut-runs", schedule=STOPS + "\n".join(rows))
     assert len(week.legs) == 3
     assert "train K on 2026-02-05, of which only one stop is there" in only_warning(week, "cut by an edge")
-    assert "no train starts on Thu, Fri, Sat, Sun" in only_warning(week, "export a whole week")
+    assert "no train starts on Thu, Fri, Sat, Sun" in only_warning(week, "Export a whole and ordinary")
 
 
 def test_a_holiday_shows_against_the_other_weeks(read):
@@ -162,7 +162,7 @@ def test_a_holiday_shows_against_the_other_days_of_a_lone_week(read):
 def test_marks_for_no_time_among_dated_ones(read):
     rows = f"K,1,A,1900-01-01 00:00,{stamp(480)}\nK,2,B,{stamp(540)},9999-12-31 23:59:59\n"
     rows += f"L,1,B,0,{stamp(600)}\nL,2,X,,\nL,3,A,{stamp(660)},1970-01-01 00:00:00"
-    assert times_of(read(schedule=STOPS + rows)) == {"K": [(480, 540)], "L": [(600, 660)]}
+    assert times_of(read("part-week", schedule=STOPS + rows)) == {"K": [(480, 540)], "L": [(600, 660)]}
 
 
 OVERNIGHT = {"K": [(1320, 1410), (1450, 1560), (2760, 2850), (2890, 3000)]}
@@ -175,12 +175,12 @@ def test_a_date_in_its_own_column_is_the_runs_or_the_rows(read, column, last_sto
         f"K,1,A,,22:00,2026020{day}\nK,2,B,23:30,00:10,2026020{day}\nK,3,C,02:00,,2026020{day + last_stop_days_on}\n"
         for day in (2, 3)
     )
-    assert times_of(read(schedule=f"{STOPS.strip()},{column}\n{rows}")) == OVERNIGHT
+    assert times_of(read("part-week", schedule=f"{STOPS.strip()},{column}\n{rows}")) == OVERNIGHT
 
 
 @pytest.mark.parametrize("columns", ["departure_date,arrival_date", "departure_day,arrival_day"])
 def test_each_time_may_have_its_own_date(read, columns):
-    week = read(schedule=f"{LEGS.strip()},{columns}\nK,A,B,1900,0700,15/02/2026,17/02/2026")
+    week = read("part-week", schedule=f"{LEGS.strip()},{columns}\nK,A,B,1900,0700,15/02/2026,17/02/2026")
     assert times_of(week) == {"K": [(9780, 11940)]}
 
 
@@ -206,22 +206,24 @@ def test_a_week_takes_the_rows_that_are_valid_on_each_of_its_days(read, refusal)
 
 
 def test_seasons_that_are_not_chosen_between_are_named(read):
-    week = read(schedule=SEASONS.replace("K,A,B,Mon Fri,08:30", "S,A,B,Mon Fri,08:30"))
+    week = read("seasons", schedule=SEASONS.replace("K,A,B,Mon Fri,08:30", "S,A,B,Mon Fri,08:30"))
     assert "train K ends on 2026-03-31 (line 2), before train S begins" in week.warnings[0]
     rows = "K,A,B,08:00,10:00,Mon,W\nK,B,A,14:00,16:00,Mon,W\nK,A,B,08:30,10:30,Mon,S\nK,B,A,14:30,16:30,Mon,S"
-    unread, chained = read(schedule=f"{LEGS.strip()},days,Season\n{rows}").warnings
-    assert "column Season is not read, so the rows of W, S are all planned" in unread
+    unread, chained = read("marked-rows running-order", schedule=f"{LEGS.strip()},days,Season\n{rows}").warnings
+    assert "column Season is not read, so rows with 'W', 'S' there count all alike" in unread
     assert "set out from their origin again on a later day, and are read as one run: train K" in chained
 
 
 def test_stops_that_do_not_show_where_a_run_begins_are_named(read):
     rows = daily("K", range(3), (1, "A", 20, 20), (2, "B", 30, 30))
     unnumbered = "\n".join(",".join(row.split(",")[:1] + row.split(",")[2:]) for row in (STOPS + rows).splitlines())
-    assert "train K from A" in only_warning(read(schedule=unnumbered), "nothing shows where their runs begin")
+    assert "train K from A" in only_warning(
+        read("part-week", schedule=unnumbered), "nothing shows where their runs begin"
+    )
 
 
 def test_a_date_that_is_not_on_its_stated_weekday_is_named(read):
     rows = f"K,A,B,{stamp(480)},{stamp(540)},Mon\nL,B,A,{stamp(DAY + 480)},{stamp(DAY + 540)},Wed"
     assert "train L on Tue 2026-02-03 has Wed" in only_warning(
-        read(schedule=f"{LEGS.strip()},days\n{rows}"), "not name"
+        read("part-week day-numbers", schedule=f"{LEGS.strip()},days\n{rows}"), "not name"
     )

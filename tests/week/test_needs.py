@@ -27,7 +27,7 @@ EACH_KIND = trains("3,5000,1000,2,wired", "3,,3000,1.1,Plain", "2,,900,,-", "1,0
 
 
 def test_with_types_horsepower_comes_first(read):
-    week = read(schedule=EACH_KIND, locomotive_types=TYPES)
+    week = read(schedule=EACH_KIND, locomotive_types=TYPES, settings="schedule.default_locomotives = 1")
     assert needs_of(week) == [
         *[(None, 5000, "wired"), (None, 3300, "Plain"), (2, None, None)],
         *[(1, None, None), (None, 9000, None), (1, None, None)],
@@ -44,7 +44,7 @@ def test_with_types_horsepower_comes_first(read):
 
 
 def test_with_one_type_the_count_comes_first_and_horsepower_is_not_read(read):
-    week = read(schedule=EACH_KIND)
+    week = read("missing-power", schedule=EACH_KIND)
     assert list(week.legs.active) == [3, 3, 2, 1, 3, 1]
     assert needs_of(week)[4] == (None, 9000, None)
     assert "schedule.csv: columns not read: horsepower." in week.notes
@@ -80,9 +80,9 @@ def test_a_leg_that_no_consist_can_pull_is_refused_with_the_reason(read):
     ],
 )
 def test_a_change_of_need_or_class_keeps_a_short_stop(read, second, needs):
-    week = read(schedule=RUN.format(second), locomotive_types=TYPES, settings="schedule.min_dwell_minutes = 30")
+    doubts = "missing-class" if second.endswith(",") else ""
+    week = read(doubts, schedule=RUN.format(second), locomotive_types=TYPES, settings="schedule.min_dwell_minutes = 30")
     assert needs_of(week) == needs
-    assert any("have no power class" in warning for warning in week.warnings) == second.endswith(",")
 
 
 @pytest.mark.slow
@@ -96,9 +96,10 @@ def test_with_one_type_only_a_change_of_count_keeps_a_short_stop(read):
 @pytest.mark.slow
 def test_moves_that_become_one_leg_need_the_most_and_must_be_alike_in_kind(read, refusal):
     files = {"locomotive_types": TYPES, "settings": "schedule.train_ends_only = true"}
-    assert needs_of(read(schedule=RUN.format("7000,"), **files)) == [(None, 7000, "wired")]
+    assert needs_of(read("missing-class", schedule=RUN.format("7000,"), **files)) == [(None, 7000, "wired")]
     assert "has several classes" in refusal(schedule=RUN.format("5000,plain"), **files)
-    assert "both horsepower and a count" in refusal(schedule=RUN.format(",wired"), **files)
+    counted = RUN.format(",wired,2").replace("power_class", "power_class,locomotives")
+    assert "both horsepower and a count" in refusal(schedule=counted, **files)
 
 
 @pytest.mark.slow
@@ -124,14 +125,13 @@ def test_a_train_that_is_partly_in_the_planned_classes_is_planned_whole(read):
     ("schedule", "words"),
     [
         (trains(",much,,,"), "column horsepower, value 'much': Not a horsepower"),
-        (trains(",4.400,,,"), "decimals or thousands"),
         (RUN.replace("09:00,09:01", ",").format("5000,plain"), "Give this stop a time"),
         (trains(",1,,,wired") + "\nT0,Mon,A,B,08:00,09:00,,1,,,plain", "with another class"),
         (trains(",1,,,wired") + "\nT0,Mon,A,B,08:00,09:00,,2,,,wired", "with other power"),
     ],
 )
 def test_a_need_that_is_unclear_is_refused(refusal, schedule, words):
-    assert words in refusal(schedule=schedule, locomotive_types=TYPES)
+    assert words in refusal(schedule=schedule, locomotive_types=TYPES, settings='input.accept = ["unit"]')
 
 
 @pytest.mark.slow
@@ -143,7 +143,7 @@ def test_a_type_needs_its_horsepower_only_if_it_may_pull_a_leg_that_states_it(re
 
 
 @pytest.mark.slow
-def test_horsepower_that_is_not_read_is_warned_of(read):
-    assert "beside a locomotive_types table" in only_warning(read(schedule=RUN.format("1,")), "horsepower is not read")
+def test_horsepower_is_read_where_it_is_the_only_power_and_doubted_under_another_header(read, refusal):
+    assert list(read(schedule=RUN.format("4.400,")).legs.active) == [2, 1]
     schedule = trains("1,5000,,,wired", "1,,,,plain").replace("horsepower", "Required HP")
-    assert 'horsepower = "Required HP"' in only_warning(read(schedule=schedule, locomotive_types=TYPES), "not read")
+    assert 'horsepower = "Required HP"' in refusal(schedule=schedule, locomotive_types=TYPES)

@@ -54,7 +54,9 @@ def test_unnumbered_stops_are_in_the_order_of_the_file(read, refusal):
     assert (times_of(week), week.warnings) == ({"K": [(9960, 10070), (10090, 10200)], "L": [(480, 540)]}, [])
     assert "not in running order" in refusal(schedule=UNNUMBERED + "K,Sun,C,02:00,\nK,Sun,A,,22:00")
     by_station = "K,Mon,A,10:00,10:00\nL,Mon,A,11:00,11:00\nK,Mon,B,08:00,08:00\nL,Mon,B,12:00,12:00"
-    assert "1 train(s)" in only_warning(read(schedule=UNNUMBERED + by_station), "may not be in running order")
+    assert "1 train(s)" in only_warning(
+        read("running-order added-day", schedule=UNNUMBERED + by_station), "may not be in running order"
+    )
 
 
 def test_a_stop_needs_a_time_only_at_an_end_or_where_something_changes(read, refusal):
@@ -96,7 +98,7 @@ def test_a_blank_day_offset_does_not_change_the_order_of_legs(read):
 @pytest.mark.parametrize("columns", ["arrival_day,departure_day", "arrival_day,unused"])
 def test_days_that_count_from_one(read, columns):
     schedule = f"{LEGS.strip()},{columns}\nK,Mon,A,B,20:00,06:00,2,1\nL,Tue,B,A,08:00,09:00,1,1"
-    assert "schedule.first_day_number = 1" in only_warning(read(schedule=schedule), "never 0")
+    assert "schedule.first_day_number = 1" in only_warning(read("day-numbers", schedule=schedule), "never 0")
     week = read(schedule=schedule, settings="schedule.first_day_number = 1")
     assert (times_of(week), week.warnings) == ({"K": [(1200, 1800)], "L": [(1920, 1980)]}, [])
 
@@ -126,15 +128,15 @@ def test_trains_with_no_days_take_the_default(read):
 
 def test_a_clock_of_twelve_hours_is_suspected(read):
     rows = "K,Mon,A,B,11:30,1:10\nL,Mon,B,A,2:00,3:40\nM,Mon,A,B,6:00,7:40"
-    assert "train K from 11:30 to 1:10" in only_warning(read(schedule=LEGS + rows), "AM and PM")
+    assert "train K from 11:30 to 1:10" in only_warning(read("twelve-hours", schedule=LEGS + rows), "AM and PM")
 
 
 def test_a_stray_departure_that_adds_a_day_is_named(read):
-    week = read(schedule=STOPS + "K,Mon,1,A,,06:00,1\nK,Mon,2,B,07:20,21:49,1\nK,Mon,3,C,08:30,,")
+    week = read("added-day", schedule=STOPS + "K,Mon,1,A,,06:00,1\nK,Mon,2,B,07:20,21:49,1\nK,Mon,3,C,08:30,,")
     assert "leaves at 21:49 (line 3)" in only_warning(week, "add a day")
 
 
 def test_minutes_from_midnight_are_one_problem_with_its_setting(read, refusal):
     schedule = LEGS + "".join(f"K{n},Mon,A,B,{600 + 9 * n},{630 + 9 * n}\n" for n in range(40))
     assert "input.time_unit" in refusal(schedule=schedule)
-    assert times_of(read(schedule=schedule, settings='input.time_unit = "minutes"'))["K1"] == [(609, 639)]
+    assert times_of(read("part-week", schedule=schedule, settings='input.time_unit = "minutes"'))["K1"] == [(609, 639)]

@@ -119,7 +119,7 @@ def test_every_problem_of_the_spares_is_reported(places):
 
 def test_a_plan_with_no_spares_table_or_an_empty_one_has_none(tmp_path, given):
     raw = read_file_or_sheet(Extract(tmp_path), "spares", Settings(), None, "assignments")
-    absent = spares_from(raw, ONE_TYPE["terminals"], ["A", "B"], ["diesel", "electric"])
+    absent = spares_from(raw, ONE_TYPE["terminals"], ["A", "B"], ["diesel", "electric"], Settings())
     assert (rows(absent), absent.notes, absent.digests) == ([], [], {})
     pd.testing.assert_frame_equal(absent.table, given(read_spares, "terminal_id,units\nA,1").table.head(0))
     pd.testing.assert_frame_equal(absent.table, given(read_spares, "terminal_id,units", TWO_TYPES).table)
@@ -128,7 +128,7 @@ def test_a_plan_with_no_spares_table_or_an_empty_one_has_none(tmp_path, given):
 def test_arrivals_are_read_as_in_an_input(given, places):
     header = "train_id,station_id,planned_time,actual_time\n"
     found = given(read_arrivals, header + "X,B2,23:50,00:10\nX,A,08:00,cancelled")
-    assert rows(found) == [["X", "B", 20]]
+    assert found.table.drop(columns="date").to_numpy().tolist() == [["X", "B", 20]]
     assert found.notes[0].startswith("Warning: any name.txt: no arrival is of a planned train")
     text = header + "K,B,2026-02-02 09:00,2027-02-02 09:00\nK,B,09:00,late"
     assert places(read_arrivals, text) == [(2, "actual_time", "2027-02-02 09:00"), (3, "actual_time", "late")]

@@ -15,7 +15,8 @@ PACIFIC = 'schedule.time_zone = "America/Los_Angeles"\n'
 @pytest.fixture
 def legs(tmp_path):
     def read(rows, settings="", header=LEGS, stations=ZONES):
-        week = locoplan.read_week(write_input(tmp_path, schedule=header + rows, stations=stations, settings=settings))
+        folder = write_input(tmp_path, schedule=header + rows, stations=stations, settings=settings)
+        week = locoplan.read_week(folder, overrides={"input.accept": ["part-week"]})
         minutes = week.legs.assign(minutes=week.legs.arrival_minute - week.legs.departure_minute)
         return list(minutes[["start_day", "departure_minute", "minutes"]].itertuples(index=False, name=None))
 
@@ -78,6 +79,6 @@ def test_the_rules_are_those_of_the_tzdata_package(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("zone", "words"), [("MST", "America/Denver"), ("GMT", "Europe/London"), ("Etc/GMT+5", "UTC-05:00")]
 )
-def test_a_name_that_may_not_mean_what_it_seems_gets_a_warning(read, zone, words):
+def test_a_name_that_may_not_mean_what_it_seems_is_a_doubt(read, zone, words):
     stations = f"station_id,time_zone\nA,{zone}\nB,America/Chicago"
-    assert words in read(schedule=LEGS + "T,Mon,A,B,08:00,12:00", stations=stations).warnings[0]
+    assert words in read("time-zone", schedule=LEGS + "T,Mon,A,B,08:00,12:00", stations=stations).warnings[0]
