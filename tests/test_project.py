@@ -30,7 +30,12 @@ def test_public_names_are_all_still_there():
 def test_what_each_format_version_stored_still_opens(folder, tmp_path, capsys):
     with zipfile.ZipFile(folder / "publication.zip") as archive:
         archive.extractall(tmp_path)
-    assert [line.split(":")[0] for line in audit(tmp_path)] == ["Plan confirmed", "Bound confirmed from the prices"]
+    files = "Files confirmed" if int(folder.name) >= 4 else "Not covered"
+    assert [line.split(":")[0] for line in audit(tmp_path)] == [
+        "Plan confirmed",
+        "Bound confirmed from the prices",
+        files,
+    ]
     week = locoplan.read_week(folder / "input", overrides={"solve.time_limit_seconds": 0.001})
     stored = json.loads((tmp_path / "summary.json").read_text())["cost"]["total"]
     assert locoplan.solve(week, start_from=tmp_path).total_cost == stored

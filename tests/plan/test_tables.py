@@ -110,7 +110,7 @@ def test_the_replay_catches_a_false_summary(week, by_hand, key, value, words):
 
 
 def test_a_bad_plan_is_not_published_and_is_traced_to_its_line(example_plan, tmp_path):
-    with pytest.raises(locoplan.LocoplanError, match=r"schedule\.csv, line 18: Leg 1 of train G0008 on Mon has fewer"):
+    with pytest.raises(locoplan.LocoplanError, match=r"schedule\.csv, line 14: Leg 1 of train G0008 on Mon has fewer"):
         locoplan.publish(tampered(example_plan, "assignments", "deadhead", -9), tmp_path)
     assert list(tmp_path.iterdir()) == []
 

@@ -32,11 +32,11 @@ def test_each_table_is_the_same_in_every_format(example_plan, tmp_path):
 def test_ids_stay_text(tmp_path):
     names = ["007", "7", "NA", "NULL", "=1+1", "a'; --", "<script>", "{x}"]
     rows = "\n".join(f"{name},Mon,{name},{names[i - 1]},08:00,09:00" for i, name in enumerate(names))
-    week = locoplan.read_week(write_input(tmp_path, schedule=LEGS + rows), overrides={"solve.engine": "highs"})
+    settings = 'solve.engine = "highs"\ninput.accept = ["station-names"]'
+    week = locoplan.read_week(write_input(tmp_path, schedule=LEGS + rows, settings=settings))
     folder = locoplan.publish(locoplan.solve(week), tmp_path / "o'ut [*]")
-    assert list(pd.read_csv(folder / "assignments.csv", dtype=str, keep_default_na=False).from_terminal) == sorted(
-        names
-    )
+    in_csv = pd.read_csv(folder / "assignments.csv", dtype=str, keep_default_na=False).from_terminal
+    assert list(in_csv) == ["'=1+1" if name == "=1+1" else name for name in sorted(names)]
     assert sorted(pd.read_parquet(folder / "terminals.parquet").station_id) == sorted(names)
     assert sorted(pd.read_excel(folder / "plan.xlsx", "connections", na_filter=False).terminal_id) == sorted(names)
     assert next(audit(folder)).startswith("Plan confirmed")
@@ -51,7 +51,7 @@ def test_a_reader_keeps_its_plan_while_another_is_published(example_plan, tmp_pa
     ) as reader:
         reader.stdout.readline()
         second = locoplan.publish(example_plan, tmp_path)
-        assert len(list(audit(tmp_path / "latest"))) == 2
+        assert list(audit(tmp_path / "latest"))[-1].startswith("Files confirmed")
         assert reader.communicate("\n")[0] == "118\n"
     assert first != second == (tmp_path / "latest").resolve()
 

@@ -26,7 +26,7 @@ def test_a_plan_is_confirmed_for_its_own_input(folder, tiny_input, capsys):
     status, text = verify(capsys, folder, "--input", tiny_input, "--strict")
     assert (status, [line.split(":")[0] for line in text.splitlines()]) == (
         0,
-        ["Plan confirmed", "Input confirmed", "Bound confirmed from the prices"],
+        ["Plan confirmed", "Input confirmed", "Bound confirmed from the prices", "Files confirmed"],
     )
 
 

@@ -82,7 +82,7 @@ def test_a_relay_within_the_gap_is_not_optimal_either(week, proof):
 
 def test_units_that_wait_for_a_call_and_a_freeing_are_covered(week, proof):
     plan = plan_with(week, proof, ("Hub", "Zed", 2400, 1000, 2, 1))
-    assert (plan.summary["relays"], plan.summary["status"], plan.fleet_size) == ([], "optimal", 4)
+    assert (plan.summary["relays"], plan.summary["warnings"], plan.fleet_size) == ([], [], 4)
 
 
 def test_a_bound_above_a_plan_that_it_covers_is_an_error_and_is_not_lowered(week, proof):
