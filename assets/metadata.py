@@ -12,8 +12,6 @@ import pandas as pd
 from locoplan._base.errors import InputError, Problem
 
 Metadata = dict[str, Any]
-# Marks an input that is None, and no failure, if its stored result is missing or out of date.
-IF_CURRENT = "if_current"
 _PREVIEW_ROWS = 8
 
 

@@ -10,15 +10,16 @@ from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_if_possible
-from locoplan._planning.gates import REPLAY, SUITES, require_sound
+from locoplan._planning.build import build_plan
+from locoplan._planning.gates import REPLAY, SUITES, checked, require_sound
 from locoplan._planning.layout import Layout
 from locoplan._planning.protection import protected_plan
-from locoplan._planning.route import SOLVER_CRASHED, checked_plan, solver_crashed, task_for
+from locoplan._planning.route import SOLVER_CRASHED, solver_crashed, task_for
 from locoplan._solving.supervisor import Solution, supervise
 from locoplan._solving.task import relative_gap
 from locoplan._week.week import WeekData
 from locoplan.assets.destination import Destination
-from locoplan.assets.metadata import IF_CURRENT, Metadata, check_result, logging_to, preview, table_metadata
+from locoplan.assets.metadata import Metadata, check_result, logging_to, preview, table_metadata
 from locoplan.assets.project import Project
 from locoplan.assets.step import step
 
@@ -68,7 +69,6 @@ def _steady_from(solution: Solution) -> PlanData | None:
 @step(
     group_name="planning",
     kinds={"duckdb", "greatexpectations"},
-    ins={"protection": dg.AssetIn(metadata={IF_CURRENT: True})},
     check_specs=[
         dg.AssetCheckSpec(SUITES, asset="plan", blocking=True, description="The plan suites."),
         dg.AssetCheckSpec(REPLAY, asset="plan", blocking=True, description="An independent replay of the tables."),
@@ -78,8 +78,8 @@ def _steady_from(solution: Solution) -> PlanData | None:
 def plan(
     week: WeekData, space_time_network: Network, solution: Solution, protection: PlanData | None
 ) -> Iterator[dg.Output[PlanData] | dg.AssetCheckResult]:
-    """The solution as a planner's tables. It does the work of `protection`, if its run left that out."""
-    made = checked_plan(week, space_time_network, solution, _steady_from(solution), protection)
+    """The solution as a planner's tables."""
+    made = checked(week, protection or build_plan(week, space_time_network, solution, _steady_from(solution)))
     metadata = {**table_metadata(made.tables["assignments"]), "activity": preview(made.tables["activity"])}
     yield dg.Output(made, metadata={**metadata, "fleet": made.fleet_size, "cost": made.summary["cost"]})
     for check, problems in made.problems.items():

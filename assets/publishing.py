@@ -1,20 +1,18 @@
 """What planners get from a plan: rotations, the report and the workbook, and the publication that holds them."""
 
-from dataclasses import replace
-
 import dagster as dg
 
-from locoplan._base.sideline import begin_ahead, collect
 from locoplan._plan.plan import PlanData
 from locoplan._planning.gates import require_sound
 from locoplan._planning.route import publish_plan
+from locoplan._publishing.publication import Documents
 from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import Rotations, build_rotations, with_rotations
 from locoplan._week.week import WeekData
 from locoplan.assets.destination import Destination
 from locoplan.assets.links import Served
-from locoplan.assets.metadata import IF_CURRENT, Metadata, logging_to, table_metadata
+from locoplan.assets.metadata import Metadata, logging_to, table_metadata
 from locoplan.assets.project import Project
 from locoplan.assets.step import step
 
@@ -24,8 +22,6 @@ def rotations(week: WeekData, plan: PlanData) -> dg.Output[Rotations]:
     """The cycles that locomotives follow, and which inbound train's units power which outbound train."""
     require_sound(plan)
     made = build_rotations(week, plan)
-    # The workbook can be made beside the report. It shows no prices, so they need not be sent.
-    begin_ahead(plan_workbook, replace(with_rotations(week, plan, made), certificate={}))
     return dg.Output(made, metadata={**table_metadata(made.tables["connections"]), "figures": made.figures})
 
 
@@ -46,15 +42,11 @@ def report(
 @step(group_name="publishing", kinds={"excel"})
 def workbook(week: WeekData, plan: PlanData, rotations: Rotations) -> dg.Output[bytes]:
     """plan.xlsx, for the field."""
-    book = collect(plan_workbook, with_rotations(week, plan, rotations))
+    book = plan_workbook(with_rotations(week, plan, rotations))
     return dg.Output(book, metadata={"megabytes": len(book) / 1e6})
 
 
-@step(
-    group_name="publishing",
-    kinds={"csv", "parquet", "duckdb"},
-    ins={name: dg.AssetIn(metadata={IF_CURRENT: True}) for name in ("rotations", "report", "workbook")},
-)
+@step(group_name="publishing", kinds={"csv", "parquet", "duckdb"})
 def publication(
     context: dg.AssetExecutionContext,
     project: Project,
@@ -62,19 +54,15 @@ def publication(
     served: dg.ResourceParam[Served],
     week: WeekData,
     plan: PlanData,
-    rotations: Rotations | None,
-    report: bytes | None,
-    workbook: bytes | None,
+    rotations: Rotations,
+    report: bytes,
+    workbook: bytes,
 ) -> dg.Output[str]:
-    """The plan's own folder. The `latest` beside it then points to it, unless that is on a later week.
-
-    It makes the rotations, the report and the workbook if its run left them out.
-    """
+    """The plan's own folder. The `latest` beside it then points to it, unless that is on a later week."""
     require_sound(plan)
     plan = with_rotations(week, plan, rotations).adding(**destination.labels(context.partition_key))
     with logging_to(context):
-        report = report or plan_page(week, plan, destination.previous_plan(context.partition_key)).encode()
-        folder = publish_plan(week, plan, project.out_path(), report, workbook).absolute()
+        folder = publish_plan(week, plan, project.out_path(), Documents(report, workbook)).absolute()
     figures = {key: plan.summary[key] for key in ("status", "engine", "fleet_size", "lower_bound", "gap")}
     rows = {f"{name} rows": len(table) for name, table in plan.tables.items()}
     size = sum(file.stat().st_size for file in folder.iterdir()) / 1e6

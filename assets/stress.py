@@ -15,7 +15,7 @@ from locoplan._stress.publication import describe_stress, is_over_the_limit, pub
 from locoplan._week.week import WeekData
 from locoplan.assets.destination import Destination
 from locoplan.assets.links import Served
-from locoplan.assets.metadata import IF_CURRENT, Metadata
+from locoplan.assets.metadata import Metadata
 from locoplan.assets.project import Project
 from locoplan.assets.step import step
 
@@ -25,7 +25,6 @@ _CHECK = "share_held"
 @step(
     group_name="publishing",
     kinds={"numpy", "plotly"},
-    ins={"publication": dg.AssetIn(metadata={IF_CURRENT: True})},
     check_specs=[
         dg.AssetCheckSpec(_CHECK, asset="stress_test", description="The share of runs held is within its limit.")
     ],
@@ -37,7 +36,7 @@ def stress_test(
     served: dg.ResourceParam[Served],
     week: WeekData,
     plan: PlanData,
-    publication: str | None,
+    publication: str,
 ) -> Iterator[dg.Output[str | None] | dg.AssetCheckResult]:
     """A folder under OUT/stress with the replay's report, if the settings or the input give any delays."""
     settings = week.settings
@@ -47,7 +46,7 @@ def stress_test(
         yield dg.AssetCheckResult(check_name=_CHECK, passed=True, description="There are no delays to test with.")
         return
     require_sound(plan)
-    plan = replace(plan, folder=Path(publication) if publication else None)
+    plan = replace(plan, folder=Path(publication))
     test = testing.stress_test(plan, settings, source, TABLES["spares"].empty())
     labels = destination.labels(context.partition_key)
     out = destination.place(context.partition_key) / "stress"

@@ -6,7 +6,7 @@ In a suite, `$name` stands for a parameter, and a rule whose parameter is None d
 
 import logging
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -16,7 +16,6 @@ import pandas as pd
 import yaml
 
 from locoplan._base.errors import LocoplanError
-from locoplan._base.sideline import aside
 
 Row = dict[Any, Any]
 
@@ -37,35 +36,7 @@ class Failure:
 
 def validate(suite: str, table: pd.DataFrame, parameters: Mapping[str, Any]) -> list[Failure]:
     """The rules of the suite that the table breaks."""
-    return begin_validating(suite, table, parameters)()
-
-
-def begin_validating(suite: str, table: pd.DataFrame, parameters: Mapping[str, Any]) -> Callable[[], list[Failure]]:
-    """As `validate`, but returns a function that waits for the result."""
-    return aside(_failures, suite, table, parameters)
-
-
-def load_library() -> Any:
-    """Great Expectations. Importing it takes seconds, so commands that validate nothing do not wait for it."""
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    import great_expectations as gx
-
-    logging.getLogger("great_expectations.data_context.types.base").setLevel(logging.WARNING)
-    return gx
-
-
-def _batch_of(table: pd.DataFrame) -> Any:
-    """In a context of its own, so that nothing that was measured on another table is remembered."""
-    context = load_library().get_context(mode="ephemeral")
-    from great_expectations.data_context.types.base import ProgressBarsConfig
-
-    context.variables.progress_bars = ProgressBarsConfig(globally=False)
-    asset = context.data_sources.add_pandas("locoplan").add_dataframe_asset("table")
-    return asset.add_batch_definition_whole_dataframe("whole").get_batch({"dataframe": table.reset_index(drop=True)})
-
-
-def _failures(suite: str, table: pd.DataFrame, parameters: Mapping[str, Any]) -> list[Failure]:
-    gx = load_library()
+    gx = _library()
     rules = _rules(suite)
     expectations = []
     for number, rule in enumerate(rules):
@@ -90,6 +61,25 @@ def _failures(suite: str, table: pd.DataFrame, parameters: Mapping[str, Any]) ->
         rows = None if failing is None else table.iloc[failing].to_dict("records")
         failures.append(Failure(rule["description"], rule.get("meta", {}), rows, parameters))
     return failures
+
+
+def _library() -> Any:
+    """Great Expectations. Importing it takes seconds, so commands that validate nothing do not wait for it."""
+    os.environ["GX_ANALYTICS_ENABLED"] = "false"
+    import great_expectations as gx
+
+    logging.getLogger("great_expectations.data_context.types.base").setLevel(logging.WARNING)
+    return gx
+
+
+def _batch_of(table: pd.DataFrame) -> Any:
+    """In a context of its own, so that nothing that was measured on another table is remembered."""
+    context = _library().get_context(mode="ephemeral")
+    from great_expectations.data_context.types.base import ProgressBarsConfig
+
+    context.variables.progress_bars = ProgressBarsConfig(globally=False)
+    asset = context.data_sources.add_pandas("locoplan").add_dataframe_asset("table")
+    return asset.add_batch_definition_whole_dataframe("whole").get_batch({"dataframe": table.reset_index(drop=True)})
 
 
 @cache

@@ -2,7 +2,6 @@
 
 import argparse
 import atexit
-import contextlib
 import gc
 import io
 import logging
@@ -16,7 +15,6 @@ from pathlib import Path
 
 from locoplan._base.bound_wording import COVERED
 from locoplan._base.errors import InputError, LocoplanError, Problem
-from locoplan.pipelines.helping import helping_processes
 
 log = logging.getLogger("locoplan")
 _SECONDS_FOR_A_BOUND = 20
@@ -29,8 +27,7 @@ _STATUSES = (
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     arguments = _parser().parse_args(argv)
-    arguments.owns_process = argv is None
-    if arguments.owns_process:
+    if argv is None:
         # The libraries make millions of objects that last. Sweeping through them took a third of a short command.
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
@@ -180,12 +177,11 @@ def _place_of(publication: Path, out: Path) -> Path:
 
 def _plan(arguments: argparse.Namespace) -> None:
     log.info("Reading %s", arguments.input)
-    with helping_processes() if arguments.owns_process else contextlib.nullcontext():
-        from locoplan._plan.describe import describe_plan
-        from locoplan._planning.route import require_no_crash
-        from locoplan.pipelines.run_once import run_once
+    from locoplan._plan.describe import describe_plan
+    from locoplan._planning.route import require_no_crash
+    from locoplan.pipelines.run_once import run_once
 
-        plan, folder, tested = run_once(arguments.input, arguments.out, arguments.scenario, _overrides(arguments))
+    plan, folder, tested = run_once(arguments.input, arguments.out, arguments.scenario, _overrides(arguments))
     place = _place_of(folder, arguments.out)
     print(*describe_plan(plan, place, folder), sep="\n")
     if tested:

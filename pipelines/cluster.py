@@ -9,8 +9,8 @@ from pathlib import Path
 import dagster as dg
 from dagster._core.errors import DagsterExecutionInterruptedError
 
-from locoplan._base.cpu_quota import cores
 from locoplan._base.errors import InputError, LocoplanError, Problem
+from locoplan._base.threads import cores
 from locoplan._planning.warm_up import warm_up
 from locoplan._study.design import Design
 from locoplan.assets.project import Project

@@ -1,5 +1,6 @@
 """How steps hand over their results."""
 
+import contextlib
 import hashlib
 import io
 import json
@@ -14,8 +15,8 @@ import dagster as dg
 from locoplan._base.atomic import write_atomically
 from locoplan._publishing.folder import as_input_error
 from locoplan._steps.archive import read_value, write_value
+from locoplan._steps.stamp import code_stamp
 from locoplan.assets.destination import Destination
-from locoplan.assets.metadata import IF_CURRENT
 from locoplan.pipelines.early_steps import EarlySteps
 
 STEPS = ".steps"
@@ -28,7 +29,7 @@ class _Step:
 
 
 class OutOfDate(dg.Failure):
-    """A stored result is missing, damaged or out of date."""
+    """A stored result is missing, damaged, out of date, or was made by other code."""
 
 
 class RunResults(dg.IOManager):
@@ -68,6 +69,7 @@ class StepStore(RunResults):
             write_value(archive, obj)
             digests[asset] = hashlib.sha256(buffer.getvalue()).hexdigest()
             archive.writestr("digests.json", json.dumps(digests))
+            archive.comment = code_stamp().encode()
         path = self._path(partition, asset)
         with as_input_error(self._destination.project.out_path()):
             write_atomically(path, buffer.getvalue())
@@ -82,8 +84,6 @@ class StepStore(RunResults):
             try:
                 self._steps[key] = self._current(partition, asset)
             except OutOfDate:
-                if (context.definition_metadata or {}).get(IF_CURRENT):
-                    return None
                 if not self._early.leading_to(asset):
                     raise
         if key not in self._steps:
@@ -112,12 +112,11 @@ class StepStore(RunResults):
         return self._stored(partition, asset, with_value=True)
 
     def _stored(self, partition: str, asset: str, with_value: bool) -> _Step:
-        try:
-            with zipfile.ZipFile(self._path(partition, asset)) as archive:
+        with contextlib.suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(self._path(partition, asset)) as archive:
+            if archive.comment == code_stamp().encode():
                 return _Step(read_value(archive) if with_value else None, json.loads(archive.read("digests.json")))
-        except (OSError, zipfile.BadZipFile, ImportError, AttributeError, LookupError, TypeError, ValueError) as error:
-            whose = f"a what-if of {partition}" if self._destination.is_what_if(partition) else partition
-            raise OutOfDate(f"No usable {asset} is stored for {whose}. Materialize it first. ({error})") from None
+        whose = f"a what-if of {partition}" if self._destination.is_what_if(partition) else partition
+        raise OutOfDate(f"No usable {asset} is stored for {whose}. Materialize it first.")
 
 
 def _key(context: dg.InputContext | dg.OutputContext) -> tuple[str, str]:

@@ -15,11 +15,11 @@ from typing import Any, TypeVar
 import dagster as dg
 
 from locoplan._base.atomic import write_atomically
-from locoplan._base.cpu_quota import cores
 from locoplan._base.errors import LocoplanError
+from locoplan._base.threads import cores
 from locoplan._planning.warm_up import warm_up
 from locoplan._reading.settings_file import parse_overrides
-from locoplan._study.code_digest import code_digest
+from locoplan._steps.stamp import code_stamp
 from locoplan._study.design import COSTS, FACTORS, Design
 from locoplan._study.publication import publish_study, require_no_crash
 from locoplan._study.solving import solve_case
@@ -71,7 +71,7 @@ def handover_manager() -> dg.IOManagerDefinition:
 def _open(ticket: str) -> Workspace:
     """The study that `prepare` handed on."""
     folder, design, code = json.loads(ticket)
-    if code != code_digest():
+    if code != code_stamp():
         raise dg.Failure("The study was begun by other code. Install the same locoplan everywhere, and launch it anew.")
     return Workspace(Path(folder), Design(**design))
 
@@ -138,7 +138,7 @@ def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
     def prepare(context: dg.OpExecutionContext, project: Project) -> Iterator[dg.Output[str] | dg.DynamicOutput[str]]:
         """Read and validate the input, and build what the solves share."""
         space = _in_the_ui(context, lambda: _prepared(project, Design(kind, **context.op_config)))
-        yield dg.Output(json.dumps([str(space.folder), asdict(space.design), code_digest()]), "study")
+        yield dg.Output(json.dumps([str(space.folder), asdict(space.design), code_stamp()]), "study")
         for number, name in enumerate(space.cases):
             yield dg.DynamicOutput(name, f"{number:03}_{re.sub(r'[^a-z0-9]', '_', name)}", "cases")
 

@@ -3,9 +3,7 @@
 import contextlib
 import ctypes
 import gc
-import importlib
 import os
-import select
 import signal
 import subprocess
 import sys
@@ -52,10 +50,3 @@ def become_child() -> tuple[BinaryIO, BinaryIO]:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a library prints must stay out of the answers.
     return os.fdopen(os.dup(0), "rb"), answers
-
-
-def import_while_idle(orders: BinaryIO, modules: list[str]) -> None:
-    """In the child: import those modules and take them off the list, until an order is waiting."""
-    while modules and not select.select([orders], [], [], 0)[0]:
-        with contextlib.suppress(ImportError):  # Whoever needs it will say what is wrong.
-            importlib.import_module(modules.pop(0))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from locoplan._base.cpu_quota import cores
+import loky
 
 Result = TypeVar("Result")
 
@@ -20,6 +20,11 @@ class Threads:
         """The results of job(0) to job(count - 1), of which the first runs on this thread."""
         others = [self._pool.submit(job, number) for number in range(1, count)]
         return [job(0), *(other.result() for other in others)]
+
+
+def cores() -> int:
+    """How many cores this process can keep busy: those that it may run on, within its container's CPU quota."""
+    return int(loky.cpu_count())
 
 
 def threads_for(setting: int) -> int:

@@ -16,6 +16,8 @@ from locoplan._planning.route import finished, publish_plan, require_no_crash
 from locoplan._publishing.folder import check_place
 from locoplan._publishing.places import place_in
 from locoplan._publishing.series import Series
+from locoplan._publishing.publication import Documents
+from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import build_rotations, with_rotations
 from locoplan._week.describe import log_description
@@ -46,7 +48,7 @@ def run_evaluation(week: WeekData, source: Path, out: Path, improve: bool, basel
         plan = with_a_bound(week, given, score, source)
         plan = with_rotations(week, plan, build_rotations(week, plan, seats))
     plan = finished(week, checked(week, plan))
-    report = plan_page(week, plan, score.plan).encode() if improve else None
-    folder = publish_plan(week, plan, out, report)
+    documents = Documents(plan_page(week, plan, score.plan).encode(), plan_workbook(plan)) if improve else None
+    folder = publish_plan(week, plan, out, documents)
     yield from describe_plan(plan, place, folder)
     require_no_crash(plan)

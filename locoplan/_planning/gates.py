@@ -1,6 +1,6 @@
 """The two checks that a plan passes before it is published: the suites, and the replay."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
@@ -14,7 +14,7 @@ from locoplan._verifying.replay import replay
 from locoplan._verifying.replay_rotations import rotation_faults
 from locoplan._verifying.replay_service import service_faults
 from locoplan._week.week import WeekData
-from locoplan.expectations.suites import Failure, begin_validating
+from locoplan.expectations.suites import validate
 
 SUITES = "plan_expectations"
 REPLAY = "plan_replay"
@@ -23,9 +23,7 @@ _REMEDY = "Unless the plan was edited, this is a fault in locoplan."
 
 def checked(week: WeekData, plan: PlanData) -> PlanData:
     """The plan with what each of the two checks finds wrong in it."""
-    suites = _begin_suites(week, plan)
-    replayed = tuple(replay_problems(week, plan))
-    problems = {SUITES: tuple(_suite_problems(week, suites)), REPLAY: replayed}
+    problems = {SUITES: tuple(_suite_problems(week, plan)), REPLAY: tuple(replay_problems(week, plan))}
     return replace(plan, problems=problems)
 
 
@@ -54,8 +52,8 @@ def replay_problems(week: WeekData, plan: PlanData) -> list[Problem]:
     return [Problem(fault, _REMEDY) for fault in faults]
 
 
-def _begin_suites(week: WeekData, plan: PlanData) -> dict[str, Callable[[], list[Failure]]]:
-    """For each table that has a suite, a function that waits for what it finds."""
+def _suite_problems(week: WeekData, plan: PlanData) -> Iterator[Problem]:
+    """What the plan suites find. A failing row that belongs to a train is traced to its line in the schedule."""
     tables = plan.tables
     operations = week.settings.operations
     lines = week.legs[["train_id", "start_day", "leg", "line"]]
@@ -70,13 +68,8 @@ def _begin_suites(week: WeekData, plan: PlanData) -> dict[str, Callable[[], list
         "terminal_inventory": tables["terminal_inventory"],
     }
     parameters = {**operations.model_dump(), "legs": len(week.legs)}
-    return {name: begin_validating(f"plan/{name}", table, parameters) for name, table in suites.items()}
-
-
-def _suite_problems(week: WeekData, suites: dict[str, Callable[[], list[Failure]]]) -> Iterator[Problem]:
-    """What the plan suites find. A failing row that belongs to a train is traced to its line in the schedule."""
-    for name, failures in suites.items():
-        for failure in failures():
+    for name, table in suites.items():
+        for failure in validate(f"plan/{name}", table, parameters):
             for row in failure.rows or [{}]:
                 if pd.isna(row.get("line")):
                     yield Problem(failure.message(row), _REMEDY, name)

@@ -39,15 +39,9 @@ def task_for(week: WeekData, layout: Layout, previous: PlanData | None = None, h
     return starting_from(previous, task, week, hold) if previous else task
 
 
-def checked_plan(
-    week: WeekData,
-    network: Network,
-    solution: Solution,
-    steady_from: PlanData | None = None,
-    protected: PlanData | None = None,
-) -> PlanData:
-    """A solution as a plan, with what the checks find wrong in it. It is `protected` here, unless that is given."""
-    plan = protected or protected_plan(week, network, solution, steady_from)
+def checked_plan(week: WeekData, network: Network, solution: Solution, steady_from: PlanData | None = None) -> PlanData:
+    """A solution as a plan, protected if the settings ask, with what the checks find wrong in it."""
+    plan = protected_plan(week, network, solution, steady_from)
     return checked(week, plan or build_plan(week, network, solution, steady_from))
 
 
@@ -64,16 +58,16 @@ def plan_week(week: WeekData, previous: PlanData | None = None) -> PlanData:
     return finished(week, checked_plan(week, task.network, supervise(task), steady_from))
 
 
-def publish_plan(
-    week: WeekData, plan: PlanData, out: Path, report: bytes | None = None, workbook: bytes | None = None
-) -> Path:
+def publish_plan(week: WeekData, plan: PlanData, out: Path, documents: Documents | None = None) -> Path:
     """Publish a checked plan in its place in `out`. The report and the workbook are made unless given."""
     scenario = week.run.scenario
     place = place_in(out, scenario=scenario, what_if=plan.summary.get("what_if", False))
     plan = finished(week, plan)
     require_none(replay_problems(week, plan))  # Once more, as it is now whole.
-    report = report or plan_page(week, plan, read_if_possible(latest_plan(place, scenario=scenario))).encode()
-    fill = partial(fill_folder, week, plan, Documents(report, workbook or plan_workbook(plan)))
+    if documents is None:
+        previous = read_if_possible(latest_plan(place, scenario=scenario))
+        documents = Documents(plan_page(week, plan, previous).encode(), plan_workbook(plan))
+    fill = partial(fill_folder, week, plan, documents)
     return publish_folder(place, fill, week.settings.output.keep_publications)
 
 

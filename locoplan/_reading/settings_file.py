@@ -99,10 +99,15 @@ def _text(path: Path | None) -> str:
     if path is None:
         return ""
     data = read_bytes(path)
-    if b"\0" not in data:  # A comment may be in any code page, and the file may name its own.
+    if b"\0" not in data:  # A comment may be in any code page.
         data = re.sub(rb"(?m)^([^\"'\r\n]*?)#[^\r\n]*", rb"\1", data)
-    named = re.search(rb"encoding[ \xa0]*= *[\"'](cp125[0-8]|cp9(?:32|36|49|50))[\"']", data)
-    text = decode(data, _FILE, named[1].decode() if named else None)
+    try:
+        text = decode(data, _FILE)
+    except InputError:
+        # TOML is UTF-8, and input.encoding is for the tables. But stored settings may be in the one that they name.
+        if not (named := re.search(rb"encoding[ \xa0]*= *[\"'](cp125[0-8]|cp9(?:32|36|49|50))[\"']", data)):
+            raise
+        text = decode(data, _FILE, named[1].decode())
     return re.sub(r"""(?m)^[^"'\n]*""", lambda start: start[0].replace("\xa0", " "), text)
 
 

@@ -106,7 +106,7 @@ def _read(path: Path, name: str, settings: Settings, only_by_name: bool) -> RawT
     if path.suffix.lower() == ".parquet":
         grid = parquet_grid(data, path.name, limits)
     else:
-        text = decode(data, path.name, limits.encoding, findings.notes)
+        text = decode(data, path.name, limits.encoding)
         grid = delimited_grid(text, path.name, lambda cells: len(positions(name, cells, mapping)), limits)
     return table_from_grid(name, grid, settings, findings)
 

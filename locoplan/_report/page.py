@@ -17,9 +17,6 @@ from locoplan._plan.subject import Subject
 
 _WARNINGS_ON_TOP = 3
 _FIGURE = re.compile(r"[+-]?[\d,.]*%?|\d+ h \d+ min")
-_WRAPPED = re.compile(
-    r'(?s)(/\*.{0,300}?\*/\s*).{0,400}?"use strict";var Plotly=\(\(\)=>\{(.*)return Plotly;\s*\}\)\);\s*'
-)
 Cell = tuple[str, str]  # Of a heat map: its text and its colour.
 
 
@@ -112,14 +109,7 @@ def _template() -> jinja2.Template:
 
 @cache
 def _plotly() -> str:
-    """The Plotly library, packed, and without the functions that wrap it.
-
-    A browser reads all 5 MB again for each of those, unless it is plain that they are called at once. A release that
-    is wrapped otherwise is left as it is.
-    """
-    library = get_plotlyjs()
-    wrapped = _WRAPPED.fullmatch(library)
-    return _packed(f'{wrapped[1]}"use strict";var Plotly=(function(){{{wrapped[2]}' if wrapped else library)
+    return _packed(get_plotlyjs())
 
 
 def _packed(text: str) -> str:

@@ -165,7 +165,9 @@ class Input(SettingsSection):
         default=[], description='The doubts on which the input is right as read, as in ["part-week"].'
     )
     encoding: Annotated[str | None, AfterValidator(_known_encoding)] = Field(
-        default=None, description="The code page of text files that are not Unicode.", examples=["cp1250"]
+        default=None,
+        description="The encoding of the tables that have no byte-order mark. Unset: UTF-8.",
+        examples=["cp1252"],
     )
     time_unit: Literal["auto", "seconds", "minutes", "hours", "days"] = Field(
         default="auto", description="What the schedule's times count from midnight, where they are bare numbers."

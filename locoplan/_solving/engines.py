@@ -1,5 +1,6 @@
 """Choose an engine and run it, in this process."""
 
+import importlib
 import math
 from dataclasses import replace
 
@@ -19,6 +20,7 @@ from locoplan._solving.task import Bound, EngineChoice, Incumbent, Message, Riva
 SMALL_MODEL = 8000
 # With several types, the same holds only up to this size.
 SMALL_MIXED_MODEL = 2000
+_OF_THE_NATIVE_ENGINE = ("locoplan._solving.native.engine", "numba.np.arrayobj", "numba.np.arraymath")
 _FREE_SHARE = 0.5
 _SECONDS_TO_CERTIFY = 5.0
 
@@ -44,8 +46,12 @@ def choose_engine(task: Task) -> EngineChoice:
 
 
 def load_solver(task: Task) -> None:
-    """Import the MIP solver that the task will begin with, if any."""
-    if (engine := choose_engine(task).engine) != "native":
+    """Import the libraries of the engine that the task will begin with."""
+    engine = choose_engine(task).engine
+    if engine == "native":
+        for module in _OF_THE_NATIVE_ENGINE:
+            importlib.import_module(module)
+    else:
         solver_named(engine)
 
 

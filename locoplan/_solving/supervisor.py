@@ -229,20 +229,6 @@ class _Progress:
             self._news = False
 
 
-_standing_by: list[subprocess.Popen[bytes]] = []
-
-
-@contextlib.contextmanager
-def standing_by() -> Iterator[None]:
-    """A context in which the first solve finds its process already started."""
-    with child_process(WORKER) as process:
-        _standing_by.append(process)
-        try:
-            yield
-        finally:
-            _standing_by.clear()
-
-
 @contextlib.contextmanager
 def _worker(task: Task) -> Iterator[tuple[subprocess.Popen[bytes], "queue.Queue[object]"]]:
     """The process and its messages, the last of which is None."""
@@ -257,7 +243,7 @@ def _worker(task: Task) -> Iterator[tuple[subprocess.Popen[bytes], "queue.Queue[
                 messages.put(pickle.load(answers))
         messages.put(None)
 
-    with contextlib.nullcontext(_standing_by.pop()) if _standing_by else child_process(WORKER) as process:
+    with child_process(WORKER) as process:
         thread = threading.Thread(target=converse, args=(process.stdin, process.stdout), daemon=True)
         thread.start()
         try:

@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 
 from locoplan._base.arrays import UNLIMITED, Floats, Ints
-from locoplan._base.cpu_quota import cores
 from locoplan._base.errors import NoPlanError
+from locoplan._base.threads import threads_for
 from locoplan._network.breaches import Breach, breaches
 from locoplan._network.flow import Flow, cost_flow
 from locoplan._network.layer import Layer, all_types_together
@@ -67,7 +67,7 @@ class Task:
 
     @property
     def threads(self) -> int:
-        return self.options.threads or cores()
+        return threads_for(self.options.threads)
 
 
 @dataclass(frozen=True)

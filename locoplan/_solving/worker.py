@@ -7,10 +7,8 @@ import time
 import traceback
 from typing import BinaryIO
 
-from locoplan._base.child import become_child, import_while_idle
+from locoplan._base.child import become_child
 from locoplan._base.errors import LocoplanError
-
-_LIKELY_NEEDED = ("locoplan._solving.native.engine", "numba.np.arrayobj", "numba.np.arraymath", "highspy", "xpress")
 
 
 def main() -> None:
@@ -29,7 +27,6 @@ def main() -> None:
     from locoplan._solving.engines import load_solver, run_engine
     from locoplan._solving.task import Incumbent, SolverFailed, Started
 
-    import_while_idle(orders, list(_LIKELY_NEEDED))
     try:
         task = pickle.load(orders)
     except (EOFError, pickle.UnpicklingError):  # The supervisor ended before it had sent a whole task.

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from locoplan._base.cpu_quota import cores
 from locoplan._base.errors import InputError, LocoplanError, NoPlanError
+from locoplan._base.threads import cores
 from locoplan._network.flow import Flow
 from locoplan._planning.build import Proof
 from locoplan._planning.protection import protected_plan

@@ -27,8 +27,8 @@ from locoplan._publishing.places import place_in
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import Task
 from locoplan._steps.archive import load, save
+from locoplan._steps.stamp import code_stamp
 from locoplan._study.case import Case
-from locoplan._study.code_digest import code_digest
 from locoplan._study.design import Design, cases_of
 from locoplan._study.fleet_cases import types_with_limit
 from locoplan._study.protected import ProtectedPlan
@@ -60,7 +60,7 @@ class Workspace:
     def prepare(week: WeekData, design: Design, out: Path) -> "Workspace":
         """The study's folder under `out`, made if need be. Solves that have failed or crashed will be tried again."""
         settings = week.settings.model_dump(mode="json")
-        identity = json.dumps([code_digest(), week.run.input, week.run.scenario, week.digests, settings])
+        identity = json.dumps([code_stamp(), week.run.input, week.run.scenario, week.digests, settings])
         digest = hashlib.sha256(identity.encode()).hexdigest()[:12]
         if week.settings.study.plain_plans and wants_protection(week.settings):
             log.warning("Warning: %s", _PLAIN_WARNING)

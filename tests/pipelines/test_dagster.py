@@ -100,9 +100,9 @@ def test_a_whole_run_then_later_steps_alone_then_a_dated_week(example):
     assert not metadata(result, "solution")["warm start"]
 
     assert metadata(materialize(example, ["solution"]), "solution")["warm start"]
-    assert materialize(example, ["plan"]).success
-    # The stored rotations and report are now those of an earlier plan, so the publication makes its own.
-    link = metadata(materialize(example, ["publication"]), "publication")["report"]
+    assert materialize(example, ["protection", "plan"]).success
+    assert "was made from an earlier version" in failure(materialize(example, ["publication"]))
+    link = metadata(materialize(example, ["rotations", "report", "workbook", "publication"]), "publication")["report"]
     assert link == (example.parent / "out/latest/report.html").resolve().as_uri()
     assert "since the publication of" in (example.parent / "out/latest/report.html").read_text()
     assert len(list((example.parent / "out/plans").iterdir())) == 2
@@ -132,10 +132,9 @@ def test_an_earlier_week_of_a_scenario_neither_follows_nor_displaces_a_later_one
     first = Path(result.output_for_node("publication"))
     assert "since the publication of" not in (first / "report.html").read_text()
 
-    # With no report stored and no earlier week, the publication makes one that has nothing to compare with.
+    # With no earlier week, the report has nothing to compare with.
     shutil.rmtree(first)
-    (out / f".steps/costly_crews|{MONDAY}/report.zip").unlink()
-    second = Path(run_week(example, out, MONDAY, ["publication"], **options).output_for_node("publication"))
+    second = Path(run_week(example, out, MONDAY, ["report", "publication"], **options).output_for_node("publication"))
     assert "since the publication of" not in (second / "report.html").read_text()
     assert (summary_of(second)["week"], summary_of(second.parent.parent / "latest")["week"]) == (MONDAY, "2026-02-09")
 

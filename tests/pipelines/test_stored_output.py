@@ -21,7 +21,7 @@ def and_all_after(asset):
 def test_stored_steps_are_not_trusted_and_the_same_legs_are_planned_again_for_no_more(tmp_path):
     input, out = unpack(tmp_path)
     stored = (out / "latest").resolve()
-    with pytest.raises(dg.Failure, match="was made from an earlier"):
+    with pytest.raises(dg.Failure, match="No usable plan is stored"):
         run_week(input, out, STORED_WEEK, ["publication"])
     run_week(input, out, STORED_WEEK, and_all_after("solution"))
     new = (out / "latest").resolve()

@@ -41,6 +41,7 @@ def european(folder, tables):
         )
         text = text.to_csv(sep=";", decimal=",", index=False, lineterminator="\r\n")
         (folder / f"{name}.csv").write_bytes(f"Übersicht\r\n\r\n{text};;\r\n".encode("cp1252"))
+    (folder / "settings.toml").write_text('input.encoding = "cp1252"')
 
 
 def unicode_text(folder, tables):

@@ -23,7 +23,7 @@ def read(folder, name="stations", **overrides):
         ("stations.csv", CLEAN.encode()),
         ("Stations.CSV", CLEAN.replace("\n", "\r\n").encode("utf-8-sig")),
         ("stations.csv", CLEAN.encode("utf-16")),
-        ("stations.csv", CLEAN.encode("utf-16-be")),
+        ("stations.csv", ("\ufeff" + CLEAN).encode("utf-16-be")),
         ("stations.csv", 'Our stations\n\n Station ID ;NAME;\n007;Łódź;\n;;\nNA;"a, ""b""";\n'.encode()),
         ("stations.tsv", 'station_id\tname\n007\tŁódź\nNA\ta, "b"\n'.encode()),
     ],
@@ -34,18 +34,16 @@ def test_forms_of_text_file(tmp_path, name, content):
     assert (table.problems, table.rows[["station_id", "name"]].to_numpy().tolist()) == ([], ROWS)
 
 
-def test_western_text_is_read_as_windows_1252_and_announced(tmp_path):
-    (tmp_path / "stations.csv").write_bytes("station_id,name\nA,Zürich\nB,L\u2019Épiphanie".encode("cp1252"))
-    table = read(tmp_path)
-    assert list(table.rows.name) == ["Zürich", "L\u2019Épiphanie"]
-    assert "read as Windows-1252, as in Zürich" in table.notes[0]
-
-
-@pytest.mark.parametrize(("code_page", "name"), [("cp1250", "Łódź"), ("cp1251", "Омск"), ("cp932", "表参道")])
-def test_a_named_code_page_applies_only_where_the_text_is_not_unicode(tmp_path, code_page, name):
-    for encoding in (code_page, "utf-8"):
-        (tmp_path / "stations.csv").write_bytes(f"station_id\n{name}".encode(encoding))
-        assert list(read(tmp_path, **{"input.encoding": code_page}).rows.station_id) == [name]
+@pytest.mark.parametrize(
+    ("code_page", "name"), [("cp1252", "Zürich"), ("cp1250", "Łódź"), ("cp1251", "Омск"), ("cp932", "表参道")]
+)
+def test_a_code_page_is_never_guessed_and_gives_way_to_a_byte_order_mark(tmp_path, code_page, name):
+    for encoding in ("utf-8-sig", "utf-16", code_page):
+        (tmp_path / "stations.csv").write_bytes(f"station_id\nA\n{name}".encode(encoding))
+        assert list(read(tmp_path, **{"input.encoding": code_page}).rows.station_id) == ["A", name]
+    (problem,) = read(tmp_path).problems
+    assert (problem.line, problem.message) == (3, "The text is not utf-8.")
+    assert 'input.encoding = "cp1252"' in problem.remedy
 
 
 def test_an_accent_is_the_same_however_it_is_stored(tmp_path):
@@ -114,9 +112,8 @@ def test_a_repeated_header_matters_only_if_it_is_read(tmp_path):
         ("stations.csv", b"station_id,name\nA,a\nB,b\nC,c\nD,d,extra\n", "line 5, value 'extra': More values"),
         ("stations.csv", b"station_id,name\nA,a\nB", "line 3, value 'B': Only 1 of the 2"),
         ("stations.csv", b'station_id,name\nA,"a\nB,b\n', "line 2: The quoting is broken"),
-        ("stations.csv", "station_id,name\nA,Łódź\n".encode("cp1250"), '"cp1250" for Łódź'),
-        ("stations.csv", "station_id,name\nA,Омск\n".encode("cp1251"), '"cp1251" for Омск'),
-        ("stations.csv", "station_id,name\nA,Zürich\n".encode() + b"B,Z\xfcrich", "code page is unclear"),
+        ("stations.csv", "station_id,name\nA,Zürich\n".encode() + b"B,Z\xfcrich", "line 3, value"),
+        ("stations.csv", "station_id,name\nA,a\n".encode("utf-16-le"), "binary data"),
         ("stations.csv", b"station_id\n#N/A\n", "line 2, column station_id, value '#N/A': A formula with no result"),
         ("stations.csv", b"station,name\nA,a\n", '[columns.stations]\n    station_id = "station"'),
         ("stations.csv", b"station_id,latitude\nA,1\n", "No column longitude"),

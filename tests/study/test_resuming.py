@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 import locoplan
+from locoplan._steps.stamp import digest_of
 from locoplan._study import solving, workspace
-from locoplan._study.code_digest import digest_of
 from locoplan._study.design import Design
 from locoplan._study.workspace import Workspace
 from locoplan.assets.project import Project
@@ -163,7 +163,7 @@ def test_a_publish_that_is_delivered_twice_publishes_once(tmp_path, monkeypatch)
 def test_other_code_does_not_resume_a_study_or_take_its_steps(tmp_path, monkeypatch):
     first = Workspace.prepare(shuttle(), METHODS, tmp_path)
     assert Workspace.prepare(shuttle(), METHODS, tmp_path) == first
-    monkeypatch.setattr(workspace, "code_digest", lambda: "other")
+    monkeypatch.setattr(workspace, "code_stamp", lambda: "other")
     assert Workspace.prepare(shuttle(), METHODS, tmp_path) != first
     with pytest.raises(dg.Failure, match="begun by other code"):
         study_jobs._open(json.dumps([str(first.folder), {"kind": "methods"}, "other"]))

@@ -89,7 +89,7 @@ class Feed:
         if file not in self._members:
             return
         names = [plain(name) for name in required + optional]
-        text = decode(self._bytes(file), file, self._limits.encoding, self.notes)
+        text = decode(self._bytes(file), file, self._limits.encoding)
         rows = self._records(text, file, find_separator(text, lambda cells: len({*map(plain, cells)} & {*names})))
         line, header = next(((line, [*map(plain, cells)]) for line, cells in rows if any(cells)), (1, []))
         if not header and file not in REQUIRED_FILES:

@@ -1,4 +1,4 @@
-"""A digest of the code that makes plans, so that a study never mixes the solves of two versions of it."""
+"""The stamp on what is cached: a digest of the code that made it. A result with another stamp is not there."""
 
 import hashlib
 from functools import cache
@@ -10,7 +10,7 @@ _SOURCES = (".py", ".sql", ".yaml", ".yml")
 
 
 @cache
-def code_digest() -> str:
+def code_stamp() -> str:
     """That of this installation. A checkout and the wheel that is built from it have the same."""
     library = [folder for folder in Path(__file__).parent.parent.glob("_*") if folder.is_dir()]
     return digest_of([*library, Path(sql.__path__[0]), Path(expectations.__path__[0])])
