@@ -13,8 +13,9 @@ from locoplan._plan.stored import read_if_possible
 from locoplan._planning.build import build_plan
 from locoplan._planning.gates import REPLAY, SUITES, checked, require_sound
 from locoplan._planning.layout import Layout
-from locoplan._planning.protection import protected_plan
+from locoplan._planning.previous import steady_from
 from locoplan._planning.route import SOLVER_CRASHED, solver_crashed, task_for
+from locoplan._planning.stages import staged_plan
 from locoplan._solving.supervisor import Solution, supervise
 from locoplan._solving.task import relative_gap
 from locoplan._week.week import WeekData
@@ -43,8 +44,8 @@ def solution(
         previous = destination.previous_plan(context.partition_key) if follows else None
         task = task_for(week, Layout(space_time_network, exact_light_arcs, mcf_light_arcs), previous)
         found = supervise(task, project.keep_on_interrupt)
-    if previous and task.reference:
-        found = replace(found, steady_from=str(previous.folder))
+    if earlier := steady_from(previous, week):
+        found = replace(found, steady_from=str(earlier.folder))
     figures = {"cost": found.cost, "lower bound": found.bound.value, "gap": relative_gap(found.cost, found.bound.value)}
     course: Metadata = {"engine": found.engine, "stopped by": found.stop_reason, "warm start": task.start is not None}
     if previous and task.start is not None:
@@ -56,14 +57,12 @@ def solution(
 def protection(
     context: dg.AssetExecutionContext, project: Project, week: WeekData, space_time_network: Network, solution: Solution
 ) -> dg.Output[PlanData | None]:
-    """The solution with the buffers, detours and spares that late trains and servicing take, if the settings ask."""
+    """The solution made steady, and given the buffers, detours and spares that the settings ask for."""
+    earlier = read_if_possible(Path(solution.steady_from) if solution.steady_from else None)
     with logging_to(context):
-        made = protected_plan(week, space_time_network, solution, _steady_from(solution), project.keep_on_interrupt)
-    return dg.Output(made, metadata={"figures": made.summary["protection"]} if made else {"asked for": False})
-
-
-def _steady_from(solution: Solution) -> PlanData | None:
-    return read_if_possible(Path(solution.steady_from) if solution.steady_from else None)
+        made = staged_plan(week, space_time_network, solution, earlier, project.keep_on_interrupt)
+    figures = {key: made.summary[key] for key in ("protection", "steady") if made and key in made.summary}
+    return dg.Output(made, metadata=figures or {"asked for": False})
 
 
 @step(
@@ -79,7 +78,7 @@ def plan(
     week: WeekData, space_time_network: Network, solution: Solution, protection: PlanData | None
 ) -> Iterator[dg.Output[PlanData] | dg.AssetCheckResult]:
     """The solution as a planner's tables."""
-    made = checked(week, protection or build_plan(week, space_time_network, solution, _steady_from(solution)))
+    made = checked(week, protection or build_plan(week, space_time_network, solution))
     metadata = {**table_metadata(made.tables["assignments"]), "activity": preview(made.tables["activity"])}
     yield dg.Output(made, metadata={**metadata, "fleet": made.fleet_size, "cost": made.summary["cost"]})
     for check, problems in made.problems.items():

@@ -9,7 +9,6 @@ from locoplan._base.threads import Threads
 from locoplan._planning.layout import lay_out
 from locoplan._planning.route import task_for
 from locoplan._solving.native.bound.prover import Prover
-from locoplan._solving.native.effort import Effort
 from locoplan._solving.native.search.first_plan import flat_worth
 from locoplan._solving.task import Incumbent, Task
 from locoplan._week.loading import load_week
@@ -18,9 +17,9 @@ SWEEPS = 100
 
 
 def sweep_and_prove(task: Task, sweeps: int) -> None:
-    best = Incumbent(task, lambda _: None, task.options.time_limit_seconds)
-    prover = Prover(best, Effort(best), Threads(task.threads), flat_worth(task.layer), 0.0)
-    prover.raise_bound(float("inf"), sweeps)
+    best = Incumbent(task, lambda _: None)
+    prover = Prover(best, Threads(task.threads), flat_worth(task.layer), 0.0)
+    prover.raise_bound(best.budget, sweeps)
 
 
 def main() -> None:

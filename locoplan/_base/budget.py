@@ -1,31 +1,52 @@
-"""The time, or the counted work, that one part of a long search may take."""
+"""The one clock: the time, or the counted work, that a run or one of its parts may take."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Allowance(NamedTuple):
+    """The size of a budget that has not begun."""
+
+    seconds: float
+    work: float | None
 
 
 @dataclass
 class Budget:
-    """It ends at `deadline`, on the monotonic clock. With `work`, it also ends once that much has been charged, and
-    is shared out by work alone, so that a result does not depend on the machine. Work is in seconds of one core."""
+    """A deadline on the monotonic clock and, if the result must not depend on the machine, an amount of work.
+
+    Work is in seconds of one core. A budget that has any is shared out by work alone, and ends once it is charged.
+    """
 
     deadline: float
     work: float | None
     whole: "Budget | None" = None  # The one that it is part of.
+    cores: int = 1  # Those that share the work.
 
     @staticmethod
-    def of(seconds: float, work: float | None) -> "Budget":
-        return Budget(time.monotonic() + seconds, work)
+    def of(seconds: float, work: float | None, cores: int = 1) -> "Budget":
+        return Budget(time.monotonic() + seconds, work, cores=cores)
 
     @property
     def seconds_left(self) -> float:
+        """By the clock."""
         own = max(self.deadline - time.monotonic(), 0.0)
         return min(own, self.whole.seconds_left) if self.whole else own
 
     @property
+    def left(self) -> float:
+        """The seconds to plan with: those that its work would take, or else those of the clock."""
+        seconds = self.seconds_left
+        if self.work is None or seconds == 0:
+            return seconds
+        own = max(self.work, 0.0) / self.cores
+        return min(own, self.whole.left) if self.whole and self.whole.work is not None else own
+
+    @property
     def is_spent(self) -> bool:
-        return self.seconds_left == 0 or (self.work is not None and self.work <= 0)
+        return self.left == 0
 
     @property
     def was_ended(self) -> bool:
@@ -45,19 +66,30 @@ class Budget:
     def part(self, share: float) -> "Budget":
         """That share of what is left. What is charged to it is charged to this one too."""
         if self.work is None:
-            return Budget(time.monotonic() + share * self.seconds_left, None, whole=self)
-        return Budget(self.deadline, share * max(self.work, 0), whole=self)
+            return Budget(time.monotonic() + share * self.seconds_left, None, self, self.cores)
+        return Budget(self.deadline, share * max(self.work, 0), self, self.cores)
 
-    def stretch(self, most_steps: int, work_a_step: float) -> Iterator[float]:
-        """Fractions from 0 to 1, one for each of the caller's steps, reaching 1 as the budget or the steps run out."""
-        seconds = max(self.seconds_left, 1e-9)
-        if self.work is not None:
-            most_steps = min(most_steps, int(self.work / work_a_step))
+    def next(self, seconds: float) -> "Budget":
+        """The part that lasts that long, or all that is left."""
+        return self.part(min(seconds / max(self.left, 1e-9), 1.0))
+
+    def hand_over(self, least_seconds: float = 1e-3) -> Allowance:
+        """All that is left, for another process to spend. Its work is charged here."""
+        work = None if self.work is None else max(self.work, 1e-6)
+        allowance = Allowance(max(self.seconds_left, least_seconds), work)
+        self.charge(work or 0.0)
+        return allowance
+
+    def stretch(self, most_steps: float, taken: Callable[[], float] | None = None) -> Iterator[float]:
+        """Fractions from 0 to 1, one for each of the caller's steps, reaching 1 as the budget or the steps run out.
+
+        Where the steps differ in length, `taken` says how many they have come to. The caller charges their work.
+        """
+        start = self.left
         step = 0
         fraction = 0.0
         while fraction < 1:
-            by_clock = 1 - self.seconds_left / seconds if self.work is None else float(self.seconds_left == 0)
-            fraction = min(max(by_clock, step / max(most_steps, 1)), 1.0)
+            by_steps = (taken() if taken else step) / max(most_steps, 1)
+            fraction = min(max(1 - self.left / start if start else 1.0, by_steps), 1.0)
             yield fraction
-            self.charge(work_a_step)
             step += 1

@@ -15,8 +15,8 @@ from locoplan._planning.gates import checked
 from locoplan._planning.route import finished, publish_plan, require_no_crash
 from locoplan._publishing.folder import check_place
 from locoplan._publishing.places import place_in
-from locoplan._publishing.series import Series
 from locoplan._publishing.publication import Documents
+from locoplan._publishing.series import Series
 from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
 from locoplan._rotations.rotations import build_rotations, with_rotations

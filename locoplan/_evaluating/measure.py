@@ -17,11 +17,11 @@ from locoplan._plan.stored import read_stored
 from locoplan._plan.summary_form import Claims
 from locoplan._planning.build import Proof, assemble_plan, build_plan
 from locoplan._planning.layout import lay_out
-from locoplan._planning.previous import was_planned_for
+from locoplan._planning.previous import steady_from, was_planned_for
 from locoplan._planning.prices import terminal_prices
-from locoplan._planning.protection import protected_plan, without_protection
 from locoplan._planning.rivals import beside_earlier, least_known_cost
 from locoplan._planning.route import task_for
+from locoplan._planning.stages import staged_plan, without_protection
 from locoplan._rotations.rotations import build_rotations, with_rotations
 from locoplan._solving.supervisor import Interrupted, Solution, SolverCrashed, supervise
 from locoplan._solving.task import Task
@@ -43,8 +43,9 @@ def with_a_bound(week: WeekData, given: GivenPlan, score: Score, source: Path) -
         return _as_given(week, given, proof)
     log.info("Solving for up to %g s, for a bound to measure it against", week.settings.solve.time_limit_seconds)
     # A solver's bound has no certificate. To confirm it, the solve must not stop short of it.
-    to_solve = without_protection(week.with_settings(week.settings.changed({"solve.gap": 0.0})) if published else week)
-    task = replace(task_for(to_solve, lay_out(to_solve), score.plan), reference=None)
+    changes = {"steady.cost_per_change": 0.0} | ({"solve.gap": 0.0} if published else {})
+    to_solve = without_protection(week.with_settings(week.settings.changed(changes)))
+    task = task_for(to_solve, lay_out(to_solve), score.plan)
     solution = _solved_if_possible(task)
     if (saving := score.plan.total_cost - solution.cost) > 1e-6 * solution.cost:
         log.info("The solver found a plan that costs %s less. --improve publishes such a plan.", f"{saving:,.1f}")
@@ -67,14 +68,13 @@ def improved(week: WeekData, given: GivenPlan, score: Score, source: Path | None
     seats = published_seats(week, score, source) if source and settings.rotations.binds and not score.broken else None
     is_serviced = seats is not None or not settings.rotations.binds
     will_do = not score.broken and is_serviced and settings.delays.max_held_share is None
-    task = task_for(week, lay_out(week), score.plan, hold=False)
+    task = task_for(week, lay_out(week), score.plan)
     solution = _solved_if_possible(task) if will_do else supervise(task)
     if not score.broken:
         solution = replace(solution, rival_cost=min(score.plan.total_cost, solution.least_cost))
     if solution.cost < math.inf:
-        steady_from = score.plan if task.reference else None
-        plan = protected_plan(week, task.network, solution, steady_from)
-        plan = plan or build_plan(week, task.network, solution, steady_from)
+        plan = staged_plan(week, task.network, solution, steady_from(score.plan, week))
+        plan = plan or build_plan(week, task.network, solution)
         cost_of_changes = plan.summary.get("steady", {}).get("cost", 0)
         # The given plan can be cheaper, as its light moves may be ones that the network lacks.
         if not will_do or plan.total_cost + cost_of_changes <= score.plan.total_cost:

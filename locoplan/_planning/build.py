@@ -10,7 +10,6 @@ import pandas as pd
 from locoplan._base.bound_wording import COVERED, OPTIMAL_GAP, relay_warning
 from locoplan._base.errors import LocoplanError
 from locoplan._network.space_time import Network
-from locoplan._plan.changes import changes_between
 from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import FORMAT_VERSION, TABLES
 from locoplan._planning.decisions import Decisions, decided_tables, decisions_of
@@ -54,24 +53,14 @@ class Proof:
         return Proof(summary, tables, worths, progress, solution.least_cost, solution.failure)
 
 
-def build_plan(week: WeekData, network: Network, solution: Solution, steady_from: PlanData | None = None) -> PlanData:
-    """A solution as a plan, not yet checked. Its changes from `steady_from` are counted and charged."""
-    decisions = decisions_of(week, week.fleet, network, solution.flow, steady_from)
+def build_plan(week: WeekData, network: Network, solution: Solution) -> PlanData:
+    """A solution as a plan, not yet checked."""
+    decisions = decisions_of(week, week.fleet, network, solution.flow)
     plan = assemble_plan(week, decisions, Proof.of(week, network, solution))
     if max(plan.total_cost, solution.bound.value) > _with_tolerance(solution.cost):
         figures = f"tables {plan.total_cost}, engine {solution.cost}, bound {solution.bound.value}"
         raise LocoplanError(f"The plan's costs do not agree ({figures}), so nothing was published.")
-    return with_changes_counted(week, plan, steady_from)
-
-
-def with_changes_counted(week: WeekData, plan: PlanData, steady_from: PlanData | None) -> PlanData:
-    """The plan with its changes from `steady_from`, and their charge, in its summary."""
-    if steady_from is None:
-        return plan
-    counts = changes_between(steady_from.tables, plan.tables).counts()
-    changes = sum(counts.values())
-    cost = changes * week.settings.steady.cost_per_change
-    return plan.adding(steady={"from": steady_from.name, "changes": changes, **counts, "cost": cost})
+    return plan
 
 
 def assemble_plan(week: WeekData, decisions: Decisions, proof: Proof) -> PlanData:

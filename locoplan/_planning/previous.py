@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from locoplan._base.arrays import Ints
+from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._base.errors import InputError
 from locoplan._network.flow import Flow, arc_flows, fleet_on_the_ground
@@ -28,23 +28,40 @@ _TERMS = ("costs", "operations", "work_events", "limits")
 _OF_THE_WEEK = ("assignments", "locomotive_types", "terminals", "transit_times", "baseline_work_events")
 
 
-def starting_from(previous: PlanData, task: Task, week: WeekData, hold: bool) -> Task:
-    """The task with the earlier plan as its start and, if changes have a cost, as what they are counted from.
+def steady_from(previous: PlanData | None, week: WeekData) -> PlanData | None:
+    """The earlier plan, if changes from it have a cost and it has enough of this week's legs."""
+    if previous and week.settings.steady.cost_per_change and _has_most_legs(earlier_units(previous.tables, week)):
+        return previous
+    return None
 
-    With `hold`, a steady plan for an unchanged week is the earlier plan.
-    """
+
+def starting_from(previous: PlanData, task: Task, week: WeekData) -> Task:
+    """The task with the earlier plan as its start, if that has enough of this week's legs."""
     before = earlier_units(previous.tables, week)
-    cost = week.settings.steady.cost_per_change
-    if np.isnan(before).mean() > 0.5:
-        if cost:
+    if not _has_most_legs(before):
+        if week.settings.steady.cost_per_change:
             log.warning("Not keeping to %s, which lacks most of this week's legs", previous.label)
         return task
     log.info("Starting from %s", previous.label)
+    return replace(task, start=carry_over(before, previous.tables["light_consists"], task))
+
+
+def keeping_to(previous: PlanData, task: Task, week: WeekData) -> Task:
+    """The task with the earlier plan as its start, and as what its changes are counted from."""
+    before = earlier_units(previous.tables, week)
     start = carry_over(before, previous.tables["light_consists"], task)
-    if not cost:
-        return replace(task, start=start)
-    reference = Reference.of(task.layer, before, start, cost, hold and was_planned_for(previous, week))
+    reference = Reference.of(task.layer, before, start, week.settings.steady.cost_per_change)
     return replace(task, start=start, reference=reference)
+
+
+def _has_most_legs(before: Floats) -> bool:
+    return bool(np.isnan(before).mean() <= 0.5)
+
+
+def is_unchanged_since(published: PlanData, week: WeekData) -> bool:
+    """Whether a publication was planned for this very week, and for the same share of held runs."""
+    theirs = published.summary.get("settings", {}).get("delays", {}).get("max_held_share")
+    return theirs == week.settings.delays.max_held_share and was_planned_for(published, week)
 
 
 def was_planned_for(published: PlanData, week: WeekData) -> bool:

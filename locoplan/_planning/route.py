@@ -1,6 +1,6 @@
 """The one route from a week to a published plan.
 
-    lay_out -> task_for -> supervise -> protected_plan -> checked_plan -> with_rotations -> publish_plan
+    lay_out -> task_for -> supervise -> staged_plan -> checked_plan -> with_rotations -> publish_plan
 
 The assets take these steps one at a time. The Python API, studies, `evaluate` and the benchmarks call the same ones.
 """
@@ -15,9 +15,10 @@ from locoplan._plan.stored import read_if_possible
 from locoplan._planning.build import build_plan
 from locoplan._planning.gates import checked, replay_problems, require_none, require_sound
 from locoplan._planning.layout import Layout, arcs_on_offer, lay_out
-from locoplan._planning.previous import starting_from
-from locoplan._planning.protection import for_the_plain_solve, protected_plan
+from locoplan._planning.previous import starting_from, steady_from
 from locoplan._planning.publication_files import fill_folder
+from locoplan._planning.serviceable import serviceable_fleet
+from locoplan._planning.stages import plain_allowance, staged_plan
 from locoplan._publishing.folder import latest_plan, publish_folder
 from locoplan._publishing.places import place_in
 from locoplan._publishing.publication import Documents
@@ -31,18 +32,21 @@ from locoplan._week.week import WeekData
 SOLVER_CRASHED = "The solver crashed, so this plan is only the best that it had found."
 
 
-def task_for(week: WeekData, layout: Layout, previous: PlanData | None = None, hold: bool = True) -> Task:
-    """What the solver is given. It starts from `previous`; with `hold`, a steady plan for its week is that plan."""
+def task_for(week: WeekData, layout: Layout, previous: PlanData | None = None) -> Task:
+    """The plain solve, which starts from `previous`. Raises NoPlanError if no plan can keep the service limits."""
     week.require_valid()
+    if week.settings.rotations.binds:
+        serviceable_fleet(week, layout.network)
     arcs = arcs_on_offer(week, layout.network, layout.exact_arcs, layout.mcf_arcs)
-    task = Task(for_the_plain_solve(week, layout.network), week.fleet, arcs, layout.exact_arcs)
-    return starting_from(previous, task, week, hold) if previous else task
+    allowance = plain_allowance(week, steady_from(previous, week))
+    task = Task(layout.network, week.fleet, arcs, layout.exact_arcs, allowance=allowance)
+    return starting_from(previous, task, week) if previous else task
 
 
-def checked_plan(week: WeekData, network: Network, solution: Solution, steady_from: PlanData | None = None) -> PlanData:
-    """A solution as a plan, protected if the settings ask, with what the checks find wrong in it."""
-    plan = protected_plan(week, network, solution, steady_from)
-    return checked(week, plan or build_plan(week, network, solution, steady_from))
+def checked_plan(week: WeekData, network: Network, solution: Solution, previous: PlanData | None = None) -> PlanData:
+    """A solution as a plan, after any stages, with what the checks find wrong in it."""
+    plan = staged_plan(week, network, solution, steady_from(previous, week))
+    return checked(week, plan or build_plan(week, network, solution))
 
 
 def finished(week: WeekData, plan: PlanData) -> PlanData:
@@ -54,8 +58,7 @@ def finished(week: WeekData, plan: PlanData) -> PlanData:
 def plan_week(week: WeekData, previous: PlanData | None = None) -> PlanData:
     """The whole route but for publishing. Raises NoPlanError if there is no plan."""
     task = task_for(week, lay_out(week), previous)
-    steady_from = previous if task.reference else None
-    return finished(week, checked_plan(week, task.network, supervise(task), steady_from))
+    return finished(week, checked_plan(week, task.network, supervise(task), previous))
 
 
 def publish_plan(week: WeekData, plan: PlanData, out: Path, documents: Documents | None = None) -> Path:

@@ -1,7 +1,8 @@
-"""Change a plan's decisions until its rotations keep the service limits."""
+"""The two stages for service limits: keep to types that can be serviced, and change the plan until its units are."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,70 +13,97 @@ from locoplan._base.errors import NoPlanError
 from locoplan._base.threads import threads_for
 from locoplan._network.space_time import Network
 from locoplan._plan.moves import list_moves
+from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import TABLES
 from locoplan._planning.decisions import Decisions, decided_tables
-from locoplan._planning.serviceable import runs_of
+from locoplan._planning.run import LEAST_SECONDS, Draft, Run
+from locoplan._planning.serviceable import long_run_warnings, runs_of, serviceable_fleet
 from locoplan._rotations.cycles import rotation_steps
 from locoplan._rotations.matching import match_units
-from locoplan._rotations.rotations import spares_in_use
+from locoplan._rotations.rotations import build_rotations, spares_in_use
 from locoplan._rotations.seats import STAYS_ABOARD, Seats, seat_units
 from locoplan._rotations.service_limits import ServiceLimits
+from locoplan._rotations.servicing.offers import Earlier
 from locoplan._rotations.servicing.problem import Serviced, ServiceProblem
+from locoplan._solving.reference import gains
+from locoplan._solving.warm_start import earlier_units
 from locoplan._week.week import WeekData
 
 log = logging.getLogger("locoplan")
-_LEAST_SECONDS = 3.0
 _IF_PAYING_FAILS = "Add a service terminal near them, relax that or another limit, or raise --time-limit."
 _IF_RELINKING_FAILS = "Only the rotations were changed. Let --improve add detours and spares."
 
 
-@dataclass(frozen=True)
-class Arrangement:
-    """Decisions and, if servicing has chosen them, the seats that their rotations follow."""
+def with_serviceable_types(run: Run, draft: Draft, budget: Budget) -> Draft:
+    """The draft, with each leg pulled by types that can be serviced in time."""
+    fleet = serviceable_fleet(run.week, run.network)
+    if fleet is run.week.fleet:
+        return draft
+    task = replace(run.task(fleet), start=draft.flow)
+    if fleet.can_pull(draft.flow.units).all():
+        return run.drafted(task, draft.flow)
+    log.info("Solving again, with each leg pulled by types that can be serviced in time")
+    return run.drafted(task, run.solve(task, budget).flow)
 
-    decisions: Decisions
-    buffers: Ints | int = 0  # By leg: the minutes after which its units are counted on, beyond their inspection.
-    seats: Seats | None = None
 
-
-def serviced(
-    week: WeekData, network: Network, start: Arrangement, budget: Budget, keep_on_interrupt: bool = False
-) -> Arrangement:
-    """The decisions with the detours and the spares that servicing takes. Raises NoPlanError if none were found."""
-    found = _search(week, network, start, budget, may_pay=True, keep_on_interrupt=keep_on_interrupt)
-    return Arrangement(_with_seats(week, start.decisions, found.seats, found.light_moves), start.buffers, found.seats)
+def serviced(run: Run, draft: Draft, budget: Budget) -> Draft:
+    """The draft with the detours and the spares that servicing takes. Raises NoPlanError if none were found."""
+    week = run.week
+    log.info("Fitting the rotations to the service limits")
+    terms = _Terms(True, draft.buffers, _earlier(run), run.keep_on_interrupt)
+    found = _search(week, run.network, draft.decisions, terms, budget)
+    decisions = _with_seats(week, draft.decisions, found.seats, found.light_moves)
+    figures = draft.figures | {"service": _figures(week, draft.decisions, decisions)}
+    warnings = (*draft.warnings, *long_run_warnings(week, run.network))
+    return replace(draft, decisions=decisions, seats=found.seats, figures=figures, warnings=warnings)
 
 
 def relinked(week: WeekData, network: Network, decisions: Decisions, budget: Budget) -> Seats:
     """Seats that keep the limits on the moves as they are, without spares. Raises NoPlanError if none were found."""
-    return _search(week, network, Arrangement(decisions), budget, may_pay=False, keep_on_interrupt=False).seats
+    return _search(week, network, decisions, _Terms(may_pay=False), budget).seats
 
 
-def _search(
-    week: WeekData, network: Network, start: Arrangement, budget: Budget, may_pay: bool, keep_on_interrupt: bool
-) -> Serviced:
+class _Terms(NamedTuple):
+    """Whether a search may add detours and spares, and what it must keep."""
+
+    may_pay: bool
+    buffers: Ints | int = 0
+    earlier: Earlier | None = None
+    keep_on_interrupt: bool = False
+
+
+def _earlier(run: Run) -> Earlier | None:
+    if run.steady_from is None:
+        return None
+    tables = run.steady_from.tables
+    gain = gains(run.network, earlier_units(tables, run.week))
+    return Earlier(gain, tables["light_moves"], run.week.settings.steady.cost_per_change)
+
+
+def _search(week: WeekData, network: Network, decisions: Decisions, terms: _Terms, budget: Budget) -> Serviced:
     from locoplan._base.compiled import announcing_compilation
     from locoplan._rotations.servicing.search import compile_search, search
 
     settings = week.settings
-    tables, figures = decided_tables(week, replace(start.decisions, spares=TABLES["spares"].empty()))
+    may_pay = terms.may_pay
+    tables, figures = decided_tables(week, replace(decisions, spares=TABLES["spares"].empty()))
     moves = list_moves(tables, settings.operations)
     # The search keeps the buffers, or its detours would bring back the tight turns that they removed.
     buffers = np.zeros(len(moves.table), np.int64)
-    buffers[: network.leg_count] = start.buffers
+    buffers[: network.leg_count] = terms.buffers
     moves = replace(moves, table=moves.table.assign(freed=moves.table["freed"] + buffers))
     seats = seat_units(moves, match_units(moves))
-    problem = ServiceProblem(network, week.fleet, ServiceLimits.of(week), moves, seats)
+    problem = ServiceProblem(network, week.fleet, ServiceLimits.of(week), moves, seats, terms.earlier)
     threads = threads_for(settings.solve.threads)
     starts = [problem.start([settings.solve.seed, thread]) for thread in range(threads)]
     unit_cost = max(figures["cost"]["total"] / max(figures["fleet_size"], 1), 1e-6)
 
     # Without this search there is no plan at all. So it always has a little time, and compiling takes none of it.
-    seconds = max(budget.seconds_left, _LEAST_SECONDS)
+    seconds = max(budget.seconds_left, LEAST_SECONDS)
     with announcing_compilation(log.info, "the search for servicing", "beyond"):
         compile_search(problem.terms, starts[0])
-    own = Budget.of(_LEAST_SECONDS if budget.was_ended else seconds, budget.work)
-    found = search(problem.terms, starts, unit_cost if may_pay else None, own, keep_on_interrupt)
+    own = Budget.of(LEAST_SECONDS if budget.was_ended else seconds, budget.work)
+    found = search(problem.terms, starts, unit_cost if may_pay else None, own, terms.keep_on_interrupt)
     if found.overdue_minutes:
         overdue = found.state.seats["move"][found.overdue_seats]
         runs = runs_of(week, np.unique(overdue[overdue < network.leg_count]))
@@ -101,3 +129,15 @@ def _with_seats(week: WeekData, decisions: Decisions, seats: Seats, light_moves:
     steps = rotation_steps(list_moves(tables, week.settings.operations), seats)
     spares = spares_in_use(tables["type_inventory"], steps).rename("units").reset_index().assign(reason="service")
     return replace(changed, spares=TABLES["spares"].shape(spares[spares["units"] > 0]))
+
+
+def _figures(week: WeekData, before: Decisions, after: Decisions) -> dict[str, Any]:
+    """What servicing has cost, and how the rotations stood without it."""
+    without = PlanData(*decided_tables(week, before))
+    rotations = build_rotations(week, without)
+    cycles = rotations.tables["rotation_summary"]
+    return {
+        "cost": round(decided_tables(week, after)[1]["cost"]["total"] - without.total_cost, 9),
+        "locomotives_overdue_without": int(cycles["locomotives"][cycles["service"].isin(["never", "overdue"])].sum()),
+        "consist_busting_without": rotations.figures["consist_busting"],
+    }

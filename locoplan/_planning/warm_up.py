@@ -3,14 +3,13 @@
 import logging
 
 from locoplan._base.budget import Budget
-from locoplan._delays.sources import ExponentialDelays, running_minutes
 from locoplan._network.flow import Flow
 from locoplan._network.space_time import Network
-from locoplan._planning.buffering import DelayPlanner
-from locoplan._planning.decisions import decisions_of
+from locoplan._planning.decisions import decided_tables, decisions_of
+from locoplan._planning.delay_judge import DelayJudge
 from locoplan._planning.layout import lay_out
 from locoplan._planning.route import task_for
-from locoplan._planning.servicing import Arrangement, serviced
+from locoplan._planning.servicing import relinked
 from locoplan._reading.example import EXAMPLE, MIXED_EXAMPLE
 from locoplan._solving.supervisor import supervise
 from locoplan._week.loading import load_week
@@ -26,7 +25,7 @@ _BRIEF = {
 }
 # With several types, the search has the first turn, and must leave some work for the bound.
 _WORK = {EXAMPLE: 0.2, MIXED_EXAMPLE: 2.5}
-_NO_DEMANDS = {"delays.max_held_share": 1.0}
+_NO_DEMANDS = {"delays.max_held_share": 1.0, "delays.mean_share": 0.0}
 
 
 def warm_up(for_week: WeekData | None = None) -> None:
@@ -51,5 +50,5 @@ def _warm_up_protection(week: WeekData, network: Network, flow: Flow) -> None:
     """Fit a plan to service limits that it keeps already, and replay it."""
     week = week.with_settings(week.settings.changed(_NO_DEMANDS))
     decisions = decisions_of(week, week.fleet, network, flow)
-    serviced(week, network, Arrangement(decisions), Budget.of(0, 0))
-    DelayPlanner(week, ExponentialDelays(running_minutes(week.legs), 0)).judged(decisions)
+    relinked(week, network, decisions, Budget.of(0, 0))
+    DelayJudge(week).spares_for(decided_tables(week, decisions)[0])

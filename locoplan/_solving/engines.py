@@ -1,27 +1,22 @@
 """Choose an engine and run it, in this process."""
 
 import importlib
-import math
 from dataclasses import replace
 
 from locoplan._base.bound_wording import COVERED
 from locoplan._base.errors import InputError, Problem
-from locoplan._network.flow import Flow
 from locoplan._solving.finishing import choose_finisher, finish
 from locoplan._solving.mip import xpress_licence
 from locoplan._solving.mip.model import build_model, model_size
 from locoplan._solving.mip.solvers import solver_named
 from locoplan._solving.native.search.first_plan import Estimate, find_first_plan
-from locoplan._solving.reference import Reference
-from locoplan._solving.steady import search as steady
-from locoplan._solving.task import Bound, EngineChoice, Incumbent, Message, Rival, Task, relative_gap
+from locoplan._solving.task import EngineChoice, Incumbent, Task, relative_gap
 
 # Rows plus columns. A MIP solver proves models of this size optimal in seconds, and larger ones seldom at all.
 SMALL_MODEL = 8000
 # With several types, the same holds only up to this size.
 SMALL_MIXED_MODEL = 2000
 _OF_THE_NATIVE_ENGINE = ("locoplan._solving.native.engine", "numba.np.arrayobj", "numba.np.arraymath")
-_FREE_SHARE = 0.5
 _SECONDS_TO_CERTIFY = 5.0
 
 
@@ -47,7 +42,7 @@ def choose_engine(task: Task) -> EngineChoice:
 
 def load_solver(task: Task) -> None:
     """Import the libraries of the engine that the task will begin with."""
-    engine = choose_engine(task).engine
+    engine = "native" if task.reference else choose_engine(task).engine
     if engine == "native":
         for module in _OF_THE_NATIVE_ENGINE:
             importlib.import_module(module)
@@ -57,34 +52,14 @@ def load_solver(task: Task) -> None:
 
 def run_engine(best: Incumbent) -> None:
     """Solve the incumbent's task until it is finished. Raises NoPlanError if it is proven to have no plan."""
-    best.send(choice := choose_engine(best.task))
     if best.task.reference:
-        _solve_steadily(choice, best, best.task.reference)
-    else:
-        _solve(choice, best)
-
-
-def _solve_steadily(choice: EngineChoice, best: Incumbent, reference: Reference) -> None:
-    """The engine first solves with changes free, which gives the bound. The rest of the time goes to the changes."""
-    task = best.task
-    holds = reference.hold and task.start is not None and best.offer(task.start) < math.inf
-
-    def pass_on(message: Message) -> None:
-        if isinstance(message, Bound):
-            best.prove(message)
-        elif not isinstance(message, Flow):
-            best.send(message)
-        else:
-            best.send(Rival(free.cost))
-            if not holds:
-                best.offer(message)
-
-    repaired = None if holds else steady.repair(best, reference)
-    free = Incumbent(replace(task, reference=None), pass_on, best.seconds_left * (1 if holds else _FREE_SHARE))
-    _solve(choice, free)
-    if not holds:
         # Under any engine: with the changes' own columns, MIP solvers take far longer to find no better.
-        steady.anneal(best, reference, [free.flow] if free.flow else [], repaired)
+        from locoplan._solving.steady.search import search_steadily
+
+        search_steadily(best, best.task.reference)
+    else:
+        best.send(choice := choose_engine(best.task))
+        _solve(choice, best)
 
 
 def _solve(choice: EngineChoice, best: Incumbent) -> None:
@@ -99,14 +74,15 @@ def _solve(choice: EngineChoice, best: Incumbent) -> None:
 
         prove_alone(best, estimate)
     if not best.finished:
+        clock = replace(best.budget)  # The incumbent's own ends once the gap is reached.
         _solve_mip(choice.engine, best)
         if estimate and task.options.engine == "auto" and task.arcs_are_exact:
-            _certify(best, estimate)
+            _certify(best, estimate, clock.seconds_left)
 
 
 def _solve_natively(best: Incumbent) -> None:
     finisher = choose_finisher(best.task)
-    with best.keeping_back(finisher.share * best.seconds_left if finisher else 0.0):
+    with best.keeping_back(finisher.share if finisher else 0.0):
         estimate = find_first_plan(best, sweeps_follow=True)
         if best.finished:
             return
@@ -117,10 +93,10 @@ def _solve_natively(best: Incumbent) -> None:
         finish(best, finisher.solver, beliefs)
 
 
-def _certify(best: Incumbent, estimate: Estimate) -> None:
+def _certify(best: Incumbent, estimate: Estimate, seconds_left: float) -> None:
     """Bring the prices nearer a MIP solver's bound, which `verify` cannot check, if there is time to spare."""
     priced = best.priced.value if best.priced else 0.0
-    if relative_gap(best.bound.value, priced) > best.task.options.gap and best.seconds_left > 2 * _SECONDS_TO_CERTIFY:
+    if relative_gap(best.bound.value, priced) > best.task.options.gap and seconds_left > 2 * _SECONDS_TO_CERTIFY:
         from locoplan._solving.native.engine import certify
 
         certify(best, estimate, _SECONDS_TO_CERTIFY)

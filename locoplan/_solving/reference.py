@@ -28,15 +28,14 @@ class Reference:
     light: LightArcs
     light_units: Ints  # By type and arc.
     cost_per_change: float
-    hold: bool  # Nothing that the earlier plan was made for has changed, so it stands if it can.
 
     @staticmethod
-    def of(layer: Layer, units: Floats, carried: Flow, cost: float, hold: bool) -> "Reference":
+    def of(layer: Layer, units: Floats, carried: Flow, cost: float) -> "Reference":
         """`units` are the earlier plan's by type and leg, or NaN; `carried` has its light moves on this week's arcs."""
-        gain = _gains(layer, units)
+        gain = gains(layer, units)
         known = ~np.isnan(gain[0])
         cost = min(cost, _HIGHEST_CHARGE * dearest_arc(layer))
-        return Reference(np.nan_to_num(gain).astype(np.int64), known, carried.light, carried.light_units, cost, hold)
+        return Reference(np.nan_to_num(gain).astype(np.int64), known, carried.light, carried.light_units, cost)
 
     def units_on(self, arcs: LightArcs) -> Ints:
         """The earlier plan's units by type on each of those arcs."""
@@ -45,12 +44,13 @@ class Reference:
 
     def changes(self, network: Network, flow: Flow) -> int:
         """How many changes the flow makes."""
-        on_trains = self.known & (_gains(network, flow.units) != self.gain).any(axis=0)
+        on_trains = self.known & (gains(network, flow.units) != self.gain).any(axis=0)
         before = self.units_on(flow.light)
         added_or_altered = (before != flow.light_units).any(axis=0)
         dropped = len(self.light) - np.count_nonzero(before.any(axis=0))
         return int(on_trains.sum() + np.count_nonzero(added_or_altered) + dropped)
 
 
-def _gains(network: Network, units: Floats | Ints) -> Floats:
+def gains(network: Network, units: Floats | Ints) -> Floats:
+    """By type and leg, the units that join the train where the leg begins, less those that leave it."""
     return np.asarray(units - np.where(network.continues, np.roll(units, 1, axis=1), 0), float)

@@ -14,13 +14,14 @@ from dataclasses import dataclass, field
 from typing import IO
 
 from locoplan._base.bound_wording import bound_text, gap_text
+from locoplan._base.budget import Budget
 from locoplan._base.child import child_process, kill, module_command
 from locoplan._base.errors import LocoplanError, NoPlanError
 from locoplan._base.interrupts import catching_interrupts
 from locoplan._base.memory import give_back_freed_memory
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.flow import Flow
-from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Incumbent, Rival, Started, Task, relative_gap
+from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Incumbent, Started, Task, relative_gap
 
 log = logging.getLogger("locoplan")
 WORKER = module_command("locoplan._solving.worker")
@@ -106,25 +107,23 @@ class _Watch:
         self._engine: str = task.options.engine
         self._has_started = False
         self._failure = ""
-        self._least_cost = math.inf
+        self._patience = Budget.of(_START_SECONDS, None)  # For the process to start, and then to end.
         self.stop_reason: str | None = None
         self.progress = _Progress(say)
-        self.best = Incumbent(task, lambda _: self.progress.record(self.best), _START_SECONDS)
-        if task.start:
-            self._offer(task.start)
+        self.best = Incumbent(task, lambda _: self.progress.record(self.best))
+        for flow in filter(None, (task.start, *task.known)):
+            self.best.offer(flow)
 
     def take(self, message: object, process: subprocess.Popen[bytes]) -> None:
         """Act on one of the process's messages, the last of which is None."""
         if isinstance(message, Started):
             self._has_started = True
-            self.best.end_at(message.at + self._task.options.time_limit_seconds)
+            self._patience = Budget(message.at + self._task.allowed.seconds + _GRACE_SECONDS, None)
             self.progress.started = message.at
         elif isinstance(message, Flow):
-            self._offer(message)
+            self.best.offer(message)
         elif isinstance(message, Bound):
             self.best.prove(message)
-        elif isinstance(message, Rival):
-            self._least_cost = min(self._least_cost, message.cost)
         elif isinstance(message, EngineChoice):
             self._engine = message.engine
             self._say("Engine %s: %s", message.engine, message.reason)
@@ -139,11 +138,11 @@ class _Watch:
         elif self.best.gap_reached:
             self.stop_reason = "gap_reached"
         else:
-            self.stop_reason = "time_limit" if self.best.seconds_left <= 0 else "finished"
+            self.stop_reason = "time_limit" if self._patience.seconds_left <= _GRACE_SECONDS else "finished"
 
     def stop_if_due(self, is_interrupted: bool) -> None:
         """Stop at an interrupt, or if the process has overrun its time."""
-        is_late = self.best.seconds_left < -_GRACE_SECONDS
+        is_late = self._patience.is_spent
         if is_interrupted:
             self.stop_reason = "interrupted"
         elif is_late and self._has_started:
@@ -162,7 +161,7 @@ class _Watch:
                 raise Interrupted("Interrupted before the first plan was found.")
             if best.closest:
                 raise best.no_plan("No plan was found that keeps the limits.", "Relax them, or raise --time-limit.")
-            raise NoPlanError(f"No plan was found in {self._task.options.time_limit_seconds:g} s. Raise --time-limit.")
+            raise NoPlanError(f"No plan was found in {round(self._task.allowed.seconds, 3):g} s. Raise --time-limit.")
         return Solution(
             flow=best.flow,
             cost=best.cost,
@@ -174,12 +173,7 @@ class _Watch:
             seconds=self.progress.seconds,
             progress=self.progress.points,
             failure=self._failure,
-            rival_cost=self._least_cost if self._least_cost < best.cost else None,
         )
-
-    def _offer(self, flow: Flow) -> None:
-        self.best.offer(flow)
-        self._least_cost = min(self._least_cost, self.best.cost)
 
     def _fail(self, failure: str) -> None:
         self.stop_reason = "solver_failed"

@@ -1,15 +1,15 @@
 """The boundary that all engines share: what each is given, and how it reports."""
 
 import contextlib
-import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from locoplan._base.arrays import UNLIMITED, Floats, Ints
+from locoplan._base.budget import Allowance, Budget
 from locoplan._base.errors import NoPlanError
 from locoplan._base.threads import threads_for
 from locoplan._network.breaches import Breach, breaches
@@ -39,7 +39,13 @@ class Task:
     exact_arcs: LightArcs
     start: Flow | None = None
     unaided: bool = False  # A MIP solver gets no first plan and no prices, as in the paper. For comparisons.
-    reference: Reference | None = None  # Changes from it are charged for.
+    reference: Reference | None = None  # Changes from it are charged for, and no bound is sought.
+    known: tuple[Flow, ...] = ()  # With a reference: plans that were found with no regard to it.
+    allowance: Allowance | None = None  # Its share of the limits under `solve`, unless it has them all.
+
+    @property
+    def allowed(self) -> Allowance:
+        return self.allowance or Allowance(self.options.time_limit_seconds, self.options.work_limit)
 
     @cached_property
     def layer(self) -> Layer:
@@ -61,8 +67,8 @@ class Task:
         return self.options.light_arcs == "exact" and not self.network.limits.caps_parking
 
     @property
-    def is_plain(self) -> bool:
-        """Whether there is one type, of which there may be any number at one price. The layer is then all of it."""
+    def is_one_flow(self) -> bool:
+        """Whether the layer is the whole problem: there is one type, of which there may be any number at one price."""
         return bool(self.fleet.type_count == 1 and self.fleet.available[0] >= UNLIMITED)
 
     @property
@@ -139,18 +145,11 @@ class Started:
     at: float  # On the monotonic clock, which all processes share.
 
 
-@dataclass(frozen=True)
-class Rival:
-    """The cost of a plan that has been found, and that may be passed over for the changes that it makes."""
-
-    cost: float
-
-
 class SolverFailed(Exception):
     """A solver gave up for a reason of its own, and not at a limit that it was given."""
 
 
-Message = Flow | Bound | EngineChoice | Rival | str
+Message = Flow | Bound | EngineChoice | str
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -163,9 +162,12 @@ def _excess(broken: list[Breach]) -> int:
 
 
 class Incumbent:
-    """The best plan and the best bound so far. Each improvement goes to `send` at once."""
+    """The best plan and the best bound so far. Each improvement goes to `send` at once.
 
-    def __init__(self, task: Task, send: Callable[[Message], None], seconds: float) -> None:
+    It ends its `budget`, by default the task's, once the gap is as small as was asked for.
+    """
+
+    def __init__(self, task: Task, send: Callable[[Message], None], budget: Budget | None = None) -> None:
         self.task = task
         self.send = send
         self.flow: Flow | None = None
@@ -174,7 +176,7 @@ class Incumbent:
         self.broken: list[Breach] = []
         self.bound = NO_BOUND
         self.priced: Bound | None = None  # The best that has a certificate.
-        self._deadline = time.monotonic() + seconds
+        self.budget = budget or Budget.of(*task.allowed, task.threads)
 
     def offer(self, flow: Flow) -> float:
         """Keep the flow if it is the best so far. Returns its score, or infinity if it is no plan."""
@@ -195,7 +197,7 @@ class Incumbent:
             self.flow = flow
             self.cost = cost
             self.score = score
-            self.send(flow)
+            self._report(flow)
         return score
 
     def prove(self, bound: Bound) -> None:
@@ -204,29 +206,27 @@ class Incumbent:
         if better_prices or bound.value > self.bound.value:
             self.priced = bound if better_prices else self.priced
             self.bound = max(self.bound, bound, key=lambda known: known.value)
-            self.send(bound)
+            self._report(bound)
+
+    def _report(self, news: Flow | Bound) -> None:
+        self.send(news)
+        if self.gap_reached:
+            self.budget.end()
 
     def no_plan(self, verdict: str, remedy: str) -> NoPlanError:
         """The error for a solve with no plan. It lists the limits that the closest flow breaks."""
         listed = "".join(f"\n  {breach.text}" for breach in sorted(self.broken, reverse=True)[:20])
         return NoPlanError(f"{verdict} The closest has:{listed}\n{remedy}" if listed else f"{verdict} {remedy}")
 
-    def end_at(self, deadline: float) -> None:
-        """Move the deadline to that time on the monotonic clock."""
-        self._deadline = deadline
-
     @contextlib.contextmanager
-    def keeping_back(self, seconds: float) -> Iterator[None]:
-        """A context in which the deadline comes that much sooner."""
-        self._deadline -= seconds
+    def keeping_back(self, share: float) -> Iterator[None]:
+        """A context in which the deadline comes sooner, by that share of the time that is left."""
+        whole = self.budget
+        self.budget = replace(whole, deadline=whole.deadline - share * whole.seconds_left, whole=whole)
         try:
             yield
         finally:
-            self._deadline += seconds
-
-    @property
-    def seconds_left(self) -> float:
-        return self._deadline - time.monotonic()
+            self.budget = whole
 
     @property
     def gap_reached(self) -> bool:
@@ -234,4 +234,4 @@ class Incumbent:
 
     @property
     def finished(self) -> bool:
-        return self.seconds_left <= 0 or self.gap_reached
+        return self.budget.seconds_left == 0 or self.gap_reached

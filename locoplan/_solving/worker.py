@@ -35,7 +35,7 @@ def main() -> None:
     try:
         load_solver(task)
         send(Started(time.monotonic()))
-        run_engine(Incumbent(task, send, task.options.time_limit_seconds))
+        run_engine(Incumbent(task, send))
     except (LocoplanError, SolverFailed) as error:
         send(error)
     except Exception as error:

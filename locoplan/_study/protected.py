@@ -80,7 +80,7 @@ class ProtectedPlan:
 
     @staticmethod
     def of(week: WeekData, plan: PlanData, proof: Proof) -> "ProtectedPlan":
-        """From what `protected_plan` has made with that proof. Of a crash, the first warning is left out."""
+        """From what `staged_plan` has made with that proof. Of a crash, the first warning is left out."""
         moves = list_moves(plan.tables, week.settings.operations)
         legs = week.legs[["train_id", "start_day", "leg"]].merge(moves.table.reset_index(), how="left")["index"]
         light = plan.tables["light_moves"]

@@ -11,7 +11,7 @@ from locoplan._base.errors import InputError, LocoplanError, NoPlanError
 from locoplan._base.threads import cores
 from locoplan._network.flow import Flow
 from locoplan._planning.build import Proof
-from locoplan._planning.protection import protected_plan
+from locoplan._planning.stages import staged_plan
 from locoplan._solving.supervisor import supervise
 from locoplan._solving.task import Task
 from locoplan._study.protected import ProtectedPlan
@@ -49,7 +49,7 @@ def _attempt(space: Workspace, name: str, threads: int, cancel: threading.Event)
         if solution.stop_reason == "interrupted":
             return Ending("It was interrupted.")
         with _only_warnings():
-            plan = protected_plan(week, task.network, solution, steady_from=None, keep_on_interrupt=False)
+            plan = staged_plan(week, task.network, solution, steady_from=None, keep_on_interrupt=False)
     except (NoPlanError, InputError) as error:
         return Ending(str(error), crashed=space.is_solved(name))  # Any plan that it has is from before a crash.
     except LocoplanError as error:

@@ -20,8 +20,8 @@ from locoplan._network.building import build_network
 from locoplan._network.flow import Flow, arc_flows, fleet_on_the_ground
 from locoplan._network.parking import departure_minutes
 from locoplan._planning.layout import Layout, lay_out
-from locoplan._planning.protection import wants_protection, without_protection
 from locoplan._planning.route import task_for
+from locoplan._planning.stages import wants_protection, without_protection
 from locoplan._publishing.folder import as_input_error, check_writable
 from locoplan._publishing.places import place_in
 from locoplan._solving.supervisor import Solution

@@ -12,8 +12,8 @@ from locoplan._evaluating import measure
 from locoplan._evaluating.given import read_given
 from locoplan._evaluating.score import score_plan
 from locoplan._planning.gates import replay_problems
-from locoplan._planning.protection import without_protection
 from locoplan._planning.route import checked_plan, finished, publish_plan
+from locoplan._planning.stages import without_protection
 from locoplan._rotations.rotations import with_rotations
 from locoplan._rotations.servicing import search
 from locoplan._verifying.replay_service import service_faults
@@ -203,7 +203,7 @@ def test_improving_keeps_a_serviced_publication_that_the_search_cannot_match(tmp
     folder = publish_plan(week, plan, tmp_path)
     given = read_given(folder, week)
     dearer = plan.adding(cost=plan.summary["cost"] | {"total": plan.total_cost + 1})
-    monkeypatch.setattr(measure, "protected_plan", lambda *_: dearer)
+    monkeypatch.setattr(measure, "staged_plan", lambda *_: dearer)
     kept = measure.improved(week, given, score_plan(week, given), folder)
     assert (kept.summary["engine"], kept.total_cost, replay_problems(week, kept)) == ("given", 7500 + 160, [])
 

@@ -4,9 +4,9 @@ import pytest
 from locoplan._base.threads import Threads
 from locoplan._network.flow import cost_flow
 from locoplan._solving.native.effort import Effort
+from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.search.annealing import Annealing
 from locoplan._solving.native.search.circulation import Circulation
-from locoplan._solving.native.search.cooling import Resources
 from locoplan._solving.native.search.core_building import build_core
 from locoplan._solving.task import Incumbent
 from tests.weeks import SMALL_OPTIMUM, task_of

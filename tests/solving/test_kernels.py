@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from locoplan._solving.native.bound import soft_min
-from locoplan._solving.native.bound.one_type import event_step, fitting
-from locoplan._solving.native.bound.one_type.pieces import Trains
+from locoplan._solving.native.bound.one_kind import event_step, fitting
+from locoplan._solving.native.bound.one_kind.pieces import Trains
 from locoplan._solving.native.bound.soft_min import Row
 from locoplan._solving.native.bound.stock import light_trains, minimum
 from locoplan._solving.native.bound.stock.chains import Shape

@@ -105,7 +105,7 @@ def test_a_warm_start_is_never_made_worse():
 def test_it_stops_at_the_gap_asked_for():
     best = by_engine(task_of(busy_week(solve__gap=0.05)))
     assert best.gap_reached
-    assert best.seconds_left > 0
+    assert best.budget.seconds_left > 0
 
 
 def test_a_week_too_large_for_the_whole_circulation_does_as_well(monkeypatch):

@@ -108,7 +108,7 @@ def test_a_serviced_plan_passes_to_the_cases_that_allow_it_at_their_prices(tmp_p
 
 
 @pytest.mark.slow
-def test_one_fewer_of_a_type_counts_from_the_protected_plan(tmp_path, monkeypatch):
+def test_one_fewer_of_a_type_counts_from_the_staged_plan(tmp_path, monkeypatch):
     types = {"cheap": {"ownership_per_week": 5000}, "dear": {"ownership_per_week": 7000}}
     table = run(mixed_week(TIGHT_TURN, LINK, types, **LATE), Design("fleet"), tmp_path, monkeypatch)
     fewer = table.set_index("solve").loc["1-cheap-one-fewer"]

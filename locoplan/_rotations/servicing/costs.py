@@ -21,7 +21,14 @@ def load_seat(terms: Terms, state: State, seat: int, sign: int) -> float:
     move = terms.moves[number]
     before = state.load[number]
     state.load[number] += sign
-    return float(sign * move.per_unit + move.crew * (-before // move.per_train - -state.load[number] // move.per_train))
+    crews = -before // move.per_train - -state.load[number] // move.per_train
+    return float(sign * move.per_unit + move.crew * crews + move.change * _changes(move.load, before, sign))
+
+
+@inline
+def _changes(target: int, before: int, sign: int) -> int:
+    """1 if a count leaves its target, and -1 if it comes to it."""
+    return int(before == target) - int(before + sign == target)
 
 
 @inline
@@ -34,24 +41,26 @@ def count_events(terms: Terms, state: State, link: Any, sign: int) -> float:
     outbound = terms.moves[state.seats[link.head].move]
     cost = 0.0
     if inbound.set_out_day != NOTHING:
-        events = _add_to_event(state.leaving[tail.move], tail.type, sign)
+        before = _add_to_event(state.leaving[tail.move], tail.type, sign)
+        events = _changes(0, before, sign)
         state.events_to_spare[inbound.set_out_day] -= events
-        cost += events * inbound.set_out
+        cost += events * inbound.set_out + inbound.change * _changes(inbound.leaving, before, sign)
     if outbound.pick_up_day != NOTHING:
-        events = _add_to_event(state.joining[state.seats[link.head].move], tail.type, sign)
+        before = _add_to_event(state.joining[state.seats[link.head].move], tail.type, sign)
+        events = _changes(0, before, sign)
         state.events_to_spare[outbound.pick_up_day] -= events
-        cost += events * outbound.pick_up
+        cost += events * outbound.pick_up + outbound.change * _changes(outbound.joining, before, sign)
     return cost
 
 
 @inline
 def _add_to_event(units: Ints, kind: int, sign: int) -> int:
-    """Returns 1 if that makes a work event, and -1 if it does away with one."""
+    """Returns the units of all types that the event had before."""
     before = 0
     for count in units:
         before += count
     units[kind] += sign
-    return int(before + sign > 0) - int(before > 0)
+    return before
 
 
 @inline

@@ -1,9 +1,11 @@
 """The rides that a plan has on offer, and what its moves charge for one more unit."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from locoplan._base.arrays import Bools, Ints
+from locoplan._base.arrays import Bools, Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.space_time import Network
 from locoplan._plan.moves import Moves
@@ -12,10 +14,22 @@ from locoplan._rotations.servicing.records import MOST_LEGS_A_RIDE, MOVE, NOTHIN
 # New light moves are on offer so often, between each terminal and so many of each type's nearest shops.
 _LIGHT_EVERY = 120
 _NEAREST_SHOPS = 2
+_TRIP = ["origin", "destination", "called"]
 
 
-def move_table(network: Network, moves: Moves, is_shop: Bools) -> pd.DataFrame:
-    """The plan's moves, with terminals as numbers, and after them the light moves that it could add."""
+class Earlier(NamedTuple):
+    """The plan that a steady plan keeps close to."""
+
+    gain: Floats  # By type and leg: the units that join its train there, less those that leave. NaN if it is new.
+    light_moves: pd.DataFrame
+    cost_per_change: float
+
+
+def move_table(network: Network, moves: Moves, is_shop: Bools, earlier: Earlier | None) -> pd.DataFrame:
+    """The plan's moves, with terminals as numbers, and after them the light moves that it could add.
+
+    `earlier_units` are those of the earlier plan's light move at that time, if it has one.
+    """
     terminals = pd.Index(network.terminals)
     own = moves.table.assign(
         origin=terminals.get_indexer(pd.Index(moves.table["from_terminal"])),
@@ -24,16 +38,26 @@ def move_table(network: Network, moves: Moves, is_shop: Bools) -> pd.DataFrame:
     )
     origin, destination = np.nonzero(_pairs_with_a_shop(network, is_shop))
     times = np.arange(0, WEEK, _LIGHT_EVERY)
-    added = pd.DataFrame(
-        {
-            "origin": origin.repeat(len(times)),
-            "destination": destination.repeat(len(times)),
-            "minutes": network.transit[origin, destination].repeat(len(times)),
-            "called": np.tile(times, len(origin)),
-        }
-    )
-    added = added.assign(kind="light", freed=added["called"] + added["minutes"])
-    return pd.concat([own[added.columns], added], ignore_index=True)
+    ends = {"origin": origin.repeat(len(times)), "destination": destination.repeat(len(times))}
+    known = _earlier_light_moves(network, earlier)
+    added = pd.concat([pd.DataFrame(ends | {"called": np.tile(times, len(origin))}), known[_TRIP]]).drop_duplicates()
+    minutes = network.transit[added["origin"], added["destination"]]
+    added = added.assign(kind="light", minutes=minutes, freed=added["called"] + minutes)
+    table = pd.concat([own[added.columns], added], ignore_index=True)
+    table = table.merge(known.assign(kind="light"), how="left")
+    return table.assign(earlier_units=table["earlier_units"].fillna(0).mask(table.duplicated(["kind", *_TRIP]), 0))
+
+
+def _earlier_light_moves(network: Network, earlier: Earlier | None) -> pd.DataFrame:
+    """Those that can still be made."""
+    if earlier is None:
+        return pd.DataFrame(columns=[*_TRIP, "earlier_units"], dtype="int64")
+    moves = earlier.light_moves
+    terminals = pd.Index(network.terminals)
+    origin, destination = (terminals.get_indexer(pd.Index(moves[end])) for end in ("from_terminal", "to_terminal"))
+    trips = moves.assign(origin=origin, destination=destination, called=moves["departure_minute"] % WEEK)
+    is_possible = (origin >= 0) & (destination >= 0) & (network.transit[origin, destination] >= 0)
+    return trips[is_possible].groupby(_TRIP, as_index=False).agg(earlier_units=("units", "sum"))
 
 
 def _pairs_with_a_shop(network: Network, is_shop: Bools) -> Bools:
@@ -46,7 +70,7 @@ def _pairs_with_a_shop(network: Network, is_shop: Bools) -> Bools:
     return np.asarray((pairs | pairs.T) & np.isfinite(minutes))
 
 
-def move_records(network: Network, table: pd.DataFrame) -> Records:
+def move_records(network: Network, table: pd.DataFrame, earlier: Earlier | None) -> Records:
     """For the moves of `move_table`, whose legs stand in the network's order."""
     costs = network.settings.costs
     operations = network.settings.operations
@@ -64,6 +88,15 @@ def move_records(network: Network, table: pd.DataFrame) -> Records:
         records[event][legs] = network.fixed_cost[arcs]
         records[f"{event}_day"] = NOTHING
         records[f"{event}_day"][legs] = network.terminal_day[arcs]
+    if earlier:
+        joining, leaving = (
+            np.nan_to_num(side.clip(0).sum(axis=0), nan=NOTHING) for side in (earlier.gain, -earlier.gain)
+        )
+        records["change"] = earlier.cost_per_change
+        records["load"] = table["earlier_units"]
+        records["load"][legs] = np.where(network.continues, NOTHING, joining)
+        records["joining"][legs] = joining
+        records["leaving"][legs] = np.roll(leaving, -1)
     return records
 
 

@@ -27,12 +27,20 @@ class Serviced:
 class ServiceProblem:
     """A plan's moves, whose legs are in the network's order, and the seats that its search starts from."""
 
-    def __init__(self, network: Network, fleet: Fleet, limits: ServiceLimits, moves: Moves, seats: Seats) -> None:
+    def __init__(
+        self,
+        network: Network,
+        fleet: Fleet,
+        limits: ServiceLimits,
+        moves: Moves,
+        seats: Seats,
+        earlier: offers.Earlier | None,
+    ) -> None:
         self._network = network
         self._moves = moves
-        self._table = offers.move_table(network, moves, limits.is_shop[limits.is_limited])
+        self._table = offers.move_table(network, moves, limits.is_shop[limits.is_limited], earlier)
         self._own = own = self._records_of(seats)
-        on_offer = offers.move_records(network, self._table)
+        on_offer = offers.move_records(network, self._table, earlier)
         rides = offers.list_rides(network, self._table)
         first = on_offer[rides[:, 0]]
         is_new = rides[:, 0] >= len(moves.table)

@@ -21,10 +21,11 @@ SEAT = np.dtype(
 )
 # A unit that does not pull has `running` minutes on it. `crew` is due for each `per_train` units or part of that.
 # The events are at the leg's own two ends. The `day` of each is its terminal-day, or NOTHING at the ends of a run.
+# For a steady plan, any other `load`, or count of units `joining` or `leaving`, costs `change`, unless it is NOTHING.
 MOVE = np.dtype(
     [(name, "i4") for name in ("origin", "destination", "called", "freed", "running", "room", "per_train")]
-    + [(name, "i4") for name in ("pick_up_day", "set_out_day")]
-    + [(name, "f8") for name in ("per_unit", "crew", "pick_up", "set_out")]
+    + [(name, "i4") for name in ("pick_up_day", "set_out_day", "load", "joining", "leaving")]
+    + [(name, "f8") for name in ("per_unit", "crew", "pick_up", "set_out", "change")]
 )
 # A type's service limits, as in `ServiceLimits`, and its costs, as in `Fleet`.
 TYPE = np.dtype(

@@ -116,8 +116,8 @@ class _Search:
         return self._best
 
     def _relink(self, budget: Budget) -> None:
-        for fraction in budget.stretch(_ROUNDS_TO_RELINK, self._tries * _TRY_WORK):
-            self._round(Weights(_RELINKING_HEAT.at(fraction), 1.0, _BUSTING_MINUTES, False))
+        for fraction in budget.stretch(_ROUNDS_TO_RELINK):
+            self._round(budget, Weights(_RELINKING_HEAT.at(fraction), 1.0, _BUSTING_MINUTES, False))
             if self._now.overdue_minutes == 0:
                 return
 
@@ -137,19 +137,19 @@ class _Search:
 
     def _wave(self, budget: Budget, unit_cost: float, ownership: float) -> None:
         """Being overdue starts cheap, so that the cheap remedies come first, and ends too dear to bear."""
-        round_work = self._tries * _TRY_WORK
-        for fraction in budget.part(0.85).stretch(_ROUNDS_A_WAVE, round_work):
+        rising = budget.part(0.85)
+        for fraction in rising.stretch(_ROUNDS_A_WAVE):
             heat = _PAYING_HEAT.at(fraction) * unit_cost
-            self._round(Weights(heat, _OVERDUE_MINUTE.at(fraction) * unit_cost, 0.0, True, ownership))
+            self._round(rising, Weights(heat, _OVERDUE_MINUTE.at(fraction) * unit_cost, 0.0, True, ownership))
         overdue = _OVERDUE_MINUTE.last * unit_cost
-        for fraction in budget.stretch(_ROUNDS_A_WAVE // 6, round_work):
+        for fraction in budget.stretch(_ROUNDS_A_WAVE // 6):
             overdue = _STILL_OVERDUE.at(fraction) * unit_cost if self._now.overdue_minutes else overdue
-            self._round(Weights(_PAYING_HEAT.last * unit_cost, overdue, 0.0, True))
+            self._round(budget, Weights(_PAYING_HEAT.last * unit_cost, overdue, 0.0, True))
 
     def _tidy(self, budget: Budget) -> None:
         self._start_from(self._best)
-        for fraction in budget.stretch(_ROUNDS_TO_TIDY, self._tries * _TRY_WORK):
-            self._round(Weights(_TIDYING_HEAT.at(fraction), _FORBIDDEN, 1.0, False))
+        for fraction in budget.stretch(_ROUNDS_TO_TIDY):
+            self._round(budget, Weights(_TIDYING_HEAT.at(fraction), _FORBIDDEN, 1.0, False))
         self._best = self._now
 
     def _start_from(self, found: Found) -> None:
@@ -157,7 +157,8 @@ class _Search:
         state = copy.deepcopy(found.state)._replace(random=self._now.state.random)
         self._now = self._measured(state)
 
-    def _round(self, weights: Weights) -> None:
+    def _round(self, budget: Budget, weights: Weights) -> None:
+        budget.charge(self._tries * _TRY_WORK)
         overdue = self._now.overdue_seats
         self._suspicion -= 1
         self._suspicion[overdue] = _ROUNDS_OF_SUSPICION if weights.may_pay else 1

@@ -23,7 +23,7 @@ def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0
     options = best.task.options
     objective = Objective.for_solver(model, best.score)
     highs = _load(model, objective)
-    highs.setOptionValue("time_limit", max(share * best.seconds_left, 0.01))
+    highs.setOptionValue("time_limit", max(share * best.budget.seconds_left, 0.01))
     highs.setOptionValue("mip_rel_gap", options.gap)
     highs.setOptionValue("random_seed", options.seed)
     highs.resetGlobalScheduler(True)  # Else it refuses any count of threads but the first that this process used.

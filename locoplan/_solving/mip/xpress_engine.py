@@ -21,7 +21,7 @@ def solve(model: Model, best: Incumbent, proves: bool = True, share: float = 1.0
     options = best.task.options
     objective = Objective.for_solver(model, best.score)
     problem = _load(model, objective)
-    problem.controls.timelimit = max(share * best.seconds_left, 0.01)
+    problem.controls.timelimit = max(share * best.budget.seconds_left, 0.01)
     problem.controls.miprelstop = options.gap
     # By default Xpress discards nodes that cannot improve by 0.01%, and its bound then overstates by as much.
     problem.controls.miprelcutoff = 0

@@ -2,19 +2,15 @@
 
 import contextlib
 
+from locoplan._base.budget import Budget
 from locoplan._base.compiled import NotCompiled, announcing_compilation, refusing_compilation
-from locoplan._solving.native.abreast import Abreast
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.prover import Prover
-from locoplan._solving.native.in_turns import InTurns
-from locoplan._solving.native.search.cooling import Resources
+from locoplan._solving.native.parameters import SCHEDULING
+from locoplan._solving.native.resources import Resources
+from locoplan._solving.native.scheduler import Scheduler
 from locoplan._solving.native.search.first_plan import Estimate, plan_thoroughly
 from locoplan._solving.task import Bound, Incumbent, Message
-
-# The search gives up after so many full-length runs in a row without a better plan.
-_PATIENCE = 8
-_PATIENCE_IF_FOLLOWED = 2
-_SWEEPS_FOR_A_BOUND_ALONE = 500
 
 
 def improve(best: Incumbent, estimate: Estimate, is_followed: bool = False) -> Beliefs | None:
@@ -27,17 +23,17 @@ def improve(best: Incumbent, estimate: Estimate, is_followed: bool = False) -> B
     if estimate.is_hasty and best.task.options.work_limit is None and not _is_compiled(prover):
         # Compiling may take all the time that there is.
         plan_thoroughly(best)
-    rounds = Abreast if best.task.is_plain else InTurns
+    patience = SCHEDULING.patience_if_followed if is_followed else SCHEDULING.patience
     with announcing_compilation(best.send):
-        rounds(resources, prover, estimate).run(_PATIENCE_IF_FOLLOWED if is_followed else _PATIENCE)
+        Scheduler(resources, prover, estimate).run(patience)
     return prover.beliefs
 
 
 def prove_alone(best: Incumbent, estimate: Estimate) -> None:
-    """Raise the bound for one round, of at most a quarter of the time."""
+    """Raise the bound for one round, in a share of the time."""
     resources = Resources.of(best)
     with announcing_compilation(best.send):
-        _prover(resources, estimate).raise_bound(resources.effort.left / 4, _SWEEPS_FOR_A_BOUND_ALONE)
+        _prover(resources, estimate).raise_bound(best.budget.part(SCHEDULING.share_alone), SCHEDULING.sweeps_alone)
 
 
 def certify(best: Incumbent, estimate: Estimate, seconds: float) -> None:
@@ -51,16 +47,16 @@ def certify(best: Incumbent, estimate: Estimate, seconds: float) -> None:
             best.prove(message)
 
     # `best` has reached its gap, so it would stop the sweeps at once. This one knows the plan, but no bound.
-    unproven = Incumbent(best.task, pass_on, seconds)
+    unproven = Incumbent(best.task, pass_on, Budget.of(seconds, best.budget.work, best.budget.cores))
     if best.flow:
         unproven.offer(best.flow)
     with contextlib.suppress(NotCompiled), refusing_compilation():
         resources = Resources.of(unproven)
-        _prover(resources, estimate).raise_bound(resources.effort.left, _SWEEPS_FOR_A_BOUND_ALONE)
+        _prover(resources, estimate).raise_bound(unproven.budget, SCHEDULING.sweeps_alone)
 
 
 def _prover(resources: Resources, estimate: Estimate) -> Prover:
-    return Prover(resources.best, resources.effort, resources.threads, estimate.worth, estimate.fleet_price)
+    return Prover(resources.best, resources.threads, estimate.worth, estimate.fleet_price)
 
 
 def _is_compiled(prover: Prover) -> bool:

@@ -24,7 +24,8 @@ class Scales:
         light_trains = flow.light.train_cost(layer) if flow else np.zeros(0)
         paid = (events if len(events) else layer.fixed_cost, light_trains)
         typical = [float(np.exp(np.log(costs[costs > 0]).mean())) for costs in paid if costs.any()]
-        typical = typical or [max(float(layer.unit_cost.mean()), 1e-6)]
+        dearest = layer.with_ownership(float(best.task.fleet.ownership_per_week.max()))
+        typical = typical or [max(float(dearest.unit_cost.mean()), 1e-6)]
         # A cost below one step of the whole-number costs counts for nothing, and its temperature would overflow.
         typical = [max(cost, 1 / cost_scale(layer)) for cost in typical]
         return Scales(max(min(typical), max(typical) / 100), max(typical))

@@ -10,85 +10,63 @@ from locoplan._base.compiled import announcing_compilation
 from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.events import events_used
+from locoplan._solving.native.parameters import SEARCHING
+from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scales import Scales
-from locoplan._solving.native.search.circulation import TYPICAL_UNITS, SlopeScaling
-from locoplan._solving.native.search.cooling import Annealable, Cooling, Resources, cool
-from locoplan._solving.native.search.core_building import build_core
-from locoplan._solving.native.search.first_plan import flat_worth
+from locoplan._solving.native.search.annealing.cooling import Cooling, anneal
+from locoplan._solving.native.search.circulation import TYPICAL_UNITS
+from locoplan._solving.native.search.first_plan import Estimate, flat_worth
+from locoplan._solving.native.search.improving import guide_for
 from locoplan._solving.native.search.mixed.covers import Covers
 from locoplan._solving.native.search.mixed.routing import TypeByType
-from locoplan._solving.native.search.mixed.typed_core import TypedCore, allowed_events
 from locoplan._solving.native.search.starting_arcs import starting_arcs
+from locoplan._solving.native.search.typed_core import TypedCore, allowed_events
 from locoplan._solving.reference import Reference
 from locoplan._solving.steady.circulation import SteadyCirculation, targets_on
 from locoplan._solving.task import Incumbent
 
-_PATIENCE = 3
-_ROUNDS = 300
 
-
-def repair(best: Incumbent, reference: Reference) -> Flow | None:
-    """Restore the balance with few changes, by circulations alone. The flow that results may break a limit."""
+def search_steadily(best: Incumbent, reference: Reference) -> None:
+    """Repair the earlier plan, and anneal with the changes counted until that finds no better plans."""
     task = best.task
-    if task.is_plain:
-        circulation: SlopeScaling = _circulation(best, reference, [])
-        was_used = circulation.core.target > 0
-    else:
-        assert task.start is not None
-        typed = _typed_core(best, reference, [])
-        events = events_used(task.network, task.start) & allowed_events(task)
-        needed, _ = Covers(task).near(task.start.units, events)
-        circulation = TypeByType(typed, needed, task.fleet.ownership_per_week, SteadyCirculation)
-        was_used = typed.target.max(axis=0) > 0
-    circulation.scale_slopes(circulation.spread(TYPICAL_UNITS) * ~was_used, best, merit=1.0 + was_used)
-    return best.flow or best.closest
-
-
-def anneal(best: Incumbent, reference: Reference, others: list[Flow], repaired: Flow | None) -> None:
-    """Anneal with the changes counted, until that finds no better plans. It may use the light arcs of the `others`."""
+    # The repaired flow has the fewest changes. The annealing can start from it even if it breaks a limit.
+    start = _repaired(best, reference)
+    for flow in task.known:
+        best.offer(flow)
+    start = start or best.flow or best.closest
     resources = Resources.of(best)
-    # Several types can be annealed from a flow that breaks a limit, and the repaired one has the fewest changes.
-    start = best.flow if best.task.is_plain else repaired or best.flow or best.closest
+    guide = guide_for(resources, Estimate(flat_worth(task.layer), 0.0), SteadyCirculation)
     fruitless = 0
     with announcing_compilation(best.send):
-        for attempt in itertools.count():
-            if start is None or resources.effort.left <= 0 or fruitless == _PATIENCE:
+        for heat in itertools.cycle(SEARCHING.steady_heats):
+            if start is None or best.budget.is_spent or fruitless == SEARCHING.steady_patience:
                 return
             before = best.score
             scales = Scales.of(best)
-            # Much hotter, and changes would spread faster than the search can take them back.
-            hot = max(reference.cost_per_change, scales.large) / (4, 2, 8)[attempt % 3]
-            cooling = Cooling(hot, min(scales.small, hot) / 12, _ROUNDS)
-            cool(_annealing(resources, reference, [start, *others], cooling), cooling, resources)
+            hot = heat * max(reference.cost_per_change, scales.large)
+            cooling = Cooling(hot, SEARCHING.last_heat * min(scales.small, hot), SEARCHING.steady_rounds)
+            typed = _typed_core(best, reference, [start, *task.known])
+            anneal(typed, start, guide.worths(typed, start), cooling, resources)
             fruitless = 0 if best.score < before else fruitless + 1
             start = best.flow
 
 
-def _annealing(resources: Resources, reference: Reference, flows: list[Flow], cooling: Cooling) -> Annealable:
-    """The first of the flows, ready to be annealed with the light arcs of them all."""
-    from locoplan._solving.native.search.annealing import Annealing
-    from locoplan._solving.native.search.mixed.annealing import MixedAnnealing
-    from locoplan._solving.native.search.mixed.relaxation import Valuation
-    from locoplan._solving.native.search.mixed.valuing import value_week
-
-    best = resources.best
-    if best.task.is_plain:
-        return Annealing(_circulation(best, reference, flows), flows[0], resources)
-    valuation = value_week(resources, Valuation.first(best.task, flat_worth(best.task.layer)), flows[0])
-    return MixedAnnealing(_typed_core(best, reference, flows), flows[0], valuation, cooling, resources)
-
-
-def _circulation(best: Incumbent, reference: Reference, flows: list[Flow]) -> SteadyCirculation:
-    """A circulation of one type, on every event that is allowed or that the flows use."""
-    layer = best.task.layer
-    events = np.logical_or.reduce([layer.event_limits() > 0, *(events_used(layer, flow) for flow in flows)])
-    core = build_core(layer, events, _light_arcs(best, reference, flows))
-    (target,) = targets_on(core, reference)
-    return SteadyCirculation(replace(core, target=target, cost_per_change=reference.cost_per_change))
+def _repaired(best: Incumbent, reference: Reference) -> Flow | None:
+    """The start with its balance restored in few changes, by circulations alone. It may break a limit."""
+    task = best.task
+    assert task.start is not None
+    best.offer(task.start)
+    typed = _typed_core(best, reference, [])
+    events = events_used(task.network, task.start) & allowed_events(task)
+    needed, _ = Covers(task).near(task.start.units, events)
+    routing = TypeByType(typed, needed, task.fleet.ownership_per_week, SteadyCirculation)
+    was_used = typed.target.max(axis=0) > 0
+    routing.scale_slopes(routing.spread(TYPICAL_UNITS) * ~was_used, best, merit=1.0 + was_used)
+    return best.flow or best.closest
 
 
 def _typed_core(best: Incumbent, reference: Reference, flows: list[Flow]) -> TypedCore:
-    """A core for several types, with every event that is allowed or that the flows use."""
+    """A core with the reference's targets, and every event that is allowed or that the flows use."""
     task = best.task
     events = np.logical_or.reduce([allowed_events(task), *(events_used(task.network, flow) for flow in flows)])
     core = TypedCore.of(task, events, _light_arcs(best, reference, flows)).core

@@ -1,83 +1,112 @@
 """What the engine sees of the bound: rounds of sweeps, the bounds that they prove, and what their prices expect."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from locoplan._base.arrays import Floats
+from locoplan._base.budget import Budget
 from locoplan._base.threads import Threads
+from locoplan._network.min_cost_flow import dearest_arc
 from locoplan._solving.native.bound.ascent import Ascent
 from locoplan._solving.native.bound.beliefs import Beliefs
-from locoplan._solving.native.bound.mixed.ascent import MixedAscent, TypeWorths
-from locoplan._solving.native.bound.mixed.grouping import choose_kinds, mixed_sweep_work
-from locoplan._solving.native.bound.one_type.ascent import OneTypeAscent, one_type_sweep_work
-from locoplan._solving.native.effort import Effort
+from locoplan._solving.native.bound.grouping import choose_kinds
+from locoplan._solving.native.bound.kernel import Kernel
+from locoplan._solving.native.bound.kind_prices import KindPrices, TypeWorths
+from locoplan._solving.native.bound.mixed.kernel import MixedKernel
+from locoplan._solving.native.bound.one_kind.kernel import OneKindKernel
+from locoplan._solving.native.parameters import SWEEPING, SweepSchedule
 from locoplan._solving.native.scales import Scales
-from locoplan._solving.task import Incumbent
+from locoplan._solving.task import Bound, Incumbent, SolverFailed
 
-# A proof takes the work of about this many sweeps.
-_PROOF_SWEEPS = 6
+# However poor its prices, no proof falls below 0 by this many times the cost of full trains on the dearest arcs.
+_NONSENSE = 30
+
+
+class _Temperatures(NamedTuple):
+    """A round's temperatures. They fall from `hot` to `cold`, and at the very end by the factor `quench` as well."""
+
+    hot: float
+    cold: float
+    quench: float
+
+    @staticmethod
+    def of(schedule: SweepSchedule, scales: Scales, sweeps: float, earlier_sweeps: int) -> "_Temperatures":
+        coldness = schedule.coldness + schedule.coldness_a_sweep * sweeps
+        coldness += schedule.coldness_an_earlier_sweep * min(earlier_sweeps, SWEEPING.most_earlier_sweeps)
+        reheated = max(np.multiply(schedule.reheat, (scales.small, scales.large)))
+        hot = reheated if earlier_sweeps else schedule.first_heat * scales.large
+        return _Temperatures(max(hot, scales.small / coldness), scales.small / coldness, schedule.quench)
+
+    def at(self, fraction: float) -> float:
+        """The temperature once that much of the round has passed."""
+        quenched = max(fraction - (1 - SWEEPING.quench_share), 0) / SWEEPING.quench_share
+        return float(self.hot * (self.cold / self.hot) ** fraction / self.quench**quenched)
 
 
 class Prover:
-    """Raises the bound of `best`, starting from the `worth` of a unit of the task's layer at each ground node.
+    """Raises the bound of `best`, starting from the `worth` of a unit of the task's layer at each ground node."""
 
-    `sweep_work` is the work of one sweep, in seconds of one core.
-    """
-
-    def __init__(self, best: Incumbent, effort: Effort, threads: Threads, worth: Floats, fleet_price: float) -> None:
+    def __init__(self, best: Incumbent, threads: Threads, worth: Floats, fleet_price: float) -> None:
         task = best.task
         self._best = best
-        self._effort = effort
         self._threads = threads
         self._fleet_price = fleet_price
         self._start = TypeWorths(
             worth=np.tile(worth, (task.fleet.type_count, 1)),
             ownership=np.full(task.fleet.type_count, task.layer.settings.costs.ownership_per_week + fleet_price),
         )
-        # One type with no limit on its number has sweeps of its own, which are faster.
-        self._kinds = None if task.is_plain else choose_kinds(task, effort.left * threads.size)
-        self.sweep_work = one_type_sweep_work(task) if self._kinds is None else mixed_sweep_work(task, len(self._kinds))
+        self._kinds = choose_kinds(task, best.budget.left * threads.size)
+        self._kernel: Kernel = OneKindKernel(task) if task.is_one_flow else MixedKernel(task, self._kinds)
+        self.schedule = self._kernel.schedule
+        self.sweep_work = self._kernel.sweep_work
         self.sweeps = 0.0  # The work of all rounds, in sweeps.
-        self.beliefs: Beliefs | None = None  # Each round that gets cold enough sets them.
+        self.beliefs: Beliefs | None = None  # Each round sets them.
 
-    def start_from(self, types: list[str], worth: Floats, ownership: Floats) -> None:
-        """Take better estimates for the first round: worths by type and ground node, under that ownership by type.
-
-        Estimates for other types than the task's are of no use, and are passed over.
-        """
+    def start_from(self, types: list[str], worths: TypeWorths) -> None:
+        """Take better estimates for the first round. Those for other types than the task's are passed over."""
         if types == self._best.task.fleet.names:
-            self._start = TypeWorths(worth, ownership)
+            self._start = worths
 
     def prepare(self) -> None:
         """Lay out the pieces and pass along them once, as the first round would."""
         _ = self._ascent
 
-    def raise_bound(self, seconds: float, sweeps: int) -> None:
-        """One round from hot to cold, of at most that many seconds and sweeps."""
+    def raise_bound(self, budget: Budget, sweeps: int) -> None:
+        """One round from hot to cold, within the budget and of at most that many sweeps."""
         ascent = self._ascent
-        possible = min(sweeps, seconds * self._threads.size / self.sweep_work)
-        temperatures = ascent.begin_round(Scales.of(self._best), possible)
-        checks = [0.7, 0.85, 1.0] if possible > 300 else [1.0]
-        read = False
+        scales = Scales.of(self._best)
+        possible = min(sweeps, budget.left * self._threads.size / self.sweep_work)
+        temperatures = _Temperatures.of(self.schedule, scales, possible, ascent.sweeps)
+        proofs_at = SWEEPING.proofs_at if possible > SWEEPING.sweeps_for_early_proofs else (1.0,)
+        is_read = False
         before = self.sweeps
-        for fraction in self._effort.stretch(seconds, sweeps, lambda: self.sweeps - before):
-            done = ascent.advance(temperatures.at(fraction), fraction)
+        for fraction in budget.stretch(sweeps, lambda: self.sweeps - before):
+            if self._best.finished:
+                return
+            done = ascent.advance(temperatures.at(fraction), fraction, scales.small)
             self.sweeps += done
-            self._effort.charge(done * self.sweep_work)
-            if not read and (ascent.temperature <= temperatures.read_at or fraction == 1):
-                self.beliefs = Beliefs(ascent.event_beliefs(), ascent.light_beliefs(self._best.task.arcs))
-                read = True
-            if fraction >= checks[0]:
-                bound = ascent.prove()
-                self._effort.charge(_PROOF_SWEEPS * self.sweep_work)
-                self._best.prove(bound)
-                checks = [check for check in checks if check > fraction]
+            budget.charge(done * self.sweep_work)
+            if not is_read and (ascent.temperature <= SWEEPING.reading_heat * scales.small or fraction == 1):
+                self.beliefs = ascent.beliefs()
+                is_read = True
+            if fraction >= proofs_at[0]:
+                self._best.prove(self._sensible(ascent.prove()))
+                budget.charge(SWEEPING.proof_sweeps * self.sweep_work)
+                proofs_at = tuple(later for later in proofs_at if later > fraction)
+
+    def _sensible(self, bound: Bound) -> Bound:
+        """The bound. Raises SolverFailed if it is so low that the sweeps and the proof cannot be of one problem."""
+        task = self._best.task
+        dearest = dearest_arc(task.layer.with_ownership(float(self._start.ownership.max())))
+        units = task.network.leg_count * task.network.settings.operations.max_units_per_train
+        if not bound.value > -_NONSENSE * units * max(dearest, Scales.of(self._best).large):
+            raise SolverFailed(f"The prices prove a bound of {bound.value:.3g}, which is a fault in locoplan.")
+        return bound
 
     @cached_property
     def _ascent(self) -> Ascent:
         task = self._best.task
-        temperature = Scales.of(self._best).large / 3
-        if self._kinds is None:
-            return OneTypeAscent(task, self._start.worth[0], self._fleet_price, temperature, self._threads)
-        return MixedAscent(task, self._kinds, self._start, self._fleet_price, temperature, self._threads)
+        prices = KindPrices(task.layer, self._kinds, self._start, self._fleet_price)
+        return Ascent(task, self._kernel, prices, SWEEPING.starting_heat * Scales.of(self._best).large, self._threads)

@@ -5,6 +5,10 @@ import numpy as np
 from locoplan._base.arrays import Ints
 from locoplan._network.layer import Layer
 
+_MOST_REGIONS = 8  # Each has its own copy of the trains' messages and of the offers, which are large.
+_FEWEST_TERMINALS = 16  # A smaller region is mostly border, where prices move on stale news.
+_PULL_KEPT = 1 / 8  # Of a terminal's neighbours, from each place in the order to the next.
+
 
 def regions_of(layer: Layer, count: int) -> list[Ints]:
     """The terminals in up to that many regions, which few trains and short arcs join.
@@ -24,5 +28,20 @@ def regions_of(layer: Layer, count: int) -> list[Ints]:
         cut = np.searchsorted(np.cumsum(load[ordered]), first_load).clip(1, len(ordered) - 1)
         return split(ordered[:cut], parts // 2) + split(ordered[cut:], parts - parts // 2)
 
-    # A region with few terminals is mostly border, where prices move on stale news.
-    return split(np.arange(len(load)), max(min(count, len(load) // 16), 1))
+    parts = max(min(count, _MOST_REGIONS, len(load) // _FEWEST_TERMINALS), 1)
+    return [_along_lines(layer, region) for region in split(np.arange(len(load)), parts)]
+
+
+def _along_lines(layer: Layer, terminals: Ints) -> Ints:
+    """Those terminals in an order that follows the busiest lines, so that a run's messages have little way to go."""
+    origin, destination = layer.leg_terminals
+    legs = np.zeros((len(layer.terminals), len(layer.terminals)), np.int32)
+    np.add.at(legs, (origin, destination), 1)
+    legs = (legs + legs.T)[np.ix_(terminals, terminals)]
+    order = [int(legs.sum(axis=1).argmin())]
+    pull = np.zeros(len(terminals))
+    while len(order) < len(terminals):
+        pull = pull * _PULL_KEPT + legs[order[-1]]
+        pull[order] = -1
+        order.append(int(pull.argmax()))
+    return terminals[order]

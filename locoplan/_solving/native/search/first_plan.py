@@ -13,6 +13,7 @@ from locoplan._network.layer import Layer
 from locoplan._network.min_cost_flow import Unbalanced
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
 from locoplan._solving.native.events import events_used
+from locoplan._solving.native.parameters import STARTING
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.circulation import TYPICAL_UNITS, Circulation
 from locoplan._solving.native.search.core_building import build_core
@@ -22,13 +23,6 @@ from locoplan._solving.native.search.pricing_in import price_in
 from locoplan._solving.native.search.stand_ins import stand_ins
 from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.task import Incumbent
-
-# Beyond this many legs, one cold solve of the whole circulation takes longer than the sweeps need to do better.
-_WHOLE_CIRCULATION_LEGS = 30_000
-# The same, where one type's sweeps are sure to follow.
-_LEGS_BEFORE_SWEEPS = 5000
-# The sweeps can mend worths that are wrong by about this many times the smaller fixed cost.
-_REACH_OF_SWEEPS = 24
 
 
 class Estimate(NamedTuple):
@@ -48,10 +42,10 @@ def find_first_plan(best: Incumbent, sweeps_follow: bool = False) -> Estimate:
     chosen = starting_arcs(task.layer, task.arcs)
     if task.start:
         best.offer(task.start)
-    if task.is_plain:
+    if task.is_one_flow:
         return _plan_one_type(best, chosen, sweeps_follow)
     simplest = [*stand_ins(best), best][0]
-    if simplest.task.is_plain:
+    if simplest.task.is_one_flow:
         estimate = _plan_one_type(simplest, chosen)
     else:
         FirstFlows(simplest, chosen).find()
@@ -71,7 +65,7 @@ def plan_thoroughly(best: Incumbent) -> None:
 def _layer_worth(best: Incumbent) -> Floats:
     """The worth at each ground node of a unit of any type."""
     layer = best.task.layer
-    if not best.finished and layer.leg_count <= _WHOLE_CIRCULATION_LEGS:
+    if not best.finished and layer.leg_count <= STARTING.whole_circulation_legs:
         with contextlib.suppress(Unbalanced):
             return price_in(layer.without_parking(), best).worth
     return flat_worth(layer)
@@ -85,9 +79,9 @@ def _plan_one_type(best: Incumbent, chosen: Ints, sweeps_follow: bool = False) -
     _plan_with_few_events(best, chosen)
     best.prove(linear_bound(WholeCosts.of(task), worth))
     fleet_limited = layer.limits.max_fleet < UNLIMITED
-    if best.finished or (layer.leg_count > _WHOLE_CIRCULATION_LEGS and not fleet_limited):
+    if best.finished or (layer.leg_count > STARTING.whole_circulation_legs and not fleet_limited):
         return Estimate(worth, 0.0)
-    is_large = layer.leg_count > _LEGS_BEFORE_SWEEPS
+    is_large = layer.leg_count > STARTING.legs_before_sweeps
     if sweeps_follow and best.flow and is_large and not fleet_limited and _flat_share_in_reach(best) == 1:
         return Estimate(worth, 0.0, is_hasty=True)
     try:
@@ -101,14 +95,13 @@ def _plan_one_type(best: Incumbent, chosen: Ints, sweeps_follow: bool = False) -
         Circulation(core).scale_slopes(core.fixed_cost, best, rounds=1)
     if fleet_limited and not found:
         return _price_the_fleet(best, chosen, worth)
-    # The circulation's worths fall in a few steep steps, and the flat ones evenly. The best prices lie between.
-    flat_share = min(_flat_share_in_reach(best), 0.5)
+    flat_share = min(_flat_share_in_reach(best), STARTING.most_flat_share)
     return Estimate((1 - flat_share) * worth + flat_share * flat_worth(layer), 0.0)
 
 
 def _flat_share_in_reach(best: Incumbent) -> float:
     """How much of the flat worths a start can have. They may be wrong by as much as a week's ownership."""
-    reach = _REACH_OF_SWEEPS * Scales.of(best).small
+    reach = STARTING.reach_of_sweeps * Scales.of(best).small
     return reach / max(best.task.layer.settings.costs.ownership_per_week, reach)
 
 
@@ -133,7 +126,7 @@ def _plan_with_few_events(best: Incumbent, chosen: Ints) -> None:
         slope = circulation.spread(TYPICAL_UNITS)
         slope[core.events] *= ~events[core.event_arcs]
         slope[core.light] *= ~np.isin(chosen, kept)
-        if circulation.scale_slopes(slope, best, rounds=4) or best.closest or best.finished:
+        if circulation.scale_slopes(slope, best, rounds=STARTING.quick_scaling_rounds) or best.closest or best.finished:
             return
 
 
@@ -159,16 +152,24 @@ def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
     if (needed := math.ceil(least.value)) > layer.limits.max_fleet:
         raise too_few(needed, "locomotives", "limits.max_fleet", layer.limits.max_fleet)
     costs = layer.settings.costs
-    price = max(costs.ownership_per_week, costs.event_standalone, 300 * costs.light_train_per_minute, 1.0) / 2
+    price = (
+        max(
+            costs.ownership_per_week,
+            costs.event_standalone,
+            STARTING.usual_light_minutes * costs.light_train_per_minute,
+            1.0,
+        )
+        / 2
+    )
     too_low = 0.0
     estimate = None
-    for _ in range(7):
+    for _ in range(STARTING.fleet_price_trials):
         worth, found = _plan_on_whole_network(best, chosen, price)
         if found:
             estimate = Estimate(worth, price)
         else:
             too_low = price
-        if best.finished or (estimate and estimate.fleet_price < 1.3 * too_low):
+        if best.finished or (estimate and estimate.fleet_price < STARTING.fleet_price_precision * too_low):
             break
-        price = (too_low + estimate.fleet_price) / 2 if estimate else 4 * price
+        price = (too_low + estimate.fleet_price) / 2 if estimate else STARTING.fleet_price_growth * price
     return estimate or Estimate(worth, too_low)

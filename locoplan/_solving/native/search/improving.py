@@ -1,83 +1,77 @@
-"""Improve a plan for one type, on the work events and light arcs that the bound's prices favour."""
+"""Improve a plan, one run of annealing at a time."""
 
-import numpy as np
+from dataclasses import replace
 
-from locoplan._base.arrays import Ints
-from locoplan._network.flow import Flow
-from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.events import events_used
+from locoplan._solving.native.parameters import SEARCHING, RunSize
+from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scales import Scales
-from locoplan._solving.native.search.annealing import Annealing
+from locoplan._solving.native.search.annealing.cooling import Cooling, anneal
 from locoplan._solving.native.search.circulation import Circulation
-from locoplan._solving.native.search.cooling import Cooling, Resources, cool
-from locoplan._solving.native.search.core_building import build_core
-from locoplan._solving.native.search.starting_arcs import starting_arcs
+from locoplan._solving.native.search.first_plan import Estimate
+from locoplan._solving.native.search.guide import Guide
+from locoplan._solving.native.search.mixed.guide import MixedGuide
+from locoplan._solving.native.search.one_flow_guide import OneFlowGuide
+from locoplan._solving.native.search.quotas import Quotas
+from locoplan._solving.native.search.stand_ins import StandIn, stand_ins
+from locoplan._solving.native.search.typed_core import TypedCore
+from locoplan._solving.task import Incumbent
 
-# Work, in seconds of one core, to round the beliefs on one node of a core.
-_ROUNDING_WORK = 2e-5
-# Rounding gains from a wider core than a short run of annealing can use.
-_FEWEST_BITS_TO_ROUND = 8
+
+def guide_for(resources: Resources, estimate: Estimate, circulation: type[Circulation] = Circulation) -> Guide:
+    """The relaxation that suits the task. For one flow it is exact, and that class solves it."""
+    if resources.best.task.is_one_flow:
+        return OneFlowGuide(resources, estimate.fleet_price, circulation)
+    return MixedGuide(resources, estimate.worth)
 
 
 class Improver:
-    """Rounds the prover's beliefs to a plan, and anneals the best plan."""
+    """Anneals the plan of the simplest stand-in that still serves, or else the task's own."""
 
-    def __init__(self, resources: Resources, prover: Prover, fleet_price: float) -> None:
-        self._resources = resources
+    def __init__(self, resources: Resources, prover: Prover, estimate: Estimate) -> None:
         self._prover = prover
-        self._fleet_price = fleet_price
-        self._has_rounded = False
-        self._layer = resources.best.task.layer.with_dearer_fleet(fleet_price)
+        self._fruitless = 0
+        each = [replace(resources, best=best) for best in (*stand_ins(resources.best), resources.best)]
+        self._searches = [(own, guide_for(own, estimate)) for own in each]
 
-    def improve(self, rounds: int, bits: float, fresh_prices: bool, heat: float = 1.0) -> None:
-        """One run of annealing. An arc may be `bits` less likely than certain and still enter the core."""
-        best = self._resources.best
-        rounded = self.round_beliefs(bits)
-        scales = Scales.of(best)
-        # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
-        starts_anew = rounded and fresh_prices and (self._layer.limits.site >= 0).any()
-        start = rounded if starts_anew else best.flow
-        if start is None or self._resources.effort.left <= 0:
+    def open(self, run: RunSize) -> None:
+        """Make that run before the bound has had a round, if the guide can. Its worths are a better start for that."""
+        _, guide = self._current()
+        if not guide.needs_beliefs:
+            self.improve(run, fresh_prices=False)
+
+    def plan_from_beliefs(self, bits: float) -> None:
+        """A plan at once, if the guide had none to make before the bound."""
+        _, guide = self._current()
+        if guide.needs_beliefs:
+            guide.opening(self._prover.beliefs, bits, fresh_prices=True)
+
+    def improve(self, run: RunSize, fresh_prices: bool) -> None:
+        """One run, from the best plan, or from the closest flow while there is none."""
+        resources, guide = self._current()
+        best = resources.best
+        task = best.task
+        opening = guide.opening(self._prover.beliefs, run.bits, fresh_prices)
+        if opening is None or resources.budget.is_spent:
             return
-        circulation, _ = self._likely_core(bits, start)
-        annealing = Annealing(circulation, start, self._resources, self._fleet_price)
-        cool(annealing, Cooling(2 * heat * scales.large, scales.small / 12, rounds), self._resources)
+        before = best.score
+        typed = TypedCore.of(task, opening.events | events_used(task.network, opening.start), opening.arcs)
+        prices = anneal(typed, opening.start, guide.worths(typed, opening.start), self._cooling(best, run), resources)
+        if learnt := guide.learn(opening.start, prices):
+            self._prover.start_from(task.fleet.names, learnt)
+        self._fruitless = 0 if best.score < before else self._fruitless + 1
 
-    def round_beliefs(self, bits: float) -> Flow | None:
-        """A plan that treats the fixed costs that the prices expect as paid already, if there is time for it.
+    def _current(self) -> tuple[Resources, Guide]:
+        return next(
+            (own, guide) for own, guide in self._searches if not isinstance(own.best, StandIn) or own.best.serves()
+        )
 
-        The first gains more than annealing could, so it is made however short the time is.
-        """
-        if self._has_rounded and self._resources.effort.left <= _ROUNDING_WORK * self._layer.ground_count:
-            return None
-        self._has_rounded = True
-        best = self._resources.best
-        bits = max(bits, _FEWEST_BITS_TO_ROUND)
-        circulation, chosen = self._likely_core(bits, best.flow, spare_arcs=self._layer.limits.rations_events)
-        core = circulation.core
-        uses = np.zeros(len(core.tail))
-        uses[core.events] = self._beliefs.events[core.event_arcs].clip(0, 1)
-        uses[core.light] = self._beliefs.light[chosen].clip(0, 1)
-        self._resources.effort.charge(_ROUNDING_WORK * core.node_count)
-        return circulation.scale_slopes(core.fixed_cost * (1 - uses), best, merit=uses)
-
-    @property
-    def _beliefs(self) -> Beliefs:
-        assert self._prover.beliefs is not None, "A round of the bound comes first."
-        return self._prover.beliefs
-
-    def _likely_core(self, bits: float, flow: Flow | None, spare_arcs: bool = False) -> tuple[Circulation, Ints]:
-        """A core of what the prices have not ruled out or the flow uses, and which of the task's arcs it has."""
-        task = self._resources.best.task
-        chosen = np.flatnonzero(self._beliefs.light > 2.0**-bits)
-        allowed = self._beliefs.events > 2.0**-bits
-        if flow:
-            chosen = np.union1d(chosen, task.arcs.find(flow.light.tail, flow.light.head))
-            allowed |= events_used(task.layer, flow)
-        if spare_arcs or task.layer.limits.caps_parking:
-            chosen = np.union1d(chosen, starting_arcs(task.layer, task.arcs))
-        if task.options.light_arcs == "mcf":  # The prices count on arcs that this plan may not use.
-            chosen = np.arange(len(task.arcs))
-            allowed = task.layer.event_limits() > 0
-        return Circulation(build_core(self._layer, allowed, task.arcs.take(chosen))), chosen
+    def _cooling(self, best: Incumbent, run: RunSize) -> Cooling:
+        """After a run that found nothing, the next starts hotter, up to where whole locomotives come and go."""
+        scales = Scales.of(best)
+        usual = SEARCHING.first_heat * scales.large
+        hottest = max(SEARCHING.hottest * Quotas.of(best.task).typical_cost, usual)
+        step = self._fruitless % (SEARCHING.runs_to_hottest + 1) / SEARCHING.runs_to_hottest
+        hot = max(usual * run.heat, usual * (hottest / usual) ** step if step else 0)
+        return Cooling(hot, SEARCHING.last_heat * scales.small, run.rounds)

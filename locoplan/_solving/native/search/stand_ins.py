@@ -22,7 +22,7 @@ class StandIn(Incumbent):
         self._real = real
         self._group = group
         start = real.task.start and self._merged(real.task.start)
-        super().__init__(replace(real.task, fleet=fleet, start=start), self._pass_on, real.seconds_left)
+        super().__init__(replace(real.task, fleet=fleet, start=start), self._pass_on, real.budget.part(1))
 
     @property
     def finished(self) -> bool:

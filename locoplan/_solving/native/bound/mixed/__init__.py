@@ -1,1 +1,1 @@
-"""Sweeps for several types of locomotive, whose trains carry a mix of units."""
+"""The bound's kernel for any kinds."""

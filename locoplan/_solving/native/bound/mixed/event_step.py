@@ -4,17 +4,18 @@ from locoplan._base.arrays import Floats
 from locoplan._base.compiled import helper
 from locoplan._solving.native.bound.lanes import WIDTH, gather, load, minimum, store
 from locoplan._solving.native.bound.mixed.combining import combine
-from locoplan._solving.native.bound.mixed.pieces import MixedPieces, MixRows, Runs
+from locoplan._solving.native.bound.mixed.runs import Runs
 from locoplan._solving.native.bound.mixed.shortlist import Moving, Scratch, agree, shortlist, tally
+from locoplan._solving.native.bound.pieces import MixRows, Pieces
 from locoplan._solving.native.bound.soft_min import FAR, Row, smallest
 from locoplan._solving.native.bound.stock.chains import Pass
 
 
 @helper
-def set_toll(pieces: MixedPieces, node: int, coldness: float) -> None:
+def set_toll(pieces: Pieces, node: int, coldness: float) -> None:
     """The train's toll at the node: the true cost of each exchange, less what the chains pay for it."""
     mixes = pieces.train_mixes
-    runs = pieces.runs
+    runs = pieces.trains
     for t in range(0, mixes.row, WIDTH):
         size = load(mixes.size, t)
         cost = minimum(size, 1.0) * runs.fixed[node] + size * runs.per_unit[node]
@@ -72,7 +73,7 @@ def weigh_exchanges(runs: Runs, mixes: MixRows, node: int, coldness: float, scra
 
 
 @helper
-def move_event_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratch) -> None:
+def move_event_prices(pieces: Pieces, how: Pass, node: int, scratch: Scratch) -> None:
     """Move each group's prices by half the difference between its chain's marginals and the train's.
 
     The group's row of scratch.ours is its chain's soft least cost by units exchanged, before their price.
@@ -81,7 +82,7 @@ def move_event_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratc
     counts = pieces.shape.most + 1
     group_count = len(pieces.owned)
     row = pieces.shape.row
-    weigh_exchanges(pieces.runs, mixes, node, how.coldness, scratch)
+    weigh_exchanges(pieces.trains, mixes, node, how.coldness, scratch)
     shortlisted = shortlist(mixes, scratch)
     for turn in range(group_count):
         group = turn if how.direction > 0 else group_count - 1 - turn
@@ -93,4 +94,4 @@ def move_event_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratc
     for group in range(group_count - pieces.groups.members.shape[1], group_count):
         everything = tally(mixes, scratch, shortlisted, group, counts)
         for units in range(1, counts):
-            pieces.owned[group] += units * scratch.by_count[units] / everything * pieces.runs.clock[node]
+            pieces.owned[group] += units * scratch.by_count[units] / everything * pieces.trains.clock[node]

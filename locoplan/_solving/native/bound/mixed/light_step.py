@@ -1,37 +1,31 @@
 """Move one node's light-train prices until each of its chains agrees with its arcs on how many trains run."""
 
-import numpy as np
-
-from locoplan._base.arrays import Floats, Ints
-from locoplan._base.compiled import helper, inline, kernel
+from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.bound.lanes import (
     WIDTH,
-    Lanes,
     bits_of,
     gather,
     load,
     lowest,
-    maximum,
     minimum,
     peek,
     splat,
     store,
-    total,
     weight,
 )
-from locoplan._solving.native.bound.mixed.pieces import Links, MixedPieces, MixRows
+from locoplan._solving.native.bound.links import choose_candidates, left_of_cost
 from locoplan._solving.native.bound.mixed.shortlist import RULED_OUT, Scratch, bits_by_count, reweigh, shortlist, tally
+from locoplan._solving.native.bound.pieces import Links, MixRows, Pieces
 from locoplan._solving.native.bound.soft_min import FAR, smallest
 from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.bound.stock.light_trains import least_light_price, move_light_price
 
-_CANDIDATE_BITS = 24.0
 # While prices are far from settled, arcs may expect any number of trains. No more than this count towards the fleet.
 _MOST_COUNTED = 2.0
 
 
 @helper
-def set_offer(pieces: MixedPieces, node: int, coldness: float) -> None:
+def set_offer(pieces: Pieces, node: int, coldness: float) -> None:
     """Add up the chains' prices for each mix. For no units, and in the spare places, the offer is -FAR."""
     mixes = pieces.light_mixes
     for t in range(0, mixes.row, WIDTH):
@@ -43,39 +37,6 @@ def set_offer(pieces: MixedPieces, node: int, coldness: float) -> None:
             paid = paid + price * load(mixes.has_group, group * mixes.row + t)
         store(pieces.links.offer, node * mixes.row + t, paid * (1 / coldness) - load(mixes.beyond, t))
     pieces.links.offer[node * mixes.row] = -FAR
-
-
-@inline
-def left_of_cost(mixes: MixRows, links: Links, arc: int, t: int) -> Lanes:
-    """The cost of a train of mixes t to t + 7 on the arc, less the offer at its other end."""
-    cost = load(mixes.size, t) * peek(links.per_unit, arc) + load(mixes.ownership, t) * peek(links.weeks, arc)
-    if links.is_listed[np.uint64(arc)]:
-        cost = cost + load(mixes.not_full, t)
-    return cost + peek(links.fixed, arc) - load(links.offer, links.other[np.uint64(arc)] * mixes.row + t)
-
-
-@helper
-def choose_candidates(mixes: MixRows, links: Links, node: int, coldness: float, margins: Floats) -> None:
-    """Move to the front the arcs on which some train comes nearly as close to paying as any does at the node."""
-    first = links.first[node]
-    end = links.first[node + 1]
-    best = FAR
-    for arc in range(first, end):
-        least = splat(FAR)
-        for t in range(0, mixes.row, WIDTH):
-            least = minimum(least, left_of_cost(mixes, links, arc, t) - load(links.offer, node * mixes.row + t))
-        margins[arc - first] = lowest(least)
-        best = min(best, margins[arc - first])
-    front = first
-    for arc in range(first, end):
-        if margins[arc - first] < max(best, 0.0) + _CANDIDATE_BITS / coldness:
-            links.other[front], links.other[arc] = links.other[arc], links.other[front]
-            links.fixed[front], links.fixed[arc] = links.fixed[arc], links.fixed[front]
-            links.per_unit[front], links.per_unit[arc] = links.per_unit[arc], links.per_unit[front]
-            links.weeks[front], links.weeks[arc] = links.weeks[arc], links.weeks[front]
-            links.is_listed[front], links.is_listed[arc] = links.is_listed[arc], links.is_listed[front]
-            front += 1
-    links.candidates[node] = front - first
 
 
 @inline
@@ -101,7 +62,7 @@ def _weigh_trains(mixes: MixRows, links: Links, node: int, coldness: float, scra
 
 
 @helper
-def move_light_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratch) -> None:
+def move_light_prices(pieces: Pieces, how: Pass, node: int, scratch: Scratch) -> None:
     """The group's row of scratch.ours is -log2 of how many trains its chain expects, by its units from 1."""
     mixes = pieces.light_mixes
     counts = pieces.shape.most_light + 1
@@ -133,22 +94,3 @@ def move_light_prices(pieces: MixedPieces, how: Pass, node: int, scratch: Scratc
         unit_weeks = scratch.weight[place] * counted * scratch.weeks[mix]
         for group in range(group_count - pieces.groups.members.shape[1], group_count):
             pieces.owned[group] += unit_weeks * mixes.of_group[group * mixes.row + mix]
-
-
-@kernel
-def weigh_arcs(mixes: MixRows, offer: Floats, ends: Ints, costs: Floats, coldness: float, expected: Floats) -> None:
-    """The trains and the full trains that the offers expect on each arc.
-
-    `costs` are as `light_costs` gives them.
-    """
-    for arc in range(ends.shape[1]):
-        trains = splat(0.0)
-        full = splat(0.0)
-        for t in range(0, mixes.row, WIDTH):
-            cost = load(mixes.size, t) * costs[1, arc] + load(mixes.ownership, t) * costs[2, arc] + costs[0, arc]
-            paid = load(offer, ends[0, arc] * mixes.row + t) + load(offer, ends[1, arc] * mixes.row + t)
-            part = weight(maximum((cost - paid) * coldness, -3.0))
-            trains = trains + part
-            full = full + part * minimum(load(mixes.if_full, t), 1.0)
-        expected[0, arc] = total(trains)
-        expected[1, arc] = total(full)

@@ -1,18 +1,18 @@
 """Move the prices at one end of a listed arc, until each chain there and the arc agree on the units in its train."""
 
 from locoplan._base.compiled import helper, inline
-from locoplan._solving.native.bound.lanes import WIDTH, gather, load, lowest, minimum, store
-from locoplan._solving.native.bound.mixed.pieces import MixedPieces
+from locoplan._solving.native.bound.lanes import WIDTH, gather, load, minimum, store
 from locoplan._solving.native.bound.mixed.shortlist import Moving, Scratch, agree, shortlist, tally
+from locoplan._solving.native.bound.pieces import Pieces
 from locoplan._solving.native.bound.soft_min import Row, smallest
 from locoplan._solving.native.bound.stock.chains import Pass
 
-# An arc has only two ends to steady it, so its prices keep no more of their speed than those for one type do.
+# An arc has only two ends to steady it, so its prices keep no more of their speed than those for one kind do.
 _MOST_MOMENTUM = 0.6
 
 
 @inline
-def _weigh_mixes(pieces: MixedPieces, end: int, coldness: float, scratch: Scratch) -> None:
+def _weigh_mixes(pieces: Pieces, end: int, coldness: float, scratch: Scratch) -> None:
     """scratch.bits[mix] = how much less likely the arc finds that part-filled train than its likeliest."""
     mixes = pieces.light_mixes
     listed = pieces.listed
@@ -32,7 +32,7 @@ def _weigh_mixes(pieces: MixedPieces, end: int, coldness: float, scratch: Scratc
 
 
 @helper
-def move_listed_prices(pieces: MixedPieces, how: Pass, end: int, scratch: Scratch) -> None:
+def move_listed_prices(pieces: Pieces, how: Pass, end: int, scratch: Scratch) -> None:
     """The group's row of scratch.ours is its chain's soft least cost by its units in the train, before their price."""
     mixes = pieces.light_mixes
     listed = pieces.listed
@@ -50,7 +50,8 @@ def move_listed_prices(pieces: MixedPieces, how: Pass, end: int, scratch: Scratc
             group,
             Moving(prices, listed.speed, min(how.momentum, _MOST_MOMENTUM), how.sure),
         )
-    listed.belief[end] = lowest(smallest(scratch.ours, 1, counts - 1)) - scratch.ours[0]
+    for t in range(0, counts, WIDTH):
+        store(listed.belief, end * pieces.shape.light_row + t, load(scratch.ours, t))
     for group in range(group_count - pieces.groups.members.shape[1], group_count):
         everything = tally(mixes, scratch, shortlisted, group, counts)
         for units in range(1, counts):  # The other end counts the other half.

@@ -19,8 +19,8 @@ from locoplan._solving.native.bound.lanes import (
     store,
     weight,
 )
-from locoplan._solving.native.bound.mixed.pieces import MixRows
 from locoplan._solving.native.bound.momentum import with_momentum
+from locoplan._solving.native.bound.pieces import MixRows
 from locoplan._solving.native.bound.soft_min import Row, smallest
 
 # Beyond this many bits, the chains and the mixes need not agree on how unlikely a count is.

@@ -11,8 +11,8 @@ from locoplan._solving.native.bound.mixed.event_step import move_event_prices, s
 from locoplan._solving.native.bound.mixed.hold_step import measure_stock, move_holds
 from locoplan._solving.native.bound.mixed.light_step import move_light_prices, set_offer
 from locoplan._solving.native.bound.mixed.listed_step import move_listed_prices
-from locoplan._solving.native.bound.mixed.pieces import Groups, MixedPieces
 from locoplan._solving.native.bound.mixed.shortlist import Scratch
+from locoplan._solving.native.bound.pieces import Groups, Pieces
 from locoplan._solving.native.bound.soft_min import Row, fill_far
 from locoplan._solving.native.bound.stock import steps
 from locoplan._solving.native.bound.stock.chains import ChainPrices, Chains, Pass, Shape
@@ -22,14 +22,14 @@ from locoplan._solving.native.bound.stock.steps import MESSAGE_ROWS, Walk
 from locoplan._solving.native.bound.stock.stocks import Stocks
 
 
-def scratch_for(pieces: MixedPieces) -> Scratch:
+def scratch_for(pieces: Pieces) -> Scratch:
     mixes = max(pieces.train_mixes.row, pieces.light_mixes.row) + WIDTH
     counts = padded(max(pieces.shape.most, pieces.shape.most_light) + 1) + WIDTH
     groups = len(pieces.owned)
     return Scratch(
         bits=np.zeros(mixes, np.float32),
         weeks=np.zeros(mixes, np.float32),
-        terms=np.zeros(WIDTH * max(mixes, np.diff(pieces.links.first).max()), np.float32),
+        terms=np.zeros(WIDTH * max(mixes, pieces.links.most_at_a_node), np.float32),
         ours=np.zeros(groups * counts, np.float32),
         theirs=np.ones(counts, np.float32),
         mix=np.zeros(mixes, np.int64),
@@ -40,7 +40,7 @@ def scratch_for(pieces: MixedPieces) -> Scratch:
     )
 
 
-def work_for(pieces: MixedPieces, how: Pass) -> Floats:
+def work_for(pieces: Pieces, how: Pass) -> Floats:
     return np.zeros((len(pieces.owned) * MESSAGE_ROWS + SCRATCH_ROWS) * how.span, np.float32)
 
 
@@ -49,7 +49,7 @@ class _Place(NamedTuple):
 
     terminal: int
     step: int
-    kind: int
+    action: int
     item: int
     rising: bool  # Whether the step adds to the stock, in the direction of the pass.
     taken: int  # How many steps have changed the messages.
@@ -70,9 +70,9 @@ class _Ground(NamedTuple):
 
 @kernel
 def sweep(
-    pieces: MixedPieces, course: Course, stocks: Stocks, how: Pass, terminals: Ints, work: Floats, scratch: Scratch
+    pieces: Pieces, course: Course, stocks: Stocks, how: Pass, terminals: Ints, work: Floats, scratch: Scratch
 ) -> None:
-    """Also adds up, in `pieces.owned`, the units that these terminals' pieces expect."""
+    """One pass along those terminals' weeks. It adds the units that their pieces expect to `pieces.owned`."""
     groups = pieces.groups
     ground = _Ground(pieces.shape, pieces.chains, pieces.prices, groups, pieces.listed.price, course, stocks, work)
     every_group = range(len(groups.members))
@@ -87,16 +87,16 @@ def sweep(
             steps.open_week(_walk(work, stocks.size[chain], group, taken, how.span), stocks, chain, how)
         for count in range(end - first):
             step = first + count if onward else end - 1 - count
-            kind = course.kind[step]
-            place = _Place(terminal, step, kind, course.item[step], course.sign[step] * how.direction > 0, taken)
+            action = course.action[step]
+            place = _Place(terminal, step, action, course.item[step], course.sign[step] * how.direction > 0, taken)
             if not onward:
                 _charge_holds(ground, how, place)
             _ask_chains(ground, how, place, scratch)
-            if kind != SETTLED:
+            if action != SETTLED:
                 _move_prices(pieces, how, place, scratch)
                 _take_step(ground, how, place)
                 taken += 1
-                place = _Place(terminal, step, kind, place.item, place.rising, taken)
+                place = _Place(terminal, step, action, place.item, place.rising, taken)
             if how.moves_prices:
                 _move_holds(ground, how, place, pieces.owned, scratch)
             if onward:
@@ -171,26 +171,28 @@ def _ask_chains(ground: _Ground, how: Pass, place: _Place, scratch: Scratch) -> 
         chain = group * groups.terminal_count + place.terminal
         walk = _walk(ground.work, ground.stocks.size[chain], group, place.taken, how.span)
         steps.trade_messages(walk, ground.stocks, chain, place.step - ground.course.first[place.terminal], how)
-        if place.kind == SETTLED or not how.moves_prices:
+        if place.action == SETTLED or not how.moves_prices:
             continue
         node = group * groups.node_count + place.item
         side = walk.scratch + how.span
-        if place.kind == LIGHT:
+        if place.action == LIGHT:
             costs = steps.light_costs(walk, shape, ground.prices.light_trains[node] + 1, place.rising)
             expect_light_trains(shape, ground.prices, how, node, costs, side)
         else:
-            steps.choice_costs(walk, 0, shape.most + 1 if place.kind == EVENT else shape.most_light, place.rising, side)
+            steps.choice_costs(
+                walk, 0, shape.most + 1 if place.action == EVENT else shape.most_light, place.rising, side
+            )
         for t in range(0, len(scratch.theirs), WIDTH):
             store(scratch.ours, group * len(scratch.theirs) + t, load(walk.work, side + t))
 
 
 @inline
-def _move_prices(pieces: MixedPieces, how: Pass, place: _Place, scratch: Scratch) -> None:
-    if place.kind == LIGHT:
+def _move_prices(pieces: Pieces, how: Pass, place: _Place, scratch: Scratch) -> None:
+    if place.action == LIGHT:
         if how.moves_prices:
             move_light_prices(pieces, how, place.item, scratch)
         set_offer(pieces, place.item, how.coldness)
-    elif place.kind == EVENT:
+    elif place.action == EVENT:
         if how.moves_prices:
             move_event_prices(pieces, how, place.item, scratch)
         set_toll(pieces, place.item, how.coldness)
@@ -208,9 +210,9 @@ def _take_step(ground: _Ground, how: Pass, place: _Place) -> None:
         chain = group * groups.terminal_count + place.terminal
         node = group * groups.node_count + place.item
         walk = _walk(ground.work, stocks.size[chain], group, place.taken, how.span)
-        if place.kind == LIGHT:
+        if place.action == LIGHT:
             steps.take_light_step(walk, shape, ground.prices, node, place.rising, how.span)
-        elif place.kind == EVENT:
+        elif place.action == EVENT:
             steps.take_choice(walk, 0, Row(ground.prices.event, node * shape.row, shape.most + 1), place.rising)
         else:
             at = (place.item * len(groups.members) + group) * shape.light_row

@@ -71,7 +71,7 @@ class Pass(NamedTuple):
     coldness: float  # One over the temperature.
     cooled: float  # The last pass's temperature over this one's.
     moves_prices: bool
-    is_whole: bool  # It takes every step, and not only those in doubt.
+    is_whole: bool  # It takes every step, and not only those that are open.
     reviews_arcs: bool  # Look at every light arc, and choose each node's candidates anew.
     negligible: float  # Bits beyond which one more light train at a node is not worth considering.
     sure: float  # Bits beyond which a choice is ruled out so surely that two sides need not agree on how surely.

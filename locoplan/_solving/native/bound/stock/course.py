@@ -1,4 +1,4 @@
-"""The steps that a pass takes along each chain: all of them, or only those that are still in doubt."""
+"""The steps that a pass takes along each chain: all of them, or only those that are still open."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._solving.native.bound.stock.chains import Chains
 
-# The kinds of step: one with no choice, the exchange with a train, any light trains, and the train on a listed arc.
+# A step's action is one with no choice, the exchange with a train, any light trains, and the train on a listed arc.
 SETTLED = 0
 EVENT = 1
 LIGHT = 2
@@ -22,7 +22,7 @@ class Course(NamedTuple):
 
     first: Ints
     node: Ints
-    kind: Ints
+    action: Ints
     item: Ints  # Its ground node, its end of a listed arc, or the units that it moves if it is SETTLED.
     sign: Ints  # 1 if its units join the stock, and -1 if they leave.
     hold: Floats  # The cost of each unit that is kept until the next step.
@@ -36,7 +36,11 @@ class Course(NamedTuple):
         served = np.flatnonzero(chains.has_arcs[nodes])
         node = np.concatenate([nodes, served, listed_nodes])
         is_settled = chains.choices[nodes] == 1
-        kinds = [np.where(is_settled, SETTLED, EVENT), np.full(len(served), LIGHT), np.full(len(listed_nodes), LISTED)]
+        actions = [
+            np.where(is_settled, SETTLED, EVENT),
+            np.full(len(served), LIGHT),
+            np.full(len(listed_nodes), LISTED),
+        ]
         items = [np.where(is_settled, chains.low[nodes], nodes), served, np.arange(len(listed_nodes))]
         sign = np.where(np.arange(len(node)) < len(nodes), 1, -1) * chains.sign[node]
         # Units come in before any leave.
@@ -46,23 +50,23 @@ class Course(NamedTuple):
         return Course(
             first=np.searchsorted(node, first),
             node=node,
-            kind=np.concatenate(kinds)[order],
+            action=np.concatenate(actions)[order],
             item=np.concatenate(items)[order],
             sign=sign[order],
             hold=np.where(ends_node, chains.hold[node], 0).astype(np.float32),
             room=np.where(ends_node, chains.room[node], UNLIMITED),
         )
 
-    def narrowed(self, in_doubt: Bools, likeliest: Ints) -> "Course":
-        """The course on which every step that is not in doubt moves its likeliest count of units."""
-        is_kept = in_doubt | (likeliest > 0)
+    def narrowed(self, is_open: Bools, likeliest: Ints) -> "Course":
+        """The course on which every step that is not open moves its likeliest count of units."""
+        is_kept = is_open | (likeliest > 0)
         is_kept[self.first[:-1]] = True
         kept = np.flatnonzero(is_kept)
         return Course(
             first=np.searchsorted(kept, self.first),
             node=self.node[kept],
-            kind=np.where(in_doubt, self.kind, SETTLED)[kept],
-            item=np.where(in_doubt, self.item, likeliest)[kept],
+            action=np.where(is_open, self.action, SETTLED)[kept],
+            item=np.where(is_open, self.item, likeliest)[kept],
             sign=self.sign[kept],
             hold=np.add.reduceat(self.hold, kept),
             room=np.minimum.reduceat(self.room, kept),

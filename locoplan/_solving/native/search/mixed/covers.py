@@ -8,8 +8,8 @@ import numpy as np
 from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._solving.native.events import events_at, stops_with
-from locoplan._solving.native.search.mixed.quotas import Quotas
-from locoplan._solving.native.search.mixed.typed_core import allowed_events
+from locoplan._solving.native.search.quotas import Quotas
+from locoplan._solving.native.search.typed_core import allowed_events
 from locoplan._solving.task import Task
 
 # Of the ways to meet some of a section's needs, so many of the cheapest and so many of the smallest are carried on.

@@ -8,26 +8,18 @@ import numpy as np
 from locoplan._base.arrays import Bools, Floats
 from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
+from locoplan._solving.native.parameters import STARTING
+from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.closing import arcs_to_close
-from locoplan._solving.native.search.cooling import Resources
 from locoplan._solving.native.search.core import Core
 from locoplan._solving.native.search.mixed.covers import Covers
-from locoplan._solving.native.search.mixed.quotas import Quotas
 from locoplan._solving.native.search.mixed.relaxation import Relaxation, Valuation
 from locoplan._solving.native.search.mixed.routing import TypeByType
-from locoplan._solving.native.search.mixed.typed_core import TypedCore
+from locoplan._solving.native.search.quotas import Quotas
+from locoplan._solving.native.search.typed_core import TypedCore
 
-_STAGES = 120
-_STEPS_A_STAGE = 5
-_MOST_OF_THE_TIME = 0.15
-# The share of the dive after which consists gather liking, and events that break a limit are closed.
-_DECIDING_FROM = 0.2
-_LIKING = 4.0  # In temperatures a stage, at the end.
-_PRICE_PACE = 0.2
-_SCALING_ROUNDS = 3
-_IN_USE = 0.3  # An arc with more units than this counts as used.
 _ROUTING_WORK = 1e-5  # In seconds of one core, for one type on one node.
 
 
@@ -42,18 +34,19 @@ def dive(resources: Resources, valuation: Valuation, events: Bools, arcs: LightA
     scale = Scales.of(best).small
     units = np.zeros(len(core.tail))
     closed = np.zeros(len(core.tail), bool)
-    for fraction in resources.effort.stretch(_MOST_OF_THE_TIME * resources.effort.left, _STAGES):
-        temperature = scale / 12 * 4**fraction
+    budget = resources.budget.part(STARTING.time_share)
+    for fraction in budget.stretch(STARTING.diving_stages):
+        temperature = scale * _between(STARTING.diving_heats, fraction)
         relaxation.share_fixed_costs(_slopes(core, units, fraction) + quotas.typical_cost * closed)
-        for _ in range(_STEPS_A_STAGE):
+        for _ in range(STARTING.diving_steps):
             relaxation.step(temperature)
-            relaxation.step_prices(_PRICE_PACE * temperature)
-            units += (relaxation.units - units) / (2 * _STEPS_A_STAGE)
-        resources.effort.charge(_STEPS_A_STAGE * relaxation.step_work * resources.threads.size)
-        if fraction > _DECIDING_FROM:
-            relaxation.reinforce(_LIKING * temperature * (fraction - _DECIDING_FROM) ** 2)
-            closed |= arcs_to_close(typed.without_rivals, (units > _IN_USE) * ~closed * 1, units)
-    if resources.effort.left <= 0:
+            relaxation.step_prices(STARTING.price_pace * temperature)
+            units += (relaxation.units - units) / (2 * STARTING.diving_steps)
+        budget.charge(STARTING.diving_steps * relaxation.step_work * resources.threads.size)
+        if fraction > STARTING.deciding_from:
+            relaxation.reinforce(STARTING.liking * temperature * (fraction - STARTING.deciding_from) ** 2)
+            closed |= arcs_to_close(typed.without_rivals, (units > STARTING.in_use) * ~closed * 1, units)
+    if resources.budget.is_spent:
         return None
 
     still_open = np.zeros_like(events)
@@ -61,14 +54,14 @@ def dive(resources: Resources, valuation: Valuation, events: Bools, arcs: LightA
     needed, called_for = Covers(task).near(relaxation.likeliest, still_open)
     routed = TypedCore.of(task, called_for, arcs)
     routing = TypeByType(routed, needed, quotas.priced_ownership(valuation.prices), Circulation)
-    resources.effort.charge(_ROUTING_WORK * routed.core.node_count * task.fleet.type_count * resources.threads.size)
+    resources.charge_alone(_ROUTING_WORK * routed.core.node_count * task.fleet.type_count)
     slope = _slopes(routed.core, _carried(units, core, routed.core), 1)
-    return routing.scale_slopes(slope, best, _SCALING_ROUNDS) or routing.flow
+    return routing.scale_slopes(slope, best, STARTING.typed_scaling_rounds) or routing.flow
 
 
 def _slopes(core: Core, units: Floats, fraction: float) -> Floats:
     """Each fixed cost shared among the arc's units and a few more, which get fewer as the dive goes on."""
-    sharing = units + 2 * 0.35**fraction
+    sharing = units + _between(STARTING.sharing_units, fraction)
     return np.asarray(core.fixed_cost / np.minimum(sharing, core.per_train))
 
 
@@ -77,3 +70,9 @@ def _carried(units: Floats, old: Core, new: Core) -> Floats:
     on_network = np.zeros(len(old.layer.tail))
     on_network[old.event_arcs] = units[old.events]
     return np.concatenate([np.zeros(new.events.start), on_network[new.event_arcs], units[old.light]])
+
+
+def _between(ends: tuple[float, float], fraction: float) -> float:
+    """That far from the first to the last, by equal factors."""
+    first, last = ends
+    return float(first * (last / first) ** fraction)

@@ -11,14 +11,14 @@ import numpy as np
 from locoplan._base.arrays import Bools, Floats, Ints
 from locoplan._network.flow import Flow
 from locoplan._solving.native.events import events_used, stops_with
+from locoplan._solving.native.parameters import STARTING
 from locoplan._solving.native.search.circulation import TYPICAL_UNITS, Circulation
 from locoplan._solving.native.search.mixed.covers import Covers, first_prices
 from locoplan._solving.native.search.mixed.routing import TypeByType
-from locoplan._solving.native.search.mixed.typed_core import TypedCore, allowed_events
+from locoplan._solving.native.search.typed_core import TypedCore, allowed_events
 from locoplan._solving.task import Incumbent, Task
 
 _CHOICES_OF_TYPES = 8
-_SCALING_ROUNDS = 3
 # How far the trains between two terminals may differ from others in their liking for a type, as a logarithm.
 _SPREAD_OF_LIKING = 0.3
 
@@ -66,7 +66,7 @@ class FirstFlows:
         slope = routing.spread(TYPICAL_UNITS)
         slope[core.events] *= ~events[core.event_arcs]
         slope[core.light] *= ~np.isin(self._chosen, kept)
-        return routing.scale_slopes(slope, self._best, _SCALING_ROUNDS) or routing.flow
+        return routing.scale_slopes(slope, self._best, STARTING.typed_scaling_rounds) or routing.flow
 
     def _route_somehow(self, needed: Ints, events: Bools) -> Ints | None:
         """Route with those events; or with all; or with other units; or with no limits. Returns the fleet by type."""
@@ -83,7 +83,7 @@ class FirstFlows:
     def _route(self, task: Task, needed: Ints, events: Bools) -> Ints | None:
         typed = TypedCore.of(task, events, task.arcs.take(self._chosen))
         routing = TypeByType(typed, needed, self._ownership, Circulation)
-        routing.scale_slopes(routing.spread(TYPICAL_UNITS), self._best, _SCALING_ROUNDS)
+        routing.scale_slopes(routing.spread(TYPICAL_UNITS), self._best, STARTING.typed_scaling_rounds)
         return routing.owned
 
     def _route_balanced(self, task: Task, needed: Ints) -> Ints | None:
@@ -95,7 +95,7 @@ class FirstFlows:
         districts = Districts(task)
         needed = needed.copy()
         if len(districts.legs):
-            units = districts.balanced_units(stops_with(network, allowed), self._best.seconds_left / 2)
+            units = districts.balanced_units(stops_with(network, allowed), self._best.budget.seconds_left / 2)
             if units is None:
                 return None
             needed[:, districts.legs] = units

@@ -10,9 +10,10 @@ import numpy as np
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.light_arcs import LightArcs
-from locoplan._solving.native.search.mixed.quotas import Quotas, with_total
+from locoplan._solving.native.parameters import SEARCHING
 from locoplan._solving.native.search.mixed.relaxation_steps import Arcs, Balance, draw_up_shortlists, step_worths
-from locoplan._solving.native.search.mixed.typed_core import TypedCore
+from locoplan._solving.native.search.quotas import Quotas, with_total
+from locoplan._solving.native.search.typed_core import TypedCore
 from locoplan._solving.task import Task
 
 _SHORTLIST = 16
@@ -130,6 +131,17 @@ class Relaxation:
             draw_up_shortlists(self._arcs, self._typed.consists, self._balance)
         step_worths(self._arcs, self._typed.consists, self._balance, temperature, _MOMENTUM)
         self._steps += 1
+
+    def settle(self, slope: Floats, temperature: float) -> float:
+        """As `Worths` asks."""
+        steps = SEARCHING.relaxation_steps[self._steps > 0]
+        self.share_fixed_costs(slope)
+        for _ in range(steps):
+            self.step(temperature * SEARCHING.relaxation_heat)
+        return steps * self.step_work
+
+    def cheaper_than(self, units: Ints) -> None:
+        """Its own flows are fractional."""
 
     def reinforce(self, amount: float) -> None:
         """Share that much liking among each stretch's consists by their chances. The shortlists are then final."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.compiled import helper, inline, kernel
-from locoplan._solving.native.search.mixed.typed_core import ConsistTable
+from locoplan._solving.native.search.typed_core import ConsistTable
 
 # A choice that costs this many temperatures more than the best gets no flow.
 _NEGLIGIBLE = 8.0

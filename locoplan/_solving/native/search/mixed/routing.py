@@ -9,7 +9,7 @@ from locoplan._base.arrays import UNLIMITED, Floats, Ints
 from locoplan._network.flow import Flow
 from locoplan._solving.native.search.circulation import Circulation, SlopeScaling
 from locoplan._solving.native.search.core import Core
-from locoplan._solving.native.search.mixed.typed_core import TypedCore
+from locoplan._solving.native.search.typed_core import TypedCore
 
 
 class TypeByType(SlopeScaling):

@@ -4,18 +4,16 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._network.flow import Flow
+from locoplan._solving.native.parameters import STARTING
+from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.circulation import TYPICAL_UNITS
-from locoplan._solving.native.search.cooling import Resources
-from locoplan._solving.native.search.mixed.quotas import Quotas
 from locoplan._solving.native.search.mixed.relaxation import Relaxation, Valuation
-from locoplan._solving.native.search.mixed.typed_core import TypedCore
+from locoplan._solving.native.search.quotas import Quotas
 from locoplan._solving.native.search.starting_arcs import starting_arcs
+from locoplan._solving.native.search.typed_core import TypedCore
 from locoplan._solving.task import Task
 
-_STAGES = 6
-_STEPS_A_STAGE = 120
-_MOST_OF_THE_TIME = 0.15
 _ARC_WORK = 2e-8  # In seconds of one core, to price one light arc for one type.
 
 
@@ -25,24 +23,28 @@ def value_week(resources: Resources, valuation: Valuation, flow: Flow, moves_pri
     The flow's light arcs make sure that every type can balance.
     """
     task = resources.best.task
-    effort = resources.effort
     quotas = Quotas.of(task)
-    cold = Scales.of(resources.best).small / 24
-    temperatures = np.geomspace(max(quotas.typical_cost / 16, cold), cold, _STAGES * _STEPS_A_STAGE)
+    stages = STARTING.valuing_stages
+    steps = STARTING.valuing_steps
+    hot, cold = np.multiply(STARTING.valuing_heats, (quotas.typical_cost, Scales.of(resources.best).small))
+    temperatures = np.geomspace(max(hot, cold), cold, stages * steps)
     chosen = np.union1d(starting_arcs(task.layer, task.arcs), task.arcs.find(flow.light.tail, flow.light.head))
-    seconds_a_stage = effort.left * _MOST_OF_THE_TIME / _STAGES
-    for stage in np.split(temperatures, _STAGES):
-        chosen = np.union1d(chosen, promising_arcs(task, valuation, flow, task.network.leg_count // 2 + 500))
+    seconds_a_stage = resources.budget.left * STARTING.time_share / stages
+    for stage in np.split(temperatures, stages):
+        chosen = np.union1d(
+            chosen, promising_arcs(task, valuation, flow, (task.network.leg_count + STARTING.favoured_arcs) // 2)
+        )
         typed = TypedCore.of(task, np.ones(len(task.network.tail), bool), task.arcs.take(chosen))
-        effort.charge(_ARC_WORK * len(task.arcs) * task.fleet.type_count * resources.threads.size)
+        resources.charge_alone(_ARC_WORK * len(task.arcs) * task.fleet.type_count)
         relaxation = Relaxation(typed, quotas, valuation)
         relaxation.share_fixed_costs(typed.core.fixed_cost / _units_to_share(task, flow))
-        for fraction in effort.stretch(seconds_a_stage, _STEPS_A_STAGE):
-            temperature = stage[int(fraction * (_STEPS_A_STAGE - 1))]
+        budget = resources.budget.next(seconds_a_stage)
+        for fraction in budget.stretch(steps):
+            temperature = stage[int(fraction * (steps - 1))]
             relaxation.step(temperature)
             if moves_prices:
                 relaxation.step_prices(temperature)
-            effort.charge(relaxation.step_work * resources.threads.size)
+            budget.charge(relaxation.step_work * resources.threads.size)
         valuation = relaxation.valuation
     return valuation
 

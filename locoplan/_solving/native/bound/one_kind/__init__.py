@@ -1,0 +1,1 @@
+"""The bound's kernel for one kind with no quota."""

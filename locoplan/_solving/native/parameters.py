@@ -1,0 +1,222 @@
+"""The native engine's tuning. None of it bears on whether a plan is sound or a bound is true.
+
+A heat is a temperature as a share of one of the `Scales`. Work is in seconds of one core. docs/engine.md has the words.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class RunSize(NamedTuple):
+    """A run of annealing: its most rounds, how unlikely an arc of its core may be, and how much hotter it starts."""
+
+    rounds: int
+    bits: float
+    heat: float = 1.0
+
+
+@dataclass
+class Scheduling:
+    """How the time is shared between the bound and the plan."""
+
+    first_runs: tuple[RunSize, ...] = (
+        RunSize(100, 5),
+        RunSize(400, 5, 0.6),
+        RunSize(1600, 14, 1.5),
+        RunSize(4000, 16, 2),
+    )
+    later_runs: tuple[RunSize, ...] = (RunSize(4000, 30), RunSize(4000, 12, 4), RunSize(4000, 45), RunSize(4000, 20, 3))
+    legs_of_a_large_week: int = 10_000  # Those bits suit such a week.
+    bits_for_a_halving: float = 2  # A smaller week can afford so many more,
+    most_more_bits: float = 8  # up to these.
+    room_for_another: float = 3  # A run or a round is the last, and takes all the time, unless this many would fit.
+    runs_for_a_plan: int = 2  # The search gives up after so many runs without any plan,
+    patience: int = 8  # or after so many later runs in a row without a better one,
+    patience_if_followed: int = 2  # or so many, if a MIP solver takes over.
+    bound_share: float = 0.5  # Of the time, at first.
+    little_gain: float = 0.01  # A round of the bound that closes less of the gap than this
+    share_kept: float = 2 / 3  # leaves the bound this much of its share,
+    least_share: float = 0.05  # and below this it gets no more rounds.
+    sweeps_to_go_abreast: int = 700  # With time for fewer, the bound goes first, and the plan has one run.
+    sweeps_alone: int = 500  # For a bound beside a MIP solver's plan,
+    share_alone: float = 0.25  # in at most this much of the time.
+
+
+@dataclass
+class SweepSchedule:
+    """How the rounds of one of the bound's kernels grow and cool."""
+
+    first_sweeps: int  # The work of the first round, in whole sweeps.
+    growth: float  # A later round has this part of the work of all so far,
+    later_sweeps: tuple[int, int]  # within these limits.
+    first_heat: float  # Of the larger scale.
+    reheat: tuple[float, float]  # A later round starts at the greater of these heats, of the smaller and the larger.
+    coldness: float  # A round ends at the smaller scale over this,
+    coldness_a_sweep: float  # and this for each of its sweeps, as cooling further than they can follow gains nothing,
+    coldness_an_earlier_sweep: float  # and this for each sweep before it.
+    quench: float  # At its very end it cools by this factor too.
+    momentum: tuple[float, float]  # As a round begins, and as it ends.
+    spare_stock: int  # The least range of stock has this much room beyond a full train.
+    step_work: tuple[float, ...]  # By action. A node's event and light trains together take about 2.
+
+
+@dataclass
+class Sweeping:
+    """What the sweeps of both kernels share."""
+
+    starting_heat: float = 1 / 3  # Of the larger scale.
+    reading_heat: float = 1 / 40  # Of the smaller scale: the beliefs are read when it gets this cold.
+    narrowing_heat: float = 1 / 8  # Below this, arcs are listed and steps passed by. Above it, too much is likely.
+    quench_share: float = 0.2  # Of a round.
+    most_earlier_sweeps: int = 4000  # That count towards a round's coldness.
+    review_every: int = 13  # Sweeps between two looks at every light arc.
+    resize_every: int = 8  # Sweeps between two changes to the ranges of stock,
+    widest_range: int = 512  # which go up to this.
+    pass_work: float = 200  # What any pass takes, however few its steps, in the unit of `step_work`.
+    negligible_bits: tuple[float, float] = (3, 20)  # For one more light train, far from settled and close to it.
+    open_bits: float = 14  # A step is open if it has a second choice within these bits,
+    open_heat: float = 1 / 6  # or within this much of the smaller scale.
+    narrow_sweeps: tuple[int, int] = (4, 40)  # The fewest and the most in a row,
+    narrow_share: float = 0.03  # and how many for each sweep so far, as what is open soon changes at first.
+    whole_sweeps: int = 2  # After each row of narrow ones, to bring the other prices up to date.
+    narrow_sweeps_for_permits: int = 4
+    most_listed_for_a_node: float = 2  # Where light trains cost next to nothing, listing them all gains nothing.
+    proofs_at: tuple[float, ...] = (0.7, 0.85, 1.0)  # Shares of a round,
+    sweeps_for_early_proofs: int = 300  # if it has this many sweeps. A shorter one proves only at its end.
+    proof_sweeps: float = 6  # The work of a proof.
+    cramped_temperatures: float = 2  # A range of stock grows if a proof loses more than this outside it.
+    settling_sweeps: int = 20  # The kinds' prices stay put for these,
+    pricing_heat: float = 1 / 200  # and above this share of the dearest, as the pieces expect far too many units.
+    price_step: float = 3  # A kind's price moves by at most this many temperatures in a sweep,
+    far_out: float = 0.1  # and does so if it is out by this share of its units.
+    most_mixes: int = 1300  # Types are joined into kinds until a train has no more,
+    fewest_sweeps: int = 100  # and the solve has time for these. With fewer, more kinds prove less.
+
+
+@dataclass
+class Searching:
+    """How a run of annealing cools, and how it values units and quotas."""
+
+    first_heat: float = 2.0  # Of the larger scale.
+    last_heat: float = 1 / 12  # Of the smaller.
+    hottest: float = 2.0  # In a unit's weekly costs: where whole locomotives come and go,
+    runs_to_hottest: int = 3  # which it reaches after so many runs in a row have found nothing.
+    settles_a_node: int = 20  # In a round, for each thread,
+    more_settles: int = 20_000  # and these besides.
+    settle_work: tuple[float, float] = (8e-8, 1.3e-7)  # With one type, and with several.
+    rounds_for_full_heat: int = 400  # A shorter run starts cooler in proportion: it could not undo the disorder.
+    time_share: float = 0.98  # The most that a run takes of what is left.
+    freeze_at: float = 0.95  # The share of a run after which it only descends,
+    descent_heat: float = 0.1  # at this share of its last temperature.
+    pauses_until: float = 0.85  # It makes way for the bound only until then, so that its end is never cut short.
+    dips_at: tuple[float, ...] = (0.5, 0.6, 0.7, 0.8, 0.88)  # It descends briefly there, to see how good it is,
+    dip_rounds: int = 3
+    rounds_for_dips: int = 200  # if it has these rounds.
+    rounds_between_offers: int = 5
+    revaluings: int = 100  # In a run,
+    rounds_between_revaluings: int = 5  # and no more often than this.
+    paid_slope: float = 0.1  # Worths count this share of a fixed cost that the plan pays already,
+    unpaid_slope: float = 0.8  # this of one that it does not,
+    barred_slope: float = 20  # and this of an event for which there is no room.
+    worth_inertia: float = 0.7  # The share of its last worths that a circulation's new ones keep.
+    relaxation_steps: tuple[int, int] = (60, 10)  # At first, and at each revaluing,
+    relaxation_heat: float = 0.25  # at this share of the run's temperature.
+    price_step: float = 0.001  # A quota's price moves by this share of a unit's weekly cost at a time.
+    fastest_fall: float = 0.4  # The relaxation overprices a small quota, so that of an unused one falls by this share,
+    nearly_used_up: float = 0.1  # unless no more than this of it is left.
+    urgency_steps: float = 8  # While a firm quota is broken, a surcharge grows by so many steps,
+    urgency_growth: float = 1.2  # and by this factor.
+    penalty: float = 16  # In a unit's weekly costs, for breaking an event or parking limit by one.
+    steady_rounds: int = 300  # In a run for a steady plan,
+    steady_heats: tuple[float, ...] = (1 / 4, 1 / 2, 1 / 8)  # in turn, of a change. Hotter, changes would spread.
+    steady_patience: int = 3
+
+
+class Moving(NamedTuple):
+    """How the annealing draws its moves. A share is of the draws that no earlier kind of move has taken."""
+
+    undo_share: float = 0.5  # Takes back a steady plan's change.
+    close_share: float = 0.3  # Drops the arc's last train.
+    new_consist_share: float = 0.5
+    trade_share: float = 0.5  # Trades one type for another,
+    uneven_trade_share: float = 0.2  # and then not one for one.
+    more_units: float = 0.7  # The scale of the exponential draw of units beyond the first.
+    split_share: float = 0.4  # The units go on by different ways,
+    pairs_share: float = 0.7  # and then one type for another.
+    ground_gain: float = 0.25  # A move on the ground must gain this share of what it is allowed to lose.
+    draws_for_a_seed: int = 10
+    usual_search: int = 150  # Nodes, divided by a random fraction: most cycles are short, but some are not.
+
+
+@dataclass
+class Starting:
+    """How first plans and worths are found."""
+
+    whole_circulation_legs: int = 30_000  # Beyond these, one cold circulation takes longer than the sweeps would,
+    legs_before_sweeps: int = 5000  # and beyond these, if the sweeps are sure to follow.
+    reach_of_sweeps: float = 24  # In the smaller scale: how far out a worth may be for the sweeps to mend it.
+    most_flat_share: float = (
+        0.5  # A circulation's worths fall in steep steps, and flat ones evenly. The best lie between.
+    )
+    quick_scaling_rounds: int = 4
+    fleet_price_trials: int = 7  # In the search for a price that keeps limits.max_fleet,
+    fleet_price_growth: float = 4  # which grows by this factor until it does,
+    fleet_price_precision: float = 1.3  # and is then narrowed down to this one.
+    usual_light_minutes: float = 300
+    rounding_work: float = 2e-5  # To round the beliefs, for one node.
+    fewest_bits_to_round: float = 8  # Rounding gains from a wider core than a short run of annealing can use.
+    favoured_arcs: int = 1000  # A core has so many of the light arcs that a valuation favours, and one for each leg.
+    much_overpriced: float = 0.25  # The week is valued anew if a run lowers a price by this share of a unit's cost.
+    time_share: float = 0.15  # For a valuation, and for a dive.
+    valuing_stages: int = 6
+    valuing_steps: int = 120  # In a stage.
+    valuing_heats: tuple[float, float] = (
+        1 / 16,
+        1 / 24,
+    )  # First of a unit's weekly cost, and last of the smaller scale.
+    diving_stages: int = 120
+    diving_steps: int = 5  # In a stage.
+    diving_heats: tuple[float, float] = (1 / 12, 1 / 3)  # Of the smaller scale, first and last.
+    sharing_units: tuple[float, float] = (2, 0.7)  # Those that share a fixed cost beside an arc's own, first and last.
+    deciding_from: float = 0.2  # The share of a dive after which consists gather liking, and surplus events close.
+    liking: float = 4  # In temperatures a stage, at the end.
+    price_pace: float = 0.2  # In temperatures a step.
+    in_use: float = 0.3  # An arc with more units than this counts as used.
+    typed_scaling_rounds: int = 3
+
+
+SCHEDULING = Scheduling()
+SWEEPING = Sweeping()
+SEARCHING = Searching()
+MOVING = Moving()
+STARTING = Starting()
+# A later round only warms the prices a little, so many short rounds prove as much as one long one.
+ONE_KIND = SweepSchedule(
+    first_sweeps=80,
+    growth=0.25,
+    later_sweeps=(100, 2000),
+    first_heat=1 / 3,
+    reheat=(1 / 9, 1 / 30),
+    coldness=60,
+    coldness_a_sweep=1 / 3,
+    coldness_an_earlier_sweep=1 / 10,
+    quench=1,
+    momentum=(0.6, 0.6),
+    spare_stock=8,
+    step_work=(0.05, 0.9, 1.2, 0.3),
+)
+# Worths settle only while it is warm, and the chains of several groups blur the minimum until it is very cold.
+MIXED = SweepSchedule(
+    first_sweeps=120,
+    growth=3,
+    later_sweeps=(400, 5000),
+    first_heat=1 / 7,
+    reheat=(0, 1 / 9),
+    coldness=20,
+    coldness_a_sweep=1 / 16,
+    coldness_an_earlier_sweep=0,
+    quench=24,
+    momentum=(0.95, 0.6),
+    spare_stock=0,
+    step_work=(0.05, 1.3, 0.7, 0.4),
+)

@@ -1,0 +1,105 @@
+"""The scheduler: the plan anneals in ever longer runs, which pause for rounds of the bound.
+
+So the gap closes all the while, and Ctrl-C or `solve.gap` gets a recent answer.
+"""
+
+import itertools
+import math
+from dataclasses import replace
+
+from locoplan._solving.native.bound.prover import Prover
+from locoplan._solving.native.parameters import SCHEDULING, RunSize
+from locoplan._solving.native.resources import Resources
+from locoplan._solving.native.search.first_plan import Estimate
+from locoplan._solving.native.search.improving import Improver
+
+
+class Scheduler:
+    """Shares the budget between the bound and the plan."""
+
+    def __init__(self, resources: Resources, prover: Prover, estimate: Estimate) -> None:
+        self._best = resources.best
+        self._budget = resources.budget
+        self._prover = prover
+        self._improver = Improver(replace(resources, pause=self._pause), prover, estimate)
+        self._sweep_seconds = prover.sweep_work / resources.threads.size
+        halvings = math.log2(SCHEDULING.legs_of_a_large_week / resources.best.task.network.leg_count)
+        self._more_bits = min(max(SCHEDULING.bits_for_a_halving * halvings, 0), SCHEDULING.most_more_bits)
+        self._share = SCHEDULING.bound_share
+        self._next_round_at = 0.0  # By the time that is left.
+
+    def run(self, patience: int) -> None:
+        """Until the budget is spent, or that many later runs in a row have found no better plan."""
+        best = self._best
+        first_runs = SCHEDULING.first_runs
+        self._improver.open(first_runs[0])
+        is_pressed = self._budget.left < SCHEDULING.sweeps_to_go_abreast * self._sweep_seconds
+        self._open_the_bound(is_pressed)
+        fruitless = 0
+        priced_at = 0.0
+        # The rounds of annealing that there is time for. Until a run has shown their pace: none, or any number.
+        rounds_left = 0.0 if is_pressed else math.inf
+        for number, run in enumerate(itertools.chain(first_runs, itertools.cycle(SCHEDULING.later_runs))):
+            left = self._budget.left
+            if left <= 0 or fruitless == patience or (best.flow is None and number == SCHEDULING.runs_for_a_plan):
+                return
+            cost_before = best.cost
+            fresh_prices = self._prover.sweeps > priced_at and run in first_runs
+            priced_at = self._prover.sweeps
+            taken = _as_time_allows(run, rounds_left)
+            self._improver.improve(taken._replace(bits=taken.bits + self._more_bits), fresh_prices)
+            seconds_a_round = (left - self._budget.left) / taken.rounds
+            self._pause(self._budget.left)
+            rounds_left = self._budget.left / max(seconds_a_round, 1e-9)
+            fruitless = 0 if run in first_runs or best.cost < cost_before else fruitless + 1
+
+    def _open_the_bound(self, is_pressed: bool) -> None:
+        """Its first round. If time presses, its second and last as well, and between them an early plan."""
+        schedule = self._prover.schedule
+        if self._budget.is_spent:
+            return
+        if not is_pressed:
+            self._raise_bound(self._budget.left * self._share, schedule.first_sweeps)
+            return
+        both = self._budget.part(self._share)
+        self._raise_bound(both.left / 2, schedule.first_sweeps)
+        if not self._budget.is_spent:
+            self._improver.plan_from_beliefs(SCHEDULING.first_runs[0].bits)
+        if not both.is_spent:
+            self._raise_bound(both.left, schedule.later_sweeps[1])
+        self._next_round_at = 0.0
+
+    def _pause(self, most_seconds: float) -> None:
+        """Give the bound a round of at most that long, if one is due."""
+        if not (0 < self._budget.left <= self._next_round_at and self._share > SCHEDULING.least_share):
+            return
+        schedule = self._prover.schedule
+        fewest, most = schedule.later_sweeps
+        sweeps = min(max(schedule.growth * self._prover.sweeps, fewest), most)
+        seconds = min(most_seconds, self._budget.left * self._share)
+        if seconds >= SCHEDULING.room_for_another * sweeps * self._sweep_seconds:
+            self._raise_bound(seconds, int(sweeps))
+        elif seconds * SCHEDULING.room_for_another >= sweeps * self._sweep_seconds / 2:
+            self._raise_bound(seconds, most)
+
+    def _raise_bound(self, seconds: float, sweeps: int) -> None:
+        best = self._best
+        left = self._budget.left
+        bound = best.bound.value
+        swept = self._prover.sweeps
+        self._prover.raise_bound(self._budget.next(seconds), sweeps)
+        if best.flow and best.bound.value - bound < SCHEDULING.little_gain * (best.cost - bound):
+            self._share *= SCHEDULING.share_kept
+        took = left - self._budget.left
+        if swept:  # The first round also lays out the pieces.
+            self._sweep_seconds = took / max(self._prover.sweeps - swept, 1)
+        self._next_round_at = self._budget.left - took * (1 - self._share) / self._share
+
+
+def _as_time_allows(run: RunSize, rounds_left: float) -> RunSize:
+    """The run, or if no longer one would fit after it, one that takes all the time left, on a core to suit."""
+    first_runs = SCHEDULING.first_runs
+    if run not in first_runs or rounds_left >= SCHEDULING.room_for_another * run.rounds:
+        return run
+    fitting = [first for first in first_runs if first.rounds <= rounds_left] or [first_runs[0]]
+    return fitting[-1]._replace(rounds=first_runs[-1].rounds)

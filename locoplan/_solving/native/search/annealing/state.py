@@ -1,0 +1,219 @@
+"""A flow as the kernels hold it, and what it costs to shift units on one arc."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from locoplan._base.arrays import Floats, Ints
+from locoplan._base.compiled import helper, inline, kernel
+from locoplan._solving.native.search.annealing.tally import SITES_TO_SPARE, Records, Tally, count_event
+from locoplan._solving.native.search.typed_core import ConsistTable
+
+# A vector of units is known by its key: the sum of a random number for each unit's type, which wraps round.
+# `total` and `key` are of the arc's units, and `pull` is what its cheapest consist costs. Only a stretch has a `need`.
+# `place` is the terminal-day of an event that is limited, else -1. Units with a key other than `target` cost `change`.
+ARC = np.dtype(
+    [(name, "i4") for name in ("total", "fewest", "upper", "per_train", "rival", "place", "need")]
+    + [(name, "f4") for name in ("minutes", "pull", "fixed", "change")]
+    + [(name, "i8") for name in ("key", "target")]
+)
+# A step repeats what a search asks most often about its arc, so that one node's steps are all that it need read.
+# `opening` is the least that it costs, besides its units' rates, to put the first units on the arc.
+STEP = np.dtype([("to", "u4"), ("twin", "u4"), ("arc", "u4"), ("sign", "i4"), ("opening", "f4")])
+# What the cheapest consist costs a minute, for a need and a vector of units that were lately looked up.
+MEMO = np.dtype([("key", "i8"), ("per_minute", "f8")])
+MEMO_BITS = 15
+SUMS = np.dtype([(name, "i8") for name in ("type_count", "total", "key", "adds", "removes")])
+_NEED_KEY = 0x2545F4914F6CDD1D
+
+
+class Frame(NamedTuple):
+    """What all threads share, and no move changes."""
+
+    first: Records  # Of each node's steps.
+    steps: Records
+    forward: Ints  # Each arc's forward step.
+    rate: Records  # The reduced cost of a unit on the arc, by step and type.
+    target: Records  # By arc and type.
+    type_key: Ints
+    consists: ConsistTable
+    shortlist: Ints  # By stretch, the rows of its most promising consists, padded with -1.
+    quota: Ints  # This and the next two are by quota.
+    rate_below: Floats  # What a unit costs beyond its reduced cost, while the fleet is within the quota.
+    rate_above: Floats
+
+
+class State(NamedTuple):
+    """One thread's copy of the flow. `excess` has one number: by how much the event and parking limits are broken."""
+
+    arcs: Records
+    units: Records  # By arc and type.
+    present: Records  # By step, a bit for each type that has units on the arc.
+    tally: Tally
+    owned: Ints  # By quota.
+    excess: Ints
+    memo: Records
+
+
+class Shift(NamedTuple):
+    """Units of each type to add to an arc, or if negative to take off. `sum_up` derives the rest from `units`."""
+
+    units: Ints
+    types: Ints  # Those whose count is not 0.
+    sums: Records
+
+
+def new_shift(type_count: int) -> Shift:
+    return Shift(np.zeros(type_count, np.int64), np.zeros(type_count, np.int64), np.zeros(1, SUMS))
+
+
+@helper
+def sum_up(frame: Frame, shift: Shift) -> None:
+    """Count the shift's types and units, and set its key and a bit for each type that it adds or removes."""
+    sums = shift.sums[0]
+    sums.type_count = 0
+    sums.total = 0
+    sums.key = 0
+    sums.adds = 0
+    sums.removes = 0
+    for kind in range(len(shift.units)):
+        if shift.units[kind]:
+            shift.types[sums.type_count] = kind
+            sums.type_count += 1
+            sums.total += shift.units[kind]
+            sums.key += shift.units[kind] * frame.type_key[kind]
+            sums.adds |= (shift.units[kind] > 0) << kind
+            sums.removes |= (shift.units[kind] < 0) << kind
+
+
+@helper
+def _cheapest_consist(consists: ConsistTable, need: int, aboard: Records, shift: Ints, sign: int) -> float:
+    """The cost a minute of the cheapest consist among the shifted units, or infinity if they cannot pull the train."""
+    for row in range(consists.first[need], consists.first[need + 1]):
+        kind = 0
+        while kind < len(shift) and consists.units[row, kind] <= aboard[kind] + sign * shift[kind]:
+            kind += 1
+        if kind == len(shift):
+            return float(consists.per_minute[row])
+    return np.inf
+
+
+@inline
+def _pull_after(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> Any:
+    """What it would cost to pull a stretch after the shift."""
+    arc = state.arcs[number]
+    key = arc.key + sign * shift.sums[0].key + (arc.need + 1) * _NEED_KEY
+    memo = state.memo[np.uint64(key) >> np.uint64(64 - MEMO_BITS)]
+    if memo.key != key:
+        memo.key = key
+        memo.per_minute = _cheapest_consist(frame.consists, arc.need, state.units[number], shift.units, sign)
+    return np.float32(np.inf) if memo.per_minute == np.inf else arc.minutes * np.float32(memo.per_minute)
+
+
+@inline
+def rate_of(frame: Frame, step: int, shift: Shift) -> Any:
+    """The reduced cost of the shift's units on the step's arc, with no regard to the step's sign."""
+    cost = np.float32(0)
+    for place in range(np.uint64(shift.sums[0].type_count)):
+        kind = np.uint64(shift.types[place])
+        cost += np.float32(shift.units[kind]) * frame.rate[np.uint64(step), kind]
+    return cost
+
+
+@inline
+def shift_cost(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> Any:
+    """The reduced cost of adding sign * shift to an arc. Infinite if it lacks the units, or a train would not run."""
+    return np.float32(sign) * rate_of(frame, frame.forward[number], shift) + lump_cost(
+        frame, state, number, sign, shift
+    )
+
+
+@inline
+def _trains(units: int, per_train: int) -> Any:
+    """How many times that many units pay an arc's fixed cost."""
+    return np.int32(units > 0) if units <= per_train else np.int32((units + per_train - 1) // per_train)
+
+
+@inline
+def lump_cost(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> Any:
+    """The part of `shift_cost` that does not go by the unit: for pulling, for fixed costs, and for changes."""
+    sums = shift.sums[0]
+    for place in range(np.uint64(sums.type_count)):
+        kind = np.uint64(shift.types[place])
+        if state.units[number, kind] + sign * shift.units[kind] < 0:
+            return np.float32(np.inf)
+    cost = np.float32(0)
+    arc = state.arcs[number]
+    total = arc.total + sign * sums.total
+    if arc.need >= 0:
+        if not arc.fewest <= total <= arc.upper:
+            return np.float32(np.inf)
+        if len(shift.units) > 1:  # One type has one consist, which any such total holds.
+            cost += _pull_after(frame, state, number, sign, shift) - arc.pull
+    elif arc.fixed > 0:
+        cost += arc.fixed * np.float32(_trains(total, arc.per_train) - _trains(arc.total, arc.per_train))
+    # The two events of a stop are one change.
+    if arc.change > 0 and (arc.rival < 0 or state.arcs[arc.rival].key == state.arcs[arc.rival].target):
+        cost += arc.change * (np.float32(arc.key == arc.target) - np.float32(arc.key + sign * sums.key == arc.target))
+    return cost
+
+
+@inline
+def _event_excess(tally: Tally, place: int) -> int:
+    return int(max(-tally.events_to_spare[place], 0) + max(-tally.spare[SITES_TO_SPARE], 0))
+
+
+@inline
+def _take_room(state: State, arc: Any, units: int, waiting: int) -> None:
+    """Add units to an arc, and light units that wait beside it."""
+    state.excess[0] -= max(arc.total - arc.upper, 0)
+    arc.total += units
+    arc.upper -= waiting
+    state.excess[0] += max(arc.total - arc.upper, 0)
+
+
+@helper
+def make_shift(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> Any:
+    """Add sign * shift to an arc, unless its cost is infinite. Returns that cost."""
+    cost = shift_cost(frame, state, number, sign, shift)
+    if cost == np.inf:
+        return cost
+    arc = state.arcs[number]
+    tally = state.tally
+    added = sign * shift.sums[0].total
+    if arc.need >= 0:
+        arc.pull = _pull_after(frame, state, number, sign, shift)
+    if arc.place >= 0:
+        state.excess[0] -= _event_excess(tally, arc.place)
+        count_event(tally, arc.place, int(arc.total + added > 0) - int(arc.total > 0))
+        state.excess[0] += _event_excess(tally, arc.place)
+    _take_room(state, arc, added, 0)
+    for wait in range(tally.first_wait[number], tally.first_wait[number + 1]):
+        _take_room(state, state.arcs[tally.waits[wait]], 0, added)
+    arc.key += sign * shift.sums[0].key
+    present = 0
+    for kind in range(len(shift.units)):
+        state.units[number, kind] += sign * shift.units[kind]
+        present |= (state.units[number, kind] > 0) << kind
+        state.owned[kind] += sign * shift.units[kind] * tally.wraps[number]
+    state.present[frame.forward[number]] = present
+    state.present[frame.steps[frame.forward[number]].twin] = present
+    state.owned[-1] += added * tally.wraps[number]
+    return cost
+
+
+@helper
+def fleet_charge(frame: Frame, state: State) -> float:
+    """What the fleet costs beyond its units' reduced costs, but for a constant."""
+    charge = 0.0
+    for quota in range(len(state.owned)):
+        charge += frame.rate_below[quota] * min(state.owned[quota], frame.quota[quota])
+        charge += frame.rate_above[quota] * max(state.owned[quota] - frame.quota[quota], 0)
+    return charge
+
+
+@kernel
+def cost_consists(frame: Frame, state: State, no_shift: Shift) -> None:
+    """Set what it costs to pull each stretch."""
+    for stretch in range(len(frame.shortlist)):
+        state.arcs[stretch].pull = _pull_after(frame, state, stretch, 1, no_shift)

@@ -1,0 +1,90 @@
+"""The guide for several types, or for one with a quota: it values the week, and dives for a good start."""
+
+import numpy as np
+
+from locoplan._base.arrays import Bools, Floats
+from locoplan._network.flow import Flow
+from locoplan._network.light_arcs import LightArcs
+from locoplan._solving.native.bound.beliefs import Beliefs
+from locoplan._solving.native.bound.kind_prices import TypeWorths
+from locoplan._solving.native.parameters import STARTING
+from locoplan._solving.native.resources import Resources
+from locoplan._solving.native.search.guide import Opening
+from locoplan._solving.native.search.mixed.diving import dive
+from locoplan._solving.native.search.mixed.relaxation import Relaxation, Valuation
+from locoplan._solving.native.search.mixed.valuing import promising_arcs, value_week
+from locoplan._solving.native.search.quotas import Quotas
+from locoplan._solving.native.search.starting_arcs import starting_arcs
+from locoplan._solving.native.search.typed_core import TypedCore, allowed_events
+
+
+class MixedGuide:
+    """It has prices of its own, which start from the `worth` of a unit of the task's layer."""
+
+    needs_beliefs = False
+
+    def __init__(self, resources: Resources, worth: Floats) -> None:
+        self._resources = resources
+        self._layer_worth = worth
+        self._quotas = Quotas.of(resources.best.task)
+        self._valuation: Valuation | None = None
+        self._relaxation: Relaxation | None = None  # Of the last run.
+
+    def opening(self, beliefs: Beliefs | None, bits: float, fresh_prices: bool) -> Opening | None:
+        best = self._resources.best
+        start = best.flow or best.closest
+        if start is None:
+            return None
+        is_first = self._valuation is None
+        valuation = self._valued(start)
+        arcs = self._likely_arcs(valuation, beliefs, bits, start)
+        events = allowed_events(best.task)
+        # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
+        chooses_sites = fresh_prices and best.flow and (best.task.network.limits.site >= 0).any()
+        if chooses_sites and beliefs:
+            events &= self._at_favoured_sites(beliefs)
+        if is_first or chooses_sites:
+            start = dive(self._resources, valuation, events, arcs) or start
+        return Opening(start, events, arcs)
+
+    def worths(self, typed: TypedCore, start: Flow) -> Relaxation:
+        self._relaxation = Relaxation(typed, self._quotas, self._valued(start))
+        return self._relaxation
+
+    def learn(self, start: Flow, prices: Floats) -> TypeWorths:
+        valuation = self._valued(start)
+        overpriced = valuation.prices - prices
+        if self._relaxation and overpriced.max() > STARTING.much_overpriced * self._quotas.typical_cost:
+            self._relaxation.set_prices(prices)
+            valuation = value_week(self._resources, self._relaxation.valuation, start, moves_prices=False)
+            self._valuation = valuation
+        ground = self._resources.best.task.network.ground_count
+        return TypeWorths(valuation.worth[:ground].T, self._quotas.priced_ownership(valuation.prices))
+
+    def _valued(self, start: Flow) -> Valuation:
+        if self._valuation is None:
+            first = Valuation.first(self._resources.best.task, self._layer_worth)
+            self._valuation = value_week(self._resources, first, start)
+        return self._valuation
+
+    def _at_favoured_sites(self, beliefs: Beliefs) -> Bools:
+        """The network's arcs that need no site, or one of those where the bound's prices expect most events."""
+        network = self._resources.best.task.network
+        limits = network.limits
+        site = np.where(network.terminal_day >= 0, limits.site[network.terminal_day], -1)
+        expected = np.bincount(site[site >= 0], beliefs.events[site >= 0], len(limits.site))
+        return np.asarray((site < 0) | np.isin(site, np.argsort(-expected, kind="stable")[: limits.budget]))
+
+    def _likely_arcs(self, valuation: Valuation, beliefs: Beliefs | None, bits: float, flow: Flow) -> LightArcs:
+        """The light arcs that the valuation or the beliefs favour, and those that the flow uses."""
+        task = self._resources.best.task
+        if task.options.light_arcs == "mcf":
+            return task.arcs
+        count = task.network.leg_count + STARTING.favoured_arcs
+        chosen = [promising_arcs(task, valuation, flow, count), task.arcs.find(flow.light.tail, flow.light.head)]
+        if beliefs:
+            likely = np.flatnonzero(beliefs.light > 2.0**-bits)
+            chosen.append(likely[np.argsort(-beliefs.light[likely], kind="stable")[:count]])
+        if task.network.limits.caps_parking:
+            chosen.append(starting_arcs(task.layer, task.arcs))
+        return task.arcs.take(np.unique(np.concatenate(chosen)))
