@@ -1,11 +1,11 @@
--- Reads: raw, and the values of its texts in times, zones, day_sets, day_offsets and work_kinds; settings.
+-- Reads: raw, and the values of its texts in times, zones, day_sets, day_offsets and railcar_works; settings.
 -- Makes: typed, the schedule's distinct rows with their values parsed, and dated_rows, those of trains with full dates.
 
 INSERT INTO set_aside
 SELECT line, 'left_out', 'not valid in the week of ' || season_week, NULL FROM raw, settings WHERE valid_days = 0;
 DELETE FROM raw WHERE valid_days = 0;
 
-CREATE TABLE contents AS SELECT line, season, struct_pack(*COLUMNS(* EXCLUDE (line, season))) AS content FROM raw;
+CREATE TABLE contents AS SELECT line, season, struct_pack(*COLUMNS(* EXCLUDE (line, season, date, arrival_date, departure_date, valid_from, valid_to))) AS content FROM raw;
 
 CREATE TABLE copies AS
 SELECT contents.line, firsts.line AS first_line
@@ -85,7 +85,7 @@ SELECT
     power_field,
     power_text,
     weight,
-    if(raw.railcar_work IS NULL, 0, work_kinds.kind)::INTEGER AS railcar_work,
+    if(raw.railcar_work IS NULL, 0, railcar_works.work)::INTEGER AS railcar_work,
     raw.power_class,
     raw AS text
 FROM raw
@@ -95,7 +95,7 @@ ANTI JOIN copies ON raw.line = copies.line
 LEFT JOIN day_sets ON raw.days = day_sets.text
 LEFT JOIN day_offsets AS arrival_offset ON raw.arrival_day = arrival_offset.text
 LEFT JOIN day_offsets AS departure_offset ON raw.departure_day = departure_offset.text
-LEFT JOIN work_kinds ON raw.railcar_work = work_kinds.text
+LEFT JOIN railcar_works ON raw.railcar_work = railcar_works.text
 LEFT JOIN zones AS here ON if(by_leg, raw.from_station, raw.station_id) = here.station_id
 LEFT JOIN zones AS there ON if(by_leg, raw.to_station, raw.station_id) = there.station_id
 LEFT JOIN times AS arrival ON raw.arrival_time = arrival.text AND coalesce(there.zone, '') = arrival.zone

@@ -1,4 +1,12 @@
--- Reads: raw, station_legs, settings. Makes: stations, and the starting state of terminal_merge.sql.
+-- Reads: raw, no_terminal, station_legs, settings. Makes: stations, and the starting state of terminal_merge.sql.
+
+-- As a terminal_id, a mark for no value would make one terminal of all that have it.
+CREATE TABLE unassigned AS FROM raw WHERE terminal_id IN (FROM no_terminal EXCEPT SELECT station_id FROM raw);
+UPDATE raw SET terminal_id = NULL WHERE line IN (SELECT line FROM unassigned);
+INSERT INTO cautions
+SELECT NULL, 'station(s) have a terminal_id that is taken to mean none', 'Leave it blank, or give the terminal another name.',
+    line, format('{} has ''{}''', station_id, terminal_id)
+FROM unassigned;
 
 CREATE TABLE listed AS
 SELECT *, min(line) OVER (PARTITION BY station_id, name, latitude, longitude, terminal_id, time_zone) AS first_line

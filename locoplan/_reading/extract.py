@@ -9,6 +9,7 @@ from pathlib import Path
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
 from locoplan._reading.columns import COLUMNS, plain
+from locoplan._reading.declarations import TABLES
 from locoplan._reading.gtfs.location import are_a_feed, feeds_below
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
@@ -33,7 +34,7 @@ class Extract:
 
     def table_files(self, table: str) -> list[Path]:
         """Those named for the table, in the order of SUFFIXES."""
-        for folder in self._folders(inherit=table != "schedule"):
+        for folder in self._folders(inherit=not TABLES[table].has_runs):
             files = [path for suffix in SUFFIXES for path in _listing(folder) if path.suffix.lower() == suffix]
             exact = [path for path in files if path.stem.lower() == table]
             if found := exact or [path for path in files if plain(path.stem) == plain(table) and _is_data(path)]:

@@ -8,6 +8,7 @@ import re
 from collections.abc import Collection
 
 from locoplan._reading.columns import ALL_COLUMNS, is_by_leg, plain
+from locoplan._reading.declarations import TABLES
 from locoplan._spellings.weekdays import unaccented
 
 _MOST_HEADERS = 200
@@ -109,7 +110,7 @@ def suggestions(table: str, headers: Collection[str], found: Collection[str] = (
     pairs = [(name, header) for header in list(headers)[:_MOST_HEADERS] for name in _named_by(header, wanted)[:1]]
     names = [name for name, _ in pairs]
     likely = {name: header for name, header in pairs if names.count(name) == 1}
-    if table == "schedule":
+    if TABLES[table].has_runs:
         known = {*found, *likely}
         by_leg = is_by_leg(found) or (is_by_leg(known) and "station_id" not in known)
         for name in ("station_id",) if by_leg else ("from_station", "to_station"):

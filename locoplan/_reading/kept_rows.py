@@ -8,31 +8,15 @@ from itertools import pairwise
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
 from locoplan._reading.columns import is_by_leg, plain
+from locoplan._reading.declarations import TABLES
 from locoplan._reading.findings import Findings
 from locoplan._reading.grids import Row
 from locoplan._reading.header import Header
 from locoplan._reading.hints import header_words
 from locoplan._spellings.words import is_no_value, yes_or_no
 
-_MOST_KINDS = 30  # A column with more values than this does not say what kind of row each is.
-_CANCELLED = (
-    r"cancel|canx|cxl|annul|ausfall|ausgefallen|storn|odwol|supprim|deleted|withdrawn|inactive|suspended|not run"
-)
-_OUT_OF_USE = r"stored|retired|scrapped|sold|out of (service|use)"
-_DEPARTURE = r"dep$|departure|abfahrt|avgang|vertrek|odjazd|salida|partenza"
-_FORECAST = r"forecast|predict|progno|estimat|expected|geschae?tzt|en ?route"
-# For each table, what the words of a value mark a row as.
-_MARKS = {
-    "schedule": {"do not run": _CANCELLED},
-    "locomotive_types": {"are not in use": f"{_CANCELLED}|{_OUT_OF_USE}"},
-    "past_arrivals": {"did not run": _CANCELLED, "are departures": _DEPARTURE, "are forecasts": _FORECAST},
-}
+_MOST_VALUES = 30  # A column with more values than this does not say what sort of row each is.
 _IN_USE = re.compile(r"(is )?(active|enabled|running|runs|operates|actual|arrival)")
-# Headers of columns that tell one timetable, or one kind of record, from another, whatever their values.
-_KINDS = {
-    "schedule": r"season|saison|timetable$|fahrplan$|\b(period|version|variant|scenario|status)$|^week( no| number)?$",
-    "past_arrivals": r"^(event|activity|movement|record)( type| kind)?$|^arr\w* dep\w*$",
-}
 
 
 def rows_to_leave_out(
@@ -87,16 +71,16 @@ def doubt_partly_kept_runs(
 
 def doubt_marked_rows(table: str, unread: Mapping[str, list[str]], lines: list[int], findings: Findings) -> None:
     """Raise a doubt for each unread column that marks some of those lines as not to be read."""
-    for header, texts in unread.items() if table in _MARKS else ():
+    for header, texts in unread.items() if TABLES[table].marks else ():
         values = list(dict.fromkeys(texts))
         stated = [value for value in values if value and not is_no_value(value)]
-        found = next(_marks(table, header_words(header), stated, len(values) <= _MOST_KINDS), None)
+        found = next(_marks(table, header_words(header), stated, len(values) <= _MOST_VALUES), None)
         if found is None:
             continue
         marked, meaning = found
         message = f"column {header} is not read, so rows with {first_few([repr(one) for one in marked])} there count"
         to_keep = [value for value in values if value not in marked] if meaning else ["its value"]
-        if to_keep and len(values) <= _MOST_KINDS:
+        if to_keep and len(values) <= _MOST_VALUES:
             line = f"{json.dumps(header, ensure_ascii=False)} = {json.dumps(to_keep, ensure_ascii=False)}"
             remedy = f"List the values of the rows to read, in settings.toml:\n    [keep.{table}]\n    {line}"
         else:
@@ -107,7 +91,7 @@ def doubt_marked_rows(table: str, unread: Mapping[str, list[str]], lines: list[i
 
 def _marks(table: str, header: str, values: list[str], is_few: bool) -> Iterator[tuple[list[str], str | None]]:
     """The values that mark rows, with what they mean if that is known. The surest come first."""
-    for meaning, words in _MARKS[table].items():
+    for meaning, words in TABLES[table].marks.items():
         if re.search(words, header) and all(yes_or_no(value) is not None for value in values):
             marked = [value for value in values if yes_or_no(value)]
         else:
@@ -115,6 +99,6 @@ def _marks(table: str, header: str, values: list[str], is_few: bool) -> Iterator
         if marked:
             yield marked, meaning
     if _IN_USE.fullmatch(header) and (marked := [value for value in values if yes_or_no(value) is False]):
-        yield marked, next(iter(_MARKS[table]))
-    if table in _KINDS and re.search(_KINDS[table], header) and len(values) > 1:
+        yield marked, next(iter(TABLES[table].marks))
+    if (sorting := TABLES[table].sorting_headers) and re.search(sorting, header) and len(values) > 1:
         yield values, None

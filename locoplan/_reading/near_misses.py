@@ -8,6 +8,7 @@ from pathlib import Path
 
 from locoplan._base.errors import InputError
 from locoplan._reading.columns import ALL_COLUMNS, missing_columns, plain, positions
+from locoplan._reading.declarations import TABLES
 from locoplan._reading.doubts import Caution, caution
 from locoplan._reading.extract import Extract
 from locoplan._reading.grids import HEADER_WITHIN, Row, delimited_grid, parquet_grid
@@ -65,7 +66,7 @@ def _near_miss(
     has_headers = len(likely) > 1 and not missing_columns(table, likely)
     is_a_schedule = not missing_columns("schedule", positions("schedule", header, {}))
     is_that_table = likeness >= _A_SLIP_OF_THE_PEN or (has_headers and not is_a_schedule)
-    if is_that_table or (table != "past_arrivals" and table.partition("_")[0] in plain(name)):
+    if is_that_table or (not TABLES[table].is_a_record and table.partition("_")[0] in plain(name)):
         message = f"The input has no {table} table, and the {what} is not read."
         remedy = f"If it is that table, name it {table}, and keep it in the schedule's folder or workbook."
         yield caution(None, message, remedy, "unread-table" if is_that_table and table in _CHANGE_THE_PLAN else None)

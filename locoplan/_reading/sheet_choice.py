@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from locoplan._base.errors import InputError, Problem
-from locoplan._reading.columns import ALL_COLUMNS, COLUMNS, STRESS_COLUMNS, missing_columns, plain, positions
+from locoplan._reading.columns import ALL_COLUMNS, COLUMNS, missing_columns, plain, positions
+from locoplan._reading.declarations import STRESS_TABLES
 from locoplan._reading.header import find_header, header_merit
 from locoplan._reading.workbook import Workbook
 
@@ -26,7 +27,7 @@ def choose_sheet(book: Workbook, table: str, mapping: Mapping[str, str], file: s
     """The sheet that is named for the table, unless it is a cover. Failing that, the one most like the table."""
     named = sheet_named(book, table)
     # In an input's workbook, a sheet of delays or of spares is the user's own.
-    tables = {plain(name) for name in ALL_COLUMNS if table not in COLUMNS or name not in STRESS_COLUMNS}
+    tables = {plain(name) for name in ALL_COLUMNS if table not in COLUMNS or name not in STRESS_TABLES}
     titles = [title for title in book.titles if title == named or plain(title) not in tables] or book.titles
     if not titles:
         raise InputError([Problem("The workbook has no sheet of cells.", "Export it again.", file)])

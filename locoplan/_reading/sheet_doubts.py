@@ -4,7 +4,8 @@ import re
 from collections.abc import Mapping
 
 from locoplan._base.listing import first_few
-from locoplan._reading.columns import DATE_COLUMNS, PAST_DATE_COLUMNS, PAST_TIME_COLUMNS, VALIDITY_COLUMNS, is_id
+from locoplan._reading.columns import is_id
+from locoplan._reading.declarations import DATE_COLUMNS, PAST_DATE_COLUMNS, PAST_TIME_COLUMNS, VALIDITY_COLUMNS
 from locoplan._reading.findings import Findings
 from locoplan._reading.workbook import NO_VALUE, Sheet
 from locoplan._spellings.time_numbers import is_serial

@@ -8,7 +8,8 @@ from itertools import compress
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
 from locoplan._reading.column_units import doubt_units_in_headers
-from locoplan._reading.columns import PLAN_COLUMNS, is_id, plain, positions
+from locoplan._reading.columns import is_id, plain, positions
+from locoplan._reading.declarations import TABLES
 from locoplan._reading.findings import Findings
 from locoplan._reading.grids import Row, extra_value
 from locoplan._reading.header import Header, find_header, missing_column_problems, weekday_columns
@@ -70,7 +71,7 @@ def table_from_grid(
 
     kept_by = {place for place, cell in enumerate(header.cells) if plain(cell) in map(plain, keep)}
     read = {place for places_of_one in found.values() for place in places_of_one}
-    if name == "schedule" and "days" not in {*found, *mapping} and (flags := weekday_columns(header.cells)):
+    if TABLES[name].has_runs and "days" not in {*found, *mapping} and (flags := weekday_columns(header.cells)):
         columns["days"] = _days_from_flags(body, header, flags, findings)
         headers["days"] = f"{header.cells[flags[0]]} to {header.cells[flags[-1]]}"
         read |= set(flags)
@@ -92,9 +93,9 @@ def table_from_grid(
     if sheet:
         doubt_sheet(sheet, lines, places, findings)
         columns = counted_from_1900(columns) if sheet.counts_from_1904 else columns
-    if others and name not in PLAN_COLUMNS:
+    if others and not TABLES[name].is_of_a_plan:
         findings.note(f"columns not read: {', '.join(others)}.")
-    if left_out and name == "schedule":
+    if left_out and TABLES[name].has_runs:
         doubt_partly_kept_runs(whole.rows, left_out, places, kept_by, findings)
     doubt_marked_rows(name, *_of_rows_that_count(others, lines, columns), findings)
     doubt_units_in_headers(name, columns, findings)
@@ -156,9 +157,9 @@ def _body(
             findings.problems.append(Problem(message, "Complete the row, or remove it.", file, line, value=cells[-1]))
         else:
             body.rows.append((line, padded))
-    for kind in (TOTAL, REMARK):
-        if lines := [str(line) for line, reason in body.skipped if reason == kind]:
-            findings.note(f"left out as {kind}: line {first_few(lines)}.")
+    for stray in (TOTAL, REMARK):
+        if lines := [str(line) for line, reason in body.skipped if reason == stray]:
+            findings.note(f"left out as {stray}: line {first_few(lines)}.")
     return body
 
 

@@ -11,6 +11,7 @@ from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
 from locoplan._reading.column_units import given_units
 from locoplan._reading.columns import COLUMNS, plain, positions
+from locoplan._reading.declarations import TABLES
 from locoplan._reading.extract import SUFFIXES, Extract
 from locoplan._reading.findings import Findings
 from locoplan._reading.grids import delimited_grid, parquet_grid
@@ -25,12 +26,12 @@ from locoplan._reading.workbook import Workbook
 from locoplan._settings.declarations import Settings
 from locoplan._settings.size_limits import require_size
 
-_OTHER_KINDS = (".xls", ".xlsb", ".xlsm", ".ods", ".numbers", ".json", ".xml", ".pdf", ".zip", ".gz")
+_OTHER_FORMATS = (".xls", ".xlsb", ".xlsm", ".ods", ".numbers", ".json", ".xml", ".pdf", ".zip", ".gz")
 
 
 def read_table(extract: Extract, name: str, settings: Settings, default_week: date | None = None) -> RawTable:
     """One table of the input, with its problems. `default_week` picks the week from a feed, unless the settings do."""
-    if name != "schedule":
+    if not TABLES[name].has_runs:
         return _read_input_table(extract, name, settings, default_week)
     types = _read_input_table(extract, "locomotive_types", settings, default_week)
     has_types = bool(len(types.rows) or types.problems)
@@ -49,14 +50,14 @@ def _read_input_table(extract: Extract, name: str, settings: Settings, default_w
         if len(files) > 1:
             both = " and ".join(path.name for path in files)
             raise InputError([Problem(f"{both} hold the same table.", "Keep one.", str(files[0].parent))])
-        feed = None if files or name not in ("schedule", "stations") else extract.feed()
+        feed = None if files or not TABLES[name].is_in_a_feed else extract.feed()
         if feed and getattr(settings.keep, name):
             message = f"[keep.{name}] is not for a feed."
             raise InputError([Problem(message, "Remove it. gtfs.route_types chooses the routes.", "settings.toml")])
-        if feed and name == "stations":
-            table = read_feed_stations(feed, settings)
-        elif feed:
+        if feed and TABLES[name].has_runs:
             table = read_feed_schedule(feed, settings, default_week)
+        elif feed:
+            table = read_feed_stations(feed, settings)
         else:
             table = read_file_or_sheet(extract, name, settings, next(iter(files), None), "schedule")
         return _with_unread_files(table, extract, settings)
@@ -86,7 +87,7 @@ def read_named_file(file: Path, name: str, settings: Settings) -> RawTable:
             raise InputError([Problem("Is a folder, and not a file.", remedy, str(file))])
     except OSError as error:
         raise InputError([Problem(f"Cannot be read: {error.strerror}.", remedy, str(file))]) from None
-    if file.suffix.lower() in _OTHER_KINDS:
+    if file.suffix.lower() in _OTHER_FORMATS:
         raise InputError([Problem("This kind of file is not read.", remedy, str(file))])
     return _read(file, name, settings, only_by_name=False)
 
@@ -141,9 +142,8 @@ def _read_sheet(
 
 
 def _with_unread_files(table: RawTable, extract: Extract, settings: Settings) -> RawTable:
-    if table.name == "schedule" and (unread := extract.unread_tables()):
-        # Past arrivals say nothing of the week itself, and so are listed only where they are given.
-        names = [name for name in COLUMNS if name != "past_arrivals" or extract.table_files(name)]
+    if TABLES[table.name].has_runs and (unread := extract.unread_tables()):
+        names = [name for name in COLUMNS if not TABLES[name].is_a_record or extract.table_files(name)]
         where = f"The input's tables are {', '.join(names)}, in one folder or workbook."
         return replace(table, notes=[*table.notes, f"Files not read: {', '.join(unread)}. {where}"])
     if table.source.file is None and not table.problems:

@@ -125,27 +125,20 @@ class _Column:
 
     @staticmethod
     def of(parts: dict[str, Parts], has_numbers: bool, date_order: str) -> "_Column":
-        real = {text: found for text, found in parts.items() if found.get("first") and _placeholder(found) is None}
-        day_first, month_first = (
-            next((text for text, found in real.items() if int(found[high] or 0) > 12 >= int(found[low] or 0)), None)
-            for high, low in (("first", "other"), ("other", "first"))
-        )
+        day_first = _showing_order(parts, "first", "other")
+        month_first = _showing_order(parts, "other", "first")
         order = None if date_order == "auto" else date_order == "day-first"
         notes = []
         if order is None and bool(day_first) != bool(month_first):
             order = bool(day_first)
             notes.append(f"Dates are read {'day' if order else 'month'} first, as {day_first or month_first} must be.")
-        placeholders = {day for found in parts.values() if (day := _placeholder(found)) is not None}
-        # Beside bare clock times, the earliest such date is for 24:00 and on. Without them, it is for the first day.
-        bare = has_numbers or any("year" not in found for found in parts.values())
-        earliest = min(placeholders, default=0)
-        day_zero = max(min(earliest - 1, -1), -2) if bare else min(earliest, 0)
-        if placeholders:
+        day_zero = _day_zero(parts, has_numbers)
+        if day_zero is not None:
             notes.append(f"Dates near 1900 count days from {date_of(day_zero)}, as in a spreadsheet.")
         return _Column(
             order,
             f"{day_first} has the day first, and {month_first} the month." if day_first and month_first else None,
-            day_zero,
+            day_zero or 0,
             any(found["hour"] and "year" in found for found in parts.values()),
             notes,
         )
@@ -193,6 +186,22 @@ class _Column:
             return date(year if 1950 <= year < 9999 else 0, month, day)
         except ValueError:
             return Fault("No such date.", "Correct it, or check schedule.date_order.")
+
+
+def _showing_order(parts: dict[str, Parts], day: str, month: str) -> str | None:
+    """A real date in which only that one of the two numbers can be the day."""
+    real = (item for item in parts.items() if item[1].get("first") and _placeholder(item[1]) is None)
+    return next((text for text, found in real if int(found[day] or 0) > 12 >= int(found[month] or 0)), None)
+
+
+def _day_zero(parts: dict[str, Parts], has_numbers: bool) -> int | None:
+    """The day from which a spreadsheet's dates near 1900 count, if the column has any."""
+    placeholders = {day for found in parts.values() if (day := _placeholder(found)) is not None}
+    if not placeholders:
+        return None
+    # Beside bare clock times, the earliest such date is for 24:00 and on. Without them, it is for the first day.
+    is_beside_clocks = has_numbers or any("year" not in found for found in parts.values())
+    return max(min(min(placeholders) - 1, -1), -2) if is_beside_clocks else min(*placeholders, 0)
 
 
 def _placeholder(found: Parts) -> int | None:

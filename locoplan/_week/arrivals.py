@@ -9,7 +9,7 @@ from locoplan._base.sql import Database
 from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable
 from locoplan._settings.declarations import Settings
-from locoplan._week.arrival_values import arrival_values
+from locoplan._week.arrival_values import add_arrival_values
 from locoplan._week.cleaning import Cleaned, collected, uncleaned, with_near_copies
 from locoplan._week.logged_names import calls_by_logged_name
 from locoplan._week.unread import unread_column_doubts
@@ -25,7 +25,7 @@ def clean_arrivals(raw: RawTable, stations: pd.DataFrame, legs: pd.DataFrame, se
     if not raw.source.headers:
         return _without_rows(raw)
     findings = Findings(raw.source)
-    tables = arrival_values(raw.rows, settings, findings)
+    tables = {"raw": raw.rows}
     tables["stations"] = stations[["station_id", "terminal_id"]].astype("str")
     tables["calls"] = calls_by_logged_name(legs)
     parameters = {
@@ -34,6 +34,7 @@ def clean_arrivals(raw: RawTable, stations: pd.DataFrame, legs: pd.DataFrame, se
         **raw.source.factors(),
     }
     with Database(tables, parameters) as database:
+        add_arrival_values(database, settings, findings)
         database.run("places", "past_arrivals")
         rows = database.table("arrival_rows")
         _report_missing_times(database.table("untimed"), len(raw.rows), findings)

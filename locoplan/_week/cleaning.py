@@ -11,7 +11,8 @@ import pyarrow as pa
 from locoplan._base.clock import WEEK
 from locoplan._base.errors import Problem
 from locoplan._base.sql import Database
-from locoplan._reading.columns import COLUMNS, DATE_COLUMNS, is_by_leg, mapping_lines
+from locoplan._reading.columns import COLUMNS, is_by_leg, mapping_lines
+from locoplan._reading.declarations import DATE_COLUMNS
 from locoplan._reading.doubts import Caution
 from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable, Source
@@ -25,9 +26,11 @@ from locoplan._spellings.words import is_no_value
 from locoplan._week.cases import cases
 from locoplan._week.dated.coverage import check_coverage, check_week_of
 from locoplan._week.dated.runs import dated_runs
-from locoplan._week.schedule_values import read_values
-from locoplan._week.unknown_values import blank_marks, is_no_class, without_marks_in_stations
+from locoplan._week.row_dates import with_dates_in_their_columns
+from locoplan._week.schedule_values import add_values
+from locoplan._week.unknown_values import blank_marks, is_no_class
 from locoplan._week.unread import near_copy_doubts, unread_column_doubts, unread_in_schedule
+from locoplan._week.value_tables import texts_in
 
 _MOST_CLOSE_PAIRS = 500_000
 
@@ -49,10 +52,11 @@ class Cleaned:
 def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, default_week: date | None = None) -> Cleaned:
     """Each train's moves between stations. `default_week` is a partition's, which the schedule must be for."""
     week_of = date.fromisoformat(raw.week_of) if raw.week_of else settings.schedule.week_of or default_week
+    raw = with_dates_in_their_columns(raw, settings.schedule.date_order)
     findings = Findings(raw.source)
     check_week_of(settings.schedule.week_of, default_week, findings)
-    values = read_values(raw, stations, settings, week_of, default_week is not None, findings)
-    with Database(values.tables(), _schedule_parameters(raw, settings, week_of)) as database:
+    with Database({"raw": raw.rows}, _schedule_parameters(raw, settings, week_of)) as database:
+        clocks = add_values(database, raw, stations, settings, week_of, default_week is not None, findings)
         database.run("schedule_rows")
         database.add("dated_runs", dated_runs(database.table("dated_rows"), is_by_leg(raw.source.headers)))
         database.run("trips", "stops", "trip_checks", "station_legs", "schedule_doubts")
@@ -63,7 +67,7 @@ def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, defaul
         starts = dict(database.table("starts").to_numpy().tolist())
         check_coverage(starts, settings.schedule.week_of, default_week, findings)
         findings.warnings.extend(unread_in_schedule(raw, database.table("shape").iloc[0], settings.schedule))
-        cleaned = collected(database, uncleaned(raw, findings, values.clocks.findings), "station_legs", "station_legs")
+        cleaned = collected(database, uncleaned(raw, findings, clocks.findings), "station_legs", "station_legs")
     return with_near_copies(cleaned, raw)
 
 
@@ -74,6 +78,7 @@ def _schedule_parameters(raw: RawTable, settings: Settings, week_of: date | None
     day_hints = {column: header for column, header in raw.hints.items() if column in ("days", *DATE_COLUMNS)}
     class_hint = {"power_class": raw.hints.get("power_class", "its header")}
     return {
+        "file": raw.source.file or "",
         "by_leg": is_by_leg(headers),
         "is_feed": raw.source.is_feed,
         "has_types": raw.source.has_types,
@@ -102,8 +107,9 @@ def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Clea
         "most_close_pairs": _MOST_CLOSE_PAIRS,
     }
     findings = Findings(raw.source, warnings=list(unread_column_doubts(raw, COLUMNS[raw.name])))
-    rows = without_marks_in_stations(raw.rows, findings)
-    with Database({"raw": rows, "station_legs": schedule.table}, parameters) as database:
+    marks = pd.DataFrame({"text": [*filter(is_no_value, texts_in(raw.rows, ["terminal_id"]))]}, dtype="str")
+    with Database({"raw": raw.rows, "station_legs": schedule.table, "no_terminal": marks}, parameters) as database:
+        blank_marks(database, dict.fromkeys(["latitude", "longitude", "time_zone"], is_no_value), findings)
         database.run("stations")
         if merging := database.count("close_pairs") <= _MOST_CLOSE_PAIRS:
             while merging:
@@ -165,9 +171,8 @@ def clean_types(raw: RawTable) -> Cleaned:
             findings.warn(message, "Give it a row for each type, or remove it.", "missing-types")
         return uncleaned(raw, findings)
     figures = [column for column in COLUMNS[raw.name] if column not in ("type_id", "power_classes")]
-    rows = blank_marks(raw.rows, figures, findings)
-    rows = blank_marks(rows, ["power_classes"], findings, is_no_class)
-    with Database({"raw": rows}, raw.source.factors()) as database:
+    with Database({"raw": raw.rows}, raw.source.factors()) as database:
+        blank_marks(database, dict.fromkeys(figures, is_no_value) | {"power_classes": is_no_class}, findings)
         database.run("locomotive_types")
         return with_near_copies(collected(database, uncleaned(raw, findings), "locomotive_types", "type_rows"), raw)
 
@@ -237,7 +242,7 @@ def collected(database: Database, before: Cleaned, table: str, typed_rows: str) 
 
 
 def _cautions(found: pd.DataFrame, file: str | None) -> Iterator[Caution]:
-    """One warning or doubt for each kind of row in the SQL table `cautions`."""
+    """One warning or doubt for each sort of row in the SQL table `cautions`."""
     for (doubt, what, remedy), rows in found.fillna({"doubt": ""}).groupby(["doubt", "what", "remedy"], sort=False):
         name = cast(DoubtName, doubt) or None
         yield from cases(rows.sort_values(["line", "example"]), str(what), "{example}", file, str(remedy), name)

@@ -7,12 +7,22 @@ import pandas as pd
 
 from locoplan._base.clock import DAY_NAMES, WEEK
 from locoplan._base.errors import InputError, Problem
+from locoplan._base.sql import Database
 from locoplan._reading.raw_table import Source
 from locoplan._week.type_checks import PullCheck
+from locoplan._week.validation import suite_problems
 from locoplan._week.week import TIMETABLE, WeekData, legs_in_units
 
 _WHERE = "week.legs"
-_LATEST_MINUTE = 16 * WEEK
+_LARGEST = {"leg": 10**6, "departure_minute": 16 * WEEK, "arrival_minute": 16 * WEEK, "active": 1000, "line": 10**9}
+# The columns of the legs, by the names that the suites have for them.
+_HEADERS = {name: name for name in ("start_day", "leg", "railcar_work")} | {
+    "from_station": "from_terminal",
+    "to_station": "to_terminal",
+    "departure_time": "departure_minute",
+    "arrival_time": "arrival_minute",
+    "locomotives": "active",
+}
 _MOST_HORSEPOWER = 1e9
 _NEED = ["horsepower", "power_class"]
 _NOTE = "The legs were edited by a program after they were read, so they are not those of the input files."
@@ -33,13 +43,13 @@ def with_edited_legs(week: WeekData, edited: pd.DataFrame) -> WeekData:
         raise InputError(Problem("Is missing or repeated.", "Keep it once.", _WHERE, column=name) for name in missing)
     if edited.empty:
         raise InputError([Problem("Has no rows.", "Keep at least one train.", _WHERE)])
-    if problems := [*_value_problems(week, edited), *(_need_problems(edited) if week.has_types else ())]:
+    if problems := list(_problems_of_form(edited[before.columns])):
         raise InputError(problems)
     numbers = before.select_dtypes("number").columns
     legs = (
         edited[before.columns].assign(**{name: pd.to_numeric(edited[name]) for name in numbers}).astype(before.dtypes)
     )
-    if problems := list(_order_problems(legs)):
+    if problems := list(_problems_in_the_suites(week, legs)):
         raise InputError(problems)
     schedule = replace(week.schedule, table=_with_needs(week, legs), notes=[*week.schedule.notes, _NOTE])
     if week.has_types:
@@ -50,7 +60,7 @@ def with_edited_legs(week: WeekData, edited: pd.DataFrame) -> WeekData:
 
 
 def _with_needs(week: WeekData, legs: pd.DataFrame) -> pd.DataFrame:
-    """The edited legs as the week keeps them: in the order of their trains, each with one kind of need.
+    """The edited legs as the week keeps them: in the order of their trains, each with one sort of need.
 
     A leg keeps its horsepower, unless its `active` alone was changed. With none, it needs `active` units.
     """
@@ -70,49 +80,28 @@ def _with_needs(week: WeekData, legs: pd.DataFrame) -> pd.DataFrame:
     return legs.sort_values(["train_id", "day", "leg"], ignore_index=True)[week.legs.columns]
 
 
-def _need_problems(legs: pd.DataFrame) -> Iterator[Problem]:
-    horsepower = pd.to_numeric(legs["horsepower"], errors="coerce").astype(float)
-    is_wrong = legs["horsepower"].notna() & ~horsepower.between(0, _MOST_HORSEPOWER)
-    yield from _at(legs[is_wrong], "horsepower", "Give a number, 0 or more, or None for a count of `active` units.")
+def _problems_of_form(legs: pd.DataFrame) -> Iterator[Problem]:
+    """The cells that are blank where they may not be, or that are no figure of their column's sort."""
+    for column, cells in legs.items():
+        numbers = pd.to_numeric(cells, errors="coerce").astype(float)
+        if column == "horsepower":
+            is_right, remedy = numbers.between(0, _MOST_HORSEPOWER) | cells.isna(), "Give a number, 0 or more, or None."
+        elif most := _LARGEST.get(str(column)):
+            is_right, remedy = numbers.between(0, most) & (numbers % 1 == 0), f"Give a whole number from 0 to {most:,}."
+        else:
+            is_right, remedy = cells.notna() | (column == "power_class"), "Fill it in."
+        for label, value in cells[~is_right].items():
+            yield Problem(f"Row {label} is not valid.", remedy, _WHERE, column=str(column), value=str(value))
 
 
-def _value_problems(week: WeekData, legs: pd.DataFrame) -> Iterator[Problem]:
-    ranges = {
-        "leg": (1, len(legs)),
-        "departure_minute": (0, _LATEST_MINUTE),
-        "arrival_minute": (0, _LATEST_MINUTE),
-        "active": (0, week.settings.operations.max_units_per_train),
-        "line": (0, 2**31),
+def _problems_in_the_suites(week: WeekData, legs: pd.DataFrame) -> Iterator[Problem]:
+    with Database({"edited": legs.assign(line=range(len(legs)))}) as database:
+        database.run("edited_legs")
+        rows = database.table("edited_legs")
+    parameters = {
+        "known_stations": list(week.terminals["terminal_id"].unique()),
+        "max_units_per_train": week.settings.operations.max_units_per_train,
     }
-    for column, (low, high) in ranges.items():
-        numbers = pd.to_numeric(legs[column], errors="coerce").astype(float)
-        is_right = numbers.between(low, high) & (numbers % 1 == 0)
-        yield from _at(legs[~is_right], column, f"Give a whole number from {low} to {high:,}.")
-    terminals = (set(week.terminals["terminal_id"]), "Give a terminal_id of week.terminals.")
-    choices = {
-        "start_day": (set(DAY_NAMES), "Give a day from Mon to Sun."),
-        "from_terminal": terminals,
-        "to_terminal": terminals,
-        "railcar_work": ({"none", "pickup", "setout", "both"}, "Give none, pickup, setout or both."),
-    }
-    for column, (allowed, remedy) in choices.items():
-        yield from _at(legs[~legs[column].isin(allowed)], column, remedy)
-    yield from _at(legs[legs["train_id"].isna()], "train_id", "Give the train an id.")
-
-
-def _order_problems(legs: pd.DataFrame) -> Iterator[Problem]:
-    legs = legs.sort_values(TIMETABLE[:3], kind="stable")
-    run = legs.groupby(TIMETABLE[:2])
-    goes_on = run.cumcount() > 0
-    yield from _at(legs[legs["leg"] != run.cumcount() + 1], "leg", "Number each run's legs from 1, with no gap.")
-    is_elsewhere = goes_on & (legs["from_terminal"] != run["to_terminal"].shift())
-    yield from _at(legs[is_elsewhere], "from_terminal", "Begin each leg where the one before it ends.")
-    leaves_early = legs["departure_minute"] < run["arrival_minute"].shift()
-    yield from _at(legs[leaves_early], "departure_minute", "Leave no earlier than the leg before arrives.")
-    arrives_early = legs["arrival_minute"] < legs["departure_minute"]
-    yield from _at(legs[arrives_early], "arrival_minute", "Arrive no earlier than the leg leaves.")
-
-
-def _at(rows: pd.DataFrame, column: str, remedy: str) -> Iterator[Problem]:
-    for label, value in rows[column].items():
-        yield Problem(f"Row {label} was edited, and is not valid.", remedy, _WHERE, column=column, value=str(value))
+    for suite in ("schedule", "edited_legs"):
+        for problem in suite_problems(suite, rows, Source(_WHERE, headers=_HEADERS), parameters):
+            yield replace(problem, line=None, message=f"Row {legs.index[problem.line or 0]}: {problem.message}")

@@ -1,142 +1,109 @@
-"""Read the schedule's spellings, and give the cleaning SQL its rows with a table of values for each kind of text."""
+"""Read the schedule's spellings, and give the cleaning SQL a table of values for each sort of text."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 from datetime import date
 
 import pandas as pd
 
-from locoplan._reading.columns import COLUMNS, DATE_COLUMNS, VALIDITY_COLUMNS, is_by_leg, is_id
+from locoplan._base.sql import Database
+from locoplan._reading.columns import COLUMNS, is_id
+from locoplan._reading.declarations import DATE_COLUMNS, VALIDITY_COLUMNS
 from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable
 from locoplan._settings.declarations import Settings
-from locoplan._spellings.fault import Fault
 from locoplan._spellings.running_days import parse_running_days
-from locoplan._spellings.times import Time, date_of, parse_times
+from locoplan._spellings.times import Time, date_of
 from locoplan._spellings.words import BOTH, day_offset, is_no_value, railcar_work, yes_or_no
-from locoplan._week.file_order import carried_down, with_start_days, with_train_ids
 from locoplan._week.local_times import LocalTimes, local_times
-from locoplan._week.row_dates import Times, with_dates
-from locoplan._week.seasons import with_seasons
-from locoplan._week.unknown_values import blank_marks, is_no_class, is_no_dated_time, is_no_days, is_no_time
+from locoplan._week.row_dates import apply_dates
+from locoplan._week.seasons import apply_seasons
+from locoplan._week.unknown_values import blank_marks, is_no_class, is_no_dated_time, is_no_days, is_no_time, note_marks
+from locoplan._week.value_tables import Times, number_table, texts_in, time_table, times_in, typed_frame
 
-_TIMES = ["arrival_time", "departure_time"]
-_OWN_RULES = {*_TIMES, "days", "power_class", "railcar_work"}
-
-
-@dataclass(frozen=True)
-class ScheduleValues:
-    """The schedule's rows, and what each distinct text in them stands for."""
-
-    rows: pd.DataFrame
-    clocks: LocalTimes
-    day_sets: pd.DataFrame
-    day_offsets: pd.DataFrame
-    work_kinds: pd.DataFrame
-
-    def tables(self) -> dict[str, pd.DataFrame]:
-        """By their names in the SQL."""
-        return {
-            "raw": self.rows,
-            "times": self.clocks.times,
-            "zones": self.clocks.zones,
-            "day_sets": self.day_sets,
-            "day_offsets": self.day_offsets,
-            "work_kinds": self.work_kinds,
-        }
+_TIMES = ("arrival_time", "departure_time")
+_CARRIED_DOWN = ("train_id", "days", "date", *VALIDITY_COLUMNS)
 
 
-def read_values(
-    raw: RawTable, stations: RawTable, settings: Settings, week_of: date | None, is_partition: bool, findings: Findings
-) -> ScheduleValues:
-    """The schedule's times, days and railcar work, parsed. `week_of` picks the season and the clocks."""
+def add_values(
+    database: Database,
+    raw: RawTable,
+    stations: RawTable,
+    settings: Settings,
+    week_of: date | None,
+    is_partition: bool,
+    findings: Findings,
+) -> LocalTimes:
+    """Complete the rows of `raw`, and add what their texts stand for. `week_of` picks the season and the clocks."""
     schedule = settings.schedule
-    by_leg = is_by_leg(raw.source.headers)
-    rows = _without_marks(raw.rows, settings, findings)
-    rows = with_train_ids(rows, by_leg, findings)
-    rows = carried_down(rows, ["days", "date", *VALIDITY_COLUMNS], by_leg)
-    rows, times = _parsed_times(rows, settings, findings)
-    rows, times = with_dates(rows, times, by_leg, schedule.date_order, findings)
-    rows = with_seasons(rows, week_of, is_partition, schedule.date_order, findings)
-    day_offsets = _day_offsets(rows)
+    database.run("file_order")
+    blank_marks(database, _marks(settings, raw.source.has_types), findings)
+    database.run("schedule_start")
+    rows = database.table("raw")
+    if any(0 < rows[column].count() < len(rows) for column in _CARRIED_DOWN):
+        database.run("carried_down")
+    times = _times(database, rows, settings, findings)
+    if texts_in(rows, DATE_COLUMNS):
+        times |= apply_dates(database, schedule.date_order, findings)
+    if validity := texts_in(rows, VALIDITY_COLUMNS):
+        apply_seasons(database, validity, week_of, is_partition, schedule.date_order, findings)
+    database.add("day_offsets", _day_offsets(rows))
     if "days" not in raw.source.headers:
-        rows = with_start_days(rows, _departure_weekdays(rows, times, day_offsets), by_leg)
+        database.run("start_days")
+
+    rows = database.table("raw")
     if week_of is None and rows["start_date"].notna().any():
         week_of = date_of(int(rows["start_date"].min()))
-    rows = rows.drop(columns=[*DATE_COLUMNS, *VALIDITY_COLUMNS]).astype({"start_date": "Int64"})
-    return ScheduleValues(
-        rows,
-        local_times(rows, times, raw, stations, schedule, week_of),
-        _day_sets(rows, None if raw.source.is_feed else schedule.first_weekday, findings),
-        day_offsets,
-        _work_kinds(rows, findings),
-    )
+    clocks = local_times(rows, times, raw, stations, schedule, week_of)
+    database.add("times", clocks.times)
+    database.add("zones", clocks.zones)
+    database.add("day_sets", _day_sets(rows, None if raw.source.is_feed else schedule.first_weekday, findings))
+    database.add("railcar_works", _railcar_works(rows, findings))
+    return clocks
 
 
-def _without_marks(rows: pd.DataFrame, settings: Settings, findings: Findings) -> pd.DataFrame:
-    plain = [column for column in COLUMNS["schedule"] if not is_id(column) and column not in _OWN_RULES]
-    cleared = blank_marks(rows, plain, findings)
-    cleared = blank_marks(cleared, _TIMES, findings, is_no_time if settings.input.time_unit == "auto" else is_no_value)
-    cleared = blank_marks(cleared, ["days"], findings, is_no_days)
-    cleared = blank_marks(
-        cleared, ["railcar_work"], findings, lambda text: is_no_value(text) and railcar_work(text) is None
-    )
-    if findings.source.has_types:
-        cleared = blank_marks(cleared, ["power_class"], findings, is_no_class)
-    power = rows["locomotives"].fillna(rows["horsepower"]).fillna(rows["tons"])
-    return cleared.assign(power_mark=power.where(cleared[["locomotives", "horsepower", "tons"]].isna().all(axis=1)))
+def _marks(settings: Settings, has_types: bool) -> dict[str, Callable[[str], bool]]:
+    """For each column that holds no names, the rule for what stands for no value."""
+    rules: dict[str, Callable[[str], bool]] = {name: is_no_value for name in COLUMNS["schedule"] if not is_id(name)}
+    return rules | {
+        **dict.fromkeys(_TIMES, is_no_time if settings.input.time_unit == "auto" else is_no_value),
+        "days": is_no_days,
+        "railcar_work": lambda text: is_no_value(text) and railcar_work(text) is None,
+        "power_class": lambda text: has_types and is_no_class(text),
+    }
 
 
-def _parsed_times(rows: pd.DataFrame, settings: Settings, findings: Findings) -> tuple[pd.DataFrame, Times]:
-    unit = None if settings.input.time_unit == "auto" else settings.input.time_unit
-
-    def parse(table: pd.DataFrame) -> tuple[Times, list[str]]:
-        texts = pd.concat(table[column] for column in _TIMES).dropna().unique().tolist()
-        return parse_times(texts, settings.schedule.date_order, unit)
-
-    times, notes = parse(rows)
-    dated = [text for text, time in times.items() if isinstance(time, Time) and time.dated]
-    if dated and any(map(is_no_dated_time, times)):
-        has_dates = rows[_TIMES].isin(dated).any(axis=1).groupby(rows["train_id"], dropna=False).transform("any")
-        rows = pd.concat(
-            [rows[~has_dates], blank_marks(rows[has_dates], _TIMES, findings, is_no_dated_time)]
-        ).sort_index()
-        times, notes = parse(rows)
+def _times(database: Database, rows: pd.DataFrame, settings: Settings, findings: Findings) -> Times:
+    """The times, which are added as `clocks` too. Among those with dates, more texts stand for none."""
+    times, notes = times_in(rows, _TIMES, settings)
+    marks = [text for text in times if is_no_dated_time(text)]
+    if marks and any(isinstance(time, Time) and time.dated for time in times.values()):
+        database.add("clocks", time_table(times))
+        database.add("dated_marks", pd.DataFrame({"text": marks}))
+        database.run("dated_marks")
+        note_marks(database.table("marked_times"), findings)
+        times, notes = times_in(database.table("raw"), _TIMES, settings)
     findings.notes.extend(notes)
-    return rows, times
+    database.add("clocks", time_table(times))
+    return times
 
 
 def _day_sets(rows: pd.DataFrame, first_weekday: str | None, findings: Findings) -> pd.DataFrame:
-    column = parse_running_days(rows["days"].dropna().unique().tolist(), first_weekday)
+    column = parse_running_days(texts_in(rows, ["days"]), first_weekday)
     findings.notes.extend(column.notes)
     if not findings.source.is_feed:
         for doubt in column.doubts:
             findings.warn(doubt.message, doubt.remedy, "day-numbers")
-    table = [
-        (text, None, *mask) if isinstance(mask, Fault) else (text, mask, None, None)
-        for text, mask in column.masks.items()
-    ]
-    return _frame(table, {"text": "str", "mask": "Int64", "fault": "str", "remedy": "str"})
+    return number_table(column.masks, "mask")
 
 
 def _day_offsets(rows: pd.DataFrame) -> pd.DataFrame:
-    texts = pd.concat([rows["arrival_day"], rows["departure_day"]]).dropna().unique()
+    texts = texts_in(rows, ["arrival_day", "departure_day"])
     table = [(text, *offset) for text in texts if (offset := day_offset(text)) is not None]
-    return _frame(table, {"text": "str", "days": "Int64", "weekday": "Int64"})
+    return typed_frame(table, {"text": "str", "days": "Int64", "weekday": "Int64"})
 
 
-def _departure_weekdays(rows: pd.DataFrame, times: Times, day_offsets: pd.DataFrame) -> "pd.Series[float]":
-    in_times = {text: time.weekday for text, time in times.items() if isinstance(time, Time)}
-    in_days = rows["departure_day"].map(day_offsets.set_index("text")["weekday"].astype(float)).astype(float)
-    return rows["departure_time"].map(in_times).astype(float).fillna(in_days)
-
-
-def _work_kinds(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    kinds = {text: railcar_work(text) for text in rows["railcar_work"].dropna().unique()}
-    if yes := next((text for text in kinds if kinds[text] == BOTH and yes_or_no(text)), None):
+def _railcar_works(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    works = {text: railcar_work(text) for text in texts_in(rows, ["railcar_work"])}
+    if yes := next((text for text in works if works[text] == BOTH and yes_or_no(text)), None):
         findings.note(f"{yes!r} in {findings.header('railcar_work')} does not say which work, and is read as both.")
-    return _frame(list(kinds.items()), {"text": "str", "kind": "Int64"})
-
-
-def _frame(rows: Sequence[Sequence[object]], types: dict[str, str]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
+    return typed_frame(list(works.items()), {"text": "str", "work": "Int64"})

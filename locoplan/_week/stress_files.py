@@ -20,6 +20,7 @@ from locoplan._reading.raw_table import RawTable
 from locoplan._reading.tables import read_named_file
 from locoplan._settings.declarations import Settings
 from locoplan._spellings.running_days import parse_running_days
+from locoplan._spellings.words import is_no_value
 from locoplan._week.arrivals import clean_arrivals
 from locoplan._week.causes import by_cause
 from locoplan._week.cleaning import Cleaned, collected, uncleaned, with_near_copies
@@ -80,7 +81,7 @@ def spares_from(
         remedy = f"Add it, or name its header in the settings:{lines}"
         findings.refuse(None, "type_id", None, "The plan has several types, and the table has no such column.", remedy)
     tables = {
-        "raw": blank_marks(raw.rows, ["reason"], findings),
+        "raw": raw.rows,
         "stations": stations[["station_id", "terminal_id"]],
         "served": pd.DataFrame({"terminal_id": sorted(served)}, dtype="str"),
         "types": pd.DataFrame({"type_id": type_ids}, dtype="str"),
@@ -91,6 +92,7 @@ def spares_from(
         "has_type_column": has_type_column,
     }
     with Database(tables, parameters) as database:
+        blank_marks(database, {"reason": is_no_value}, findings)
         database.run("places", "given_spares")
         cleaned = collected(database, uncleaned(raw, findings), "spares", "spare_rows")
     return _given(replace(cleaned, table=cleaned.table.astype(_SPARES)), settings)

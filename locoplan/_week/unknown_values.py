@@ -1,13 +1,15 @@
-"""Cells that only mark that there is no value, such as a dash or NULL, are made blank. Names are never touched."""
+"""The texts that only mark that there is no value, such as a dash or NULL. Names are never taken for one."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
 from locoplan._base.listing import first_few
+from locoplan._base.sql import Database
 from locoplan._reading.findings import Findings
 from locoplan._spellings.words import is_no_value
+from locoplan._week.value_tables import texts_in
 
 _NO_TIME = re.compile(
     r"source|origin(ates)?|starts?|first|destination|dest|dstn|ends?|last|term(inates|inus)?|pass|99:?99(:?99)?",
@@ -24,19 +26,24 @@ _NO_DATED_TIME = re.compile(
 )
 
 
-def blank_marks(
-    rows: pd.DataFrame, columns: Collection[str], findings: Findings, is_mark: Callable[[str], bool] = is_no_value
-) -> pd.DataFrame:
-    """The rows without such marks in those columns. A note names the marks that were met."""
-    marks = {column: [text for text in rows[column].dropna().unique() if is_mark(text)] for column in columns}
-    marks = {column: texts for column, texts in marks.items() if texts}
+def blank_marks(database: Database, rules: Mapping[str, Callable[[str], bool]], findings: Findings) -> None:
+    """Make blank the cells of `raw` that are marks by their column's rule."""
+    rows = database.table("raw")
+    marks = [(name, text) for name, is_mark in rules.items() for text in texts_in(rows, [name]) if is_mark(text)]
     if marks:
-        listed = [
-            f"{first_few([repr(text) for text in texts], 3)} in {findings.header(name)}"
-            for name, texts in marks.items()
-        ]
+        database.add("marks", table := pd.DataFrame(marks, columns=["field", "text"]))
+        database.run("blank_marks")
+        note_marks(table, findings)
+
+
+def note_marks(marks: pd.DataFrame, findings: Findings) -> None:
+    """Name the marks that were met, each a `text` in a `field`."""
+    listed = [
+        f"{first_few([repr(text) for text in texts.unique()], 3)} in {findings.header(str(name))}"
+        for name, texts in marks.groupby("field", sort=False)["text"]
+    ]
+    if listed:
         findings.note(f"read as blank: {'; '.join(listed)}.")
-    return rows.assign(**{column: rows[column].mask(rows[column].isin(texts)) for column, texts in marks.items()})
 
 
 def is_no_time(text: str) -> bool:
@@ -62,16 +69,3 @@ def is_no_class(text: str) -> bool:
 def is_no_dated_time(text: str) -> bool:
     """Whether the text, among times with dates, stands for none."""
     return _NO_DATED_TIME.fullmatch(text) is not None
-
-
-def without_marks_in_stations(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
-    """The stations with their marks blank. As a terminal_id, a mark would make one terminal of all that have it."""
-    rows = blank_marks(rows, ["latitude", "longitude", "time_zone"], findings)
-    terminals = set(rows["terminal_id"].dropna()) - set(rows["station_id"])
-    marked = rows["terminal_id"].isin([name for name in terminals if is_no_value(name)])
-    findings.warn_of(
-        "station(s) have a terminal_id that is taken to mean none",
-        [f"{row.station_id} has {row.terminal_id!r} (line {row.line})" for row in rows[marked].itertuples()],
-        "Leave it blank, or give the terminal another name.",
-    )
-    return rows.assign(terminal_id=rows["terminal_id"].mask(marked))

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from locoplan._reading.columns import DATE_COLUMNS, VALIDITY_COLUMNS, mapping_lines, with_examples
+from locoplan._reading.columns import mapping_lines, with_examples
+from locoplan._reading.declarations import DATE_COLUMNS, TABLES, VALIDITY_COLUMNS
 from locoplan._reading.doubts import Caution, caution
 from locoplan._reading.findings import counted
 from locoplan._reading.hints import header_words
@@ -127,5 +128,5 @@ def near_copy_doubts(raw: RawTable, ledger: pd.DataFrame) -> Iterator[Caution]:
             "If their figures add up, sum them in one row; if they are other trains or days, say so in our columns."
         )
         # One arrival that is logged twice is still one arrival.
-        doubt = None if raw.name == "past_arrivals" else "merged-rows"
+        doubt = None if TABLES[raw.name].is_a_record else "merged-rows"
         yield caution(raw.source.file, counted(what, cases), remedy, doubt)

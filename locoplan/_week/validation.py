@@ -1,10 +1,12 @@
 """Validate the cleaned input, and trace each failing row to its file and line."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import pandas as pd
 
 from locoplan._base.errors import Problem
+from locoplan._reading.raw_table import Source
 from locoplan._week.causes import by_cause
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.limit_checks import limit_problems
@@ -38,9 +40,16 @@ def table_problems(name: str, part: Cleaned, parameters: Mapping[str, object]) -
     """What cleaning and the suite of that name find in one table."""
     found = list(part.problems)
     if part.source.headers and not (part.problems and part.typed_rows.empty):
-        for failure in validate(f"input/{name}", part.typed_rows, parameters):
-            found += _trace(failure, part)
+        left_out = part.ledger["reason"].dropna().value_counts().items()
+        why = "".join(f" {count:,} row(s) left out: {reason}." for reason, count in left_out)
+        for problem in suite_problems(name, part.typed_rows, part.source, parameters):
+            found.append(problem if problem.line else replace(problem, message=problem.message + why))
     return by_cause(found, len(part.ledger))
+
+
+def suite_problems(name: str, rows: pd.DataFrame, source: Source, parameters: Mapping[str, object]) -> list[Problem]:
+    """What the input suite of that name finds. A problem with no line is about the table as a whole."""
+    return [problem for failure in validate(f"input/{name}", rows, parameters) for problem in _trace(failure, source)]
 
 
 def _type_problems(week: WeekData) -> list[Problem]:
@@ -57,13 +66,10 @@ def _lost_rows(part: Cleaned) -> bool:
     return any(problem.column is None for problem in part.problems)
 
 
-def _trace(failure: Failure, part: Cleaned) -> Iterator[Problem]:
+def _trace(failure: Failure, source: Source) -> Iterator[Problem]:
     meta = failure.meta
-    source = part.source
     if failure.rows is None:
-        left_out = part.ledger["reason"].dropna().value_counts().items()
-        why = "".join(f" {count:,} row(s) left out: {reason}." for reason, count in left_out)
-        yield Problem(failure.message() + why, meta["remedy"], source.file)
+        yield Problem(failure.message(), meta["remedy"], source.file)
         return
     for row in failure.rows:
         fields = [field.format_map(row) for field in meta["fields"]]

@@ -80,11 +80,11 @@ def test_an_edited_need_gives_other_consists(mixed, row, values, consists):
 @pytest.mark.parametrize(
     ("values", "words"),
     [
-        ({"active": 9}, "from 0 to 8"),
+        ({"active": 9}, "may have at most 8"),
         ({"active": 1.5}, "whole number"),
-        ({"to_terminal": "Z"}, "terminal_id of week.terminals"),
+        ({"to_terminal": "Z"}, "to_terminal, value 'Z': Row 1: Train T000 stops at an unknown"),
         ({"from_terminal": "A"}, "where the one before it ends"),
-        ({"departure_minute": 30}, "no earlier than the leg before"),
+        ({"departure_minute": 30}, "leaves B before it arrives there"),
         ({"leg": 1}, "Number each run's legs"),
         ({"horsepower": "strong"}, "column horsepower, value 'strong'"),
         ({"horsepower": -1}, "0 or more"),

@@ -39,36 +39,54 @@ def choose_trips(feed: Feed, settings: Settings, default_week: date | None) -> T
     """The feed's trips, with the days of those that are planned in the chosen week."""
     calendar = Calendar(feed)
     routes = Routes(feed, settings.gtfs)
-    by_id = feed.rows_by_id(_FILE, "trip_id route_id service_id", "block_id")
-    lines = {trip: [line for line, _ in rows] for trip, rows in by_id.items()}
-    rows = [_Row(line, trip, *values) for trip, rows in by_id.items() for line, values in rows]
-    for row in rows:
-        _check_references(feed, row, routes, calendar)
-    reasons = {row.trip: reason for row in rows if (reason := routes.why_left_out(row.route))}
-    wanted = [row for row in rows if not routes.why_left_out(row.route)]
-    # With no calendar, a trip may run in any week.
-    feed.defects.rely_on(_FILE, (row.line for row in wanted if row.service not in calendar))
-
-    if rows and not wanted:
-        raise feed.defects.error(routes.none_planned())
+    rows = _rows(feed, routes, calendar)
+    wanted = _on_planned_routes(feed, rows, routes, calendar)
     services = Counter(service for _, service in dict.fromkeys((row.trip, row.service) for row in wanted))
     week = _week(feed, calendar, services, settings.schedule.week_of, default_week)
-    dates = [week + timedelta(days) for days in range(7)]
-    days = {service: frozenset(day.weekday() for day in dates if calendar.runs(service, day)) for service in services}
+    days = {service: _weekdays(calendar, service, week) for service in services}
     running = {row.trip: row for row in wanted if days[row.service]}
-    reasons |= {row.trip: f"does not run in the week of {week}" for row in wanted}
+    lines: dict[str, list[int]] = {}
+    for row in rows:
+        lines.setdefault(row.trip, []).append(row.line)
 
     used_routes = {row.route for row in running.values()}
     routes.rely_on(used_routes)
-    feed.defects.rely_on(_FILE, (line for trip in running for line in lines[trip]))
+    feed.defects.rely_on(_FILE, (row.line for row in rows if row.trip in running))
     return Trips(
         week,
         routes.time_zone(used_routes),
         lines,
         days={trip: days[row.service] for trip, row in running.items()},
         blocks={trip: row.block for trip, row in running.items() if row.block},
-        left_out={trip: reason for trip, reason in reasons.items() if trip not in running},
+        left_out=_reasons([row for row in rows if row.trip not in running], routes, week),
     )
+
+
+def _rows(feed: Feed, routes: Routes, calendar: Calendar) -> list[_Row]:
+    by_id = feed.rows_by_id(_FILE, "trip_id route_id service_id", "block_id")
+    rows = [_Row(line, trip, *values) for trip, rows in by_id.items() for line, values in rows]
+    for row in rows:
+        _check_references(feed, row, routes, calendar)
+    return rows
+
+
+def _on_planned_routes(feed: Feed, rows: list[_Row], routes: Routes, calendar: Calendar) -> list[_Row]:
+    """Raises InputError if the feed has trips, and none is."""
+    wanted = [row for row in rows if not routes.why_left_out(row.route)]
+    # With no calendar, a trip may run in any week.
+    feed.defects.rely_on(_FILE, (row.line for row in wanted if row.service not in calendar))
+    if rows and not wanted:
+        raise feed.defects.error(routes.none_planned())
+    return wanted
+
+
+def _weekdays(calendar: Calendar, service: str, week: date) -> frozenset[int]:
+    dates = (week + timedelta(days) for days in range(7))
+    return frozenset(day.weekday() for day in dates if calendar.runs(service, day))
+
+
+def _reasons(rows: list[_Row], routes: Routes, week: date) -> dict[str, str]:
+    return {row.trip: routes.why_left_out(row.route) or f"does not run in the week of {week}" for row in rows}
 
 
 def _check_references(feed: Feed, row: _Row, routes: Routes, calendar: Calendar) -> None:

@@ -38,6 +38,26 @@ def mend(runs: list[Run], window: Window) -> list[MendedRun]:
     """One train's runs, with those that the extract cut completed where they can be."""
     runs = sorted(runs, key=lambda run: run[-1].ends)
     gaps = {(a.place, b.place): b.begins - a.begins for run in runs for a, b in pairwise(run)}
+    rests = _rests(runs, gaps, window)
+    completed = [run + [call.a_week_on() for call in rests.get(run[0].line, [])] for run in runs]
+    used_again = {rest[0].line for rest in rests.values()}
+    later_calls = [call for run in completed for call in run[1:]]
+
+    def cut_of(run: Run) -> Cut | None:
+        lacks_start = _lacks_start(run, gaps, window)
+        if run[0].line in used_again or (lacks_start and any(_is_a_week_after(call, run[0]) for call in later_calls)):
+            return Cut.REPEATED
+        if run[0].line in rests:
+            return Cut.COMPLETED
+        if lacks_start or _lacks_end(run, gaps, window):
+            return Cut.LOST if _is_one_stop(run) else Cut.PARTIAL
+        return None
+
+    return [MendedRun(whole, cut_of(run)) for run, whole in zip(runs, completed, strict=True)]
+
+
+def _rests(runs: list[Run], gaps: dict[tuple[Place, Place], int], window: Window) -> dict[int, Run]:
+    """By the first line of each run that the extract's end has cut, the rows that complete it."""
     last_week = [run for run in runs if run[-1].begins > window.end - WEEK]
     rests: dict[int, Run] = {}
     for run in last_week:
@@ -45,22 +65,7 @@ def mend(runs: list[Run], window: Window) -> list[MendedRun]:
         taken = {rest[0].line for rest in rests.values()}
         if rest := _rest_of(run, others, taken, gaps, window):
             rests[run[0].line] = rest
-    completed = [run + [call.a_week_on() for call in rests.get(run[0].line, [])] for run in runs]
-    later_calls = [call for run in completed for call in run[1:]]
-    mended = []
-    for run, completed_run in zip(runs, completed, strict=True):
-        lacks_start = _lacks_start(run, gaps, window)
-        is_used_again = any(rest[0].line == run[0].line for rest in rests.values())
-        if is_used_again or (lacks_start and any(_is_a_week_after(call, run[0]) for call in later_calls)):
-            cut = Cut.REPEATED
-        elif len(completed_run) > len(run):
-            cut = Cut.COMPLETED
-        elif lacks_start or _lacks_end(run, gaps, window):
-            cut = Cut.LOST if _is_one_stop(run) else Cut.PARTIAL
-        else:
-            cut = None
-        mended.append(MendedRun(completed_run, cut))
-    return mended
+    return rests
 
 
 def _rest_of(
