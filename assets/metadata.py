@@ -17,7 +17,7 @@ _PREVIEW_ROWS = 8
 
 def table_metadata(frame: pd.DataFrame) -> Metadata:
     """A table's size, its columns and its first rows."""
-    schema = dg.TableSchema([dg.TableColumn(str(name), str(kind)) for name, kind in frame.dtypes.items()])
+    schema = dg.TableSchema([dg.TableColumn(str(name), str(dtype)) for name, dtype in frame.dtypes.items()])
     return {
         "dagster/row_count": len(frame),
         "dagster/column_schema": schema,

@@ -11,7 +11,7 @@ from locoplan._network.balance import balancing_pairs
 from locoplan._network.building import build_network
 from locoplan._network.layer import all_types_together
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.space_time import ArcKind, Network, NodeKind
+from locoplan._network.space_time import ArcRole, Network, NodeRole
 from locoplan._week.describe import log_description
 from locoplan._week.week import WeekData
 from locoplan.assets.metadata import logging_to
@@ -25,9 +25,9 @@ def space_time_network(context: dg.AssetExecutionContext, week: WeekData) -> dg.
     with logging_to(context):
         log_description(week)
     balancing_pairs(all_types_together(network, week.fleet))
-    nodes = {f"{kind.name.lower()} nodes": int((network.node_kind == kind).sum()) for kind in NodeKind}
-    arcs = {f"{kind.name.lower()} arcs": int((network.arc_kind == kind).sum()) for kind in ArcKind}
-    return dg.Output(network, metadata={"nodes": len(network.node_kind), "arcs": len(network.tail), **nodes, **arcs})
+    nodes = {f"{role.name.lower()} nodes": int((network.node_role == role).sum()) for role in NodeRole}
+    arcs = {f"{role.name.lower()} arcs": int((network.arc_role == role).sum()) for role in ArcRole}
+    return dg.Output(network, metadata={"nodes": len(network.node_role), "arcs": len(network.tail), **nodes, **arcs})
 
 
 @step(group_name="network", kinds={"numpy"})

@@ -116,9 +116,9 @@ def _parser() -> argparse.ArgumentParser:
         "--set", action="append", default=[], metavar="KEY=VALUE", help="a setting, as in delays.mean_share=0.1"
     )
 
-    kind = argparse.ArgumentParser(add_help=False)
-    kind.add_argument("kind", choices=["sensitivity", "restrictions", "methods", "fleet"])
-    study = command("study", _study, "compare many plans of a week", kind, source, target, settings)
+    which = argparse.ArgumentParser(add_help=False)
+    which.add_argument("study", metavar="kind", choices=["sensitivity", "restrictions", "methods", "fleet"])
+    study = command("study", _study, "compare many plans of a week", which, source, target, settings)
     study.add_argument("--time-limit", type=float, metavar="SECONDS", help="of each solve")
     study.add_argument(
         "--factors", nargs="+", metavar="N", help="sensitivity: default 0.1 to 1 in tenths, and on to 10"
@@ -228,7 +228,7 @@ def _study(arguments: argparse.Namespace) -> None:
     from locoplan._study.design import design_from_text
     from locoplan.pipelines.run_study import StudyRequest, run_study
 
-    design = design_from_text(arguments.kind, arguments.factors, arguments.costs, arguments.steps)
+    design = design_from_text(arguments.study, arguments.factors, arguments.costs, arguments.steps)
     request = StudyRequest(
         input=arguments.input,
         out=arguments.out,

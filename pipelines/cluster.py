@@ -27,14 +27,14 @@ def run_on_workers(project: Project, design: Design, broker: str) -> Path:
     It waits for as long as it takes workers to appear. SIGINT or SIGTERM ends the wait.
     """
     os.environ["LOCOPLAN_BROKER"] = broker  # The code location then gives its studies the workers' executor.
-    options = {key: value for key, value in asdict(design).items() if key != "kind"}
+    options = {key: value for key, value in asdict(design).items() if key != "study"}
     config = {
         **QUIET,
         "resources": {"project": {"config": project.model_dump(exclude_none=True)}},
-        "ops": {f"prepare_{design.kind}": {"config": options}},
+        "ops": {f"prepare_{design.study}": {"config": options}},
     }
     job = dg.build_reconstructable_job(
-        "locoplan.pipelines.definitions", "job_named", (f"study_{design.kind}",), reconstructor_working_directory="/"
+        "locoplan.pipelines.definitions", "job_named", (f"study_{design.study}",), reconstructor_working_directory="/"
     )
     home = os.environ.get("DAGSTER_HOME") or str(dagster_home(Path(project.out)))
     with dg.DagsterInstance.from_config(home) as instance, dg.execute_job(job, instance, run_config=config) as result:

@@ -9,7 +9,7 @@ import dagster as dg
 from locoplan._base.errors import InputError
 from locoplan._reading.extract import Extract, dated_subfolders
 from locoplan._reading.settings_file import scenario_names
-from locoplan._study.design import KINDS
+from locoplan._study.design import STUDIES
 from locoplan.assets import cleaning, extract, network, planning, publishing, stress
 from locoplan.assets.destination import Destination
 from locoplan.assets.links import Served
@@ -60,7 +60,7 @@ def build_definitions(
 
     return dg.Definitions(
         assets=weekly,
-        jobs=[job, *(study_job(kind, broker) for kind in KINDS)],
+        jobs=[job, *(study_job(study, broker) for study in STUDIES)],
         schedules=[weekly_refresh],
         resources={
             "project": project,

@@ -130,19 +130,19 @@ def _published_once(space: Workspace, project: Project, run_id: str) -> Path:
         return Path(os.fsdecode(note.read_bytes()))
 
 
-def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
+def study_job(study: str, broker: str | None) -> dg.JobDefinition:
     """The job for that kind of study. It runs on the broker's workers if there is one, and else on this machine."""
     outputs = {"study": dg.Out(str, io_manager_key=HANDOVER), "cases": dg.DynamicOut(str, io_manager_key=HANDOVER)}
 
-    @dg.op(name=f"prepare_{kind}", out=outputs, config_schema=_options_of(kind))
+    @dg.op(name=f"prepare_{study}", out=outputs, config_schema=_options_of(study))
     def prepare(context: dg.OpExecutionContext, project: Project) -> Iterator[dg.Output[str] | dg.DynamicOutput[str]]:
         """Read and validate the input, and build what the solves share."""
-        space = _in_the_ui(context, lambda: _prepared(project, Design(kind, **context.op_config)))
+        space = _in_the_ui(context, lambda: _prepared(project, Design(study, **context.op_config)))
         yield dg.Output(json.dumps([str(space.folder), asdict(space.design), code_stamp()]), "study")
         for number, name in enumerate(space.cases):
             yield dg.DynamicOutput(name, f"{number:03}_{re.sub(r'[^a-z0-9]', '_', name)}", "cases")
 
-    @dg.job(name=f"study_{kind}", executor_def=_executor(broker), description=f"The {kind} study.")
+    @dg.job(name=f"study_{study}", executor_def=_executor(broker), description=f"The {study} study.")
     def study() -> None:
         folder, cases = prepare()
         publish(folder, cases.map(lambda case: solve(folder, case)).collect())
@@ -150,11 +150,11 @@ def study_job(kind: str, broker: str | None) -> dg.JobDefinition:
     return study
 
 
-def _options_of(kind: str) -> dict[str, dg.Field]:
+def _options_of(study: str) -> dict[str, dg.Field]:
     """The config of a study's first step. Other studies' options have no default, so the launchpad hides them."""
     fields = {}
     for name, (used_by, shape, default, description) in _OPTIONS.items():
-        if used_by == kind:
+        if used_by == study:
             fields[name] = dg.Field(shape, default_value=default, description=description)
         else:
             fields[name] = dg.Field(shape, is_required=False, description=f"Only the {used_by} study uses this.")

@@ -139,13 +139,13 @@ def task_of(week):
 
 def by_mip(task):
     """HiGHS alone, with no help from the native engine."""
-    best = Incumbent(task, lambda _: None, 60)
+    best = Incumbent(task, lambda _: None)
     highs_engine.solve(build_model(task.network, task.fleet, task.arcs), best)
     return best
 
 
 def by_engine(task):
-    best = Incumbent(task, lambda _: None, 120)
+    best = Incumbent(task, lambda _: None)
     run_engine(best)
     return best
 
@@ -156,7 +156,7 @@ def solution_of(best):
 
 def plan_of(week):
     """From circulations alone: sound, and at once."""
-    best = Incumbent(task_of(week), lambda _: None, 60)
+    best = Incumbent(task_of(week), lambda _: None)
     find_first_plan(best)
     return build_plan(week, best.task.network, solution_of(best))
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-_SHOWN_PER_KIND = 25
+_SHOWN_FOR_A_CAUSE = 25
 
 
 @dataclass(frozen=True)
@@ -52,13 +52,13 @@ class InputError(LocoplanError):
         lines = [f"{len(self.problems):,} problems:"]
         seen: Counter[tuple[str | None, str | None, str]] = Counter()
         for problem in self.problems:
-            kind = (problem.file, problem.column, problem.remedy)
-            seen[kind] += 1
-            if seen[kind] <= _SHOWN_PER_KIND:
+            alike = (problem.file, problem.column, problem.remedy)
+            seen[alike] += 1
+            if seen[alike] <= _SHOWN_FOR_A_CAUSE:
                 lines.append(f"  {problem}")
         for (file, column, remedy), count in seen.items():
-            if count > _SHOWN_PER_KIND:
-                more = f"{count - _SHOWN_PER_KIND:,} more of the same kind."
+            if count > _SHOWN_FOR_A_CAUSE:
+                more = f"{count - _SHOWN_FOR_A_CAUSE:,} more of the same kind."
                 lines.append(f"  {Problem(more, remedy, file, column=column)}")
         return "\n".join(lines)
 

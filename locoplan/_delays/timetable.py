@@ -110,18 +110,18 @@ class Timetable:
     def by_pool(self, spares: pd.DataFrame) -> Ints:
         """The `units` of those rows, summed by `terminal_id` and `type_id`."""
         terminal = pd.Index(self.terminals).get_indexer(pd.Index(spares["terminal_id"]))
-        kind = pd.Index(self.type_ids).get_indexer(pd.Index(spares["type_id"]))
-        pool = terminal * len(self.type_ids) + kind
+        type_ = pd.Index(self.type_ids).get_indexer(pd.Index(spares["type_id"]))
+        pool = terminal * len(self.type_ids) + type_
         return np.bincount(pool, spares["units"].to_numpy(float), self.pool_count).astype(np.int64)
 
     def as_table(self, by_pool: Ints) -> pd.DataFrame:
         """The pools that have any of those units, as `terminal_id`, `type_id` and `units`."""
         pools = np.flatnonzero(by_pool)
-        terminal, kind = np.divmod(pools, len(self.type_ids))
+        terminal, type_ = np.divmod(pools, len(self.type_ids))
         return pd.DataFrame(
             {
                 "terminal_id": pd.Series(self.terminals, dtype="str").array.take(terminal),
-                "type_id": pd.Series(self.type_ids, dtype="str").array.take(kind),
+                "type_id": pd.Series(self.type_ids, dtype="str").array.take(type_),
                 "units": by_pool[pools],
             }
         )
@@ -129,6 +129,6 @@ class Timetable:
 
 def _exchanges(units: Ints, terminal: Ints) -> Exchanges:
     """From the units by type and move, and each move's terminal."""
-    move, kind = np.nonzero(units.T)
+    move, type_ = np.nonzero(units.T)
     first = np.searchsorted(move, np.arange(len(terminal) + 1))
-    return Exchanges(first, move.copy(), terminal[move] * len(units) + kind, units[kind, move])
+    return Exchanges(first, move.copy(), terminal[move] * len(units) + type_, units[type_, move])

@@ -42,9 +42,9 @@ def breaches(network: Network, fleet: Fleet, costed: CostedFlow) -> Iterator[Bre
             yield _breach(what, peak[terminal], limits.parking[terminal], "limits.parking")
     if (owned := costed.owned.sum()) > limits.max_fleet:
         yield _breach("locomotives", owned, limits.max_fleet, "limits.max_fleet")
-    for kind in np.flatnonzero(costed.owned > fleet.most_owned):
-        what = f"locomotives of type {fleet.names[kind]}"
-        yield _breach(what, costed.owned[kind], fleet.most_owned[kind], "the column available")
+    for type_ in np.flatnonzero(costed.owned > fleet.most_owned):
+        what = f"locomotives of type {fleet.names[type_]}"
+        yield _breach(what, costed.owned[type_], fleet.most_owned[type_], "the column available")
 
 
 def _breach(what: str, used: int, allowed: int, setting: str) -> Breach:

@@ -8,7 +8,7 @@ import pandas as pd
 from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._base.clock import DAY, WEEK
 from locoplan._network.limits import limits_of
-from locoplan._network.space_time import ArcKind, Network, NodeKind
+from locoplan._network.space_time import ArcRole, Network, NodeRole
 from locoplan._settings.declarations import Costs
 from locoplan._week.week import NO_PATH, WeekData
 
@@ -28,7 +28,7 @@ class _Legs(NamedTuple):
 class _Nodes(NamedTuple):
     """The nodes in their final order, and the node of each of a leg's four moments."""
 
-    kind: Ints
+    role: Ints
     terminal: Ints
     minute: Ints
     first: Ints
@@ -39,7 +39,7 @@ class _Nodes(NamedTuple):
 
 
 class _Arcs(NamedTuple):
-    kind: Ints
+    role: Ints
     tail: Ints
     head: Ints
     wraps: Ints
@@ -62,7 +62,7 @@ def build_network(week: WeekData, buffers: Ints | int = 0) -> Network:
     fixed_cost[set_outs] = _event_costs(week.legs, settings.costs, "setout")[onward]
     terminal_day = np.full(len(arcs.tail), -1)
     terminal_day[pick_ups] = terminal_day[set_outs] = 7 * legs.origin[onward] + legs.arrival[onward - 1] // DAY % 7
-    on_ground = np.isin(arcs.kind, [ArcKind.GROUND, ArcKind.WRAP_AROUND])
+    on_ground = np.isin(arcs.role, [ArcRole.GROUND, ArcRole.WRAP_AROUND])
     return Network(
         settings=settings,
         terminals=week.served,
@@ -71,10 +71,10 @@ def build_network(week: WeekData, buffers: Ints | int = 0) -> Network:
         unbanned_transit=week.transit_minutes,
         first_node=nodes.first,
         continues=legs.continues,
-        node_kind=nodes.kind,
+        node_role=nodes.role,
         node_terminal=nodes.terminal,
         node_minute=nodes.minute,
-        arc_kind=arcs.kind,
+        arc_role=arcs.role,
         tail=arcs.tail,
         head=arcs.head,
         wraps=arcs.wraps,
@@ -103,21 +103,21 @@ def _legs_of(week: WeekData, buffers: Ints | int) -> _Legs:
 
 def _nodes_of(legs: _Legs, terminal_count: int) -> _Nodes:
     blocks = [
-        (NodeKind.INITIAL, np.arange(terminal_count), np.zeros(terminal_count, int)),
-        (NodeKind.GROUND_DEPARTURE, legs.origin, legs.called),
-        (NodeKind.ARRIVAL_GROUND, legs.destination, legs.freed),
-        (NodeKind.DEPARTURE, legs.origin, legs.departure),
-        (NodeKind.ARRIVAL, legs.destination, legs.arrival),
+        (NodeRole.INITIAL, np.arange(terminal_count), np.zeros(terminal_count, int)),
+        (NodeRole.GROUND_DEPARTURE, legs.origin, legs.called),
+        (NodeRole.ARRIVAL_GROUND, legs.destination, legs.freed),
+        (NodeRole.DEPARTURE, legs.origin, legs.departure),
+        (NodeRole.ARRIVAL, legs.destination, legs.arrival),
     ]
-    kind = np.concatenate([np.full(len(terminals), kind) for kind, terminals, _ in blocks])
+    role = np.concatenate([np.full(len(terminals), role) for role, terminals, _ in blocks])
     terminal = np.concatenate([terminals for _, terminals, _ in blocks])
     minute = np.concatenate([minutes for _, _, minutes in blocks]) % WEEK
 
     ground = terminal_count + 2 * len(legs.origin)
-    order = np.append(np.lexsort((kind[:ground], minute[:ground], terminal[:ground])), np.arange(ground, len(kind)))
+    order = np.append(np.lexsort((role[:ground], minute[:ground], terminal[:ground])), np.arange(ground, len(role)))
     number = np.argsort(order)
     first = np.append(number[:terminal_count], ground)
-    return _Nodes(kind[order], terminal[order], minute[order], first, *number[terminal_count:].reshape(4, -1))
+    return _Nodes(role[order], terminal[order], minute[order], first, *number[terminal_count:].reshape(4, -1))
 
 
 def _arcs_of(legs: _Legs, nodes: _Nodes) -> _Arcs:
@@ -128,11 +128,11 @@ def _arcs_of(legs: _Legs, nodes: _Nodes) -> _Arcs:
     next_node[nodes.first[1:] - 1] = nodes.first[:-1]
     closes_week = next_node <= ground
 
-    train = np.full(len(goes_on), ArcKind.TRAIN)
-    boarding = np.where(legs.continues, ArcKind.PICK_UP, ArcKind.GROUND_DEPARTURE)
-    alighting = np.where(goes_on, ArcKind.SET_OUT, ArcKind.ARRIVAL_GROUND)
-    waiting = np.where(closes_week, ArcKind.WRAP_AROUND, ArcKind.GROUND)
-    staying_aboard = np.full(len(onward), ArcKind.TRANSITION)
+    train = np.full(len(goes_on), ArcRole.TRAIN)
+    boarding = np.where(legs.continues, ArcRole.PICK_UP, ArcRole.GROUND_DEPARTURE)
+    alighting = np.where(goes_on, ArcRole.SET_OUT, ArcRole.ARRIVAL_GROUND)
+    waiting = np.where(closes_week, ArcRole.WRAP_AROUND, ArcRole.GROUND)
+    staying_aboard = np.full(len(onward), ArcRole.TRANSITION)
     weeks_at_stop = _crossings(legs.arrival[onward - 1], legs.departure[onward])
     blocks = [
         _Arcs(train, nodes.departure, nodes.arrival, _crossings(legs.departure, legs.arrival)),
@@ -149,8 +149,8 @@ def _crossings(start: Ints, end: Ints) -> Ints:
     return end // WEEK - start // WEEK
 
 
-def _event_costs(legs: pd.DataFrame, costs: Costs, kind: str) -> Floats:
-    """The cost of that kind of work event at the stop where each leg begins."""
+def _event_costs(legs: pd.DataFrame, costs: Costs, event: str) -> Floats:
+    """The cost of a `pickup` or a `setout` at the stop where each leg begins."""
     cars = legs["railcar_work"]
-    cases = [cars.isin([kind, "both"]).to_numpy(), (cars == "none").to_numpy()]
+    cases = [cars.isin([event, "both"]).to_numpy(), (cars == "none").to_numpy()]
     return np.select(cases, [costs.event_aligned, costs.event_standalone], costs.event_mismatched)

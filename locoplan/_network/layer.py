@@ -13,7 +13,7 @@ from locoplan._week.fleet import Fleet
 
 @dataclass(frozen=True)
 class Layer(Network):
-    """The network as units of one kind see it. Their ownership cost is the one in its `settings`.
+    """The network as the units of one flow see it. Their ownership cost is the one in its `settings`.
 
     A flow's cost is its unit costs and its fixed costs plus `constant_cost`. Every unit on a train pays for
     relocation; the constant takes that back from the active ones, and charges for their running instead.

@@ -8,7 +8,7 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
-from locoplan._network.space_time import Network, NodeKind
+from locoplan._network.space_time import Network, NodeRole
 from locoplan._settings.size_limits import require_size
 from locoplan._week.week import NO_PATH
 
@@ -68,7 +68,7 @@ def arcs_between(network: Network, tail: Ints, head: Ints) -> LightArcs:
 def earliest_heads(network: Network, tails: Ints, destination: int) -> tuple[Ints, Ints]:
     """The first ground-departure node there that each tail can reach, and that node's rank over all weeks to come."""
     start, end = network.first_node[destination : destination + 2]
-    heads = start + np.flatnonzero(network.node_kind[start:end] == NodeKind.GROUND_DEPARTURE)
+    heads = start + np.flatnonzero(network.node_role[start:end] == NodeRole.GROUND_DEPARTURE)
     arrival = network.node_minute[tails] + network.transit[network.node_terminal[tails], destination]
     rank = np.searchsorted(network.node_minute[heads], arrival % WEEK) + len(heads) * (arrival // WEEK)
     return heads[rank % len(heads)], rank
@@ -104,7 +104,7 @@ def require_few_enough_arcs(network: Network) -> None:
 
 def _exact_ends(network: Network) -> Iterator[tuple[Ints, Ints]]:
     """The tails and heads of the arcs into each terminal."""
-    freed = network.nodes_of_kind(NodeKind.ARRIVAL_GROUND)
+    freed = network.nodes_in_role(NodeRole.ARRIVAL_GROUND)
     pairs = light_pairs(network)
     for destination in np.flatnonzero((pairs != NO_PATH).any(axis=0)).tolist():
         tails = freed[pairs[network.node_terminal[freed], destination] != NO_PATH]
@@ -113,7 +113,7 @@ def _exact_ends(network: Network) -> Iterator[tuple[Ints, Ints]]:
         origin = network.node_terminal[tails]
         last = np.append(origin[1:] != origin[:-1], True)
         start, end = network.first_node[destination : destination + 2]
-        per_week = np.count_nonzero(network.node_kind[start:end] == NodeKind.GROUND_DEPARTURE)
+        per_week = np.count_nonzero(network.node_role[start:end] == NodeRole.GROUND_DEPARTURE)
         next_rank = np.roll(rank, -1)
         next_rank[last] = rank[np.roll(last, 1)] + per_week
         kept = np.flatnonzero(next_rank != rank)

@@ -10,7 +10,7 @@ from locoplan._network.balance import balancing_pairs, surplus
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
 from locoplan._network.min_cost_flow import MinCostFlow, whole_costs
-from locoplan._network.space_time import NodeKind
+from locoplan._network.space_time import NodeRole
 from locoplan._week.week import NO_PATH
 
 log = logging.getLogger("locoplan")
@@ -25,7 +25,7 @@ def mcf_light_arcs(layer: Layer) -> LightArcs:
         for origin, destination in np.argwhere(needed).tolist():
             ends = layer.terminals[origin], layer.terminals[destination]
             log.info("MCF arcs: keeping %s to %s, below the flow threshold, as units have no other way out", *ends)
-    freed = layer.nodes_of_kind(NodeKind.ARRIVAL_GROUND)
+    freed = layer.nodes_in_role(NodeRole.ARRIVAL_GROUND)
     keys = [np.zeros(0, np.int64)]
     for origin, destination in np.argwhere(chosen | needed).tolist():
         here = freed[layer.node_terminal[freed] == origin]

@@ -12,7 +12,7 @@ from scipy import sparse
 from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
-from locoplan._network.space_time import Network, NodeKind
+from locoplan._network.space_time import Network, NodeRole
 from locoplan._week.week import NO_PATH
 
 
@@ -91,7 +91,7 @@ def _with_more(network: Network, exact: LightArcs, more: list[tuple[Ints, Ints]]
 
 def _leaving_at_once(network: Network, pairs: Bools) -> Iterator[tuple[Ints, Ints]]:
     """For those pairs of terminals: every node that frees units at the origin, and the first head that it reaches."""
-    freed = network.nodes_of_kind(NodeKind.ARRIVAL_GROUND)
+    freed = network.nodes_in_role(NodeRole.ARRIVAL_GROUND)
     for destination in range(len(pairs)):
         tails = freed[pairs[network.node_terminal[freed], destination]]
         if len(tails):
@@ -100,7 +100,7 @@ def _leaving_at_once(network: Network, pairs: Bools) -> Iterator[tuple[Ints, Int
 
 def _heads_by_origin(network: Network, pairs: Bools) -> Iterator[tuple[int, Ints]]:
     """Each origin of those pairs of terminals, with the nodes that call for units at its destinations."""
-    called = network.nodes_of_kind(NodeKind.GROUND_DEPARTURE)
+    called = network.nodes_in_role(NodeRole.GROUND_DEPARTURE)
     for origin in range(len(pairs)):
         heads = called[pairs[origin, network.node_terminal[called]]]
         if len(heads):
@@ -119,7 +119,7 @@ def _next_heads(network: Network, heads: Ints) -> Ints:
 def _latest_tails(network: Network, origin: int, heads: Ints, minutes_late: int) -> Ints:
     """For each head, the origin's last tail from which a light move arrives at most that much after it."""
     first, end = network.first_node[origin : origin + 2]
-    tails = first + np.flatnonzero(network.node_kind[first:end] == NodeKind.ARRIVAL_GROUND)
+    tails = first + np.flatnonzero(network.node_role[first:end] == NodeRole.ARRIVAL_GROUND)
     arrives = network.node_minute[heads] + minutes_late
     leaves = (arrives - network.transit[origin, network.node_terminal[heads]]) % WEEK
     return np.asarray(tails[np.searchsorted(network.node_minute[tails], leaves, side="right") - 1])

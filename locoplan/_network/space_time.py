@@ -12,7 +12,7 @@ from locoplan._network.limits import Limits
 from locoplan._settings.declarations import Settings
 
 
-class NodeKind(IntEnum):
+class NodeRole(IntEnum):
     """What happens at a node.
 
     Ground nodes of one minute stand in this order, so a unit that is free at a minute can leave at that minute.
@@ -25,7 +25,7 @@ class NodeKind(IntEnum):
     ARRIVAL = 4
 
 
-class ArcKind(IntEnum):
+class ArcRole(IntEnum):
     """What units do on an arc."""
 
     TRAIN = 0
@@ -54,10 +54,10 @@ class Network:
     unbanned_transit: Ints
     first_node: Ints  # Of each terminal, and one more for the end.
     continues: Bools  # For each leg: its train came in on the leg before.
-    node_kind: Ints
+    node_role: Ints
     node_terminal: Ints
     node_minute: Ints
-    arc_kind: Ints
+    arc_role: Ints
     tail: Ints
     head: Ints
     wraps: Ints  # How often each arc crosses Monday 00:00.
@@ -130,5 +130,5 @@ class Network:
             self.node_minute[self.head[legs]] - self.node_minute[self.tail[legs]] + WEEK * self.wraps[legs]
         )
 
-    def nodes_of_kind(self, kind: NodeKind) -> Ints:
-        return np.flatnonzero(self.node_kind == kind)
+    def nodes_in_role(self, role: NodeRole) -> Ints:
+        return np.flatnonzero(self.node_role == role)

@@ -100,12 +100,12 @@ def _require_plain_columns(schema: Any, columns: Sequence[str]) -> None:
     for column in columns:
         if schema.names.count(column) != 1:
             raise ValueError(f"it must have one column {column}")
-        kind = schema.field(column).type
-        if pa.types.is_dictionary(kind):
-            kind = kind.value_type
-        is_number = pa.types.is_integer(kind) or kind in (pa.float32(), pa.float64())
-        if not is_number and kind not in (pa.string(), pa.large_string(), pa.null()):
-            raise ValueError(f"its column {column} holds {kind}, not numbers or text")
+        dtype = schema.field(column).type
+        if pa.types.is_dictionary(dtype):
+            dtype = dtype.value_type
+        is_number = pa.types.is_integer(dtype) or dtype in (pa.float32(), pa.float64())
+        if not is_number and dtype not in (pa.string(), pa.large_string(), pa.null()):
+            raise ValueError(f"its column {column} holds {dtype}, not numbers or text")
 
 
 def _stated_size(metadata: Any) -> int:

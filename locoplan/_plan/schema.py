@@ -25,7 +25,7 @@ class TableSchema:
 
     def shape(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The frame with just these columns, in their order and of their types."""
-        types = {name: kind for name, (kind, _) in self.columns.items()}
+        types = {name: dtype for name, (dtype, _) in self.columns.items()}
         return frame[list(types)].astype(types).reset_index(drop=True)
 
     def empty(self) -> pd.DataFrame:

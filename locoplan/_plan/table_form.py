@@ -92,29 +92,29 @@ def _faults(name: str, table: pd.DataFrame) -> Iterator[str]:
     if name == "assignments" and table.empty:
         yield " has no rows."
     for column in table.columns:
-        kind, _ = ALL_TABLES[name].columns[column]
+        dtype, _ = ALL_TABLES[name].columns[column]
         values = table[column]
-        if (kind in (TEXT, WHOLE) or (name, column) in _NEVER_BLANK) and (name, column) not in _MAY_BE_BLANK:
+        if (dtype in (TEXT, WHOLE) or (name, column) in _NEVER_BLANK) and (name, column) not in _MAY_BE_BLANK:
             yield from _first(values[values.isna()], "is missing")
-        yield from _value_faults(values.dropna(), kind, is_free=name in _LOGS)
+        yield from _value_faults(values.dropna(), dtype, is_free=name in _LOGS)
     if name in _KEYS:
         repeats = table.index[table.duplicated(_KEYS[name])]
         if len(repeats):
             yield f", row {repeats[0] + 1:,}: repeats the {', '.join(_KEYS[name])} of an earlier row."
 
 
-def _value_faults(values: pd.Series, kind: str, is_free: bool) -> Iterator[str]:
+def _value_faults(values: pd.Series, dtype: str, is_free: bool) -> Iterator[str]:
     column = str(values.name)
     is_number = pd.api.types.is_numeric_dtype(values)
-    if is_number == (kind == TEXT):
+    if is_number == (dtype == TEXT):
         yield from _first(values, "should be text" if is_number else "should be a number")
-    elif kind == TEXT and column in _CHOICES and not is_free:
+    elif dtype == TEXT and column in _CHOICES and not is_free:
         yield from _first(values[~values.isin(_CHOICES[column])], f"is not one of {', '.join(_CHOICES[column])}")
-    elif kind == NUMBER and not is_free:
+    elif dtype == NUMBER and not is_free:
         yield from _first(values[~np.isfinite(values.to_numpy(float))], "is not finite")
         if column in _RATES:
             yield from _first(values[~values.between(0, LARGEST_WHOLE)], f"is not from 0 to {LARGEST_WHOLE:,}")
-    elif kind in (WHOLE, OPTIONAL_WHOLE):
+    elif dtype in (WHOLE, OPTIONAL_WHOLE):
         low, high = _RANGES.get(column, (-LARGEST_WHOLE, LARGEST_WHOLE))
         numbers = values.to_numpy(float)
         fits = (low <= numbers) & (numbers <= high) & (numbers == np.floor(numbers))

@@ -52,11 +52,11 @@ def _register_styles(book: Any) -> Styles:
     """Make the cells' styles known to a new workbook. Its first sheet is used for that, and then removed."""
     scratch = book.active
     styles = {}
-    for row, (side, kind) in enumerate(itertools.product(("left", "right"), _FORMATS), 1):
+    for row, (side, format_) in enumerate(itertools.product(("left", "right"), _FORMATS), 1):
         cell = scratch.cell(row, 1)
-        cell.number_format = _FORMATS[kind]
+        cell.number_format = _FORMATS[format_]
         cell.alignment = _alignment(side)
-        styles[side, kind] = cell.style_id
+        styles[side, format_] = cell.style_id
     book.remove(scratch)
     return styles
 
@@ -122,7 +122,7 @@ def _sheet(skeleton: str, table: pd.DataFrame, styles: Styles) -> Iterator[bytes
         for name, column in rows.items():
             # In a column of mixed types, 1 and 1.0 must stay apart.
             codes, values = (np.arange(len(rows)), column) if column.dtype == object else pd.factorize(column)
-            own = {kind: styles[_side(column), kind] for kind in _FORMATS}
+            own = {format_: styles[_side(column), format_] for format_ in _FORMATS}
             cells = [*(_cell(value, str(name), own) for value in values.tolist()), "<c/>"]
             columns.append(np.array(cells, object)[codes])
         yield "".join(np.column_stack([*columns, np.full(len(rows), "</row>", object)]).ravel()).encode()
@@ -133,7 +133,7 @@ def _cell(value: object, column: str, styles: Mapping[str, int]) -> str:
     if value is None:
         return "<c/>"
     if isinstance(value, (int, float)):
-        kind = "integer" if isinstance(value, int) else "share" if column.endswith("share") else "number"
-        return f'<c s="{styles[kind]}"><v>{value!r}</v></c>'
+        format_ = "integer" if isinstance(value, int) else "share" if column.endswith("share") else "number"
+        return f'<c s="{styles[format_]}"><v>{value!r}</v></c>'
     text = _SPECIAL.sub(lambda found: f"_x{ord(found[0]):04X}_", escape(str(value)[:_MOST_CHARACTERS]))
     return f'<c s="{styles["text"]}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'

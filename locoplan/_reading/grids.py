@@ -88,14 +88,14 @@ def _texts(chunk: Any) -> list[str]:
 
 
 @contextlib.contextmanager
-def damage_reported(kind: str, file: str) -> Iterator[None]:
+def damage_reported(suffix: str, file: str) -> Iterator[None]:
     """Turn whatever a library raises for a damaged file into an InputError."""
     try:
         yield
     except InputError:
         raise
     except Exception as error:  # The libraries report a damaged file through many unrelated types.
-        raise InputError([Problem(f"Not a readable {kind} file ({error}).", "Export it again.", file)]) from None
+        raise InputError([Problem(f"Not a readable {suffix} file ({error}).", "Export it again.", file)]) from None
 
 
 def cell_text(cell: object) -> str:

@@ -84,7 +84,7 @@ class Section:
 class Page:
     """All that a report says. The first few warnings open it, and its last section has them all."""
 
-    kind: str  # Such as "Stress test".
+    title: str  # Such as "Stress test".
     subject: Subject
     lead: str
     headlines: list[tuple[str, str]]  # A figure, and what it is.

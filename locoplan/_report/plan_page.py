@@ -64,7 +64,7 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
         _solve(plan),
     ]
     page = Page(
-        kind="Locomotive plan",
+        title="Locomotive plan",
         subject=Subject.of(summary),
         lead=_lead(week, plan),
         headlines=headlines,

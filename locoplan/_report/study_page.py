@@ -36,8 +36,8 @@ def study_page(results: StudyResults) -> str:
     planned = results.planned
     solves = results.cases.dropna(subset="solve").drop_duplicates("solve")
     # To find that a fleet is too small is one of the fleet study's answers.
-    failed = "found no plan" if results.kind == "fleet" else "failed"
-    reference = "the base plan" if results.kind == "fleet" else "factor 1 or V1', where the study has one"
+    failed = "found no plan" if results.study == "fleet" else "failed"
+    reference = "the base plan" if results.study == "fleet" else "factor 1 or V1', where the study has one"
     lead = (
         f"{len(week.legs):,} legs at {len(week.served):,} terminals, with up to "
         f"{week.settings.solve.time_limit_seconds:g} s for each solve. Every plan was offered to "
@@ -54,11 +54,11 @@ def study_page(results: StudyResults) -> str:
     ]
     about = {"input": week.run.input, "scenario": week.run.scenario, "settings": week.settings.model_dump(mode="json")}
     page = Page(
-        kind=f"{results.kind.capitalize()} study",
+        title=f"{results.study.capitalize()} study",
         subject=Subject.of(about),
         lead=lead,
         headlines=headlines,
-        sections=[*_SECTIONS[results.kind](results), _every_solve(solves, reference)],
+        sections=[*_SECTIONS[results.study](results), _every_solve(solves, reference)],
         warnings=results.warnings,
         notes=week.notes,
     )

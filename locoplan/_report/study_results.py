@@ -20,7 +20,7 @@ _OPTIONAL = ["improvement", "inside_gaps", "exact_saving", "terminal_overlap", "
 class StudyResults:
     """A study's published tables, and each solve's work events."""
 
-    kind: str
+    study: str
     week: WeekData
     tables: Mapping[str, pd.DataFrame]  # By the name of their file: study, progress, and any that the kind has.
     events: Mapping[str, EventCounts]

@@ -46,7 +46,7 @@ def match_units(moves: Moves) -> pd.DataFrame:
         move = (ring % len(table)).tolist()
         for arrival, departure, units in pair_off(changes[ring]):
             idle = (minute[departure] - minute[arrival]) % WEEK
-            rows += [(move[arrival], move[departure], kind, count, idle) for kind, count in enumerate(units) if count]
+            rows += [(move[arrival], move[departure], type_, count, idle) for type_, count in enumerate(units) if count]
     return pd.DataFrame(rows, columns=["inbound", "outbound", "type", "units", "idle_minutes"], dtype="int64")
 
 

@@ -77,16 +77,16 @@ def rotation_summary(steps: pd.DataFrame, week: WeekData) -> pd.DataFrame:
     rotation = steps["rotation_id"]
     minutes = steps["end_minute"] - steps["start_minute"]
     running = minutes * steps["activity"].isin(["active", "light_travel"])
-    kind = pd.Series(pd.Index(week.fleet.names).get_indexer(pd.Index(steps["type_id"])), steps.index)
+    type_ = pd.Series(pd.Index(week.fleet.names).get_indexer(pd.Index(steps["type_id"])), steps.index)
     terminal = pd.Index(week.served).get_indexer(pd.Index(steps["to_terminal"]))
     is_idle = steps["activity"] == "idle"
-    serviced = is_idle & (minutes >= limits.minutes[kind]) & limits.is_shop[kind, terminal]
+    serviced = is_idle & (minutes >= limits.minutes[type_]) & limits.is_shop[type_, terminal]
     services = serviced.groupby(rotation).sum()
     # The stretch after the last service runs on into the one before the first.
     stretch = serviced.groupby(rotation).cumsum() % rotation.map(services).clip(lower=1)
     longest = running.groupby([rotation, stretch]).sum().groupby(level=0).max().astype("Int64").mask(services == 0)
-    kind = kind.groupby(rotation).first()
-    is_overdue = (longest > limits.most_running[kind]).fillna(False).to_numpy(bool)
+    type_ = type_.groupby(rotation).first()
+    is_overdue = (longest > limits.most_running[type_]).fillna(False).to_numpy(bool)
     is_never = (services == 0) & ~is_idle.groupby(rotation).all()
     verdict = pd.Series(np.select([is_never, is_overdue], ["never", "overdue"], "ok"), services.index, "str")
     return pd.DataFrame(
@@ -95,7 +95,7 @@ def rotation_summary(steps: pd.DataFrame, week: WeekData) -> pd.DataFrame:
             "running_minutes": running.groupby(rotation).sum(),
             "services": services,
             "most_minutes_between_services": longest,
-            "service": verdict.where(limits.is_limited[kind]),
+            "service": verdict.where(limits.is_limited[type_]),
             "type_id": steps["type_id"].groupby(rotation).first(),
         }
     ).reset_index()

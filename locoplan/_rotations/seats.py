@@ -43,11 +43,11 @@ def seat_units(moves: Moves, links: pd.DataFrame) -> Seats:
     removes its last."""
     units = moves.units.ravel()
     first_seat = (np.cumsum(units) - units).reshape(moves.units.shape)
-    kind, move = np.unravel_index(np.repeat(np.arange(len(units)), units), moves.units.shape)
-    place = np.arange(len(move)) - first_seat[kind, move]
+    type_, move = np.unravel_index(np.repeat(np.arange(len(units)), units), moves.units.shape)
+    place = np.arange(len(move)) - first_seat[type_, move]
 
     # A unit that stays aboard keeps its place on the next leg. The links then seat the others.
-    next_seat = np.arange(len(move)) + moves.units[kind, move]
+    next_seat = np.arange(len(move)) + moves.units[type_, move]
     link = np.full(len(move), NONE_ALIKE)
     next_to_leave = (first_seat + moves.to_next_leg).tolist()
     next_to_fill = (first_seat + moves.from_last_leg).tolist()
@@ -60,9 +60,9 @@ def seat_units(moves: Moves, links: pd.DataFrame) -> Seats:
         next_to_leave[of_type][inbound] += count
         next_to_fill[of_type][outbound] += count
 
-    pulls = place < moves.active[kind, move]
+    pulls = place < moves.active[type_, move]
     idle = np.append(links["idle_minutes"], STAYS_ABOARD)[link]
-    return Seats(kind, move, pulls, next_seat, idle, alike=link)
+    return Seats(type_, move, pulls, next_seat, idle, alike=link)
 
 
 def cycles_of(seats: Seats) -> Iterator[Ints]:

@@ -11,7 +11,7 @@ from locoplan._base.clock import WEEK
 from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.parking import departure_minutes
-from locoplan._network.space_time import Network, NodeKind
+from locoplan._network.space_time import Network, NodeRole
 from locoplan._solving.task import Task
 from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
@@ -103,7 +103,7 @@ def _onto_arcs(network: Network, arcs: LightArcs, moves: _Moves, moved: Ints) ->
         if not len(places):
             continue
         nodes = slice(network.first_node[origin], network.first_node[origin + 1])
-        freed = network.node_minute[nodes][network.node_kind[nodes] == NodeKind.ARRIVAL_GROUND]
+        freed = network.node_minute[nodes][network.node_role[nodes] == NodeRole.ARRIVAL_GROUND]
         ready = minute if minute % WEEK in leaves[places] else minute - ((minute - freed) % WEEK).min()
         units[:, places[np.argmin((leaves[places] - ready) % WEEK)]] += counts
     return units

@@ -26,7 +26,7 @@ from locoplan._week.cleaning import Cleaned
 from locoplan._week.week import RunSettings, WeekData
 
 # The values that can be stored, by their names in the files.
-_KINDS: dict[str, type] = {
+_CLASSES: dict[str, type] = {
     "problem": Problem,
     "run settings": RunSettings,
     "source": Source,
@@ -45,7 +45,7 @@ _KINDS: dict[str, type] = {
     "plan": PlanData,
     "rotations": Rotations,
 }
-_NAMES = {kind: name for name, kind in _KINDS.items()}
+_NAMES = {class_: name for name, class_ in _CLASSES.items()}
 
 
 def save(path: Path, value: object) -> None:
@@ -80,7 +80,7 @@ def write_value(archive: zipfile.ZipFile, value: object) -> None:
             return {"settings": item.model_dump(mode="json")}
         if dataclasses.is_dataclass(item):
             fields = {field.name: getattr(item, field.name) for field in dataclasses.fields(item)}
-            return {"kind": _NAMES[type(item)], **encode(fields, name)}
+            return {"class": _NAMES[type(item)], **encode(fields, name)}
         if isinstance(item, dict):
             return {"items": {key: encode(member, f"{name}.{key}") for key, member in item.items()}}
         if isinstance(item, list | tuple):
@@ -103,8 +103,8 @@ def read_value(archive: zipfile.ZipFile) -> Any:
                 return archive.read(name)
             case {"settings": values}:
                 return Settings.model_validate(values)
-            case {"kind": kind, "items": fields}:
-                return _KINDS[kind](**decode({"items": fields}))
+            case {"class": class_, "items": fields}:
+                return _CLASSES[class_](**decode({"items": fields}))
             case {"items": members}:
                 return {key: decode(member) for key, member in members.items()}
             case {"list": members}:

@@ -12,7 +12,7 @@ from locoplan._study.case import Case
 from locoplan._study.fleet_cases import fleet_cases
 from locoplan._week.week import WeekData
 
-KINDS = ("sensitivity", "restrictions", "methods", "fleet")
+STUDIES = ("sensitivity", "restrictions", "methods", "fleet")
 # The paper's symbol for each cost that the sensitivity study scales, its name, and its keys in the settings.
 COSTS = {
     "q": ("ownership", ["ownership_per_week"]),
@@ -51,13 +51,13 @@ _RULE_WORDS = {
 class Design:
     """A kind of study, and its options."""
 
-    kind: str
+    study: str
     factors: list[float] = field(default_factory=lambda: list(FACTORS))
     costs: list[str] = field(default_factory=lambda: list(COSTS))
     steps: int = 10
 
 
-def design_from_text(kind: str, factors: list[str] | None, costs: list[str] | None, steps: int | None) -> Design:
+def design_from_text(study: str, factors: list[str] | None, costs: list[str] | None, steps: int | None) -> Design:
     """The design that the command line's options ask for. Lists may be given with spaces or with commas."""
     options = (
         ("--factors", "sensitivity", factors),
@@ -67,11 +67,11 @@ def design_from_text(kind: str, factors: list[str] | None, costs: list[str] | No
     if problems := [
         Problem(f"Is only for the {used_by} study.", "Leave it out.", flag)
         for flag, used_by, value in options
-        if value is not None and used_by != kind
+        if value is not None and used_by != study
     ]:
         raise InputError(problems)
     return Design(
-        kind,
+        study,
         FACTORS if factors is None else _numbers(_words(factors)),
         list(COSTS) if costs is None else _words(costs),
         Design.steps if steps is None else steps,
@@ -93,7 +93,7 @@ def _numbers(words: list[str]) -> list[float]:
 def cases_of(design: Design, week: WeekData) -> list[Case]:
     """The study's cases, in the order of study.csv. Raises InputError if it cannot be made of that week."""
     make = {"sensitivity": _sensitivity, "restrictions": _restrictions, "methods": _methods, "fleet": _fleet}
-    return list(make[design.kind](design, week))
+    return list(make[design.study](design, week))
 
 
 def _fleet(_: Design, week: WeekData) -> Iterator[Case]:

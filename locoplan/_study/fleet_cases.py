@@ -25,67 +25,67 @@ def fleet_cases(week: WeekData) -> Iterator[Case]:
         remedy = "Add a locomotive_types table. To limit a fleet of one kind, plan with limits.max_fleet."
         raise InputError([Problem("The fleet study needs locomotive types, and the input lists none.", remedy)])
     yield Case(BASE, "the fleet as it is", {}, {"type_id": None, "change": BASE})
-    for kind in range(week.fleet.type_count):
-        yield _one_more(week, kind)
-        yield _one_fewer(week, kind)
-        yield _retired(week, kind)
+    for type_ in range(week.fleet.type_count):
+        yield _one_more(week, type_)
+        yield _one_fewer(week, type_)
+        yield _retired(week, type_)
 
 
-def _one_more(week: WeekData, kind: int) -> Case:
-    case = _case(week, kind, "one_more")
-    available = int(week.fleet.available[kind])
+def _one_more(week: WeekData, type_: int) -> Case:
+    case = _case(week, type_, "one_more")
+    available = int(week.fleet.available[type_])
     if available == UNLIMITED:
         return replace(case, answer=Answer("not needed", "Worth nothing: the plan may already have any number.", 0.0))
-    return _limited(case, week, kind, available + 1, keeps_lease=True)
+    return _limited(case, week, type_, available + 1, keeps_lease=True)
 
 
-def _one_fewer(week: WeekData, kind: int) -> Case:
-    case = _case(week, kind, "one_fewer")
-    available = int(week.fleet.available[kind])
+def _one_fewer(week: WeekData, type_: int) -> Case:
+    case = _case(week, type_, "one_fewer")
+    available = int(week.fleet.available[type_])
     if available == UNLIMITED:
-        return replace(case, fewer_of=week.fleet.names[kind])
+        return replace(case, fewer_of=week.fleet.names[type_])
     if available == 0:
         return replace(case, answer=Answer("not needed", "None is available, so there cannot be fewer."))
-    if week.fleet.most_owned[kind] == 1:
-        return replace(_retired(week, kind), labels=case.labels)
-    return _limited(case, week, kind, available - 1, keeps_lease=True)
+    if week.fleet.most_owned[type_] == 1:
+        return replace(_retired(week, type_), labels=case.labels)
+    return _limited(case, week, type_, available - 1, keeps_lease=True)
 
 
-def _retired(week: WeekData, kind: int) -> Case:
-    case = _case(week, kind, "retired")
-    if week.fleet.most_owned[kind] == 0:
+def _retired(week: WeekData, type_: int) -> Case:
+    case = _case(week, type_, "retired")
+    if week.fleet.most_owned[type_] == 0:
         return replace(case, answer=Answer("not needed", "Costs nothing: none is available or may be leased.", 0.0))
-    return _limited(case, week, kind, 0, keeps_lease=False)
+    return _limited(case, week, type_, 0, keeps_lease=False)
 
 
-def _case(week: WeekData, kind: int, change: str) -> Case:
+def _case(week: WeekData, type_: int, change: str) -> Case:
     """A case with its name and labels. The name is that of a folder, so it has the type's number and plain letters."""
-    type_id = week.fleet.names[kind]
+    type_id = week.fleet.names[type_]
     letters = re.findall("[a-z0-9]+", type_id.lower()[:_LONGEST_NAME])
-    name = "-".join([str(kind + 1), *letters, *change.split("_")])
+    name = "-".join([str(type_ + 1), *letters, *change.split("_")])
     text = _CHANGE_WORDS[change].format(type_id)
     return Case(name, text, {}, {"type_id": type_id, "change": change}, after=BASE, reference=BASE)
 
 
-def _limited(case: Case, week: WeekData, kind: int, available: int, keeps_lease: bool) -> Case:
+def _limited(case: Case, week: WeekData, type_: int, available: int, keeps_lease: bool) -> Case:
     try:
-        return replace(case, types=types_with_limit(week, kind, available, keeps_lease))
+        return replace(case, types=types_with_limit(week, type_, available, keeps_lease))
     except NoPlanError as error:
         return replace(case, answer=Answer("impossible", str(error)))
 
 
-def types_with_limit(week: WeekData, kind: int, available: int, keeps_lease: bool) -> pd.DataFrame:
+def types_with_limit(week: WeekData, type_: int, available: int, keeps_lease: bool) -> pd.DataFrame:
     """The week's types, with that many of one available. Raises NoPlanError if some leg then cannot be pulled."""
     types = week.locomotive_types
-    types.loc[kind, "available"] = available
+    types.loc[type_, "available"] = available
     if not keeps_lease:
-        types.loc[kind, "extra_per_week"] = np.nan
+        types.loc[type_, "extra_per_week"] = np.nan
     most_owned = week.fleet.most_owned.copy()
-    most_owned[kind] = available if pd.isna(types.loc[kind, "extra_per_week"]) else UNLIMITED
+    most_owned[type_] = available if pd.isna(types.loc[type_, "extra_per_week"]) else UNLIMITED
     stranded = _stranded_legs(week.fleet, most_owned)
     by_this_limit = stranded & ~_stranded_legs(week.fleet, week.fleet.most_owned)
     if by_this_limit.any():
-        type_id = week.fleet.names[kind]
+        type_id = week.fleet.names[type_]
         limit = f"with only {available:,} of {type_id}" if available else f"without {type_id}"
         raise _impossible(week.legs[by_this_limit], limit)
     if stranded.any():

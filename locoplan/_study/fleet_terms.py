@@ -19,25 +19,25 @@ def extra_ownership(ours: Fleet, theirs: Fleet) -> tuple[float, float]:
     A plan that a fleet does not allow costs infinitely much with it.
     """
     least = most = 0.0
-    for kind in range(ours.type_count):
-        extras = list(accumulate(_extra_by_stretch(ours, theirs, kind), initial=0.0))
+    for type_ in range(ours.type_count):
+        extras = list(accumulate(_extra_by_stretch(ours, theirs, type_), initial=0.0))
         least += min(extras)
         most += max(extras)
     return least, most
 
 
-def _extra_by_stretch(ours: Fleet, theirs: Fleet, kind: int) -> Iterator[float]:
+def _extra_by_stretch(ours: Fleet, theirs: Fleet, type_: int) -> Iterator[float]:
     """What a type's units cost more with our fleet, for each stretch of them over which neither price changes."""
-    limits = {int(fleet.available[kind]) for fleet in (ours, theirs)} - {UNLIMITED}
+    limits = {int(fleet.available[type_]) for fleet in (ours, theirs)} - {UNLIMITED}
     starts = sorted({0, *limits})
     for start, end in zip(starts, [*starts[1:], math.inf], strict=True):
-        our_price = _price_of_next(ours, kind, start)
-        their_price = _price_of_next(theirs, kind, start)
+        our_price = _price_of_next(ours, type_, start)
+        their_price = _price_of_next(theirs, type_, start)
         if our_price != their_price:
             yield (our_price - their_price) * (end - start)
 
 
-def _price_of_next(fleet: Fleet, kind: int, units: int) -> float:
+def _price_of_next(fleet: Fleet, type_: int, units: int) -> float:
     """What one more unit of a type costs a plan that has that many."""
-    prices = fleet.ownership_per_week if units < fleet.available[kind] else fleet.extra_per_week
-    return float(prices[kind])
+    prices = fleet.ownership_per_week if units < fleet.available[type_] else fleet.extra_per_week
+    return float(prices[type_])

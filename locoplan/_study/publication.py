@@ -40,7 +40,7 @@ def publish_study(space: Workspace, out: Path, overrides: Sequence[str] = ()) ->
     """
     space.require_a_plan()
     log.info("Sharing plans and bounds, then verifying and publishing %d plans", len(space.cases))
-    place = place_in(out, study=space.design.kind)
+    place = place_in(out, study=space.design.study)
     return publish_folder(place, partial(_write_study, space, overrides), space.week.settings.output.keep_publications)
 
 
@@ -58,7 +58,7 @@ def _write_study(space: Workspace, overrides: Sequence[str], folder: Path) -> No
         write_csv(table, folder / f"{name}.csv")
     warnings = [*_crash_warnings(space.crashed), *_relay_warnings(records), *space.week.warnings]
     events = {name: record.events for name, record in records.items()}
-    results = StudyResults(space.design.kind, space.week, tables, events, warnings)
+    results = StudyResults(space.design.study, space.week, tables, events, warnings)
     (folder / "report.html").write_text(study_page(results), encoding="utf-8")
     summary = _summary(space, overrides, warnings)
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
@@ -67,7 +67,7 @@ def _write_study(space: Workspace, overrides: Sequence[str], folder: Path) -> No
 def _write_plan(space: Workspace, made: CasePlan, study_folder: Path) -> PlanRecord:
     """Verify a case's plan, and write it to a folder of its own."""
     week = made.week
-    case = f"{space.design.kind.capitalize()} study: {space.cases[made.name].text}"
+    case = f"{space.design.study.capitalize()} study: {space.cases[made.name].text}"
     plan = finished(week, checked(week, made.plan.adding(case=case)))
     documents = Documents(plan_page(week, plan, None).encode(), plan_workbook(plan))
     path = f"plans/{made.name}"
@@ -84,9 +84,9 @@ def _tables(space: Workspace, records: Mapping[str, PlanRecord]) -> dict[str, pd
         "study": _case_table(space, records),
         "progress": pd.concat(record.progress.assign(solve=name) for name, record in records.items()),
     }
-    if space.design.kind == "restrictions":
+    if space.design.study == "restrictions":
         tables["sites"] = measures.sites(space.rows, records, space.week.baseline.table)
-    if space.design.kind == "fleet":
+    if space.design.study == "fleet":
         tables["fleets"] = fleet_measures.fleets(records)
     return tables
 
@@ -102,7 +102,7 @@ def _case_table(space: Workspace, records: Mapping[str, PlanRecord]) -> pd.DataF
             "arcs": case.overrides.get("solve.light_arcs", settings.solve.light_arcs),
             **(records[case.name].columns if case.name in records else {"status": _status_without_a_plan(case)}),
             **measures.compare(case, space.rows, records),
-            **(fleet_measures.fleet_columns(case, records) if space.design.kind == "fleet" else {}),
+            **(fleet_measures.fleet_columns(case, records) if space.design.study == "fleet" else {}),
             "error": space.failure(case.name),
         }
         for case in space.rows
@@ -142,7 +142,7 @@ def _summary(space: Workspace, overrides: Sequence[str], warnings: list[str]) ->
     return {
         "format_version": FORMAT_VERSION,
         "locoplan_version": version("locoplan"),
-        "study": space.design.kind,
+        "study": space.design.study,
         "input": space.week.run.input,
         "scenario": space.week.run.scenario,
         "overrides": list(overrides),

@@ -82,7 +82,7 @@ def _only_warnings() -> Iterator[None]:
 
 def _start(space: Workspace, name: str, task: Task) -> Flow | None:
     """The flow that a solve begins from."""
-    if space.design.kind in ("sensitivity", "restrictions"):
+    if space.design.study in ("sensitivity", "restrictions"):
         found = cheapest(task, space.flows())
         return found[1] if found else None
     # Each method must show what it does alone. For a fleet the base plan is nearest, even with a unit too many.

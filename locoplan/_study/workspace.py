@@ -66,8 +66,8 @@ class Workspace:
             log.warning("Warning: %s", _PLAIN_WARNING)
             week = replace(without_protection(week), warnings=(_PLAIN_WARNING, *week.warnings))
         cases = cases_of(design, week)
-        check_writable(place_in(out, study=design.kind))
-        space = Workspace(out.absolute() / ".studies" / f"{design.kind}-{digest}", design)
+        check_writable(place_in(out, study=design.study))
+        space = Workspace(out.absolute() / ".studies" / f"{design.study}-{digest}", design)
         with as_input_error(out):
             if not (space.folder / "shared.zip").exists():
                 layout = lay_out(week)
@@ -140,9 +140,9 @@ class Workspace:
             return case.types
         if not self.is_solved(case.reference):
             raise NoPlanError(f"The solve {case.reference} found no plan, so there is no count to take one from.")
-        kind = self.week.fleet.names.index(case.fewer_of)
-        units = int(self._owned(case.reference)[kind])
-        return types_with_limit(self.week, kind, max(units - 1, 0), keeps_lease=False)
+        type_ = self.week.fleet.names.index(case.fewer_of)
+        units = int(self._owned(case.reference)[type_])
+        return types_with_limit(self.week, type_, max(units - 1, 0), keeps_lease=False)
 
     def _owned(self, name: str) -> Ints:
         """The units of each type in a solve's own plan."""

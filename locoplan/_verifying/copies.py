@@ -39,7 +39,7 @@ def _with_formulas_marked(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _same_as_csv(file: Path, name: str, table: pd.DataFrame) -> bool:
-    texts = [column for column, (kind, _) in ALL_TABLES[name].columns.items() if kind == TEXT]
+    texts = [column for column, (dtype, _) in ALL_TABLES[name].columns.items() if dtype == TEXT]
     types = {column: pa.string() if column in texts else pa.float64() for column in table.columns}
     with opening(file) as size, file.open("rb") as source:
         if size > _ROW_BYTES * (len(table) + 1) + 2 * table.memory_usage(deep=True).sum():

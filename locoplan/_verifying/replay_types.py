@@ -96,12 +96,12 @@ def fleet_costs(tables: Tables, fleet: Mapping[str, int], usual_ownership: float
         {"type_id": ONLY_TYPE, "ownership_per_week": usual_ownership, "available": None, "extra_per_week": None}
     ]
     rows = []
-    for kind in types:
-        units = fleet[kind["type_id"]]
-        can_lease = not pd.isna(kind["available"]) and not pd.isna(kind["extra_per_week"])
-        leased = max(units - kind["available"], 0) if can_lease else 0
-        cost = (units - leased) * kind["ownership_per_week"] + (leased and leased * kind["extra_per_week"])
-        rows.append((kind["type_id"], units, kind["available"], leased, cost))
+    for stated in types:
+        units = fleet[stated["type_id"]]
+        can_lease = not pd.isna(stated["available"]) and not pd.isna(stated["extra_per_week"])
+        leased = max(units - stated["available"], 0) if can_lease else 0
+        cost = (units - leased) * stated["ownership_per_week"] + (leased and leased * stated["extra_per_week"])
+        rows.append((stated["type_id"], units, stated["available"], leased, cost))
     table = pd.DataFrame(rows, columns=["type_id", "units", "available", "leased", "ownership_cost"])
     return table.astype({"available": "Int64"})
 

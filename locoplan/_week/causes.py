@@ -18,11 +18,11 @@ _NAMES_A_SETTING = re.compile(r"input\.time_unit|schedule\.(date_order|week_of|t
 
 def by_cause(problems: list[Problem], rows: int) -> list[Problem]:
     """The problems of a table of that many rows, with those that share a cause as one."""
-    kinds = defaultdict(list)
+    by_cause = defaultdict(list)
     for problem in dict.fromkeys(map(_naming_formulas, problems)):
         column = None if _NAMES_A_SETTING.search(problem.remedy) else problem.column
-        kinds[problem.file, column, problem.remedy].append(problem)
-    return [problem for kind in kinds.values() for problem in _merged(kind, rows)]
+        by_cause[problem.file, column, problem.remedy].append(problem)
+    return [problem for alike in by_cause.values() for problem in _merged(alike, rows)]
 
 
 def _naming_formulas(problem: Problem) -> Problem:
@@ -30,14 +30,14 @@ def _naming_formulas(problem: Problem) -> Problem:
     return replace(problem, message=NO_RESULT, remedy=MEND_FORMULA) if is_formula else problem
 
 
-def _merged(kind: list[Problem], rows: int) -> Iterator[Problem]:
+def _merged(alike: list[Problem], rows: int) -> Iterator[Problem]:
     """Problems of one kind, as one if they fill much of a column, are mended by one setting, or share a value."""
-    most_apart = _FEW if _NAMES_A_SETTING.search(kind[0].remedy) else max(_FEW, min(_SHARE_OF_THE_ROWS * rows, _MANY))
-    if len(kind) > most_apart:
-        yield _one_for_all(kind)
+    most_apart = _FEW if _NAMES_A_SETTING.search(alike[0].remedy) else max(_FEW, min(_SHARE_OF_THE_ROWS * rows, _MANY))
+    if len(alike) > most_apart:
+        yield _one_for_all(alike)
         return
     by_value = defaultdict(list)
-    for problem in kind:
+    for problem in alike:
         by_value[problem.value].append(problem)
     for same in by_value.values():
         yield from [_one_for_all(same)] if len(same) > _FEW else same

@@ -10,7 +10,7 @@ from locoplan._network.building import build_network
 from locoplan._network.layer import all_types_together
 from locoplan._network.light_arcs import arcs_between, exact_light_arcs
 from locoplan._network.mcf_arcs import mcf_light_arcs, pair_costs
-from locoplan._network.space_time import ArcKind, NodeKind
+from locoplan._network.space_time import ArcRole, NodeRole
 from tests.weeks import by_mip, make_week, random_week, task_of
 
 NO_TURNS = {"operations__preparation_minutes": 0, "operations__inspection_minutes": 0}
@@ -22,8 +22,8 @@ def layer_of(week):
 
 def test_the_papers_example_has_its_nodes_and_arcs():
     network = build_network(make_week([[("C", "B", 600, 900, 1), ("B", "A", 1000, 1300, 1)]], {}))
-    assert np.bincount(network.node_kind).tolist() == [3, 2, 2, 2, 2]
-    assert {kind.name: int((network.arc_kind == kind).sum()) for kind in ArcKind} == {
+    assert np.bincount(network.node_role).tolist() == [3, 2, 2, 2, 2]
+    assert {kind.name: int((network.arc_role == kind).sum()) for kind in ArcRole} == {
         **{"TRAIN": 2, "GROUND_DEPARTURE": 1, "PICK_UP": 1, "ARRIVAL_GROUND": 1, "SET_OUT": 1},
         **{"GROUND": 4, "WRAP_AROUND": 3, "TRANSITION": 1},
     }
@@ -53,7 +53,7 @@ def test_only_the_latest_origin_keeps_its_arc_to_the_earliest_departure():
 
 def every_arc(network):
     tails, heads = np.meshgrid(
-        network.nodes_of_kind(NodeKind.ARRIVAL_GROUND), network.nodes_of_kind(NodeKind.GROUND_DEPARTURE)
+        network.nodes_in_role(NodeRole.ARRIVAL_GROUND), network.nodes_in_role(NodeRole.GROUND_DEPARTURE)
     )
     origin, destination = network.node_terminal[tails], network.node_terminal[heads]
     joined = (origin != destination) & (network.transit[origin, destination] >= 0)

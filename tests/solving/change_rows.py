@@ -23,7 +23,7 @@ def with_changes(model: Model, reference: Reference) -> Model:
         replace(rows, matrix=sparse.hstack([rows.matrix, sparse.coo_array((rows.matrix.shape[0], count))]))
         for rows in model.families
     ]
-    for kind, (units, light_units) in enumerate(zip(columns.units, columns.light_units, strict=True)):
+    for type_, (units, light_units) in enumerate(zip(columns.units, columns.light_units, strict=True)):
         decisions = rows_of(
             columns,
             count,
@@ -31,14 +31,14 @@ def with_changes(model: Model, reference: Reference) -> Model:
             np.concatenate([units[legs], units[legs[onward] - 1], light_units]),
             np.repeat([1.0, -1.0, 1.0], [len(legs), len(onward), len(each_arc)]),
         )
-        earlier = reference.gain[kind, legs]
-        light = reference.units_on(model.arcs)[kind]
+        earlier = reference.gain[type_, legs]
+        light = reference.units_on(model.arcs)[type_]
         more_light = np.full(len(light), _MORE_LIGHT_TRAINS * operations.max_units_per_light_train)
         rise = np.append((most - earlier).clip(0), more_light)
         fall = np.append((most * network.continues[legs] + earlier).clip(0), light)
         for name, sign, reach in (("rise", 1, rise), ("fall", -1, fall)):
             matrix = sparse.hstack([sign * decisions, sparse.diags_array(-1.0 * reach)])
-            families.append(Rows(f"{name}{kind}", matrix, sign * np.append(earlier, light)))
+            families.append(Rows(f"{name}{type_}", matrix, sign * np.append(earlier, light)))
     cost, lower, upper = (
         np.append(old, np.full(count, new))
         for old, new in ((model.cost, reference.cost_per_change), (model.lower, 0), (model.upper, 1))

@@ -7,8 +7,8 @@ import pytest
 from locoplan._evaluating.given import GivenPlan
 from locoplan._evaluating.measure import improved, with_a_bound
 from locoplan._evaluating.score import score_plan
-from locoplan._planning.buffering import DelayPlanner
 from locoplan._planning.decisions import decisions_of
+from locoplan._planning.delay_judge import DelayJudge
 from locoplan._planning.route import checked_plan, plan_week
 from tests.mixed_weeks import mixed_week
 from tests.solving.faulty_solver import CRASH, CTRL_C, misbehave
@@ -79,14 +79,14 @@ def test_ctrl_c_in_a_buffered_solve_begins_no_other(monkeypatch, tmp_path, after
 
 
 def interrupted_between_solves(monkeypatch, times):
-    usual = DelayPlanner.judged
+    usual = DelayJudge.spares_for
 
-    def interrupting(planner, decisions):
+    def interrupting(judge, tables):
         for _ in range(times):
             signal.raise_signal(signal.SIGINT)
-        return usual(planner, decisions)
+        return usual(judge, tables)
 
-    monkeypatch.setattr(DelayPlanner, "judged", interrupting)
+    monkeypatch.setattr(DelayJudge, "spares_for", interrupting)
     monkeypatch.setattr("locoplan._solving.supervisor.WORKER", ["no further solve may begin"])
     week = make_week(ROUND_TRIP, LINK, **LATE | {"delays__replays": 10**6})
     task = task_of(week)

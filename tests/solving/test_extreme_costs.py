@@ -6,7 +6,8 @@ import pytest
 from locoplan._network.flow import cost_flow
 from locoplan._network.min_cost_flow import whole_costs
 from locoplan._planning.build import build_plan
-from locoplan._planning.previous import starting_from
+from locoplan._planning.previous import keeping_to
+from locoplan._planning.steadiness import steady_figures
 from locoplan._settings.declarations import Costs
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
@@ -63,12 +64,12 @@ def test_the_highest_cost_per_change_gives_the_fewest_changes_and_then_the_least
             factor, steady__cost_per_change=cost_per_change, solve__engine="native", solve__work_limit=0.1
         )
         changed = without_a_run(week)
-        return changed, starting_from(before, task_of(changed), changed, hold=False)
+        return changed, keeping_to(before, task_of(changed), changed)
 
     before = plan_of(week_costing(1))
     # At the usual costs, a change that costs more than a whole plan is made only if it must be.
     _, task = following_a_cancellation(1, 2 * before.total_cost)
-    exact = Incumbent(task, lambda _: None, 60)
+    exact = Incumbent(task, lambda _: None)
     highs_engine.solve(
         with_changes(build_model(task.network, task.fleet, task.arcs), task.reference), exact, proves=False
     )
@@ -78,7 +79,7 @@ def test_the_highest_cost_per_change_gives_the_fewest_changes_and_then_the_least
     best = by_engine(task)
     assert task.reference.changes(task.network, best.flow) == fewest > 0
     assert best.cost <= 1.01 * factor * exact.cost
-    steady = build_plan(week, task.network, solution_of(best), before).summary["steady"]
+    steady = steady_figures(week, before, build_plan(week, task.network, solution_of(best)).tables)
     assert steady["cost"] == 1e9 * steady["changes"]
 
 

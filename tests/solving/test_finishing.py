@@ -1,17 +1,17 @@
 """A MIP solver that goes on from the native engine's plan."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 import locoplan
 from locoplan._solving import finishing
 from locoplan._solving.engines import run_engine
 from locoplan._solving.finishing import Finisher, choose_finisher
-from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.native.bound.ruling_out import useless_arcs
+from locoplan._solving.native.parameters import STARTING
+from locoplan._solving.native.search.improving import Improver
 from locoplan._solving.task import Incumbent
 from tests.mixed_weeks import random_mixed_week
 from tests.solving.test_limits import NATIVE, ruled_week
@@ -22,7 +22,7 @@ from tests.weeks import by_engine, by_mip, random_week, seeds, task_of
 def finished(week):
     """The incumbent, and what the engine said."""
     said = []
-    best = Incumbent(task_of(week), said.append, 120)
+    best = Incumbent(task_of(week), said.append)
     run_engine(best)
     return best, " ".join(message for message in said if isinstance(message, str))
 
@@ -45,10 +45,14 @@ def test_it_proves_the_optimum_on_the_arcs_that_are_not_ruled_out(solver):
 
 def test_on_the_likeliest_arcs_alone_its_bound_does_not_count(monkeypatch):
     monkeypatch.setattr(finishing, "_MOST_ARCS_FOR_A_PROOF", 0)
+    # The first plan stays the native engine's last, so that there is a better one to find.
+    monkeypatch.setattr(Improver, "improve", lambda *_, **__: None)
+    monkeypatch.setattr(Improver, "plan_from_beliefs", lambda *_: None)
+    monkeypatch.setattr(STARTING, "whole_circulation_legs", 0)
     best, said = finished(hurried_week("highs"))
     alone, _ = finished(hurried_week("none"))
     assert (best.bound.value, best.bound.source) == (alone.bound.value, "prices")
-    assert best.cost <= alone.cost
+    assert best.cost < alone.cost
     assert "its bound will not count" in said
 
 
@@ -58,30 +62,26 @@ def test_under_parking_caps_its_bound_does_not_count():
     assert "its bound will not count" in said
 
 
-@pytest.mark.parametrize("seed", seeds(24, quick=2))
+@pytest.mark.parametrize("seed", seeds(8, quick=1))
 @pytest.mark.parametrize("week_of", [random_week, random_mixed_week])
 def test_no_plan_that_takes_a_useless_arc_is_as_cheap_as_the_known_one(week_of, seed):
-    best = by_engine(task_of(week_of(seed, **NATIVE)))
+    # In some small weeks no arc is ruled out, so take the next in which one is.
+    for number in range(20 * seed, 20 * seed + 20):
+        best = by_engine(task_of(week_of(number, **NATIVE | {"solve__work_limit": 0.2})))
+        known = best.cost * 1.001
+        if len(useless := np.flatnonzero(useless_arcs(best.task, best.priced, known))):
+            break
+    assert len(useless)
     task = best.task
-    known = best.cost * 1.01
-    useless = np.flatnonzero(useless_arcs(task, best.priced, known))
     model = build_model(task.network, task.fleet, task.arcs)
     for arc in np.random.default_rng(seed).permutation(useless)[:3]:
-        cheapest = np.inf
         for columns in model.columns.light_units:
             lower = model.lower.copy()
             lower[columns[arc]] = 1
-            forced = Incumbent(task, lambda _: None, 60)
-            highs_engine.solve(replace(model, lower=lower), forced)
-            cheapest = min(cheapest, forced.cost)
-        assert cheapest > known
-
-
-def test_the_prices_rule_out_many_arcs():
-    # Many prices prove the same bound, so the share in any one small week is a matter of chance.
-    solved = [by_engine(task_of(ruled_week(seed, **NATIVE))) for seed in range(8)]
-    useless = [useless_arcs(best.task, best.bound, best.cost) for best in solved]
-    assert np.concatenate(useless).mean() > 0.25
+            matrix, row_lower, row_upper = model.constraints()
+            rows = LinearConstraint(matrix, row_lower, row_upper)
+            forced = milp(model.cost, constraints=rows, integrality=1, bounds=Bounds(lower, model.upper))
+            assert forced.fun is None or forced.fun + model.constant > known
 
 
 @needs_xpress

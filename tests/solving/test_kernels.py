@@ -7,13 +7,16 @@ import numba
 import numpy as np
 import pytest
 
-from locoplan._solving.native.bound import soft_min
-from locoplan._solving.native.bound.one_kind import event_step, fitting
-from locoplan._solving.native.bound.one_kind.pieces import Trains
+from locoplan._base.threads import Threads
+from locoplan._solving.native.bound import fitting, soft_min
+from locoplan._solving.native.bound.certificate import WholeCosts
+from locoplan._solving.native.bound.one_kind import event_step
+from locoplan._solving.native.bound.one_kind.trains import Trains
 from locoplan._solving.native.bound.soft_min import Row
 from locoplan._solving.native.bound.stock import light_trains, minimum
 from locoplan._solving.native.bound.stock.chains import Shape
 from locoplan._solving.task import NEVER
+from tests.weeks import task_of
 
 
 def from_python(helper):
@@ -55,6 +58,7 @@ def test_train_marginals():
         np.zeros(4, int),
         *limits,
         toll,
+        np.zeros(0, int),
         16,
         np.zeros(32, np.float32),
         np.zeros(32, np.float32),
@@ -144,11 +148,13 @@ def test_more_laps_bring_the_closing_prices_nearer_the_cheapest_cycle(monkeypatc
     assert usual.sum() < losses().sum()
 
 
-def test_fitted_prices_keep_under_every_arc_and_touch_one():
-    random = np.random.default_rng(0)
-    tail, head = random.integers(0, 5, 30).astype(np.int32), random.integers(5, 10, 30).astype(np.int32)
-    fixed, unit, light = random.integers(0, 99, 30), random.integers(0, 9, 30), random.integers(0, 99, (10, 3))
-    fitting.fit_to_arcs(fitting.ArcCosts(tail, head, fixed, unit, np.zeros(10, int), np.zeros(30, bool)), light)
-    slack = fixed[:, None] + np.outer(unit, [1, 2, 3]) - light[tail] - light[head]
+def test_fitted_prices_keep_under_every_arc_and_touch_one(example_week):
+    task = task_of(example_week)
+    costs, arcs, nodes = WholeCosts.of(task), task.exact_arcs, task.network.ground_count
+    light = np.random.default_rng(0).integers(0, costs.light_fixed.max(), (1, nodes, 3))
+    fitting.fit_to_arcs(costs, np.zeros((1, nodes), int), np.ones((1, 1), int), light, np.zeros(0, int), Threads(1))
+    true_cost = costs.light_fixed[:, None] + np.outer(costs.light_unit[0], [1, 2, 3])
+    slack = true_cost - light[0, arcs.tail] - light[0, arcs.head]
     assert light.min() >= 0
-    assert all((slack[(tail == node) | (head == node)].min(axis=0) == 0).all() for node in range(10))
+    for node in {*arcs.tail, *arcs.head}:
+        assert (slack[(arcs.tail == node) | (arcs.head == node)].min(axis=0) == 0).all()

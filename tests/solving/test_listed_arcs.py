@@ -6,10 +6,10 @@ import pytest
 
 from locoplan._base.arrays import UNLIMITED
 from locoplan._planning.build import build_plan
-from locoplan._solving.native.bound import listed
 from locoplan._solving.native.bound.stock.chains import Chains
 from locoplan._solving.native.bound.stock.course import EVENT, LIGHT, LISTED, SETTLED, Course
 from locoplan._solving.native.bound.stock.stocks import Stocks
+from locoplan._solving.native.parameters import SWEEPING
 from locoplan._verifying.certificate import InvalidPrices
 from locoplan._verifying.recompute_bound import recompute_bound
 from tests.solving.test_limits import ruled_week
@@ -22,7 +22,7 @@ def test_listing_closes_part_of_the_gap_that_node_prices_leave(monkeypatch):
     week = busy_week(solve__work_limit=2)
     best = by_engine(task_of(week))
     confirmed_plan(week, best)
-    monkeypatch.setattr(listed, "_MOST_FOR_A_NODE", 0)
+    monkeypatch.setattr(SWEEPING, "most_listed_for_a_node", 0)
     unlisted = by_engine(task_of(week)).bound
     assert len(unlisted.certificate.listed.node) == 0
     assert best.cost - best.bound.value < 0.9 * (best.cost - unlisted.value)
@@ -92,12 +92,12 @@ def test_a_course_takes_units_in_before_any_leave_and_keeps_its_waits_when_narro
         room=np.array([9, UNLIMITED, 4]),
     )
     whole = Course.whole(chains, 1, listed_nodes=np.array([1, 2]))
-    assert whole.kind.tolist() == [SETTLED, EVENT, LIGHT, LISTED, LIGHT, LISTED, EVENT]
+    assert whole.action.tolist() == [SETTLED, EVENT, LIGHT, LISTED, LIGHT, LISTED, EVENT]
     assert whole.sign.tolist() == [0, 1, -1, -1, 1, 1, -1]
     assert whole.hold.tolist() == [1, 0, 0, 20, 0, 0, 300]
 
     narrow = whole.narrowed(np.arange(7) == 5, likeliest=np.array([0, 3, 0, 0, 0, 0, 0]))
-    assert (narrow.kind.tolist(), narrow.item.tolist()) == ([SETTLED, SETTLED, LISTED], [0, 3, 1])
+    assert (narrow.action.tolist(), narrow.item.tolist()) == ([SETTLED, SETTLED, LISTED], [0, 3, 1])
     assert (narrow.hold.tolist(), narrow.room.tolist()) == ([1, 20, 300], [9, UNLIMITED, 4])
 
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from locoplan._base.budget import Budget
 from locoplan._base.threads import Threads
 from locoplan._planning.build import build_plan
+from locoplan._solving.native.bound import grouping
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
-from locoplan._solving.native.bound.mixed import grouping
 from locoplan._solving.native.bound.prover import Prover
-from locoplan._solving.native.effort import Effort
+from locoplan._solving.native.parameters import SWEEPING
 from locoplan._solving.task import Incumbent
 from locoplan._verifying.certificate import InvalidPrices
 from locoplan._verifying.recompute_bound import proves, recompute_bound
@@ -27,10 +28,10 @@ def solved(week, sweeps=150, fleet_price=0.0):
     """The MIP's plan, with the bound of that many sweeps in place of its own. With none, it is the linear bound."""
     task = task_of(week)
     best = by_mip(task)
-    unproven = Incumbent(task, lambda _: None, 600)
+    unproven = Incumbent(task, lambda _: None)
     worth = np.zeros(task.layer.ground_count)
     if sweeps:
-        Prover(unproven, Effort(unproven), Threads(1), worth, fleet_price).raise_bound(1000, sweeps)
+        Prover(unproven, Threads(1), worth, fleet_price).raise_bound(Budget.of(600, 1000), sweeps)
     else:
         unproven.prove(linear_bound(WholeCosts.of(task), worth))
     best.bound = best.priced = unproven.priced
@@ -63,7 +64,7 @@ def test_the_bound_is_confirmed_and_under_the_optimum(seed):
 
 @pytest.mark.parametrize("seed", seeds(30, quick=2))
 def test_unlike_types_may_be_priced_as_one_kind(seed, monkeypatch):
-    monkeypatch.setattr(grouping, "_MOST_MIXES", 15 if seed % 2 else 1)
+    monkeypatch.setattr(SWEEPING, "most_mixes", 15 if seed % 2 else 1)
     week = random_mixed_week(seed, **PLENTY, operations__max_units_per_train=4)
     best = solved(week)
     assert len(best.bound.certificate.worth) <= 1 + seed % 2

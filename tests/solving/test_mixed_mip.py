@@ -84,7 +84,7 @@ def test_xpress_and_highs_agree(seed):
 
     assert xpress_licence.obstacle(10) is None
     task = task_of(random_mixed_week(seed))
-    best = Incumbent(task, lambda _: None, 60)
+    best = Incumbent(task, lambda _: None)
     xpress_engine.solve(build_model(task.network, task.fleet, task.arcs), best)
     assert best.cost == pytest.approx(by_mip(task).cost)
 
@@ -93,7 +93,7 @@ def test_the_least_broken_plan_names_the_type_that_is_short():
     runs = [[("A", "B", 600, 700, Needs(3, None, "plain"))]]
     types = {"diesel": {"available": 1}, "electric": {"power_classes": "wired"}}
     task = task_of(mixed_week(runs, {("A", "B"): 100}, types))
-    best = Incumbent(task, lambda _: None, 60)
+    best = Incumbent(task, lambda _: None)
     model = build_model(task.network, task.fleet, task.arcs)
     assert not highs_engine.solve(model, best)
     highs_engine.solve(model.least_broken(), best, proves=False)

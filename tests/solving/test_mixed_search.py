@@ -7,11 +7,11 @@ import pytest
 
 from locoplan._base.errors import NoPlanError
 from locoplan._network.flow import cost_flow
-from locoplan._planning.previous import starting_from
+from locoplan._planning.previous import keeping_to
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.native.search.first_plan import find_first_plan
-from locoplan._solving.native.search.mixed import improving
+from locoplan._solving.native.search.mixed import guide
 from locoplan._solving.task import Incumbent
 from tests.mixed_weeks import mixed_week, random_mixed_week
 from tests.solving.change_rows import with_changes
@@ -36,7 +36,7 @@ BOTH_WAYS = {("A", "B"): 100, ("B", "A"): 100}
 
 
 def first_plan(week):
-    best = Incumbent(task_of(week), lambda _: None, 60)
+    best = Incumbent(task_of(week), lambda _: None)
     find_first_plan(best)
     return best
 
@@ -71,15 +71,15 @@ def test_the_plan_is_near_the_optimum_and_exists_if_any_does(limits, seed):
 def test_cost_plus_changes_is_near_the_optimum(seed):
     week = random_mixed_week(seed, steady__cost_per_change=1500, **NATIVE)
     changed = without_a_run(week)
-    task = starting_from(plan_of(week), task_of(changed), changed, hold=False)
-    exact = Incumbent(task, lambda _: None, 60)
+    task = keeping_to(plan_of(week), task_of(changed), changed)
+    exact = Incumbent(task, lambda _: None)
     model = with_changes(build_model(task.network, task.fleet, task.arcs), task.reference)
     highs_engine.solve(model, exact, proves=False)
     assert exact.score - 1e-3 <= by_engine(task).score <= 1.02 * exact.score
 
 
 def test_a_quota_that_is_far_overpriced_is_put_right(monkeypatch):
-    usual = improving.value_week
+    usual = guide.value_week
     prices = []
 
     def overpricing(resources, valuation, flow, moves_prices=True):
@@ -87,7 +87,7 @@ def test_a_quota_that_is_far_overpriced_is_put_right(monkeypatch):
         prices.append(valued.prices[0])
         return replace(valued, prices=np.array([20_000.0, 0, 0])) if moves_prices else valued
 
-    monkeypatch.setattr(improving, "value_week", overpricing)
+    monkeypatch.setattr(guide, "value_week", overpricing)
     runs = [[("A", "B", 1000, 1100, 3)], [("B", "A", 3000, 3100, 3)]]
     types = {"cheap": {"ownership_per_week": 5000, "available": 10}, "dear": {"ownership_per_week": 6000}}
     best = by_engine(task_of(mixed_week(runs, BOTH_WAYS, types, **NATIVE | {"solve__work_limit": 2})))

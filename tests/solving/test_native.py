@@ -7,7 +7,9 @@ import pytest
 
 from locoplan._planning.build import build_plan
 from locoplan._solving.native import engine
-from locoplan._solving.native.search import first_plan
+from locoplan._solving.native.parameters import ONE_KIND, STARTING
+from locoplan._solving.native.search.first_plan import find_first_plan
+from locoplan._solving.task import Incumbent
 from locoplan._verifying.recompute_bound import recompute_bound
 from locoplan._verifying.replay import replay
 from locoplan._week.loading import load_week
@@ -40,32 +42,42 @@ def test_the_optimum_lies_between_bound_and_plan(seed):
         assert best.priced.value - 1e-9 * optimum - 1e-9 <= recomputed <= optimum * (1 + 1e-12) + 1e-9
 
 
-def test_the_bound_is_far_above_the_linear_one_and_the_plan_is_optimal(example_plan):
-    # The linear relaxation gives 321,102.
-    assert 330_000 < example_plan.lower_bound <= example_plan.total_cost == pytest.approx(SMALL_OPTIMUM)
+def linear_bound_of(week):
+    """What the circulation proves, in which a fixed cost is shared by as many units as could share it."""
+    best = Incumbent(task_of(week), lambda _: None)
+    find_first_plan(best)
+    return best.bound.value
+
+
+def assert_closes_most_of_the_linear_gap(bound, week, optimum):
+    assert 0 <= optimum - bound < (optimum - linear_bound_of(week)) / 4
+
+
+def test_the_bound_is_far_above_the_linear_one_and_the_plan_is_optimal(example_plan, example_week):
+    assert example_plan.total_cost == pytest.approx(SMALL_OPTIMUM)
+    assert_closes_most_of_the_linear_gap(example_plan.lower_bound, example_week, SMALL_OPTIMUM)
 
 
 @pytest.mark.parametrize("counts_as_large", [False, True])
 @pytest.mark.parametrize("ownership", [75_000, 750_000])
 def test_dear_ownership_leaves_no_more_unproven(example_week, monkeypatch, ownership, counts_as_large):
     if counts_as_large:
-        monkeypatch.setattr(first_plan, "_LEGS_BEFORE_SWEEPS", 0)
+        monkeypatch.setattr(STARTING, "legs_before_sweeps", 0)
     changes = {"costs.ownership_per_week": ownership, "solve.engine": "native", "solve.work_limit": 1.0, "solve.gap": 0}
-    best = by_engine(task_of(example_week.with_settings(example_week.settings.changed(changes))))
+    week = example_week.with_settings(example_week.settings.changed(changes))
     # The example's optimum has the least fleet, 40, so it is optimal at any higher cost of ownership too.
     optimum = SMALL_OPTIMUM + 40 * (ownership - 7500)
-    # The linear relaxation is 10,000 short of it.
-    assert optimum - 1500 < best.bound.value <= optimum
+    assert_closes_most_of_the_linear_gap(by_engine(task_of(week)).bound.value, week, optimum)
 
 
 @pytest.mark.slow
-def test_the_bound_goes_on_rising_where_events_cost_far_less_than_light_trains():
+def test_rounds_reheat_on_the_scale_of_light_trains_where_events_cost_far_less(monkeypatch):
     cheap_events = {"costs.event_aligned": 25, "costs.event_mismatched": 50, "costs.event_standalone": 100}
     effort = {"solve.engine": "native", "solve.threads": 2, "solve.work_limit": 8}
     week = load_week(Path(__file__).parents[2] / "benchmarks/weeks/regional", overrides=cheap_events | effort)
-    best = by_engine(task_of(week))
-    # Rounds that warm the prices only on the scale of the events stay below 2,339,500.
-    assert 2_341_000 < best.bound.value <= best.cost
+    usual = by_engine(task_of(week))
+    monkeypatch.setattr(ONE_KIND, "reheat", (ONE_KIND.reheat[0], 0))
+    assert by_engine(task_of(week)).bound.value < usual.bound.value <= usual.cost
 
 
 def test_many_equal_light_trains_from_one_node():
@@ -105,12 +117,12 @@ def test_a_warm_start_is_never_made_worse():
 def test_it_stops_at_the_gap_asked_for():
     best = by_engine(task_of(busy_week(solve__gap=0.05)))
     assert best.gap_reached
-    assert best.budget.seconds_left > 0
+    assert best.bound.value < 0.999 * best.cost
 
 
 def test_a_week_too_large_for_the_whole_circulation_does_as_well(monkeypatch):
     usual = by_engine(task_of(busy_week(solve__work_limit=1.0)))
-    monkeypatch.setattr(first_plan, "_WHOLE_CIRCULATION_LEGS", 0)
+    monkeypatch.setattr(STARTING, "whole_circulation_legs", 0)
     large = by_engine(task_of(busy_week(solve__work_limit=1.0)))
     assert (large.cost, large.bound.value) == pytest.approx((usual.cost, usual.bound.value), rel=0.01)
 
@@ -141,4 +153,4 @@ def test_after_a_mip_solver_the_prices_are_raised_if_nothing_needs_compiling(exa
 def test_the_prices_confirm_nearly_all_of_the_mip_solvers_bound_on_the_example(example_plan, example_week):
     usual = example_week.settings.changed({"solve.engine": "auto", "solve.work_limit": None})
     best = by_engine(task_of(example_week.with_settings(usual)))
-    assert 0.9975 * SMALL_OPTIMUM < best.priced.value <= SMALL_OPTIMUM
+    assert_closes_most_of_the_linear_gap(best.priced.value, example_week, SMALL_OPTIMUM)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from locoplan._base.clock import WEEK
-from locoplan._network.space_time import NodeKind
+from locoplan._network.space_time import NodeRole
 from locoplan._planning.build import build_plan
 from locoplan._verifying.certificate import InvalidPrices
 from locoplan._verifying.light_arcs import arcs_by_destination
@@ -22,8 +22,8 @@ def arcs_minute_by_minute(network, capped):
     arcs = set()
     for origin, destination in zip(*np.nonzero(network.transit >= 0), strict=True):
         tails, heads = (
-            np.flatnonzero((network.node_terminal == terminal) & (network.node_kind == kind))
-            for terminal, kind in ((origin, NodeKind.ARRIVAL_GROUND), (destination, NodeKind.GROUND_DEPARTURE))
+            np.flatnonzero((network.node_terminal == terminal) & (network.node_role == kind))
+            for terminal, kind in ((origin, NodeRole.ARRIVAL_GROUND), (destination, NodeRole.GROUND_DEPARTURE))
         )
         if origin != destination and capped in (origin, destination) and len(tails) and len(heads):
             leaves = np.arange(WEEK)[:, None]

@@ -3,6 +3,7 @@
 import highspy
 import pytest
 
+from locoplan._base.budget import Budget
 from locoplan._solving.mip import highs_engine, xpress_licence
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.task import Incumbent, SolverFailed
@@ -13,7 +14,7 @@ from tests.weeks import task_of
 
 def start(week, seconds):
     task = task_of(week)
-    return build_model(task.network, task.fleet, task.arcs), Incumbent(task, lambda _: None, seconds)
+    return build_model(task.network, task.fleet, task.arcs), Incumbent(task, lambda _: None, Budget.of(seconds, None))
 
 
 @pytest.fixture

@@ -4,13 +4,13 @@ import pandas as pd
 import pytest
 
 import locoplan
-from locoplan._planning.build import build_plan
-from locoplan._planning.previous import starting_from
+from locoplan._planning.previous import keeping_to
+from locoplan._planning.route import plan_week
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.task import Incumbent
 from tests.solving.change_rows import with_changes
-from tests.weeks import by_engine, by_mip, plan_of, random_week, solution_of, task_of
+from tests.weeks import by_engine, by_mip, plan_of, random_week, task_of
 
 
 def without_a_run(week):
@@ -19,19 +19,38 @@ def without_a_run(week):
 
 
 @pytest.mark.parametrize("seed", [2, 3, 4, 5, 7, 9])
-def test_cost_plus_changes_is_near_the_optimum_and_the_bound_is_for_the_cost_alone(seed):
-    week = random_week(seed, steady__cost_per_change=1500, solve__engine="highs", solve__work_limit=0.3)
-    before, changed = plan_of(week), without_a_run(week)
-    task = starting_from(before, task_of(changed), changed, hold=False)
-    best, exact = by_engine(task), Incumbent(task, lambda _: None, 60)
-    highs_engine.solve(
-        with_changes(build_model(task.network, task.fleet, task.arcs), task.reference), exact, proves=False
-    )
-    assert exact.score - 1e-6 <= best.score <= 1.01 * exact.score
-    assert best.bound.value == pytest.approx(by_mip(task_of(changed)).cost, rel=1e-6)
-    plan = build_plan(changed, task.network, solution_of(best), before)
+def test_cost_plus_changes_is_near_the_optimum(seed):
+    week = random_week(seed, steady__cost_per_change=1500, solve__work_limit=0.3)
+    changed = without_a_run(week)
+    task = keeping_to(plan_of(week), task_of(changed), changed)
+    exact = Incumbent(task, lambda _: None)
+    model = with_changes(build_model(task.network, task.fleet, task.arcs), task.reference)
+    highs_engine.solve(model, exact, proves=False)
+    assert exact.score - 1e-6 <= by_engine(task).score <= 1.01 * exact.score
+
+
+@pytest.mark.slow
+def test_the_bound_of_a_steady_plan_is_for_its_cost_alone():
+    week = random_week(2, steady__cost_per_change=1500, solve__engine="highs", solve__work_limit=0.3)
+    changed = without_a_run(week)
+    plan = plan_week(changed, plan_of(week))
+    assert plan.lower_bound == pytest.approx(by_mip(task_of(changed)).cost, rel=1e-6)
     assert plan.summary["steady"]["cost"] == 1500 * plan.summary["steady"]["changes"]
-    assert plan.total_cost <= best.cost + 1e-6
+
+
+@pytest.mark.slow
+def test_a_steady_plan_gains_buffers_where_they_are_cheaper_than_spares(example_week):
+    def cost(may_buffer):
+        late = {"delays.mean_share": 0.1, "delays.max_held_share": 0.05, "solve.work_limit": 3}
+        week = example_week.with_settings(example_week.settings.changed(late | {"steady.cost_per_change": 1}))
+        with pytest.MonkeyPatch.context() as patch:
+            if not may_buffer:
+                patch.setattr("locoplan._planning.stages.with_buffers", lambda run, draft, budget: draft)
+            plan = plan_week(week, plan_of(example_week))
+        assert plan.summary["protection"]["delays"]["held_share"] < 0.06
+        return plan.total_cost + plan.summary["steady"]["cost"]
+
+    assert cost(True) < cost(False)
 
 
 @pytest.mark.slow

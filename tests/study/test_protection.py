@@ -8,7 +8,6 @@ import pytest
 
 from locoplan._network.building import build_network
 from locoplan._plan.plan import PlanData
-from locoplan._planning import remainder
 from locoplan._planning.decisions import decided_tables, decisions_of
 from locoplan._planning.route import plan_week
 from locoplan._solving.native.search.first_plan import find_first_plan
@@ -71,7 +70,7 @@ def test_a_crash_in_a_buffered_solve_is_told_only_of_its_own_case(tmp_path, monk
             raise SolverCrashed("It was killed.")
         return solve_in_this_process(task)
 
-    monkeypatch.setattr(remainder, "supervise", crashes_on_exact_arcs)
+    monkeypatch.setattr("locoplan._planning.run.supervise", crashes_on_exact_arcs)
     space = solved(make_week(TIGHT_TURN, LINK, **LATE), Design("methods"), tmp_path, monkeypatch)
     folder = publish_study(space, tmp_path)
     assert summary_of(folder)["crashed"] == ["exact"]
@@ -125,7 +124,7 @@ def test_a_plans_usage_gives_its_cost_and_its_legality_as_the_verifier_finds_the
     links = {("A", "B"): 100, ("B", "C"): 200, ("A", "C"): 250}
     cheap_events = {f"costs__event_{kind}": 10.0 + n for n, kind in enumerate(("aligned", "mismatched", "standalone"))}
     week = make_week(runs, links, **cheap_events)
-    best = Incumbent(task_of(week), lambda _: None, 60)
+    best = Incumbent(task_of(week), lambda _: None)
     find_first_plan(best)
     decisions = decisions_of(week, week.fleet, best.task.network, best.flow)
     usage = Usage.of(week, PlanData(*decided_tables(week, decisions)))

@@ -156,7 +156,7 @@ def test_a_plan_on_mcf_arcs_is_offered_to_the_exact_case():
     moved = 0
     for seed in range(60):
         on_mcf = by_mip(task_of(random_week(seed, solve__light_arcs="mcf")))
-        exact = Incumbent(task := task_of(random_week(seed)), lambda _: None, 1)
+        exact = Incumbent(task := task_of(random_week(seed)), lambda _: None)
         _, flow = sharing.cheapest(task, {"mcf": on_mcf.flow})
         assert (task.arcs.find(flow.light.tail, flow.light.head) >= 0).all()
         assert exact.offer(flow) <= on_mcf.cost * (1 + 1e-12)

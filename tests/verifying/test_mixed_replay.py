@@ -8,7 +8,7 @@ from locoplan._plan.changes import changes_between
 from locoplan._plan.describe import change_tables
 from locoplan._planning.build import build_plan
 from locoplan._planning.gates import replay_problems
-from locoplan._planning.previous import starting_from
+from locoplan._planning.previous import keeping_to, starting_from
 from locoplan._solving.task import Incumbent
 from tests.mixed_weeks import Needs, mixed_week
 from tests.weeks import by_mip, solution_of, task_of
@@ -88,18 +88,18 @@ def test_changes_are_by_type_and_the_solver_counts_the_same(week, plan):
     assert changes.counts() == {"origins": 1, "work_events": 1, "light_moves": 3}
 
     steady = week_with(20, steady__cost_per_change=1)
-    task = starting_from(all_diesel, task_of(steady), steady, hold=False)
+    task = keeping_to(all_diesel, task_of(steady), steady)
     assert task.reference.changes(task.network, task.start) == 0
     assert task.reference.changes(task.network, by_mip(task_of(week)).flow) == 5
 
 
 def test_a_warm_start_is_the_earlier_plan_whatever_the_order_of_the_types(week, plan):
     reordered = week.with_types(week.locomotive_types[::-1])
-    task = starting_from(plan, task_of(reordered), reordered, hold=False)
-    assert Incumbent(task, lambda _: None, 1).offer(task.start) == pytest.approx(plan.total_cost)
+    task = starting_from(plan, task_of(reordered), reordered)
+    assert Incumbent(task, lambda _: None).offer(task.start) == pytest.approx(plan.total_cost)
 
 
 def test_units_of_a_type_that_has_gone_start_as_the_most_useful_type(week, plan):
     diesels = week.with_types(week.locomotive_types[:1])
-    task = starting_from(plan, task_of(diesels), diesels, hold=False)
+    task = starting_from(plan, task_of(diesels), diesels)
     assert task.start.units.tolist() == [[2, 2]]

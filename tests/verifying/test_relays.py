@@ -12,7 +12,7 @@ import pytest
 import locoplan
 from locoplan._network.flow import Flow, arc_flows
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.space_time import NodeKind
+from locoplan._network.space_time import NodeRole
 from locoplan._plan.describe import describe_plan
 from locoplan._planning.build import Proof, assemble_plan, build_plan
 from locoplan._planning.decisions import Decisions, decided_tables
@@ -144,8 +144,8 @@ def fleet_on_the_network(network, units, moves):
     arcs = []
     for origin, destination, leaves, minutes, _, _ in moves:
         tails, heads = (
-            [node for node in network.nodes_of_kind(kind) if network.terminals[network.node_terminal[node]] == name]
-            for kind, name in ((NodeKind.ARRIVAL_GROUND, origin), (NodeKind.GROUND_DEPARTURE, destination))
+            [node for node in network.nodes_in_role(kind) if network.terminals[network.node_terminal[node]] == name]
+            for kind, name in ((NodeRole.ARRIVAL_GROUND, origin), (NodeRole.GROUND_DEPARTURE, destination))
         )
         if not tails or not heads:
             return None

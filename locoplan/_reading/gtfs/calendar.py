@@ -117,12 +117,12 @@ class Calendar:
 
     def _read_exceptions(self) -> None:
         hold = self._feed.defects.hold
-        for line, (service, text, kind) in self._feed.rows(_DATED, "service_id date exception_type"):
+        for line, (service, text, code) in self._feed.rows(_DATED, "service_id date exception_type"):
             day = self._date(text, _DATED, line, "date")
-            added = kind == "1"
-            if kind not in ("1", "2"):
+            added = code == "1"
+            if code not in ("1", "2"):
                 remedy = "Give 1 to add the date, or 2 to remove it."
-                hold(Problem("Neither 1 nor 2.", remedy, _DATED, line, "exception_type", kind))
+                hold(Problem("Neither 1 nor 2.", remedy, _DATED, line, "exception_type", code))
             elif day and self._exceptions[service].setdefault(day, added) != added:
                 hold(Problem("The date is both added and removed.", "Keep one.", _DATED, line, "date", text))
             likely = day or _likely_date(text)

@@ -35,20 +35,20 @@ class Defects:
 
     def error(self, *others: Problem) -> InputError:
         """The refusal, in which a defect of many rows is one problem."""
-        kinds = defaultdict(list)
+        by_cause = defaultdict(list)
         for problem in sorted(self._refusing, key=lambda problem: problem.line or 0):
-            kinds[problem.file, problem.column, problem.remedy].append(problem)
-        return InputError([*(problem for kind in kinds.values() for problem in _condensed(kind)), *others])
+            by_cause[problem.file, problem.column, problem.remedy].append(problem)
+        return InputError([*(problem for alike in by_cause.values() for problem in _condensed(alike)), *others])
 
     def notes(self) -> list[str]:
         """One note on the defects that were passed over, if there are any."""
         problems = [problem for row in self._held.values() for problem in row]
         if not problems:
             return []
-        first_of_kind: dict[tuple[str | None, str | None, str], Problem] = {}
+        first_by_cause: dict[tuple[str | None, str | None, str], Problem] = {}
         for problem in problems:
-            first_of_kind.setdefault((problem.file, problem.column, problem.remedy), problem)
-        cases = [str(problem).removesuffix(problem.remedy).rstrip(". ") for problem in first_of_kind.values()]
+            first_by_cause.setdefault((problem.file, problem.column, problem.remedy), problem)
+        cases = [str(problem).removesuffix(problem.remedy).rstrip(". ") for problem in first_by_cause.values()]
         return [f"{len(problems):,} defect(s) in the feed do not affect this week, such as: {first_cases(cases, 5)}"]
 
 

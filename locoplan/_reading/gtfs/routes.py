@@ -20,7 +20,7 @@ class Routes:
         self._wanted = settings.route_types or _RAIL
         self._rows = feed.rows_by_id(_FILE, "route_id route_type", "agency_id")
         self._types = {
-            route: [self._type(line, kind) for line, (kind, _) in rows] for route, rows in self._rows.items()
+            route: [self._type(line, code) for line, (code, _) in rows] for route, rows in self._rows.items()
         }
 
     def __contains__(self, route: str) -> bool:
@@ -28,16 +28,16 @@ class Routes:
 
     def why_left_out(self, route: str) -> str | None:
         """None if the route is planned, or if a defect leaves that open."""
-        kinds = self._types.get(route, [None])
-        if any(kind is None or kind in self._wanted for kind in kinds):
+        codes = self._types.get(route, [None])
+        if any(code is None or code in self._wanted for code in codes):
             return None
-        return f"route type {kinds[0]} is not planned"
+        return f"route type {codes[0]} is not planned"
 
     def rely_on(self, routes: Collection[str]) -> None:
         self._feed.defects.rely_on(_FILE, (line for route in routes for line, _ in self._rows.get(route, [])))
 
     def none_planned(self) -> Problem:
-        present = sorted({kind for kinds in self._types.values() for kind in kinds if kind is not None})
+        present = sorted({code for codes in self._types.values() for code in codes if code is not None})
         message = "No trip is on a rail route." if self._wanted is _RAIL else "No trip is on a route of those types."
         return Problem(
             message, f"To plan the feed's routes, set gtfs.route_types = {present}.", _FILE, None, "route_type"

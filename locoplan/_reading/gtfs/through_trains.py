@@ -75,14 +75,14 @@ def _read_transfers(feed: Feed, trips: Trips) -> dict[tuple[str, str], _Source]:
     """The pairs of trips that transfers.txt gives one vehicle."""
     pairs = {}
     doubtful = []
-    for line, (kind, before, after) in feed.dispensable_rows(_FILE, "transfer_type", "from_trip_id to_trip_id"):
-        if kind in _CONNECTIONS:
+    for line, (code, before, after) in feed.dispensable_rows(_FILE, "transfer_type", "from_trip_id to_trip_id"):
+        if code in _CONNECTIONS:
             continue
-        if kind not in (_Source.IN_SEAT.value, _Source.SAME_VEHICLE.value):
+        if code not in (_Source.IN_SEAT.value, _Source.SAME_VEHICLE.value):
             if before in trips.days and after in trips.days:
-                doubtful.append(f"line {line} ({kind[:40]!r})")
+                doubtful.append(f"line {line} ({code[:40]!r})")
             continue
-        pairs[before, after] = _Source(kind)
+        pairs[before, after] = _Source(code)
         for column, trip in (("from_trip_id", before), ("to_trip_id", after)):
             if trip not in trips.lines:
                 feed.defects.hold(Problem("No such trip.", "Add it to trips.txt.", _FILE, line, column, trip))

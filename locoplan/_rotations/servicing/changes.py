@@ -55,7 +55,7 @@ def try_changes(terms: Terms, state: State, change: Change, suspects: Ints, weig
 
 
 @inline
-def _try(terms: Terms, state: State, change: Change, weights: Weights, kind: int, is_suspect: bool) -> bool:
+def _try(terms: Terms, state: State, change: Change, weights: Weights, type_: int, is_suspect: bool) -> bool:
     """Make the change's links and loads, if it is accepted."""
     made = change.made[: change.sizes[MADE]]
     broken = change.broken[: change.sizes[BROKEN]]
@@ -68,7 +68,7 @@ def _try(terms: Terms, state: State, change: Change, weights: Weights, kind: int
         return False
     allowed = -weights.temperature * np.log(uniform(state.random))
     allowed += _blemishes(terms, state, broken, weights)
-    owning = costs.fleet_cost(terms, state, kind, more) if more else 0.0
+    owning = costs.fleet_cost(terms, state, type_, more) if more else 0.0
     allowed -= weights.ownership * owning
     cost = 0.0
     # A trade alters no load, no event and no stock.
@@ -81,7 +81,7 @@ def _try(terms: Terms, state: State, change: Change, weights: Weights, kind: int
         _link(state, made)
         is_good = cost + _blemishes(terms, state, made, weights) <= allowed
         if is_good and ((more == 0 and not moves_units) or _parks(terms, state, made, broken)):
-            state.owned[kind] += more
+            state.owned[type_] += more
             state.spent[0] += cost + owning
             return True
         _link(state, broken)

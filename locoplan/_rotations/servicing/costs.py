@@ -54,12 +54,12 @@ def count_events(terms: Terms, state: State, link: Any, sign: int) -> float:
 
 
 @inline
-def _add_to_event(units: Ints, kind: int, sign: int) -> int:
+def _add_to_event(units: Ints, type_: int, sign: int) -> int:
     """Returns the units of all types that the event had before."""
     before = 0
     for count in units:
         before += count
-    units[kind] += sign
+    units[type_] += sign
     return before
 
 
@@ -68,14 +68,14 @@ def keeps_event_rules(terms: Terms, state: State, link: Any) -> bool:
     """Whether a counted link's events fit their caps, and leave no stop that both sets out and picks up its type."""
     if link.idle < 0:
         return True
-    kind = state.seats[link.tail].type
+    type_ = state.seats[link.tail].type
     inbound = state.seats[link.tail].move
     outbound = state.seats[link.head].move
     day = terms.moves[inbound].set_out_day
-    if day != NOTHING and (state.events_to_spare[day] < 0 or state.joining[inbound + 1, kind]):
+    if day != NOTHING and (state.events_to_spare[day] < 0 or state.joining[inbound + 1, type_]):
         return False
     day = terms.moves[outbound].pick_up_day
-    return not (day != NOTHING and (state.events_to_spare[day] < 0 or state.leaving[outbound - 1, kind]))
+    return not (day != NOTHING and (state.events_to_spare[day] < 0 or state.leaving[outbound - 1, type_]))
 
 
 @inline
@@ -88,10 +88,10 @@ def weeks_of(terms: Terms, state: State, link: Any) -> int:
 
 
 @inline
-def fleet_cost(terms: Terms, state: State, kind: int, more: int) -> float:
+def fleet_cost(terms: Terms, state: State, type_: int, more: int) -> float:
     """The cost of owning that many more of a type, or fewer. Infinite if a limit forbids it."""
-    costs = terms.types[kind]
-    owned = state.owned[kind]
+    costs = terms.types[type_]
+    owned = state.owned[type_]
     leased = max(owned + more - costs.available, 0) - max(owned - costs.available, 0)
     in_all = more
     for count in state.owned:

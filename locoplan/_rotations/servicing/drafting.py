@@ -89,14 +89,14 @@ def ride_near(index: Index, group: int, minute: int, direction: int, random: Any
 
 
 @inline
-def any_seat(state: State, move: int, kind: int, must_join: bool) -> int:
+def any_seat(state: State, move: int, type_: int, must_join: bool) -> int:
     """A random seat of that type on the move. With `must_join`, one whose unit comes from the ground."""
     seats = state.seats
     chosen = NOTHING
     found = 0
     number = state.first_seat[move]
     while number != NOTHING:
-        if seats[number].type == kind and not (must_join and seats[seats[number].previous].idle < 0):
+        if seats[number].type == type_ and not (must_join and seats[seats[number].previous].idle < 0):
             found += 1
             chosen = number if found == 1 or uniform(state.random) * found < 1 else chosen
         number = seats[number].mate
@@ -134,7 +134,7 @@ def join(terms: Terms, state: State, change: Change, tail: int, head: int) -> No
 
 @helper
 def add_seats(
-    terms: Terms, state: State, change: Change, first_move: int, last_move: int, kind: int
+    terms: Terms, state: State, change: Change, first_move: int, last_move: int, type_: int
 ) -> tuple[int, int]:
     """Fill in vacant seats for one more unit on those moves of one journey. Returns the first and the last."""
     seats = state.seats
@@ -145,7 +145,7 @@ def add_seats(
         number = state.vacant[state.counts[VACANT] - 1 - change.sizes[COMING]]
         seat = seats[number]
         seat.move = move
-        seat.type = kind
+        seat.type = type_
         seat.running = terms.moves[move].running
         seat.destination = terms.moves[move].destination
         if change.sizes[COMING] > start:
@@ -156,12 +156,12 @@ def add_seats(
 
 
 @helper
-def add_ride(terms: Terms, state: State, change: Change, ride: int, kind: int) -> tuple[int, int]:
+def add_ride(terms: Terms, state: State, change: Change, ride: int, type_: int) -> tuple[int, int]:
     """One more unit on the ride, which may take over from another aboard. Returns the seats that lack a link."""
-    first, last = add_seats(terms, state, change, terms.rides[ride, 0], terms.rides[ride, 1], kind)
+    first, last = add_seats(terms, state, change, terms.rides[ride, 0], terms.rides[ride, 1], type_)
     if uniform(state.random) > _CHANCE_TO_RELIEVE:
         return first, last
-    boarded = any_seat(state, terms.rides[ride, 0], kind, False)
+    boarded = any_seat(state, terms.rides[ride, 0], type_, False)
     if boarded == NOTHING:
         return first, last
     left = boarded

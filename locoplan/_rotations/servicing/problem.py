@@ -46,8 +46,8 @@ class ServiceProblem:
         is_new = rides[:, 0] >= len(moves.table)
         terminals = len(network.terminals)
         pairs = first["origin"].astype(np.int64) * terminals + on_offer["destination"][rides[:, 1]]
-        kind, move = np.nonzero(moves.joining)
-        pools = on_offer["origin"][move] * fleet.type_count + kind
+        type_, move = np.nonzero(moves.joining)
+        pools = on_offer["origin"][move] * fleet.type_count + type_
         self.terms = Terms(
             moves=on_offer,
             rides=rides,

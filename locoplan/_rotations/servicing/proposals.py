@@ -125,13 +125,13 @@ def _ride_to(terms: Terms, state: State, tail: int, terminal: int) -> int:
 @helper
 def _go_by_way_of_another(terms: Terms, state: State, change: Change, tail: int, head: int, terminal: int) -> bool:
     """Link two loose ends by a ride to some other terminal, and one from there to this `terminal`, the head's."""
-    kind = state.seats[tail].type
+    type_ = state.seats[tail].type
     out = ride_near(
         terms.rides_out, state.seats[tail].destination, _minute_to_leave(terms, state, tail), 1, state.random
     )
     if out == NOTHING:
         return False
-    first_out, last_out = add_ride(terms, state, change, out, kind)
+    first_out, last_out = add_ride(terms, state, change, out, type_)
     pair = state.seats[last_out].destination * len(terms.parking) + terminal
     if uniform(state.random) < 0.5:
         onward = ride_near(terms.rides_between, pair, terms.moves[state.seats[head].move].called, -1, state.random)
@@ -139,7 +139,7 @@ def _go_by_way_of_another(terms: Terms, state: State, change: Change, tail: int,
         onward = _ride_to(terms, state, last_out, terminal)
     if onward == NOTHING:
         return False
-    first_on, last_on = add_ride(terms, state, change, onward, kind)
+    first_on, last_on = add_ride(terms, state, change, onward, type_)
     join(terms, state, change, tail, first_out)
     join(terms, state, change, last_out, first_on)
     join(terms, state, change, last_on, head)
@@ -223,12 +223,12 @@ def _merge_rides(terms: Terms, state: State, change: Change, first: int, last: i
 
 
 @inline
-def _added_ride_from(terms: Terms, state: State, terminal: int, kind: int) -> int:
+def _added_ride_from(terms: Terms, state: State, terminal: int, type_: int) -> int:
     """A random seat of that type which the search has added, and which leaves from the terminal, if one is near."""
     added = state.counts[END] - terms.first_added
     start = int(uniform(state.random) * added)
     for step in range(min(added, _MOST_SEATS_SCANNED)):
         seat = state.seats[terms.first_added + (start + step) % added]
-        if seat.move != NOTHING and seat.type == kind and terms.moves[seat.move].origin == terminal:
+        if seat.move != NOTHING and seat.type == type_ and terms.moves[seat.move].origin == terminal:
             return int(terms.first_added + (start + step) % added)
     return NOTHING

@@ -21,8 +21,8 @@ def overdue(terms: Terms, state: State, start: int) -> int:
     """By how many minutes the seat's stretch is overdue. It is 0 if a walk with the present stamp has passed it."""
     seats = state.seats
     stamp = state.counts[STAMP]
-    kind = seats[start].type
-    if seats[start].stamp == stamp or not terms.types[kind].is_limited:
+    type_ = seats[start].type
+    if seats[start].stamp == stamp or not terms.types[type_].is_limited:
         return 0
     running = 0
     number = start
@@ -40,7 +40,7 @@ def overdue(terms: Terms, state: State, start: int) -> int:
         seat.stamp = stamp
         running += seat.running
         seat = seats[seat.previous]
-    excess = running - terms.types[kind].most_running
+    excess = running - terms.types[type_].most_running
     return int(excess + _BREACH_MINUTES) if excess > 0 else 0
 
 

@@ -110,7 +110,7 @@ class Model:
 
 def model_size(network: Network, fleet: Fleet, arcs: LightArcs) -> int:
     """Rows plus columns. For a large model, which it would be slow to build, only the flows and events are counted."""
-    each_type = len(network.node_kind) + len(network.tail) + len(arcs)
+    each_type = len(network.node_role) + len(network.tail) + len(arcs)
     size = fleet.type_count * each_type + 2 * len(arcs) + 5 * int(network.continues.sum())
     return size if size > _QUICK_TO_BUILD else sum(build_model(network, fleet, arcs).constraints()[0].shape)
 
@@ -164,9 +164,9 @@ def objective(network: Network, fleet: Fleet, arcs: LightArcs, choices: ConsistC
     """Ownership, relocation, light trains and work events. The constant has each leg's cheapest consist."""
     cost = np.zeros(columns.count)
     relocation = network.settings.costs.relocation_per_minute * arcs.minutes
-    for kind, per_week in enumerate(fleet_rows.lower_rates(fleet)):
-        cost[columns.units[kind]] = unit_costs(network, per_week)
-        cost[columns.light_units[kind]] = relocation + per_week * arcs.wraps
+    for type_, per_week in enumerate(fleet_rows.lower_rates(fleet)):
+        cost[columns.units[type_]] = unit_costs(network, per_week)
+        cost[columns.light_units[type_]] = relocation + per_week * arcs.wraps
     set_outs, pick_ups = network.stops
     cost[columns.light_trains] = arcs.train_cost(network)
     cost[columns.set_out] = network.fixed_cost[set_outs]
@@ -198,7 +198,7 @@ def column_bounds(network: Network, fleet: Fleet, columns: Columns) -> tuple[Flo
 def flow_conservation(network: Network, arcs: LightArcs, columns: Columns) -> Rows:
     """As many units of each type leave each node as enter it."""
     flows = np.hstack([columns.units, columns.light_units])
-    nodes = len(network.node_kind)
+    nodes = len(network.node_role)
     first_row = np.arange(len(flows))[:, None] * nodes
     entering = rows_of(columns, len(flows) * nodes, first_row + np.append(network.head, arcs.head), flows, 1.0)
     leaving = rows_of(columns, len(flows) * nodes, first_row + np.append(network.tail, arcs.tail), flows, 1.0)

@@ -155,9 +155,7 @@ class Starting:
     whole_circulation_legs: int = 30_000  # Beyond these, one cold circulation takes longer than the sweeps would,
     legs_before_sweeps: int = 5000  # and beyond these, if the sweeps are sure to follow.
     reach_of_sweeps: float = 24  # In the smaller scale: how far out a worth may be for the sweeps to mend it.
-    most_flat_share: float = (
-        0.5  # A circulation's worths fall in steep steps, and flat ones evenly. The best lie between.
-    )
+    most_flat_share: float = 0.5  # A circulation's worths fall in steps, and flat ones evenly. The best lie between.
     quick_scaling_rounds: int = 4
     fleet_price_trials: int = 7  # In the search for a price that keeps limits.max_fleet,
     fleet_price_growth: float = 4  # which grows by this factor until it does,
@@ -170,10 +168,7 @@ class Starting:
     time_share: float = 0.15  # For a valuation, and for a dive.
     valuing_stages: int = 6
     valuing_steps: int = 120  # In a stage.
-    valuing_heats: tuple[float, float] = (
-        1 / 16,
-        1 / 24,
-    )  # First of a unit's weekly cost, and last of the smaller scale.
+    valuing_heats: tuple[float, float] = (1 / 16, 1 / 24)  # First of a unit's weekly cost, last of the smaller scale.
     diving_stages: int = 120
     diving_steps: int = 5  # In a stage.
     diving_heats: tuple[float, float] = (1 / 12, 1 / 3)  # Of the smaller scale, first and last.

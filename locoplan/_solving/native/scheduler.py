@@ -32,7 +32,8 @@ class Scheduler:
         """Until the budget is spent, or that many later runs in a row have found no better plan."""
         best = self._best
         first_runs = SCHEDULING.first_runs
-        self._improver.open(first_runs[0])
+        if not self._improver.needs_beliefs:
+            self._improver.improve(first_runs[0], fresh_prices=False)
         is_pressed = self._budget.left < SCHEDULING.sweeps_to_go_abreast * self._sweep_seconds
         self._open_the_bound(is_pressed)
         fruitless = 0
@@ -54,19 +55,20 @@ class Scheduler:
             fruitless = 0 if run in first_runs or best.cost < cost_before else fruitless + 1
 
     def _open_the_bound(self, is_pressed: bool) -> None:
-        """Its first round. If time presses, its second and last as well, and between them an early plan."""
+        """Its first round. If time presses, its last as well, after an early plan if the search has made none."""
         schedule = self._prover.schedule
         if self._budget.is_spent:
             return
+        share = self._budget.part(self._share)
         if not is_pressed:
-            self._raise_bound(self._budget.left * self._share, schedule.first_sweeps)
+            self._raise_bound(share.left, schedule.first_sweeps)
             return
-        both = self._budget.part(self._share)
-        self._raise_bound(both.left / 2, schedule.first_sweeps)
-        if not self._budget.is_spent:
-            self._improver.plan_from_beliefs(SCHEDULING.first_runs[0].bits)
-        if not both.is_spent:
-            self._raise_bound(both.left, schedule.later_sweeps[1])
+        if self._improver.needs_beliefs:
+            self._raise_bound(share.left / 2, schedule.first_sweeps)
+            if not self._budget.is_spent:
+                self._improver.plan_from_beliefs(SCHEDULING.first_runs[0].bits)
+        if not share.is_spent:
+            self._raise_bound(share.left, schedule.later_sweeps[1])
         self._next_round_at = 0.0
 
     def _pause(self, most_seconds: float) -> None:

@@ -30,8 +30,8 @@ class _LanesType(types.Type):  # type: ignore[misc]
 
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
-    def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _FLOATS)
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _FLOATS)
 
 
 _LANES = _LanesType()
@@ -47,11 +47,11 @@ def each_padded(counts: Ints) -> Ints:
     return -(-counts // WIDTH) * WIDTH
 
 
-def _widen(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    if kind == _LANES:
+def _widen(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
+    if numba_type == _LANES:
         return value
     first = builder.insert_element(
-        ir.Constant(_FLOATS, None), context.cast(builder, value, kind, types.float32), ir.IntType(32)(0)
+        ir.Constant(_FLOATS, None), context.cast(builder, value, numba_type, types.float32), ir.IntType(32)(0)
     )
     return builder.shuffle_vector(first, first, ir.Constant(_INTS, None))
 

@@ -66,6 +66,7 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -
         listed=listed.price.reshape(len(nodes), light.shape[2])[np.argsort(nodes, kind="stable")],
     )
     minima = chain_minima(chains, draft.first, draft.stock_range, int(tolerance * scale), threads)
+    by_type = draft.kind_of_type
     certificate = Certificate(
         scale=scale,
         worth=worth,
@@ -74,9 +75,7 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -
         closing=[minimum.closing for minimum in minima],
         permit=whole_prices(draft.permit, scale).clip(0),
         fleet_price=costs.fleet_price,
-        types=None
-        if draft.kind_of_type is None
-        else TypePrices(draft.kind_of_type, draft.type_prices, draft.members, hold),
+        types=None if by_type is None else TypePrices(by_type, draft.type_prices, draft.members, hold),
         listed=listed,
         parking=costs.layer.limits.parking,
     )

@@ -38,6 +38,8 @@ class Views:
         self._run_ends = pieces.trains.forward_to.copy(), pieces.trains.backward_to.copy()
         self.all = [pieces, *(_private_view(pieces) for _ in self._regions[1:])]
         self._rows = [self._rows_of(terminals) for terminals in self._regions]
+        # A week of one region copies nothing, but `locoplan compile` must reach this kernel on such a week.
+        copy_rows(pieces.links.offer, pieces.links.offer, self._rows[0].offers, 0)
 
     def take_list(self, listed: Listed) -> None:
         """Give every view these listed arcs."""

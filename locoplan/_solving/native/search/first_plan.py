@@ -152,15 +152,8 @@ def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
     if (needed := math.ceil(least.value)) > layer.limits.max_fleet:
         raise too_few(needed, "locomotives", "limits.max_fleet", layer.limits.max_fleet)
     costs = layer.settings.costs
-    price = (
-        max(
-            costs.ownership_per_week,
-            costs.event_standalone,
-            STARTING.usual_light_minutes * costs.light_train_per_minute,
-            1.0,
-        )
-        / 2
-    )
+    light_train = STARTING.usual_light_minutes * costs.light_train_per_minute
+    price = max(costs.ownership_per_week, costs.event_standalone, light_train, 1.0) / 2
     too_low = 0.0
     estimate = None
     for _ in range(STARTING.fleet_price_trials):

@@ -35,17 +35,16 @@ class Improver:
         each = [replace(resources, best=best) for best in (*stand_ins(resources.best), resources.best)]
         self._searches = [(own, guide_for(own, estimate)) for own in each]
 
-    def open(self, run: RunSize) -> None:
-        """Make that run before the bound has had a round, if the guide can. Its worths are a better start for that."""
+    @property
+    def needs_beliefs(self) -> bool:
+        """Whether a round of the bound must come before its first run. If not, that run gives the bound its start."""
         _, guide = self._current()
-        if not guide.needs_beliefs:
-            self.improve(run, fresh_prices=False)
+        return guide.needs_beliefs
 
     def plan_from_beliefs(self, bits: float) -> None:
-        """A plan at once, if the guide had none to make before the bound."""
+        """A plan at once, with no annealing."""
         _, guide = self._current()
-        if guide.needs_beliefs:
-            guide.opening(self._prover.beliefs, bits, fresh_prices=True)
+        guide.opening(self._prover.beliefs, bits, fresh_prices=True)
 
     def improve(self, run: RunSize, fresh_prices: bool) -> None:
         """One run, from the best plan, or from the closest flow while there is none."""

@@ -79,7 +79,7 @@ def _merged_pair(fleet: Fleet, kept: int, merged: int) -> Fleet | None:
         return None
     return replace(
         fleet,
-        names=[name for kind, name in enumerate(fleet.names) if kind != merged],
+        names=[name for type_, name in enumerate(fleet.names) if type_ != merged],
         ownership_per_week=np.delete(fleet.ownership_per_week, merged),
         active_per_minute=np.delete(fleet.active_per_minute, merged),
         available=(fleet.available @ adding).clip(None, UNLIMITED),

@@ -85,7 +85,7 @@ class TypedCore:
         units = np.concatenate(ordered).astype(np.int64)
         return ConsistTable(np.cumsum([0, *map(len, ordered)]), np.ascontiguousarray(units), units @ rate)
 
-    def of_type(self, kind: int, ownership: float, needed: Ints) -> Core:
+    def of_type(self, type_: int, ownership: float, needed: Ints) -> Core:
         """The core for one type alone, which costs that much to own and must have `needed` units on each leg."""
         core = self.core
         lower = core.lower.copy()
@@ -95,7 +95,7 @@ class TypedCore:
             layer=core.layer.with_ownership(ownership),
             lower=lower,
             unit_cost=core.unit_cost + ownership * core.wraps,
-            target=self.target[kind],
+            target=self.target[type_],
         )
 
 

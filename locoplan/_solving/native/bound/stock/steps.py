@@ -30,12 +30,6 @@ class Walk(NamedTuple):
 
 
 @inline
-def is_light_step(step: int, sign: int) -> bool:
-    """Units come in before any leave: light trains come before a departure, and go after an arrival."""
-    return (step % 2 == 0) == (sign < 0)
-
-
-@inline
 def stepped(walk: Walk) -> Walk:
     """The walk once `after` has become `here`."""
     return Walk(walk.work, walk.size, walk.after, walk.here, walk.beyond, walk.scratch)

@@ -20,8 +20,8 @@ def _breaks_a_limit(state: State, step: Any, shift: Shift) -> bool:
     if arc.place >= 0 and arc.total == 0 and not has_room(state.tally, arc.place):
         return True
     if arc.rival >= 0 and state.arcs[arc.rival].total > 0:
-        for kind in range(len(shift.units)):
-            if step.sign * shift.units[kind] > 0 and state.units[arc.rival, kind] > 0:
+        for type_ in range(len(shift.units)):
+            if step.sign * shift.units[type_] > 0 and state.units[arc.rival, type_] > 0:
                 return True
     return False
 

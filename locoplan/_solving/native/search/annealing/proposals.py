@@ -23,13 +23,13 @@ def _a_few(random: Records) -> int:
 def _type_of_any(units: Records, sign: int, random: Records) -> int:
     """The type of a random unit among those whose count has that sign, or -1 if there is none."""
     total = 0
-    for kind in range(len(units)):
-        total += max(sign * units[kind], 0)
+    for type_ in range(len(units)):
+        total += max(sign * units[type_], 0)
     rank = _below(total, random)
-    for kind in range(len(units)):
-        rank -= max(sign * units[kind], 0)
+    for type_ in range(len(units)):
+        rank -= max(sign * units[type_], 0)
         if rank < 0:
-            return kind
+            return type_
     return -1
 
 
@@ -42,24 +42,24 @@ def propose(frame: Frame, state: State, number: int, shift: Ints, random: Record
     arc = state.arcs[number]
     aboard = state.units[number]
     types = len(shift)
-    for kind in range(types):
-        shift[kind] = 0
+    for type_ in range(types):
+        shift[type_] = 0
     if arc.change > 0 and arc.key != arc.target and uniform(random) < MOVING.undo_share:
-        for kind in range(types):
-            shift[kind] = frame.target[number, kind] - aboard[kind]
+        for type_ in range(types):
+            shift[type_] = frame.target[number, type_] - aboard[type_]
     elif arc.total == 0:
         return
     elif (arc.fixed > 0 or arc.place >= 0) and uniform(random) < MOVING.close_share:
         for _ in range((arc.total - 1) % arc.per_train + 1):
-            kind = _type_of_any(aboard, 1, random)
-            while aboard[kind] + shift[kind] == 0:
-                kind = (kind + 1) % types
-            shift[kind] -= 1
+            type_ = _type_of_any(aboard, 1, random)
+            while aboard[type_] + shift[type_] == 0:
+                type_ = (type_ + 1) % types
+            shift[type_] -= 1
     elif types > 1 and arc.need >= 0 and uniform(random) < MOVING.new_consist_share:
         choices = min(frame.shortlist.shape[1], frame.consists.first[arc.need + 1] - frame.consists.first[arc.need])
         row = frame.shortlist[number, int(uniform(random) ** 2 * choices)]
-        for kind in range(types):
-            shift[kind] = frame.consists.units[row, kind] - aboard[kind]
+        for type_ in range(types):
+            shift[type_] = frame.consists.units[row, type_] - aboard[type_]
     elif types > 1 and uniform(random) < MOVING.trade_share:
         leaving = _type_of_any(aboard, 1, random)
         joining = (leaving + 1 + _below(types - 1, random)) % types
@@ -77,8 +77,8 @@ def propose(frame: Frame, state: State, number: int, shift: Ints, random: Record
 @helper
 def take_part(rest: Ints, part: Ints, in_pairs: bool, random: Records) -> None:
     """Move some of `rest` to `part`: units of one type, or `in_pairs`, as many of one type for another."""
-    for kind in range(len(part)):
-        part[kind] = 0
+    for type_ in range(len(part)):
+        part[type_] = 0
     added = _type_of_any(rest, 1, random)
     removed = _type_of_any(rest, -1, random)
     if in_pairs and added >= 0 and removed >= 0:
@@ -88,5 +88,5 @@ def take_part(rest: Ints, part: Ints, in_pairs: bool, random: Records) -> None:
         part[added] = 1 + _below(rest[added], random)
     else:
         part[removed] = -1 - _below(-rest[removed], random)
-    for kind in range(len(part)):
-        rest[kind] -= part[kind]
+    for type_ in range(len(part)):
+        rest[type_] -= part[type_]

@@ -63,16 +63,16 @@ def _enter(frame: Frame, state: State, log: Log, step: int, entry: int) -> float
     arc = as_int(frame.steps[step].arc)
     sign = as_int(frame.steps[step].sign)
     log.arc[entry] = arc
-    for kind in range(len(log.rest)):
-        log.units[entry, kind] = sign * log.shift.units[kind]
+    for type_ in range(len(log.rest)):
+        log.units[entry, type_] = sign * log.shift.units[type_]
     return float(make_shift(frame, state, arc, sign, log.shift))
 
 
 @helper
 def _replay(frame: Frame, state: State, log: Log, entry: int, sign: int) -> float:
     """Make (1) or unmake (-1) an entry, unless its cost is infinite. Returns that cost."""
-    for kind in range(len(log.rest)):
-        log.shift.units[kind] = log.units[entry, kind]
+    for type_ in range(len(log.rest)):
+        log.shift.units[type_] = log.units[entry, type_]
     sum_up(frame, log.shift)
     return float(make_shift(frame, state, log.arc[entry], sign, log.shift))
 
@@ -89,8 +89,8 @@ def _clashes(state: State, log: Log, start: int, end: int) -> bool:
     for entry in range(start, end):
         rival = state.arcs[log.arc[entry]].rival
         if rival >= 0:
-            for kind in range(len(log.rest)):
-                if state.units[log.arc[entry], kind] > 0 and state.units[rival, kind] > 0:
+            for type_ in range(len(log.rest)):
+                if state.units[log.arc[entry], type_] > 0 and state.units[rival, type_] > 0:
                     return True
     return False
 
@@ -98,8 +98,8 @@ def _clashes(state: State, log: Log, start: int, end: int) -> bool:
 @inline
 def _carries_more(log: Log) -> bool:
     units = 0
-    for kind in range(len(log.rest)):
-        units |= log.rest[kind]
+    for type_ in range(len(log.rest)):
+        units |= log.rest[type_]
     return units != 0
 
 
@@ -121,8 +121,8 @@ def _try_move(frame: Frame, state: State, search: Search, log: Log, seed: int, m
     most_work = int(MOVING.usual_search / uniform(log.random))
     splits = uniform(log.random) < MOVING.split_share
     in_pairs = uniform(log.random) < MOVING.pairs_share
-    for kind in range(len(log.rest)):
-        log.rest[kind] = log.shift.units[kind] * splits
+    for type_ in range(len(log.rest)):
+        log.rest[type_] = log.shift.units[type_] * splits
     cost = np.float32(0)
     while cost < np.inf and (end == start + 1 or _carries_more(log)):
         if splits:
@@ -165,8 +165,8 @@ def make_shifts(frame: Frame, state: State, search: Search, log: Log, seeds: Int
         # The search finds gains best near where it starts, so it starts from either end.
         seed = forward if uniform(log.random) < 0.5 else as_int(frame.steps[forward].twin)
         sign = as_int(frame.steps[seed].sign)
-        for kind in range(len(log.rest)):
-            log.shift.units[kind] *= sign
+        for type_ in range(len(log.rest)):
+            log.shift.units[type_] *= sign
         sum_up(frame, log.shift)
         if log.shift.sums[0].type_count == 0:
             continue

@@ -76,24 +76,24 @@ def sum_up(frame: Frame, shift: Shift) -> None:
     sums.key = 0
     sums.adds = 0
     sums.removes = 0
-    for kind in range(len(shift.units)):
-        if shift.units[kind]:
-            shift.types[sums.type_count] = kind
+    for type_ in range(len(shift.units)):
+        if shift.units[type_]:
+            shift.types[sums.type_count] = type_
             sums.type_count += 1
-            sums.total += shift.units[kind]
-            sums.key += shift.units[kind] * frame.type_key[kind]
-            sums.adds |= (shift.units[kind] > 0) << kind
-            sums.removes |= (shift.units[kind] < 0) << kind
+            sums.total += shift.units[type_]
+            sums.key += shift.units[type_] * frame.type_key[type_]
+            sums.adds |= (shift.units[type_] > 0) << type_
+            sums.removes |= (shift.units[type_] < 0) << type_
 
 
 @helper
 def _cheapest_consist(consists: ConsistTable, need: int, aboard: Records, shift: Ints, sign: int) -> float:
     """The cost a minute of the cheapest consist among the shifted units, or infinity if they cannot pull the train."""
     for row in range(consists.first[need], consists.first[need + 1]):
-        kind = 0
-        while kind < len(shift) and consists.units[row, kind] <= aboard[kind] + sign * shift[kind]:
-            kind += 1
-        if kind == len(shift):
+        type_ = 0
+        while type_ < len(shift) and consists.units[row, type_] <= aboard[type_] + sign * shift[type_]:
+            type_ += 1
+        if type_ == len(shift):
             return float(consists.per_minute[row])
     return np.inf
 
@@ -115,8 +115,8 @@ def rate_of(frame: Frame, step: int, shift: Shift) -> Any:
     """The reduced cost of the shift's units on the step's arc, with no regard to the step's sign."""
     cost = np.float32(0)
     for place in range(np.uint64(shift.sums[0].type_count)):
-        kind = np.uint64(shift.types[place])
-        cost += np.float32(shift.units[kind]) * frame.rate[np.uint64(step), kind]
+        type_ = np.uint64(shift.types[place])
+        cost += np.float32(shift.units[type_]) * frame.rate[np.uint64(step), type_]
     return cost
 
 
@@ -139,8 +139,8 @@ def lump_cost(frame: Frame, state: State, number: int, sign: int, shift: Shift) 
     """The part of `shift_cost` that does not go by the unit: for pulling, for fixed costs, and for changes."""
     sums = shift.sums[0]
     for place in range(np.uint64(sums.type_count)):
-        kind = np.uint64(shift.types[place])
-        if state.units[number, kind] + sign * shift.units[kind] < 0:
+        type_ = np.uint64(shift.types[place])
+        if state.units[number, type_] + sign * shift.units[type_] < 0:
             return np.float32(np.inf)
     cost = np.float32(0)
     arc = state.arcs[number]
@@ -192,10 +192,10 @@ def make_shift(frame: Frame, state: State, number: int, sign: int, shift: Shift)
         _take_room(state, state.arcs[tally.waits[wait]], 0, added)
     arc.key += sign * shift.sums[0].key
     present = 0
-    for kind in range(len(shift.units)):
-        state.units[number, kind] += sign * shift.units[kind]
-        present |= (state.units[number, kind] > 0) << kind
-        state.owned[kind] += sign * shift.units[kind] * tally.wraps[number]
+    for type_ in range(len(shift.units)):
+        state.units[number, type_] += sign * shift.units[type_]
+        present |= (state.units[number, type_] > 0) << type_
+        state.owned[type_] += sign * shift.units[type_] * tally.wraps[number]
     state.present[frame.forward[number]] = present
     state.present[frame.steps[frame.forward[number]].twin] = present
     state.owned[-1] += added * tally.wraps[number]

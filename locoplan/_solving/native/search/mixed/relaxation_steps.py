@@ -53,26 +53,26 @@ def _reduce(arcs: Arcs, worth: Floats, ownership: Floats, arc: int, reduced: Flo
     """Fill `reduced` with the arc's reduced cost for a unit of each type."""
     tail = arcs.tail[arc]
     head = arcs.head[arc]
-    for kind in range(len(ownership)):
-        reduced[kind] = arcs.cost[arc] + ownership[kind] * arcs.wraps[arc] + worth[tail, kind] - worth[head, kind]
+    for type_ in range(len(ownership)):
+        reduced[type_] = arcs.cost[arc] + ownership[type_] * arcs.wraps[arc] + worth[tail, type_] - worth[head, type_]
 
 
 @inline
-def _send(arcs: Arcs, balance: Balance, arc: int, kind: int, mean: float, variance: float) -> None:
+def _send(arcs: Arcs, balance: Balance, arc: int, type_: int, mean: float, variance: float) -> None:
     stiffness = _VARIANCE_WEIGHT * variance + _MEAN_WEIGHT * mean
-    balance.shortfall[arcs.tail[arc], kind] += mean
-    balance.shortfall[arcs.head[arc], kind] -= mean
-    balance.stiffness[arcs.tail[arc], kind] += stiffness
-    balance.stiffness[arcs.head[arc], kind] += stiffness
-    balance.owned[kind] += mean * arcs.wraps[arc]
+    balance.shortfall[arcs.tail[arc], type_] += mean
+    balance.shortfall[arcs.head[arc], type_] -= mean
+    balance.stiffness[arcs.tail[arc], type_] += stiffness
+    balance.stiffness[arcs.head[arc], type_] += stiffness
+    balance.owned[type_] += mean * arcs.wraps[arc]
 
 
 @inline
 def _consist_cost(consists: ConsistTable, row: int, minutes: float, reduced: Floats, per_place: float) -> float:
     """The reduced cost of a consist, where each place on the train that it takes would have been worth `per_place`."""
     cost = minutes * consists.per_minute[row]
-    for kind in range(consists.units.shape[1]):
-        cost += consists.units[row, kind] * (reduced[kind] + per_place)
+    for type_ in range(consists.units.shape[1]):
+        cost += consists.units[row, type_] * (reduced[type_] + per_place)
     return float(cost)
 
 
@@ -85,8 +85,8 @@ def draw_up_shortlists(arcs: Arcs, consists: ConsistTable, balance: Balance) -> 
     for stretch in range(len(arcs.need)):
         _reduce(arcs, balance.worth, balance.ownership, stretch, reduced)
         per_place = 0.0
-        for kind in range(len(balance.ownership)):
-            per_place = max(per_place, -reduced[kind])
+        for type_ in range(len(balance.ownership)):
+            per_place = max(per_place, -reduced[type_])
         rows = arcs.shortlist[stretch]
         for place in range(length):
             rows[place] = -1
@@ -110,9 +110,9 @@ def _price_of_a_place(reduced: Floats, types: int, free_places: int, temperature
     for _ in range(types):
         gains = 0.0
         riding = 0
-        for kind in range(types):
-            if -reduced[kind] > price:
-                gains -= reduced[kind] + price
+        for type_ in range(types):
+            if -reduced[type_] > price:
+                gains -= reduced[type_] + price
                 riding += 1
         if gains <= temperature * free_places or riding == 0:
             break
@@ -136,10 +136,10 @@ def _load_stretch(arcs: Arcs, consists: ConsistTable, balance: Balance, stretch:
     square = balance.scratch[3]
     _reduce(arcs, balance.ahead, balance.ownership, stretch, reduced)
     free_places = arcs.upper[stretch]
-    for kind in range(types):
-        free_places -= consists.units[arcs.shortlist[stretch, 0], kind]
-        mean[kind] = 0.0
-        square[kind] = 0.0
+    for type_ in range(types):
+        free_places -= consists.units[arcs.shortlist[stretch, 0], type_]
+        mean[type_] = 0.0
+        square[type_] = 0.0
     per_place = _price_of_a_place(reduced, types, free_places, temperature)
 
     rows = arcs.shortlist[stretch]
@@ -157,14 +157,14 @@ def _load_stretch(arcs: Arcs, consists: ConsistTable, balance: Balance, stretch:
             weight = np.exp((least - costs[place]) / temperature)
             balance.chance[stretch, place] = weight
             weights += weight
-            for kind in range(types):
-                mean[kind] += weight * consists.units[rows[place], kind]
-                square[kind] += weight * consists.units[rows[place], kind] ** 2
-    for kind in range(types):
-        active = mean[kind] / weights
-        gain = -(reduced[kind] + per_place) / temperature
-        variance = square[kind] / weights - active**2 + _firmness(gain)
-        _send(arcs, balance, stretch, kind, active + max(gain, 0), variance)
+            for type_ in range(types):
+                mean[type_] += weight * consists.units[rows[place], type_]
+                square[type_] += weight * consists.units[rows[place], type_] ** 2
+    for type_ in range(types):
+        active = mean[type_] / weights
+        gain = -(reduced[type_] + per_place) / temperature
+        variance = square[type_] / weights - active**2 + _firmness(gain)
+        _send(arcs, balance, stretch, type_, active + max(gain, 0), variance)
 
 
 @helper
@@ -174,16 +174,16 @@ def _load_optional(arcs: Arcs, balance: Balance, temperature: float) -> None:
     for arc in range(arcs.first_optional, len(arcs.tail)):
         _reduce(arcs, balance.ahead, balance.ownership, arc, reduced)
         balance.units[arc] = 0.0
-        for kind in range(len(balance.ownership)):
-            if reduced[kind] < temperature:
-                gain = -reduced[kind] / temperature
+        for type_ in range(len(balance.ownership)):
+            if reduced[type_] < temperature:
+                gain = -reduced[type_] / temperature
                 units = min(max(gain, 0), arcs.upper[arc])
-                _send(arcs, balance, arc, kind, units, _firmness(gain))
+                _send(arcs, balance, arc, type_, units, _firmness(gain))
                 balance.units[arc] += units
 
 
 @helper
-def _level_terminal(balance: Balance, start: int, end: int, kind: int, temperature: float) -> int:
+def _level_terminal(balance: Balance, start: int, end: int, type_: int, temperature: float) -> int:
     """Step a terminal's worths, then pool neighbours until none rises with time, as units can wait for nothing.
 
     Returns the count of pools. The first three rows of the scratch have each one's worth, stiffness and last node.
@@ -193,8 +193,8 @@ def _level_terminal(balance: Balance, start: int, end: int, kind: int, temperatu
     last = balance.scratch[2]
     pools = 0
     for node in range(start, end):
-        stiffness = balance.stiffness[node, kind]
-        worth = balance.ahead[node, kind] + temperature * balance.shortfall[node, kind] / stiffness
+        stiffness = balance.stiffness[node, type_]
+        worth = balance.ahead[node, type_] + temperature * balance.shortfall[node, type_] / stiffness
         while pools and level[pools - 1] < worth:
             pools -= 1
             worth = (worth * stiffness + level[pools] * weight[pools]) / (stiffness + weight[pools])
@@ -207,14 +207,14 @@ def _level_terminal(balance: Balance, start: int, end: int, kind: int, temperatu
 
 
 @helper
-def _close_week(balance: Balance, pools: int, kind: int, temperature: float) -> float:
+def _close_week(balance: Balance, pools: int, type_: int, temperature: float) -> float:
     """The least worth at a terminal, given that it may fall by no more than a week's ownership from first to last.
 
     What it takes to hold the first pools down is the stock as the week turns, which is added to the fleet.
     """
     level = balance.scratch[0]
     weight = balance.scratch[1]
-    ownership = balance.ownership[kind]
+    ownership = balance.ownership[type_]
     floor = level[pools - 1]
     if level[0] - ownership <= floor:
         return float(floor)
@@ -234,40 +234,40 @@ def _close_week(balance: Balance, pools: int, kind: int, temperature: float) -> 
         else:
             break
     for pool in range(early):
-        balance.owned[kind] += weight[pool] * (level[pool] - ownership - floor) / temperature
+        balance.owned[type_] += weight[pool] * (level[pool] - ownership - floor) / temperature
     return float(floor)
 
 
 @inline
-def _move_worth(balance: Balance, node: int, kind: int, worth: float, momentum: float) -> None:
-    balance.ahead[node, kind] = worth + momentum * (worth - balance.worth[node, kind])
-    balance.worth[node, kind] = worth
+def _move_worth(balance: Balance, node: int, type_: int, worth: float, momentum: float) -> None:
+    balance.ahead[node, type_] = worth + momentum * (worth - balance.worth[node, type_])
+    balance.worth[node, type_] = worth
 
 
 @kernel
 def step_worths(arcs: Arcs, consists: ConsistTable, balance: Balance, temperature: float, momentum: float) -> None:
     """One step of projected gradient ascent: worth = ahead + temperature * shortfall / stiffness, then levelled."""
     node_count, types = balance.worth.shape
-    for kind in range(types):
-        balance.owned[kind] = 0.0
+    for type_ in range(types):
+        balance.owned[type_] = 0.0
         for node in range(node_count):
-            balance.shortfall[node, kind] = 0.0
-            balance.stiffness[node, kind] = _LEAST_STIFFNESS
+            balance.shortfall[node, type_] = 0.0
+            balance.stiffness[node, type_] = _LEAST_STIFFNESS
     for stretch in range(len(arcs.need)):
         _load_stretch(arcs, consists, balance, stretch, temperature)
     _load_optional(arcs, balance, temperature)
 
     for terminal in range(len(arcs.first_ground) - 1):
-        for kind in range(types):
+        for type_ in range(types):
             node = arcs.first_ground[terminal]
-            pools = _level_terminal(balance, node, arcs.first_ground[terminal + 1], kind, temperature)
-            floor = _close_week(balance, pools, kind, temperature)
+            pools = _level_terminal(balance, node, arcs.first_ground[terminal + 1], type_, temperature)
+            floor = _close_week(balance, pools, type_, temperature)
             for pool in range(pools):
-                worth = min(max(balance.scratch[0, pool], floor), floor + balance.ownership[kind])
+                worth = min(max(balance.scratch[0, pool], floor), floor + balance.ownership[type_])
                 while node <= balance.scratch[2, pool]:
-                    _move_worth(balance, node, kind, worth, momentum)
+                    _move_worth(balance, node, type_, worth, momentum)
                     node += 1
     for stop in range(arcs.first_ground[-1], node_count):
-        for kind in range(types):
-            step = temperature * balance.shortfall[stop, kind] / balance.stiffness[stop, kind]
-            _move_worth(balance, stop, kind, balance.ahead[stop, kind] + step, momentum)
+        for type_ in range(types):
+            step = temperature * balance.shortfall[stop, type_] / balance.stiffness[stop, type_]
+            _move_worth(balance, stop, type_, balance.ahead[stop, type_] + step, momentum)

@@ -24,23 +24,23 @@ class TypeByType(SlopeScaling):
         layer = typed.core.layer.with_ownership(float(ownership.max()))
         unit_cost = typed.core.unit_cost + ownership.max() * typed.core.wraps
         super().__init__(replace(typed.without_rivals, layer=layer, unit_cost=unit_cost))
-        cores = [typed.of_type(kind, cost, needed[kind]) for kind, cost in enumerate(ownership.tolist())]
+        cores = [typed.of_type(type_, cost, needed[type_]) for type_, cost in enumerate(ownership.tolist())]
         self._units = np.array([core.lower for core in cores])
         # The types that are needed most choose first. One that is never needed, and never was, has no units.
         order = np.argsort(-needed.sum(axis=1), kind="stable").tolist()
-        in_use = [kind for kind in order if needed[kind].any() or (typed.target[kind] > 0).any()]
-        self._circulations = {kind: circulation(cores[kind]) for kind in in_use}
+        in_use = [type_ for type_ in order if needed[type_].any() or (typed.target[type_] > 0).any()]
+        self._circulations = {type_: circulation(cores[type_]) for type_ in in_use}
         self._upper = typed.core.upper
         self.owned: Ints | None = None  # By type, the fleet of the last solution.
         self.flow: Flow | None = None  # That of the last solution.
 
     def solve(self, slope: Floats) -> Ints:
         """The units of all types together on each arc. `flow` has them by type."""
-        for kind, circulation in self._circulations.items():
-            others = self._units.sum(axis=0) - self._units[kind]
+        for type_, circulation in self._circulations.items():
+            others = self._units.sum(axis=0) - self._units[type_]
             room = np.where(self._upper < UNLIMITED, self._upper - others, UNLIMITED)
             circulation.limit(np.maximum(room, circulation.core.lower))
-            self._units[kind] = circulation.solve(slope)
+            self._units[type_] = circulation.solve(slope)
         self.owned = self._units @ self.core.wraps
         self.flow = self.core.to_flow(self._units)
         return np.asarray(self._units.sum(axis=0))

@@ -30,17 +30,17 @@ def refuse_if_short(best: Incumbent) -> None:
     most_in_all = task.network.limits.max_fleet
     if costed.owned.sum() > most_in_all and (needed := _fewest_owned(best, fleet.fewest_units)) > most_in_all:
         raise too_few(needed, "locomotives", "limits.max_fleet", most_in_all)
-    suspects = [kinds for kinds in _limited_groups(fleet) if costed.owned[kinds].sum() > fleet.available[kinds].sum()]
+    suspects = [types for types in _limited_groups(fleet) if costed.owned[types].sum() > fleet.available[types].sum()]
     minutes = task.network.running_minutes
-    suspects.sort(key=lambda kinds: -(_fewest_of(fleet, kinds) @ minutes) / (fleet.available[kinds].sum() + 1e-9))
+    suspects.sort(key=lambda types: -(_fewest_of(fleet, types) @ minutes) / (fleet.available[types].sum() + 1e-9))
     shortages = []
-    for kinds in suspects[: max(_MOST_LEGS_COUNTED // task.network.leg_count, 1)]:
+    for types in suspects[: max(_MOST_LEGS_COUNTED // task.network.leg_count, 1)]:
         if not best.finished:
-            shortages.append((_fewest_owned(best, _fewest_of(fleet, kinds)) - int(fleet.available[kinds].sum()), kinds))
-    short, kinds = max(shortages, key=lambda shortage: (shortage[0], -len(shortage[1])), default=(0, []))
+            shortages.append((_fewest_owned(best, _fewest_of(fleet, types)) - int(fleet.available[types].sum()), types))
+    short, types = max(shortages, key=lambda shortage: (shortage[0], -len(shortage[1])), default=(0, []))
     if short > 0:
-        available = int(fleet.available[kinds].sum())
-        names = " or ".join(fleet.names[kind] for kind in kinds)
+        available = int(fleet.available[types].sum())
+        names = " or ".join(fleet.names[type_] for type_ in types)
         raise too_few(available + short, f"locomotives of type {names}", "the column available", available)
 
 
@@ -58,16 +58,16 @@ def _limited_groups(fleet: Fleet) -> list[list[int]]:
     groups = []
     known = {np.zeros_like(fleet.need_of_leg).tobytes()}
     for size in range(1, len(limited) + 1):
-        for kinds in map(list, itertools.combinations(limited, size)):
-            if (needs := _fewest_of(fleet, kinds).tobytes()) not in known:
-                groups.append(kinds)
+        for types in map(list, itertools.combinations(limited, size)):
+            if (needs := _fewest_of(fleet, types).tobytes()) not in known:
+                groups.append(types)
                 known.add(needs)
     return groups
 
 
-def _fewest_of(fleet: Fleet, kinds: list[int]) -> Ints:
+def _fewest_of(fleet: Fleet, types: list[int]) -> Ints:
     """For each leg, the fewest units of those types in any of its consists."""
-    return np.array([consists[:, kinds].sum(axis=1).min() for consists in fleet.consists], np.int64)[fleet.need_of_leg]
+    return np.array([consists[:, types].sum(axis=1).min() for consists in fleet.consists], np.int64)[fleet.need_of_leg]
 
 
 def _fewest_owned(best: Incumbent, needed: Ints) -> int:
