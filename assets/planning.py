@@ -61,7 +61,8 @@ def protection(
     earlier = read_if_possible(Path(solution.steady_from) if solution.steady_from else None)
     with logging_to(context):
         made = staged_plan(week, space_time_network, solution, earlier, project.keep_on_interrupt)
-    figures = {key: made.summary[key] for key in ("protection", "steady") if made and key in made.summary}
+    summary = made.summary if made else {}
+    figures = {key: value for key, value in summary.items() if key in ("protection", "steady")}
     return dg.Output(made, metadata=figures or {"asked for": False})
 
 

@@ -13,7 +13,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import pandas as pd
@@ -21,7 +20,6 @@ import pandas as pd
 from benchmarks.meter import Meter
 
 _COMMAND = "import sys; from locoplan.pipelines.cli import main; sys.exit(main())"
-_IMPORTS = "import dagster, great_expectations, duckdb, pandas"
 _PACKAGES = ("locoplan", "assets", "pipelines", "expectations")
 _GAPS = {"to_1_percent": 0.01, "to_half_a_percent": 0.005}
 
@@ -31,12 +29,6 @@ def run_locoplan(checkout: Path, *arguments: object) -> None:
     ended = subprocess.run(command, env=os.environ | {"PYTHONPATH": str(checkout)}, capture_output=True, text=True)
     if ended.returncode:
         sys.exit(f"{checkout}: {ended.stderr}")
-
-
-def seconds_to_import() -> float:
-    started = time.perf_counter()
-    subprocess.run([sys.executable, "-c", _IMPORTS], check=True)
-    return time.perf_counter() - started
 
 
 def measure(checkout: Path, week: Path, seconds: float, seed: int) -> dict[str, float]:
@@ -58,7 +50,6 @@ def measure(checkout: Path, week: Path, seconds: float, seed: int) -> dict[str, 
         **{name: progress["seconds"][gap <= most].min() for name, most in _GAPS.items()},
         "longest_standstill": news.diff().max(),
         "beyond_the_solve": whole["seconds"] - min(summary["seconds"], seconds),
-        "over_the_imports": whole["seconds"] / seconds_to_import(),
         "peak_gb": whole["peak_gb"],
     }
 
@@ -81,11 +72,9 @@ def main() -> None:
             for name, checkout in checkouts.items():
                 runs[name, seed] = measure(checkout, Path(folder), float(seconds), seed)
                 print(argument, name, seed, {key: round(float(value), 3) for key, value in runs[name, seed].items()})
-        medians = pd.DataFrame(runs).T.groupby(level=0).median().T
-        print(
-            medians.assign(ratio=medians["this"] / medians["other"]).to_string(float_format="{:,.3f}".format),
-            flush=True,
-        )
+        figures = pd.DataFrame(runs).T.groupby(level=0).agg(["median", "min", "max"]).T.unstack()
+        figures["ratio"] = figures["this", "median"] / figures["other", "median"]
+        print(figures.to_string(float_format="{:,.4f}".format), flush=True)
 
 
 if __name__ == "__main__":

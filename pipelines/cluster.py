@@ -16,7 +16,7 @@ from locoplan._study.design import Design
 from locoplan.assets.project import Project
 from locoplan.pipelines.broker import check_broker
 from locoplan.pipelines.home import dagster_home
-from locoplan.pipelines.run_once import QUIET
+from locoplan.pipelines.quiet import QUIET
 
 _SECONDS_TO_START = 300  # For a slot to import its libraries, while all the others do too.
 

@@ -143,11 +143,11 @@ def study_job(study: str, broker: str | None) -> dg.JobDefinition:
             yield dg.DynamicOutput(name, f"{number:03}_{re.sub(r'[^a-z0-9]', '_', name)}", "cases")
 
     @dg.job(name=f"study_{study}", executor_def=_executor(broker), description=f"The {study} study.")
-    def study() -> None:
+    def job() -> None:
         folder, cases = prepare()
         publish(folder, cases.map(lambda case: solve(folder, case)).collect())
 
-    return study
+    return job
 
 
 def _options_of(study: str) -> dict[str, dg.Field]:

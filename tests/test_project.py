@@ -1,4 +1,5 @@
 import json
+import re
 import zipfile
 
 import pytest
@@ -31,7 +32,7 @@ def test_what_each_format_version_stored_still_opens(folder, tmp_path, capsys):
     with zipfile.ZipFile(folder / "publication.zip") as archive:
         archive.extractall(tmp_path)
     files = "Files confirmed" if int(folder.name) >= 4 else "Not covered"
-    assert [line.split(":")[0] for line in audit(tmp_path)] == [
+    assert [re.split("[:,]", line)[0] for line in audit(tmp_path)] == [
         "Plan confirmed",
         "Bound confirmed from the prices",
         files,

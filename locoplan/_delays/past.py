@@ -62,7 +62,8 @@ class PastDelays:
         self._weight_before = np.where(before >= 0, 1 - self._weight_after, 0)
 
     def lost(self, weeks: int, random: np.random.Generator) -> Ints:
-        rank = own_rank = random.random((weeks, len(self._first_leg)))
+        rank: Floats = random.random((weeks, len(self._first_leg)))
+        own_rank = rank
         takes_own = random.random(rank.shape) < self._own_chance
         if self._days:
             rank, own_rank = self._days.ranks(rank, random)

@@ -9,7 +9,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from locoplan._base.errors import InputError, Problem
-from locoplan._delays.sources import HOW_TO_GIVE_DELAYS, GivenDelays, PastDelays, Source, drawn_source
+from locoplan._delays.past import PastDelays
+from locoplan._delays.sources import HOW_TO_GIVE_DELAYS, GivenDelays, Source, drawn_source
 from locoplan._delays.stress_test import stress_test
 from locoplan._plan.files import incomplete
 from locoplan._plan.plan import PlanData

@@ -15,7 +15,8 @@ from locoplan._base.errors import SolverFailedError
 from locoplan._base.listing import first_few
 from locoplan._plan.schema import FORMAT_VERSION
 from locoplan._planning.gates import checked
-from locoplan._planning.route import fill_folder, finished
+from locoplan._planning.publication_files import fill_folder
+from locoplan._planning.route import finished
 from locoplan._publishing.csv_file import write_csv
 from locoplan._publishing.folder import publish_folder
 from locoplan._publishing.places import place_in

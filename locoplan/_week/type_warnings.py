@@ -64,7 +64,7 @@ def _unknown_classes(week: WeekData) -> Iterator[Caution]:
 
     yield from graded_cases(
         unknown,
-        pd.Series(map(is_a_slip, unknown["type_id"], unknown["key"]), unknown.index, bool),
+        pd.Series(list(map(is_a_slip, unknown["type_id"], unknown["key"])), unknown.index, bool),
         "class(es) are those of no planned leg",
         "{name!r} of type {type_id}",
         week.types.source.file,

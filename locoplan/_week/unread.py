@@ -128,5 +128,5 @@ def near_copy_doubts(raw: RawTable, ledger: pd.DataFrame) -> Iterator[Caution]:
             "If their figures add up, sum them in one row; if they are other trains or days, say so in our columns."
         )
         # One arrival that is logged twice is still one arrival.
-        doubt = None if TABLES[raw.name].is_a_record else "merged-rows"
-        yield caution(raw.source.file, counted(what, cases), remedy, doubt)
+        is_a_record = TABLES[raw.name].is_a_record
+        yield caution(raw.source.file, counted(what, cases), remedy, None if is_a_record else "merged-rows")

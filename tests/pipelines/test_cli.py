@@ -22,7 +22,7 @@ def test_init_check_plan_verify(tmp_path, capsys):
     folder, out = tmp_path / "week", tmp_path / "out"
     assert run(capsys, "init", folder)[0] == 0
     assert run(capsys, "init", folder)[0] == 2
-    assert "4 left out (power class LOW is not planned)" in run(capsys, "check", folder)[1]
+    assert "11 trains, 66 runs and 118 legs a week" in run(capsys, "check", folder)[1]
     status, text = run(
         capsys,
         "plan",

@@ -141,7 +141,8 @@ def test_an_earlier_week_of_a_scenario_neither_follows_nor_displaces_a_later_one
 
 @pytest.mark.slow
 def test_each_week_has_its_own_check_result_and_shows_its_warnings(tmp_path):
-    write_input(tmp_path / "in/2026-02-02", schedule=LEGS.strip() + "\nT,Mon,A,B,08:00,07:00")
+    # Two lines that never meet are worth a warning.
+    write_input(tmp_path / "in/2026-02-02", schedule=LEGS + "T,Mon,A,B,08:00,09:00\nU,Mon,C,D,08:00,09:00")
     write_input(tmp_path / "in/2026-02-09", schedule=LEGS.strip() + "\nT,Mon,A,B,08:00,noon")
     upstream = dg.AssetSelection.assets("week").upstream().resolve(defs.resolve_asset_graph())
     only = [key.to_user_string() for key in upstream]

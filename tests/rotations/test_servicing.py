@@ -12,7 +12,7 @@ from locoplan._evaluating import measure
 from locoplan._evaluating.given import read_given
 from locoplan._evaluating.score import score_plan
 from locoplan._planning.gates import replay_problems
-from locoplan._planning.route import checked_plan, finished, publish_plan
+from locoplan._planning.route import checked_plan, finished, plan_week, publish_plan
 from locoplan._planning.stages import without_protection
 from locoplan._rotations.rotations import with_rotations
 from locoplan._rotations.servicing import search
@@ -212,8 +212,8 @@ def test_an_interrupt_ends_the_search_and_keeps_its_rotations(monkeypatch):
     rounds = []
     usual = search._Search._round
 
-    def interrupting(self, weights):
-        usual(self, weights)
+    def interrupting(self, *arguments):
+        usual(self, *arguments)
         rounds.append(self._best.overdue_minutes)
         if rounds.count(0) == 1:
             signal.raise_signal(signal.SIGINT)
@@ -231,3 +231,16 @@ def test_delays_and_servicing_work_together_with_types_under_a_rule(seed):
     week = week.with_types(week.locomotive_types.assign(available=None))
     plan = serviced(week.with_settings(week.settings.changed({"rotations.service_terminals": week.served[:1]})))
     assert plan.summary["protection"]["delays"]["held_share"] < 0.025
+
+
+def test_a_steady_plan_keeps_its_visit_to_a_shop_where_another_is_nearer():
+    runs = [*SHUTTLE, [("S", "C", 100, 200, 0)], [("R", "C", 100, 200, 0)]]
+    links = STAR | {("A", "R"): 600, ("S", "C"): 900, ("R", "C"): 900}
+    before = serviced(make_week(runs, links, **ENFORCED, rotations__service_terminals=["R"]))
+
+    def shops_visited(cost_per_change):
+        both = {"rotations__service_terminals": ["R", "S"], "steady__cost_per_change": cost_per_change}
+        plan = plan_week(make_week(runs, links, **ENFORCED, **both), before)
+        return set(plan.tables["light_moves"]["to_terminal"]) & {"R", "S"}
+
+    assert (shops_visited(0), shops_visited(5000)) == ({"S"}, {"R"})

@@ -41,7 +41,7 @@ def test_the_bound_of_a_steady_plan_is_for_its_cost_alone():
 @pytest.mark.slow
 def test_a_steady_plan_gains_buffers_where_they_are_cheaper_than_spares(example_week):
     def cost(may_buffer):
-        late = {"delays.mean_share": 0.1, "delays.max_held_share": 0.05, "solve.work_limit": 3}
+        late = {"delays.mean_share": 0.5, "delays.max_held_share": 0.05, "solve.work_limit": 3}
         week = example_week.with_settings(example_week.settings.changed(late | {"steady.cost_per_change": 1}))
         with pytest.MonkeyPatch.context() as patch:
             if not may_buffer:

@@ -54,7 +54,7 @@ def test_each_types_worth_is_as_worked_out_by_hand(tmp_path, monkeypatch):
 
     table = run(three_shuttles(), FLEET, tmp_path, monkeypatch, solver)
     assert table.total_cost[0] == 7000 + 5000 + 6000
-    cases = table[1:].set_index(["type_id", "change"])
+    cases = table[1:].replace(f"'{ELECTRIC}", ELECTRIC).set_index(["type_id", "change"])
     expected = {
         (DIESEL, "one_more"): 0,
         (ELECTRIC, "one_more"): 5000 - 6000,

@@ -9,6 +9,7 @@ import locoplan
 from locoplan._reading.columns import COLUMNS
 from locoplan._reading.extract import extract_for_week
 from locoplan._reading.tables import read_table
+from locoplan._rotations.rotations import with_rotations
 from locoplan._verifying.against_input import check_input
 from locoplan._week.loading import valid_week
 from locoplan._week.week import RunSettings
@@ -18,8 +19,12 @@ from tests.weeks import plan_of, write_input
 slow = pytest.mark.slow
 
 
+def whole_plan(week):
+    return with_rotations(week, plan_of(week))
+
+
 def planned(source, folder, **how):
-    return written(plan_of(locoplan.read_week(source, **how)._data), folder)
+    return written(whole_plan(locoplan.read_week(source, **how)._data), folder)
 
 
 def test_a_plan_is_confirmed_for_its_own_input(folder, tiny_input, capsys):
@@ -92,7 +97,7 @@ def test_what_is_no_input_is_bad_usage(folder, tmp_path, capsys):
 def planned_for_partition(source, monday, folder, settings):
     extract = extract_for_week(source, monday)
     raw = {name: read_table(extract, name, settings, monday) for name in COLUMNS}
-    return written(plan_of(valid_week(raw, RunSettings(settings, None, None), monday)), folder)
+    return written(whole_plan(valid_week(raw, RunSettings(settings, None, None), monday)), folder)
 
 
 @slow

@@ -15,7 +15,7 @@ from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.annealing.cooling import Cooling, anneal
 from locoplan._solving.native.search.circulation import TYPICAL_UNITS
-from locoplan._solving.native.search.first_plan import Estimate, flat_worth
+from locoplan._solving.native.search.first_plan import Estimate, find_first_plan, flat_worth
 from locoplan._solving.native.search.improving import guide_for
 from locoplan._solving.native.search.mixed.covers import Covers
 from locoplan._solving.native.search.mixed.routing import TypeByType
@@ -23,7 +23,7 @@ from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.native.search.typed_core import TypedCore, allowed_events
 from locoplan._solving.reference import Reference
 from locoplan._solving.steady.circulation import SteadyCirculation, targets_on
-from locoplan._solving.task import Incumbent
+from locoplan._solving.task import Incumbent, Message
 
 
 def search_steadily(best: Incumbent, reference: Reference) -> None:
@@ -33,6 +33,8 @@ def search_steadily(best: Incumbent, reference: Reference) -> None:
     start = _repaired(best, reference)
     for flow in task.known:
         best.offer(flow)
+    if best.flow is None:
+        _plan_afresh(best)
     start = start or best.flow or best.closest
     resources = Resources.of(best)
     guide = guide_for(resources, Estimate(flat_worth(task.layer), 0.0), SteadyCirculation)
@@ -49,6 +51,16 @@ def search_steadily(best: Incumbent, reference: Reference) -> None:
             anneal(typed, start, guide.worths(typed, start), cooling, resources)
             fruitless = 0 if best.score < before else fruitless + 1
             start = best.flow
+
+
+def _plan_afresh(best: Incumbent) -> None:
+    """Offer first plans that take no regard of changes, so that there is one even if the annealing finds none."""
+
+    def pass_on(message: Message) -> None:
+        if isinstance(message, Flow):
+            best.offer(message)
+
+    find_first_plan(Incumbent(replace(best.task, reference=None), pass_on, best.budget.part(1)))
 
 
 def _repaired(best: Incumbent, reference: Reference) -> Flow | None:
