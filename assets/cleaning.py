@@ -10,6 +10,7 @@ from locoplan._week import cleaning
 from locoplan._week.arrivals import clean_arrivals
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.loading import validated
+from locoplan._week.outages import clean_outages
 from locoplan._week.week import RunSettings, WeekData
 from locoplan.assets.metadata import Metadata, check_result, table_metadata, warnings_metadata
 from locoplan.assets.project import Project
@@ -51,9 +52,11 @@ def legs(station_legs: Cleaned, terminals: Cleaned, settings: RunSettings) -> dg
 
 
 @step(group_name="cleaning", kinds={"duckdb"})
-def transit_links(raw_transit_times: RawTable, terminals: Cleaned, legs: Cleaned) -> dg.Output[Cleaned]:
+def transit_links(
+    raw_transit_times: RawTable, terminals: Cleaned, legs: Cleaned, settings: RunSettings
+) -> dg.Output[Cleaned]:
     """Light running times between neighbouring terminals."""
-    return _output(cleaning.link_terminals(raw_transit_times, terminals, legs))
+    return _output(cleaning.link_terminals(raw_transit_times, terminals, legs, settings.values))
 
 
 @step(group_name="cleaning", kinds={"duckdb"})
@@ -74,6 +77,14 @@ def past_arrivals(
 ) -> dg.Output[Cleaned]:
     """How late each past arrival was. Empty if the input has none."""
     return _output(clean_arrivals(raw_past_arrivals, terminals.table, legs.table, settings.values))
+
+
+@step(group_name="cleaning", kinds={"duckdb"})
+def outages(
+    raw_outages: RawTable, terminals: Cleaned, legs: Cleaned, transit_links: Cleaned, locomotive_types: Cleaned
+) -> dg.Output[Cleaned]:
+    """The units that are out of use, where and when. Empty if the input has none."""
+    return _output(clean_outages(raw_outages, terminals, legs, transit_links, locomotive_types))
 
 
 @step(
@@ -98,10 +109,11 @@ def week(
     baseline_work_events: Cleaned,
     locomotive_types: Cleaned,
     past_arrivals: Cleaned,
+    outages: Cleaned,
 ) -> Iterator[dg.Output[WeekData] | dg.AssetCheckResult]:
     """The cleaned input as a whole, with the fate of every input row."""
     tables = (legs, terminals, transit_links, baseline_work_events, locomotive_types)
-    made = validated(WeekData(settings, *tables, arrivals=past_arrivals))
+    made = validated(WeekData(settings, *tables, arrivals=past_arrivals, outages=outages))
     made = replace(made, problems=located(made.problems, project.extract(context.partition_key)))
     sizes: Metadata = {"legs": len(made.legs), "terminals": len(made.served)}
     yield dg.Output(made, metadata={**warnings_metadata(made.warnings), **sizes})

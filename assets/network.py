@@ -24,7 +24,7 @@ def space_time_network(context: dg.AssetExecutionContext, week: WeekData) -> dg.
     network = build_network(week)
     with logging_to(context):
         log_description(week)
-    balancing_pairs(all_types_together(network, week.fleet))
+    balancing_pairs(all_types_together(network, week.ruled_fleet))
     nodes = {f"{role.name.lower()} nodes": int((network.node_role == role).sum()) for role in NodeRole}
     arcs = {f"{role.name.lower()} arcs": int((network.arc_role == role).sum()) for role in ArcRole}
     return dg.Output(network, metadata={"nodes": len(network.node_role), "arcs": len(network.tail), **nodes, **arcs})
@@ -42,7 +42,7 @@ def mcf_light_arcs(
 ) -> dg.Output[LightArcs]:
     """The few light moves that the minimum-cost-flow heuristic picks."""
     with logging_to(context):
-        return _built(lambda: mcf_arcs.mcf_light_arcs(all_types_together(space_time_network, week.fleet)))
+        return _built(lambda: mcf_arcs.mcf_light_arcs(all_types_together(space_time_network, week.ruled_fleet)))
 
 
 def _built(build: Callable[[], LightArcs]) -> dg.Output[LightArcs]:

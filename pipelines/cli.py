@@ -264,7 +264,7 @@ def _check(arguments: argparse.Namespace) -> None:
         print(f"Warning: {warning}")
     network = build_network(week)
     require_few_enough_arcs(network)
-    balancing_pairs(all_types_together(network, week.fleet))
+    balancing_pairs(all_types_together(network, week.ruled_fleet))
     print("\nThe input is valid, and units can get back to where they are needed.")
 
 

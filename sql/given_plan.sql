@@ -19,16 +19,17 @@ LEFT JOIN names AS destination ON to_terminal = destination.name;
 CREATE TABLE given_moves AS
 SELECT
     line, origin.terminal_id AS from_terminal, destination.terminal_id AS to_terminal,
-    minute_of_week((to_weekday(departure_day) * 1440 + times.minute)) AS by_clock,
+    minute_of_week(day * 1440 + times.minute) AS by_clock,
     coalesce(to_whole(raw_moves.departure_minute), by_clock)::BIGINT AS departure_minute,
     to_whole(arrival_minute)::BIGINT AS given_arrival, to_whole(units)::BIGINT AS units, to_whole(trains)::BIGINT AS trains,
     coalesce(type_number, 0) AS type_number
 FROM raw_moves
 LEFT JOIN types USING (type_id)
 LEFT JOIN times ON departure_time = times.text
+LEFT JOIN (FROM day_sets JOIN range(7) AS week (day) ON mask & (1 << day) > 0) AS days ON departure_day = days.text
 LEFT JOIN names AS origin ON raw_moves.from_terminal = origin.name
 LEFT JOIN names AS destination ON raw_moves.to_terminal = destination.name
-ORDER BY line;
+ORDER BY line, day;
 
 CREATE TABLE cells AS
 SELECT line, 'legs.' || name AS field, name, text FROM raw_legs UNPIVOT INCLUDE NULLS (text FOR name IN (COLUMNS(* EXCLUDE (line))))
@@ -49,10 +50,10 @@ SELECT line, field, text, 'Not a whole number.', 'Give one, with no thousands se
 WHERE (name IN ('leg', 'active', 'deadhead', 'units', 'trains') OR name LIKE '%_minute') AND text IS NOT NULL
     AND coalesce(abs(to_whole(text)) > 10000000, true)
 UNION ALL
-SELECT line, field, text, 'Not a day.', 'Use Mon to Sun.' FROM cells
+SELECT line, field, text, 'Not a day.', 'Use Mon to Sun, or a set like Mon-Fri.' FROM cells
 WHERE text IS NOT NULL AND CASE name
     WHEN 'start_day' THEN text NOT IN (SELECT start_day FROM raw_legs SEMI JOIN given_legs USING (line))
-    WHEN 'departure_day' THEN to_weekday(text) IS NULL
+    WHEN 'departure_day' THEN text NOT IN (SELECT text FROM day_sets)
 END
 UNION ALL
 SELECT line, field, text, 'Not a time of day.', 'Write it like 08:05.' FROM cells
@@ -68,7 +69,7 @@ SELECT line, 'moves.departure_minute', departure_minute,
 FROM given_moves WHERE minute_of_week(departure_minute) <> by_clock;
 
 INSERT INTO problems
-SELECT line, 'moves.departure_minute', NULL, 'The move has no departure.', 'Give its minute, or its day and time.'
+SELECT DISTINCT line, 'moves.departure_minute', NULL, 'The move has no departure.', 'Give its minute, or its day and time.'
 FROM given_moves WHERE departure_minute IS NULL AND line NOT IN (SELECT line FROM problems WHERE field LIKE 'moves.dep%');
 
 -- Exact duplicates say nothing new. For light moves they do: two trains may leave together.

@@ -27,10 +27,11 @@ SELECT line, 'units', units_text, 'Not a count of spare units.', 'Give a whole n
 FROM spare_rows WHERE coalesce(units NOT BETWEEN 0 AND 10000, true)
 UNION ALL
 SELECT line, 'reason', reason_text, 'Not a reason for a spare.', 'Write delays or service, or leave it blank for delays.'
-FROM spare_rows WHERE reason NOT IN ('delays', 'service');
+FROM spare_rows WHERE reason NOT IN ('delays', 'service', 'power_from', 'shop');
 
+-- Those for power_from and for the shop follow from the plan.
 CREATE TABLE spares AS
 SELECT terminal_id, type_id, sum(units)::BIGINT AS units, reason
-FROM spare_rows WHERE units > 0
+FROM spare_rows WHERE units > 0 AND reason IN ('delays', 'service')
 GROUP BY terminal_id, type_id, reason
 ORDER BY terminal_id, type_id, reason;

@@ -65,6 +65,10 @@ SELECT
     min(departure) FILTER (leaves_terminal OR stays) AS departure,
     max(arrival) AS arrival,
     ['none', 'pickup', 'setout', 'both'][if(stop = 1, 0, bit_or(railcar_work)) + 1] AS railcar_work,
+    -- A cap on a move inside the terminal holds for the leg that follows, unless that has its own.
+    coalesce(min(max_units) FILTER (leaves_terminal OR stays), min(max_units))::BIGINT AS max_units,
+    coalesce(min(max_deadhead) FILTER (leaves_terminal OR stays), min(max_deadhead))::BIGINT AS max_deadhead,
+    if(stop = 1, min(power_from), NULL) AS power_from,
     arg_min(line, leg) FILTER (leaves_terminal OR stays) AS line
 FROM numbered
 GROUP BY trip, stop
@@ -108,6 +112,9 @@ SELECT
     nullif(most.horsepower, -1) AS horsepower,
     first_class AS power_class,
     railcar_work,
+    max_units,
+    max_deadhead,
+    power_from,
     line
 FROM (
     -- In the plan's time zone, Monday's train may leave on Sunday.

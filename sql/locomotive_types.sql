@@ -1,11 +1,5 @@
 -- Reads: raw, settings. Makes: type_rows, the distinct rows with their values parsed, and locomotive_types, in the file's order.
--- A blank ownership_per_week stays blank, as it follows the settings.
-
--- A cell with a bar in it is split only there, so that a class may have a comma in its name.
-CREATE MACRO class_list(text) AS list_filter(
-    [trim(name) FOR name IN regexp_split_to_array(text, if(contains(text, '|'), '\|', '[,;\r\n]'))],
-    lambda name: name <> ''
-);
+-- A blank ownership_per_week or shop_share stays blank, as it follows the settings.
 
 CREATE MACRO in_our_unit(text, factor) AS if(factor = 1, to_number(text), round(to_number(text) * factor, 6));
 
@@ -20,14 +14,16 @@ WITH parsed AS (
         in_our_unit(active_per_minute, active_per_minute_factor) AS active_per_minute,
         to_whole(available) AS available,
         in_our_unit(extra_per_week, extra_per_week_factor) AS extra_per_week,
-        nullif(array_to_string(class_list(power_classes), '|'), '') AS power_classes,
-        COLUMNS('^(horsepower|axles|available|.*_per_(?:week|minute))$') AS '\1_text'
+        nullif(array_to_string(name_list(power_classes), '|'), '') AS power_classes,
+        round(to_number(rtrim(shop_share, '% ')) * if(suffix(shop_share, '%'), 0.01, shop_share_factor), 15) AS shop_share,
+        COLUMNS('^(horsepower|axles|available|shop_share|.*_per_(?:week|minute))$') AS '\1_text'
     FROM raw, settings
 )
 SELECT
     *,
     min(line) OVER (
-        PARTITION BY type_id, horsepower, axles, ownership_per_week, active_per_minute, available, extra_per_week, power_classes
+        PARTITION BY type_id, horsepower, axles, ownership_per_week, active_per_minute, available, extra_per_week, power_classes,
+            shop_share
     ) AS first_line
 FROM parsed;
 
@@ -52,7 +48,8 @@ FROM (
         ('ownership_per_week', ownership_per_week_text, ownership_per_week, false),
         ('active_per_minute', active_per_minute_text, active_per_minute, false),
         ('available', available_text, available, true),
-        ('extra_per_week', extra_per_week_text, extra_per_week, false)
+        ('extra_per_week', extra_per_week_text, extra_per_week, false),
+        ('shop_share', shop_share_text, shop_share, false)
     ]) AS figure
     FROM type_rows
 )
@@ -82,6 +79,7 @@ SELECT
     available::BIGINT AS available,
     extra_per_week,
     power_classes,
+    shop_share,
     line
 FROM type_rows
 ORDER BY line;

@@ -55,6 +55,14 @@ CREATE MACRO to_duration(text) AS list_transform(
             + or_zero(part.seconds) / 60
     END
 )[1];
+CREATE MACRO to_minutes(text, factor) AS try_cast(floor(coalesce(to_number(text) * factor, to_duration(text)) + 0.5) AS BIGINT);
+
+-- A cell with a bar in it is split only there, so that a name may have a comma in it.
+CREATE MACRO name_list(text) AS list_filter(
+    [trim(name) FOR name IN regexp_split_to_array(text, if(contains(text, '|'), '\|', '[,;\r\n]'))],
+    lambda name: name <> ''
+);
+
 CREATE MACRO to_whole(text) AS CASE
     WHEN to_number(text) = floor(to_number(text)) THEN try_cast(to_number(text) AS INTEGER)
 END;

@@ -87,6 +87,8 @@ SELECT
     weight,
     if(raw.railcar_work IS NULL, 0, railcar_works.work)::INTEGER AS railcar_work,
     raw.power_class,
+    to_whole(raw.max_units) AS max_units,
+    to_whole(raw.max_deadhead) AS max_deadhead,
     raw AS text
 FROM raw
 CROSS JOIN settings
@@ -149,6 +151,10 @@ FROM (
          'tons', text.tons, 'Not a weight.', 'Give a number, 0 or more, with no thousands separator.'),
         (power_field = 'tons' AND coalesce(to_number(text.hp_per_ton), -1) < 0,
          'hp_per_ton', text.hp_per_ton, 'Not a power ratio.', 'Give a number, 0 or more, wherever tons is given.'),
+        (text.max_units IS NOT NULL AND max_units IS NULL, 'max_units', text.max_units,
+         'Not a count of units.', 'Give a whole number, or leave it blank for no cap.'),
+        (text.max_deadhead IS NOT NULL AND max_deadhead IS NULL, 'max_deadhead', text.max_deadhead,
+         'Not a count of units.', 'Give a whole number, or leave it blank for no cap.'),
         (railcar_work IS NULL, 'railcar_work', text.railcar_work,
          'Not a kind of railcar work.', 'Use pickup, setout, both or none, or else yes and no.')
     ]) AS fault

@@ -9,7 +9,10 @@ SELECT NULL, 'station(s) have a terminal_id that is taken to mean none', 'Leave 
 FROM unassigned;
 
 CREATE TABLE listed AS
-SELECT *, min(line) OVER (PARTITION BY station_id, name, latitude, longitude, terminal_id, time_zone) AS first_line
+SELECT *, min(line) OVER (
+    PARTITION BY station_id, name, latitude, longitude, terminal_id, time_zone,
+        preparation_minutes, inspection_minutes, work_hours, banned_types
+) AS first_line
 FROM raw;
 
 -- A feed lists its bus stops too.
@@ -62,11 +65,11 @@ SELECT NULL, 'station(s) have coordinates that stand for "unknown", and so are n
     line, format('{} at {:g},{:g}', station_id, latitude, longitude)
 FROM unplaced;
 
--- Without a stations table, the schedule says which stations there are.
+-- Unless the table lists all stations, the schedule says which others there are.
 INSERT INTO stations (station_id)
 SELECT DISTINCT station_id
 FROM (SELECT unnest([from_station, to_station]) AS station_id FROM station_legs), settings
-WHERE NOT has_stations AND station_id IS NOT NULL;
+WHERE NOT lists_all AND station_id IS NOT NULL AND station_id NOT IN (SELECT station_id FROM stations);
 
 -- Stations at one spot start as one group, and the first of them stands for it.
 CREATE TABLE grouped AS

@@ -61,6 +61,9 @@ SELECT
     arg_max(arrival, leg) AS arrival,
     list({'line': line, 'locomotives': locomotives, 'horsepower': horsepower, 'power_class': power_class} ORDER BY leg) AS needs,
     arg_min(railcar_work, leg) AS railcar_work,
+    min(max_units) AS max_units,
+    min(max_deadhead) AS max_deadhead,
+    min(power_from) AS power_from,
     -- Also if it comes back before its next stop.
     bool_or(from_terminal <> to_terminal) AS leaves_terminal
 FROM (SELECT *, count(*) FILTER (from_kept_stop) OVER (PARTITION BY trip ORDER BY leg) AS stretch FROM moves)

@@ -94,3 +94,12 @@ def test_python_examples_run_without_dagster(example):
     result = subprocess.run([sys.executable, "-c", program], cwd=example.parent, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr
     assert "40" in result.stdout
+
+
+def test_the_sample_rules_are_read_as_the_text_says(read):
+    names = ("stations", "schedule", "transit_times", "outages", "locomotive_types")
+    week = read(**dict(zip(names, blocks("csv", [generated.ROOT / "docs/railway.md"]), strict=True)))._data
+    assert week.places == ["OGD", "SLC", "Works"]
+    assert week.transit_minutes[0].tolist() == [0, 58, 62]
+    assert week.duties.iloc[0][["train_id", "called", "max_units", "power_from"]].tolist() == ["Hot", 600, 3, "In"]
+    assert week.banned[:, 1].tolist() == [False, True, True]

@@ -15,6 +15,7 @@ from locoplan._network.light_arcs import exact_light_arcs
 from locoplan._planning.build import build_plan
 from locoplan._planning.layout import Layout, lay_out
 from locoplan._planning.route import task_for
+from locoplan._reading.declarations import LEG_RULES, STATION_RULES
 from locoplan._reading.raw_table import Source
 from locoplan._reading.settings_file import read_settings
 from locoplan._solving.engines import run_engine
@@ -64,14 +65,19 @@ def make_week(runs, links, baseline=(), **settings):
         "train_id start_day leg from_terminal to_terminal departure_minute arrival_minute locomotives railcar_work line"
     )
     legs = pd.DataFrame(rows, columns=columns.split()).assign(horsepower=np.nan, power_class=None)
+    legs = legs.reindex(columns=[*legs, *LEG_RULES]).astype(
+        dict(zip(LEG_RULES, ["Int64", "Int64", "str"], strict=True))
+    )
     names = sorted({*legs.from_terminal, *legs.to_terminal})
     terminals = pd.DataFrame(
         {"station_id": names, "terminal_id": names, "name": "", "latitude": 0, "longitude": 0, "line": 2}
     )
+    rules = dict(zip(STATION_RULES, ["Int64", "Int64", "str", "str"], strict=True))
+    terminals = terminals.reindex(columns=[*terminals, *rules]).astype(rules)
     both = {(b, a): minutes for (a, b), minutes in links.items()} | links
     transit = pd.DataFrame(
         [(a, b, m) for (a, b), m in both.items()], columns=["from_terminal", "to_terminal", "minutes"]
-    )
+    ).assign(power_class=pd.Series(dtype="str"))
     ledger = pd.DataFrame(columns=["line", "outcome", "reason", "into_line"])
     tables = (legs, terminals, transit, pd.DataFrame(list(baseline), columns=["terminal_id", "day", "events"]))
     overrides = {"solve.gap": 0, "solve.threads": 1} | {

@@ -42,3 +42,10 @@ expectations:
       fields: [extra_per_week]
       value: extra_per_week_text
       remedy: Give the cost of one more unit for a week, or leave it blank if there may be none.
+  - type: ExpectColumnValuesToBeBetween
+    kwargs: {column: shop_share, min_value: 0, max_value: 0.9}
+    description: The shop's share of type {type_id} is not from 0 to 0.9.
+    meta:
+      fields: [shop_share]
+      value: shop_share_text
+      remedy: Give the share that is out of service, as in 0.1 or 10%.

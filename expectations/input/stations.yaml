@@ -13,3 +13,17 @@ expectations:
       fields: [longitude]
       value: longitude
       remedy: Use decimal degrees, negative to the west.
+  - type: ExpectColumnValuesToBeBetween
+    kwargs: {column: preparation_minutes, min_value: 0, max_value: 40320}
+    description: The preparation at {station_id} is negative, or over four weeks.
+    meta:
+      fields: [preparation_minutes]
+      value: preparation_minutes_text
+      remedy: Give it in minutes, or leave it blank for operations.preparation_minutes.
+  - type: ExpectColumnValuesToBeBetween
+    kwargs: {column: inspection_minutes, min_value: 0, max_value: 40320}
+    description: The inspection at {station_id} is negative, or over four weeks.
+    meta:
+      fields: [inspection_minutes]
+      value: inspection_minutes_text
+      remedy: Give it in minutes, or leave it blank for operations.inspection_minutes.

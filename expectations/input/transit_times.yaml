@@ -17,6 +17,6 @@ expectations:
     kwargs: {column: minutes, min_value: 0, max_value: 144000}
     description: The time from {from_station} to {to_station} is negative, or over 100 days.
     meta:
-      fields: [minutes]
+      fields: ["{time_field}"]
       value: minutes_text
       remedy: Give the running time in minutes, or remove the row if there is no link.

@@ -73,3 +73,10 @@ class SolverFailedError(LocoplanError):
     """The solver crashed. Its best plan until then has been published."""
 
     exit_status = 4
+
+
+def unmet_rules(faults: Iterable[str]) -> NoPlanError:
+    """The error for rules that no plan can keep. Each fault names its rule, its train or terminal, and the excess."""
+    distinct = list(dict.fromkeys(faults))
+    more = [f"and {len(distinct) - _SHOWN_FOR_A_CAUSE:,} more."] * (len(distinct) > _SHOWN_FOR_A_CAUSE)
+    return NoPlanError("\n  ".join(["No plan keeps the railway's own rules:", *distinct[:_SHOWN_FOR_A_CAUSE], *more]))

@@ -1,6 +1,7 @@
 """A plan's moves as the replay takes them.
 
-A journey is a train run or a light move. A pool is the idle units of one type at one terminal.
+A journey is a train run, a light move or an outage. A pool is the idle units of one type at one terminal, or those that
+one run hands to another under `power_from`.
 """
 
 from collections.abc import Mapping
@@ -14,7 +15,9 @@ import pandas as pd
 from locoplan._base.arrays import Bools, Ints
 from locoplan._base.clock import WEEK
 from locoplan._plan.moves import list_moves
+from locoplan._plan.schema import FORCED_SPARES
 from locoplan._settings.declarations import Operations
+from locoplan._week.turns import NO_LEG
 
 
 class Exchanges(NamedTuple):
@@ -31,7 +34,7 @@ class Journeys(NamedTuple):
 
     first_move: Ints  # Of each journey, and one more for the end.
     journey: Ints  # By move, as are the next three.
-    leg: Ints  # Its row in `assignments`, or -1 for a light move.
+    leg: Ints  # Its row in `assignments`, or -1 if it is no leg.
     called: Ints
     freed: Ints
     requests: Exchanges
@@ -41,6 +44,7 @@ class Journeys(NamedTuple):
 @dataclass(frozen=True)
 class Timetable:
     """`moves` has a row for each move of `journeys`. Pool number p is terminal p // types and type p % types.
+    After the terminals come the `handovers`.
 
     The train runs come first, by id and day, and then the light moves, by destination and units. Requests of the same
     minute and week are served in that order.
@@ -50,7 +54,8 @@ class Timetable:
     terminals: list[str]
     type_ids: list[str]
     journeys: Journeys
-    spares: pd.DataFrame  # The plan's own.
+    spares: pd.DataFrame  # Those of the plan's own that can stand in for a late unit.
+    handovers: int
 
     @staticmethod
     def of(tables: Mapping[str, pd.DataFrame], operations: Operations) -> "Timetable":
@@ -58,10 +63,15 @@ class Timetable:
         moves = list_moves(tables, operations)
         table = moves.table.assign(units=moves.units.sum(axis=0))
         legs = table[table["kind"] == "train"].sort_values(["train_id", "start_day", "leg"], kind="stable")
-        light = table[table["kind"] == "light"].sort_values(["to_terminal", "units"], kind="stable")
+        light = table[table["kind"] != "train"].sort_values(["to_terminal", "units"], kind="stable")
         order = np.append(legs.index, light.index).astype(np.int64)
         table = table.take(order).reset_index(drop=True)
-        terminals = pd.Index(sorted({*table["from_terminal"], *table["to_terminal"]}))
+        spares = tables["spares"][~tables["spares"]["reason"].isin(FORCED_SPARES)]
+        terminals = pd.Index(sorted({*table["from_terminal"], *table["to_terminal"], *spares["terminal_id"]}))
+        fed = np.flatnonzero(moves.feeder != NO_LEG)
+        origin, destination = (terminals.get_indexer(pd.Index(table[end])) for end in ("from_terminal", "to_terminal"))
+        taking, handing = np.zeros((2, len(table)), np.int64)
+        taking[fed] = handing[moves.feeder[fed]] = len(terminals) + np.arange(len(fed))
         begins = table["leg"].fillna(1).to_numpy(np.int64) == 1
         journeys = Journeys(
             first_move=np.append(np.flatnonzero(begins), len(table)),
@@ -69,14 +79,14 @@ class Timetable:
             leg=np.where(table["kind"] == "train", order, -1),
             called=table["called"].to_numpy(np.int64, copy=True),
             freed=table["freed"].to_numpy(np.int64, copy=True),
-            requests=_exchanges(moves.joining[:, order], terminals.get_indexer(pd.Index(table["from_terminal"]))),
-            releases=_exchanges(moves.leaving[:, order], terminals.get_indexer(pd.Index(table["to_terminal"]))),
+            requests=_exchanges(moves.joining[:, order], moves.taken_over[:, order], origin, taking[order]),
+            releases=_exchanges(moves.leaving[:, order], moves.handed_on[:, order], destination, handing[order]),
         )
-        return Timetable(table, list(terminals), moves.type_ids, journeys, tables["spares"])
+        return Timetable(table, list(terminals), moves.type_ids, journeys, spares, len(fed))
 
     @property
     def pool_count(self) -> int:
-        return len(self.terminals) * len(self.type_ids)
+        return (len(self.terminals) + self.handovers) * len(self.type_ids)
 
     @cached_property
     def is_train(self) -> Bools:
@@ -127,8 +137,10 @@ class Timetable:
         )
 
 
-def _exchanges(units: Ints, terminal: Ints) -> Exchanges:
-    """From the units by type and move, and each move's terminal."""
-    move, type_ = np.nonzero(units.T)
+def _exchanges(units: Ints, handed: Ints, terminal: Ints, handover: Ints) -> Exchanges:
+    """From the units by type and move, those of them that are `handed`, and each move's terminal and handover."""
+    by_pool = np.stack([units - handed, handed]).transpose(2, 0, 1)
+    move, is_handed, type_ = np.nonzero(by_pool)
     first = np.searchsorted(move, np.arange(len(terminal) + 1))
-    return Exchanges(first, move.copy(), terminal[move] * len(units) + type_, units[type_, move])
+    place = np.where(is_handed, handover[move], terminal[move])
+    return Exchanges(first, move.copy(), place * len(units) + type_, by_pool[move, is_handed, type_])

@@ -11,6 +11,7 @@ from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
 from locoplan._evaluating.given_tables import GivenTables, read_given_spares, read_given_tables
 from locoplan._planning.decisions import Decisions
+from locoplan._rotations.seats import Seats
 from locoplan._verifying.census import MOVE
 from locoplan._verifying.faults import LEG, RUN_LEG, for_each
 from locoplan._week.week import WeekData, legs_in_units
@@ -24,6 +25,12 @@ class GivenPlan:
     mismatches: list[str]  # Where it is not a plan for this schedule.
     notes: list[str]
     digests: dict[str, str]
+    seats: Seats | None = None  # Its own links, if it is given as diagrams.
+    diagram_counts: dict[str, int] | None = None  # By type.
+
+    def described(self) -> dict[str, object]:
+        """As under `given_plan` in the summary."""
+        return {"digests": {file: f"sha256:{digest}" for file, digest in self.digests.items()}, "notes": self.notes}
 
 
 def read_given(path: Path, week: WeekData) -> GivenPlan:
@@ -42,7 +49,7 @@ def read_given(path: Path, week: WeekData) -> GivenPlan:
 
     pulling, idle = _units_on_legs(week, legs.merge(given.legs), absent["number"].to_numpy(), is_by_type)
     can_pull = week.fleet.can_pull(pulling)
-    active = _active_units(week, pulling)
+    active = active_units(week, pulling)
     if spare := int((can_pull & (pulling > active).any(axis=0)).sum()):
         notes.append(
             f"{spare:,} leg(s) have more active units than the schedule needs. The others count as deadheading."
@@ -71,7 +78,7 @@ def _units_on_legs(week: WeekData, rows: pd.DataFrame, absent: Ints, is_by_type:
     return pulling, idle
 
 
-def _active_units(week: WeekData, pulling: Ints) -> Ints:
+def active_units(week: WeekData, pulling: Ints) -> Ints:
     """The cheapest consist among the units that are given as active.
 
     Where they hold none, one type is shown short of what it needs, and several stay as they are given.
@@ -98,7 +105,7 @@ def _light_moves(week: WeekData, given: GivenTables, totals: GivenTables | None)
         each_move = _in_the_week(totals.moves).groupby(MOVE)
         stated = each_move[["stated_minutes"]].max().assign(trains=each_move["trains"].sum(min_count=1))
         moves = moves.set_index(MOVE).fillna(stated).reset_index()
-    moves = moves.merge(week.transit_table, how="left")
+    moves = moves.merge(week.transit_table[["from_terminal", "to_terminal", "minutes"]], how="left")
     fewest = pd.Series(np.ceil(units.sum(axis=0) / week.settings.operations.max_units_per_light_train))
     moves = moves.assign(
         minutes=moves["stated_minutes"].fillna(moves["minutes"]).fillna(0), trains=moves["trains"].fillna(fewest)

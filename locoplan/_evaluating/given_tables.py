@@ -54,13 +54,13 @@ def read_given_tables(path: Path, week: WeekData) -> tuple[GivenTables, GivenTab
 def read_given_spares(path: Path, week: WeekData) -> GivenFile:
     """The plan's spares, if it has that table. Raises InputError."""
     main = (BY_TYPE if week.fleet.type_count > 1 else TOTALS)[0]
-    raw = _read(Extract(path), "spares", main, week)
-    return spares_from(raw, week.terminals, week.served, week.fleet.names, week.settings)
+    raw = read_part(Extract(path), "spares", main, week)
+    return spares_from(raw, week.terminals, week.places, week.fleet.names, week.settings)
 
 
 def _read_pair(extract: Extract, names: tuple[str, str], week: WeekData, is_required: bool) -> GivenTables:
     main = names[0] if is_required else BY_TYPE[0]
-    raw_legs, raw_moves = (_read(extract, name, main, week) for name in names)
+    raw_legs, raw_moves = (read_part(extract, name, main, week) for name in names)
     raw = {"legs": raw_legs, "moves": raw_moves}
     day_findings = Findings(raw_legs.source)
     no_type = {} if names == BY_TYPE else {"type_id": pd.Series(dtype="str")}
@@ -69,8 +69,10 @@ def _read_pair(extract: Extract, names: tuple[str, str], week: WeekData, is_requ
     tables = {
         "raw_legs": raw_legs.rows.assign(**no_type),
         "raw_moves": raw_moves.rows.assign(**no_type),
-        "times": _clock_times(raw_moves.rows["departure_time"]),
-        "day_sets": start_day_sets(raw_legs.rows["start_day"], week.settings, day_findings),
+        "times": clock_times(raw_moves.rows["departure_time"]),
+        "day_sets": start_day_sets(
+            pd.concat([raw_legs.rows["start_day"], raw_moves.rows["departure_day"]]), week.settings, day_findings
+        ),
         "names": places[["name", "terminal_id"]].drop_duplicates("name"),
         "types": pd.DataFrame({"type_id": week.fleet.names, "type_number": range(week.fleet.type_count)}),
     }
@@ -88,7 +90,7 @@ def _read_pair(extract: Extract, names: tuple[str, str], week: WeekData, is_requ
     return GivenTables(raw_legs, raw_moves, legs, moves, problems, [*warnings, *raw_legs.notes, *raw_moves.notes])
 
 
-def _read(extract: Extract, name: str, main: str, week: WeekData) -> RawTable:
+def read_part(extract: Extract, name: str, main: str, week: WeekData) -> RawTable:
     """One table. A publication has it in several files, of which the CSV is the one that may have been edited."""
     files = extract.table_files(name)
     if len(files) > 1 and [path.suffix for path in files] != [".csv", ".parquet"]:
@@ -97,7 +99,8 @@ def _read(extract: Extract, name: str, main: str, week: WeekData) -> RawTable:
     return read_file_or_sheet(extract, name, week.settings, next(iter(files), None), main=main)
 
 
-def _clock_times(texts: pd.Series) -> pd.DataFrame:
+def clock_times(texts: pd.Series) -> pd.DataFrame:
+    """The `minute` of each `text` that is a time of day."""
     parsed, _ = parse_times(texts.dropna().unique().tolist())
     rows = [(text, time.minute) for text, time in parsed.items() if isinstance(time, Time) and not time.dated]
     return pd.DataFrame(rows, columns=["text", "minute"]).astype({"text": "str", "minute": "int64"})

@@ -43,7 +43,8 @@ def with_a_bound(week: WeekData, given: GivenPlan, score: Score, source: Path) -
         return _as_given(week, given, proof)
     log.info("Solving for up to %g s, for a bound to measure it against", week.settings.solve.time_limit_seconds)
     # A solver's bound has no certificate. To confirm it, the solve must not stop short of it.
-    changes = {"steady.cost_per_change": 0.0} | ({"solve.gap": 0.0} if published else {})
+    changes = {"steady.cost_per_change": 0.0, "steady.cost_per_irregular_run": 0.0}
+    changes |= {"solve.gap": 0.0} if published else {}
     to_solve = without_protection(week.with_settings(week.settings.changed(changes)))
     task = task_for(to_solve, lay_out(to_solve), score.plan)
     solution = _solved_if_possible(task)
@@ -62,12 +63,14 @@ def improved(week: WeekData, given: GivenPlan, score: Score, source: Path | None
     """The solver's best plan from the given one as a start, or the given one if that will do and is cheaper.
 
     It will do if it breaks no rule, and its rotations in `source` keep any service limits. Under a limit on the
-    share of runs held, it is always the solver's.
+    share of runs held, or with a charge for irregular runs, it is always the solver's.
     """
     settings = week.settings
-    seats = published_seats(week, score, source) if source and settings.rotations.binds and not score.broken else None
+    is_published = source and settings.rotations.binds and not score.broken
+    seats = given.seats or (published_seats(week, score, source) if source and is_published else None)
     is_serviced = seats is not None or not settings.rotations.binds
-    will_do = not score.broken and is_serviced and settings.delays.max_held_share is None
+    has_other_aims = settings.delays.max_held_share is not None or settings.steady.cost_per_irregular_run > 0
+    will_do = not score.broken and is_serviced and not has_other_aims
     task = task_for(week, lay_out(week), score.plan)
     solution = _solved_if_possible(task) if will_do else supervise(task)
     if not score.broken:
@@ -100,8 +103,7 @@ def _solved_if_possible(task: Task) -> Solution:
 
 
 def _as_given(week: WeekData, given: GivenPlan, proof: Proof) -> PlanData:
-    digests = {file: f"sha256:{digest}" for file, digest in given.digests.items()}
-    about = {"engine": "given", "given_plan": {"digests": digests, "notes": given.notes}}
+    about = {"engine": "given", "given_plan": given.described()}
     return assemble_plan(week, given.decisions, replace(proof, summary=proof.summary | about))
 
 

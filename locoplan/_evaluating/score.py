@@ -1,5 +1,6 @@
 """A given plan's fleet and cost, and every rule that it breaks."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +13,10 @@ from locoplan._evaluating.given import GivenPlan
 from locoplan._plan.plan import PlanData
 from locoplan._planning.decisions import decided_tables, figures_of, fleet_table
 from locoplan._publishing.csv_file import write_csv
+from locoplan._rotations.rotations import build_rotations
+from locoplan._rotations.seats import Seats
 from locoplan._verifying.census import Census
+from locoplan._verifying.faults import for_each
 from locoplan._verifying.replay import broken_rules
 from locoplan._week.week import WeekData
 
@@ -32,7 +36,11 @@ def score_plan(week: WeekData, given: GivenPlan) -> Score:
     census = Census.of(tables, settings["operations"])
     spares = tables["spares"].groupby("type_id")["units"].sum()
     fleet = {name: units + int(spares.get(name, 0)) for name, units in census.fleet_for_one_week().items()}
+    if given.mismatches and given.diagram_counts:  # No number of units could keep its links.
+        fleet = given.diagram_counts
     broken = [*given.mismatches, *broken_rules(census, tables, settings, fleet)]
+    if given.seats and week.settings.rotations.binds:
+        broken += _service_faults(week, PlanData(tables, figures | {"broken_rules": broken}), given.seats)
     if broken:
         # The tables' own figures take it that the week repeats, and that no train is short of power.
         idle_minutes = census.aboard["deadhead"].clip(lower=0) @ census.aboard["minutes"]
@@ -40,6 +48,17 @@ def score_plan(week: WeekData, given: GivenPlan) -> Score:
         tables["fleet"] = fleet_table(week.fleet, np.array([fleet[name] for name in week.fleet.names]))
         figures = figures_of(tables["fleet"], figures["cost"] | {"deadhead": deadhead})
     return Score(PlanData(tables, figures), broken)
+
+
+def _service_faults(week: WeekData, plan: PlanData, seats: Seats) -> Iterator[str]:
+    """On the plan's own links."""
+    tables = build_rotations(week, plan, seats).tables
+    firsts = tables["rotations"].dropna(subset="train_id").drop_duplicates("rotation_id").set_index("rotation_id")
+    where = ", with train " + firsts["train_id"] + " on " + firsts["start_day"] + ","
+    cycles = tables["rotation_summary"].join(where.rename("where"), on="rotation_id").fillna({"where": ""})
+    yield from for_each(cycles[cycles["service"] == "never"], "Rotation {rotation_id}{where} is never serviced.")
+    overdue = "Rotation {rotation_id}{where} is overdue: {most_minutes_between_services:,} minutes between services."
+    yield from for_each(cycles[cycles["service"] == "overdue"], overdue)
 
 
 def write_baseline(week: WeekData, score: Score, file: Path) -> None:

@@ -14,7 +14,7 @@ from locoplan._base.errors import NoPlanError
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import light_pairs
 from locoplan._network.min_cost_flow import MinCostFlow, Unbalanced, cost_scale, whole_costs
-from locoplan._week.week import NO_PATH
+from locoplan._week.transit import NO_PATH
 
 
 def surplus(layer: Layer) -> Ints:
@@ -47,8 +47,9 @@ def terminal_worth(layer: Layer) -> Floats:
     scale = cost_scale(layer)
     start, end = np.nonzero(minutes != NO_PATH)
     owning = costs.ownership_per_week / WEEK
-    crew = costs.light_train_per_minute / layer.settings.operations.max_units_per_light_train
-    light = minutes[start, end] * (owning + costs.relocation_per_minute + crew)
+    most = layer.settings.operations.max_units_per_light_train
+    crew = costs.light_train_per_minute / most
+    light = minutes[start, end] * (owning + costs.relocation_per_minute + crew) + costs.light_train_start / most
     riding = layer.running_minutes * (owning + costs.relocation_per_minute)
     solver = _between_terminals(layer, start, end)
     solver.solve(whole_costs(np.append(light, riding), scale))
@@ -80,6 +81,9 @@ def _explain(layer: Layer, trapped: Bools) -> str:
     else:
         out = f"the trains that leave have room for only {room}" if room else "no train leaves"
         fault = f"{arriving} units a week reach {names(trapped)} and are stranded: {out}, and no light move can get out"
+    leaving = layer.upper[layer.train_arcs][trapped[origin] & ~trapped[destination]]
+    if (leaving < layer.settings.operations.max_units_per_train).any():
+        fault += ". Some of those trains are capped, by max_units or max_deadhead"
     if (layer.transit != layer.unbanned_transit).any():
         return f"No plan exists {COVERED}. {fault}. {_ban_to_lift(layer)}"
     return (
@@ -96,6 +100,12 @@ def _ban_to_lift(layer: Layer) -> str:
     lifts = []
     for origin, destination in np.argwhere(needed).tolist():
         over = 0 if longest is None else minutes[origin, destination] - longest
-        why = f"{over} minutes over limits.max_light_minutes" if over > 0 else "in limits.banned_light_pairs"
+        why = f"{over} minutes over limits.max_light_minutes" if over > 0 else _other_ban(layer, origin, destination)
         lifts.append(f"from {layer.terminals[origin]} to {layer.terminals[destination]} ({why})")
     return f"Allow light travel {' and '.join(lifts)}."
+
+
+def _other_ban(layer: Layer, origin: int, destination: int) -> str:
+    if layer.link_classes[origin, destination]:
+        return "under its links' power_class, banned_types or limits.banned_light_pairs"
+    return "in limits.banned_light_pairs" if layer.settings.limits.banned_light_pairs else "under banned_types"

@@ -1,5 +1,6 @@
 """Build a week's space-time network."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,15 @@ import pandas as pd
 
 from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._base.clock import DAY, WEEK
-from locoplan._network.limits import limits_of
+from locoplan._network.limits import closed_stops, limits_of
+from locoplan._network.possible_runs import require_possible_runs
 from locoplan._network.space_time import ArcRole, Network, NodeRole
 from locoplan._settings.declarations import Costs
-from locoplan._week.week import NO_PATH, WeekData
+from locoplan._week.transit import NO_PATH
+from locoplan._week.turns import NO_LEG, feeders
+from locoplan._week.week import WeekData
+
+_LONGEST_NAME = 40
 
 
 class _Legs(NamedTuple):
@@ -21,8 +27,10 @@ class _Legs(NamedTuple):
     called: Ints  # Units leave the ground for it.
     departure: Ints
     arrival: Ints
-    freed: Ints  # Units that come off it are free.
+    freed: Ints  # Units that come off it are free. Those of a feeder are, only as its train calls for them.
     continues: Bools
+    feeder: Ints
+    handover_wait: Ints
 
 
 class _Nodes(NamedTuple):
@@ -45,32 +53,49 @@ class _Arcs(NamedTuple):
     wraps: Ints
 
 
-def build_network(week: WeekData, buffers: Ints | int = 0) -> Network:
-    """The units that come off each leg are free `buffers` minutes later. Raises InputError if the week is not valid."""
+def build_network(week: WeekData, buffers: Ints | int = 0, depots: Iterable[str] = ()) -> Network:
+    """The units that come off each leg are free `buffers` minutes later. It has the `depots`, even with no stay.
+
+    Raises InputError if the week is not valid, and NoPlanError if its trains cannot keep their own rules.
+    """
     week.require_valid()
-    settings = week.settings
-    limits = limits_of(week)
-    legs = _legs_of(week, buffers)
-    nodes = _nodes_of(legs, len(week.served))
+    duties = week.duties
+    terminals = pd.Index(
+        [*week.served, *sorted({*duties["from_terminal"][len(week.legs) :], *depots} - {*week.served})]
+    )
+    place = pd.Index(week.places).get_indexer(terminals)
+    between = np.ix_(place, place)
+    limits = limits_of(week).at(place)
+    legs = _legs_of(week, terminals, buffers)
+    is_closed = np.pad(closed_stops(week), (0, len(duties) - len(week.legs)))
+    require_possible_runs(week, legs.feeder, is_closed)
+    nodes = _nodes_of(legs, len(terminals))
     arcs = _arcs_of(legs, nodes)
 
     onward = np.flatnonzero(legs.continues)
-    pick_ups = len(legs.origin) + onward
-    set_outs = 2 * len(legs.origin) + onward - 1
+    pick_ups = len(duties) + onward
+    set_outs = 2 * len(duties) + onward - 1
     fixed_cost = np.zeros(len(arcs.tail))
-    fixed_cost[pick_ups] = _event_costs(week.legs, settings.costs, "pickup")[onward]
-    fixed_cost[set_outs] = _event_costs(week.legs, settings.costs, "setout")[onward]
+    fixed_cost[pick_ups] = _event_costs(duties, week.settings.costs, "pickup")[onward]
+    fixed_cost[set_outs] = _event_costs(duties, week.settings.costs, "setout")[onward]
+    day_of_stop = 7 * legs.origin[onward] + legs.arrival[onward - 1] // DAY % 7
     terminal_day = np.full(len(arcs.tail), -1)
-    terminal_day[pick_ups] = terminal_day[set_outs] = 7 * legs.origin[onward] + legs.arrival[onward - 1] // DAY % 7
-    on_ground = np.isin(arcs.role, [ArcRole.GROUND, ArcRole.WRAP_AROUND])
+    terminal_day[pick_ups] = terminal_day[set_outs] = np.where(is_closed[onward], len(limits.site) - 1, day_of_stop)
+    room = week.ruled_fleet.room
+    on_ground = np.full(nodes.first[-1], UNLIMITED)
     return Network(
-        settings=settings,
-        terminals=week.served,
+        settings=week.settings,
+        terminals=list(terminals),
+        place=place,
         limits=limits,
-        transit=np.where(limits.banned, NO_PATH, week.transit_minutes),
-        unbanned_transit=week.transit_minutes,
+        transit=np.where(limits.banned, NO_PATH, week.transit_minutes[between]),
+        unbanned_transit=week.transit_minutes[between],
+        link_classes=week.paths.classes[between],
         first_node=nodes.first,
         continues=legs.continues,
+        feeder=legs.feeder,
+        handover_wait=legs.handover_wait,
+        train_ids=duties["train_id"].str[:_LONGEST_NAME].to_numpy(str),
         node_role=nodes.role,
         node_terminal=nodes.terminal,
         node_minute=nodes.minute,
@@ -78,26 +103,30 @@ def build_network(week: WeekData, buffers: Ints | int = 0) -> Network:
         tail=arcs.tail,
         head=arcs.head,
         wraps=arcs.wraps,
-        upper=np.where(on_ground, UNLIMITED, settings.operations.max_units_per_train),
+        upper=np.concatenate([room, room, room, on_ground, room[onward], room[legs.feeder != NO_LEG]]),
         fixed_cost=fixed_cost,
         terminal_day=terminal_day,
     )
 
 
-def _legs_of(week: WeekData, buffers: Ints | int) -> _Legs:
-    legs = week.legs
-    operations = week.settings.operations
-    terminals = pd.Index(week.served)
-    departure = legs["departure_minute"].to_numpy()
-    arrival = legs["arrival_minute"].to_numpy()
+def _legs_of(week: WeekData, terminals: "pd.Index[str]", buffers: Ints | int) -> _Legs:
+    duties = week.duties
+    freed = duties["freed"].to_numpy(np.int64, copy=True)
+    freed[: len(week.legs)] += buffers
+    feeder = feeders(duties)
+    fed = feeder != NO_LEG
+    wait = (duties["called"].to_numpy()[fed] - freed[feeder[fed]]) % WEEK
+    freed[feeder[fed]] += wait
     return _Legs(
-        origin=terminals.get_indexer(pd.Index(legs["from_terminal"])),
-        destination=terminals.get_indexer(pd.Index(legs["to_terminal"])),
-        called=departure - operations.preparation_minutes,
-        departure=departure,
-        arrival=arrival,
-        freed=arrival + operations.inspection_minutes + buffers,
-        continues=legs["leg"].to_numpy() > 1,
+        origin=terminals.get_indexer(pd.Index(duties["from_terminal"])),
+        destination=terminals.get_indexer(pd.Index(duties["to_terminal"])),
+        called=duties["called"].to_numpy(),
+        departure=duties["departure_minute"].to_numpy(),
+        arrival=duties["arrival_minute"].to_numpy(),
+        freed=freed,
+        continues=duties["leg"].to_numpy() > 1,
+        feeder=feeder,
+        handover_wait=wait,
     )
 
 
@@ -134,12 +163,17 @@ def _arcs_of(legs: _Legs, nodes: _Nodes) -> _Arcs:
     waiting = np.where(closes_week, ArcRole.WRAP_AROUND, ArcRole.GROUND)
     staying_aboard = np.full(len(onward), ArcRole.TRANSITION)
     weeks_at_stop = _crossings(legs.arrival[onward - 1], legs.departure[onward])
+    fed = np.flatnonzero(legs.feeder != NO_LEG)
+    feeding = legs.feeder[fed]
+    turn = legs.freed[feeding] + (legs.departure - legs.called)[fed]
+    handing_over = np.full(len(fed), ArcRole.HANDOVER)
     blocks = [
         _Arcs(train, nodes.departure, nodes.arrival, _crossings(legs.departure, legs.arrival)),
         _Arcs(boarding, nodes.called, nodes.departure, _crossings(legs.called, legs.departure)),
         _Arcs(alighting, nodes.arrival, nodes.freed, _crossings(legs.arrival, legs.freed)),
         _Arcs(waiting, ground, next_node, closes_week.astype(int)),
         _Arcs(staying_aboard, nodes.arrival[onward - 1], nodes.departure[onward], weeks_at_stop),
+        _Arcs(handing_over, nodes.arrival[feeding], nodes.departure[fed], _crossings(legs.arrival[feeding], turn)),
     ]
     return _Arcs._make(np.concatenate(column).astype(np.int64) for column in zip(*blocks, strict=True))
 

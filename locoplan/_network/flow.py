@@ -6,7 +6,7 @@ import numpy as np
 
 from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
-from locoplan._network.layer import pulling_cost, unit_costs
+from locoplan._network.layer import pulling_cost
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
 from locoplan._week.fleet import Fleet
@@ -47,39 +47,42 @@ class CostedFlow:
     flow: Flow
     on_arcs: Ints  # Units by type and arc of the network.
     active: Ints  # By type and leg.
-    owned: Ints  # By type.
+    working: Ints  # By type: the locomotives, but for those in the shop.
     cost: float
 
 
 def cost_flow(network: Network, fleet: Fleet, flow: Flow) -> CostedFlow | None:
-    """None if a train has too little power or too many units, or if a terminal is out of balance."""
+    """None if a train's units do not meet its need and its rules, or if a terminal is out of balance."""
     relocation = network.settings.costs.relocation_per_minute
     on_arcs = arc_flows(network, flow)
     active = None if on_arcs is None else fleet.cheapest_consists(relocation, flow.units)
     if on_arcs is None or active is None:
         return None
-    owned = on_arcs @ network.wraps + flow.light_units @ flow.light.wraps
-    on_network = 0.0
-    light = flow.light.train_cost(network) * flow.light_trains(network)
-    for ownership, units, light_units in zip(fleet.ownership_per_week, on_arcs, flow.light_units, strict=True):
-        on_network += (unit_costs(network, ownership) * units).sum()
-        light = light + (relocation * flow.light.minutes + ownership * flow.light.wraps) * light_units
-    events = network.fixed_cost[on_arcs.any(axis=0)].sum()
-    cost = on_network + events + pulling_cost(network, fleet, active) + light.sum() + fleet.lease_surcharge(owned)
-    return CostedFlow(flow, on_arcs, active, owned, max(float(cost), 0.0))
+    working = on_arcs @ network.wraps + flow.light_units @ flow.light.wraps
+    riding = relocation * (flow.total_units @ network.running_minutes + flow.total_light_units @ flow.light.minutes)
+    fixed = network.fixed_cost[on_arcs.any(axis=0)].sum() + flow.light.train_cost(network) @ flow.light_trains(network)
+    cost = fleet.owning.cost_of_working(working) + riding + fixed + pulling_cost(network, fleet, active)
+    return CostedFlow(flow, on_arcs, active, working, max(float(cost), 0.0))
 
 
 def arc_flows(network: Network, flow: Flow) -> Ints | None:
     """The units by type on each arc of the network. At a stop, no type is both picked up and set out, and no
     terminal holds a unit that it never needs.
 
-    None if a train has too many units or a terminal is out of balance. The trains' power is not judged.
+    None if a train has too many units or lacks those handed to it, or if a terminal is out of balance. The trains'
+    power is not judged.
     """
     if (flow.units < 0).any() or (flow.total_units > network.upper[network.train_arcs]).any():
         return None
     through = np.where(network.continues, np.minimum(flow.units, np.roll(flow.units, 1, axis=1)), 0)
     boarding = flow.units - through
     alighting = flow.units - np.roll(through, -1, axis=1)
+    fed = network.fed
+    handed = flow.units[:, network.feeder[fed]]
+    alighting[:, network.feeder[fed]] = 0
+    boarding[:, fed] -= handed
+    if (boarding[:, fed] < 0).any():
+        return None
     nodes = np.concatenate([network.free_nodes, network.call_nodes, flow.light.head, flow.light.tail])
     joining = np.hstack([alighting, -boarding, flow.light_units, -flow.light_units])
     change = np.array([np.bincount(nodes, of_type, network.ground_count) for of_type in joining], np.int64)
@@ -88,11 +91,11 @@ def arc_flows(network: Network, flow: Flow) -> Ints | None:
         return None
     lowest = np.minimum.reduceat(stock, network.first_node[:-1], axis=1)
     stock -= lowest[:, network.node_terminal[: network.ground_count]]
-    return np.hstack([flow.units, boarding, alighting, stock, through[:, network.continues]])
+    return np.hstack([flow.units, boarding, alighting, stock, through[:, network.continues], handed])
 
 
 def fleet_on_the_ground(network: Network, flow: Flow, on_arcs: Ints, leaves: Ints) -> Ints:
-    """The locomotives of each type that the published tables count, if the light moves leave at those minutes.
+    """The working locomotives of each type that the published tables count, if the light moves leave at those minutes.
 
     Light units are stock from the minute that they arrive, and not from the end of their arc. Now and then that
     saves a locomotive.

@@ -10,7 +10,7 @@ from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.space_time import Network, NodeRole
 from locoplan._settings.size_limits import require_size
-from locoplan._week.week import NO_PATH
+from locoplan._week.transit import NO_PATH
 
 _ARCS_IN_A_PART = 2**20
 
@@ -42,7 +42,8 @@ class LightArcs:
 
     def train_cost(self, network: Network) -> Floats:
         """What one light train costs on each arc, apart from its units."""
-        return network.settings.costs.light_train_per_minute * self.minutes
+        costs = network.settings.costs
+        return costs.light_train_per_minute * self.minutes + costs.light_train_start
 
     def find(self, tail: Ints, head: Ints) -> Ints:
         """Where each of those arcs stands in this set, or -1. The set must be in order of head, then tail."""

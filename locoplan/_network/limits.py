@@ -1,13 +1,15 @@
 """What a plan may not do, as arrays: the work-event rule, and the planner's other limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from locoplan._base.arrays import UNLIMITED, Bools, Ints
-from locoplan._base.clock import DAY_NAMES
-from locoplan._week.week import NO_PATH, WeekData
+from locoplan._base.clock import DAY, DAY_NAMES
+from locoplan._spellings.hours import Hours, parse_hours
+from locoplan._week.transit import NO_PATH
+from locoplan._week.week import WeekData
 
 
 @dataclass(frozen=True)
@@ -15,7 +17,8 @@ class Limits:
     """The work-event rule and the planner's other limits, as arrays.
 
     A terminal-day is number 7 * terminal + day. It may have up to `event_cap` work events. If it has a `site`
-    (else -1), it may have them only once that site is opened, and at most `budget` sites may be.
+    (else -1), it may have them only once that site is opened, and at most `budget` sites may be. After the served
+    terminals' days comes one more, for the stops at which a terminal's own rules allow no event.
     """
 
     event_cap: Ints
@@ -23,6 +26,7 @@ class Limits:
     budget: int
     parking: Ints
     max_fleet: int
+    max_working: int  # The most of those that can be out of the shop.
     banned: Bools  # Pairs of terminals that have a path, but may have no light travel.
 
     @property
@@ -32,6 +36,10 @@ class Limits:
     @property
     def caps_parking(self) -> bool:
         return bool((self.parking < UNLIMITED).any())
+
+    def at(self, places: Ints) -> "Limits":
+        """The limits of a network that has only those places, among them all that are served."""
+        return replace(self, parking=self.parking[places], banned=self.banned[np.ix_(places, places)])
 
     def open_sites(self, events: Ints) -> Ints:
         """The sites that are in use, given the count of events at each terminal-day."""
@@ -52,33 +60,64 @@ class Limits:
 
 
 def limits_of(week: WeekData) -> Limits:
-    """The limits that the week's settings and baseline set."""
+    """The limits that the week's settings, baseline and own rules set, at all its places."""
     settings = week.settings
-    terminals = pd.Index(week.served)
-
-    def by_terminal(values: dict[str, int]) -> Ints:
-        limit = np.full(len(terminals), UNLIMITED)
-        for name, value in values.items():
-            here = terminals == week.terminal_named(name)
-            limit[here] = np.minimum(limit[here], value)
-        return limit
-
     rule = settings.work_events
     cap, site = _rule_limits(week)
-    own = by_terminal(rule.terminal_caps | dict.fromkeys(rule.closed_terminals, 0))
-    cap = np.minimum(cap, own[:, None])
+    own = week.by_place(rule.terminal_caps | dict.fromkeys(rule.closed_terminals, 0))
+    cap = np.minimum(cap, own[: len(cap), None])
     cap[(site >= 0) & (rule.budget == 0)] = 0
-
-    minutes = week.transit_minutes
-    longest = settings.limits.max_light_minutes
-    banned = minutes > (UNLIMITED if longest is None else longest)
-    for pair in settings.limits.banned_light_pairs:
-        a, b = (terminals == week.terminal_named(name) for name in pair)
-        banned |= np.outer(a, b) | np.outer(b, a)
-    banned &= (minutes != NO_PATH) & ~np.eye(len(terminals), dtype=bool)
     fleet = UNLIMITED if settings.limits.max_fleet is None else settings.limits.max_fleet
-    site = np.where(cap > 0, site, -1)
-    return Limits(cap.ravel(), site.ravel(), rule.budget, by_terminal(settings.limits.parking), fleet, banned)
+    return Limits(
+        event_cap=np.append(cap, 0 if closed_stops(week).any() else UNLIMITED),
+        site=np.append(np.where(cap > 0, site, -1), -1),
+        budget=rule.budget,
+        parking=week.by_place(settings.limits.parking),
+        max_fleet=fleet,
+        max_working=int(week.fleet.owning.working(fleet).max()),
+        banned=_light_bans(week),
+    )
+
+
+def closed_stops(week: WeekData) -> Bools:
+    """The legs that begin at a stop which its train reaches out of hours, or at which every type is banned."""
+    legs = week.legs
+    hours = week.terminals.drop_duplicates("terminal_id").set_index("terminal_id")["work_hours"].dropna()
+    is_closed = np.asarray(
+        week.banned[:, pd.Index(week.places).get_indexer(pd.Index(legs["from_terminal"]))].all(axis=0)
+    )
+    arrival = np.roll(legs["arrival_minute"].to_numpy(), 1)
+    for text, terminals in hours.groupby(hours):
+        span = parse_hours(str(text))
+        assert isinstance(span, Hours)
+        is_closed |= legs["from_terminal"].isin(terminals.index).to_numpy() & (
+            (arrival - span.opens) % DAY > span.minutes
+        )
+    return np.asarray(is_closed & (legs["leg"] > 1).to_numpy())
+
+
+def _light_bans(week: WeekData) -> Bools:
+    limits = week.settings.limits
+    minutes = week.transit_minutes
+    places = pd.Index(week.places)
+    banned = minutes > (UNLIMITED if limits.max_light_minutes is None else limits.max_light_minutes)
+    for pair in limits.banned_light_pairs:
+        a, b = (places == week.terminal_named(name) for name in pair)
+        banned |= np.outer(a, b) | np.outer(b, a)
+    if week.banned.any() or week.paths.class_names:
+        banned |= _lacks_a_leader(week)
+    return np.asarray(banned & (minutes != NO_PATH) & ~np.eye(len(places), dtype=bool))
+
+
+def _lacks_a_leader(week: WeekData) -> Bools:
+    """The pairs of places at whose two ends no type is allowed, or none that may pull some class on the way."""
+    has_a_type = np.zeros(week.transit_minutes.shape, bool)
+    hauled = np.zeros(has_a_type.shape, np.int64)
+    for is_banned, hauls in zip(week.banned, week.hauls, strict=True):
+        may_run = np.outer(~is_banned, ~is_banned)
+        has_a_type |= may_run
+        hauled |= may_run * hauls
+    return np.asarray(~has_a_type | (week.paths.classes & ~hauled > 0))
 
 
 def baseline_of(week: WeekData) -> Ints:

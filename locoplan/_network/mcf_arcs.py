@@ -11,7 +11,7 @@ from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
 from locoplan._network.min_cost_flow import MinCostFlow, whole_costs
 from locoplan._network.space_time import NodeRole
-from locoplan._week.week import NO_PATH
+from locoplan._week.transit import NO_PATH
 
 log = logging.getLogger("locoplan")
 

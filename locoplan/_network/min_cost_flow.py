@@ -29,10 +29,13 @@ class MinCostFlow:
 
     def limit(self, upper: Ints) -> None:
         """Give the arcs new upper limits."""
-        self._graph.set_edge_capacities((upper - self._lower)[self._order].astype(np.int64))
+        self._has_room = bool((upper >= self._lower).all())
+        self._graph.set_edge_capacities((upper - self._lower).clip(0)[self._order].astype(np.int64))
 
     def solve(self, cost: Ints) -> Ints:
         """The cheapest circulation at those costs, which are whole numbers and not negative. Raises Unbalanced."""
+        if not self._has_room:
+            raise Unbalanced(np.zeros(0, bool))
         self._graph.set_edge_costs(cost[self._order].astype(np.int64))
         try:
             self._graph.solve()
@@ -59,7 +62,7 @@ def dearest_arc(layer: Layer) -> float:
     costs = layer.settings.costs
     longest = float(layer.transit.max(initial=0))
     light = (costs.relocation_per_minute + costs.light_train_per_minute) * longest
-    light += costs.ownership_per_week * (2 + longest / WEEK)
+    light += costs.light_train_start + costs.ownership_per_week * (2 + longest / WEEK)
     return max(light, float((layer.unit_cost + layer.fixed_cost).max()), 1e-9)
 
 

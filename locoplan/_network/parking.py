@@ -13,7 +13,7 @@ from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
 from locoplan._network.space_time import Network, NodeRole
-from locoplan._week.week import NO_PATH
+from locoplan._week.transit import NO_PATH
 
 
 def ground_limits(network: Network) -> Ints:
@@ -35,6 +35,18 @@ def waiting_matrix(network: Network, arcs: LightArcs) -> sparse.csc_array:
     at_origin, wait = _waits(network, arcs)
     terminal = network.node_terminal[np.where(at_origin, arcs.tail, arcs.head)]
     begins = (network.node_minute[arcs.tail] + ~at_origin * arcs.minutes) % WEEK
+    return _spans(network, terminal, begins, wait)
+
+
+def handover_waiting(network: Network) -> sparse.csc_array:
+    """The same for the units of each handover, which stand from when they are free until they are called for."""
+    called = network.call_nodes[network.fed]
+    wait = network.handover_wait
+    return _spans(network, network.node_terminal[called], (network.node_minute[called] - wait) % WEEK, wait)
+
+
+def _spans(network: Network, terminal: Ints, begins: Ints, wait: Ints) -> sparse.csc_array:
+    """By ground arc and wait."""
     ground = slice(network.ground_count)
     clock = network.node_terminal[ground] * WEEK + network.node_minute[ground]
     start = network.first_node[terminal]
@@ -44,9 +56,9 @@ def waiting_matrix(network: Network, arcs: LightArcs) -> sparse.csc_array:
     spanned = np.minimum(np.searchsorted(clock, terminal * WEEK + ends) + weeks * size - first, size)
     spanned[(wait == 0) | (network.limits.parking[terminal] == UNLIMITED)] = 0
     offsets = np.append(0, np.cumsum(spanned))
-    arc = np.repeat(np.arange(len(arcs)), spanned)
+    arc = np.repeat(np.arange(len(wait)), spanned)
     rows = start[arc] + (first[arc] - start[arc] + np.arange(len(arc)) - offsets[arc]) % size[arc]
-    return sparse.csc_array((np.ones(len(arc), np.int64), rows, offsets), shape=(network.ground_count, len(arcs)))
+    return sparse.csc_array((np.ones(len(arc), np.int64), rows, offsets), shape=(network.ground_count, len(wait)))
 
 
 def with_parking_arcs(network: Network, exact: LightArcs) -> LightArcs:

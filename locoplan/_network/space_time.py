@@ -5,11 +5,13 @@ from enum import IntEnum
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.limits import Limits
 from locoplan._settings.declarations import Settings
+from locoplan._week.turns import NO_LEG
 
 
 class NodeRole(IntEnum):
@@ -36,6 +38,7 @@ class ArcRole(IntEnum):
     GROUND = 5
     WRAP_AROUND = 6
     TRANSITION = 7
+    HANDOVER = 8
 
 
 @dataclass(frozen=True)
@@ -44,16 +47,23 @@ class Network:
 
     Nodes: the ground nodes, by terminal and then time; each leg's departure; each leg's arrival.
     Arcs, in blocks: each leg's train arc; its arc from the ground; its arc to the ground; the arc out of each ground
-    node; the transitions.
+    node; the transitions; the handovers, by which a run takes all the units of another under `power_from`.
+
+    The legs are the week's duties, so the last of them may be stays.
     """
 
     settings: Settings
-    terminals: list[str]
+    terminals: list[str]  # The served ones, and then the depots that have a stay.
+    place: Ints  # Of each terminal, among the week's places.
     limits: Limits
     transit: Ints  # NO_PATH also where light travel is banned.
     unbanned_transit: Ints
+    link_classes: Ints  # By pair of terminals, a bit for each class that a light train meets on its way.
     first_node: Ints  # Of each terminal, and one more for the end.
     continues: Bools  # For each leg: its train came in on the leg before.
+    feeder: Ints  # For each leg: the one that hands it all its units, or NO_LEG.
+    handover_wait: Ints  # For each of the `fed` legs, the minutes for which those units stand before its call.
+    train_ids: NDArray[np.str_]  # By leg, for messages.
     node_role: Ints
     node_terminal: Ints
     node_minute: Ints
@@ -91,7 +101,21 @@ class Network:
 
     @property
     def transition_arcs(self) -> slice:
-        return slice(3 * self.leg_count + self.ground_count, len(self.tail))
+        return slice(self.ground_arcs.stop, self.handover_arcs.start)
+
+    @property
+    def handover_arcs(self) -> slice:
+        return slice(len(self.tail) - len(self.fed), len(self.tail))
+
+    @property
+    def fed(self) -> Ints:
+        """The legs at which the handovers end."""
+        return np.flatnonzero(self.feeder != NO_LEG)
+
+    @property
+    def leg_before(self) -> Ints:
+        """For each leg, the one from which units come to it without touching the ground, or NO_LEG."""
+        return np.where(self.continues, np.arange(self.leg_count) - 1, self.feeder)
 
     @property
     def stops(self) -> tuple[Ints, Ints]:
@@ -118,7 +142,7 @@ class Network:
         return replace(self, limits=replace(self.limits, parking=np.full(len(self.terminals), UNLIMITED)))
 
     def without_limits(self) -> Self:
-        """The network with no work-event rule and no parking caps."""
+        """The network with no rule for work events, and no parking caps."""
         no_cap = np.full_like(self.limits.site, UNLIMITED)
         no_site = np.full_like(self.limits.site, -1)
         return replace(self, limits=replace(self.limits, event_cap=no_cap, site=no_site)).without_parking()

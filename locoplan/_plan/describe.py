@@ -15,6 +15,10 @@ from locoplan._plan.schema import COSTS, cost_parts
 
 Summary = Mapping[str, Any]
 Rows = list[list[str]]
+RESTS_ON_INFERRED_TIMES = (
+    "of the cost is light travel, at times taken from the trains, as the input has no transit_times"
+)
+
 _SHOWN = 50
 _WARNINGS_SHOWN = 5
 _WARNING_WIDTH = 200
@@ -26,7 +30,9 @@ def describe_plan(plan: PlanData, out: Path, folder: Path) -> Iterator[str]:
     maker = "as given" if summary["engine"] == "given" else f"by {summary['engine']}"
     yield from describe_cost(plan, f" ({summary['status']}, {maker})")
     yield _bound_line(summary)
-    yield from (f"{name}: {value}" for name, value in protection_rows(summary))
+    yield from (f"{name}: {value}" for name, value in [*protection_rows(summary), *regularity_rows(summary)])
+    if share := inferred_share(summary):
+        yield f"{share:.1%} {RESTS_ON_INFERRED_TIMES}"
     if steady := summary.get("steady"):
         yield (
             f"{steady['changes']:,} change(s) from {steady['from']}, charged {steady['cost']:,.1f} apart from that cost"
@@ -46,10 +52,11 @@ def _bound_line(summary: Summary) -> str:
 
 
 def bound_caveat(summary: Summary) -> str:
-    """What to say after the bound of a plan that pays for protection, of which the bound knows nothing."""
+    """What to say after the bound of a plan that pays for protection or regularity, which the bound leaves out."""
     protection = summary.get("protection", {})
     premises = {"delays": "with every train on time", "service": "with no service limits"}
     said = [words for key, words in premises.items() if key in protection]
+    said += ["with irregular runs"] * ("regularity" in summary)
     return f", even {' and '.join(said)}" if said else ""
 
 
@@ -77,6 +84,31 @@ def protection_rows(summary: Summary) -> list[tuple[str, str]]:
         rows.append(("Keeping the service limits costs", f"{service['cost']:z,.1f}; without it, {overdue}"))
         rows.append(("Consist busting with servicing", busting))
     return rows
+
+
+def regularity_rows(summary: Summary) -> list[tuple[str, str]]:
+    """What a plan pays for runs that are alike, and what it gets. Each figure has its name."""
+    if not (figures := summary.get("regularity")):
+        return []
+    share = f" ({figures['cost'] / figures['cost_without']:+z.2%})" if figures["cost_without"] else ""
+    return [
+        (
+            "Regularity and steadiness cost" if "steady" in summary else "Regularity costs",
+            f"{figures['cost']:z,.1f} a week{share}, with {figures['locomotives']:+,} locomotive(s)",
+        ),
+        (
+            "Irregular runs",
+            f"{figures['irregular_runs']:,} of {figures['runs']:,}; {figures['irregular_runs_without']:,} without it",
+        ),
+    ]
+
+
+def inferred_share(summary: Summary) -> float:
+    """The share of the cost that rests on light times which the input does not state."""
+    cost = summary["cost"]
+    return float(
+        summary.get("light_times_inferred", 0) and cost["light_travel"] and cost["light_travel"] / cost["total"]
+    )
 
 
 def share_with_interval(figures: Summary) -> str:
@@ -107,8 +139,8 @@ def _brief_warnings(summary: Summary) -> Iterator[str]:
 
 def _gap_text(summary: Summary) -> str:
     """The gap as a figure for a table. It is marked if the plan has a relay, and blank if there is no bound."""
-    if "gap" not in summary:
-        return ""
+    if summary.get("gap") is None:
+        return "breaks rules" if summary.get("broken_rules") else ""
     return f"{gap_text(summary['gap'])}{' (has a relay)' if summary.get('relays') else ''}"
 
 
@@ -129,7 +161,7 @@ def rotation_rows(summary: Summary) -> list[tuple[str, str]]:
     ]
     if figures["same_consist_share"] is not None:
         rows += [
-            ("Runs with their train's usual consist", f"{figures['same_consist_share']:.0%}"),
+            ("Runs with their service's usual consist", f"{figures['same_consist_share']:.0%}"),
             ("Runs powered off the usual inbound trains", f"{figures['same_source_share']:.0%}"),
         ]
     return rows

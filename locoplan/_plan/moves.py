@@ -1,4 +1,4 @@
-"""Legs and light moves as one list, with the units of each type that join and leave each."""
+"""Legs, outages and light moves as one list, with the units of each type that join and leave each."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ import pandas as pd
 
 from locoplan._base.arrays import Ints
 from locoplan._settings.declarations import Operations
+from locoplan._week.turns import NO_LEG, feeders, with_turns
 
 _LEG = ["train_id", "start_day", "leg"]
 _LIGHT_TRIP = ["from_terminal", "to_terminal", "departure_minute"]
@@ -16,7 +17,7 @@ _LIGHT_TRIP = ["from_terminal", "to_terminal", "departure_minute"]
 
 @dataclass(frozen=True)
 class Moves:
-    """The legs in their published order, then the light moves. The arrays are by type and move.
+    """The legs in their published order, then the outages, then the light moves. The arrays are by type and move.
 
     `table` has a row for each. Units that join a move are `called` from the ground at that minute, and those that
     leave it are `freed` at that one.
@@ -26,6 +27,23 @@ class Moves:
     type_ids: list[str]
     units: Ints
     active: Ints
+    feeder: Ints  # By move: the leg whose units it takes under `power_from`, or NO_LEG.
+
+    @property
+    def first_light(self) -> int:
+        return int((self.table["kind"] != "light").sum())
+
+    @cached_property
+    def taken_over(self) -> Ints:
+        """The units that join a move from its feeder."""
+        return np.where(self.feeder != NO_LEG, np.minimum(self.units, self.units[:, self.feeder]), 0)
+
+    @cached_property
+    def handed_on(self) -> Ints:
+        """The same units, as they leave the feeder."""
+        units = np.zeros_like(self.units)
+        units[:, self.feeder[self.feeder != NO_LEG]] = self.taken_over[:, self.feeder != NO_LEG]
+        return units
 
     @cached_property
     def from_last_leg(self) -> Ints:
@@ -51,13 +69,15 @@ def list_moves(tables: Mapping[str, pd.DataFrame], operations: Operations) -> Mo
     """The moves of a plan with those tables."""
     legs = tables["assignments"]
     light = tables["light_moves"]
-    trains = legs.assign(
-        kind="train",
-        called=legs["departure_minute"] - operations.preparation_minutes,
-        freed=legs["arrival_minute"] + operations.inspection_minutes,
-    )
+    trains = with_turns(legs, tables["terminals"], operations).assign(kind="train")
+    outages = tables["outages"]
+    standing = pd.DataFrame(
+        dict.fromkeys(["from_terminal", "to_terminal"], outages["terminal_id"])
+        | dict.fromkeys(["called", "departure_minute"], outages["start_minute"])
+        | dict.fromkeys(["arrival_minute", "freed"], outages["end_minute"])
+    ).assign(kind="outage")
     alone = light.assign(kind="light", called=light["departure_minute"], freed=light["arrival_minute"])
-    table = pd.concat([trains, alone], ignore_index=True).astype({"leg": "Int64"})
+    table = pd.concat([trains, standing, alone], ignore_index=True).astype({"leg": "Int64"})
 
     type_ids = pd.Index(tables["fleet"]["type_id"])
     units = np.zeros((len(type_ids), len(table)), np.int64)
@@ -66,8 +86,10 @@ def list_moves(tables: Mapping[str, pd.DataFrame], operations: Operations) -> Mo
     aboard = type_ids.get_indexer(pd.Index(consists["type_id"])), consists["move"].to_numpy()
     active[aboard] = consists["active"]
     units[aboard] = consists["active"] + consists["deadhead"]
-    units[:, len(legs) :] = _light_units(light, tables["light_consists"], type_ids)
-    return Moves(table, list(type_ids), units, active)
+    units[type_ids.get_indexer(pd.Index(outages["type_id"])), len(legs) + np.arange(len(outages))] = outages["units"]
+    units[:, len(legs) + len(outages) :] = _light_units(light, tables["light_consists"], type_ids)
+    feeder = np.pad(feeders(trains), (0, len(table) - len(legs)), constant_values=NO_LEG)
+    return Moves(table, list(type_ids), units, active, feeder)
 
 
 def _light_units(moves: pd.DataFrame, consists: pd.DataFrame, type_ids: "pd.Index[str]") -> Ints:

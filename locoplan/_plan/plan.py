@@ -38,6 +38,11 @@ class PlanData:
         return float(self.summary["gap"])
 
     @property
+    def broken_rules(self) -> list[str]:
+        """Only a given plan can have any. It then has no bound, and is never the plan in use."""
+        return list(self.summary.get("broken_rules", []))
+
+    @property
     def name(self) -> str:
         """What a later plan's summary calls it."""
         return self.folder.name if self.folder else "the given plan"

@@ -7,9 +7,11 @@ from typing import Any
 import pandas as pd
 
 FORMAT_VERSION = 4
-ACTIVITIES = ("active", "deadhead", "pre_departure", "post_arrival", "connection", "light_travel", "idle")
+ACTIVITIES = ("active", "deadhead", "pre_departure", "post_arrival", "connection", "light_travel", "idle", "outage")
 COSTS = ("ownership", "deadhead", "light_travel", "work_events", "running", "total")
-SPARE_REASONS = ("delays", "service")
+# Spares for these reasons follow from the plan's moves. The others are chosen.
+FORCED_SPARES = ("power_from", "shop")
+SPARE_REASONS = ("delays", "service", *FORCED_SPARES)
 TEXT = "str"
 WHOLE = "int64"
 NUMBER = "float64"
@@ -52,6 +54,9 @@ TABLES = {
             **_READABLE,
             "horsepower": (NUMBER, "that the leg needs; empty if its need is in units"),
             "power_class": (TEXT, ""),
+            "max_units": (OPTIONAL_WHOLE, ""),
+            "max_deadhead": (OPTIONAL_WHOLE, ""),
+            "power_from": (TEXT, ""),
         },
     ),
     "consists": TableSchema(
@@ -96,7 +101,7 @@ TABLES = {
             "terminal_id": (TEXT, ""),
             "type_id": (TEXT, ""),
             "units": (WHOLE, ""),
-            "reason": (TEXT, "`delays` or `service`"),
+            "reason": (TEXT, "`delays`, `service`, `power_from` or `shop`"),
         },
     ),
     "type_inventory": TableSchema(
@@ -108,7 +113,7 @@ TABLES = {
         {"terminal_id": (TEXT, ""), "minute": (WHOLE, ""), "units": (WHOLE, ""), "day": (TEXT, ""), "time": (TEXT, "")},
     ),
     "activity": TableSchema(
-        "one of " + ", ".join(f"`{activity}`" for activity in ACTIVITIES),
+        "one of " + ", ".join(f"`{activity}`" for activity in ACTIVITIES) + " (if there is any)",
         {"activity": (TEXT, ""), "minutes": (WHOLE, "they sum to fleet x 10,080"), "share": (NUMBER, "")},
     ),
     "terminal_prices": TableSchema(
@@ -130,10 +135,25 @@ TABLES = {
             "name": (TEXT, ""),
             "latitude": (NUMBER, ""),
             "longitude": (NUMBER, ""),
+            "preparation_minutes": (OPTIONAL_WHOLE, "as it holds for its terminal, like the next three"),
+            "inspection_minutes": (OPTIONAL_WHOLE, ""),
+            "work_hours": (TEXT, ""),
+            "banned_types": (TEXT, ""),
         },
     ),
     "transit_times": TableSchema(
-        "a pair of served terminals with a path", {**_ENDS, "minutes": (WHOLE, "the shortest")}
+        "a pair of terminals with a path",
+        {**_ENDS, "minutes": (WHOLE, "the shortest"), "power_classes": (TEXT, "of the links on it")},
+    ),
+    "outages": TableSchema(
+        "units that stand out of use",
+        {
+            "terminal_id": (TEXT, ""),
+            "type_id": (TEXT, ""),
+            "units": (WHOLE, ""),
+            "start_minute": (WHOLE, ""),
+            "end_minute": (WHOLE, ""),
+        },
     ),
     "baseline_work_events": TableSchema(
         "today's work events at a terminal and day",
@@ -150,6 +170,7 @@ TABLES = {
             "available": (OPTIONAL_WHOLE, ""),
             "extra_per_week": (NUMBER, ""),
             "power_classes": (TEXT, ""),
+            "shop_share": (NUMBER, ""),
         },
     ),
     "past_delays": TableSchema(
@@ -180,7 +201,7 @@ TABLES = {
 
 def _move(side: str) -> dict[str, tuple[str, str]]:
     return {
-        f"{side}_kind": (TEXT, "`train` or `light`"),
+        f"{side}_kind": (TEXT, "`train`, `light` or `outage`"),
         f"{side}_train_id": (TEXT, ""),
         f"{side}_start_day": (TEXT, ""),
         f"{side}_leg": (OPTIONAL_WHOLE, ""),
@@ -253,14 +274,30 @@ ROTATION_TABLES = {
         },
     ),
     "train_consistency": TableSchema(
-        "a train",
+        "a service: the runs that have one id, or the same places, times and class",
         {
-            "train_id": (TEXT, ""),
+            "train_id": (TEXT, "the first of its ids"),
             "runs": (WHOLE, ""),
             "consists": (WHOLE, "different patterns of units, by type, over its legs"),
             "same_consist_share": (NUMBER, "of runs with the commonest"),
             "sources": (WHOLE, "different sets of inbound trains that power it at its origin"),
             "same_source_share": (NUMBER, ""),
+            "train_ids": (TEXT, "all of them, as in `a\\|b`"),
+        },
+    ),
+    "diagrams": TableSchema(
+        "a move in one locomotive's week",
+        {
+            "diagram": (WHOLE, "from 1 to the fleet"),
+            "type_id": (TEXT, ""),
+            "activity": (TEXT, "`active`, `deadhead` or `light_travel`; a week with no move has one row, `idle`"),
+            "train_id": (TEXT, ""),
+            "day": (TEXT, "of the departure"),
+            "from_station": (TEXT, "a terminal"),
+            "to_station": (TEXT, ""),
+            "departure_time": (TEXT, ""),
+            "arrival_time": (TEXT, ""),
+            "next_diagram": (WHOLE, "that it follows in the next week"),
         },
     ),
 }

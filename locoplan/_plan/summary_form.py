@@ -33,7 +33,7 @@ class Figures(_Form):
 
     fleet_size: Count
     cost: _Cost
-    gap: Annotated[float, Field(ge=0, le=1)]
+    gap: Annotated[float, Field(ge=0, le=1)] | None = None  # A plan that breaks a rule has none.
 
 
 class _Costs(declarations.Costs):
@@ -75,6 +75,7 @@ class Claims(Figures):
     """All that the verifier checks."""
 
     status: Literal["optimal", "feasible"]
+    gap: Annotated[float, Field(ge=0, le=1)]
     lower_bound: Amount
     bound_source: Literal["prices", "xpress", "highs", "trivial"]
     price_scale: Annotated[float, Field(gt=0)] | None

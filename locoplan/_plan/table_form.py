@@ -13,10 +13,12 @@ from locoplan._base.only_type import ONLY_TYPE
 from locoplan._plan.files import read_table
 from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, OPTIONAL_WHOLE, SPARE_REASONS, TEXT, WHOLE
 from locoplan._plan.summary_form import service_binds
+from locoplan._settings.declarations import MOST_IN_THE_SHOP
 
 # Far beyond any plan's counts and minutes, and small enough that no column's sum can pass 64 bits.
 LARGEST_WHOLE = 2**36
 _MOST_TYPES = 64
+_HOURS = "[0-2][0-9]:[0-5][0-9]-[0-2][0-9]:[0-5][0-9]"
 _RUN_LEG = ["train_id", "start_day", "leg"]
 _KEYS = {
     "assignments": _RUN_LEG,
@@ -50,6 +52,7 @@ _RANGES = {
     "events": (0, LARGEST_WHOLE),
     "axles": (0, LARGEST_WHOLE),
     "available": (0, LARGEST_WHOLE),
+    **dict.fromkeys(("max_units", "max_deadhead", "preparation_minutes", "inspection_minutes"), (0, LARGEST_WHOLE)),
 }
 _MAY_BE_BLANK = {
     ("terminals", "name"),
@@ -66,10 +69,16 @@ _MAY_BE_BLANK = {
     ("past_delays", "terminal_id"),
     ("past_delays", "date"),
     ("locomotive_types", "power_classes"),
+    ("assignments", "power_from"),
+    ("terminals", "work_hours"),
+    ("terminals", "banned_types"),
+    ("transit_times", "power_classes"),
+    ("diagrams", "train_id"),
 }
 _NEVER_BLANK = {
     ("locomotive_types", "ownership_per_week"),
     ("locomotive_types", "active_per_minute"),
+    ("locomotive_types", "shop_share"),
     ("fleet", "ownership_cost"),
 }
 _RATES = ("horsepower", "ownership_per_week", "active_per_minute", "extra_per_week")
@@ -110,6 +119,10 @@ def _value_faults(values: pd.Series, dtype: str, is_free: bool) -> Iterator[str]
         yield from _first(values, "should be text" if is_number else "should be a number")
     elif dtype == TEXT and column in _CHOICES and not is_free:
         yield from _first(values[~values.isin(_CHOICES[column])], f"is not one of {', '.join(_CHOICES[column])}")
+    elif column == "work_hours":
+        yield from _first(values[~values.astype("str").str.fullmatch(_HOURS)], "is not like 06:00-22:00")
+    elif column == "shop_share":
+        yield from _first(values[~values.between(0, MOST_IN_THE_SHOP)], f"is not from 0 to {MOST_IN_THE_SHOP}")
     elif dtype == NUMBER and not is_free:
         yield from _first(values[~np.isfinite(values.to_numpy(float))], "is not finite")
         if column in _RATES:

@@ -3,6 +3,7 @@
 Format 1 knew one type of locomotive, and no spares. Its tables by type follow from its totals.
 Format 2 differs only in its certificates, which list no arcs and count no parking. They are valid as they are.
 Format 3 has no dates of past arrivals, and no connections by type. Its `rotations.week` does not start again at 1.
+It has none of a railway's own rules, no depots and no diagrams, and each of its services has one train id.
 """
 
 from collections.abc import Mapping
@@ -12,6 +13,7 @@ import pandas as pd
 
 from locoplan._base.only_type import ONLY_TYPE
 from locoplan._plan.schema import ALL_TABLES
+from locoplan._reading.declarations import LEG_RULES, STATION_RULES
 
 # Keys that a summary may lack. None in `relays` means that the plan was never examined for them.
 _LATER_KEYS = {"scenario": None, "week": None, "relays": None, "direct_bound": None}
@@ -20,10 +22,15 @@ _SERVICE_BEFORE_2 = {"types": {}, "enforce_service": False}
 _BY_TYPE = {"consists": "assignments", "light_consists": "light_moves", "type_inventory": "terminal_inventory"}
 _EMPTY_BEFORE_2 = ("locomotive_types", "spares", "past_delays")
 # The format with which each later table came.
-_TABLES_SINCE = dict.fromkeys([*_BY_TYPE, *_EMPTY_BEFORE_2, "fleet"], 2) | {"connection_consists": 4}
+_TABLES_SINCE = dict.fromkeys([*_BY_TYPE, *_EMPTY_BEFORE_2, "fleet"], 2)
+_TABLES_SINCE |= dict.fromkeys(["connection_consists", "outages", "diagrams"], 4)
 # The format with which each later column came, and the value that it would have had before.
 _COLUMNS_SINCE: dict[str, dict[str, tuple[int, Any]]] = {
-    "assignments": {"horsepower": (2, None), "power_class": (2, None)},
+    "assignments": {"horsepower": (2, None), "power_class": (2, None)} | dict.fromkeys(LEG_RULES, (4, None)),
+    "terminals": dict.fromkeys(STATION_RULES, (4, None)),
+    "transit_times": {"power_classes": (4, None)},
+    "locomotive_types": {"shop_share": (4, 0.0)},
+    "train_consistency": {"train_ids": (4, None)},
     "rotations": {"type_id": (2, ONLY_TYPE)},
     "rotation_summary": {"type_id": (2, ONLY_TYPE)},
     "past_delays": {"date": (4, None)},
@@ -52,6 +59,8 @@ def upgraded_summary(summary: dict[str, Any]) -> dict[str, Any]:
 def upgraded_tables(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
     """The tables with today's columns, and with each newer table that follows from them. The summary is checked."""
     upgraded = _with_later_columns(tables)
+    if summary["format_version"] < 4:
+        upgraded["outages"] = ALL_TABLES["outages"].empty()
     if summary["format_version"] >= 2:
         return upgraded
     for name, totals in _BY_TYPE.items():

@@ -10,9 +10,8 @@ from locoplan._delays.sources import lateness_on_arrival
 from locoplan._network.flow import Flow
 from locoplan._planning.decisions import decided_tables
 from locoplan._planning.delay_judge import DelayJudge
-from locoplan._planning.previous import keeping_to
 from locoplan._planning.run import Draft, Run
-from locoplan._planning.steadiness import steady_figures
+from locoplan._planning.steadiness import charges, is_steady, with_charges
 
 log = logging.getLogger("locoplan")
 _WEEKS_FOR_BUFFERS = 200
@@ -49,7 +48,7 @@ def with_buffers(run: Run, draft: Draft, budget: Budget) -> Draft:
     """The cheapest of the draft and some that have buffers, whose strength moves the way that pays."""
     if draft.is_unchanged or budget.is_spent:
         return draft
-    return _BufferSearch(run, draft, budget).best().draft
+    return replace(_BufferSearch(run, draft, budget).best().draft, price_of_steadiness=draft.price_of_steadiness)
 
 
 def with_spares(run: Run, draft: Draft, budget: Budget) -> Draft:
@@ -78,6 +77,8 @@ class _BufferSearch:
         # Units that are on time stand idle during their buffer, where no solve would count them against a cap.
         capped = [week.terminal_named(name) for name in week.settings.limits.parking]
         self._typical[week.legs["to_terminal"].isin(capped)] = 0
+        # A named train waits for its power in any case.
+        self._typical[run.network.feeder[run.network.fed]] = 0
 
     def best(self) -> Candidate:
         if self._unbuffered.share_held <= self._judge.target or not self._typical.any() or self._budget.was_ended:
@@ -99,8 +100,8 @@ class _BufferSearch:
         run = self._run
         buffers = np.rint(self._typical * strength).astype(np.int64)
         task = replace(run.task(self._unbuffered.draft.fleet, buffers), start=known)
-        if run.steady_from:
-            task = replace(keeping_to(run.steady_from, task, run.week), known=(known,) if known else ())
+        if is_steady(run.week, run.steady_from):
+            task = replace(with_charges(run, task, self._unbuffered.draft), known=(known,) if known else ())
         least_share = _LEAST_SECONDS / max(self._budget.seconds_left, _LEAST_SECONDS)
         if solution := run.attempt(task, self._budget.part(max(share, least_share))):
             made = replace(self._judged(run.drafted(task, solution.flow, buffers)), stop_reason=solution.stop_reason)
@@ -113,7 +114,7 @@ class _BufferSearch:
         week = self._run.week
         tables, figures = decided_tables(week, draft.decisions)
         spares = self._judge.spares_for(tables)
-        changes = steady_figures(week, self._run.steady_from, tables)["cost"] if self._run.steady_from else 0.0
+        changes = charges(self._run, draft.decisions, tables)
         return Candidate(draft, figures["cost"]["total"] + spares.cost + changes, spares.ladder.shares[0])
 
     def _next_strength(self) -> float:

@@ -55,7 +55,7 @@ class Proof:
 
 def build_plan(week: WeekData, network: Network, solution: Solution) -> PlanData:
     """A solution as a plan, not yet checked."""
-    decisions = decisions_of(week, week.fleet, network, solution.flow)
+    decisions = decisions_of(week, week.ruled_fleet, network, solution.flow)
     plan = assemble_plan(week, decisions, Proof.of(week, network, solution))
     if max(plan.total_cost, solution.bound.value) > _with_tolerance(solution.cost):
         figures = f"tables {plan.total_cost}, engine {solution.cost}, bound {solution.bound.value}"
@@ -89,14 +89,22 @@ def assemble_plan(week: WeekData, decisions: Decisions, proof: Proof) -> PlanDat
         **figures,
         **proof.summary,
         **claims,
+        **about_the_week(week),
+        "warnings": [*warnings, *week.warnings],
+    }
+    return PlanData(tables, summary, proof.certificate)
+
+
+def about_the_week(week: WeekData) -> dict[str, Any]:
+    """The keys of a summary that say what the plan is for."""
+    return {
+        "light_times_inferred": week.transit.source.file is None,
         "input": week.run.input,
         "scenario": week.run.scenario,
         "settings": week.settings.model_dump(mode="json"),
         "input_digests": {file: f"sha256:{digest}" for file, digest in week.digests.items()},
         "notes": week.notes,
-        "warnings": [*warnings, *week.warnings],
     }
-    return PlanData(tables, summary, proof.certificate)
 
 
 def _claims(total: float, proof: Proof, relays: list[str], wanted_gap: float) -> dict[str, Any]:

@@ -14,9 +14,10 @@ from locoplan._network.flow import Flow
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
-from locoplan._plan.schema import COSTS, TABLES
+from locoplan._plan.schema import COSTS, FORCED_SPARES, TABLES
 from locoplan._planning.previous import familiar_departures
 from locoplan._week.fleet import Fleet
+from locoplan._week.turns import feeders, with_turns
 from locoplan._week.week import WeekData
 
 _DECIDED = (
@@ -29,6 +30,7 @@ _DECIDED = (
     "type_inventory",
     "activity",
     "fleet",
+    "spares",
 )
 
 
@@ -64,24 +66,29 @@ def decisions_of(
             "trains": flow.light_trains(network),
         }
     )
-    return Decisions(flow.units, active, moves, flow.light_units)
+    legs = slice(len(week.legs))
+    return Decisions(flow.units[:, legs], active[:, legs], moves, flow.light_units)
 
 
 def decided_tables(week: WeekData, decisions: Decisions) -> tuple[dict[str, pd.DataFrame], dict[str, Any]]:
     """The tables that follow from the decisions; and the fleet and the costs, as in summary.json."""
     settings = week.settings
     fleet = week.fleet
+    legs = with_turns(week.legs, week.terminals, settings.operations)
     planned = {
-        "planned_legs": week.legs.assign(leg_number=np.arange(len(week.legs))),
+        "planned_legs": legs.assign(leg_number=np.arange(len(legs)), feeder=feeders(legs)),
         "planned_units": _by_type("leg_number", units=decisions.units, active=decisions.active),
         "planned_moves": decisions.light_moves.assign(move_number=np.arange(len(decisions.light_moves))),
         "planned_light_units": _by_type("move_number", units=decisions.light_units),
-        "spares": decisions.spares,
+        "chosen_spares": decisions.spares[~decisions.spares["reason"].isin(FORCED_SPARES)],
+        "outages": week.outages.table,
         "types": pd.DataFrame(
             {
                 "type_number": range(fleet.type_count),
                 "type_id": fleet.names,
                 "active_per_minute": fleet.active_per_minute,
+                "working_part": fleet.owning.working_ratio[0],
+                "whole_part": fleet.owning.working_ratio[1],
             }
         ),
     }
@@ -91,7 +98,7 @@ def decided_tables(week: WeekData, decisions: Decisions) -> tuple[dict[str, pd.D
         cost = {str(name): float(value) for name, value in database.table("totals").iloc[0].items()}
     tables |= {
         "fleet": fleet_table(fleet, tables["fleet"]["units"].to_numpy()),
-        "spares": decisions.spares.sort_values(["terminal_id", "type_id", "reason"]),
+        "outages": week.outages.table,
         "terminals": week.terminals,
         "transit_times": week.transit_table,
         "baseline_work_events": week.baseline.table,
@@ -102,15 +109,14 @@ def decided_tables(week: WeekData, decisions: Decisions) -> tuple[dict[str, pd.D
 
 def fleet_table(fleet: Fleet, owned: Ints) -> pd.DataFrame:
     """The table `fleet` for those counts by type. A unit beyond those available is leased if it can be."""
-    leased = np.where(np.isfinite(fleet.extra_per_week), owned - fleet.available, 0).clip(0)
-    lease_rate = np.where(leased > 0, fleet.extra_per_week, 0.0)
+    owning = fleet.owning
     return pd.DataFrame(
         {
             "type_id": fleet.names,
             "units": owned,
-            "available": pd.Series(fleet.available, dtype="Int64").mask(fleet.available == UNLIMITED),
-            "leased": leased,
-            "ownership_cost": (owned - leased) * fleet.ownership_per_week + leased * lease_rate,
+            "available": pd.Series(owning.available, dtype="Int64").mask(owning.available == UNLIMITED),
+            "leased": owning.leased(owned),
+            "ownership_cost": owning.costs(owned),
         }
     )
 

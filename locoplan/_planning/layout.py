@@ -24,7 +24,7 @@ def lay_out(week: WeekData) -> Layout:
     """Raises NoPlanError if units cannot get back to where they are needed."""
     network = build_network(week)
     exact_arcs = exact_light_arcs(network)
-    layer = all_types_together(network, week.fleet)
+    layer = all_types_together(network, week.ruled_fleet)
     return Layout(network, exact_arcs, mcf_light_arcs(layer))
 
 
@@ -32,4 +32,4 @@ def arcs_on_offer(week: WeekData, network: Network, exact: LightArcs, mcf: Light
     """Those that `solve.light_arcs` asks for. The `mcf` arcs are made if they are wanted and not given."""
     if week.settings.solve.light_arcs == "exact":
         return with_parking_arcs(network, exact)
-    return mcf_light_arcs(all_types_together(network, week.fleet)) if mcf is None else mcf
+    return mcf_light_arcs(all_types_together(network, week.ruled_fleet)) if mcf is None else mcf

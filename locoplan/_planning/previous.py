@@ -1,4 +1,4 @@
-"""Plan in the light of an earlier plan: start from it and, at a cost for each change, keep to it."""
+"""Plan in the light of an earlier plan: start from it, and see whether it can be kept to."""
 
 import logging
 from dataclasses import replace
@@ -15,7 +15,6 @@ from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_stored
 from locoplan._settings.declarations import Settings
-from locoplan._solving.reference import Reference
 from locoplan._solving.task import Task
 from locoplan._solving.warm_start import carry_over, earlier_units
 from locoplan._verifying.against_week import week_faults
@@ -25,12 +24,12 @@ log = logging.getLogger("locoplan")
 
 
 _TERMS = ("costs", "operations", "work_events", "limits")
-_OF_THE_WEEK = ("assignments", "locomotive_types", "terminals", "transit_times", "baseline_work_events")
+_OF_THE_WEEK = ("assignments", "locomotive_types", "terminals", "transit_times", "baseline_work_events", "outages")
 
 
 def steady_from(previous: PlanData | None, week: WeekData) -> PlanData | None:
     """The earlier plan, if changes from it have a cost and it has enough of this week's legs."""
-    if previous and week.settings.steady.cost_per_change and _has_most_legs(earlier_units(previous.tables, week)):
+    if previous and week.settings.steady.cost_per_change and _has_most_legs(earlier_units(previous.tables, week), week):
         return previous
     return None
 
@@ -38,7 +37,7 @@ def steady_from(previous: PlanData | None, week: WeekData) -> PlanData | None:
 def starting_from(previous: PlanData, task: Task, week: WeekData) -> Task:
     """The task with the earlier plan as its start, if that has enough of this week's legs."""
     before = earlier_units(previous.tables, week)
-    if not _has_most_legs(before):
+    if not _has_most_legs(before, week):
         if week.settings.steady.cost_per_change:
             log.warning("Not keeping to %s, which lacks most of this week's legs", previous.label)
         return task
@@ -46,22 +45,19 @@ def starting_from(previous: PlanData, task: Task, week: WeekData) -> Task:
     return replace(task, start=carry_over(before, previous.tables["light_consists"], task))
 
 
-def keeping_to(previous: PlanData, task: Task, week: WeekData) -> Task:
-    """The task with the earlier plan as its start, and as what its changes are counted from."""
-    before = earlier_units(previous.tables, week)
-    start = carry_over(before, previous.tables["light_consists"], task)
-    reference = Reference.of(task.layer, before, start, week.settings.steady.cost_per_change)
-    return replace(task, start=start, reference=reference)
-
-
-def _has_most_legs(before: Floats) -> bool:
-    return bool(np.isnan(before).mean() <= 0.5)
+def _has_most_legs(before: Floats, week: WeekData) -> bool:
+    return bool(np.isnan(before[:, : len(week.legs)]).mean() <= 0.5)
 
 
 def is_unchanged_since(published: PlanData, week: WeekData) -> bool:
-    """Whether a publication was planned for this very week, and for the same share of held runs."""
-    theirs = published.summary.get("settings", {}).get("delays", {}).get("max_held_share")
-    return theirs == week.settings.delays.max_held_share and was_planned_for(published, week)
+    """Whether a publication was planned for this very week, the same share of held runs, and as regular a plan."""
+    settings = published.summary.get("settings", {})
+    theirs = (
+        settings.get("delays", {}).get("max_held_share"),
+        settings.get("steady", {}).get("cost_per_irregular_run", 0),
+    )
+    ours = week.settings.delays.max_held_share, week.settings.steady.cost_per_irregular_run
+    return theirs == ours and was_planned_for(published, week)
 
 
 def was_planned_for(published: PlanData, week: WeekData) -> bool:
@@ -74,7 +70,7 @@ def was_planned_for(published: PlanData, week: WeekData) -> bool:
     except (InputError, ValueError, LookupError):
         return False
     has_same_terms = all(getattr(theirs, section) == getattr(week.settings, section) for section in _TERMS)
-    return has_same_terms and not any(week_faults(tables, week))
+    return has_same_terms and not any(week_faults(tables, week, published.summary["format_version"]))
 
 
 def familiar_departures(network: Network, flow: Flow, earlier: pd.DataFrame) -> Ints:

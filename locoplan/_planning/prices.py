@@ -1,5 +1,6 @@
 """The solve's prices as tables: the certificate, and what it suggests a locomotive is worth."""
 
+import itertools
 from collections.abc import Mapping
 
 import numpy as np
@@ -11,6 +12,7 @@ from locoplan._network.space_time import Network
 from locoplan._plan.schema import TABLES
 from locoplan._solving.task import NEVER, Certificate, ListedPrices
 from locoplan._week.fleet import Fleet
+from locoplan._week.stays import DEPOT
 from locoplan._week.week import WeekData
 
 
@@ -24,6 +26,9 @@ def certificate_tables(week: WeekData, network: Network, certificate: Certificat
     if certificate.parking is not None and (certificate.parking < UNLIMITED).any():
         caps = pd.DataFrame({"terminal_id": network.terminals, "units": certificate.parking})
         tables["parking_caps"] = caps[caps["units"] < UNLIMITED]
+    stops = week.duties[week.duties["start_day"] == DEPOT]
+    if len(stops):
+        tables["depot_stops"] = pd.DataFrame({"terminal_id": stops["from_terminal"], "minute": stops["called"]})
     return tables
 
 
@@ -88,7 +93,7 @@ def _node_and_stock_prices(week: WeekData, network: Network, certificate: Certif
 
 def _sides(week: WeekData) -> pd.DataFrame:
     """The keys of node_prices: each leg's departure, then each leg's arrival."""
-    legs = week.legs[["train_id", "start_day", "leg"]]
+    legs = week.duties[["train_id", "start_day", "leg"]]
     return pd.concat([legs.assign(side="departure"), legs.assign(side="arrival")], ignore_index=True)
 
 
@@ -107,16 +112,16 @@ def terminal_prices(
     level = per_minute * network.node_minute[: network.ground_count]
     worths = _sides(week).merge(certificate["node_prices"], how="left")[column].to_numpy(float)
     level[np.append(network.call_nodes, network.free_nodes)] += worths
-    level -= np.average(level[network.call_nodes], weights=week.fleet.fewest_units + 1e-9)
+    level -= np.average(level[network.call_nodes], weights=week.ruled_fleet.fewest_units + 1e-9)
     minutes = np.arange(0, WEEK, 60)
     parts = []
-    for first, end in zip(network.first_node[:-1] + 1, network.first_node[1:], strict=True):
-        parts.append(np.interp(minutes, network.node_minute[first:end], level[first:end], period=WEEK))
+    for first, end in itertools.pairwise(network.first_node[: len(week.served) + 1]):
+        parts.append(np.interp(minutes, network.node_minute[first + 1 : end], level[first + 1 : end], period=WEEK))
     premium = np.concatenate(parts)
     count = len(parts)
     table = pd.DataFrame(
         {
-            "terminal_id": np.repeat(network.terminals, len(minutes)),
+            "terminal_id": np.repeat(week.served, len(minutes)),
             "minute": np.tile(minutes, count),
             "value": (premium + per_minute * np.tile(WEEK - minutes, count)).round(2),
             "premium": premium.round(2),

@@ -16,5 +16,5 @@ def fill_folder(week: WeekData, plan: PlanData, documents: Documents, folder: Pa
 
         layout = lay_out(week)
         arcs = arcs_on_offer(week, layout.network, layout.exact_arcs, layout.mcf_arcs)
-        write_mps(build_model(layout.network, week.fleet, arcs), folder / "model.mps")
+        write_mps(build_model(layout.network, week.ruled_fleet, arcs), folder / "model.mps")
     write_plan(plan, documents, folder)  # Last, as it lists the digests of all the files.

@@ -39,7 +39,7 @@ def task_for(week: WeekData, layout: Layout, previous: PlanData | None = None) -
         serviceable_fleet(week, layout.network)
     arcs = arcs_on_offer(week, layout.network, layout.exact_arcs, layout.mcf_arcs)
     allowance = plain_allowance(week, steady_from(previous, week))
-    task = Task(layout.network, week.fleet, arcs, layout.exact_arcs, allowance=allowance)
+    task = Task(layout.network, week.ruled_fleet, arcs, layout.exact_arcs, allowance=allowance)
     return starting_from(previous, task, week) if previous else task
 
 

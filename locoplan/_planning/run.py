@@ -39,6 +39,7 @@ class Draft:
     seats: Seats | None = None  # Those that its rotations follow, if servicing has chosen them.
     is_unchanged: bool = False  # It is the earlier plan, for a week in which nothing has changed.
     figures: dict[str, Any] = field(default_factory=dict)  # For `protection` in the summary.
+    price_of_steadiness: dict[str, Any] = field(default_factory=dict)  # For `regularity` there.
     warnings: tuple[str, ...] = ()
 
 
@@ -62,7 +63,9 @@ class Run:
         self.steady_from = steady_from
         self.budget = budget
         self.keep_on_interrupt = keep_on_interrupt
-        self.plain = Draft(decisions_of(week, week.fleet, network, plain.flow, steady_from), week.fleet, plain.flow)
+        self.plain = Draft(
+            decisions_of(week, week.ruled_fleet, network, plain.flow, steady_from), week.ruled_fleet, plain.flow
+        )
         self._solution = plain
         self._interrupted = threading.Event()
         self._failure = plain.failure

@@ -1,5 +1,6 @@
 """Which types can pull which runs and still be serviced in time, whatever the plan."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from locoplan._base.arrays import Bools, Ints
 from locoplan._base.errors import NoPlanError
 from locoplan._base.listing import first_few
+from locoplan._network.building import build_network
 from locoplan._network.space_time import Network
 from locoplan._rotations.service_limits import ServiceLimits
 from locoplan._week.fleet import Fleet
@@ -22,10 +24,12 @@ def serviceable_fleet(week: WeekData, network: Network) -> Fleet:
 
     Raises NoPlanError if that leaves a run with no consist.
     """
-    fleet = week.fleet
-    limits = ServiceLimits.of(week)
+    fleet = week.ruled_fleet
+    network = network_with_shops(week, network)
+    limits = ServiceLimits.of(week).at(network.place)
     too_long = network.running_minutes > limits.most_running[:, None]
     cut_off = ~_reaches_a_shop(network, limits)[:, network.leg_terminals[0]] & limits.is_limited[:, None]
+    cut_off[:, len(week.legs) :] = False
     reasons = {
         "run for longer on one leg than is allowed between services: {}. Raise max_running_minutes.": too_long,
         "cannot reach a service terminal and get back: {}. Add one on their lines to service_terminals.": cut_off,
@@ -42,10 +46,16 @@ def serviceable_fleet(week: WeekData, network: Network) -> Fleet:
     return _without_types(fleet, too_long | cut_off) if (too_long | cut_off).any() else fleet
 
 
+def network_with_shops(week: WeekData, network: Network, in_use: Iterable[str] = ()) -> Network:
+    """The network, also with the depots that are named as shops, or are `in_use`."""
+    depots = {*week.shops, *in_use} - {*network.terminals}
+    return build_network(week, depots=depots) if depots else network
+
+
 def long_run_warnings(week: WeekData, network: Network) -> list[str]:
     """A warning, if some runs are so long that no unit of any type may pull all their legs."""
     run = np.cumsum(~network.continues) - 1
-    minutes = np.bincount(run, network.running_minutes * (week.fleet.fewest_units > 0))[run]
+    minutes = np.bincount(run, network.running_minutes * (week.ruled_fleet.fewest_units > 0))[run]
     too_long = minutes > ServiceLimits.of(week).most_running.max()
     if not too_long.any():
         return []
@@ -65,17 +75,14 @@ def _reaches_a_shop(network: Network, limits: ServiceLimits) -> Bools:
 
 def _without_types(fleet: Fleet, barred: Bools) -> Fleet:
     """The fleet without the consists that have a type which is barred from the leg. `barred` is by type and leg."""
-    needs, need_of_leg = np.unique(np.vstack([fleet.need_of_leg, barred]).T, axis=0, return_inverse=True)
-    consists = [fleet.consists[need][fleet.consists[need] @ np.array(types) == 0] for need, *types in needs.tolist()]
-    return replace(fleet, consists=consists, need_of_leg=need_of_leg.ravel())
+    return fleet.narrowed(barred, lambda need, types: replace(need, consists=need.consists[need.consists @ types == 0]))
 
 
 def _without_consist(fleet: Fleet, barred: Bools) -> Bools:
-    fewer = _without_types(fleet, barred)
-    return np.array([len(consists) == 0 for consists in fewer.consists])[fewer.need_of_leg]
+    return _without_types(fleet, barred).lacks_consist
 
 
 def runs_of(week: WeekData, legs: Bools | Ints) -> str:
     """The runs of those legs, in words."""
-    runs = week.legs[["train_id", "start_day"]].iloc[legs].drop_duplicates()
+    runs = week.duties[["train_id", "start_day"]].iloc[legs].drop_duplicates()
     return first_few([f"{train} on {day}" for train, day in runs.to_numpy().tolist()], _RUNS_NAMED)

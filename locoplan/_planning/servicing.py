@@ -17,7 +17,7 @@ from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import TABLES
 from locoplan._planning.decisions import Decisions, decided_tables
 from locoplan._planning.run import LEAST_SECONDS, Draft, Run
-from locoplan._planning.serviceable import long_run_warnings, runs_of, serviceable_fleet
+from locoplan._planning.serviceable import long_run_warnings, network_with_shops, runs_of, serviceable_fleet
 from locoplan._rotations.cycles import rotation_steps
 from locoplan._rotations.matching import match_units
 from locoplan._rotations.rotations import build_rotations, spares_in_use
@@ -37,7 +37,7 @@ _IF_RELINKING_FAILS = "Only the rotations were changed. Let --improve add detour
 def with_serviceable_types(run: Run, draft: Draft, budget: Budget) -> Draft:
     """The draft, with each leg pulled by types that can be serviced in time."""
     fleet = serviceable_fleet(run.week, run.network)
-    if fleet is run.week.fleet:
+    if fleet is run.week.ruled_fleet:
         return draft
     task = replace(run.task(fleet), start=draft.flow)
     if fleet.can_pull(draft.flow.units).all():
@@ -90,10 +90,13 @@ def _search(week: WeekData, network: Network, decisions: Decisions, terms: _Term
     moves = list_moves(tables, settings.operations)
     # The search keeps the buffers, or its detours would bring back the tight turns that they removed.
     buffers = np.zeros(len(moves.table), np.int64)
-    buffers[: network.leg_count] = terms.buffers
+    legs = len(week.legs)
+    buffers[:legs] = terms.buffers
     moves = replace(moves, table=moves.table.assign(freed=moves.table["freed"] + buffers))
-    seats = seat_units(moves, match_units(moves))
-    problem = ServiceProblem(network, week.fleet, ServiceLimits.of(week), moves, seats, terms.earlier)
+    seats = seat_units(moves, match_units(moves, settings.steady.cost_per_irregular_run > 0))
+    network = network_with_shops(week, network, moves.table["from_terminal"])
+    limits = ServiceLimits.of(week).at(network.place)
+    problem = ServiceProblem(network, week.ruled_fleet, limits, moves, seats, terms.earlier)
     threads = threads_for(settings.solve.threads)
     starts = [problem.start([settings.solve.seed, thread]) for thread in range(threads)]
     unit_cost = max(figures["cost"]["total"] / max(figures["fleet_size"], 1), 1e-6)
@@ -106,29 +109,37 @@ def _search(week: WeekData, network: Network, decisions: Decisions, terms: _Term
     found = search(problem.terms, starts, unit_cost if may_pay else None, own, terms.keep_on_interrupt)
     if found.overdue_minutes:
         overdue = found.state.seats["move"][found.overdue_seats]
-        runs = runs_of(week, np.unique(overdue[overdue < network.leg_count]))
+        runs = runs_of(week, np.unique(overdue[overdue < legs])) or "those of an outage"
         remedy = _IF_PAYING_FAILS if may_pay else _IF_RELINKING_FAILS
         raise NoPlanError(
             f"No plan was found that keeps the service limits. The units of these runs stay overdue: {runs}.\n{remedy}"
         )
     result = problem.result(found.state, merges_light_moves=may_pay)
     seats = result.seats
-    is_buffered = (seats.move < network.leg_count) & (seats.idle != STAYS_ABOARD)
+    is_buffered = (seats.move < legs) & (seats.idle != STAYS_ABOARD)
     idle = seats.idle + np.where(is_buffered, buffers[seats.move * is_buffered], 0)
     return replace(result, seats=replace(seats, idle=idle))
 
 
 def _with_seats(week: WeekData, decisions: Decisions, seats: Seats, light_moves: pd.DataFrame) -> Decisions:
     """The decisions that have just those seats, with the spares that their waits take."""
-    legs = len(week.legs)
-    units = np.zeros((week.fleet.type_count, legs + len(light_moves)), np.int64)
+    first_light = len(week.legs) + len(week.outages.table)
+    units = np.zeros((week.fleet.type_count, first_light + len(light_moves)), np.int64)
     np.add.at(units, (seats.type, seats.move), 1)
-    trains = -(-units[:, legs:].sum(axis=0) // week.settings.operations.max_units_per_light_train)
-    changed = Decisions(units[:, :legs], decisions.active, light_moves.assign(trains=trains), units[:, legs:])
-    tables, _ = decided_tables(week, changed)
+    light = units[:, first_light:]
+    trains = -(-light.sum(axis=0) // week.settings.operations.max_units_per_light_train)
+    changed = Decisions(units[:, : len(week.legs)], decisions.active, light_moves.assign(trains=trains), light)
+    return with_spares_for(week, changed, seats)
+
+
+def with_spares_for(week: WeekData, decisions: Decisions, seats: Seats) -> Decisions:
+    """The decisions, with no spares but those that the waits of those seats take."""
+    tables, _ = decided_tables(week, replace(decisions, spares=TABLES["spares"].empty()))
     steps = rotation_steps(list_moves(tables, week.settings.operations), seats)
-    spares = spares_in_use(tables["type_inventory"], steps).rename("units").reset_index().assign(reason="service")
-    return replace(changed, spares=TABLES["spares"].shape(spares[spares["units"] > 0]))
+    in_the_shop = tables["spares"].query("reason == 'shop'").set_index(["terminal_id", "type_id"])["units"]
+    beyond = spares_in_use(tables["type_inventory"], steps).add(in_the_shop, fill_value=0)
+    spares = beyond.rename("units").reset_index().assign(reason="service")
+    return replace(decisions, spares=TABLES["spares"].shape(spares[spares["units"] > 0]))
 
 
 def _figures(week: WeekData, before: Decisions, after: Decisions) -> dict[str, Any]:

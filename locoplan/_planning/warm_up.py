@@ -49,6 +49,6 @@ def warm_up(for_week: WeekData | None = None) -> None:
 def _warm_up_protection(week: WeekData, network: Network, flow: Flow) -> None:
     """Fit a plan to service limits that it keeps already, and replay it."""
     week = week.with_settings(week.settings.changed(_NO_DEMANDS))
-    decisions = decisions_of(week, week.fleet, network, flow)
+    decisions = decisions_of(week, week.ruled_fleet, network, flow)
     relinked(week, network, decisions, Budget.of(0, 0))
     DelayJudge(week).spares_for(decided_tables(week, decisions)[0])

@@ -71,12 +71,9 @@ def publish_folder(out: Path, fill: Callable[[Path], None], keep: int | None = N
     with as_input_error(out):
         (out / "plans").mkdir(parents=True, exist_ok=True)
         with _staging(out) as staging:
-            (content := staging / "content").mkdir()
-            fill(content)
+            content = _filled(staging, fill)
             series = series_of(content)
             require_free_for(out, series)
-            for path in [*content.rglob("*"), content]:
-                _flush(path)
             with _locked(out / "plans"):
                 final = out / "plans" / _new_name()
                 content.rename(final)
@@ -85,6 +82,22 @@ def publish_folder(out: Path, fill: Callable[[Path], None], keep: int | None = N
                 if keep:
                     _retire(out, _surplus(out, series, keep, final), staging)
     return final
+
+
+def publish_aside(folder: Path, fill: Callable[[Path], None]) -> Path:
+    """Put what `fill` writes in a new folder under that one. It belongs to no series, and no link moves."""
+    with as_input_error(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with _staging(folder) as staging:
+            return _filled(staging, fill).rename(folder / _new_name())
+
+
+def _filled(staging: Path, fill: Callable[[Path], None]) -> Path:
+    (content := staging / "content").mkdir()
+    fill(content)
+    for path in [*content.rglob("*"), content]:
+        _flush(path)
+    return content
 
 
 def _move_latest(out: Path, series: Series, new: Path, staging: Path) -> None:

@@ -4,6 +4,8 @@ OUT                    Plans of the base settings. OUT/latest is the plan in use
 OUT/scenarios/NAME     Plans of that scenario
 OUT/what-if            Plans from the launchpad whose settings are not their partition's
 OUT/studies/KIND       Studies, under any scenario
+
+Given plans that break a rule stand in `broken` beside a place's `plans`, and have no `latest`.
 """
 
 import os

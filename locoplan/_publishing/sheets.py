@@ -15,6 +15,12 @@ from xml.sax.saxutils import escape
 import numpy as np
 import pandas as pd
 
+MOST_PAGES = 1000  # A sheet can have hardly more page breaks.
+
+# In points: the room for cells on A4 and on Letter, and the size of a row and of a character.
+_PAGE_SIDES = (530, 715)
+_ROW_HEIGHT = 15
+_CHARACTER_WIDTH = 7.8  # In the widest of the fonts that stand in for Calibri.
 _MOST_ROWS = 1_048_575  # Below the header.
 _MOST_CHARACTERS = 32_767
 _LONGEST_TITLE = 120  # A footer holds 255 characters, and each & takes two.
@@ -25,10 +31,11 @@ _SPECIAL = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 Styles = Mapping[tuple[str, str], int]  # The workbook's number for each style, by its side and its key in _FORMATS.
 
 
-def workbook_of(tables: Mapping[str, pd.DataFrame], title: str) -> bytes:
+def workbook_of(tables: Mapping[str, pd.DataFrame], title: str, page_by: str | None = None) -> bytes:
     """An xlsx file with a sheet for each table. One that is too long for a sheet goes on in NAME 2.
 
     Each sheet has a frozen header, and all but the first have filters. The title stands at the foot of printed pages.
+    A table that has the column `page_by` prints each of its values on one page, and may have MOST_PAGES of them.
     """
     import openpyxl
 
@@ -43,6 +50,8 @@ def workbook_of(tables: Mapping[str, pd.DataFrame], title: str) -> bytes:
     for number, (name, table) in enumerate(sheets.items()):
         sheet = book.create_sheet(name)
         _lay_out(sheet, table, has_filters=number > 0)
+        if page_by in table:
+            _break_pages(sheet, table[page_by])
         sheet.oddFooter.left.text = book.properties.title.replace("&", "&&")  # A single one begins a code.
     book.save(skeleton := io.BytesIO())
     return _with_rows(skeleton, list(sheets.values()), styles)
@@ -85,6 +94,22 @@ def _lay_out(sheet: Any, table: pd.DataFrame, has_filters: bool) -> None:
     sheet.page_setup.fitToHeight = 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.auto_filter.ref = _cell_range(table) if has_filters else None
+
+
+def _break_pages(sheet: Any, values: pd.Series) -> None:
+    """A page for each run of those values, on a scale and a side of the paper at which the longest fits."""
+    from openpyxl.worksheet.page import PageMargins
+    from openpyxl.worksheet.pagebreak import Break
+
+    sheet.row_breaks.brk = [Break(id=row + 1) for row in np.flatnonzero(values != values.shift())[1:].tolist()]
+    width = _CHARACTER_WIDTH * sum(column.width for column in sheet.column_dimensions.values())
+    height = _ROW_HEIGHT * (values.value_counts().max() + 1)
+    short, long = _PAGE_SIDES
+    scales = {"portrait": min(short / width, long / height), "landscape": min(long / width, (short - 30) / height)}
+    sheet.page_setup.orientation = max(scales, key=scales.__getitem__)
+    sheet.page_setup.scale = int(np.clip(100 * max(scales.values()), 10, 100))
+    sheet.page_margins = PageMargins(left=0.4, right=0.4, top=0.4, bottom=0.6, footer=0.3)
+    sheet.sheet_properties.pageSetUpPr.fitToPage = False
 
 
 def _cell_range(table: pd.DataFrame) -> str:

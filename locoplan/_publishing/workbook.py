@@ -5,12 +5,20 @@ from collections.abc import Iterator
 import pandas as pd
 
 from locoplan._base.bound_wording import COVERED, bound_text, gap_text
-from locoplan._plan.describe import bound_caveat, protection_rows, rotation_rows
+from locoplan._plan.describe import (
+    RESTS_ON_INFERRED_TIMES,
+    bound_caveat,
+    inferred_share,
+    protection_rows,
+    regularity_rows,
+    rotation_rows,
+)
+from locoplan._plan.diagrams import steps_by_diagram
 from locoplan._plan.names import TERMINAL_COLUMNS, TerminalNames
 from locoplan._plan.plan import PlanData, stated_bound
-from locoplan._plan.schema import cost_parts
+from locoplan._plan.schema import ROTATION_TABLES, cost_parts
 from locoplan._plan.subject import Subject
-from locoplan._publishing.sheets import workbook_of
+from locoplan._publishing.sheets import MOST_PAGES, workbook_of
 
 SHEETS = (
     *("assignments", "work_events", "light_moves", "connections", "terminal_inventory", "rotations"),
@@ -22,14 +30,27 @@ _FLEET_COLUMNS = ["type_id", "units", "available", "leased"]
 
 
 def plan_workbook(plan: PlanData) -> bytes:
-    """The workbook of a plan that has its rotations."""
+    """The workbook of a plan. Only one that breaks a rule may lack its rotations."""
     titles = [*SHEETS, *TYPE_SHEETS] if _has_types(plan) else [*SHEETS]
-    if len(plan.tables["spares"]):
-        titles.append("spares")
+    titles += [name for name in ("spares", "outages") if len(plan.tables[name])]
     names = TerminalNames.of(plan.tables["terminals"])
-    sheets = {title: _with_names(_minutes_last(plan.tables[title]), names) for title in titles}
+    sheets = {title: _with_names(_minutes_last(plan.tables[title]), names) for title in titles if title in plan.tables}
+    if "rotations" in plan.tables:
+        sheets |= _diagram_sheets(plan, names)
     subject = Subject.of(plan.summary)
-    return workbook_of({"summary": _summary_sheet(plan, subject), **sheets}, subject.title("Locomotive plan"))
+    return workbook_of(
+        {"summary": _summary_sheet(plan, subject), **sheets}, subject.title("Locomotive plan"), page_by="diagram"
+    )
+
+
+def _diagram_sheets(plan: PlanData, names: TerminalNames) -> dict[str, pd.DataFrame]:
+    """The diagrams as they are handed out: with outages, and with stations by name. `evaluate` reads that too."""
+    steps = steps_by_diagram(plan.tables["rotations"])
+    brief = {terminal: name for terminal, name in names.by_id.items() if names.brief(terminal) == name}
+    ends = {f"{end}_station": steps[f"{end}_terminal"].replace(brief) for end in ("from", "to")}
+    rows = ROTATION_TABLES["diagrams"].shape(steps.assign(**ends))
+    parts = rows.groupby((rows["diagram"] - 1) // MOST_PAGES)
+    return {"diagrams" + f" {number}" * (number > 1): part for number, (_, part) in enumerate(parts, 1)}
 
 
 def _has_types(plan: PlanData) -> bool:
@@ -75,6 +96,15 @@ def _as_shown(figure: str) -> float:
     return float(figure.replace(",", "").removesuffix("%"))
 
 
+def _bound_rows(plan: PlanData) -> Iterator[tuple[str, object]]:
+    summary = plan.summary
+    yield f"No plan {COVERED}{bound_caveat(summary)} costs less than", _as_shown(bound_text(stated_bound(summary), 2))
+    yield (
+        "Gap, %",
+        _as_shown(gap_text(plan.gap)) if summary.get("direct_bound") is None else "none: this plan has a relay",
+    )
+
+
 def _summary_sheet(plan: PlanData, subject: Subject) -> pd.DataFrame:
     summary = plan.summary
     rows = [
@@ -85,18 +115,17 @@ def _summary_sheet(plan: PlanData, subject: Subject) -> pd.DataFrame:
             (f"Cost a week: {name.replace('_', ' ')}", float(summary["cost"][name]))
             for name in (*cost_parts(summary), "total")
         ),
-        (f"No plan {COVERED}{bound_caveat(summary)} costs less than", _as_shown(bound_text(stated_bound(summary), 2))),
-        (
-            "Gap, %",
-            _as_shown(gap_text(plan.gap)) if summary.get("direct_bound") is None else "none: this plan has a relay",
-        ),
+        *([] if plan.broken_rules else _bound_rows(plan)),
         ("Status", summary["status"]),
         ("Legs", len(plan.tables["assignments"])),
         ("Work events", len(plan.tables["work_events"])),
         ("Light trains", int(plan.tables["light_moves"]["trains"].sum())),
         *protection_rows(summary),
-        *rotation_rows(summary),
+        *regularity_rows(summary),
+        *(rotation_rows(summary) if "rotations" in summary else []),
         # These have no value beside them, so a long one runs on to the right.
+        *((f"Broken rule: {text}", None) for text in plan.broken_rules),
+        *([(f"{inferred_share(summary):.1%} {RESTS_ON_INFERRED_TIMES}.", None)] if inferred_share(summary) else []),
         *((f"{kind.title()}: {text}", None) for kind in ("warning", "note") for text in summary[f"{kind}s"]),
         ("The plan repeats each week. Minutes count from Monday 00:00.", None),
     ]

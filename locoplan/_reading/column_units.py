@@ -33,10 +33,10 @@ def doubt_units_in_headers(table: str, columns: Mapping[str, list[str]], finding
         if not any(map(_A_BARE_NUMBER.fullmatch, columns[column])):
             continue
         header = findings.header(column)
-        named = unit_named(column, header_words(header))
+        named = unit_named(column, header_words(header.replace("%", " percent ")))
         reading = f"column {header} is read with the unit {UNITS[column][-1].name!r}"
         if named and named.factor != 1:
             remedy = f"Give its unit in settings.toml:{unit_lines(table, column, named.name)}"
             findings.warn(f"{reading}, though its header says {named.name}.", remedy, "unit")
-        elif not named and _DISTANCE.search(header_words(header)):
-            findings.warn(f"{reading}, though its header names a distance.", "Give the figures by time.", "unit")
+        elif not named and column != "km" and _DISTANCE.search(header_words(header)):
+            findings.warn(f"{reading}, though its header names a distance.", "Give times, or map it to km.", "unit")

@@ -24,7 +24,7 @@ def plain(header: str) -> str:
 
 def is_id(column: str) -> bool:
     """Whether the column holds names, which are taken as they are written."""
-    return column.endswith(("_id", "_station", "_terminal"))
+    return column.endswith(("_id", "_station", "_terminal", "diagram", "power_from"))
 
 
 def is_by_leg(columns: Collection[str]) -> bool:

@@ -9,6 +9,9 @@ DATE_COLUMNS = ("date", "arrival_date", "departure_date")
 VALIDITY_COLUMNS = ("valid_from", "valid_to")
 PAST_TIME_COLUMNS = ("planned_time", "actual_time")
 PAST_DATE_COLUMNS = ("planned_date", "actual_date")
+LEG_RULES = ("max_units", "max_deadhead", "power_from")
+TURN_TIMES = ("preparation_minutes", "inspection_minutes")
+STATION_RULES = (*TURN_TIMES, "work_hours", "banned_types")
 LEG_ENDS = {"from_station", "to_station"}
 TOTAL_WORDS = (
     r"(grand ?|sub[- ]?)?totals?|sum|count|average"
@@ -51,6 +54,7 @@ class Table:
     has_runs: bool = False  # Its rows are the stops or legs of runs, and a dated subfolder must have its own.
     is_in_a_feed: bool = False
     is_a_record: bool = False  # It says nothing of the week itself, and a row that it has twice counts once.
+    is_rare: bool = False  # Most inputs lack it, so messages do not ask for it.
     is_of_a_plan: bool = False  # A publication's has many more columns, which need no note.
 
 
@@ -71,6 +75,11 @@ def _of_a_schedule(present: set[str], likely: set[str]) -> list[str]:
 
 def _of_stations(present: set[str], _likely: set[str]) -> list[str]:
     return ["station_id", *_both_or_neither(("latitude", "longitude"), present)]
+
+
+def _of_links(present: set[str], likely: set[str]) -> list[str]:
+    by_distance = "km" in present or ("km" in likely and "minutes" not in present | likely)
+    return [*_LINKS, "km" if by_distance else "minutes"]
 
 
 def _of_arrivals(present: set[str], likely: set[str]) -> list[str]:
@@ -109,7 +118,9 @@ def _is_an_arrival(row: Cells) -> bool:
     return says_how_late and not any(map(_is_a_total, row.cells))
 
 
-_LINKS = ("from_station", "to_station", "minutes")
+_LINKS = ("from_station", "to_station")
+_OUTAGE = ("station_id", "units", "from_time", "to_time")
+_DIAGRAM_MOVE = ("day", "from_station", "to_station", "departure_time")
 _BASELINE = ("station_id", "day", "events")
 _LEG = ("train_id", "start_day", "leg")
 _LEGS = (*_LEG, "from_terminal", "to_terminal", "departure_minute", "arrival_minute", "active", "deadhead")
@@ -126,6 +137,7 @@ INPUT_TABLES = {
             *("locomotives", "horsepower", "tons", "hp_per_ton", "railcar_work", "power_class"),
             *DATE_COLUMNS,
             *VALIDITY_COLUMNS,
+            *LEG_RULES,
         ),
         required=_of_a_schedule,
         is_own_row=_is_a_stop,
@@ -137,17 +149,17 @@ INPUT_TABLES = {
         is_in_a_feed=True,
     ),
     "stations": Table(
-        columns=("station_id", "name", "latitude", "longitude", "terminal_id", "time_zone"),
+        columns=("station_id", "name", "latitude", "longitude", "terminal_id", "time_zone", *STATION_RULES),
         required=_of_stations,
         is_own_row=lambda _: True,  # Any text can be a station's id.
         is_in_a_feed=True,
     ),
-    "transit_times": Table(_LINKS, _always(*_LINKS), _has("from_station", "to_station")),
+    "transit_times": Table((*_LINKS, "minutes", "km", "power_class"), _of_links, _has(*_LINKS)),
     "baseline_work_events": Table(_BASELINE, _always(*_BASELINE), _has("station_id", "day")),
     "locomotive_types": Table(
         columns=(
             *("type_id", "horsepower", "axles", "ownership_per_week", "active_per_minute"),
-            *("available", "extra_per_week", "power_classes"),
+            *("available", "extra_per_week", "power_classes", "shop_share"),
         ),
         required=_always("type_id"),
         is_own_row=_is_a_type,
@@ -160,7 +172,9 @@ INPUT_TABLES = {
         marks={"did not run": _CANCELLED, "are departures": _DEPARTURE, "are forecasts": _FORECAST},
         sorting_headers=r"^(event|activity|movement|record)( type| kind)?$|^arr\w* dep\w*$",
         is_a_record=True,
+        is_rare=True,
     ),
+    "outages": Table((*_OUTAGE, "type_id"), _always(*_OUTAGE), _has("station_id", "from_time"), is_rare=True),
 }
 # Of a plan that is given to `locoplan evaluate`.
 _PLAN_TABLES = {
@@ -168,6 +182,12 @@ _PLAN_TABLES = {
     "light_moves": Table(_MOVES, _of_light_moves(), _has(*_MOVES[:2]), is_of_a_plan=True),
     "consists": Table((*_LEGS, "type_id"), _always(*_LEG, "type_id", "active"), _has(*_LEG[:2]), is_of_a_plan=True),
     "light_consists": Table((*_MOVES, "type_id"), _of_light_moves("type_id"), _has(*_MOVES[:2]), is_of_a_plan=True),
+    "diagrams": Table(
+        ("diagram", "type_id", "activity", "train_id", *_DIAGRAM_MOVE, "arrival_time", "next_diagram"),
+        _always("diagram", "train_id", *_DIAGRAM_MOVE),
+        _has("from_station", "to_station"),
+        is_of_a_plan=True,
+    ),
 }
 # The files that are given to `locoplan stress`. A given plan may have spares too.
 STRESS_TABLES = {

@@ -26,6 +26,7 @@ _CHANGE_THE_PLAN = {
     "stations": "station|terminal|yard|location|stops",
     "transit_times": "transit|light|travel|link",
     "locomotive_types": "loco|fleet|types|roster",
+    "outages": "outage|outofuse|outofservice|downtime",
 }
 _WORDS = _CHANGE_THE_PLAN | {"past_arrivals": "past|arriv|actual", "baseline_work_events": "baseline|event"}
 

@@ -23,6 +23,7 @@ class Source:
     is_feed: bool = False
     units: dict[str, str] = field(default_factory=dict)  # Of our columns, as the settings give them.
     has_types: bool = False  # Of the schedule: whether it was read beside a table of locomotive types.
+    lists_all: bool = False  # Of the stations: whether a station that it lacks is a mistake.
     is_in_dated_folder: bool = False  # Of the schedule: whether its folder is named for the week that is planned.
 
     def factors(self) -> dict[str, float]:

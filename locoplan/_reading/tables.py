@@ -143,7 +143,7 @@ def _read_sheet(
 
 def _with_unread_files(table: RawTable, extract: Extract, settings: Settings) -> RawTable:
     if TABLES[table.name].has_runs and (unread := extract.unread_tables()):
-        names = [name for name in COLUMNS if not TABLES[name].is_a_record or extract.table_files(name)]
+        names = [name for name in COLUMNS if not TABLES[name].is_rare or extract.table_files(name)]
         where = f"The input's tables are {', '.join(names)}, in one folder or workbook."
         return replace(table, notes=[*table.notes, f"Files not read: {', '.join(unread)}. {where}"])
     if table.source.file is None and not table.problems:

@@ -22,6 +22,7 @@ ACTIVITY_COLOURS = {
     "connection": SKY_BLUE,
     "light_travel": PINK,
     "idle": GREY,
+    "outage": BLACK,
 }
 # Paul Tol's muted colours, for the types of locomotive. None is taken for an activity's.
 TYPE_COLOURS = ("#332288", "#CC6677", "#117733", "#DDCC77", "#882255", "#44AA99", "#999933", "#AA4499")

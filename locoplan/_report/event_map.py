@@ -20,7 +20,7 @@ def event_map(week: WeekData, plan: PlanData, names: TerminalNames) -> Section:
     """The section with a shaded row for each terminal that has work events, in the plan or today."""
     events = events_by_terminal_day(plan.tables["work_events"].assign(events=1), week.served)
     today = baseline_of(week)
-    caps = limits_of(week).event_cap.reshape(-1, 7)
+    caps = limits_of(week).event_cap[:-1].reshape(-1, 7)
     shown = [row for row in np.argsort(-events.sum(axis=1), kind="stable") if events[row].any() or today[row].any()]
     if not shown:
         return Section(_TITLE, "The plan has no pick-up or set-out at an intermediate stop.")

@@ -3,6 +3,7 @@
 function explore(data) {
   const DAY = 1440, WEEK = 7 * DAY, DAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"], WEEKS_SHOWN = 12;
   const BRIEF = 16; // A cell of no more characters stays on one line.
+  const ROWS_IN_A_COLUMN = 80;
   const pad = (number) => String(number).padStart(2, "0");
   const when = (minute) => `${DAYS[Math.floor(minute / DAY) % 7]} ${pad(Math.floor(minute / 60) % 24)}:${pad(minute % 60)}`;
   const label = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
@@ -84,6 +85,7 @@ function explore(data) {
       if (jobs.has(key)) return jobs.get(key);
       const comes = side === "inbound";
       let work = comes ? "Light arrival" : "Light departure";
+      if (train === undefined && other === terminal) work = comes ? "Outage ends" : "Outage begins";
       if (train !== undefined) {
         const isMidway = stops.has(keyOf(train, day, comes ? leg + 1 : leg));
         work = isMidway ? (comes ? "Set out" : "Pick up") : comes ? "Train ends" : "Train starts";
@@ -105,7 +107,8 @@ function explore(data) {
   // Where a job's units go on to, or come from.
   function connectionsOf(job) {
     return [...job.partners].map(([partner, units]) => {
-      const move = partner.train ?? `a light move ${partner.comes ? "from" : "to"} ${place(partner.other)}`;
+      const move = partner.train
+        ?? (partner.work.startsWith("Outage") ? "an outage" : `a light move ${partner.comes ? "from" : "to"} ${place(partner.other)}`);
       return `${say(units)} ${job.comes ? "to" : "off"} ${move} (${when(partner.minute)})`;
     }).join("; ");
   }
@@ -255,7 +258,41 @@ function explore(data) {
       `${id} ${first}`, weeks > WEEKS_SHOWN ? `${name}, weeks ${first + 1} to ${Math.min(first + WEEKS_SHOWN, weeks)}` : name,
     ]);
   });
+  // One locomotive's week, as it is handed to whoever works it.
+  function sheetOf(diagram) {
+    const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
+    const moves = rowsWhere("diagrams", "diagram", diagram), sheet = element("section", { className: "sheet" });
+    const [{ type_id, next_diagram }] = moves, columns = moves.length > ROWS_IN_A_COLUMN ? 2 : 1;
+    sheet.style.cssText = `--columns: ${columns}; --rows: ${moves.length / columns + 1}`;
+    sheet.append(
+      element("h3", { textContent: `Diagram ${diagram}${hasTypes ? `: ${type_id}` : ""}` }),
+      element("p", { textContent: `${document.title}. Next week: diagram ${next_diagram}.` }),
+      element("div"),
+    );
+    sheet.lastChild.append(element("table"));
+    list(sheet, ["Day", "Leaves", "From", "Arrives", "To", "Train", "Activity"], moves.map((move) => {
+      const ends = move.arrival_day === move.day ? move.arrival_time : `${move.arrival_day} ${move.arrival_time}`;
+      if (move.activity === "idle") return ["", "", place(move.from_terminal), "", "", "", "no move"];
+      return [move.day, move.departure_time, place(move.from_terminal), ends, place(move.to_terminal), move.train_id ?? "", words(move.activity)];
+    }));
+    moves.forEach((move, n) => sheet.querySelector("tbody").rows[n].classList.toggle("new-day", move.day !== moves[n - 1]?.day));
+    return sheet;
+  }
+
+  // Until the printing is over, the paper gets those sheets in place of the report.
+  function printSheets(diagrams) {
+    document.getElementById("sheets").replaceChildren(...diagrams.map(sheetOf));
+    document.body.classList.add("sheets");
+    addEventListener("afterprint", () => document.body.classList.remove("sheets"), { once: true });
+    print();
+  }
+
+  const diagrams = data.tables.diagrams.diagram.values;
+  document.getElementById("print-all").addEventListener("click", () => printSheets(diagrams));
+  document.getElementById("print-one").addEventListener("click", () => printSheets([Number(document.getElementById("diagram").value)]));
+  const showDiagram = (picker, diagram) => picker.querySelector(".drawn").replaceChildren(sheetOf(Number(diagram)));
   const pickers = {
+    diagram: [showDiagram, diagrams.map((diagram) => [diagram, diagram])],
     terminal: [showTerminal, [...places].sort(([, a], [, b]) => a.localeCompare(b)), data.busiest],
     train: [showTrain, data.tables.assignments.train_id.values.map((id) => [id, id])],
     rotation: [showRotation, rotations],

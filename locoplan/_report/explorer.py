@@ -1,13 +1,15 @@
-"""The plan's tables, compact, for the script that shows a chosen terminal, train or rotation."""
+"""The plan's tables, compact, for the script that shows a chosen terminal, train, rotation or diagram."""
 
 import itertools
 from typing import Any
 
 import pandas as pd
 
+from locoplan._plan.diagrams import steps_by_diagram
 from locoplan._plan.names import TerminalNames
 from locoplan._plan.plan import PlanData
 from locoplan._report.charts import ACTIVITY_COLOURS, PALETTE, TYPE_COLOURS, chart, short_label
+from locoplan._report.terminal_places import terminals_in_use
 from locoplan._week.week import WeekData
 
 _COLUMNS = {
@@ -18,6 +20,8 @@ _COLUMNS = {
     "terminal_inventory": "terminal_id minute units",
     "rotations": "rotation_id activity minutes train_id from_terminal to_terminal",
     "rotation_summary": "rotation_id locomotives service start_minute type_id",
+    "diagrams": "diagram type_id next_diagram day departure_time from_terminal arrival_day arrival_time to_terminal "
+    "train_id activity",
 }
 # These add nothing if the input lists no types.
 _TYPE_COLUMNS = {
@@ -37,6 +41,7 @@ def explorer_data(week: WeekData, plan: PlanData, names: TerminalNames) -> dict[
         "rotations": steps.assign(minutes=steps["end_minute"] - steps["start_minute"]),
         "rotation_summary": plan.tables["rotation_summary"].assign(start_minute=starts),
         "connections": plan.tables["connection_consists"],
+        "diagrams": steps_by_diagram(steps),
     }
     shown = _COLUMNS | _TYPE_COLUMNS if week.has_types else _COLUMNS
     type_ids = week.fleet.names if week.has_types else []
@@ -46,13 +51,13 @@ def explorer_data(week: WeekData, plan: PlanData, names: TerminalNames) -> dict[
             name: {column: _packed(tables[name][column]) for column in columns.split()}
             for name, columns in shown.items()
         },
-        "terminals": [[terminal, names.label(terminal)] for terminal in week.served],
+        "terminals": [[terminal, names.label(terminal)] for terminal in terminals_in_use(week, plan)],
         "types": [
             {"id": type_id, "label": short_label(type_id), "colour": colour}
             for type_id, colour in zip(type_ids, itertools.cycle(TYPE_COLOURS))
         ],
         "busiest": next(iter(busiest), week.served[0]),
-        "colours": {activity: PALETTE[colour] for activity, colour in ACTIVITY_COLOURS.items()},
+        "colours": {activity: PALETTE[ACTIVITY_COLOURS[activity]] for activity in plan.tables["activity"]["activity"]},
         "layout": chart("", [], "", "", wide=True).figure["layout"],
     }
 

@@ -78,6 +78,7 @@ class Section:
     tables: list[Table] = field(default_factory=list)
     picker: Picker | None = None
     heat_map: HeatMap | None = None
+    is_alarming: bool = False
 
 
 @dataclass(frozen=True)

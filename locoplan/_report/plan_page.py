@@ -8,7 +8,17 @@ from locoplan._base.bound_wording import COVERED, WHAT_A_RELAY_IS, bound_text, g
 from locoplan._base.listing import hours_and_minutes
 from locoplan._plan.changed_settings import changed_settings
 from locoplan._plan.changes import Changes, changes_between
-from locoplan._plan.describe import bound_caveat, change_tables, figure_rows, fleet_rows, protection_rows, rotation_rows
+from locoplan._plan.describe import (
+    RESTS_ON_INFERRED_TIMES,
+    bound_caveat,
+    change_tables,
+    figure_rows,
+    fleet_rows,
+    inferred_share,
+    protection_rows,
+    regularity_rows,
+    rotation_rows,
+)
 from locoplan._plan.names import TerminalNames
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import cost_parts
@@ -30,38 +40,30 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
     summary = plan.summary
     names = TerminalNames.of(week.terminals)
     changes = changes_between(previous.tables, plan.tables) if previous else None
-    headlines = [
-        (f"{plan.fleet_size:,}", "locomotives"),
-        (f"{plan.total_cost:,.0f}", "total cost a week"),
-        _bound_headline(plan),
-        _change_headline(plan, previous, changes),
-    ]
+    has_rotations = "rotations" in plan.tables
+    headlines = [(f"{plan.fleet_size:,}", "locomotives"), (f"{plan.total_cost:,.0f}", "total cost a week")]
+    if plan.broken_rules:
+        headlines.append(
+            (f"{len(plan.broken_rules):,} broken rule(s)", "It cannot be run as it is, so it is not in use.")
+        )
+    else:
+        headlines += [_bound_headline(plan), _change_headline(plan, previous, changes)]
+    if share := inferred_share(summary):
+        headlines.append((f"{share:.1%}", RESTS_ON_INFERRED_TIMES))
     sections = [
+        *([_breaches(plan)] if plan.broken_rules else []),
         Section(
             "Cost and time",
             "Where the money goes, and what the locomotives do with their week.",
             list(_composition(plan)),
         ),
         *([_protection(plan, names)] if "protection" in summary or len(plan.tables["spares"]) else []),
-        *([type_section(week, plan)] if week.has_types else []),
+        *([type_section(week, plan)] if week.has_types and has_rotations else []),
         terminal_map(week, plan, names),
         event_map(week, plan, names),
-        Section(
-            "Terminals",
-            "Idle units through the week, and all that there is to do there.",
-            picker=Picker("terminal", "Terminal"),
-        ),
-        Section("Trains", "The units on each leg of each run.", picker=Picker("train", "Train")),
-        Section(
-            "Rotations",
-            "Each locomotive follows one row for a week, and the next row the week after. "
-            "From the last it goes on to the first."
-            + (" The band under a move is its consist: all the units aboard, by type." if week.has_types else ""),
-            tables=list(_rotation_tables(plan, names)),
-            picker=Picker("rotation", "Rotation"),
-        ),
+        *(_pickers(week, plan, names) if has_rotations else []),
         *([_changes(plan, previous, changes, names)] if previous and changes else []),
-        _solve(plan),
+        *([] if plan.broken_rules else [_solve(plan)]),
     ]
     page = Page(
         title="Locomotive plan",
@@ -71,9 +73,32 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
         sections=sections,
         warnings=summary["warnings"],
         notes=summary["notes"] + summary.get("given_plan", {}).get("notes", []),
-        explored=explorer_data(week, plan, names),
+        explored=explorer_data(week, plan, names) if has_rotations else None,
     )
     return render(page)
+
+
+def _breaches(plan: PlanData) -> Section:
+    broken = plan.broken_rules
+    table = Table(
+        _counted("Broken rules", len(broken)), ["Breach"], [[text] for text in broken[:_MOST_ROWS]], wide=True
+    )
+    text = "Where the plan breaks a rule, and by how much. summary.json lists them all."
+    return Section("Breaches", text, tables=[table], is_alarming=True)
+
+
+def _pickers(week: WeekData, plan: PlanData, names: TerminalNames) -> Iterator[Section]:
+    text = "Idle units through the week, and all that there is to do there."
+    yield Section("Terminals", text, picker=Picker("terminal", "Terminal"))
+    yield Section("Trains", "The units on each leg of each run.", picker=Picker("train", "Train"))
+    text = "Each locomotive follows one row for a week, and the next row the week after."
+    text += " From the last it goes on to the first."
+    if week.has_types:
+        text += " The band under a move is its consist: all the units aboard, by type."
+    yield Section("Rotations", text, tables=list(_rotation_tables(plan, names)), picker=Picker("rotation", "Rotation"))
+    yield Section(
+        "Diagrams", "One locomotive's week. Each prints on a page of its own.", picker=Picker("diagram", "Diagram")
+    )
 
 
 def _lead(week: WeekData, plan: PlanData) -> str:
@@ -136,7 +161,8 @@ def _protection(plan: PlanData, names: TerminalNames) -> Section:
 
 
 def _rotation_tables(plan: PlanData, names: TerminalNames) -> Iterator[Table]:
-    yield Table("Consists and turns", ["Figure", "Value"], [list(row) for row in rotation_rows(plan.summary)])
+    figures = [*regularity_rows(plan.summary), *rotation_rows(plan.summary)]
+    yield Table("Consists and turns", ["Figure", "Value"], [list(row) for row in figures])
     yield _varying_trains(plan.tables["train_consistency"])
     yield _tightest_turns(names.labelled(plan.tables["connections"]))
     if plan.tables["rotation_summary"]["service"].notna().any():
@@ -212,7 +238,8 @@ def _solve(plan: PlanData) -> Section:
     high = max(summary.get("protection", {}).get("plain_cost", plan.total_cost), progress["total_cost"].min())
     margin = max(2 * (high - low), 0.002 * high)
     progress = progress.assign(lower_bound=rounded_down(progress["lower_bound"]))
-    seconds = [*progress["seconds"], max(summary["seconds"] * ("protection" not in summary), progress["seconds"].max())]
+    is_staged = "protection" in summary or "regularity" in summary
+    seconds = [*progress["seconds"], max(summary["seconds"] * (not is_staged), progress["seconds"].max())]
     traces = [
         line(name, seconds, [*progress[column], progress[column].iloc[-1]], colour, shape="hv")
         for colour, (name, column) in enumerate((("Best plan", "total_cost"), ("Bound, no relays", "lower_bound")))
@@ -227,8 +254,8 @@ def _solve(plan: PlanData) -> Section:
         xaxis={"rangemode": "tozero"},
         yaxis={"range": [max(low - margin, 0), high + margin], "hoverformat": ",.0f"},
     )
-    if "protection" in summary:
-        scope += " The chart is of the plain plan's solve, which gives the bound. Protection had the rest of the time."
+    if is_staged:
+        scope += " The chart is of the plain plan's solve, which gives the bound. The later stages had the rest."
     text = f"The solve ended after {summary['seconds']:,.0f} s: {summary['stop_reason'].replace('_', ' ')}. {scope}"
     return Section("Solve", text, [costs])
 

@@ -57,6 +57,7 @@ def composition(cases: pd.DataFrame, labels: list[str], x: str, suffix: str = ""
     shares = [
         bars(activity.replace("_", " "), labels, 100 * cases[f"{activity}_share"], colour)
         for colour, activity in enumerate(ACTIVITIES)
+        if f"{activity}_share" in cases
     ]
     yield chart(f"Cost composition{suffix}", costs, x, "% of the weekly cost", xaxis={"type": "category"})
     yield chart(f"Activity{suffix}", shares, x, "% of the fleet's time", xaxis={"type": "category"})

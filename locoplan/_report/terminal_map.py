@@ -10,7 +10,7 @@ from locoplan._plan.names import TerminalNames
 from locoplan._plan.plan import PlanData
 from locoplan._report.charts import ACTIVITY_COLOURS, BLACK, BLUE, GREY, PALETTE, Trace, as_label, chart
 from locoplan._report.page import Section
-from locoplan._report.terminal_places import beside_their_neighbours, by_running_time
+from locoplan._report.terminal_places import beside_their_neighbours, by_running_time, terminals_in_use
 from locoplan._week.describe import weekly_flows
 from locoplan._week.week import WeekData
 
@@ -29,7 +29,8 @@ Places = dict[str, list[float]]  # Each terminal's x and y.
 def terminal_map(week: WeekData, plan: PlanData, names: TerminalNames) -> Section:
     """The section with the map, or with a diagram if most terminals have no coordinates."""
     coordinates = week.terminals.groupby("terminal_id")[["longitude", "latitude"]].mean()
-    located = coordinates.reindex(week.served).astype(float).to_numpy()
+    terminals = terminals_in_use(week, plan)
+    located = coordinates.reindex(terminals).astype(float).to_numpy()
     unplaced = np.isnan(located).any(axis=1)
     is_map = bool(unplaced.mean() < 0.5)
     text = (
@@ -38,13 +39,13 @@ def terminal_map(week: WeekData, plan: PlanData, names: TerminalNames) -> Sectio
         "With a mouse, drag to zoom, and double-click to see all."
     )
     if is_map:
-        points = beside_their_neighbours(located, unplaced, week)
+        points = beside_their_neighbours(located, unplaced, week, terminals)
         if unplaced.any():
             text += f" {unplaced.sum():,} terminal(s) with no coordinates stand beside the nearest that has them."
     else:
-        points = by_running_time(week)
+        points = by_running_time(week, terminals)
         text += " The input has no coordinates, so terminals that are close in running time stand close together."
-    places = dict(zip(week.served, points.round(4).tolist(), strict=True))
+    places = dict(zip(terminals, points.round(4).tolist(), strict=True))
     stretch = 1 / max(np.cos(np.radians(points[:, 1].mean())), 0.1) if is_map else 1
     axis = {"zeroline": False, "visible": is_map, "automargin": False}
     drawing = chart(
@@ -59,7 +60,7 @@ def terminal_map(week: WeekData, plan: PlanData, names: TerminalNames) -> Sectio
         xaxis=axis,
         yaxis={"scaleanchor": "x", "scaleratio": float(stretch), **axis},
     )
-    return Section("Map" if is_map else "Diagram", text, [drawing])
+    return Section("Map" if is_map else "Schematic map", text, [drawing])
 
 
 def _routes(plan: PlanData, places: Places, names: TerminalNames) -> Iterator[Trace]:
@@ -144,7 +145,7 @@ def _corridor_counts(name: str, units: dict[Pair, int], places: Places, names: T
 
 def _terminals(plan: PlanData, places: Places, names: TerminalNames) -> Iterator[Trace]:
     """A marker for each terminal, sized by its surplus or deficit; and labels for the largest."""
-    surplus = weekly_flows(plan.tables["assignments"])["surplus"]
+    surplus = weekly_flows(plan.tables["assignments"])["surplus"].reindex(list(places), fill_value=0)
     largest = max(surplus.abs().max(), 1)
     for name, sign, symbol, colour in _BALANCES:
         units = {str(terminal): int(count) for terminal, count in surplus[np.sign(surplus) == sign].items()}

@@ -71,6 +71,7 @@ def _use(minutes: pd.DataFrame) -> Chart:
     traces = [
         level_bars(activity.replace("_", " "), percent[activity], PALETTE[colour])
         for activity, colour in ACTIVITY_COLOURS.items()
+        if activity != "outage" or minutes[activity].any()
     ]
     axis = type_axis(list(minutes.index))
     return chart("Each type's week", traces, "% of its time", "", height=_height(len(minutes)), yaxis=axis)

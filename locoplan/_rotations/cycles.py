@@ -9,7 +9,7 @@ from locoplan._plan.moves import Moves
 from locoplan._plan.schema import ACTIVITIES
 from locoplan._rotations.seats import STAYS_ABOARD, Seats, cycles_of
 
-_ACTIVE, _DEADHEAD, _PRE_DEPARTURE, _POST_ARRIVAL, _CONNECTION, _LIGHT_TRAVEL, _IDLE = range(len(ACTIVITIES))
+_ACTIVE, _DEADHEAD, _PRE_DEPARTURE, _POST_ARRIVAL, _CONNECTION, _LIGHT_TRAVEL, _IDLE, _OUTAGE = range(len(ACTIVITIES))
 # The stages of a seat, each of which can be a step of a rotation.
 _STAGES = _BEFORE, _MOVING, _AFTER, _WAITING = range(4)
 
@@ -46,14 +46,21 @@ def _stage_minutes(moves: Moves, seats: Seats) -> Ints:
     freed = moves.table["freed"].to_numpy()[seats.move]
     before = np.where(seats.joins, departure - called, 0)
     after = np.where(seats.idle == STAYS_ABOARD, departure[seats.next_seat], freed) - arrival
-    return np.column_stack([before, arrival - departure, after, seats.idle.clip(0)])
+    # A turn that is too short loses its inspection, and then its preparation.
+    after = after + np.where(seats.idle == STAYS_ABOARD, 0, seats.idle.clip(None, 0))
+    before[seats.next_seat] += after.clip(None, 0)
+    return np.column_stack([before, arrival - departure, after.clip(0), seats.idle.clip(0)])
 
 
 def _what_and_where(moves: Moves, seats: Seats, seat: Ints, stage: Ints) -> pd.DataFrame:
     """The type, the activity, the leg and the terminals of the steps that are those stages of those seats."""
     columns = ["kind", "train_id", "start_day", "leg", "from_terminal", "to_terminal"]
     move = moves.table[columns].take(seats.move[seat]).reset_index(drop=True)
-    moving = np.where(move["kind"] == "light", _LIGHT_TRAVEL, np.where(seats.pulls[seat], _ACTIVE, _DEADHEAD))
+    moving = np.select(
+        [move["kind"] == "light", move["kind"] == "outage", seats.pulls[seat]],
+        [_LIGHT_TRAVEL, _OUTAGE, _ACTIVE],
+        _DEADHEAD,
+    )
     after = np.where(seats.idle[seat] == STAYS_ABOARD, _CONNECTION, _POST_ARRIVAL)
     activity = np.choose(stage, [_PRE_DEPARTURE, moving, after, _IDLE])
     return move.assign(

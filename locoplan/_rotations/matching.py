@@ -16,6 +16,7 @@ import pandas as pd
 from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
 from locoplan._plan.moves import Moves
+from locoplan._rotations.same_source import with_same_sources
 
 Units = tuple[int, ...]  # A count for each type.
 Fit = Callable[[Units, Units], bool]  # Whether what an arrival has left suits what a departure lacks.
@@ -29,17 +30,17 @@ class Handover(NamedTuple):
     units: Units
 
 
-def match_units(moves: Moves) -> pd.DataFrame:
+def match_units(moves: Moves, regularly: bool = False) -> pd.DataFrame:
     """The links: a row for each `inbound` move, `outbound` move and `type` with `units` in common.
 
-    Those units stand for `idle_minutes`.
+    Those units stand for `idle_minutes`. If it is to match `regularly`, a service keeps its source where that is free.
     """
     table = moves.table
     terminals = pd.concat([table["to_terminal"], table["from_terminal"]], ignore_index=True)
     minutes = np.append(table["freed"], table["called"]) % WEEK
-    changes = np.hstack([moves.leaving, -moves.joining]).T
+    changes = np.hstack([moves.leaving - moves.handed_on, moves.taken_over - moves.joining]).T
     totals = changes.sum(axis=1)
-    rows = []
+    rows = list(_under_power_from(moves))
     for _, here in terminals[totals != 0].groupby(terminals):
         ring = _from_the_lowest_stock(here.index.to_numpy(), minutes, totals)
         minute = minutes[ring].tolist()
@@ -47,7 +48,15 @@ def match_units(moves: Moves) -> pd.DataFrame:
         for arrival, departure, units in pair_off(changes[ring]):
             idle = (minute[departure] - minute[arrival]) % WEEK
             rows += [(move[arrival], move[departure], type_, count, idle) for type_, count in enumerate(units) if count]
-    return pd.DataFrame(rows, columns=["inbound", "outbound", "type", "units", "idle_minutes"], dtype="int64")
+    links = pd.DataFrame(rows, columns=["inbound", "outbound", "type", "units", "idle_minutes"], dtype="int64")
+    return with_same_sources(moves, links) if regularly else links
+
+
+def _under_power_from(moves: Moves) -> Iterator[tuple[int, ...]]:
+    for type_, fed in np.argwhere(moves.taken_over).tolist():
+        feeder = moves.feeder[fed]
+        idle = (moves.table["called"].iloc[fed] - moves.table["freed"].iloc[feeder]) % WEEK
+        yield feeder, fed, type_, moves.taken_over[type_, fed], idle
 
 
 def _from_the_lowest_stock(events: Ints, minutes: Ints, totals: Ints) -> Ints:

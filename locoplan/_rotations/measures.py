@@ -6,6 +6,7 @@ import pandas as pd
 from locoplan._base.clock import WEEK, with_clock
 from locoplan._plan.moves import Moves
 from locoplan._rotations.service_limits import ServiceLimits
+from locoplan._week.services import services
 from locoplan._week.week import WeekData
 
 _RUN = ["train_id", "start_day"]
@@ -44,15 +45,20 @@ def connection_consists(moves: Moves, links: pd.DataFrame, connected: pd.DataFra
 
 
 def train_consistency(moves: Moves, connected: pd.DataFrame) -> pd.DataFrame:
-    """For each train, how alike its runs are: in their units of each type on each leg, and in where those come from."""
-    runs = pd.DataFrame({"consist": _consists_of_runs(moves), "source": _sources_of_runs(connected)})
-    runs = runs.fillna({"source": ""})
-    table = runs.groupby("train_id").size().to_frame("runs")
-    for trait in runs:
-        alike = runs.groupby(["train_id", trait]).size().groupby("train_id")
+    """For each service, how alike its runs are: in their units by type and leg, and in where those come from."""
+    service_of = services(moves.table[moves.table["kind"] == "train"])
+    runs = pd.DataFrame({"consist": _consists_of_runs(moves), "source": _sources_of_runs(connected, service_of)})
+    runs = runs.fillna({"source": ""}).reset_index()
+    runs["service"] = runs["train_id"].map(service_of)
+    table = runs.groupby("service").size().to_frame("runs")
+    table["train_ids"] = (
+        runs.drop_duplicates("train_id").sort_values("train_id").groupby("service")["train_id"].agg("|".join)
+    )
+    for trait in ("consist", "source"):
+        alike = runs.groupby(["service", trait]).size().groupby("service")
         table[f"{trait}s"] = alike.size()
         table[f"same_{trait}_share"] = alike.max() / table["runs"]
-    return table.reset_index()
+    return table.rename_axis("train_id").reset_index()
 
 
 def _consists_of_runs(moves: Moves) -> "pd.Series[str]":
@@ -62,23 +68,25 @@ def _consists_of_runs(moves: Moves) -> "pd.Series[str]":
     return legs.groupby(_RUN)["consist"].agg(lambda consists: str(consists.tolist()))
 
 
-def _sources_of_runs(connected: pd.DataFrame) -> "pd.Series[str]":
-    """For each run, a text that is the same for runs whose first units come off the same trains."""
+def _sources_of_runs(connected: pd.DataFrame, service_of: dict[str, str]) -> "pd.Series[str]":
+    """For each run, a text that is the same for runs whose first units come off the same services."""
     origins = connected[connected["outbound_leg"].fillna(0) == 1]
     # A light move has no id, so it is known by where it comes from.
-    source = ("train " + origins["inbound_train_id"]).fillna("light " + origins["from_terminal"])
+    source = ("train " + origins["inbound_train_id"].map(service_of).astype("str")).fillna(
+        "light " + origins["from_terminal"]
+    )
     origins = origins.assign(source=source).rename(columns={f"outbound_{name}": name for name in _RUN})
     return origins.groupby(_RUN)["source"].agg(lambda names: str(sorted(set(names))))
 
 
 def rotation_summary(steps: pd.DataFrame, week: WeekData) -> pd.DataFrame:
-    """A row for each rotation, with its length and its servicing. A spare that never moves needs no service."""
+    """A row for each rotation, with its length and its servicing. A unit that never moves needs no service."""
     limits = ServiceLimits.of(week)
     rotation = steps["rotation_id"]
     minutes = steps["end_minute"] - steps["start_minute"]
     running = minutes * steps["activity"].isin(["active", "light_travel"])
     type_ = pd.Series(pd.Index(week.fleet.names).get_indexer(pd.Index(steps["type_id"])), steps.index)
-    terminal = pd.Index(week.served).get_indexer(pd.Index(steps["to_terminal"]))
+    terminal = pd.Index(week.places).get_indexer(pd.Index(steps["to_terminal"]))
     is_idle = steps["activity"] == "idle"
     serviced = is_idle & (minutes >= limits.minutes[type_]) & limits.is_shop[type_, terminal]
     services = serviced.groupby(rotation).sum()
@@ -87,7 +95,7 @@ def rotation_summary(steps: pd.DataFrame, week: WeekData) -> pd.DataFrame:
     longest = running.groupby([rotation, stretch]).sum().groupby(level=0).max().astype("Int64").mask(services == 0)
     type_ = type_.groupby(rotation).first()
     is_overdue = (longest > limits.most_running[type_]).fillna(False).to_numpy(bool)
-    is_never = (services == 0) & ~is_idle.groupby(rotation).all()
+    is_never = (services == 0) & ~steps["activity"].isin(["idle", "outage"]).groupby(rotation).all()
     verdict = pd.Series(np.select([is_never, is_overdue], ["never", "overdue"], "ok"), services.index, "str")
     return pd.DataFrame(
         {

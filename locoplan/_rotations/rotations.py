@@ -8,6 +8,7 @@ import pandas as pd
 from locoplan._base.clock import WEEK
 from locoplan._base.errors import LocoplanError
 from locoplan._base.listing import first_few
+from locoplan._plan.diagrams import diagrams
 from locoplan._plan.moves import list_moves
 from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import ROTATION_TABLES
@@ -30,14 +31,14 @@ class Rotations:
 
 
 def build_rotations(week: WeekData, plan: PlanData, seats: Seats | None = None) -> Rotations:
-    """The rotations of a sound plan, checked against its other tables.
+    """The rotations of a plan, checked against its other tables unless it breaks a rule.
 
     They are its own, if it has any; or those of `seats`; or else those that keep most consists whole.
     """
     if "rotations" in plan.tables:
         return Rotations({name: plan.tables[name] for name in ROTATION_TABLES}, plan.summary["rotations"])
     moves = list_moves(plan.tables, week.settings.operations)
-    links = seats.links() if seats else match_units(moves)
+    links = seats.links() if seats else match_units(moves, week.settings.steady.cost_per_irregular_run > 0)
     steps = rotation_steps(moves, seats or seat_units(moves, links))
     if len(standing := _standing_spares(plan, steps)):
         steps = pd.concat([steps, standing_steps(standing, steps["rotation_id"].nunique() + 1)], ignore_index=True)
@@ -48,9 +49,10 @@ def build_rotations(week: WeekData, plan: PlanData, seats: Seats | None = None) 
         "connections": connections,
         "connection_consists": measures.connection_consists(moves, links, connections),
         "train_consistency": measures.train_consistency(moves, connections),
+        "diagrams": diagrams(steps),
     }
     tables = {name: schema.shape(unshaped[name]) for name, schema in ROTATION_TABLES.items()}
-    if faults := list(rotation_faults(plan.tables | tables, plan.fleet_size)):
+    if not plan.broken_rules and (faults := list(rotation_faults(plan.tables | tables, plan.fleet_size))):
         raise LocoplanError(f"The rotations failed verification, so nothing was published: {' '.join(faults)}")
     return Rotations(tables, _figures(tables, connections))
 
@@ -72,6 +74,8 @@ def _standing_spares(plan: PlanData, steps: pd.DataFrame) -> pd.DataFrame:
     """The plan's spares that those steps leave out, by terminal and type."""
     place = ["terminal_id", "type_id"]
     spares = plan.tables["spares"].groupby(place)["units"].sum()
+    if plan.broken_rules:  # Its inventory is not that of its links.
+        return plan.tables["spares"].query("reason != 'power_from'")
     beyond = spares_in_use(plan.tables["type_inventory"], steps).reindex(spares.index)
     return (-beyond[beyond < 0]).rename("units").reset_index()
 

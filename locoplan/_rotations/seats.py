@@ -9,7 +9,7 @@ import pandas as pd
 from locoplan._base.arrays import Bools, Ints
 from locoplan._plan.moves import Moves
 
-STAYS_ABOARD = -1
+STAYS_ABOARD = -(2**30)  # In a given plan, a turn that is too short has idle minutes below 0 too.
 NONE_ALIKE = -1
 
 

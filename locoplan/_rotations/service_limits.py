@@ -1,6 +1,6 @@
 """Each type's service limits, as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ class ServiceLimits:
     is_limited: Bools  # By type, as are the others. A type that is not limited needs no service.
     most_running: Ints
     minutes: Ints
-    is_shop: Bools  # By type and served terminal.
+    is_shop: Bools  # By type and place.
 
     @staticmethod
     def of(week: WeekData) -> "ServiceLimits":
@@ -25,8 +25,12 @@ class ServiceLimits:
             own = general.types[name].model_dump(exclude_none=True) if name in general.types else {}
             limits = general.model_copy(update=own)
             named = limits.service_terminals
-            shops = week.served if named is None else [week.terminal_named(shop) for shop in named]
+            shops = week.places if named is None else [week.terminal_named(shop) for shop in named]
             is_limited = limits.max_running_minutes is not None or named is not None
             most_running = min(limits.max_running_minutes or UNLIMITED, UNLIMITED)
-            by_type.append((is_limited, most_running, limits.service_minutes, [one in shops for one in week.served]))
+            by_type.append((is_limited, most_running, limits.service_minutes, [one in shops for one in week.places]))
         return ServiceLimits(*map(np.array, zip(*by_type, strict=True)))
+
+    def at(self, places: Ints) -> "ServiceLimits":
+        """For a network that has only those places."""
+        return replace(self, is_shop=self.is_shop[:, places])

@@ -7,20 +7,28 @@ from locoplan._base.clock import WEEK
 from locoplan._plan.moves import Moves
 from locoplan._rotations.seats import NONE_ALIKE, STAYS_ABOARD, Seats
 
-_MOVE = ["train_id", "start_day", "leg", "from_terminal", "to_terminal", "minute"]
+_MOVE = ["train_id", "start_day", "leg", "from_terminal", "to_terminal", "minute", "minutes", "type_id"]
 
 
 def seats_of_steps(moves: Moves, steps: pd.DataFrame) -> Seats:
     """For rotations that have been verified against those moves. A spare that never moves has no seat."""
     steps = steps.sort_values(["rotation_id", "step"])
     length = (steps["end_minute"] - steps["start_minute"]).groupby(steps["rotation_id"]).transform("sum")
-    moving = steps.assign(length=length, minute=steps["start_minute"] % WEEK)
-    moving = moving[moving["activity"].isin(["active", "deadhead", "light_travel"])]
+    moving = steps.assign(
+        length=length, minute=steps["start_minute"] % WEEK, minutes=steps["end_minute"] - steps["start_minute"]
+    )
+    moving = moving[moving["activity"].isin(["active", "deadhead", "light_travel", "outage"])]
     table = moves.table.assign(minute=moves.table["departure_minute"] % WEEK, move=range(len(moves.table)))
-    seats = moving.merge(table.drop_duplicates(_MOVE), how="left", on=_MOVE)
+    table["minutes"] = table["arrival_minute"] - table["departure_minute"]
+    # Moves that are alike share out their units in order.
+    type_, move = np.nonzero(moves.units)
+    places = table.take(move.repeat(moves.units[type_, move]))
+    places["type_id"] = pd.array(moves.type_ids, "str").take(type_.repeat(moves.units[type_, move]))
+    numbered = [rows.assign(place=rows.groupby(_MOVE, dropna=False).cumcount()) for rows in (moving, places)]
+    seats = numbered[0].merge(numbered[1], how="left", on=[*_MOVE, "place"])
 
-    places = pd.Series(seats.index).groupby(seats["rotation_id"])
-    next_seat = places.shift(-1).fillna(places.transform("first")).to_numpy(np.int64)
+    in_turn = pd.Series(seats.index).groupby(seats["rotation_id"])
+    next_seat = in_turn.shift(-1).fillna(in_turn.transform("first")).to_numpy(np.int64)
     shift = seats["start_minute"] - seats["departure_minute"]
     next_call = (seats["called"] + shift).to_numpy()[next_seat] + seats["length"] * (next_seat <= seats.index)
     move = seats["move"].to_numpy(np.int64)

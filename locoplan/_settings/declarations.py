@@ -56,6 +56,7 @@ Rule = Literal[
 ]
 BASELINE_RULES = ("baseline", "baseline-doubled", "add-terminals", "add-terminal-days")
 FEED_DWELL_MINUTES = 15
+MOST_IN_THE_SHOP = 0.9
 Count = Annotated[int, Field(ge=0, le=10**9)]
 Money = Annotated[float, Field(ge=0, le=1e9)]
 Minutes = Annotated[int, Field(ge=0, le=40320)]
@@ -76,6 +77,7 @@ class Costs(SettingsSection):
         default=0.4, description="Each inactive unit, deadheading or light, per minute."
     )
     light_train_per_minute: Money = Field(default=3.5, description="Each light train, per minute.")
+    light_train_start: Money = Field(default=0.0, description="Each light train, on top of its minutes.")
     event_aligned: Money = Field(
         default=250.0, description="A pick-up or set-out where railcars get the same kind of work."
     )
@@ -101,6 +103,10 @@ class Operations(SettingsSection):
         le=10**4,
         description="Most axles of the units that pull a leg, by locomotive_types. Unset: no cap.",
         examples=[24],
+    )
+    light_speed_kmh: float = Field(default=60.0, ge=1, le=400, description="For transit times that are given in km.")
+    shop_share: float = Field(
+        default=0.0, ge=0, le=MOST_IN_THE_SHOP, description="The share of the units owned that are out of service."
     )
 
 
@@ -192,10 +198,12 @@ class ByTable(SettingsSection, Generic[Entry]):
     baseline_work_events: dict[str, Entry] = {}
     locomotive_types: dict[str, Entry] = {}
     past_arrivals: dict[str, Entry] = {}
+    outages: dict[str, Entry] = {}
     assignments: dict[str, Entry] = {}
     light_moves: dict[str, Entry] = {}
     consists: dict[str, Entry] = {}
     light_consists: dict[str, Entry] = {}
+    diagrams: dict[str, Entry] = {}
     spares: dict[str, Entry] = {}
     delays: dict[str, Entry] = {}
 
@@ -277,6 +285,9 @@ class Solve(SettingsSection):
 class Steady(SettingsSection):
     cost_per_change: Money = Field(
         default=0.0, description="Charged, apart from the plan's own cost, for each change from the last publication."
+    )
+    cost_per_irregular_run: Money = Field(
+        default=0.0, description="Charged likewise for each run whose units are not its service's commonest."
     )
 
 

@@ -37,6 +37,12 @@ _DURATION = (
     Unit("days", _DAYS, 1440),
     Unit("minutes", _MINUTES, 1),
 )
+_DISTANCE = (
+    Unit("miles", r"mi|miles?", 1.609344),
+    Unit("m", r"m|met(re|er)s?", 0.001),
+    Unit("km", r"kms?|kilomet\w+", 1),
+)
+_SHARE = (Unit("percent", r"per ?cent\w*|pct|prozent", 0.01), Unit("share", r"share|fraction", 1))
 _WEEKLY_COST = (
     Unit("year", r"years?|yearly|yr|annual\w*|annum|p ?a|jahr\w*", 1 / _WEEKS_IN_A_YEAR),
     Unit("month", r"months?|monthly|mo|mth|pcm|monat\w*", 12 / _WEEKS_IN_A_YEAR),
@@ -51,6 +57,10 @@ UNITS: dict[str, tuple[Unit, ...]] = {
     "tons": _WEIGHT,
     "minutes": _DURATION,
     "delay_minutes": _DURATION,
+    "preparation_minutes": _DURATION,
+    "inspection_minutes": _DURATION,
+    "km": _DISTANCE,
+    "shop_share": _SHARE,
     "ownership_per_week": _WEEKLY_COST,
     "extra_per_week": _WEEKLY_COST,
     "active_per_minute": _RUNNING_COST,
@@ -59,7 +69,7 @@ UNITS: dict[str, tuple[Unit, ...]] = {
 
 def unit_named(column: str, text: str) -> Unit | None:
     """The unit of that column of ours that a setting or a header names, if any."""
-    words = " ".join(re.findall(r"[^\W_]+", text.lower()))
+    words = " ".join(re.findall(r"[^\W_]+", text.lower().replace("%", " percent ")))
     return next((unit for unit in UNITS[column] if re.search(rf"\b({unit.words})\b", words)), None)
 
 

@@ -18,6 +18,7 @@ SMALL_MODEL = 8000
 SMALL_MIXED_MODEL = 2000
 _OF_THE_NATIVE_ENGINE = ("locoplan._solving.native.engine", "numba.np.arrayobj", "numba.np.arraymath")
 _SECONDS_TO_CERTIFY = 5.0
+_OF_THE_TRAINS = "Relax the trains' max_units, max_deadhead or power_from, or allow more light travel."
 
 
 def choose_engine(task: Task) -> EngineChoice:
@@ -112,4 +113,5 @@ def _solve_mip(engine: str, best: Incumbent) -> None:
     if not best.finished and not solve(model, best, proves=task.arcs_are_exact):
         solver_named("highs")(model.least_broken(), best, proves=False)
         arcs = COVERED if task.arcs_are_exact else "with the light moves on offer"
-        raise best.no_plan(f"No plan exists {arcs} that keeps the limits.", "Relax them by that much.")
+        remedy = "Relax them by that much." if best.broken else _OF_THE_TRAINS
+        raise best.no_plan(f"No plan exists {arcs} that keeps the limits.", remedy)

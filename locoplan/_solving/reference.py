@@ -34,7 +34,7 @@ class Reference:
         """`units` are the earlier plan's by type and leg, or NaN; `carried` has its light moves on this week's arcs."""
         gain = gains(layer, units)
         known = ~np.isnan(gain[0])
-        cost = min(cost, _HIGHEST_CHARGE * dearest_arc(layer))
+        cost = min(cost, highest_charge(layer))
         return Reference(np.nan_to_num(gain).astype(np.int64), known, carried.light, carried.light_units, cost)
 
     def units_on(self, arcs: LightArcs) -> Ints:
@@ -49,6 +49,11 @@ class Reference:
         added_or_altered = (before != flow.light_units).any(axis=0)
         dropped = len(self.light) - np.count_nonzero(before.any(axis=0))
         return int(on_trains.sum() + np.count_nonzero(added_or_altered) + dropped)
+
+
+def highest_charge(layer: Layer) -> float:
+    """For a change or an irregular run."""
+    return _HIGHEST_CHARGE * dearest_arc(layer)
 
 
 def gains(network: Network, units: Floats | Ints) -> Floats:

@@ -20,6 +20,7 @@ from locoplan._network.parking import with_every_timing
 from locoplan._network.space_time import Network
 from locoplan._settings.declarations import Solve
 from locoplan._solving.reference import Reference
+from locoplan._solving.regularity import Regularity
 from locoplan._week.fleet import Fleet
 
 # The price of a choice that cannot be made.
@@ -40,6 +41,7 @@ class Task:
     start: Flow | None = None
     unaided: bool = False  # A MIP solver gets no first plan and no prices, as in the paper. For comparisons.
     reference: Reference | None = None  # Changes from it are charged for, and no bound is sought.
+    regularity: Regularity | None = None  # With a reference: irregular runs are charged for too.
     known: tuple[Flow, ...] = ()  # With a reference: plans that were found with no regard to it.
     allowance: Allowance | None = None  # Its share of the limits under `solve`, unless it has them all.
 
@@ -171,7 +173,9 @@ class Incumbent:
         self.task = task
         self.send = send
         self.flow: Flow | None = None
-        self.cost = self.score = float("inf")  # The score also has the cost of changes, and decides which is best.
+        self.cost = self.score = float(
+            "inf"
+        )  # The score also has the charges for steadiness, and decides which is best.
         self.closest: Flow | None = None  # Until there is a plan: the flow that breaks the limits least.
         self.broken: list[Breach] = []
         self.bound = NO_BOUND
@@ -193,6 +197,8 @@ class Incumbent:
         cost = costed.cost
         reference = self.task.reference
         score = cost + (reference.cost_per_change * reference.changes(network, flow) if reference else 0)
+        if regularity := self.task.regularity:
+            score += regularity.cost_per_run * regularity.irregular_runs(flow.units)
         if score < self.score:
             self.flow = flow
             self.cost = cost

@@ -28,11 +28,11 @@ class _Moves(NamedTuple):
 
 
 def earlier_units(tables: Mapping[str, pd.DataFrame], week: WeekData) -> Floats:
-    """By type and leg of this week, the units that an earlier plan has there, or NaN if it has no such leg."""
+    """By type and duty of this week, the units that an earlier plan has there, or NaN if it has no such leg."""
     legs = week.legs[_RUN_LEG].assign(number=np.arange(len(week.legs)))
     shared = legs.merge(tables["assignments"][_RUN_LEG].drop_duplicates())
     consists = shared.merge(tables["consists"], on=_RUN_LEG[:3])
-    units = np.full((week.fleet.type_count, len(legs)), np.nan)
+    units = np.full((week.fleet.type_count, len(week.duties)), np.nan)
     units[:, shared["number"]] = 0
     places = (_type_numbers(consists["type_id"], week.fleet), consists["number"].to_numpy())
     np.add.at(units, places, (consists["active"] + consists["deadhead"]).to_numpy())

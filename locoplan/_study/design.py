@@ -16,7 +16,7 @@ STUDIES = ("sensitivity", "restrictions", "methods", "fleet")
 # The paper's symbol for each cost that the sensitivity study scales, its name, and its keys in the settings.
 COSTS = {
     "q": ("ownership", ["ownership_per_week"]),
-    "e": ("light_train", ["light_train_per_minute"]),
+    "e": ("light_train", ["light_train_per_minute", "light_train_start"]),
     "c": ("work_events", ["event_aligned", "event_mismatched", "event_standalone"]),
     "g": ("relocation", ["relocation_per_minute"]),
 }

@@ -33,7 +33,7 @@ def fleet_cases(week: WeekData) -> Iterator[Case]:
 
 def _one_more(week: WeekData, type_: int) -> Case:
     case = _case(week, type_, "one_more")
-    available = int(week.fleet.available[type_])
+    available = int(week.fleet.owning.available[type_])
     if available == UNLIMITED:
         return replace(case, answer=Answer("not needed", "Worth nothing: the plan may already have any number.", 0.0))
     return _limited(case, week, type_, available + 1, keeps_lease=True)
@@ -41,19 +41,19 @@ def _one_more(week: WeekData, type_: int) -> Case:
 
 def _one_fewer(week: WeekData, type_: int) -> Case:
     case = _case(week, type_, "one_fewer")
-    available = int(week.fleet.available[type_])
+    available = int(week.fleet.owning.available[type_])
     if available == UNLIMITED:
         return replace(case, fewer_of=week.fleet.names[type_])
     if available == 0:
         return replace(case, answer=Answer("not needed", "None is available, so there cannot be fewer."))
-    if week.fleet.most_owned[type_] == 1:
+    if week.fleet.owning.most_owned[type_] == 1:
         return replace(_retired(week, type_), labels=case.labels)
     return _limited(case, week, type_, available - 1, keeps_lease=True)
 
 
 def _retired(week: WeekData, type_: int) -> Case:
     case = _case(week, type_, "retired")
-    if week.fleet.most_owned[type_] == 0:
+    if week.fleet.owning.most_owned[type_] == 0:
         return replace(case, answer=Answer("not needed", "Costs nothing: none is available or may be leased.", 0.0))
     return _limited(case, week, type_, 0, keeps_lease=False)
 
@@ -80,10 +80,10 @@ def types_with_limit(week: WeekData, type_: int, available: int, keeps_lease: bo
     types.loc[type_, "available"] = available
     if not keeps_lease:
         types.loc[type_, "extra_per_week"] = np.nan
-    most_owned = week.fleet.most_owned.copy()
+    most_owned = week.fleet.owning.most_owned.copy()
     most_owned[type_] = available if pd.isna(types.loc[type_, "extra_per_week"]) else UNLIMITED
     stranded = _stranded_legs(week.fleet, most_owned)
-    by_this_limit = stranded & ~_stranded_legs(week.fleet, week.fleet.most_owned)
+    by_this_limit = stranded & ~_stranded_legs(week.fleet, week.fleet.owning.most_owned)
     if by_this_limit.any():
         type_id = week.fleet.names[type_]
         limit = f"with only {available:,} of {type_id}" if available else f"without {type_id}"
@@ -95,7 +95,8 @@ def types_with_limit(week: WeekData, type_: int, available: int, keeps_lease: bo
 
 def _stranded_legs(fleet: Fleet, most_owned: Ints) -> Bools:
     """For each leg, whether its every consist takes more units of some type than that."""
-    return np.array([(consists > most_owned).any(axis=1).all() for consists in fleet.consists])[fleet.need_of_leg]
+    most = fleet.owning.working(most_owned)
+    return np.array([(consists > most).any(axis=1).all() for consists in fleet.consists])[fleet.need_of_leg]
 
 
 def _impossible(legs: pd.DataFrame, limit: str) -> NoPlanError:

@@ -28,7 +28,7 @@ def extra_ownership(ours: Fleet, theirs: Fleet) -> tuple[float, float]:
 
 def _extra_by_stretch(ours: Fleet, theirs: Fleet, type_: int) -> Iterator[float]:
     """What a type's units cost more with our fleet, for each stretch of them over which neither price changes."""
-    limits = {int(fleet.available[type_]) for fleet in (ours, theirs)} - {UNLIMITED}
+    limits = {int(fleet.owning.available[type_]) for fleet in (ours, theirs)} - {UNLIMITED}
     starts = sorted({0, *limits})
     for start, end in zip(starts, [*starts[1:], math.inf], strict=True):
         our_price = _price_of_next(ours, type_, start)
@@ -39,5 +39,5 @@ def _extra_by_stretch(ours: Fleet, theirs: Fleet, type_: int) -> Iterator[float]
 
 def _price_of_next(fleet: Fleet, type_: int, units: int) -> float:
     """What one more unit of a type costs a plan that has that many."""
-    prices = fleet.ownership_per_week if units < fleet.available[type_] else fleet.extra_per_week
+    prices = fleet.owning.per_week if units < fleet.owning.available[type_] else fleet.owning.extra_per_week
     return float(prices[type_])

@@ -94,7 +94,7 @@ def _against_today(week: WeekData, events: EventCounts) -> RowPart:
         "baseline_days_below": (in_use & (planned < today)).sum(),
         "baseline_days_equal": (in_use & (planned == today)).sum(),
         "baseline_days_above": (in_use & (planned > today)).sum(),
-        "baseline_days_at_cap": (in_use & (planned == limits_of(week).event_cap)).sum(),
+        "baseline_days_at_cap": (in_use & (planned == limits_of(week).event_cap[:-1])).sum(),
     }
 
 

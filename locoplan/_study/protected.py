@@ -15,7 +15,7 @@ from locoplan._network.space_time import Network
 from locoplan._plan.moves import list_moves
 from locoplan._plan.plan import PlanData
 from locoplan._planning.build import Proof, assemble_plan
-from locoplan._planning.decisions import Decisions, fleet_table
+from locoplan._planning.decisions import Decisions
 from locoplan._planning.route import solver_crashed
 from locoplan._rotations.rotations import Rotations, build_rotations
 from locoplan._settings.declarations import Costs
@@ -27,8 +27,9 @@ class Usage:
     """How much a plan uses of all that a case may price or limit."""
 
     owned: Ints  # By type.
-    events: Ints  # By terminal-day.
+    events: Ints  # By terminal-day, as in `Limits`.
     relocation_minutes: int  # Of units, as deadheads and light.
+    light_trains: int
     light_train_minutes: int
     event_weight: float  # The cost of its work events over the sum of their three rates, which studies scale together.
     running_cost: float
@@ -40,8 +41,9 @@ class Usage:
         cost = plan.summary["cost"]
         return Usage(
             owned=plan.tables["fleet"]["units"].to_numpy(np.int64),
-            events=events_by_terminal_day(plan.tables["work_events"].assign(events=1), week.served).ravel(),
+            events=np.append(events_by_terminal_day(plan.tables["work_events"].assign(events=1), week.served), 0),
             relocation_minutes=int(minutes["deadhead"] + minutes["light_travel"]),
+            light_trains=int(moves["trains"].sum()),
             light_train_minutes=int((moves["trains"] * (moves["arrival_minute"] - moves["departure_minute"])).sum()),
             event_weight=cost["work_events"] and cost["work_events"] / _event_rates(week.settings.costs),
             running_cost=cost["running"],
@@ -51,13 +53,14 @@ class Usage:
         """What the plan costs in a case, or infinity if the case does not allow it."""
         limits = network.limits
         breaks_the_rule = (self.events > limits.event_cap).any() or len(limits.open_sites(self.events)) > limits.budget
-        if breaks_the_rule or (self.owned > week.fleet.most_owned).any():
+        if breaks_the_rule or (self.owned > week.fleet.owning.most_owned).any():
             return np.inf
         rates = week.settings.costs
         return float(
-            fleet_table(week.fleet, self.owned)["ownership_cost"].sum()
+            week.fleet.owning.costs(self.owned).sum()
             + self.relocation_minutes * rates.relocation_per_minute
             + self.light_train_minutes * rates.light_train_per_minute
+            + self.light_trains * rates.light_train_start
             + self.event_weight * _event_rates(rates)
             + self.running_cost
         )
@@ -89,7 +92,7 @@ class ProtectedPlan:
             units=moves.units[:, legs],
             active=moves.active[:, legs],
             light_moves=light[["from_terminal", "to_terminal", "departure_minute", "minutes", "trains"]],
-            light_units=moves.units[:, len(legs) :],
+            light_units=moves.units[:, moves.first_light :],
             spares=plan.tables["spares"],
         )
         of_any_plan = assemble_plan(week, decisions, proof).summary["warnings"]

@@ -66,9 +66,9 @@ def _published_cost(task: Task, flow: Flow) -> float:
     costed = cost_flow(network, task.fleet, flow)
     if costed is None or any(breaches(network, task.fleet, costed)):
         return np.inf
-    owned = fleet_on_the_ground(network, flow, costed.on_arcs, departure_minutes(network, flow.light))
-    saved = task.fleet.lease_surcharge(costed.owned) - task.fleet.lease_surcharge(owned)
-    return costed.cost - float((costed.owned - owned) @ task.fleet.ownership_per_week) - saved
+    working = fleet_on_the_ground(network, flow, costed.on_arcs, departure_minutes(network, flow.light))
+    owning = task.fleet.owning
+    return costed.cost - (owning.cost_of_working(costed.working) - owning.cost_of_working(working))
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ from locoplan._study.protected import ProtectedPlan
 from locoplan._week.week import WeekData
 
 log = logging.getLogger("locoplan")
+_IRREGULAR_WARNING = "A study compares the cheapest plans, so it leaves out steady.cost_per_irregular_run."
 _PLAIN_WARNING = (
     "The study's plans are plain, as study.plain_plans asks: they ignore delays.max_held_share and the service limits. "
     "A protected plan may need more locomotives."
@@ -62,6 +63,9 @@ class Workspace:
         settings = week.settings.model_dump(mode="json")
         identity = json.dumps([code_stamp(), week.run.input, week.run.scenario, week.digests, settings])
         digest = hashlib.sha256(identity.encode()).hexdigest()[:12]
+        if week.settings.steady.cost_per_irregular_run:
+            free = week.with_settings(week.settings.changed({"steady.cost_per_irregular_run": 0.0}))
+            week = replace(free, warnings=(_IRREGULAR_WARNING, *week.warnings))
         if week.settings.study.plain_plans and wants_protection(week.settings):
             log.warning("Warning: %s", _PLAIN_WARNING)
             week = replace(without_protection(week), warnings=(_PLAIN_WARNING, *week.warnings))
@@ -152,7 +156,8 @@ class Workspace:
         flow = self.flow(name)
         on_arcs = arc_flows(task.network, flow)
         assert on_arcs is not None
-        return fleet_on_the_ground(task.network, flow, on_arcs, departure_minutes(task.network, flow.light))
+        working = fleet_on_the_ground(task.network, flow, on_arcs, departure_minutes(task.network, flow.light))
+        return task.fleet.owning.owned(working)
 
     @contextlib.contextmanager
     def claim(self, name: str) -> Iterator[None]:

@@ -82,7 +82,7 @@ def check_input(
         if not files.raw["schedule"].source.file:
             raise
         return InputVerdict([*faults, f"Under the plan's settings, the input is refused. {error.problems[0]}"], [])
-    differing = list(week_faults(tables, week))
+    differing = list(week_faults(tables, week, summary["format_version"]))
     if differing and not faults and files.monday is None:
         faults.append(f"The files are the plan's, but they give another week. {_NAME_THE_WEEK}")
     elif faults and not differing:

@@ -8,7 +8,7 @@ from typing import Any
 
 from locoplan._base.bound_wording import COVERED, bound_text, gap_text, relay_warning
 from locoplan._base.errors import LocoplanError
-from locoplan._plan.files import newest_in
+from locoplan._plan.files import newest_in, read_summary
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import ALL_TABLES, TABLES
 from locoplan._plan.stored import read_plan
@@ -77,6 +77,8 @@ def audit(
 
 def well_formed_plan(folder: Path, names: tuple[str, ...]) -> PlanData:
     """A publication's plan with those tables. Raises InputError if a file cannot be read, and else LocoplanError."""
+    if read_summary(newest_in(folder)).get("status") == "broken":
+        raise LocoplanError(f"{_PLAN_IS_FALSE}: it is a given plan that breaks rules, which its report lists.")
     plan, form_faults = read_plan(folder, names, Claims)
     _require_none(_PLAN_IS_FALSE, form_faults)
     _require_none(_PLAN_IS_FALSE, unknown_names(plan.tables, plan.summary["settings"]))

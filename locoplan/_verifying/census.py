@@ -31,17 +31,24 @@ class Census:
     """Where a plan's units are."""
 
     # The assignments in order, with each leg's `position` in its run and the stop before it (`stopped_at`, `stopped`).
+    # Units that join it are `called` at one minute, and those that leave it are `freed` at another.
     legs: pd.DataFrame
     # A row for each leg and type, with its `units`, those `brought` to its start and those `kept` beyond its end.
     aboard: pd.DataFrame
-    # A row for each end of each leg and light move, and type: `terminal_id`, `type_id`, `when`, `change` and `spell`.
+    # A row for each end of each leg, outage and light move, and type.
+    # It has `terminal_id`, `type_id`, `when`, `change` and `spell`.
     changes: pd.DataFrame
 
     @staticmethod
     def of(tables: Tables, operations: Mapping[str, int]) -> "Census":
-        legs = _in_order(tables["assignments"])
+        return Census.of_legs(with_calls(tables, operations), tables)
+
+    @staticmethod
+    def of_legs(legs: pd.DataFrame, tables: Tables) -> "Census":
+        """For those assignments, with their calls."""
+        legs = _in_order(legs)
         aboard = _aboard(legs, tables["consists"], type_names(tables))
-        return Census(legs, aboard, _stock_changes(aboard, _running_light(tables), operations))
+        return Census(legs, aboard, _stock_changes(aboard, _running_light(tables), _out_of_use(tables)))
 
     def away(self) -> dict[str, int]:
         """By type, the units away as Sunday ends. A spell spans that moment once for each week from start to end."""
@@ -54,6 +61,26 @@ class Census:
         steps = self.changes.groupby([*place, self.changes["when"] % WEEK])["change"].sum()
         lowest = steps.groupby(place).cumsum().groupby(place).min().clip(upper=0).groupby("type_id").sum()
         return {name: away - int(lowest[name]) for name, away in self.away().items()}
+
+
+def rule_at(tables: Tables, rule: str, terminals: pd.Series) -> pd.Series:
+    """That column of the table `terminals`, for each of those. It is blank where a terminal has no such rule."""
+    stated = tables["terminals"].dropna(subset=rule).drop_duplicates("terminal_id").set_index("terminal_id")[rule]
+    return stated.reindex(terminals.array).set_axis(terminals.index)
+
+
+def turn_at(tables: Tables, operations: Mapping[str, int], rule: str, terminals: pd.Series) -> "pd.Series[int]":
+    """The `preparation_minutes` or `inspection_minutes` at each of those terminals."""
+    return rule_at(tables, rule, terminals).fillna(operations[rule]).astype("int64")
+
+
+def with_calls(tables: Tables, operations: Mapping[str, int]) -> pd.DataFrame:
+    """The assignments, with the minutes at which units are `called` and `freed`."""
+    legs = tables["assignments"]
+    return legs.assign(
+        called=legs["departure_minute"] - turn_at(tables, operations, "preparation_minutes", legs["from_terminal"]),
+        freed=legs["arrival_minute"] + turn_at(tables, operations, "inspection_minutes", legs["to_terminal"]),
+    )
 
 
 def type_names(tables: Tables) -> list[str]:
@@ -99,17 +126,24 @@ def _running_light(tables: Tables) -> pd.DataFrame:
     return tables["light_consists"].merge(arrivals, on=MOVE)
 
 
-def _stock_changes(aboard: pd.DataFrame, light: pd.DataFrame, operations: Mapping[str, int]) -> pd.DataFrame:
-    called = aboard["departure_minute"] - operations["preparation_minutes"]
-    freed = aboard["arrival_minute"] + operations["inspection_minutes"]
-    spells = {
-        Spell.CALLED: (aboard, "from_terminal", called, (aboard["brought"] - aboard["units"]).clip(upper=0)),
-        Spell.FREED: (aboard, "to_terminal", freed, (aboard["units"] - aboard["kept"]).clip(lower=0)),
-        Spell.LEAVES_LIGHT: (light, "from_terminal", light["departure_minute"], -light["units"]),
-        Spell.ARRIVES_LIGHT: (light, "to_terminal", light["arrival_minute"], light["units"]),
-    }
+def _out_of_use(tables: Tables) -> pd.DataFrame:
+    """A row for each outage and type."""
+    types = pd.DataFrame({"type_id": type_names(tables)})
+    rows = tables["outages"].rename(columns={"type_id": "of_type"}).merge(types, how="cross")
+    return rows.assign(units=rows["units"] * (rows["type_id"] == rows["of_type"]))
+
+
+def _stock_changes(aboard: pd.DataFrame, light: pd.DataFrame, outages: pd.DataFrame) -> pd.DataFrame:
+    spells = [
+        (Spell.CALLED, aboard, "from_terminal", "called", (aboard["brought"] - aboard["units"]).clip(upper=0)),
+        (Spell.FREED, aboard, "to_terminal", "freed", (aboard["units"] - aboard["kept"]).clip(lower=0)),
+        (Spell.CALLED, outages, "terminal_id", "start_minute", -outages["units"]),
+        (Spell.FREED, outages, "terminal_id", "end_minute", outages["units"]),
+        (Spell.LEAVES_LIGHT, light, "from_terminal", "departure_minute", -light["units"]),
+        (Spell.ARRIVES_LIGHT, light, "to_terminal", "arrival_minute", light["units"]),
+    ]
     parts = [
-        rows[["type_id"]].assign(terminal_id=rows[end], when=when, change=change, spell=int(spell))
-        for spell, (rows, end, when, change) in spells.items()
+        rows[["type_id"]].assign(terminal_id=rows[end], when=rows[when], change=change, spell=int(spell))
+        for spell, rows, end, when, change in spells
     ]
     return pd.concat(parts, ignore_index=True)

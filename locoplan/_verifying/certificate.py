@@ -58,6 +58,7 @@ def read_certificate(folder: Path, operations: Mapping[str, int]) -> dict[str, p
     tables = _read_node_and_stock_prices(folder, operations)
     group = ["group"] if "type_prices" in tables else []
     optional = {"arc_prices": [*group, "arc", *_NODE, *_listed_columns(operations)], "parking_caps": _CAP}
+    optional["depot_stops"] = ["terminal_id", "minute"]
     there = {name: columns for name, columns in optional.items() if (folder / f"{name}.parquet").exists()}
     return tables | {name: read_table(folder, name, columns) for name, columns in there.items()}
 

@@ -13,7 +13,15 @@ from locoplan._plan.files import opening
 from locoplan._plan.plan import PlanData
 from locoplan._plan.upgrade import stored_columns
 
-_CERTIFICATE = ("node_prices", "stock_prices", "type_prices", "group_prices", "arc_prices", "parking_caps")
+_CERTIFICATE = (
+    "node_prices",
+    "stock_prices",
+    "type_prices",
+    "group_prices",
+    "arc_prices",
+    "parking_caps",
+    "depot_stops",
+)
 _DOCUMENTS = ("report.html", "plan.xlsx")
 _MODEL = "model.mps"
 # The tables that do not follow from the plan, and that nothing in it follows from.

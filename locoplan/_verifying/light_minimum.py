@@ -29,7 +29,7 @@ def light_minimum(arcs_by_destination: Iterable[Arcs], prices: Prices, costs: Sc
     total = 0
     for destination, tail, head, running, weeks in arcs_by_destination:
         unit = costs.of_unit(weeks, running) + prices.worth[tail] - prices.worth[head]
-        crew = costs.whole(costs.rates["light_train_per_minute"] * running)[:, None]
+        crew = costs.whole(costs.rates["light_train_per_minute"] * running + costs.rates["light_train_start"])[:, None]
         on_list = listed.get_indexer(pd.Index(tail * len(charged) + head))
         # Most arcs are clear even if all units are of the cheapest kind, and both ends charge their most.
         may_be_undercut = (dearest[tail] + dearest[head] > np.outer(unit.min(axis=1), sizes) + crew).any(axis=1)

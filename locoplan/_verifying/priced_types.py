@@ -33,9 +33,14 @@ class Pulling(NamedTuple):
 
 
 class PricedTypes:
-    """The types of a plan, or its one type if `table` is empty. Raises InvalidPrices if a price is not allowed."""
+    """The types of a plan, or its one type if `table` is empty. Raises InvalidPrices if a price is not allowed.
 
-    def __init__(self, table: pd.DataFrame, prices: Prices, settings: Mapping[str, Any]) -> None:
+    Prices are for the units that work, which are those `shares` of the ones owned.
+    """
+
+    def __init__(
+        self, table: pd.DataFrame, shares: list[Fraction], prices: Prices, settings: Mapping[str, Any]
+    ) -> None:
         self._has_types = not table.empty
         only_type = {"ownership_per_week": settings["costs"]["ownership_per_week"], "active_per_minute": 0, "axles": 0}
         self._table = table if self._has_types else pd.DataFrame([only_type], columns=table.columns)
@@ -45,6 +50,7 @@ class PricedTypes:
             self._table[column].to_numpy(float, na_value=np.nan)
             for column in ("ownership_per_week", "active_per_minute", "available", "extra_per_week")
         )
+        ownership, extra = np.array([ownership, extra]) / np.array(shares, float)
         self._price = np.fmin(ownership, extra) if prices.type_price is None else prices.type_price
         stated = np.concatenate([ownership, self._running, np.nan_to_num(available)])
         if not ((stated >= 0) & (stated <= _DEAREST)).all():
@@ -55,18 +61,20 @@ class PricedTypes:
             raise InvalidPrices("A type's price is out of range.")
         self.kind_price = pd.Series(self._price).groupby(self._kind_of_type).min().to_numpy()
         # The most by which the prices can overcharge a plan.
-        self.refund = sum(
-            (Fraction(price) - Fraction(cost)) * Fraction(count)
-            for price, cost, count in zip(self._price, ownership, available, strict=True)
-            if price > cost
-        )
+        self.refund = Fraction(0)
+        for price, cost, count, share, lease in zip(self._price, ownership, available, shares, extra, strict=True):
+            if price > cost:
+                working = Fraction(count) * share
+                self.refund += (Fraction(price) - Fraction(cost)) * (
+                    math.floor(working) if np.isnan(lease) else working
+                )
 
     def pulling(self, legs: pd.DataFrame, scale: float) -> Pulling:
-        """For those legs, whose own active units must be a consist."""
+        """For those `priced_legs`, whose own active units must be a consist."""
         horsepower = legs["horsepower"].where((legs["horsepower"] > 0) & self._has_types)
         needs = pd.DataFrame(
             {"horsepower": horsepower, "count": legs["active"].where(horsepower.isna()), "name": legs["power_class"]}
-        )
+        ).join(legs[["barred", "is_stay", "max_units", "max_deadhead"]])
         need_of_leg = needs.groupby(list(needs.columns), sort=False, dropna=False).ngroup().to_numpy()
         minutes = (legs["arrival_minute"] - legs["departure_minute"]).to_numpy(object)
         members = np.eye(len(self.kind_price), dtype=np.int64)[self._kind_of_type]
@@ -75,17 +83,24 @@ class PricedTypes:
         step = Fraction(scale) / denominator
         least = 0
         surplus = np.full((need_of_leg.max() + 1, len(loads)), CANNOT_PULL)
-        for number, need in enumerate(needs.drop_duplicates().itertuples(index=False, name=None)):
-            consists = self._type_loads[self._are_consists(*need)]
+        most = loads.sum(axis=1).max()
+        needs = needs.drop_duplicates().fillna({"max_units": most, "max_deadhead": most})
+        for number, (*need, most_units, _) in enumerate(needs.itertuples(index=False, name=None)):
+            consists = self._type_loads[self._are_consists(*need) & (self._type_loads.sum(axis=1) <= most_units)]
             if not len(consists):
                 raise InvalidPrices("No consist can pull one of the legs.")
             costs = consists.astype(object) @ rates
             least += costs.min() * minutes[need_of_leg == number].sum()
             above = np.minimum((costs - costs.min()) * step.numerator // step.denominator, LARGEST_PRICE)
             np.minimum.at(surplus[number], rows_in(loads, consists @ members), above.astype(np.int64))
-        for load, larger in enumerate(sums_of(loads)):  # The other units aboard ride idle.
-            surplus[:, larger] = np.minimum(surplus[:, larger], surplus[:, load, None])
-        return Pulling(Fraction(least, denominator), loads, need_of_leg.astype(np.int64), surplus)
+        aboard = np.full_like(surplus, CANNOT_PULL)
+        for idle, larger in zip(loads.sum(axis=1), sums_of(loads), strict=True):  # The other units ride idle.
+            may_ride = needs["max_deadhead"].to_numpy(float)[:, None] >= idle
+            aboard[:, larger] = np.minimum(
+                aboard[:, larger], np.where(may_ride, surplus[:, : len(larger)], CANNOT_PULL)
+            )
+        aboard[needs["max_units"].to_numpy(float)[:, None] < loads.sum(axis=1)] = CANNOT_PULL
+        return Pulling(Fraction(least, denominator), loads, need_of_leg.astype(np.int64), aboard)
 
     def _rates(self) -> tuple[np.ndarray, int]:
         """Exactly what a minute of pulling adds for a unit of each type, as numerators over one denominator.
@@ -98,11 +113,12 @@ class PricedTypes:
         denominator = math.lcm(*(rate.denominator for rate in rates))
         return np.array([int(rate * denominator) for rate in rates], object), denominator
 
-    def _are_consists(self, horsepower: float, count: float, power_class: Any) -> Bools:
+    def _are_consists(self, horsepower: float, count: float, power_class: Any, bits: int, is_stay: bool) -> Bools:
         """Which loads of types may be the active units of a leg that needs that horsepower, or else that count."""
         loads = self._type_loads
-        barred = [not may_pull(classes, power_class) for classes in self._table["power_classes"]]
-        allowed = self._within_axles & ~loads[:, barred].any(axis=1)
+        lists = enumerate(self._table["power_classes"])
+        barred = [not may_pull(classes, power_class) or int(bits) >> bit & 1 == 1 for bit, classes in lists]
+        allowed = (self._within_axles | is_stay) & ~loads[:, barred].any(axis=1)
         if pd.isna(horsepower):
             return np.asarray(allowed & (loads.sum(axis=1) == count))
         power, weakest = self._power

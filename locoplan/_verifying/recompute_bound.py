@@ -18,9 +18,11 @@ from locoplan._base.clock import day_name
 from locoplan._verifying.certificate import MOST_STOCKS, InvalidPrices, Prices, whole_prices
 from locoplan._verifying.light_arcs import arcs_by_destination
 from locoplan._verifying.light_minimum import light_minimum
+from locoplan._verifying.priced_legs import banned_by_type, priced_legs
 from locoplan._verifying.priced_types import PricedTypes
 from locoplan._verifying.priced_week import Nodes, ScaledCosts
 from locoplan._verifying.replay_limits import Rule, by_terminal, may_run_light
+from locoplan._verifying.replay_rules import can_be_led, working_shares
 from locoplan._verifying.run_minimum import PricedRuns
 from locoplan._verifying.terminal_minimum import DEAREST_RATE, TerminalNodes, terminal_minimum
 
@@ -49,26 +51,28 @@ def recompute_bound(tables: Mapping[str, pd.DataFrame], summary: Mapping[str, An
     if not 0 <= surcharge <= _DEAREST_SURCHARGE or (surcharge and max_fleet is None):
         raise InvalidPrices("The fleet's price is out of range.")
 
-    legs = tables["assignments"].sort_values(["train_id", "start_day", "leg"], kind="stable")
-    legs = legs.assign(
-        called=legs["departure_minute"] - operations["preparation_minutes"],
-        freed=legs["arrival_minute"] + operations["inspection_minutes"],
-    )
+    legs = priced_legs(tables, operations)
     prices = whole_prices(legs, tables, summary)
-    types = PricedTypes(tables["locomotive_types"], prices, settings)
+    shares = working_shares(tables, settings)
+    types = PricedTypes(tables["locomotive_types"], shares, prices, settings)
     costs = ScaledCosts(settings["costs"], types.kind_price + surcharge, summary["price_scale"])
     # Of two nodes of one kind, terminal and minute, the prices were made for the order of the published rows.
-    nodes = Nodes.of(legs, rank=tables["assignments"].index.get_indexer(legs.index))
+    nodes = Nodes.of(legs, rank=legs["rank"].to_numpy())
     transit = tables["transit_times"]
-    transit = transit[may_run_light(transit, tables, settings["limits"])]
+    transit = transit[transit["from_terminal"].isin(nodes.names) & transit["to_terminal"].isin(nodes.names)]
+    transit = transit[may_run_light(transit, tables, settings["limits"]) & can_be_led(transit, tables)]
     _check_parking(prices, by_terminal(tables, settings["limits"]["parking"]))
     light = light_minimum(arcs_by_destination(nodes, transit, nodes.names.isin(prices.parking)), prices, costs)
 
     at_stop, barred, earned = _permits(legs, prices, Rule(tables, settings))
     pulling = types.pulling(legs, costs.scale)
-    runs = PricedRuns(legs, prices._replace(permit=prices.permit * at_stop), barred, pulling, costs)
+    allowed = ~banned_by_type(tables, pd.concat([legs["from_terminal"], legs["to_terminal"]])) & ~barred
+    kind_is_barred = np.array(
+        [~allowed[prices.kind_of_type == kind].any(axis=0) for kind in range(len(costs.ownership))]
+    )
+    runs = PricedRuns(legs, prices._replace(permit=prices.permit * at_stop), kind_is_barred, pulling, costs)
     gross = (runs.minimum() + light + _terminals(nodes, prices, costs) - earned) / Fraction(costs.scale)
-    refund = types.refund + Fraction(surcharge) * (max_fleet or 0)
+    refund = types.refund + Fraction(surcharge) * math.floor((max_fleet or 0) * max(shares))
     return math.nextafter(float(gross - abs(gross) * _FLOAT_ERROR + pulling.least - refund), -math.inf)
 
 
@@ -81,10 +85,12 @@ def _check_parking(prices: Prices, caps: Mapping[str, float]) -> None:
 def _permits(legs: pd.DataFrame, prices: Prices, rule: Rule) -> tuple[Bools, Bools, int]:
     """The nodes where an exchange is a work event, those where the rule bars one, and the most that permits earn."""
     at_stop, barred = np.zeros((2, len(prices.permit)), bool)
+    closed = np.flatnonzero(legs["is_closed"])
+    barred[closed] = barred[len(legs) + closed - 1] = True
     terminals = legs["from_terminal"].tolist()
     arrivals = legs["arrival_minute"].tolist()
     stops: dict[tuple[str, str], list[int]] = {}
-    for leg in np.flatnonzero(legs["leg"] > 1).tolist():
+    for leg in np.flatnonzero((legs["leg"] > 1) & ~legs["is_closed"]).tolist():
         stops.setdefault((terminals[leg], day_name(arrivals[leg - 1])), []).extend([leg, len(legs) + leg - 1])
     earned = Counter[tuple[str, ...] | None]()
     for place, nodes in stops.items():

@@ -14,6 +14,7 @@ import pandas as pd
 from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
 from locoplan._verifying.census import Census, Spell
+from locoplan._verifying.replay_rules import with_calls_of_the_bound
 
 
 def relay_terminals(tables: Mapping[str, pd.DataFrame], operations: Mapping[str, int]) -> list[str]:
@@ -23,7 +24,7 @@ def relay_terminals(tables: Mapping[str, pd.DataFrame], operations: Mapping[str,
     hubs = set(moves["from_terminal"]) & set(moves["to_terminal"])
     if not hubs:
         return []
-    changes = Census.of(tables, operations).changes
+    changes = Census.of_legs(with_calls_of_the_bound(tables, operations), tables).changes
     candidates = changes[changes["terminal_id"].isin(hubs)]
     by_type = candidates.groupby(["terminal_id", "type_id"])
     return sorted({str(terminal) for (terminal, _), here in by_type if _relays(here)})

@@ -11,6 +11,7 @@ from locoplan._verifying import replay_types
 from locoplan._verifying.census import Census, exact_dot, type_names
 from locoplan._verifying.faults import LEG, RUN_LEG, Tables, clock_faults, differences, for_each
 from locoplan._verifying.replay_limits import limit_faults
+from locoplan._verifying.replay_rules import rule_faults, spare_faults
 
 # The field works from days and clock times. Each has its table, its column of minutes and its own columns' prefix.
 _CLOCKS = (
@@ -37,7 +38,8 @@ def replay(tables: Tables, summary: Mapping[str, Any]) -> Iterator[str]:
     yield from differences("work_events", tables["work_events"], events)
     yield from _stock_faults(census.changes, tables)
     yield from _figure_faults(census, events, fleet, tables, summary)
-    yield from _activity_faults(census, sum(fleet.values()), tables, settings["operations"])
+    yield from spare_faults(census, tables, settings, fleet)
+    yield from _activity_faults(census, sum(fleet.values()), tables)
     for name, minutes, prefix in _CLOCKS:
         if name in tables:
             yield from clock_faults(name, tables[name], minutes, prefix)
@@ -52,6 +54,7 @@ def broken_rules(
     yield from _light_faults(tables["light_moves"], tables["transit_times"], operations)
     yield from replay_types.agreement_faults(tables)
     yield from replay_types.power_faults(census, tables, operations)
+    yield from rule_faults(census, tables)
     drift = census.changes.groupby(["terminal_id", "type_id"], as_index=False)[["change"]].sum()
     units = "units of {type_id}" if len(type_names(tables)) > 1 else "units"
     message = "Terminal {terminal_id} ends the week {change:+} " + units + " from its start."
@@ -77,7 +80,7 @@ def _light_faults(moves: pd.DataFrame, transit: pd.DataFrame, operations: Mappin
     timed = timed.merge(transit.rename(columns={"minutes": "transit"}), how="left", on=["from_terminal", "to_terminal"])
     is_mistimed = timed["transit"].notna() & (timed["minutes"] != timed["transit"])
     fits = moves["units"].between(1, moves["trains"] * most)
-    yield from for_each(timed[timed["transit"].isna()], move + " has no path between two served terminals.")
+    yield from for_each(timed[timed["transit"].isna()], move + " has no path between two terminals.")
     yield from for_each(timed[is_mistimed], move + " takes {minutes} minutes, not {transit:.0f}.")
     yield from for_each(
         moves[~fits], move + f" has {{units}} units on {{trains}} train(s), and each takes 1 to {most}."
@@ -150,11 +153,12 @@ def _figure_faults(
     move_minutes = moves["arrival_minute"] - moves["departure_minute"]
     deadheading = exact_dot(census.legs["deadhead"], census.legs["minutes"])
     light = exact_dot(moves["units"], move_minutes)
-    crewed = exact_dot(moves["trains"], move_minutes)
+    crews = exact_dot(moves["trains"], move_minutes) * rates["light_train_per_minute"]
+    crews += sum(moves["trains"].tolist()) * rates["light_train_start"]
     cost = {
         "ownership": math.fsum(owned["ownership_cost"]),
         "deadhead": deadheading * rates["relocation_per_minute"],
-        "light_travel": light * rates["relocation_per_minute"] + crewed * rates["light_train_per_minute"],
+        "light_travel": light * rates["relocation_per_minute"] + crews,
         "work_events": math.fsum(events["cost"]),
         "running": replay_types.running_cost(census, tables),
     }
@@ -163,21 +167,24 @@ def _figure_faults(
             yield f"The {name} cost is {value:,.2f}, not {summary['cost'][name]:,.2f}."
 
 
-def _activity_faults(census: Census, fleet_size: int, tables: Tables, operations: Mapping[str, int]) -> Iterator[str]:
+def _activity_faults(census: Census, fleet_size: int, tables: Tables) -> Iterator[str]:
     """The fleet's week, by activity. Whatever the moves leave of it is idle."""
     legs = census.legs
     aboard = census.aboard
     light = tables["light_moves"]
     staying = aboard[["units", "brought"]].min(axis=1)
-    joining = int((aboard["units"] - staying).sum())
+    leaving = (aboard["units"] - aboard["kept"]).clip(lower=0)
+    outages = tables["outages"]
     spent = {
         "active": exact_dot(legs["active"], legs["minutes"]),
         "deadhead": exact_dot(legs["deadhead"], legs["minutes"]),
-        "pre_departure": joining * operations["preparation_minutes"],
-        "post_arrival": joining * operations["inspection_minutes"],  # Each unit that joins a train also leaves it.
+        "pre_departure": exact_dot(aboard["units"] - staying, aboard["departure_minute"] - aboard["called"]),
+        "post_arrival": exact_dot(leaving, aboard["freed"] - aboard["arrival_minute"]),
         "connection": exact_dot(staying, aboard["departure_minute"] - aboard["stopped"]),
         "light_travel": exact_dot(light["units"], light["arrival_minute"] - light["departure_minute"]),
     }
+    if len(outages) or "outage" in set(tables["activity"]["activity"]):
+        spent["outage"] = exact_dot(outages["units"], outages["end_minute"] - outages["start_minute"])
     spent["idle"] = fleet_size * WEEK - sum(spent.values())
     stated = {name: row for name, *row in tables["activity"][["activity", "minutes", "share"]].to_numpy().tolist()}
     for name, minutes in spent.items():

@@ -27,7 +27,9 @@ def connection_faults(moves: pd.DataFrame, census: Census, tables: Tables) -> It
                 yield f"{name} has a row with no units."
     for event in ("arrival", "departure"):
         yield from clock_faults("connections", connections, f"{event}_minute", f"{event}_")
-    yield from _consist_faults(connections, census, tables["light_moves"])
+    ends = {"terminal_id": "from_terminal", "start_minute": "departure_minute", "end_minute": "arrival_minute"}
+    outages = tables["outages"].rename(columns=ends).assign(to_terminal=tables["outages"]["terminal_id"])
+    yield from _consist_faults(connections, census, pd.concat([tables["light_moves"], outages]))
 
 
 def _handed_over(moves: pd.DataFrame) -> pd.DataFrame:
@@ -54,7 +56,8 @@ def _summed(rows: pd.DataFrame, key: list[str]) -> pd.DataFrame:
 def _consist_faults(connections: pd.DataFrame, census: Census, light: pd.DataFrame) -> Iterator[str]:
     """A consist is split if only some of it makes the connection, and joined if the outbound move takes on more.
 
-    Light moves that make one trip at one minute cannot be told apart, so a row may be right for any of them.
+    `light` has the outages too. Those that make one trip at one minute cannot be told apart, so a
+    row may be right for any of them.
     """
     aboard = census.aboard
     legs = aboard.assign(

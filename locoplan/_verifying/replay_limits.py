@@ -56,9 +56,10 @@ def limit_faults(tables: Tables, summary: Mapping[str, Any]) -> Iterator[str]:
     if len(sites := {rule.site(*place) for place in counts} - {None}) > rule.budget:
         yield f"{len(sites)} sites are opened, over the budget of {rule.budget}."
     peaks = tables["terminal_inventory"].groupby("terminal_id")["units"].max()
+    peaks = peaks.sub(tables["spares"].query("reason == 'shop'").groupby("terminal_id")["units"].sum(), fill_value=0)
     for terminal, room in by_terminal(tables, limits["parking"]).items():
         if peaks.get(terminal, 0) > room:
-            yield f"{terminal} parks {peaks[terminal]} units, over its limit of {room}."
+            yield f"{terminal} parks {peaks[terminal]:.0f} units, over its limit of {room}."
     if limits["max_fleet"] is not None and summary["fleet_size"] > limits["max_fleet"]:
         yield f"The fleet is over its limit of {limits['max_fleet']}."
     moves = tables["light_moves"].assign(minutes=lambda m: m["arrival_minute"] - m["departure_minute"])

@@ -54,10 +54,20 @@ def _move_faults(steps: pd.DataFrame, tables: Mapping[str, pd.DataFrame]) -> Ite
         ("active", "consists", on_trains.assign(units=on_trains["active"]), _LEG + _TRIP),
         ("deadhead", "consists", on_trains.assign(units=on_trains["deadhead"]), _LEG + _TRIP),
         ("light_travel", "light_consists", tables["light_consists"], _TRIP),
+        ("outage", "outages", _as_trips(tables["outages"]), [*_TRIP, "minutes"]),
     ):
         taken = steps[steps["activity"] == activity].assign(units=1)
         if _differ(taken, planned.assign(minute=planned["departure_minute"] % WEEK), key, "units"):
             yield f"The rotations' {activity} steps are not the units of {table}."
+
+
+def _as_trips(outages: pd.DataFrame) -> pd.DataFrame:
+    return outages.assign(
+        from_terminal=outages["terminal_id"],
+        to_terminal=outages["terminal_id"],
+        departure_minute=outages["start_minute"],
+        minutes=outages["end_minute"] - outages["start_minute"],
+    )
 
 
 def _differ(ours: pd.DataFrame, theirs: pd.DataFrame, key: list[str], column: str) -> bool:

@@ -39,7 +39,7 @@ def service_records(moves: pd.DataFrame, tables: Tables, general: Mapping[str, A
     standing = steps[~steps["rotation_id"].isin(moves["rotation_id"])].assign(minutes=0, idle=WEEK, length=WEEK)
     columns = ["rotation_id", "type_id", "activity", "to_terminal", "minutes", "idle", "length"]
     waits = _with_limits(pd.concat([moves[columns], standing[columns]], ignore_index=True), tables, general)
-    waits["running"] = waits["minutes"] * (waits["activity"] != "deadhead")
+    waits["running"] = waits["minutes"] * ~waits["activity"].isin(["deadhead", "outage"])
     records = waits.groupby("rotation_id").agg(
         type_id=("type_id", "first"),
         length=("length", "first"),
@@ -55,7 +55,7 @@ def service_records(moves: pd.DataFrame, tables: Tables, general: Mapping[str, A
     stretch = services_before % rotation.map(records["services"]).clip(lower=1)
     longest = waits["running"].groupby([rotation, stretch]).sum().groupby(level=0).max()
     is_unserviced = records["services"] == 0
-    is_never = is_unserviced & ~records.index.isin(standing["rotation_id"])
+    is_never = is_unserviced & records.index.isin(moves["rotation_id"][moves["kind"] != "outage"])
     verdict = np.select([is_never, longest > records["allowed"]], ["never", "overdue"], "ok")
     return records.assign(
         locomotives=records["length"] // WEEK,

@@ -21,7 +21,7 @@ _UNREACHED = 2**62
 class PricedRuns:
     """The legs in the order of their runs. A train pays its true costs and its permits, and is paid the event prices.
 
-    At the `barred` nodes, it may exchange nothing.
+    `barred` is by kind and node: it may not exchange that kind there.
     """
 
     def __init__(self, legs: pd.DataFrame, prices: Prices, barred: Bools, pulling: Pulling, costs: ScaledCosts) -> None:
@@ -70,7 +70,7 @@ class PricedRuns:
         cost[1:] += self._per_event[nodes]
         for group, members in enumerate(self._prices.members):
             cost -= self._prices.event[nodes, group].T[loads @ members]
-        cost[1:, self._barred[nodes]] = BARRED
+        cost[loads @ self._barred[:, nodes] > 0] = BARRED
         return np.asarray(cost)
 
     def _stop(self, cost: Ints, legs: Ints) -> Ints:

@@ -12,7 +12,7 @@ from locoplan._base.clock import WEEK
 from locoplan._base.errors import Problem
 from locoplan._base.sql import Database
 from locoplan._reading.columns import COLUMNS, is_by_leg, mapping_lines
-from locoplan._reading.declarations import DATE_COLUMNS
+from locoplan._reading.declarations import DATE_COLUMNS, STATION_RULES
 from locoplan._reading.doubts import Caution
 from locoplan._reading.findings import Findings
 from locoplan._reading.raw_table import RawTable, Source
@@ -21,6 +21,8 @@ from locoplan._settings.declarations import FEED_DWELL_MINUTES, Settings
 from locoplan._settings.doubt_names import DoubtName
 from locoplan._settings.size_limits import size_problems
 from locoplan._spellings.day_names import named_days
+from locoplan._spellings.fault import Fault
+from locoplan._spellings.hours import parse_hours
 from locoplan._spellings.weekdays import ENGLISH
 from locoplan._spellings.words import is_no_value
 from locoplan._week.cases import cases
@@ -30,9 +32,11 @@ from locoplan._week.row_dates import with_dates_in_their_columns
 from locoplan._week.schedule_values import add_values
 from locoplan._week.unknown_values import blank_marks, is_no_class
 from locoplan._week.unread import near_copy_doubts, unread_column_doubts, unread_in_schedule
-from locoplan._week.value_tables import texts_in
+from locoplan._week.value_tables import texts_in, typed_frame
 
 _MOST_CLOSE_PAIRS = 500_000
+_MANY_STATIONS = 10
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True)
@@ -59,7 +63,7 @@ def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, defaul
         clocks = add_values(database, raw, stations, settings, week_of, default_week is not None, findings)
         database.run("schedule_rows")
         database.add("dated_runs", dated_runs(database.table("dated_rows"), is_by_leg(raw.source.headers)))
-        database.run("trips", "stops", "trip_checks", "station_legs", "schedule_doubts")
+        database.run("trips", "stops", "trip_checks", "leg_rules", "station_legs", "schedule_doubts")
         first, last = database.table("span").iloc[0]
         if default_week and last - first >= WEEK and not settings.schedule.week_of:
             schedule = settings.schedule.model_copy(update={"week_of": default_week})
@@ -100,16 +104,21 @@ def _schedule_parameters(raw: RawTable, settings: Settings, week_of: date | None
 
 def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Cleaned:
     """Each station with its terminal."""
+    raw = replace(raw, source=replace(raw.source, lists_all=_lists_all_stations(raw, schedule.table)))
     parameters = {
-        "has_stations": bool(raw.source.headers),
+        "lists_all": raw.source.lists_all,
         "is_feed": raw.source.is_feed,
         "terminal_radius_km": settings.schedule.terminal_radius_km,
         "most_close_pairs": _MOST_CLOSE_PAIRS,
+        **raw.source.factors(),
     }
     findings = Findings(raw.source, warnings=list(unread_column_doubts(raw, COLUMNS[raw.name])))
     marks = pd.DataFrame({"text": [*filter(is_no_value, texts_in(raw.rows, ["terminal_id"]))]}, dtype="str")
     with Database({"raw": raw.rows, "station_legs": schedule.table, "no_terminal": marks}, parameters) as database:
-        blank_marks(database, dict.fromkeys(["latitude", "longitude", "time_zone"], is_no_value), findings)
+        blank_marks(
+            database, dict.fromkeys(["latitude", "longitude", "time_zone", *STATION_RULES], is_no_value), findings
+        )
+        database.add("hours", _hours_table(texts_in(raw.rows, ["work_hours"])))
         database.run("stations")
         if merging := database.count("close_pairs") <= _MOST_CLOSE_PAIRS:
             while merging:
@@ -119,8 +128,30 @@ def group_stations(raw: RawTable, schedule: Cleaned, settings: Settings) -> Clea
             message = f"Too large: over {_MOST_CLOSE_PAIRS:,} pairs of stations lie within schedule.terminal_radius_km."
             remedy = "Check the coordinates, narrow the radius, or group the stations with terminal_id."
             findings.refuse(None, "latitude", None, message, remedy)
-        database.run("terminals")
-        return collected(database, uncleaned(raw, findings), "terminals", "terminals")
+        database.run("terminals", "station_rules")
+        return collected(database, uncleaned(raw, findings), "ruled_terminals", "station_rows")
+
+
+def _lists_all_stations(raw: RawTable, moves: pd.DataFrame) -> bool:
+    """Whether the table is a list of all stations, and not only of those that it says something about.
+
+    It is if it has nearly all of many. One with no rules also is if it places them, or lists any with nothing to say.
+    """
+    if not raw.source.headers:
+        return False
+    stops = pd.Series(texts_in(moves, ["from_station", "to_station"]))
+    has_nearly_all = len(stops) >= _MANY_STATIONS and stops.isin(raw.rows["station_id"]).mean() >= _NEARLY_ALL
+    has_rules = not raw.source.headers.keys().isdisjoint(STATION_RULES)
+    has_a_bare_row = raw.rows.drop(columns=["line", "station_id"]).isna().all(axis=1).any()
+    return bool(has_nearly_all or (not has_rules and ("latitude" in raw.source.headers or has_a_bare_row)))
+
+
+def _hours_table(texts: list[str]) -> pd.DataFrame:
+    spans = {text: parse_hours(text) for text in texts}
+    rows = [
+        (text, None, None, *one) if isinstance(one, Fault) else (text, *one, None, None) for text, one in spans.items()
+    ]
+    return typed_frame(rows, {"text": "str", "opens": "Int64", "minutes": "Int64", "fault": "str", "remedy": "str"})
 
 
 def build_legs(schedule: Cleaned, terminals: Cleaned, settings: Settings) -> Cleaned:
@@ -141,14 +172,25 @@ def build_legs(schedule: Cleaned, terminals: Cleaned, settings: Settings) -> Cle
         return collected(database, before, "no_legs" if problems else "legs", "station_legs")
 
 
-def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned) -> Cleaned:
-    """The light running times between neighbouring terminals."""
-    rows = raw.rows.assign(is_unknown=raw.rows["minutes"].fillna("").map(is_no_value).astype(bool))
-    tables = {"raw": rows, "terminals": terminals.table, "legs": legs.table}
-    parameters = {"has_transit_times": raw.source.file is not None, **raw.source.factors()}
-    with Database(tables, parameters) as database:
+def link_terminals(raw: RawTable, terminals: Cleaned, legs: Cleaned, settings: Settings) -> Cleaned:
+    """The light running times between neighbouring terminals, with any class that a light train needs there."""
+    has_minutes = "minutes" in raw.source.headers
+    times = raw.rows["minutes" if has_minutes else "km"]
+    parameters = {
+        "has_transit_times": raw.source.file is not None,
+        "has_minutes": has_minutes,
+        "light_speed_kmh": settings.operations.light_speed_kmh,
+        **raw.source.factors(),
+    }
+    rows = raw.rows.assign(
+        is_unknown=times.fillna("").map(is_no_value).astype(bool),
+        km=raw.rows["km"].mask(raw.rows["km"].fillna("").map(is_no_value).astype(bool)),
+        power_class=raw.rows["power_class"].mask(raw.rows["power_class"].fillna("").map(is_no_class).astype(bool)),
+    )
+    findings = Findings(raw.source, warnings=list(unread_column_doubts(raw, ["power_class"] * legs.source.has_types)))
+    with Database({"raw": rows, "terminals": terminals.table, "legs": legs.table}, parameters) as database:
         database.run("transit_links")
-        return collected(database, uncleaned(raw), "links", "transit_rows")
+        return collected(database, uncleaned(raw, findings), "links", "transit_rows")
 
 
 def sum_baseline(raw: RawTable, terminals: Cleaned) -> Cleaned:
@@ -160,7 +202,9 @@ def sum_baseline(raw: RawTable, terminals: Cleaned) -> Cleaned:
 
 def clean_types(raw: RawTable) -> Cleaned:
     """The locomotive types, with their figures parsed. The table is empty if the input has one type."""
-    would_matter = ["extra_per_week", "active_per_minute", "ownership_per_week", "available", "power_classes"]
+    would_matter = [
+        *("shop_share", "extra_per_week", "active_per_minute", "ownership_per_week", "available", "power_classes")
+    ]
     findings = Findings(raw.source, warnings=list(unread_column_doubts(raw, would_matter)))
     remarks = [f"line {line}" for line, reason in raw.skipped if reason == REMARK]
     what = "row(s) are taken for a remark, and not for a type"

@@ -16,7 +16,7 @@ from locoplan._settings.declarations import Operations
 _ALLOWANCE = 1e-9
 
 
-class Need(NamedTuple):
+class Power(NamedTuple):
     """What a leg asks of its active units: a horsepower, or else a count of them."""
 
     locomotives: int
@@ -29,7 +29,7 @@ def class_key(name: str) -> str:
     return name.casefold()
 
 
-def distinct_needs(legs: pd.DataFrame) -> tuple[list[Need], Ints]:
+def distinct_needs(legs: pd.DataFrame) -> tuple[list[Power], Ints]:
     """The needs that the legs have, and each leg's place among them."""
     stated = pd.DataFrame(
         {
@@ -40,7 +40,7 @@ def distinct_needs(legs: pd.DataFrame) -> tuple[list[Need], Ints]:
     )
     need_of_leg = stated.groupby(list(stated.columns), sort=False).ngroup().to_numpy().astype(np.int64)
     rows = stated.drop_duplicates().itertuples(index=False, name=None)
-    return [Need(int(count), horsepower, class_key(name)) for count, horsepower, name in rows], need_of_leg
+    return [Power(int(count), horsepower, class_key(name)) for count, horsepower, name in rows], need_of_leg
 
 
 def may_pull(types: pd.DataFrame, power_class: str) -> Bools:
@@ -70,7 +70,7 @@ class ConsistRules:
         trains = (units for size in sizes for units in combinations_with_replacement(numbers, size))
         return np.array([[units.count(number) for number in numbers] for units in trains], np.int64)
 
-    def allowed(self, need: Need) -> Bools:
+    def allowed(self, need: Power) -> Bools:
         """For each mix, whether it is a consist for the need."""
         return self.of_class(need.power_class) & self.meets(need) & self.within_axles
 
@@ -78,7 +78,7 @@ class ConsistRules:
         """For each mix, whether all its units may pull that class."""
         return np.asarray(self.mixes[:, ~may_pull(self.types, power_class)].sum(axis=1) == 0)
 
-    def meets(self, need: Need) -> Bools:
+    def meets(self, need: Power) -> Bools:
         """For each mix, whether it has the count, or reaches the horsepower with no unit to spare."""
         if not need.horsepower:
             return np.asarray(self._sizes == need.locomotives)

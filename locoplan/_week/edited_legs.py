@@ -8,6 +8,7 @@ import pandas as pd
 from locoplan._base.clock import DAY_NAMES, WEEK
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.sql import Database
+from locoplan._reading.declarations import LEG_RULES
 from locoplan._reading.raw_table import Source
 from locoplan._week.type_checks import PullCheck
 from locoplan._week.validation import suite_problems
@@ -64,7 +65,7 @@ def _with_needs(week: WeekData, legs: pd.DataFrame) -> pd.DataFrame:
 
     A leg keeps its horsepower, unless its `active` alone was changed. With none, it needs `active` units.
     """
-    stated = week.legs[[*TIMETABLE[:3], *_NEED]].assign(active=week.fleet.fewest_units)
+    stated = week.legs[[*TIMETABLE[:3], *_NEED, *LEG_RULES]].assign(active=week.fleet.fewest_units)
     was = legs[TIMETABLE[:3]].merge(stated, how="left")
     legs = legs.reset_index(drop=True)
     if not week.has_types:
@@ -74,6 +75,7 @@ def _with_needs(week: WeekData, legs: pd.DataFrame) -> pd.DataFrame:
     legs = legs.assign(
         locomotives=legs["active"].where(horsepower.isna()),
         horsepower=horsepower,
+        **{rule: was[rule] for rule in LEG_RULES},
         power_class=legs["power_class"].mask(legs["power_class"] == ""),
         day=legs["start_day"].map(DAY_NAMES.index),
     )

@@ -3,7 +3,8 @@
 A consist is the active units on a leg, as a count for each type. Arrays that are by type have the type first.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,29 +13,80 @@ import pandas as pd
 from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._settings.declarations import Operations
 from locoplan._week.consists import ConsistRules, distinct_needs
+from locoplan._week.owning import Owning
+
+
+@dataclass(frozen=True)
+class Need:
+    """What some legs ask of the units aboard: that they hold one of the `consists`, and keep to the caps."""
+
+    consists: Ints  # A row for each.
+    most_units: int
+    most_idle: int
+    barred: Bools  # By type: it may not be aboard at all.
+
+    @property
+    def room(self) -> int:
+        """The most units that can be aboard."""
+        return min(self.most_units, int(self.consists.sum(axis=1).max()) + self.most_idle)
+
+    def fitting(self, aboard: Ints, consists: Ints | None = None) -> Bools:
+        """By load and consist, whether that one can pull with the load aboard. Loads are by type first."""
+        consists = self.consists if consists is None else consists
+        total = aboard.sum(axis=0)[:, None]
+        fits = (total <= self.most_units) & (total - consists.sum(axis=1) <= self.most_idle)
+        fits &= (self.barred @ aboard == 0)[:, None]
+        for units, needed in zip(aboard, consists.T, strict=True):
+            fits &= units[:, None] >= needed
+        return np.asarray(fits)
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """What a unit of each type costs, how many there are, and what each leg needs of them."""
+    """The types of locomotive, and what each leg needs of them.
+
+    The engines count only the units that work. So a unit's rates here carry its part of those in the shop.
+    """
 
     names: list[str]
-    ownership_per_week: Floats
+    owning: Owning
     active_per_minute: Floats
-    available: Ints  # UNLIMITED if there may be any number.
-    extra_per_week: Floats  # For each unit beyond those, in place of ownership. Infinite if there may be none.
-    consists: list[Ints]  # For each distinct need, a row for each consist that meets it.
-    need_of_leg: Ints  # A place in `consists`.
+    needs: list[Need]
+    need_of_leg: Ints  # A place in `needs`.
+    banned: Bools  # By type and terminal: it may not join or leave any move there.
+    hauls: Ints  # By type, a bit for each class of link over which it can lead a light train.
 
     @property
     def type_count(self) -> int:
         return len(self.names)
 
     @cached_property
+    def ownership_per_week(self) -> Floats:
+        return self.owning.per_week / self.owning.working_share
+
+    @cached_property
+    def extra_per_week(self) -> Floats:
+        return self.owning.extra_per_week / self.owning.working_share
+
+    @cached_property
+    def available(self) -> Ints:
+        return self.owning.working(self.owning.available)
+
+    @property
+    def most_working(self) -> Ints:
+        """For each type, the most units that a plan may use."""
+        return self.owning.working(self.owning.most_owned)
+
+    @property
+    def consists(self) -> list[Ints]:
+        """For each distinct need, a row for each consist that meets it."""
+        return [need.consists for need in self.needs]
+
+    @cached_property
     def legs_by_need(self) -> list[Ints]:
         """For each distinct need, the legs that have it."""
         order = np.argsort(self.need_of_leg, kind="stable")
-        counts = np.bincount(self.need_of_leg, minlength=len(self.consists))
+        counts = np.bincount(self.need_of_leg, minlength=len(self.needs))
         return np.split(order, np.cumsum(counts)[:-1])
 
     @property
@@ -43,58 +95,65 @@ class Fleet:
         return np.array([consists.sum(axis=1).min() for consists in self.consists], np.int64)[self.need_of_leg]
 
     @property
-    def most_owned(self) -> Ints:
-        """For each type, the most units that a plan may have."""
-        return np.where(np.isfinite(self.extra_per_week), UNLIMITED, self.available)
+    def room(self) -> Ints:
+        """For each leg, the most units that can be aboard."""
+        return np.array([need.room for need in self.needs], np.int64)[self.need_of_leg]
+
+    @property
+    def barred(self) -> Bools:
+        """By type and leg, whether it may not be aboard."""
+        return np.asarray(np.array([need.barred for need in self.needs])[self.need_of_leg].T)
+
+    @property
+    def lacks_consist(self) -> Bools:
+        """For each leg, whether nothing can pull it."""
+        return np.asarray(np.array([not len(consists) for consists in self.consists])[self.need_of_leg])
 
     def can_pull(self, aboard: Ints) -> Bools:
-        """For each leg, whether those units, by type and leg, hold one of its consists."""
+        """For each leg, whether those units, by type and leg, meet its need."""
         found = np.zeros(len(self.need_of_leg), bool)
-        for consists, legs in zip(self.consists, self.legs_by_need, strict=True):
-            found[legs] = _fitting(consists, aboard[:, legs]).any(axis=1)
+        for need, legs in zip(self.needs, self.legs_by_need, strict=True):
+            found[legs] = need.fitting(aboard[:, legs]).any(axis=1)
         return found
 
     def cheapest_consists(self, relocation_per_minute: float, aboard: Ints | None = None) -> Ints | None:
         """The active units by type and leg that cost least, given that a unit that does not pull pays for relocation.
 
-        With `aboard`, they are chosen from those units, and the result is None if some leg cannot be pulled.
+        With `aboard`, they are chosen from those units, and the result is None if some leg's need is not met.
         """
         active = np.zeros((self.type_count, len(self.need_of_leg)), np.int64)
-        for consists, legs in zip(self.consists, self.legs_by_need, strict=True):
-            by_cost = consists[np.argsort(consists @ (self.active_per_minute - relocation_per_minute), kind="stable")]
-            fits = np.ones((len(legs), 1), bool) if aboard is None else _fitting(by_cost, aboard[:, legs])
+        rates = self.active_per_minute - relocation_per_minute
+        for need, legs in zip(self.needs, self.legs_by_need, strict=True):
+            by_cost = need.consists[np.argsort(need.consists @ rates, kind="stable")]
+            fits = np.ones((len(legs), 1), bool) if aboard is None else need.fitting(aboard[:, legs], by_cost)
             if not fits.any(axis=1).all():
                 return None
             active[:, legs] = by_cost[fits.argmax(axis=1)].T
         return active
 
-    def lease_surcharge(self, owned: Ints) -> float:
-        """What the units beyond those available cost a week, on top of their ownership. Barred ones add nothing."""
-        leased = (owned > self.available) & np.isfinite(self.extra_per_week)
-        surcharge = self.extra_per_week[leased] - self.ownership_per_week[leased]
-        return float(surcharge @ (owned - self.available)[leased])
-
-
-def _fitting(consists: Ints, aboard: Ints) -> Bools:
-    """By leg and consist, whether the leg's units hold the consist."""
-    fits = np.ones((aboard.shape[1], len(consists)), bool)
-    for units, needed in zip(aboard, consists.T, strict=True):
-        fits &= units[:, None] >= needed
-    return fits
+    def narrowed(self, by_leg: Ints | Bools, change: Callable[[Need, Ints], Need]) -> "Fleet":
+        """The fleet with each leg's need changed by its column of `by_leg`. Legs that were alike in both still are."""
+        keys, need_of_leg = np.unique(np.vstack([self.need_of_leg, by_leg]).T, axis=0, return_inverse=True)
+        return replace(
+            self, needs=[change(self.needs[key[0]], key[1:]) for key in keys], need_of_leg=need_of_leg.ravel()
+        )
 
 
 def fleet_for(legs: pd.DataFrame, types: pd.DataFrame, operations: Operations) -> Fleet:
-    """The fleet of those types, whose blanks have been filled. Needs that have the same consists count as one."""
+    """The fleet of those types, whose blanks have been filled, under none of a railway's own rules for its trains.
+
+    Needs that have the same consists count as one.
+    """
     rules = ConsistRules(types, operations)
-    needs, need_of_leg = distinct_needs(legs)
-    mixes_of_need = [tuple(np.flatnonzero(rules.allowed(need)).tolist()) for need in needs]
-    places = {mixes: place for place, mixes in enumerate(sorted(set(mixes_of_need)))}
+    powers, power_of_leg = distinct_needs(legs)
+    mixes_of_power = [tuple(np.flatnonzero(rules.allowed(power)).tolist()) for power in powers]
+    places = {mixes: place for place, mixes in enumerate(sorted(set(mixes_of_power)))}
     return Fleet(
         names=list(types["type_id"]),
-        ownership_per_week=types["ownership_per_week"].to_numpy(float, copy=True),
+        owning=Owning.of(types),
         active_per_minute=types["active_per_minute"].to_numpy(float, copy=True),
-        available=types["available"].to_numpy(np.int64, na_value=UNLIMITED, copy=True),
-        extra_per_week=types["extra_per_week"].to_numpy(float, na_value=np.inf, copy=True),
-        consists=[rules.mixes[list(mixes)] for mixes in places],
-        need_of_leg=np.array([places[mixes] for mixes in mixes_of_need], np.int64)[need_of_leg],
+        needs=[Need(rules.mixes[list(mixes)], UNLIMITED, UNLIMITED, np.zeros(len(types), bool)) for mixes in places],
+        need_of_leg=np.array([places[mixes] for mixes in mixes_of_power], np.int64)[power_of_leg],
+        banned=np.zeros((len(types), 0), bool),
+        hauls=np.full(len(types), -1),
     )

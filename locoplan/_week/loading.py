@@ -14,6 +14,7 @@ from locoplan._reading.settings_file import read_settings
 from locoplan._reading.tables import read_table
 from locoplan._week import cleaning
 from locoplan._week.arrivals import clean_arrivals
+from locoplan._week.outages import clean_outages
 from locoplan._week.validation import find_problems
 from locoplan._week.warnings import find_cautions
 from locoplan._week.week import RunSettings, WeekData
@@ -36,11 +37,12 @@ def valid_week(raw: Mapping[str, RawTable], run: RunSettings, default_week: date
     schedule = cleaning.clean_schedule(raw["schedule"], raw["stations"], settings, default_week)
     terminals = cleaning.group_stations(raw["stations"], schedule, settings)
     legs = cleaning.build_legs(schedule, terminals, settings)
-    transit = cleaning.link_terminals(raw["transit_times"], terminals, legs)
+    transit = cleaning.link_terminals(raw["transit_times"], terminals, legs, settings)
     baseline = cleaning.sum_baseline(raw["baseline_work_events"], terminals)
     types = cleaning.clean_types(raw["locomotive_types"])
     arrivals = clean_arrivals(raw["past_arrivals"], terminals.table, legs.table, settings)
-    week = validated(WeekData(run, legs, terminals, transit, baseline, types, arrivals=arrivals))
+    outages = clean_outages(raw["outages"], terminals, legs, transit, types)
+    week = validated(WeekData(run, legs, terminals, transit, baseline, types, arrivals=arrivals, outages=outages))
     week.require_valid()
     return week
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from locoplan._base.time_zones import zone_named
+from locoplan._reading.declarations import LEG_RULES, STATION_RULES
 from locoplan._reading.hints import header_words
 from locoplan._reading.raw_table import RawTable, Values
 from locoplan._spellings.day_names import named_days
@@ -123,6 +124,8 @@ _LOOKS = {
     "power_classes": _Look(r".*\b(classes|power class|train (class|type)|pulls?|allowed|permitted)"),
     "type_id": _Look(r".*\b(type|typ|model|series|baureihe|class)\b"),
     "reason": _Look(r".*\b(reason|purpose)"),
+    # A rule is known only by the names that would be suggested for it.
+    **dict.fromkeys([*LEG_RULES, *STATION_RULES, "shop_share", "next_diagram"], _Look("$^", lambda values: True)),
 }
 
 

@@ -15,9 +15,9 @@ _A_STATIONS_CODE = "NA|NAN|NAT|NIL"
 
 
 def name_warnings(week: WeekData) -> Iterator[Caution]:
-    """The doubts about station names, in an input with no stations table to vouch for them."""
+    """The doubts about station names, in an input with no list of all stations to vouch for them."""
     moves = week.schedule.typed_rows
-    if week.stations.source.headers or moves.empty:
+    if week.stations.source.lists_all or moves.empty:
         return
     links = week.transit.typed_rows
     file = week.schedule.source.file
@@ -37,16 +37,18 @@ def name_warnings(week: WeekData) -> Iterator[Caution]:
     named["first_spelling"] = (
         named.groupby(named["name"].map(_likeness).to_numpy())["name"].transform("first").to_numpy()
     )
+    listed = week.stations.table.dropna(subset="line")["station_id"]
+    named["is_listed"] = named["name"].isin(listed) & named["first_spelling"].isin(listed)
     for source, rows in named.groupby("file", sort=False):
         yield from cases(
-            rows[rows["name"] != rows["first_spelling"]],
+            rows[(rows["name"] != rows["first_spelling"]) & ~rows["is_listed"]],
             "station(s) are spelt almost like another, and are planned as other places",
             "{name!r} and {first_spelling!r}",
             str(source),
             "Spell each one way. If they do differ, list them in a stations table.",
             "station-names",
         )
-    unknown = named[named["name"].map(is_no_value).astype(bool) & (named["file"] == file)]
+    unknown = named[named["name"].map(is_no_value).astype(bool) & (named["file"] == file) & ~named["is_listed"]]
     yield from graded_cases(
         unknown,
         ~unknown["name"].str.fullmatch(_A_STATIONS_CODE).astype(bool),

@@ -68,6 +68,7 @@ def _marks(settings: Settings, has_types: bool) -> dict[str, Callable[[str], boo
         **dict.fromkeys(_TIMES, is_no_time if settings.input.time_unit == "auto" else is_no_value),
         "days": is_no_days,
         "railcar_work": lambda text: is_no_value(text) and railcar_work(text) is None,
+        "power_from": is_no_class,
         "power_class": lambda text: has_types and is_no_class(text),
     }
 

@@ -9,7 +9,8 @@ from locoplan._reading.column_units import unit_lines
 from locoplan._reading.doubts import Caution, caution
 from locoplan._settings.units import UNITS, unit_named
 from locoplan._week.cases import cases, graded_cases
-from locoplan._week.week import NO_PATH, WeekData
+from locoplan._week.transit import NO_PATH
+from locoplan._week.week import WeekData
 
 # A light engine is quicker than a train, and a train may wait on its way. These factors are beyond both.
 _FOR_THE_TABLE = 4
@@ -77,19 +78,20 @@ def _scheduled_pairs(week: WeekData) -> pd.DataFrame:
 def _wrong_unit(week: WeekData, pairs: pd.DataFrame) -> Caution:
     """A doubt if another unit fits the trains better, and else a warning."""
     source = week.transit.source
-    read_as = unit_named("minutes", source.units.get("minutes", "minutes")) or UNITS["minutes"][-1]
+    column = week.transit.typed_rows["time_field"].mode()[0]
+    read_as = unit_named(column, source.units.get(column, column)) or UNITS[column][-1]
     are_shorter = pairs["ratio"].median() < 1
     # The middle pair, or of two the one that is further off.
     usual = pairs.sort_values("ratio", ascending=are_shorter, kind="stable").iloc[(len(pairs) - 1) // 2]
     # Rounding to minutes has lost the size of small numbers, so they are judged as they were written.
     written = pd.to_numeric(week.transit.typed_rows["minutes_text"].str.replace(",", "."), errors="coerce")
     size = written[written > 0].median() / pairs["running"].median()
-    unit = min(UNITS["minutes"], key=lambda unit: abs(math.log(size * unit.factor))) if size > 0 else read_as
+    if column == "km":
+        size *= 60 / week.settings.operations.light_speed_kmh
+    unit = min(UNITS[column], key=lambda unit: abs(math.log(size * unit.factor))) if size > 0 else read_as
     remedy = "Check their unit."
     if unit != read_as:
-        remedy = (
-            f"If they are in {unit.name}, say so in settings.toml:{unit_lines('transit_times', 'minutes', unit.name)}"
-        )
+        remedy = f"If they are in {unit.name}, say so in settings.toml:{unit_lines('transit_times', column, unit.name)}"
     message = (
         f"the transit times, read as {read_as.name}, are far {'shorter' if are_shorter else 'longer'} than "
         f"the trains' running times: {usual['from_terminal']} to {usual['to_terminal']} takes "

@@ -16,7 +16,7 @@ from locoplan._settings.declarations import Operations
 from locoplan._spellings.fault import Fault
 from locoplan._week.causes import by_cause
 from locoplan._week.cleaning import Cleaned
-from locoplan._week.consists import ConsistRules, Need, distinct_needs, may_pull, mix_count
+from locoplan._week.consists import ConsistRules, Power, distinct_needs, may_pull, mix_count
 from locoplan._week.fleet import Fleet
 
 Row = dict[Any, Any]
@@ -73,12 +73,12 @@ class PullCheck:
         fault = Fault("every consist for it takes more units than are available", "Raise available, or allow a lease.")
         problems: list[Problem] = []
         for consists, legs in zip(fleet.consists, fleet.legs_by_need, strict=True):
-            if (consists > fleet.most_owned).any(axis=1).all():
+            if (consists > fleet.most_working).any(axis=1).all():
                 problems += self._at_legs(self.schedule.table.iloc[legs], fault)
         return by_cause(problems, len(self.schedule.ledger))
 
     @cached_property
-    def _needs(self) -> tuple[list[Need], Ints]:
+    def _needs(self) -> tuple[list[Power], Ints]:
         return distinct_needs(self.schedule.table)
 
     @cached_property
@@ -106,7 +106,7 @@ class PullCheck:
             "Add the class to a type's power_classes, or leave its trains out with schedule.power_classes.",
         )
 
-    def _power_fault(self, need: Need) -> Fault:
+    def _power_fault(self, need: Power) -> Fault:
         """Why no consist meets a need of a class that some type may pull: the cap on axles, or else that on units."""
         rules = self._rules
         enough = rules.of_class(need.power_class) & rules.meets(need)

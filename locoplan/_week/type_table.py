@@ -14,12 +14,18 @@ TYPE_COLUMNS = {
     "available": "Int64",
     "extra_per_week": "float64",
     "power_classes": "str",
+    "shop_share": "float64",
 }
 
 
 def filled_types(stated: pd.DataFrame, settings: Settings) -> pd.DataFrame:
     """The types with exactly their columns, and with the default in each blank that has one."""
-    defaults = {"axles": 0, "ownership_per_week": settings.costs.ownership_per_week, "active_per_minute": 0}
+    defaults = {
+        "axles": 0,
+        "ownership_per_week": settings.costs.ownership_per_week,
+        "active_per_minute": 0,
+        "shop_share": settings.operations.shop_share,
+    }
     types = stated.reindex(columns=list(TYPE_COLUMNS)).astype(TYPE_COLUMNS | {"axles": "Int64"})
     return types.fillna(defaults).astype(TYPE_COLUMNS).reset_index(drop=True)
 

@@ -6,11 +6,14 @@ from dataclasses import replace
 import pandas as pd
 
 from locoplan._base.errors import Problem
+from locoplan._reading.declarations import LEG_RULES
 from locoplan._reading.raw_table import Source
 from locoplan._week.causes import by_cause
 from locoplan._week.cleaning import Cleaned
 from locoplan._week.limit_checks import limit_problems
+from locoplan._week.rule_checks import type_rule_problems
 from locoplan._week.type_checks import PullCheck, too_many_types
+from locoplan._week.value_tables import texts_in
 from locoplan._week.week import WeekData
 from locoplan.expectations.suites import Failure, validate
 
@@ -18,8 +21,8 @@ from locoplan.expectations.suites import Failure, validate
 def find_problems(week: WeekData) -> list[Problem]:
     """All that cleaning found, and all that the input suites find."""
     stations = week.stations
-    # With no stations table, or one that lost rows to errors, no station can be called unknown.
-    known = list(stations.table["station_id"]) if stations.source.headers and not _lost_rows(stations) else None
+    # Without a list of all stations, or with one that lost rows to errors, no station can be called unknown.
+    known = list(stations.table["station_id"]) if stations.source.lists_all and not _lost_rows(stations) else None
     # With several types, a train that is too long is one of those that no consist can pull.
     most_units = None if week.has_types else week.settings.operations.max_units_per_train
     parameters = {"known_stations": known, "max_units_per_train": most_units}
@@ -32,7 +35,11 @@ def find_problems(week: WeekData) -> list[Problem]:
     if too_many := too_many_types(week.types, week.settings.operations):
         problems += too_many
     elif "locomotive_types" not in faulty_tables:
-        problems += _type_problems(week)
+        problems += [*_type_problems(week), *type_rule_problems(week)]
+    if not week.schedule.source.headers.keys().isdisjoint(LEG_RULES):
+        moves = week.schedule.typed_rows
+        trains = {"known_trains": texts_in(moves, ["train_id"]) or None}
+        problems += by_cause(suite_problems("leg_rules", moves, week.schedule.source, trains), len(moves))
     return list(dict.fromkeys(problems))
 
 

@@ -12,9 +12,11 @@ from locoplan._base.listing import first_few
 from locoplan._reading.doubts import Caution
 from locoplan._week.cases import cases, graded_cases, kilometres
 from locoplan._week.name_warnings import name_warnings
+from locoplan._week.rule_checks import rule_warnings
+from locoplan._week.transit import NO_PATH
 from locoplan._week.transit_warnings import transit_warnings
 from locoplan._week.type_warnings import type_warnings
-from locoplan._week.week import NO_PATH, WeekData
+from locoplan._week.week import WeekData
 
 # In a straight line, in km/h. A feed may have high-speed trains.
 _FASTEST = 160
@@ -37,6 +39,7 @@ def find_cautions(week: WeekData) -> Iterator[Caution]:
     yield from _odd_terminals(week)
     yield from name_warnings(week)
     yield from type_warnings(week)
+    yield from rule_warnings(week)
     yield from _cut_off(week)
 
 
@@ -137,7 +140,7 @@ def _odd_terminals(week: WeekData) -> Iterator[Caution]:
 
 def _cut_off(week: WeekData) -> Iterator[Caution]:
     names = pd.Index(week.served)
-    joined = week.transit_minutes != NO_PATH
+    joined = week.transit_minutes[: len(names), : len(names)] != NO_PATH
     joined[
         names.get_indexer(pd.Index(week.legs["from_terminal"])), names.get_indexer(pd.Index(week.legs["to_terminal"]))
     ] = True

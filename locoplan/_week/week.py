@@ -1,26 +1,30 @@
 """The cleaned week: everything that the network and the plan are made from."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
-from locoplan._base.arrays import Ints
+from locoplan._base.arrays import UNLIMITED, Bools, Ints
 from locoplan._base.errors import InputError, Problem
 from locoplan._reading.extract import Extract
 from locoplan._reading.text import composed, read_bytes
 from locoplan._settings.declarations import Settings
 from locoplan._week.arrivals import no_arrivals
 from locoplan._week.cleaning import Cleaned, no_types
+from locoplan._week.consists import may_pull
 from locoplan._week.fleet import Fleet, fleet_for
+from locoplan._week.outages import no_outages
+from locoplan._week.ruled_fleet import under_rules
+from locoplan._week.stays import depot_stays, outage_stays
+from locoplan._week.transit import NO_PATH, Paths, quickest_paths, with_depots
+from locoplan._week.turns import with_turns
 from locoplan._week.type_checks import PullCheck, too_many_types
 from locoplan._week.type_table import filled_types, only_type
 
-NO_PATH = -1
 # The columns that name a leg and say where and when it runs.
 TIMETABLE = ["train_id", "start_day", "leg", "from_terminal", "to_terminal", "departure_minute", "arrival_minute"]
 
@@ -57,6 +61,7 @@ class WeekData:
     problems: tuple[Problem, ...] = ()
     warnings: tuple[str, ...] = ()  # What is valid, but looks wrong.
     arrivals: Cleaned = field(default_factory=no_arrivals)
+    outages: Cleaned = field(default_factory=no_outages)
 
     def require_valid(self) -> None:
         """Raises InputError, which lists every problem, if there is any."""
@@ -100,6 +105,7 @@ class WeekData:
             "baseline_work_events": self.baseline,
             "locomotive_types": self.types,
             "past_arrivals": self.arrivals,
+            "outages": self.outages,
         }
 
     @property
@@ -122,9 +128,35 @@ class WeekData:
 
     @cached_property
     def fleet(self) -> Fleet:
-        """The types of locomotive, and the consists that can pull each leg."""
-        types = self.locomotive_types if self.has_types else only_type(self.settings)
-        return fleet_for(self.legs, types, self.settings.operations)
+        """The types of locomotive, and the consists that have the power for each leg."""
+        return fleet_for(self.legs, self._all_types, self.settings.operations)
+
+    @cached_property
+    def ruled_fleet(self) -> Fleet:
+        """The fleet for the `duties`, under the railway's own rules. Raises NoPlanError if one has no consist."""
+        ruled = replace(self.fleet, banned=self.banned, hauls=self.hauls)
+        return under_rules(ruled, self.duties, self.places, self.settings.operations.max_units_per_train)
+
+    @property
+    def _all_types(self) -> pd.DataFrame:
+        return self.locomotive_types if self.has_types else only_type(self.settings)
+
+    @cached_property
+    def banned(self) -> Bools:
+        """By type and place, whether its units may not join or leave any move there."""
+        lists = self.terminals.drop_duplicates("terminal_id").set_index("terminal_id")["banned_types"].dropna()
+        banned = {terminal: names.casefold().split("|") for terminal, names in lists.items()}
+        return np.array(
+            [[name.casefold() in banned.get(place, ()) for place in self.places] for name in self.fleet.names]
+        )
+
+    @cached_property
+    def hauls(self) -> Ints:
+        """By type, a bit for each of the `paths`' classes that it may pull."""
+        hauls = np.zeros(self.fleet.type_count, np.int64)
+        for bit, name in enumerate(self.paths.class_names):
+            hauls |= may_pull(self._all_types, name).astype(np.int64) << bit
+        return hauls
 
     @property
     def past_delays(self) -> pd.DataFrame:
@@ -133,8 +165,8 @@ class WeekData:
 
     @property
     def terminals(self) -> pd.DataFrame:
-        """A row for each station, with its terminal."""
-        return self.stations.table.drop(columns="line")
+        """A row for each station, with its terminal and the rules that hold there."""
+        return with_depots(self.stations.table, self.transit.table).drop(columns="line")
 
     @property
     def input_rows(self) -> pd.DataFrame:
@@ -160,7 +192,7 @@ class WeekData:
 
     def terminal_named(self, name: str) -> str | None:
         """The terminal of that name, or else that of the station of that name."""
-        stations = self.stations.table
+        stations = self.terminals
         for column in ("terminal_id", "station_id"):
             found = stations["terminal_id"][stations[column] == composed(name)]
             if len(found):
@@ -169,28 +201,75 @@ class WeekData:
 
     @cached_property
     def served(self) -> list[str]:
-        """The terminals at which a planned train stops. Elsewhere, a terminal is its place in this list."""
+        """The terminals at which a planned train stops."""
         return sorted({*self.legs["from_terminal"], *self.legs["to_terminal"]})
 
     @cached_property
+    def places(self) -> list[str]:
+        """The served terminals, and then the depots, which have transit times and no train.
+
+        Where all of those would be too many, the depots are only the ones with an outage, a shop or a parking cap.
+        """
+        depots = {*self.transit.table["from_terminal"]} - {*self.served}
+        if len(depots) + len(self.served) > self.settings.input.max_terminals:
+            capped = map(self.terminal_named, self.settings.limits.parking)
+            depots &= {*self.outages.table["terminal_id"], *self._named_shops, *capped}
+        return [*self.served, *sorted(depots)]
+
+    @property
+    def shops(self) -> set[str]:
+        """The places that are named as service terminals, for any type."""
+        return {place for place in self.places if place in self._named_shops}
+
+    @cached_property
+    def _named_shops(self) -> set[str | None]:
+        service = self.settings.rotations
+        lists = [service.service_terminals, *(own.service_terminals for own in service.types.values())]
+        return {self.terminal_named(shop) for shops in lists for shop in shops or []}
+
+    def by_place(self, limits: Mapping[str, int]) -> Ints:
+        """Limits that name terminals or stations, for each of the `places`. Any other has UNLIMITED."""
+        least = np.full(len(self.places), UNLIMITED)
+        for name, limit in limits.items():
+            here = pd.Index(self.places) == self.terminal_named(name)
+            least[here] = np.minimum(least[here], limit)
+        return least
+
+    @cached_property
+    def duties(self) -> pd.DataFrame:
+        """All that takes units from the ground but light moves: the legs with their turns, and then the stays."""
+        parking = self.by_place(self.settings.limits.parking)
+        stays = [
+            outage_stays(self.outages.table),
+            depot_stays(self.places, len(self.served), self.transit_minutes, parking),
+        ]
+        legs = with_turns(self.legs, self.terminals, self.settings.operations).assign(type_id=None)
+        return pd.concat([legs, *(one for one in stays if len(one))], ignore_index=True)
+
+    @cached_property
+    def paths(self) -> Paths:
+        """Between the `places`."""
+        return quickest_paths(self.transit.table, self.places)
+
+    @property
     def transit_minutes(self) -> Ints:
-        """The shortest times between served terminals, or NO_PATH."""
-        links = self.transit.table
-        names = pd.Index(list(dict.fromkeys([*self.served, *links["from_terminal"], *links["to_terminal"]])))
-        ends = tuple(names.get_indexer(pd.Index(links[end])) for end in ("from_terminal", "to_terminal"))
-        # Built from coordinates, a sparse matrix keeps its zeros, which the search reads as links that take no time.
-        graph = csr_array((links["minutes"].to_numpy(float), ends), shape=(len(names), len(names)))
-        minutes = dijkstra(graph, indices=range(len(self.served)))[:, : len(self.served)]
-        return np.where(np.isfinite(minutes), minutes, NO_PATH).astype(np.int64)
+        """The shortest times between the `places`, or NO_PATH."""
+        return self.paths.minutes
 
     @cached_property
     def transit_table(self) -> pd.DataFrame:
-        """A row for each pair of served terminals that has a path."""
-        minutes = self.transit_minutes
-        names = pd.Series(self.served, dtype="str").array
-        start, end = np.nonzero((minutes != NO_PATH) & ~np.eye(len(names), dtype=bool))
+        """A row for each pair of `places` that has a path."""
+        paths = self.paths
+        names = pd.Series(self.places, dtype="str").array
+        start, end = np.nonzero((paths.minutes != NO_PATH) & ~np.eye(len(names), dtype=bool))
+        distinct, number = np.unique(paths.classes[start, end], return_inverse=True)
         return pd.DataFrame(
-            {"from_terminal": names.take(start), "to_terminal": names.take(end), "minutes": minutes[start, end]}
+            {
+                "from_terminal": names.take(start),
+                "to_terminal": names.take(end),
+                "minutes": paths.minutes[start, end],
+                "power_classes": pd.array([paths.named(bits) for bits in distinct.tolist()], "str").take(number),
+            }
         )
 
 

@@ -25,7 +25,7 @@ def test_the_papers_example_has_its_nodes_and_arcs():
     assert np.bincount(network.node_role).tolist() == [3, 2, 2, 2, 2]
     assert {kind.name: int((network.arc_role == kind).sum()) for kind in ArcRole} == {
         **{"TRAIN": 2, "GROUND_DEPARTURE": 1, "PICK_UP": 1, "ARRIVAL_GROUND": 1, "SET_OUT": 1},
-        **{"GROUND": 4, "WRAP_AROUND": 3, "TRANSITION": 1},
+        **{"GROUND": 4, "WRAP_AROUND": 3, "TRANSITION": 1, "HANDOVER": 0},
     }
 
 

@@ -14,8 +14,10 @@ from tests.study.test_fleet_study import three_shuttles
 
 
 def test_each_sheet_is_its_table_with_filters_and_a_frozen_header(example_plan):
-    book = openpyxl.load_workbook(content := io.BytesIO(plan_workbook(example_plan)))
-    assert book.sheetnames == ["summary", *SHEETS]
+    book = openpyxl.load_workbook(
+        content := io.BytesIO(plan_workbook(PlanData(example_plan.tables, example_plan.summary)))
+    )
+    assert book.sheetnames == ["summary", *SHEETS, "diagrams"]
     summary = dict(book["summary"].values)
     assert (summary["Locomotives"], summary["Cost a week: total"]) == (example_plan.fleet_size, example_plan.total_cost)
     for name, table in pd.read_excel(content, sheet_name=list(SHEETS)).items():

@@ -19,7 +19,7 @@ from tests.weeks import LEGS, write_input
 
 HEADER = "type_id,horsepower,axles,ownership_per_week,active_per_minute,available,extra_per_week,power_classes\n"
 PLAIN = HEADER + "007,4400,6,7000.5,0.125,3,9000,A|b c\nNA,,,,,,,"
-EXPECTED = [["007", 4400, 6, 7000.5, 0.125, 3, 9000, "A|b c"], ["NA", None, 0, 7500, 0, None, None, None]]
+EXPECTED = [["007", 4400, 6, 7000.5, 0.125, 3, 9000, "A|b c", 0], ["NA", None, 0, 7500, 0, None, None, None, 0]]
 SCHEDULE = LEGS + "T,Mon,A,B,08:00,09:00"
 
 

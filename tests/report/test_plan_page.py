@@ -125,7 +125,7 @@ def test_a_work_list_says_where_each_type_of_a_split_consist_goes(tmp_path):
 def test_the_least_plan_has_a_report_with_a_diagram_and_its_warning(tmp_path):
     week = locoplan.read_week(write_input(tmp_path, schedule=LEGS + "T,Mon,A,A,08:00,08:00"))
     with opened(locoplan.publish(locoplan.solve(week), tmp_path / "out") / "report.html") as page:
-        assert page.locator("h2", has_text="Diagram").count() == 1
+        assert page.locator("h2", has_text="Schematic map").count() == 1
         assert page.locator(".alert li", has_text="1 leg(s) of zero minutes").count() == 1
 
 

@@ -23,7 +23,7 @@ def costs_while_cooling(task, threads):
     annealing = Annealing(typed, best.flow, worths, (3000, 10), resources)
     costs = []
     for temperature in np.geomspace(3000, 10, 80):
-        annealing.run_round(temperature, 20_000)
+        annealing.run_round(temperature, 20_000, 0.5)
         annealing.revalue()
         costs.append(cost_flow(task.network, task.fleet, typed.core.to_flow(annealing.units)).cost)
         assert costs[-1] <= annealing.score * (1 + 1e-6)  # Less, if it holds a unit that it never needs.

@@ -6,8 +6,7 @@ import pytest
 from locoplan._network.flow import cost_flow
 from locoplan._network.min_cost_flow import whole_costs
 from locoplan._planning.build import build_plan
-from locoplan._planning.previous import keeping_to
-from locoplan._planning.steadiness import steady_figures
+from locoplan._planning.steadiness import keeping_to, steady_figures
 from locoplan._settings.declarations import Costs
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model

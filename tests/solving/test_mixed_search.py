@@ -7,7 +7,7 @@ import pytest
 
 from locoplan._base.errors import NoPlanError
 from locoplan._network.flow import cost_flow
-from locoplan._planning.previous import keeping_to
+from locoplan._planning.steadiness import keeping_to
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.native.search.first_plan import find_first_plan

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import locoplan
-from locoplan._planning.previous import keeping_to
 from locoplan._planning.route import plan_week
+from locoplan._planning.steadiness import keeping_to
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.task import Incumbent

@@ -229,5 +229,5 @@ def test_any_header_gives_the_row_or_a_problem_with_its_place(tmp_path):
         table = read_table(Extract(tmp_path), "transit_times", settings)
         outcomes.add(bool(table.problems))
         assert all(problem.file and problem.line and problem.remedy for problem in table.problems)
-        assert table.problems or table.rows.iloc[-1].to_list()[1:] == ["A", "B", "5"]
+        assert table.problems or table.rows.iloc[-1].to_list()[1:4] == ["A", "B", "5"]
     assert outcomes == {True, False}

@@ -14,6 +14,7 @@ from locoplan._study.design import Design, cases_of
 from locoplan._study.fleet_terms import extra_ownership
 from locoplan._study.workspace import Workspace
 from locoplan._verifying.audit import audit
+from locoplan._week.owning import Owning
 from tests.mixed_weeks import Needs, mixed_week, random_mixed_week
 from tests.study.running import run, solve_in_this_process
 from tests.weeks import by_mip, solution_of, task_of
@@ -159,16 +160,19 @@ def test_what_two_fleets_can_charge_differently_is_as_by_trying_every_count():
     one_type = mixed_week([[("A", "A", 0, 10, 1)]], {}, {"a": {}}).fleet
 
     def charges(fleet):
-        (available,), (owned,), (leased,) = fleet.available, fleet.ownership_per_week, fleet.extra_per_week
+        (available,), (owned,), (leased,) = fleet.owning.available, fleet.owning.per_week, fleet.extra_per_week
         return np.cumsum([0, *(owned if unit < available else leased for unit in range(200))])
 
     for _ in range(500):
         ours, theirs = (
             replace(
                 one_type,
-                ownership_per_week=random.choice([2.0, 3.0], 1),
-                extra_per_week=random.choice([1.0, 3.0, 4.0, np.inf], 1),
-                available=random.choice([0, 1, 3, UNLIMITED], 1),
+                owning=Owning(
+                    per_week=random.choice([2.0, 3.0], 1),
+                    extra_per_week=random.choice([1.0, 3.0, 4.0, np.inf], 1),
+                    available=random.choice([0, 1, 3, UNLIMITED], 1),
+                    shop_share=np.zeros(1),
+                ),
             )
             for _ in range(2)
         )

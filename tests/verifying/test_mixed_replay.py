@@ -8,7 +8,8 @@ from locoplan._plan.changes import changes_between
 from locoplan._plan.describe import change_tables
 from locoplan._planning.build import build_plan
 from locoplan._planning.gates import replay_problems
-from locoplan._planning.previous import keeping_to, starting_from
+from locoplan._planning.previous import starting_from
+from locoplan._planning.steadiness import keeping_to
 from locoplan._solving.task import Incumbent
 from tests.mixed_weeks import Needs, mixed_week
 from tests.weeks import by_mip, solution_of, task_of

@@ -61,6 +61,8 @@ def _try(terms: Terms, state: State, change: Change, weights: Weights, type_: in
     broken = change.broken[: change.sizes[BROKEN]]
     more = 0
     for link in made:
+        if not costs.keeps_local_rules(terms, state, link):
+            return False
         more += costs.weeks_of(terms, state, link)
     for link in broken:
         more -= costs.weeks_of(terms, state, link)
@@ -125,6 +127,9 @@ def _breaks_a_rule(terms: Terms, state: State, change: Change) -> bool:
     fits = True
     for seat in change.coming[: change.sizes[COMING]]:
         fits &= state.load[state.seats[seat].move] <= terms.moves[state.seats[seat].move].room
+        fits &= costs.has_leaders(terms, state, state.seats[seat].move)
+    for seat in change.going[: change.sizes[GOING]]:
+        fits &= costs.has_leaders(terms, state, state.seats[seat].move)
     for link in change.made[: change.sizes[MADE]]:
         fits &= costs.keeps_event_rules(terms, state, link)
     return not fits

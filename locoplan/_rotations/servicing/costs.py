@@ -21,8 +21,10 @@ def load_seat(terms: Terms, state: State, seat: int, sign: int) -> float:
     move = terms.moves[number]
     before = state.load[number]
     state.load[number] += sign
+    state.aboard[number, state.seats[seat].type] += sign
     crews = -before // move.per_train - -state.load[number] // move.per_train
-    return float(sign * move.per_unit + move.crew * crews + move.change * _changes(move.load, before, sign))
+    charges = move.change * _changes(move.load, before, sign) + move.irregular * _changes(move.usual, before, sign)
+    return float(sign * move.per_unit + move.crew * crews + charges)
 
 
 @inline
@@ -91,14 +93,46 @@ def weeks_of(terms: Terms, state: State, link: Any) -> int:
 def fleet_cost(terms: Terms, state: State, type_: int, more: int) -> float:
     """The cost of owning that many more of a type, or fewer. Infinite if a limit forbids it."""
     costs = terms.types[type_]
-    owned = state.owned[type_]
+    owned = _with_the_shop(costs, state.owned[type_])
+    more = _with_the_shop(costs, state.owned[type_] + more) - owned
     leased = max(owned + more - costs.available, 0) - max(owned - costs.available, 0)
     in_all = more
-    for count in state.owned:
-        in_all += count
+    for other in range(len(state.owned)):
+        in_all += _with_the_shop(terms.types[other], state.owned[other])
     if more > 0 and in_all > terms.max_fleet:
         return np.inf
     return float((more - leased) * costs.ownership + (leased * costs.lease if leased else 0.0))
+
+
+@inline
+def _with_the_shop(costs: Any, working: int) -> int:
+    return int(-(-working * costs.whole_part // costs.working_part))
+
+
+@inline
+def has_leaders(terms: Terms, state: State, number: int) -> bool:
+    """Whether each train of the move has a unit that may pull each class on its way."""
+    move = terms.moves[number]
+    classes = move.classes
+    while classes:
+        able = 0
+        for type_ in range(len(terms.types)):
+            if terms.types[type_].hauls & classes & -classes:
+                able += state.aboard[number, type_]
+        if able * move.per_train < state.load[number]:
+            return False
+        classes &= classes - 1
+    return True
+
+
+@inline
+def keeps_local_rules(terms: Terms, state: State, link: Any) -> bool:
+    """Whether the link's unit may leave a move there, and goes on to the train that takes its power, if one does."""
+    tail = state.seats[link.tail]
+    feeds = terms.moves[tail.move].feeds
+    if feeds != NOTHING and (state.seats[link.head].move != feeds or link.idle >= WEEK):
+        return False
+    return bool(link.idle < 0 or not terms.is_banned[tail.type, tail.destination])
 
 
 @inline

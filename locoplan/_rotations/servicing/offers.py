@@ -10,6 +10,7 @@ from locoplan._base.clock import WEEK
 from locoplan._network.space_time import Network
 from locoplan._plan.moves import Moves
 from locoplan._rotations.servicing.records import MOST_LEGS_A_RIDE, MOVE, NOTHING, Index, Records
+from locoplan._week.services import services
 
 # New light moves are on offer so often, between each terminal and so many of each type's nearest shops.
 _LIGHT_EVERY = 120
@@ -70,42 +71,63 @@ def _pairs_with_a_shop(network: Network, is_shop: Bools) -> Bools:
     return np.asarray((pairs | pairs.T) & np.isfinite(minutes))
 
 
-def move_records(network: Network, table: pd.DataFrame, earlier: Earlier | None) -> Records:
+def move_records(network: Network, moves: Moves, table: pd.DataFrame, earlier: Earlier | None) -> Records:
     """For the moves of `move_table`, whose legs stand in the network's order."""
     costs = network.settings.costs
     operations = network.settings.operations
-    legs = slice(network.leg_count)
+    legs = _legs(moves)
     is_light = (table["kind"] == "light").to_numpy()
     records = np.zeros(len(table), MOVE)
     for column in ("origin", "destination", "called", "freed"):
         records[column] = table[column]
     records["running"] = table["minutes"] * is_light
-    records["room"] = np.where(is_light, 2**30, operations.max_units_per_train)
+    records["room"] = 2**30
+    records["room"][: moves.first_light] = _room(moves, operations.max_units_per_train)[: moves.first_light]
+    records["classes"] = network.link_classes[table["origin"], table["destination"]] * is_light
+    records["feeds"] = NOTHING
+    records["feeds"][network.feeder[network.fed]] = network.fed
     records["per_train"] = operations.max_units_per_light_train
     records["per_unit"] = costs.relocation_per_minute * table["minutes"]
-    records["crew"] = costs.light_train_per_minute * table["minutes"] * is_light
+    records["crew"] = (costs.light_train_per_minute * table["minutes"] + costs.light_train_start) * is_light
     for event, arcs in (("pick_up", network.boarding_arcs), ("set_out", network.alighting_arcs)):
-        records[event][legs] = network.fixed_cost[arcs]
+        records[event][legs] = network.fixed_cost[arcs][legs]
         records[f"{event}_day"] = NOTHING
-        records[f"{event}_day"][legs] = network.terminal_day[arcs]
+        records[f"{event}_day"][legs] = network.terminal_day[arcs][legs]
+    if rate := network.settings.steady.cost_per_irregular_run:
+        trains = moves.table[legs]
+        runs = trains["train_id"].map(services(trains))
+        records["usual"][legs] = moves.units[:, legs].sum(axis=0)
+        records["irregular"][legs] = rate * (runs.map(runs[trains["leg"] == 1].value_counts()) > 1)
     if earlier:
         joining, leaving = (
-            np.nan_to_num(side.clip(0).sum(axis=0), nan=NOTHING) for side in (earlier.gain, -earlier.gain)
+            np.nan_to_num(side.clip(0).sum(axis=0), nan=NOTHING)
+            for side in (earlier.gain[:, legs], -earlier.gain[:, legs])
         )
         records["change"] = earlier.cost_per_change
         records["load"] = table["earlier_units"]
-        records["load"][legs] = np.where(network.continues, NOTHING, joining)
+        records["load"][legs] = np.where(network.continues[legs], NOTHING, joining)
         records["joining"][legs] = joining
         records["leaving"][legs] = np.roll(leaving, -1)
     return records
 
 
+def _legs(moves: Moves) -> slice:
+    return slice(int((moves.table["kind"] == "train").sum()))
+
+
+def _room(moves: Moves, most_units: int) -> Ints:
+    """The most units on each leg, given those that pull it. An outage has just its own."""
+    most, most_idle = (moves.table[cap].to_numpy(float, na_value=most_units) for cap in ("max_units", "max_deadhead"))
+    on_trains = np.minimum(most, moves.active.sum(axis=0) + most_idle).clip(0, most_units)
+    return np.asarray(np.where(moves.table["kind"] == "outage", moves.units.sum(axis=0), on_trains), np.int64)
+
+
 def events_to_spare(network: Network, moves: Moves) -> Ints:
     """By terminal-day, the work events that may be added without opening a site."""
     limits = network.limits
-    legs = slice(network.leg_count)
-    picks_up = network.terminal_day[network.boarding_arcs][moves.joining[:, legs].any(axis=0)]
-    sets_out = network.terminal_day[network.alighting_arcs][moves.leaving[:, legs].any(axis=0)]
+    legs = _legs(moves)
+    picks_up = network.terminal_day[network.boarding_arcs][legs][moves.joining[:, legs].any(axis=0)]
+    sets_out = network.terminal_day[network.alighting_arcs][legs][moves.leaving[:, legs].any(axis=0)]
     places = np.append(picks_up, sets_out)
     events = np.bincount(places[places >= 0], minlength=len(limits.site))
     is_open = (limits.site < 0) | np.isin(limits.site, limits.open_sites(events))
@@ -114,7 +136,7 @@ def events_to_spare(network: Network, moves: Moves) -> Ints:
 
 def list_rides(network: Network, table: pd.DataFrame) -> Ints:
     """Each light move, and each sequence of a run's legs that is not too long and ends at another terminal."""
-    continues = np.pad(network.continues, (0, len(table) - network.leg_count + 1))
+    continues = np.isin(np.arange(len(table) + 1), np.flatnonzero(network.continues))
     firsts = [np.arange(len(table))]
     while len(firsts) < MOST_LEGS_A_RIDE:
         firsts.append(firsts[-1][continues[firsts[-1] + len(firsts)]])

@@ -18,7 +18,7 @@ from locoplan._week.fleet import Fleet
 
 @dataclass(frozen=True)
 class Serviced:
-    """Rotations that keep the limits. The seats are for the legs, and then for the rows of `light_moves`."""
+    """Rotations that keep the limits. The seats are for the legs and outages, and then for `light_moves`."""
 
     seats: Seats
     light_moves: pd.DataFrame  # from_terminal, to_terminal, departure_minute and minutes.
@@ -40,7 +40,7 @@ class ServiceProblem:
         self._moves = moves
         self._table = offers.move_table(network, moves, limits.is_shop[limits.is_limited], earlier)
         self._own = own = self._records_of(seats)
-        on_offer = offers.move_records(network, self._table, earlier)
+        on_offer = offers.move_records(network, moves, self._table, earlier)
         rides = offers.list_rides(network, self._table)
         first = on_offer[rides[:, 0]]
         is_new = rides[:, 0] >= len(moves.table)
@@ -57,7 +57,8 @@ class ServiceProblem:
             rides_between=offers.index_of(2 * pairs + is_new, 2 * terminals**2, first["called"], np.arange(len(rides))),
             departures=offers.index_of(pools, terminals * fleet.type_count, on_offer["called"][move], move),
             types=_type_records(fleet, limits),
-            is_shop=limits.is_shop,
+            is_shop=np.ascontiguousarray(limits.is_shop),
+            is_banned=np.ascontiguousarray(fleet.banned[:, network.place]),
             parking=network.limits.parking,
             max_fleet=network.limits.max_fleet,
             first_added=len(own),
@@ -77,6 +78,7 @@ class ServiceProblem:
             seats=seats,
             first_seat=first_seat,
             load=np.pad(moves.units.T, added).sum(axis=1),
+            aboard=np.ascontiguousarray(np.pad(moves.units.T, added)),
             joining=np.ascontiguousarray(np.pad(moves.joining.T, added)),
             leaving=np.ascontiguousarray(np.pad(moves.leaving.T, added)),
             events_to_spare=offers.events_to_spare(self._network, moves),
@@ -92,11 +94,11 @@ class ServiceProblem:
         """The state's rotations. Unless it `merges_light_moves`, its seats are for the plan's moves as they were."""
         in_use = np.flatnonzero(state.seats["move"] != NOTHING)
         seats = state.seats[in_use]
-        legs = self._network.leg_count
+        first_light = self._moves.first_light
         move = seats["move"].copy()
-        light, numbers = self._light_moves(move[move >= legs])
+        light, numbers = self._light_moves(move[move >= first_light])
         if merges_light_moves:
-            move[move >= legs] = legs + numbers
+            move[move >= first_light] = first_light + numbers
         found = Seats(
             type=seats["type"],
             move=move,
@@ -125,7 +127,7 @@ class ServiceProblem:
         records["running"] = moves["minutes"] * (seats.pulls[order] | (moves["kind"] == "light"))
         records["type"] = seats.type[order]
         records["move"] = seats.move[order]
-        records["pulls"] = seats.pulls[order]
+        records["pulls"] = seats.pulls[order] | (moves["kind"] == "outage")  # So that it is never dropped.
         records["mate"] = np.where(np.diff(records["move"], append=NOTHING) == 0, np.arange(len(order)) + 1, NOTHING)
         records["next"] = np.argsort(order)[seats.next_seat[order]]
         records["previous"] = np.argsort(records["next"])
@@ -156,7 +158,9 @@ def _type_records(fleet: Fleet, limits: ServiceLimits) -> Records:
     records["is_limited"] = limits.is_limited
     records["most_running"] = limits.most_running
     records["service_minutes"] = limits.minutes
-    records["available"] = fleet.available
-    records["ownership"] = fleet.ownership_per_week
-    records["lease"] = fleet.extra_per_week
+    records["available"] = fleet.owning.available
+    records["ownership"] = fleet.owning.per_week
+    records["lease"] = fleet.owning.extra_per_week
+    records["working_part"], records["whole_part"] = fleet.owning.working_ratio
+    records["hauls"] = fleet.hauls
     return records

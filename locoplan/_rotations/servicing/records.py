@@ -22,14 +22,18 @@ SEAT = np.dtype(
 # A unit that does not pull has `running` minutes on it. `crew` is due for each `per_train` units or part of that.
 # The events are at the leg's own two ends. The `day` of each is its terminal-day, or NOTHING at the ends of a run.
 # For a steady plan, any other `load`, or count of units `joining` or `leaving`, costs `change`, unless it is NOTHING.
+# Any other load than the `usual` one costs `irregular`.
+# All its units go on to the move that it `feeds`, unless that is NOTHING. `classes` are those on a light move's way.
 MOVE = np.dtype(
     [(name, "i4") for name in ("origin", "destination", "called", "freed", "running", "room", "per_train")]
     + [(name, "i4") for name in ("pick_up_day", "set_out_day", "load", "joining", "leaving")]
-    + [(name, "f8") for name in ("per_unit", "crew", "pick_up", "set_out", "change")]
+    + [(name, "i8") for name in ("feeds", "classes", "usual")]
+    + [(name, "f8") for name in ("per_unit", "crew", "pick_up", "set_out", "change", "irregular")]
 )
-# A type's service limits, as in `ServiceLimits`, and its costs, as in `Fleet`.
+# A type's service limits, as in `ServiceLimits`, and its costs, as in `Fleet` and `Owning`.
 TYPE = np.dtype(
     [(name, "i8") for name in ("is_limited", "most_running", "service_minutes", "available")]
+    + [(name, "i8") for name in ("working_part", "whole_part", "hauls")]
     + [(name, "f8") for name in ("ownership", "lease")]
 )
 
@@ -52,7 +56,8 @@ class Terms(NamedTuple):
     rides_between: Index  # By origin * terminals + destination.
     departures: Index  # The moves that take units from the ground in the plan as it was, by pool and when they call.
     types: Records
-    is_shop: Bools  # By type and terminal.
+    is_shop: Bools  # By type and terminal, as is the next.
+    is_banned: Bools
     parking: Ints  # By terminal.
     max_fleet: int
     first_added: int  # The first seat beyond those of the plan as it was.
@@ -64,10 +69,11 @@ class State(NamedTuple):
     seats: Records
     first_seat: Ints  # By move, as is the next. NOTHING if it has none.
     load: Ints
+    aboard: Ints  # By move and type.
     joining: Ints  # By move and type, as is the next. They are kept only where they make a work event.
     leaving: Ints
     events_to_spare: Ints  # By terminal-day.
-    owned: Ints  # By type.
+    owned: Ints  # By type, but for those in the shop.
     parked: Ints  # By terminal and minute. It is kept only where parking is capped, and is empty if none is.
     vacant: Ints  # A stack of the seats from `first_added` on that are not in use.
     counts: Ints  # At END, the end of the seats that have been in use; the last STAMP; and how many are VACANT.

@@ -5,9 +5,11 @@ from scipy import sparse
 
 from locoplan._base.arrays import UNLIMITED, Ints
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.parking import ground_limits, waiting_matrix
+from locoplan._network.parking import ground_limits, handover_waiting, waiting_matrix
 from locoplan._network.space_time import Network
+from locoplan._network.type_rules import banned_at, banned_on, classes_on, leaders
 from locoplan._solving.mip.parts import Columns, Rows, rows_of, sums
+from locoplan._week.fleet import Fleet
 
 
 def stop_places(network: Network) -> Ints:
@@ -49,13 +51,33 @@ def site_budget(network: Network, columns: Columns) -> Rows:
 
 
 def parking_capacity(network: Network, arcs: LightArcs, columns: Columns) -> Rows:
-    """Units in stock, and light units that wait there, fit in the terminal."""
+    """Units in stock, and those that wait there to go on light or to be handed over, fit in the terminal."""
     limit = ground_limits(network)
     capped = np.flatnonzero(limit < UNLIMITED)
     matrix = sums(columns, columns.units[:, network.ground_arcs][:, capped])
     if len(capped):
         waiting = waiting_matrix(network, arcs).tocsr()[capped].tocoo()
         matrix = matrix + rows_of(columns, len(capped), waiting.row, columns.light_units[:, waiting.col], 1.0)
+        waiting = handover_waiting(network).tocsr()[capped].tocoo()
+        handed = columns.units[:, network.handover_arcs][:, waiting.col]
+        matrix = matrix + rows_of(columns, len(capped), waiting.row, handed, 1.0)
     # One overflow serves all of a terminal's rows, so that the least excess is that of its peak.
     terminal = network.node_terminal[capped]
     return Rows("parking", sparse.coo_array(matrix), limit[capped], elastic=True, overflow=terminal)
+
+
+def banned_types(network: Network, fleet: Fleet, arcs: LightArcs, columns: Columns) -> Rows:
+    """No unit joins or leaves a move where its type is banned. One row has them all."""
+    exchanged = columns.units[:, network.boarding_arcs.start : network.alighting_arcs.stop]
+    at_trains = exchanged[banned_at(network, fleet, np.append(network.call_nodes, network.free_nodes))]
+    banned = np.append(at_trains, columns.light_units[banned_on(network, fleet, arcs)])
+    return Rows("banned_types", rows_of(columns, min(len(banned), 1), 0 * banned, banned, 1.0), 0, elastic=True)
+
+
+def light_leaders(network: Network, fleet: Fleet, arcs: LightArcs, columns: Columns) -> Rows:
+    """For each class on its way, a light arc has as many units that may pull it as it has trains."""
+    lacking = [
+        sums(columns, columns.light_trains[places]) - sums(columns, columns.light_units[able][:, places])
+        for places, able in leaders(fleet, classes_on(network, fleet, arcs))
+    ]
+    return Rows("light_leaders", sparse.vstack([sparse.coo_array((0, columns.count)), *lacking]), 0, elastic=True)

@@ -76,11 +76,14 @@ class Model:
         sites = network.limits.site[network.terminal_day[(network.terminal_day >= 0) & is_used]]
         values[columns.site_open] = np.isin(limit_rows.sites_in_model(network), sites)
 
-        leasable = fleet_rows.leasable_types(self.fleet)
-        cheap = fleet_rows.cheaper_to_lease(self.fleet)
-        leased = (costed.owned - self.fleet.available)[leasable].clip(0)
+        owning = self.fleet.owning
+        owned = owning.owned(costed.working)
+        leasable = fleet_rows.leasable_types(owning)
+        cheap = fleet_rows.cheaper_to_lease(owning)
+        leased = owning.leased(owned)[leasable]
+        values[columns.shop_units] = (owned - costed.working)[fleet_rows.types_in_the_shop(owning)]
         values[columns.dearer_units] = leased
-        values[columns.dearer_units[cheap]] = (costed.owned[leasable] - leased)[cheap]
+        values[columns.dearer_units[cheap]] = (owned[leasable] - leased)[cheap]
         values[columns.leases] = leased[cheap] > 0
         return values
 
@@ -129,8 +132,9 @@ def build_model(network: Network, fleet: Fleet, arcs: LightArcs) -> Model:
         site_open=limit_rows.sites_in_model(network).shape,
         consist=choices.leg.shape,
         type_boards=(types if types > 1 else 0, stops),
-        dearer_units=fleet_rows.leasable_types(fleet).shape,
-        leases=fleet_rows.cheaper_to_lease(fleet).shape,
+        shop_units=fleet_rows.types_in_the_shop(fleet.owning).shape,
+        dearer_units=fleet_rows.leasable_types(fleet.owning).shape,
+        leases=fleet_rows.cheaper_to_lease(fleet.owning).shape,
     )
     families = [
         flow_conservation(network, arcs, columns),
@@ -138,12 +142,15 @@ def build_model(network: Network, fleet: Fleet, arcs: LightArcs) -> Model:
         *power_rows.one_way_for_each_type(network, columns),
         *power_rows.consist_rows(choices, columns),
         power_rows.train_length(network, columns),
+        power_rows.deadhead_caps(fleet, choices, columns),
         light_train_capacity(network, columns),
         limit_rows.daily_event_caps(network, columns),
         limit_rows.site_activation(network, columns),
         limit_rows.site_budget(network, columns),
         limit_rows.parking_capacity(network, arcs, columns),
-        *fleet_rows.fleet_rows(network, fleet, arcs, columns),
+        limit_rows.banned_types(network, fleet, arcs, columns),
+        limit_rows.light_leaders(network, fleet, arcs, columns),
+        *fleet_rows.fleet_rows(network, fleet.owning, arcs, columns),
     ]
     lower, upper = column_bounds(network, fleet, columns)
     return Model(
@@ -164,7 +171,9 @@ def objective(network: Network, fleet: Fleet, arcs: LightArcs, choices: ConsistC
     """Ownership, relocation, light trains and work events. The constant has each leg's cheapest consist."""
     cost = np.zeros(columns.count)
     relocation = network.settings.costs.relocation_per_minute * arcs.minutes
-    for type_, per_week in enumerate(fleet_rows.lower_rates(fleet)):
+    owning = fleet.owning
+    rates = fleet_rows.lower_rates(owning)
+    for type_, per_week in enumerate(rates.tolist()):
         cost[columns.units[type_]] = unit_costs(network, per_week)
         cost[columns.light_units[type_]] = relocation + per_week * arcs.wraps
     set_outs, pick_ups = network.stops
@@ -172,16 +181,19 @@ def objective(network: Network, fleet: Fleet, arcs: LightArcs, choices: ConsistC
     cost[columns.set_out] = network.fixed_cost[set_outs]
     cost[columns.pick_up] = network.fixed_cost[pick_ups]
     cost[columns.consist] = choices.extra_cost
-    cost[columns.dearer_units] = abs(fleet.extra_per_week - fleet.ownership_per_week)[fleet_rows.leasable_types(fleet)]
+    cost[columns.shop_units] = rates[fleet_rows.types_in_the_shop(owning)]
+    cost[columns.dearer_units] = abs(owning.extra_per_week - owning.per_week)[fleet_rows.leasable_types(owning)]
     return cost
 
 
 def column_bounds(network: Network, fleet: Fleet, columns: Columns) -> tuple[Floats, Floats]:
-    """Each leg has the units that it cannot do without, and no more of a type than a train may carry."""
+    """Each leg has the units that it cannot do without, and no more than it may carry. A handover takes them all."""
     lower = np.zeros(columns.count)
     lower[columns.units[:, network.train_arcs]] = power_rows.units_in_every_consist(fleet)
     upper = np.full(columns.count, np.inf)
     upper[columns.units] = np.where(network.upper == UNLIMITED, np.inf, network.upper)
+    upper[columns.units[:, network.train_arcs][fleet.barred]] = 0
+    upper[columns.units[:, network.alighting_arcs][:, network.feeder[network.fed]]] = 0
     yes_or_no = (
         columns.set_out,
         columns.pick_up,

@@ -20,6 +20,7 @@ class Columns:
     site_open: Ints  # z or omega
     consist: Ints  # 1 for the consist that pulls, on each leg that has a choice
     type_boards: Ints  # By type and stop, if there are several types: 1 if it may be picked up, 0 if set out
+    shop_units: Ints  # For each type that has a share in the shop
     dearer_units: Ints  # For each type that can be leased: its units that cost the higher of its two rates
     leases: Ints  # For each type whose lease is the lower rate: 1 if all its own units are in use
 

@@ -57,6 +57,15 @@ def train_length(network: Network, columns: Columns) -> Rows:
     return Rows("train_length", sums(columns, columns.units[:, legs]), network.upper[legs])
 
 
+def deadhead_caps(fleet: Fleet, choices: ConsistChoices, columns: Columns) -> Rows:
+    """A leg with a choice has no more units beyond its consist than it may. For any other, its length says so."""
+    most_idle = np.array([need.most_idle for need in fleet.needs])[fleet.need_of_leg]
+    is_capped = (most_idle < fleet.room)[choices.leg]
+    legs, row = np.unique(choices.leg[is_capped], return_inverse=True)
+    pulling = rows_of(columns, len(legs), row, columns.consist[is_capped], choices.units.sum(axis=0)[is_capped])
+    return Rows("deadhead_cap", sums(columns, columns.units[:, legs]) - pulling, most_idle[legs])
+
+
 def event_activation(network: Network, columns: Columns) -> list[Rows]:
     """Units are set out, or picked up, only where that event is paid for."""
     most = network.settings.operations.max_units_per_train

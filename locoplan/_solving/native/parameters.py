@@ -130,6 +130,11 @@ class Searching:
     steady_rounds: int = 300  # In a run for a steady plan,
     steady_heats: tuple[float, ...] = (1 / 4, 1 / 2, 1 / 8)  # in turn, of a change. Hotter, changes would spread.
     steady_patience: int = 3
+    regular_rounds: int = 3000  # In a run with a charge for irregular runs.
+    least_habit: float = 6.0  # The least weight for regularity, in a run's last temperature.
+    habit_rises: tuple[float, float] = (1.03, 1.1)  # Its factor for a round with other units than the usual ones,
+    habit_falls: tuple[float, float] = (0.997, 1.0)  # and with those, before and after
+    habits_set_at: float = 0.7  # this fraction of the run is over.
 
 
 class Moving(NamedTuple):

@@ -4,12 +4,9 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._network.min_cost_flow import MinCostFlow, whole_costs
-from locoplan._solving.native.search.circulation import Circulation
+from locoplan._solving.native.search.circulation import TYPICAL_UNITS, Circulation
 from locoplan._solving.native.search.core import Core
 from locoplan._solving.reference import Reference
-
-# A change is first expected to be of this many units, and then of as many as it last was.
-_TYPICAL_CHANGE = 3.0
 
 
 def targets_on(core: Core, reference: Reference) -> Ints:
@@ -29,6 +26,7 @@ def targets_on(core: Core, reference: Reference) -> Ints:
 class SteadyCirculation(Circulation):
     """A circulation that is drawn towards its core's targets.
 
+    A change is first expected to be of a few units, and then of as many as it last was.
     An arc with a target above its lower limit is two: one for units above the target, and one for those up to it.
     The solver takes no negative cost. So where those up to it gain, they count as sent, and the arc runs backward.
     """
@@ -36,7 +34,7 @@ class SteadyCirculation(Circulation):
     def _build(self) -> MinCostFlow:
         core = self.core
         self._split = split = np.flatnonzero(core.target.clip(None, core.upper) > core.lower)
-        self._share = np.where(core.target >= 0, core.cost_per_change / _TYPICAL_CHANGE, 0.0)
+        self._share = np.where(core.target >= 0, core.cost_per_change / TYPICAL_UNITS, 0.0)
         self._backward = self._unit_cost[split] < self._share[split]
         self._floor = core.lower.copy()
         tail = np.append(core.tail, np.where(self._backward, core.head[split], core.tail[split]))
@@ -55,7 +53,7 @@ class SteadyCirculation(Circulation):
         units = solved[: len(above)].copy()
         units[split] += sign * solved[len(above) :]
         changed = (core.target >= 0) & (units != core.target)
-        self._share[changed] = core.cost_per_change / abs(units - core.target)[changed]
+        self._share[changed] = (core.cost_per_change / abs(units - core.target).clip(1))[changed]
         return units
 
     def limit(self, upper: Ints) -> None:

@@ -1,4 +1,4 @@
-"""Lower the plan's own cost plus the cost of its changes."""
+"""Lower the plan's own cost plus the charges for its changes and its irregular runs."""
 
 import itertools
 from dataclasses import replace
@@ -46,7 +46,8 @@ def search_steadily(best: Incumbent, reference: Reference) -> None:
             before = best.score
             scales = Scales.of(best)
             hot = heat * max(reference.cost_per_change, scales.large)
-            cooling = Cooling(hot, SEARCHING.last_heat * min(scales.small, hot), SEARCHING.steady_rounds)
+            rounds = SEARCHING.regular_rounds if task.regularity else SEARCHING.steady_rounds
+            cooling = Cooling(hot, SEARCHING.last_heat * min(scales.small, hot), rounds)
             typed = _typed_core(best, reference, [start, *task.known])
             anneal(typed, start, guide.worths(typed, start), cooling, resources)
             fruitless = 0 if best.score < before else fruitless + 1
@@ -60,7 +61,7 @@ def _plan_afresh(best: Incumbent) -> None:
         if isinstance(message, Flow):
             best.offer(message)
 
-    find_first_plan(Incumbent(replace(best.task, reference=None), pass_on, best.budget.part(1)))
+    find_first_plan(Incumbent(replace(best.task, reference=None, regularity=None), pass_on, best.budget.part(1)))
 
 
 def _repaired(best: Incumbent, reference: Reference) -> Flow | None:
@@ -90,7 +91,12 @@ def _light_arcs(best: Incumbent, reference: Reference, flows: list[Flow]) -> Lig
     task = best.task
     used = [task.arcs.find(light.tail, light.head) for light in (reference.light, *(flow.light for flow in flows))]
     chosen = np.unique(np.concatenate([starting_arcs(task.layer, task.arcs), _balancing_arcs(best), *used]))
-    return task.arcs.take(chosen[chosen >= 0])
+    chosen = chosen[chosen >= 0]
+    if task.regularity:  # What the trains no longer carry runs light, at any time of the week.
+        terminal = task.network.node_terminal
+        pair = terminal[task.arcs.tail] * len(task.network.terminals) + terminal[task.arcs.head]
+        chosen = np.flatnonzero(np.isin(pair, pair[chosen]))
+    return task.arcs.take(chosen)
 
 
 def _balancing_arcs(best: Incumbent) -> Ints:

@@ -37,6 +37,7 @@ class WholeCosts:
     need_of_leg: Ints
     pulling: Ints  # By need and mix aboard: the cost of a minute, beyond the cheapest mix's. NEVER if it is too weak.
     constant: float
+    banned: Bools  # By kind and ground node: no train may exchange it there.
     is_tight: Bools  # By ground node: so few can wait there until the next that they may gain worth by it.
     swaps: bool  # Whether a stop may have both a set-out and a pick-up.
 
@@ -50,8 +51,10 @@ class WholeCosts:
         """
         layer = layer or task.layer.with_dearer_fleet(fleet_price)
         mixes = Mixes(1, layer.settings.operations.max_units_per_train)
-        pulling = np.where(mixes.size >= mixes.size[:, None], 0, NEVER)
-        needs = _Needs(mixes, layer.lower[layer.train_arcs], pulling, layer.constant_cost)
+        fewest, most = np.divmod(np.arange(len(mixes) ** 2)[:, None], len(mixes))
+        pulling = np.where((fewest <= mixes.size) & (mixes.size <= most), 0, NEVER)
+        need_of_leg = (layer.lower * len(mixes) + layer.upper)[layer.train_arcs]
+        needs = _Needs(mixes, need_of_leg, pulling, layer.constant_cost, np.zeros((1, layer.ground_count), bool))
         return _whole_costs(task, [layer], fleet_price, needs, with_parking)
 
     @staticmethod
@@ -68,7 +71,9 @@ class WholeCosts:
         pulling = np.where(np.isfinite(rates), steps.clip(0, _DEAREST // max(minutes.max(), 1)), NEVER)
         terms = np.append(cheapest[task.fleet.need_of_leg] * minutes, -kinds.refund(type_prices))
         constant = terms.sum() - np.abs(terms).sum() * ROUNDING_ALLOWANCE
-        needs = _Needs(mixes, task.fleet.need_of_leg, pulling.astype(np.int64), float(constant))
+        needs = _Needs(
+            mixes, task.fleet.need_of_leg, pulling.astype(np.int64), float(constant), kinds.banned_at(task.network)
+        )
         return _whole_costs(task, layers, fleet_price, needs, with_parking=True)
 
     def feasible_worth(self, estimate: Floats, kind: int) -> Ints:
@@ -112,7 +117,7 @@ class WholeCosts:
             self.mixes, self.layer.continues, lambda legs: self._leg_costs(certificate, legs), self.swaps
         )
         gross = (trains + chains_minimum - self._most_permits_earn(certificate.permit)) / self.scale
-        refund = self.fleet_price * self.layer.limits.max_fleet - self.constant
+        refund = self.fleet_price * self.layer.limits.max_working - self.constant
         return Bound(gross - abs(gross) * ROUNDING_ALLOWANCE - refund, "prices", certificate)
 
     def _leg_costs(self, certificate: Certificate, legs: Ints) -> LegCosts:
@@ -126,7 +131,7 @@ class WholeCosts:
             for members, event in zip(certificate.members, certificate.event, strict=True):
                 prices = event[nodes].T
                 cost = np.minimum(cost + np.where(prices < NEVER, -prices, NEVER)[units @ members], NEVER)
-            return np.asarray(cost)
+            return np.where(units @ self.banned[:, nodes], NEVER, cost)
 
         transition = layer.transition_arcs.start + np.cumsum(layer.continues)[legs] - 1
         rates = self.pulling[self.need_of_leg[legs]].T
@@ -161,6 +166,7 @@ class _Needs:
     need_of_leg: Ints
     pulling: Ints
     constant: float
+    banned: Bools
 
 
 def _scale(layers: list[Layer]) -> float:

@@ -34,7 +34,7 @@ def quantities_of(layer: Layer) -> Quantities:
 def quantities_with_swaps(layer: Layer) -> Quantities:
     """For several types: any number up to a full train, unless the rule bars the event."""
     barred = (layer.terminal_day >= 0) & (layer.limits.event_cap[layer.terminal_day] == 0)
-    high = by_ground_node(layer, np.where(barred, 0, layer.upper))
+    high = by_ground_node(layer, ~barred * layer.settings.operations.max_units_per_train)
     return Quantities(_signs(layer), np.zeros_like(high), high + 1)
 
 

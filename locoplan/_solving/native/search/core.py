@@ -15,17 +15,18 @@ from locoplan._network.light_arcs import LightArcs
 class Core:
     """A small network for a search to work on.
 
-    Its arcs, in blocks: stretches of train between stops that may have an event; ground; events; light arcs.
+    Its arcs, in blocks: stretches of train between stops that may have an event; ground; feeds; events; light arcs.
 
     A stop is one node, at the time of its arrival. A pick-up's unit cost is therefore less the wait that its units
     are spared, and may be negative. `rival` is the other event at the same stop, or -1. A fixed cost is due for
-    each `per_train` units or part of that.
+    each `per_train` units or part of that. A handover is a stop between two runs, and its feed a free pick-up.
     """
 
     layer: Layer
     light_arcs: LightArcs
     stretch_of_leg: Ints
     ground_nodes: Ints
+    feed_count: int
     event_arcs: Ints
     node_count: int
     tail: Ints
@@ -38,9 +39,9 @@ class Core:
     rival: Ints
     wraps: Ints
     terminal_day: Ints
-    waiting: sparse.csc_array  # 1 where the column's light units take up room on the row's ground arc.
+    waiting: sparse.csc_array  # 1 where the column's waiting units take up room on the row's ground arc.
     target: Ints  # Any other count of units on the arc is a change, unless this is -1.
-    cost_per_change: float = 0.0
+    cost_per_change: float | Floats = 0.0  # For all arcs, or by arc.
 
     @property
     def stretches(self) -> slice:
@@ -48,7 +49,11 @@ class Core:
 
     @property
     def ground(self) -> slice:
-        return slice(self.events.start - len(self.ground_nodes), self.events.start)
+        return slice(self.feeds.start - len(self.ground_nodes), self.feeds.start)
+
+    @property
+    def feeds(self) -> slice:
+        return slice(self.events.start - self.feed_count, self.events.start)
 
     @property
     def light(self) -> slice:
@@ -68,8 +73,7 @@ class Core:
     def cost(self, units: Ints) -> float:
         """The plan's own cost, and that of its changes."""
         own = float((self.unit_cost * units + self.fixed_cost * self.trains(units)).sum()) + self.layer.constant_cost
-        changes = np.count_nonzero((self.target >= 0) & (units != self.target))
-        return own + self.cost_per_change * changes
+        return own + float(np.sum(self.cost_per_change * ((self.target >= 0) & (units != self.target))))
 
     def to_flow(self, units: Ints) -> Flow:
         return Flow.of(units[..., self.stretch_of_leg], self.light_arcs, units[..., self.light])
@@ -81,6 +85,7 @@ class Core:
         units = np.zeros((len(on_network), len(self.tail)), np.int64)
         units[:, self.stretch_of_leg] = flow.units
         units[:, self.ground] = on_network[:, self.layer.ground_arcs][:, self.ground_nodes]
+        units[:, self.feeds] = on_network[:, self.layer.boarding_arcs][:, self.layer.fed]
         units[:, self.events] = on_network[:, self.event_arcs]
         units[:, self.light.start + self.light_arcs.find(flow.light.tail, flow.light.head)] = flow.light_units
         return units

@@ -8,8 +8,9 @@ from scipy import sparse
 from locoplan._base.arrays import UNLIMITED, Bools, Ints
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
-from locoplan._network.parking import ground_limits, waiting_matrix
+from locoplan._network.parking import ground_limits, handover_waiting, waiting_matrix
 from locoplan._solving.native.search.core import Core
+from locoplan._week.turns import NO_LEG
 
 
 class _Sizes(NamedTuple):
@@ -17,6 +18,7 @@ class _Sizes(NamedTuple):
 
     stretches: int
     ground: int
+    feeds: int
     events: int
     light: int
 
@@ -30,29 +32,34 @@ def build_core(layer: Layer, events: Bools, arcs: LightArcs, breaks: Bools | boo
 
 
 class _CoreBuilder:
-    """Events are listed by the leg that begins at their stop."""
+    """Events are listed by the leg that begins at their stop. The feeds stand first among the pick-ups."""
 
     def __init__(self, layer: Layer, events: Bools, arcs: LightArcs, breaks: Bools | bool) -> None:
         self._layer = layer
         self._arcs = arcs
         picks_up = events[layer.boarding_arcs] & layer.continues
         sets_out = np.roll(events[layer.alighting_arcs], 1) & layer.continues
-        self._pick_ups = np.flatnonzero(picks_up)
+        self._fed = layer.fed
+        self._pick_ups = np.append(self._fed, np.flatnonzero(picks_up))
         self._set_outs = np.flatnonzero(sets_out)
 
         self._begins_stretch = ~layer.continues | picks_up | sets_out | breaks
         self._first_leg = np.flatnonzero(self._begins_stretch)
         self._last_leg = np.append(self._first_leg[1:], layer.leg_count) - 1
-        self._from_stop = layer.continues[self._first_leg]
-        self._to_stop = np.roll(self._from_stop, -1)
+        self._has_stop = layer.leg_before != NO_LEG
+        leg_after = np.full(layer.leg_count, NO_LEG)
+        leg_after[layer.leg_before[self._has_stop]] = np.flatnonzero(self._has_stop)
+        self._next_leg = leg_after[self._last_leg]
+        self._from_stop = self._has_stop[self._first_leg]
+        self._to_stop = self._next_leg != NO_LEG
 
         self._ground = self._ground_nodes()
         self._core_node = np.full(layer.ground_count, -1)
         self._core_node[self._ground] = np.arange(len(self._ground))
         terminal = layer.node_terminal[self._ground]
         self._closes_week = np.append(terminal[1:] != terminal[:-1], True)
-        event_count = len(self._pick_ups) + len(self._set_outs)
-        self._sizes = _Sizes(len(self._first_leg), len(self._ground), event_count, len(arcs))
+        event_count = int(picks_up.sum() + sets_out.sum())
+        self._sizes = _Sizes(len(self._first_leg), len(self._ground), len(self._fed), event_count, len(arcs))
 
     def core(self) -> Core:
         layer = self._layer
@@ -65,7 +72,7 @@ class _CoreBuilder:
         lower = np.zeros(len(tail), np.int64)
         lower[: sizes.stretches] = np.maximum.reduceat(layer.lower[layer.train_arcs], self._first_leg)
         uppers = [
-            layer.upper[self._first_leg],
+            np.minimum.reduceat(layer.upper[layer.train_arcs], self._first_leg),
             ground_limits(layer)[self._ground],
             layer.event_limits()[event_arcs],
             np.full(sizes.light, UNLIMITED),
@@ -80,7 +87,8 @@ class _CoreBuilder:
             light_arcs=arcs,
             stretch_of_leg=np.cumsum(self._begins_stretch) - 1,
             ground_nodes=self._ground,
-            event_arcs=event_arcs,
+            feed_count=sizes.feeds,
+            event_arcs=event_arcs[sizes.feeds :],
             node_count=sizes.ground + int(self._from_stop.sum()),
             tail=tail,
             head=head,
@@ -91,7 +99,7 @@ class _CoreBuilder:
             terminal_day=np.concatenate(terminal_days),
             waiting=self._waiting(),
             fixed_cost=np.concatenate(fixed_costs),
-            per_train=np.repeat([UNLIMITED, UNLIMITED, UNLIMITED, per_light_train], sizes),
+            per_train=np.repeat([UNLIMITED, UNLIMITED, UNLIMITED, UNLIMITED, per_light_train], sizes),
             rival=self._rivals(),
             target=np.full(len(tail), -1),
         )
@@ -109,12 +117,12 @@ class _CoreBuilder:
         """The tail and the head of each of the core's arcs."""
         called = self._core_node[self._layer.call_nodes]
         freed = self._core_node[self._layer.free_nodes]
-        stop = self._sizes.ground + np.cumsum(self._begins_stretch & self._layer.continues) - 1
+        stop = self._sizes.ground + np.cumsum(self._begins_stretch & self._has_stop) - 1
         ground = np.arange(self._sizes.ground)
         next_on_ground = ground + 1
         next_on_ground[self._closes_week] = np.flatnonzero(np.roll(self._closes_week, 1))
         stretch_tail = np.where(self._from_stop, stop[self._first_leg], called[self._first_leg])
-        stretch_head = np.where(self._to_stop, np.roll(stop[self._first_leg], -1), freed[self._last_leg])
+        stretch_head = np.where(self._to_stop, stop[self._next_leg], freed[self._last_leg])
         blocks = [
             (stretch_tail, stretch_head),
             (ground, next_on_ground),
@@ -131,6 +139,7 @@ class _CoreBuilder:
         alighting = per_arc[layer.alighting_arcs]
         wait = np.zeros(layer.leg_count, per_arc.dtype)
         wait[layer.continues] = per_arc[layer.transition_arcs]
+        wait[self._fed] = per_arc[layer.handover_arcs]
         stretch = np.add.reduceat(per_arc[layer.train_arcs] + wait, self._first_leg)
         stretch += ~self._from_stop * boarding[self._first_leg] + ~self._to_stop * alighting[self._last_leg]
         pick_up = boarding[self._pick_ups] - wait[self._pick_ups]
@@ -148,8 +157,10 @@ class _CoreBuilder:
         return rival
 
     def _waiting(self) -> sparse.csc_array:
-        waits = waiting_matrix(self._layer, self._arcs).tocoo()
+        layer = self._layer
+        waits = sparse.hstack([handover_waiting(layer), waiting_matrix(layer, self._arcs)], format="coo")
         arc_count = sum(self._sizes)
+        feeding = np.searchsorted(self._last_leg, layer.feeder[self._fed])
+        columns = np.append(feeding, np.arange(arc_count - self._sizes.light, arc_count))[waits.col]
         ground_arcs = self._sizes.stretches + self._core_node[waits.row]
-        light_arcs = arc_count - self._sizes.light + waits.col
-        return sparse.csc_array((waits.data, (ground_arcs, light_arcs)), shape=(arc_count, arc_count))
+        return sparse.csc_array((waits.data, (ground_arcs, columns)), shape=(arc_count, arc_count))

@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._base.arrays import UNLIMITED, Floats, Ints
+from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.balance import terminal_worth
 from locoplan._network.layer import Layer
 from locoplan._network.min_cost_flow import Unbalanced
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
-from locoplan._solving.native.events import events_used
+from locoplan._solving.native.events import events_at, events_used
 from locoplan._solving.native.parameters import STARTING
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.circulation import TYPICAL_UNITS, Circulation
 from locoplan._solving.native.search.core_building import build_core
 from locoplan._solving.native.search.mixed.first_flow import FirstFlows
-from locoplan._solving.native.search.mixed.shortage import refuse_if_short, too_few
+from locoplan._solving.native.search.mixed.shortage import refuse_if_over_the_fleet, refuse_if_short
 from locoplan._solving.native.search.pricing_in import price_in
 from locoplan._solving.native.search.stand_ins import stand_ins
 from locoplan._solving.native.search.starting_arcs import starting_arcs
@@ -120,7 +120,8 @@ def _plan_with_few_events(best: Incumbent, chosen: Ints) -> None:
     events = events_used(layer, start) if start else np.zeros(len(layer.tail), bool)
     kept = task.arcs.find(start.light.tail, start.light.head) if start else chosen[:0]
     chosen = np.union1d(chosen, kept[kept >= 0])
-    for allowed in (events, layer.event_limits() > 0):
+    possible = layer.event_limits() > 0
+    for allowed in (events | (possible & events_at(layer, _in_runs_that_must_change(layer))), possible):
         core = build_core(layer, allowed, task.arcs.take(chosen))
         circulation = Circulation(core)
         slope = circulation.spread(TYPICAL_UNITS)
@@ -128,6 +129,14 @@ def _plan_with_few_events(best: Incumbent, chosen: Ints) -> None:
         slope[core.light] *= ~np.isin(chosen, kept)
         if circulation.scale_slopes(slope, best, rounds=STARTING.quick_scaling_rounds) or best.closest or best.finished:
             return
+
+
+def _in_runs_that_must_change(layer: Layer) -> Bools:
+    """The legs of the runs that need more units on one leg than they have room for on another."""
+    starts = np.flatnonzero(~layer.continues)
+    most_needed = np.maximum.reduceat(layer.lower[layer.train_arcs], starts)
+    least_room = np.minimum.reduceat(layer.upper[layer.train_arcs], starts)
+    return np.asarray((most_needed > least_room)[np.cumsum(~layer.continues) - 1])
 
 
 def _plan_on_whole_network(best: Incumbent, chosen: Ints, fleet_price: float) -> tuple[Floats, bool]:
@@ -149,10 +158,9 @@ def _price_the_fleet(best: Incumbent, chosen: Ints, worth: Floats) -> Estimate:
     layer = task.layer
     counting = layer.counting_only_the_fleet()
     least = linear_bound(WholeCosts.of(task, layer=counting), price_in(counting.without_parking(), best).worth)
-    if (needed := math.ceil(least.value)) > layer.limits.max_fleet:
-        raise too_few(needed, "locomotives", "limits.max_fleet", layer.limits.max_fleet)
+    refuse_if_over_the_fleet(task, math.ceil(least.value))
     costs = layer.settings.costs
-    light_train = STARTING.usual_light_minutes * costs.light_train_per_minute
+    light_train = STARTING.usual_light_minutes * costs.light_train_per_minute + costs.light_train_start
     price = max(costs.ownership_per_week, costs.event_standalone, light_train, 1.0) / 2
     too_low = 0.0
     estimate = None

@@ -29,6 +29,9 @@ class Worths(Protocol):
 
     def set_prices(self, prices: Floats) -> None: ...
 
+    def draw_towards(self, usual: Ints, weight: Floats) -> None:
+        """From now on, each stretch pays its weight for other units than those, by type and stretch."""
+
     def settle(self, slope: Floats, temperature: float) -> float:
         """Bring them up to date, if each unit pays `slope` towards its arc's fixed cost. Returns the work done."""
 

@@ -1,5 +1,7 @@
 """The guide for one flow, whose relaxation is a min-cost circulation."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from locoplan._base.arrays import Bools, Floats, Ints
@@ -9,7 +11,7 @@ from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.events import events_used
 from locoplan._solving.native.parameters import SEARCHING, STARTING
 from locoplan._solving.native.resources import Resources
-from locoplan._solving.native.search.circulation import Circulation
+from locoplan._solving.native.search.circulation import TYPICAL_UNITS, Circulation
 from locoplan._solving.native.search.closing import arcs_to_close
 from locoplan._solving.native.search.core_building import build_core
 from locoplan._solving.native.search.guide import Opening
@@ -95,6 +97,15 @@ class CirculationWorths:
     def set_prices(self, prices: Floats) -> None:
         self.prices = prices
 
+    def draw_towards(self, usual: Ints, weight: Floats) -> None:
+        core = self._core
+        target = core.target.copy()
+        charge = np.where(target >= 0, core.cost_per_change, 0.0)
+        drawn = np.flatnonzero(weight > charge[core.stretches])
+        target[drawn] = usual[0, drawn]
+        charge[drawn] = TYPICAL_UNITS * weight[drawn]  # One unit, and not several, is the usual difference.
+        self._circulation = type(self._circulation)(replace(core, target=target, cost_per_change=charge))
+
     def settle(self, slope: Floats, temperature: float) -> float:
         inertia = 0.0 if self._solved is None else SEARCHING.worth_inertia
         try:
@@ -117,4 +128,4 @@ class CirculationWorths:
         if solved is None or core.cost(solved) >= core.cost(units[0]):
             return None
         breaks_a_rule = arcs_to_close(core, solved, solved.astype(float)).any() or core.overflow(solved).any()
-        return None if breaks_a_rule or core.wraps @ solved > core.layer.limits.max_fleet else solved[None]
+        return None if breaks_a_rule or core.wraps @ solved > core.layer.limits.max_working else solved[None]

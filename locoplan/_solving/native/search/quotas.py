@@ -28,7 +28,7 @@ class Quotas:
     @staticmethod
     def of(task: Task) -> "Quotas":
         fleet = task.fleet
-        most = np.append(fleet.available, task.network.limits.max_fleet)
+        most = np.append(fleet.available, task.network.limits.max_working)
         lease = np.append(fleet.extra_per_week - fleet.ownership_per_week, np.inf)
         dearest = dearest_arc(task.layer.with_ownership(float(fleet.ownership_per_week.max())))
         firm = np.isinf(lease)

@@ -53,7 +53,8 @@ def stand_ins(best: Incumbent) -> list[StandIn]:
     fleet, group = merge_look_alikes(best.task.fleet)
     fleets = [fleet] if fleet.type_count < best.task.fleet.type_count else []
     if fleet.type_count == 1 and fleet.available[0] < UNLIMITED:
-        fleets.insert(0, replace(fleet, available=np.array([UNLIMITED]), extra_per_week=np.array([np.inf])))
+        any_number = replace(fleet.owning, available=np.array([UNLIMITED]), extra_per_week=np.array([np.inf]))
+        fleets.insert(0, replace(fleet, owning=any_number))
     return [StandIn(best, simpler, group) for simpler in fleets]
 
 
@@ -68,8 +69,16 @@ def merge_look_alikes(fleet: Fleet) -> tuple[Fleet, Ints]:
 
 def _merged_pair(fleet: Fleet, kept: int, merged: int) -> Fleet | None:
     """The fleet with those two types made one, or None unless either can take the other's place at the same cost."""
-    costs = fleet.ownership_per_week, fleet.active_per_minute, fleet.extra_per_week
-    if any(cost[kept] != cost[merged] for cost in costs) or fleet.extra_per_week[kept] < fleet.ownership_per_week[kept]:
+    owning = fleet.owning
+    terms = (
+        owning.per_week,
+        owning.extra_per_week,
+        owning.shop_share,
+        fleet.active_per_minute,
+        fleet.banned,
+        fleet.hauls,
+    )
+    if any(np.any(term[kept] != term[merged]) for term in terms) or owning.extra_per_week[kept] < owning.per_week[kept]:
         return None
     adding = np.delete(np.eye(fleet.type_count, dtype=np.int64), merged, axis=1)
     adding[merged, kept] = 1
@@ -80,9 +89,12 @@ def _merged_pair(fleet: Fleet, kept: int, merged: int) -> Fleet | None:
     return replace(
         fleet,
         names=[name for type_, name in enumerate(fleet.names) if type_ != merged],
-        ownership_per_week=np.delete(fleet.ownership_per_week, merged),
+        owning=replace(owning.without(merged), available=(owning.available @ adding).clip(None, UNLIMITED)),
         active_per_minute=np.delete(fleet.active_per_minute, merged),
-        available=(fleet.available @ adding).clip(None, UNLIMITED),
-        extra_per_week=np.delete(fleet.extra_per_week, merged),
-        consists=consists,
+        needs=[
+            replace(need, consists=rows, barred=np.delete(need.barred, merged))
+            for need, rows in zip(fleet.needs, consists, strict=True)
+        ],
+        banned=np.delete(fleet.banned, merged, axis=0),
+        hauls=np.delete(fleet.hauls, merged),
     )

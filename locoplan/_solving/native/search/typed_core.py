@@ -9,10 +9,12 @@ import numpy as np
 from locoplan._base.arrays import Bools, Floats, Ints
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
+from locoplan._network.type_rules import banned_at, banned_on, classes_on
 from locoplan._solving.native.search.core import Core
 from locoplan._solving.native.search.core_building import build_core
 from locoplan._solving.task import Task
 from locoplan._week.fleet import Fleet
+from locoplan._week.turns import NO_LEG
 
 
 class ConsistTable(NamedTuple):
@@ -21,6 +23,7 @@ class ConsistTable(NamedTuple):
     first: Ints
     units: Ints  # By consist and type.
     per_minute: Floats  # What it costs to run, less the relocation that its units are charged on every train.
+    most_aboard: Ints  # With the units that may ride beside it.
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,11 @@ class TypedCore:
     @staticmethod
     def of(task: Task, events: Bools, arcs: LightArcs) -> "TypedCore":
         """`events` marks, among the network's arcs, the pick-ups and set-outs to keep."""
-        core = build_core(bare_layer(task.layer), events, arcs, breaks=need_changes(task))
+        breaks = need_changes(task)
+        if task.regularity:  # A service's runs have the same stretches.
+            has_event = events[task.layer.boarding_arcs] | np.roll(events[task.layer.alighting_arcs], 1)
+            breaks = task.regularity.at_any_run(breaks | has_event)
+        core = build_core(bare_layer(task.layer), events, arcs, breaks)
         return TypedCore(core, task.fleet, np.full((task.fleet.type_count, len(core.tail)), -1))
 
     @cached_property
@@ -59,7 +66,7 @@ class TypedCore:
     def places(self) -> Ints:
         """For each node, a number that all cores agree on: its ground node's, or after those, its next leg's."""
         layer = self.core.layer
-        stops = self.first_legs[layer.continues[self.first_legs]]
+        stops = self.first_legs[layer.leg_before[self.first_legs] != NO_LEG]
         return np.append(self.core.ground_nodes, layer.ground_count + stops)
 
     @property
@@ -83,7 +90,32 @@ class TypedCore:
         rate = self.pulling_per_minute
         ordered = [consists[np.argsort(consists @ rate, kind="stable")] for consists in self.fleet.consists]
         units = np.concatenate(ordered).astype(np.int64)
-        return ConsistTable(np.cumsum([0, *map(len, ordered)]), np.ascontiguousarray(units), units @ rate)
+        counts = list(map(len, ordered))
+        most_aboard = units.sum(axis=1) + np.repeat([need.most_idle for need in self.fleet.needs], counts)
+        return ConsistTable(np.cumsum([0, *counts]), np.ascontiguousarray(units), units @ rate, most_aboard)
+
+    @cached_property
+    def banned(self) -> Bools:
+        """By type and arc, whether it may not be there."""
+        core = self.core
+        banned = np.zeros(self.target.shape, bool)
+        if self.fleet.banned.any():
+            banned[:, core.stretches] = self.fleet.barred[:, self.first_legs]
+            exchanges = slice(core.feeds.start, core.events.stop)
+            banned[:, exchanges] = banned_at(core.layer, self.fleet, self.ground_node_near[exchanges])
+            banned[:, core.light] = banned_on(core.layer, self.fleet, core.light_arcs)
+        return banned
+
+    @cached_property
+    def classes(self) -> Ints:
+        """By arc, a bit for each class for which each of its trains needs a unit that may pull it."""
+        core = self.core
+        return np.pad(classes_on(core.layer, self.fleet, core.light_arcs), (core.light.start, 0))
+
+    @cached_property
+    def cannot_go_alone(self) -> Bools:
+        """By type and arc: it is banned there, or needs another type to lead it."""
+        return np.asarray(self.banned | (self.classes & ~self.fleet.hauls[:, None] > 0))
 
     def of_type(self, type_: int, ownership: float, needed: Ints) -> Core:
         """The core for one type alone, which costs that much to own and must have `needed` units on each leg."""
@@ -94,6 +126,7 @@ class TypedCore:
             core,
             layer=core.layer.with_ownership(ownership),
             lower=lower,
+            upper=np.where(self.cannot_go_alone[type_], 0, core.upper),
             unit_cost=core.unit_cost + ownership * core.wraps,
             target=self.target[type_],
         )
@@ -114,3 +147,8 @@ def allowed_events(task: Task) -> Bools:
     """Among the network's arcs, the pick-ups and set-outs that are not barred."""
     network = task.network
     return np.asarray((network.terminal_day >= 0) & (network.limits.event_cap[network.terminal_day] > 0))
+
+
+def type_bits(marked: Bools) -> Ints:
+    """For each column of an array by type, a bit for each type that is marked."""
+    return np.asarray((1 << np.arange(len(marked))) @ marked)

@@ -23,6 +23,8 @@ def set_toll(pieces: Pieces, node: int, coldness: float) -> None:
         for group in range(len(pieces.owned)):
             at = (group * pieces.groups.node_count + node) * pieces.shape.row
             cost = cost - gather(pieces.prices.event, at, mixes.of_group, group * mixes.row + t) * (1 / coldness)
+            if runs.banned[node] >> group & 1:
+                cost = cost + load(mixes.has_group, group * mixes.row + t) * FAR
         store(runs.toll, node * mixes.row + t, cost)
 
 

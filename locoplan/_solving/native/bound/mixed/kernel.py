@@ -1,5 +1,7 @@
 """The kernel for any kinds: a chain for each group at each terminal, and trains that carry mixes."""
 
+import numpy as np
+
 from locoplan._base.arrays import Floats, Ints
 from locoplan._solving.native.bound.grouping import mixed_sweep_work
 from locoplan._solving.native.bound.kind_prices import KindPrices
@@ -32,7 +34,9 @@ class MixedKernel:
         relocation = layer.settings.costs.relocation_per_minute
         mixes = Mixes(len(prices.kinds), pieces.shape.most)
         rates = prices.kinds.pulling_rates(prices.of_types, relocation, mixes) + relocation * mixes.size
-        return lay_out_runs(layer, prices.level, mixes, pieces.train_mixes, self._task.fleet.need_of_leg, rates)
+        runs = lay_out_runs(layer, prices.level, mixes, pieces.train_mixes, self._task.fleet.need_of_leg, rates)
+        own_groups = np.arange(len(pieces.owned))[-len(prices.kinds) :]
+        return runs._replace(banned=(1 << own_groups) @ prices.kinds.banned_at(layer))
 
     def sweep(self, view: Pieces, course: Course, stocks: Stocks, how: Pass, terminals: Ints) -> None:
         sweep(view, course, stocks, how, terminals, work_for(view, how), scratch_for(view))

@@ -27,9 +27,10 @@ class Runs(NamedTuple):
 
     plus: Recipe
     minus: Recipe
-    run: Ints  # By ground node, as are the next seven.
+    run: Ints  # By ground node, as are the next eight.
     sign: Ints
     stage: Ints  # The one before the node.
+    banned: Ints  # A bit for each group that may not be exchanged.
     fixed: Floats
     per_unit: Floats
     node_weeks: Floats  # Between the ground and the train.
@@ -92,6 +93,7 @@ def lay_out_runs(layer: Layer, level: Floats, loads: Mixes, mixes: MixRows, need
         run=run,
         sign=sign,
         stage=stage,
+        banned=np.zeros(layer.ground_count, np.int64),
         fixed=by_ground_node(layer, layer.fixed_cost),
         per_unit=-sign * level,
         node_weeks=node_weeks,

@@ -77,7 +77,7 @@ def _without_tolls(layer: Layer, shape: Shape) -> Trains:
     of_run, low_in, high_in, low_out, high_out = np.zeros((5, count), np.int64)
     of_run[leaves] = of_run[leaves + 1] = run
     low_out[leaves] = low_in[leaves + 1] = layer.lower[layer.train_arcs]
-    high_out[leaves] = high_in[leaves + 1] = shape.most
+    high_out[leaves] = high_in[leaves + 1] = layer.upper[layer.train_arcs]
     firsts = leaves[~layer.continues]
     toll_row = padded(2 * shape.most + 1)
     return Trains(

@@ -4,8 +4,10 @@ import numpy as np
 
 from locoplan._base.arrays import UNLIMITED, Ints
 from locoplan._network.flow import Flow
+from locoplan._network.type_rules import lacking_leaders
 from locoplan._solving.native.parameters import SEARCHING
 from locoplan._solving.native.resources import Resources
+from locoplan._solving.native.search.annealing.habits import Habits
 from locoplan._solving.native.search.annealing.heap import new_search
 from locoplan._solving.native.search.annealing.shifting import Heat, make_shifts, new_log, repeat_shifts
 from locoplan._solving.native.search.annealing.state import (
@@ -22,7 +24,7 @@ from locoplan._solving.native.search.annealing.step_order import StepOrder
 from locoplan._solving.native.search.annealing.tally import SITES_TO_SPARE, new_tally, recount, without_room
 from locoplan._solving.native.search.guide import Worths
 from locoplan._solving.native.search.quotas import Quotas, with_total
-from locoplan._solving.native.search.typed_core import TypedCore
+from locoplan._solving.native.search.typed_core import TypedCore, type_bits
 
 _INT32 = 2**30
 # Breaking a limit by one costs as much as this many units. It decides only which flow is offered as the closest.
@@ -32,7 +34,7 @@ _BREACH = 1e6
 class Annealing:
     """A flow that is being annealed. It must balance and power every train, but may break limits.
 
-    No move breaks an event or parking limit further. In a round, each thread moves its own copy of the flow, and the
+    No move breaks any but a quota further. In a round, each thread moves its own copy of the flow, and the
     first then repeats the others' moves. Rounds are short, so few moves clash, and timing plays no part.
     """
 
@@ -57,6 +59,8 @@ class Annealing:
         self._states = [self._state_of(units) for _ in range(max(len(self._seeds), 1))]
         self._searches = [new_search(core) for _ in self._seeds]
         self._logs = [new_log(core.node_count, len(units), resources.random) for _ in self._seeds]
+        self._regularity = regularity = resources.best.task.regularity
+        self._habits = regularity and Habits(typed, regularity, SEARCHING.least_habit * self._cold)
         self._reduce_costs()
 
     @property
@@ -71,16 +75,27 @@ class Annealing:
         quotas = self._quotas
         core = self._typed.core
         arcs = state.arcs
-        beyond = (state.owned - quotas.most).clip(0)
-        breaches = int(state.excess[0] + beyond[quotas.firm].sum())
-        fleet = quotas.ownership @ state.owned[:-1] + quotas.surcharge @ beyond
+        beyond = (state.owned - self._most_working()).clip(0)[quotas.firm]
+        breaches = int(state.excess[0] + beyond.sum())
+        fleet = self._typed.fleet.owning.cost_of_working(state.owned[:-1]) + quotas.surcharge[quotas.firm] @ beyond
         changed = (arcs["change"] > 0) & (arcs["key"] != arcs["target"])
         changes = changed.sum() - (changed & changed[core.rival] & (core.rival >= 0)).sum() / 2
         moving = core.cost(arcs["total"].astype(np.int64)) + arcs["pull"].sum(dtype=float)
+        if regularity := self._regularity:
+            moving += regularity.cost_per_run * regularity.irregular_runs(state.units[core.stretch_of_leg].T)
         return float(fleet + moving + core.cost_per_change * changes + _BREACH * quotas.typical_cost * breaches)
 
-    def run_round(self, temperature: float, work: int) -> None:
-        """`work` is the count of nodes for each thread to settle."""
+    def _most_working(self) -> Ints:
+        """The quotas. That of all types is what the units now in the shop leave of it, as each type rounds up alone."""
+        working = self._states[0].owned[:-1]
+        most = self._quotas.most.copy()
+        in_the_shop = (self._typed.fleet.owning.owned(working) - working).sum()
+        if working.sum() <= most[-1] < UNLIMITED:
+            most[-1] = min(most[-1], self._typed.core.layer.limits.max_fleet - in_the_shop)
+        return most
+
+    def run_round(self, temperature: float, work: int, fraction: float) -> None:
+        """`work` is the count of nodes for each thread to settle. That fraction of the run is over."""
         if not self._seeds:
             return
         self._temperature = temperature
@@ -88,6 +103,8 @@ class Annealing:
         frame = self._frame
         heat = Heat(temperature, self._penalty)
         shared = self._states[0]
+        if self._habits:
+            self._habits.update(frame, shared, fraction)
         for state in self._states[1:]:
             state.arcs.view(np.uint8)[:] = shared.arcs.view(np.uint8)
             state.units[:] = shared.units
@@ -109,10 +126,11 @@ class Annealing:
         quotas = self._quotas
         owned = self._states[0].owned
         step = SEARCHING.price_step * quotas.typical_cost
-        unused = (1 - owned / quotas.most.clip(1) - SEARCHING.nearly_used_up).clip(0)
+        most = self._most_working()
+        unused = (1 - owned / most.clip(1) - SEARCHING.nearly_used_up).clip(0)
         fall = np.maximum(step, SEARCHING.fastest_fall * unused * self.prices)
-        self.prices = quotas.within_range(self.prices + np.where(owned >= quotas.most, step, -fall))
-        broken = quotas.firm & (owned > quotas.most)
+        self.prices = quotas.within_range(self.prices + np.where(owned >= most, step, -fall))
+        broken = quotas.firm & (owned > most)
         more_urgent = SEARCHING.urgency_growth * self._urgency + SEARCHING.urgency_steps * step
         self._urgency = quotas.within_range(np.where(broken, more_urgent, self._urgency / 2))
         self._worths.set_prices(quotas.within_range(self.prices + self._urgency))
@@ -124,6 +142,7 @@ class Annealing:
         While it is hot, a unit can thus be given up in one place and taken on in another, without a loss between.
         """
         prices = self._worths.prices
+        self._frame.quota[:] = self._most_working()
         self._frame.rate_below[:] = -prices * min(self._cold / self._temperature, 1)
         self._frame.rate_above[:] = self._quotas.surcharge - prices
 
@@ -134,9 +153,11 @@ class Annealing:
         total = state.arcs["total"]
         unpaid = np.where(without_room(state.tally, core), SEARCHING.barred_slope, SEARCHING.unpaid_slope)
         share = np.where(total > 0, SEARCHING.paid_slope / total.clip(1), unpaid)
+        if self._habits:
+            self._worths.draw_towards(self._frame.usual.T, state.arcs["habit"][core.stretches])
         self._resources.charge_alone(self._worths.settle(core.fixed_cost * share, max(self._temperature, self._cold)))
         self._frame.rate[:] = self._worths.reduced_costs[self._order.arc]
-        if (cheaper := self._worths.cheaper_than(self.units)) is not None:
+        if not self._habits and (cheaper := self._worths.cheaper_than(self.units)) is not None:
             self._states[0] = self._state_of(cheaper)
 
     def _frame_of(self, order: StepOrder) -> Frame:
@@ -157,10 +178,14 @@ class Annealing:
             forward=order.forward,
             rate=np.zeros((len(steps), types), np.float32),
             target=np.ascontiguousarray(typed.target.T, np.int32),
+            usual=np.zeros((core.stretches.stop, types), np.int32),
             type_key=self._resources.random.integers(-(2**63), 2**63, types),
+            banned=type_bits(typed.banned),
+            classes=typed.classes,
+            hauls=typed.fleet.hauls,
             consists=typed.consists,
             shortlist=self._worths.shortlist,
-            quota=self._quotas.most,
+            quota=self._quotas.most.copy(),
             rate_below=np.zeros(types + 1),
             rate_above=np.zeros(types + 1),
         )
@@ -181,6 +206,7 @@ class Annealing:
         arcs["need"] = -1
         arcs["need"][core.stretches] = typed.need
         arcs["minutes"][core.stretches] = typed.minutes
+        arcs["is_ruled"] = typed.banned.any(axis=0) | (typed.classes > 0)
         arcs["fixed"] = core.fixed_cost
         arcs["change"] = core.cost_per_change * (typed.target[0] >= 0)
         arcs["key"] = self._frame.type_key @ units
@@ -189,13 +215,16 @@ class Annealing:
         tally = new_tally(core, each_arc, each_arc)
         recount(tally, core, total)
         too_many_events = (-tally.events_to_spare).clip(0).sum() + max(-tally.spare[SITES_TO_SPARE], 0)
+        misfits = (
+            units[typed.banned].sum() + lacking_leaders(typed.fleet, typed.classes, units, core.trains(total)).sum()
+        )
         state = State(
             arcs=arcs,
             units=np.ascontiguousarray(units.T, np.int32),
-            present=((1 << np.arange(len(units))) @ (units > 0)).astype(np.uint16)[self._order.arc],
+            present=type_bits(units > 0).astype(np.uint16)[self._order.arc],
             tally=tally,
             owned=with_total(units @ core.wraps).astype(np.int64),
-            excess=np.array([core.overflow(total).sum() + too_many_events], np.int64),
+            excess=np.array([core.overflow(total).sum() + too_many_events + misfits], np.int64),
             memo=np.zeros(2**MEMO_BITS, MEMO),
         )
         cost_consists(self._frame, state, new_shift(len(units)))

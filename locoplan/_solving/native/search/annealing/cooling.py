@@ -33,7 +33,7 @@ def anneal(typed: TypedCore, start: Flow, worths: Worths, cooling: Cooling, reso
     sent_at = 0
     for done, fraction in enumerate(budget.stretch(cooling.rounds), 1):
         temperature = thermostat.next(fraction)
-        annealing.run_round(temperature, settles)
+        annealing.run_round(temperature, settles, fraction)
         budget.charge(round_work * resources.threads.size)
         if (score := annealing.score) < lowest:
             lowest = score

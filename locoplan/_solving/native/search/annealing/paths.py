@@ -6,18 +6,20 @@ import numpy as np
 
 from locoplan._base.compiled import helper, inline
 from locoplan._solving.native.search.annealing.heap import Search, drop_top, push
-from locoplan._solving.native.search.annealing.state import Frame, Shift, State, lump_cost, rate_of
+from locoplan._solving.native.search.annealing.state import Frame, Shift, State, lump_cost, more_misfits, rate_of
 from locoplan._solving.native.search.annealing.tally import has_room
 
 
 @inline
-def _breaks_a_limit(state: State, step: Any, shift: Shift) -> bool:
-    """Whether the shift would overfill the step's arc, or make an event that may not be."""
+def _breaks_a_limit(frame: Frame, state: State, step: Any, shift: Shift) -> bool:
+    """Whether the shift would overfill the step's arc, make an event that may not be, or put a type amiss."""
     arc = state.arcs[step.arc]
     added = step.sign * shift.sums[0].total
     if added > 0 and arc.total + added > arc.upper:
         return True
     if arc.place >= 0 and arc.total == 0 and not has_room(state.tally, arc.place):
+        return True
+    if arc.is_ruled and more_misfits(frame, state, step.arc, step.sign, shift) > 0:
         return True
     if arc.rival >= 0 and state.arcs[arc.rival].total > 0:
         for type_ in range(len(shift.units)):
@@ -88,7 +90,9 @@ def find_path(
             if label.stamp == settled or step.arc == seed_arc:
                 continue
             cost += lump_cost(frame, state, step.arc, step.sign, shift)
-            if cost >= limit or (label.stamp == reached and label.cost <= cost) or _breaks_a_limit(state, step, shift):
+            if cost >= limit or (label.stamp == reached and label.cost <= cost):
+                continue
+            if _breaks_a_limit(frame, state, step, shift):
                 continue
             # Through both events of a stop, a type would be picked up and set out.
             if node != source and state.arcs[step.arc].rival == steps[labels[node].step].arc:

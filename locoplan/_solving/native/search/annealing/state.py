@@ -5,17 +5,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
-from locoplan._base.compiled import helper, inline, kernel
+from locoplan._base.compiled import as_int, helper, inline, kernel
 from locoplan._solving.native.search.annealing.tally import SITES_TO_SPARE, Records, Tally, count_event
 from locoplan._solving.native.search.typed_core import ConsistTable
 
 # A vector of units is known by its key: the sum of a random number for each unit's type, which wraps round.
 # `total` and `key` are of the arc's units, and `pull` is what its cheapest consist costs. Only a stretch has a `need`.
 # `place` is the terminal-day of an event that is limited, else -1. Units with a key other than `target` cost `change`.
+# On a stretch, units with a key other than `usual` cost `habit`.
+# An arc `is_ruled` if it bans some type, or has a class.
 ARC = np.dtype(
-    [(name, "i4") for name in ("total", "fewest", "upper", "per_train", "rival", "place", "need")]
-    + [(name, "f4") for name in ("minutes", "pull", "fixed", "change")]
-    + [(name, "i8") for name in ("key", "target")]
+    [(name, "i4") for name in ("total", "fewest", "upper", "per_train", "rival", "place", "need", "is_ruled")]
+    + [(name, "f4") for name in ("minutes", "pull", "fixed", "change", "habit")]
+    + [(name, "i8") for name in ("key", "target", "usual")]
 )
 # A step repeats what a search asks most often about its arc, so that one node's steps are all that it need read.
 # `opening` is the least that it costs, besides its units' rates, to put the first units on the arc.
@@ -35,7 +37,11 @@ class Frame(NamedTuple):
     forward: Ints  # Each arc's forward step.
     rate: Records  # The reduced cost of a unit on the arc, by step and type.
     target: Records  # By arc and type.
+    usual: Records  # By stretch and type.
     type_key: Ints
+    banned: Ints  # By arc, a bit for each type.
+    classes: Ints  # By arc, as `TypedCore` has them.
+    hauls: Ints  # By type.
     consists: ConsistTable
     shortlist: Ints  # By stretch, the rows of its most promising consists, padded with -1.
     quota: Ints  # This and the next two are by quota.
@@ -44,7 +50,7 @@ class Frame(NamedTuple):
 
 
 class State(NamedTuple):
-    """One thread's copy of the flow. `excess` has one number: by how much the event and parking limits are broken."""
+    """One thread's copy of the flow. `excess` has one number: by how much it breaks limits other than quotas."""
 
     arcs: Records
     units: Records  # By arc and type.
@@ -89,11 +95,14 @@ def sum_up(frame: Frame, shift: Shift) -> None:
 @helper
 def _cheapest_consist(consists: ConsistTable, need: int, aboard: Records, shift: Ints, sign: int) -> float:
     """The cost a minute of the cheapest consist among the shifted units, or infinity if they cannot pull the train."""
+    total = 0
+    for type_ in range(len(shift)):
+        total += aboard[type_] + sign * shift[type_]
     for row in range(consists.first[need], consists.first[need + 1]):
         type_ = 0
         while type_ < len(shift) and consists.units[row, type_] <= aboard[type_] + sign * shift[type_]:
             type_ += 1
-        if type_ == len(shift):
+        if type_ == len(shift) and total <= consists.most_aboard[row]:
             return float(consists.per_minute[row])
     return np.inf
 
@@ -150,12 +159,40 @@ def lump_cost(frame: Frame, state: State, number: int, sign: int, shift: Shift) 
             return np.float32(np.inf)
         if len(shift.units) > 1:  # One type has one consist, which any such total holds.
             cost += _pull_after(frame, state, number, sign, shift) - arc.pull
+        if arc.habit > 0:
+            cost += arc.habit * (np.float32(arc.key == arc.usual) - np.float32(arc.key + sign * sums.key == arc.usual))
     elif arc.fixed > 0:
         cost += arc.fixed * np.float32(_trains(total, arc.per_train) - _trains(arc.total, arc.per_train))
     # The two events of a stop are one change.
     if arc.change > 0 and (arc.rival < 0 or state.arcs[arc.rival].key == state.arcs[arc.rival].target):
         cost += arc.change * (np.float32(arc.key == arc.target) - np.float32(arc.key + sign * sums.key == arc.target))
     return cost
+
+
+@helper
+def misfits(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> int:
+    """With sign * shift added to an arc: its units that are banned, and its trains that lack a unit for a class."""
+    arc = state.arcs[number]
+    types = len(shift.units)
+    count = 0
+    for type_ in range(types):
+        count += (frame.banned[number] >> type_ & 1) * (state.units[number, type_] + sign * shift.units[type_])
+    classes = frame.classes[number]
+    while classes:
+        lowest = classes & -classes
+        classes -= lowest
+        lacking = as_int(_trains(arc.total + sign * shift.sums[0].total, arc.per_train))
+        for type_ in range(types):
+            lacking -= (frame.hauls[type_] & lowest > 0) * (state.units[number, type_] + sign * shift.units[type_])
+        count += max(lacking, 0)
+    return count
+
+
+@inline
+def more_misfits(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> int:
+    """How many the shift adds to those."""
+    number = as_int(number)
+    return misfits(frame, state, number, as_int(sign), shift) - misfits(frame, state, number, as_int(0), shift)
 
 
 @inline
@@ -183,6 +220,8 @@ def make_shift(frame: Frame, state: State, number: int, sign: int, shift: Shift)
     added = sign * shift.sums[0].total
     if arc.need >= 0:
         arc.pull = _pull_after(frame, state, number, sign, shift)
+    if arc.is_ruled:
+        state.excess[0] += more_misfits(frame, state, number, sign, shift)
     if arc.place >= 0:
         state.excess[0] -= _event_excess(tally, arc.place)
         count_event(tally, arc.place, int(arc.total + added > 0) - int(arc.total > 0))

@@ -11,7 +11,6 @@ from locoplan._solving.native.search.core import Core
 
 Records = NDArray[Any]
 SITES_TO_SPARE = 0
-FLEET_TO_SPARE = 1
 
 
 class Tally(NamedTuple):
@@ -36,8 +35,8 @@ def new_tally(core: Core, arc_of_step: Ints, forward_step: Ints) -> Tally:
     """A tally for the core's steps, with nothing counted yet."""
     site = core.layer.limits.site
     waiting = core.waiting[:, arc_of_step]
-    counts = np.zeros(2 + 2 * len(site), np.int64)
-    spare, events_to_spare, site_events = np.split(counts, [2, 2 + len(site)])
+    counts = np.zeros(1 + 2 * len(site), np.int64)
+    spare, events_to_spare, site_events = np.split(counts, [1, 1 + len(site)])
     return Tally(
         counts=counts,
         spare=spare,
@@ -57,7 +56,6 @@ def recount(tally: Tally, core: Core, units: Ints) -> None:
     tally.events_to_spare[:] = limits.event_cap - events
     tally.site_events[:] = np.bincount(limits.site[limits.site >= 0], events[limits.site >= 0], len(limits.site))
     tally.spare[SITES_TO_SPARE] = limits.budget - np.count_nonzero(tally.site_events)
-    tally.spare[FLEET_TO_SPARE] = limits.max_fleet - core.wraps @ units
 
 
 def without_room(tally: Tally, core: Core) -> Bools:

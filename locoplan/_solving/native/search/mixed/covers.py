@@ -7,6 +7,7 @@ import numpy as np
 
 from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
 from locoplan._base.clock import WEEK
+from locoplan._network.type_rules import banned_at
 from locoplan._solving.native.events import events_at, stops_with
 from locoplan._solving.native.search.quotas import Quotas
 from locoplan._solving.native.search.typed_core import allowed_events
@@ -23,6 +24,7 @@ class Covers:
         self._task = task
         self._fleet = task.fleet
         self._continues = task.network.continues
+        self._run = np.cumsum(~self._continues)
         self._most_units = task.network.settings.operations.max_units_per_train
         # With these, a row of units is one number, and rows sort by their first type.
         self._place_values = (self._most_units + 1) ** np.arange(task.fleet.type_count)[::-1]
@@ -42,19 +44,28 @@ class Covers:
 
     def _choose(self, at_hand: Ints, begins: Bools, prices: Floats) -> tuple[Ints, Bools]:
         network = self._task.network
-        begins = begins | self._unavoidable_cuts(begins, stops_with(network, allowed_events(self._task)))
-        return self._cheapest(begins, prices, at_hand), events_at(network, begins)
+        may_cut = stops_with(network, allowed_events(self._task))
+        bans_none = ~banned_at(network, self._fleet, network.call_nodes).any(axis=0)
+        begins = begins | self._unavoidable_cuts(begins, may_cut * (1 + bans_none))
+        units = self._cheapest(begins, prices, at_hand)
+        if len(network.fed):
+            # A run that is handed units pulls with those, as far as it can.
+            at_hand = at_hand.copy()
+            at_hand[:, network.fed] = units[:, network.feeder[network.fed]]
+            units = self._cheapest(begins, prices, at_hand)
+            begins = begins | (np.isin(self._run, self._run[network.fed]) & may_cut)
+        return units, events_at(network, begins)
 
-    def _unavoidable_cuts(self, begins: Bools, preferred: Bools) -> Bools:
+    def _unavoidable_cuts(self, begins: Bools, merit: Ints) -> Bools:
         """The legs that must begin a section too, if those that `begins` marks do and every section is to have a cover.
 
-        A section is cut as late as it can be, but at a stop that is `preferred`, if it has passed one.
+        A section is cut as late as it can be, among the stops of most `merit` that it has passed.
         """
         cuts = np.zeros(len(begins), bool)
         for start, end in _sections(begins | ~self._continues):
             while not len(self._covers_of(self._needs(start, end))):
                 latest = next(leg for leg in range(end - 1, start, -1) if len(self._covers_of(self._needs(start, leg))))
-                start = next((leg for leg in range(latest, start, -1) if preferred[leg]), latest)
+                start = max(range(latest, start, -1), key=merit.__getitem__)
                 cuts[start] = True
         return cuts
 
@@ -77,6 +88,8 @@ class Covers:
             covers = np.maximum(self._shortlist(covers)[:, None], consists).reshape(-1, self._fleet.type_count)
             covers = covers[covers.sum(axis=1) <= self._most_units]
             covers = covers[np.unique(covers @ self._place_values, return_index=True)[1]]
+        for need in needs if others else ():
+            covers = covers[self._fleet.needs[need].fitting(covers.T).any(axis=1)]
         return covers
 
     def _shortlist(self, covers: Ints) -> Ints:
@@ -95,7 +108,7 @@ def first_prices(task: Task) -> Floats:
     fleet = task.fleet
     pulls = np.array([consists.any(axis=0) for consists in fleet.consists])[fleet.need_of_leg].mean(axis=0)
     cost = fleet.ownership_per_week + fleet.active_per_minute * WEEK / 2 + Quotas.of(task).typical_cost / 100
-    scarcity = np.select([fleet.most_owned == 0, fleet.most_owned < UNLIMITED], [1000, 4], 1)
+    scarcity = np.select([fleet.most_working == 0, fleet.most_working < UNLIMITED], [1000, 4], 1)
     return np.asarray(cost * scarcity / (pulls + 0.1))
 
 

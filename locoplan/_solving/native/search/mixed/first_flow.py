@@ -47,10 +47,10 @@ class FirstFlows:
                 return
             needed, events = self._covers.afresh(prices)
             owned = self._route_somehow(needed, events)
-            if owned is None or (owned <= task.fleet.most_owned).all():
+            if owned is None or (owned <= task.fleet.most_working).all():
                 return
-            over = owned / (task.fleet.most_owned + 0.1)
-            liking *= np.where(owned > task.fleet.most_owned, over.clip(1.15, 2), 1)
+            over = owned / (task.fleet.most_working + 0.1)
+            liking *= np.where(owned > task.fleet.most_working, over.clip(1.15, 2), 1)
             prices = liking * _lane_factors(task)
 
     def mend(self, start: Flow, allowed: Bools) -> Flow | None:
@@ -69,14 +69,21 @@ class FirstFlows:
         return routing.scale_slopes(slope, self._best, STARTING.typed_scaling_rounds) or routing.flow
 
     def _route_somehow(self, needed: Ints, events: Bools) -> Ints | None:
-        """Route with those events; or with all; or with other units; or with no limits. Returns the fleet by type."""
+        """Route with those events; or with all; or with other units; or with ever fewer of the rules and limits.
+
+        Returns the fleet by type.
+        """
         task = self._best.task
-        unlimited = replace(task, network=task.network.without_limits())
+        towing = replace(task, fleet=replace(task.fleet, hauls=np.full(task.fleet.type_count, -1)))
+        unlimited = replace(towing, network=task.network.without_limits())
+        unbanned = replace(unlimited, fleet=replace(towing.fleet, banned=np.zeros_like(task.fleet.banned)))
         attempts: list[Callable[[], Ints | None]] = [
             lambda: self._route(task, needed, events),
             lambda: self._route(task, needed, self._allowed),
             lambda: self._route_balanced(task, needed),
-            lambda: self._route_balanced(unlimited, needed),
+            lambda: self._route_balanced(towing, needed) if task.network.link_classes.any() else None,
+            lambda: self._route_balanced(unlimited, needed) if task.fleet.banned.any() else None,
+            lambda: self._route_balanced(unbanned, needed, is_last_resort=True),
         ]
         return next((owned for attempt in attempts if (owned := attempt()) is not None), None)
 
@@ -86,8 +93,11 @@ class FirstFlows:
         routing.scale_slopes(routing.spread(TYPICAL_UNITS), self._best, STARTING.typed_scaling_rounds)
         return routing.owned
 
-    def _route_balanced(self, task: Task, needed: Ints) -> Ints | None:
-        """Route units that are sure to balance, with a light arc for every pair of terminals that has any."""
+    def _route_balanced(self, task: Task, needed: Ints, is_last_resort: bool = False) -> Ints | None:
+        """Route units that are sure to balance, with a light arc for every pair of terminals that has any.
+
+        If it `is_last_resort` and there are none, it raises NoPlanError.
+        """
         from locoplan._solving.native.search.mixed.balancing import Districts
 
         network = task.network
@@ -95,7 +105,8 @@ class FirstFlows:
         districts = Districts(task)
         needed = needed.copy()
         if len(districts.legs):
-            units = districts.balanced_units(stops_with(network, allowed), self._best.budget.seconds_left / 2)
+            seconds = self._best.budget.seconds_left / 2
+            units = districts.balanced_units(stops_with(network, allowed), seconds, is_last_resort)
             if units is None:
                 return None
             needed[:, districts.legs] = units

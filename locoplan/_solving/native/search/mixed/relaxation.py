@@ -10,10 +10,11 @@ import numpy as np
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.light_arcs import LightArcs
+from locoplan._network.type_rules import cannot_run_alone
 from locoplan._solving.native.parameters import SEARCHING
 from locoplan._solving.native.search.mixed.relaxation_steps import Arcs, Balance, draw_up_shortlists, step_worths
 from locoplan._solving.native.search.quotas import Quotas, with_total
-from locoplan._solving.native.search.typed_core import TypedCore
+from locoplan._solving.native.search.typed_core import TypedCore, type_bits
 from locoplan._solving.task import Task
 
 _SHORTLIST = 16
@@ -37,16 +38,18 @@ class Valuation:
         layer = task.layer
         dearer = task.fleet.ownership_per_week - layer.settings.costs.ownership_per_week
         on_ground = worth[:, None] - np.outer(layer.node_minute[: layer.ground_count] / WEEK, dearer)
-        at_stops = on_ground[np.roll(layer.free_nodes, 1)]
+        at_stops = on_ground[layer.free_nodes[layer.leg_before]]
         # A stop stands at its arrival, which may be in the week before its units are free.
-        at_stops += np.outer(np.roll(layer.wraps[layer.alighting_arcs], 1), -task.fleet.ownership_per_week)
+        at_stops += np.outer(layer.wraps[layer.alighting_arcs][layer.leg_before], -task.fleet.ownership_per_week)
         return Valuation(np.vstack([on_ground, at_stops]), np.zeros(task.fleet.type_count + 1))
 
     def light_costs(self, task: Task, arcs: LightArcs) -> Floats:
         """For each light arc, the least reduced cost of a unit of any type, without the train's own cost."""
         least = np.full(len(arcs), np.inf)
-        for ownership, worth in zip(Quotas.of(task).priced_ownership(self.prices), self.worth.T.copy(), strict=True):
-            np.minimum(least, ownership * arcs.wraps + worth[arcs.tail] - worth[arcs.head], out=least)
+        ownership = Quotas.of(task).priced_ownership(self.prices)
+        is_shut = cannot_run_alone(task.network, task.fleet, arcs)
+        for per_week, worth, shut in zip(ownership, self.worth.T.copy(), is_shut, strict=True):
+            np.minimum(least, per_week * arcs.wraps + worth[arcs.tail] - worth[arcs.head], out=least, where=~shut)
         return np.asarray(least + task.network.settings.costs.relocation_per_minute * arcs.minutes)
 
 
@@ -70,7 +73,8 @@ class Relaxation:
             upper=core.upper,
             wraps=core.wraps,
             cost=core.unit_cost.copy(),
-            first_optional=core.events.start,
+            shut_to=type_bits(typed.cannot_go_alone),
+            first_optional=core.feeds.start,
             need=typed.need,
             minutes=typed.minutes,
             shortlist=self.shortlist,
@@ -92,7 +96,7 @@ class Relaxation:
         )
         layer = core.layer
         arrivals = layer.node_minute[layer.head[layer.train_arcs]]
-        minute = np.append(layer.node_minute[: layer.ground_count], np.roll(arrivals, 1))
+        minute = np.append(layer.node_minute[: layer.ground_count], arrivals[layer.leg_before])
         self._share_of_week_left = 0.5 - minute[typed.places] / WEEK
         consists = int(np.diff(typed.consists.first)[typed.need].sum())
         self.step_work = _STEP_WORK * types * len(core.tail) + _CONSIST_WORK * consists / _STEPS_BETWEEN_SHORTLISTS
@@ -139,6 +143,9 @@ class Relaxation:
         for _ in range(steps):
             self.step(temperature * SEARCHING.relaxation_heat)
         return steps * self.step_work
+
+    def draw_towards(self, usual: Ints, weight: Floats) -> None:
+        """The smoothed relaxation has no targets."""
 
     def cheaper_than(self, units: Ints) -> None:
         """Its own flows are fractional."""

@@ -16,16 +16,18 @@ _NEGLIGIBLE = 8.0
 _VARIANCE_WEIGHT = 4.0
 _MEAN_WEIGHT = 0.5
 _LEAST_STIFFNESS = 0.3
+_SHUT = 1e30  # The cost of a unit where it may not be.
 
 
 class Arcs(NamedTuple):
-    """A core's arcs. The stretches come first, and the events and light arcs last, from `first_optional`."""
+    """A core's arcs. The stretches come first, and the feeds, events and light arcs last, from `first_optional`."""
 
     tail: Ints
     head: Ints
     upper: Ints
     wraps: Ints
     cost: Floats  # Of a unit, with its share of the fixed cost and without ownership.
+    shut_to: Ints  # A bit for each type that may not be there alone.
     first_optional: int
     need: Ints  # This and the next three are by stretch.
     minutes: Floats
@@ -55,6 +57,7 @@ def _reduce(arcs: Arcs, worth: Floats, ownership: Floats, arc: int, reduced: Flo
     head = arcs.head[arc]
     for type_ in range(len(ownership)):
         reduced[type_] = arcs.cost[arc] + ownership[type_] * arcs.wraps[arc] + worth[tail, type_] - worth[head, type_]
+        reduced[type_] += _SHUT * (arcs.shut_to[arc] >> type_ & 1)
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Route several types over one core, each in turn by a circulation of its own."""
+"""Route several types over one core, each in turn by a circulation of its own. None is towed by another."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,14 +23,15 @@ class TypeByType(SlopeScaling):
     ) -> None:
         layer = typed.core.layer.with_ownership(float(ownership.max()))
         unit_cost = typed.core.unit_cost + ownership.max() * typed.core.wraps
-        super().__init__(replace(typed.without_rivals, layer=layer, unit_cost=unit_cost))
+        upper = _room_beside(typed, needed)
+        super().__init__(replace(typed.without_rivals, layer=layer, unit_cost=unit_cost, upper=upper))
         cores = [typed.of_type(type_, cost, needed[type_]) for type_, cost in enumerate(ownership.tolist())]
         self._units = np.array([core.lower for core in cores])
         # The types that are needed most choose first. One that is never needed, and never was, has no units.
         order = np.argsort(-needed.sum(axis=1), kind="stable").tolist()
         in_use = [type_ for type_ in order if needed[type_].any() or (typed.target[type_] > 0).any()]
         self._circulations = {type_: circulation(cores[type_]) for type_ in in_use}
-        self._upper = typed.core.upper
+        self._upper = upper
         self.owned: Ints | None = None  # By type, the fleet of the last solution.
         self.flow: Flow | None = None  # That of the last solution.
 
@@ -39,7 +40,7 @@ class TypeByType(SlopeScaling):
         for type_, circulation in self._circulations.items():
             others = self._units.sum(axis=0) - self._units[type_]
             room = np.where(self._upper < UNLIMITED, self._upper - others, UNLIMITED)
-            circulation.limit(np.maximum(room, circulation.core.lower))
+            circulation.limit(np.minimum(np.maximum(room, circulation.core.lower), circulation.core.upper))
             self._units[type_] = circulation.solve(slope)
         self.owned = self._units @ self.core.wraps
         self.flow = self.core.to_flow(self._units)
@@ -51,3 +52,15 @@ class TypeByType(SlopeScaling):
     def to_flow(self, units: Ints) -> Flow:
         assert self.flow is not None
         return self.flow
+
+
+def _room_beside(typed: TypedCore, needed: Ints) -> Ints:
+    """The core's upper limits, where each stretch has only the idle units that the consists it is sure of allow."""
+    upper = typed.core.upper.copy()
+    for number, need in enumerate(typed.fleet.needs):
+        if need.most_idle < need.room:
+            stretches = np.flatnonzero(typed.need == number)
+            is_aboard = (needed.T[typed.first_legs[stretches], None] >= need.consists).all(axis=2)
+            largest = (is_aboard * need.consists.sum(axis=1)).max(axis=1)
+            upper[stretches] = np.minimum(upper[stretches], largest + need.most_idle)
+    return upper

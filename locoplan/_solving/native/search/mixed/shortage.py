@@ -12,7 +12,7 @@ from locoplan._base.errors import NoPlanError
 from locoplan._network.flow import cost_flow
 from locoplan._network.min_cost_flow import Unbalanced
 from locoplan._solving.native.search.pricing_in import price_in
-from locoplan._solving.task import Incumbent
+from locoplan._solving.task import Incumbent, Task
 from locoplan._week.fleet import Fleet
 
 # The groups of types that are counted have no more legs between them than this, unless there is only one.
@@ -27,10 +27,9 @@ def refuse_if_short(best: Incumbent) -> None:
     costed = best.closest and cost_flow(task.network, fleet, best.closest)
     if not costed:
         return
-    most_in_all = task.network.limits.max_fleet
-    if costed.owned.sum() > most_in_all and (needed := _fewest_owned(best, fleet.fewest_units)) > most_in_all:
-        raise too_few(needed, "locomotives", "limits.max_fleet", most_in_all)
-    suspects = [types for types in _limited_groups(fleet) if costed.owned[types].sum() > fleet.available[types].sum()]
+    if costed.working.sum() > task.network.limits.max_working:
+        refuse_if_over_the_fleet(task, _fewest_owned(best, fleet.fewest_units))
+    suspects = [types for types in _limited_groups(fleet) if costed.working[types].sum() > fleet.available[types].sum()]
     minutes = task.network.running_minutes
     suspects.sort(key=lambda types: -(_fewest_of(fleet, types) @ minutes) / (fleet.available[types].sum() + 1e-9))
     shortages = []
@@ -41,10 +40,19 @@ def refuse_if_short(best: Incumbent) -> None:
     if short > 0:
         available = int(fleet.available[types].sum())
         names = " or ".join(fleet.names[type_] for type_ in types)
-        raise too_few(available + short, f"locomotives of type {names}", "the column available", available)
+        sort = "working locomotives" if fleet.owning.shop_share[types].any() else "locomotives"
+        raise _too_few(available + short, f"{sort} of type {names}", "the column available", available)
 
 
-def too_few(needed: int, what: str, setting: str, allowed: int) -> NoPlanError:
+def refuse_if_over_the_fleet(task: Task, working: int) -> None:
+    """Raises NoPlanError if that many units, which are proven to be needed, take more than limits.max_fleet."""
+    limits = task.network.limits
+    if working > limits.max_working:
+        owned = int(task.fleet.owning.owned(np.array(working)).min())
+        raise _too_few(owned, "locomotives", "limits.max_fleet", limits.max_fleet)
+
+
+def _too_few(needed: int, what: str, setting: str, allowed: int) -> NoPlanError:
     """The error for a proven shortage."""
     return NoPlanError(
         f"No plan exists {COVERED}. The schedule takes at least {needed:,} {what}, where {setting} "
@@ -54,7 +62,7 @@ def too_few(needed: int, what: str, setting: str, allowed: int) -> NoPlanError:
 
 def _limited_groups(fleet: Fleet) -> list[list[int]]:
     """The groups of limited types that some leg cannot do without, and in which every type matters."""
-    limited = np.flatnonzero(fleet.most_owned < UNLIMITED).tolist()
+    limited = np.flatnonzero(fleet.most_working < UNLIMITED).tolist()
     groups = []
     known = {np.zeros_like(fleet.need_of_leg).tobytes()}
     for size in range(1, len(limited) + 1):
