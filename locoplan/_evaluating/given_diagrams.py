@@ -54,6 +54,8 @@ def read_diagrams(path: Path, week: WeekData) -> Diagrams | None:
     }
     doubts, warnings = settled([*raw.warnings, *findings.warnings], week.settings.input.accept)
     problems = [*raw.problems, *doubts]
+    if raw.rows.empty and not problems:
+        problems.append(Problem("The table has no rows.", "Give a row for each move.", raw.source.file))
     with Database(tables, {"only_type": pa.scalar(names[0] if len(names) == 1 else None, pa.string())}) as database:
         database.run("places", "given_diagrams")
         for line, field, value, message, remedy in database.table("problems").to_numpy().tolist():

@@ -120,3 +120,9 @@ def test_a_plan_that_breaks_a_rule_gets_a_report_and_is_never_in_use(tmp_path, c
     assert main(["compare", str(broken), str(in_use)]) == 0
     assert "breaks rules" in capsys.readouterr().out
     assert main(["verify", str(broken)]) == 1
+
+
+def test_ids_that_a_program_has_written_as_decimals_are_the_same_ids(tmp_path):
+    week = week_of(tmp_path, schedule=SHUTTLE.replace("Out", "101").replace("Back", "102.0"))
+    _, score = scored(tmp_path, week, "1.0,,101.0,Mon,A,B,08:00,1\n,,102.0,Mon,B,A,14:00,")
+    assert (score.broken, score.plan.total_cost) == ([], 7500)
