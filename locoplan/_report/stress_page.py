@@ -85,7 +85,7 @@ def _causes(moves: pd.DataFrame, names: TerminalNames) -> Section:
     total = causes["minutes_caused"].sum()
     rows = [
         [
-            train if kind == "train" else f"Light from {names.label(origin)}",
+            f"Light from {names.label(origin)}" if kind == "light" else train if kind == "train" else "An outage",
             names.label(terminal),
             f"{minutes / 60:,.1f}",
             f"{minutes / total:.1%}",
