@@ -102,4 +102,4 @@ def test_the_sample_rules_are_read_as_the_text_says(read):
     assert week.places == ["OGD", "SLC", "Works"]
     assert week.transit_minutes[0].tolist() == [0, 58, 62]
     assert week.duties.iloc[0][["train_id", "called", "max_units", "power_from"]].tolist() == ["Hot", 600, 3, "In"]
-    assert week.banned[:, 1].tolist() == [False, True, True]
+    assert week.banned[:, 1].tolist() == [False, True]

@@ -54,13 +54,14 @@ def _unknown_classes(week: WeekData) -> Iterator[Caution]:
         else "The schedule gives no power_class, so any type may pull any leg."
     )
     keys = {class_key(name) for name in of_legs}
-    unknown = listed[~listed["key"].isin(keys)]
+    of_links = set(week.transit.table["power_class"].dropna().map(class_key))
+    unknown = listed[~listed["key"].isin(keys | of_links)]
     own = week.types.table.set_index("type_id")["power_classes"]
 
     def is_a_slip(type_id: str, key: str) -> bool:
         """A class may have no train this week. It is a slip if none has a class, or it is nearly one that some has."""
         others = keys - {class_key(name) for name in own[type_id].split("|")}
-        return not keys or bool(difflib.get_close_matches(key, others, 1, _A_SLIP_OF_THE_PEN))
+        return not (keys or of_links) or bool(difflib.get_close_matches(key, others, 1, _A_SLIP_OF_THE_PEN))
 
     yield from graded_cases(
         unknown,

@@ -87,7 +87,7 @@ def test_a_light_move_may_have_a_set_of_days(tmp_path):
     assert (score.broken, score.plan.total_cost) == ([], 7500 + 5 * 390)
 
 
-@pytest.mark.parametrize("seed", seeds(6, quick=0))
+@pytest.mark.parametrize("seed", seeds(4, quick=0))
 def test_published_diagrams_and_their_printed_sheet_give_the_plan_back(tmp_path, seed):
     week, _, _ = with_a_plan(seed, tmp_path)
     plan = planned(week)

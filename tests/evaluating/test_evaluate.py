@@ -82,7 +82,8 @@ def test_a_broken_plan_is_not_published_but_can_be_a_baseline_and_a_start(small,
     given, out = write_input(tmp_path / "today", assignments=ASSIGNMENTS), tmp_path / "out"
     command = ["evaluate", small, "--plan", given, "--out", out]
     status, text = run(capsys, *command, "--write-baseline", tmp_path / "baseline.csv")
-    assert (status, "Broken rules: 3" in text, "4 locomotives" in text, out.exists()) == (3, True, True, False)
+    assert (status, "Broken rules: 3" in text, "4 locomotives" in text) == (3, True, True)
+    assert [path.name for path in out.iterdir()] == ["broken"]
     assert (tmp_path / "baseline.csv").read_text() == "station_id,day,events\nB,Tue,1\n"
     assert run(capsys, *command, "--write-baseline", tmp_path / "baseline.csv")[0] == 2
     assert run(capsys, *command, "--improve")[0] == 0

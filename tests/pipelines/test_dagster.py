@@ -45,7 +45,7 @@ def test_the_graph():
         key.path[0]: {parent.path[0] for parent in graph.get(key).parent_keys} for key in graph.get_all_asset_keys()
     } == {
         "settings": set(),
-        **{f"raw_{table}": {"settings"} for table in RAW},
+        **{f"raw_{table}": {"settings"} for table in (*RAW, "outages")},
         "station_legs": {"raw_schedule", "raw_stations", "settings"},
         "terminals": {"raw_stations", "station_legs", "settings"},
         "legs": {"station_legs", "terminals", "settings"},

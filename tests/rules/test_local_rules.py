@@ -100,9 +100,10 @@ def planned(week):
     return with_rotations(week, build_plan(week, best.task.network, solution_of(best)))
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name[:2] in ("no", "fr", "in"))) for name in CASES]
-)
+QUICK = ("max_units", "power_from", "a link with no wires", "an outage at a depot")
+
+
+@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name not in QUICK)) for name in CASES])
 def test_each_engine_finds_the_cost_that_was_worked_out_by_hand(tmp_path, name):
     cost, files = CASES[name]
     week = week_of(tmp_path, **files)

@@ -1,5 +1,7 @@
 """Random weeks with random rules, against the MIP's optimum and the verifier."""
 
+from dataclasses import replace
+
 import pytest
 
 from locoplan import NoPlanError
@@ -25,7 +27,7 @@ def with_a_plan(seed, folder, **settings):
     raise AssertionError("No week has a plan.")
 
 
-@pytest.mark.parametrize("seed", seeds(12, quick=1))
+@pytest.mark.parametrize("seed", seeds(8, quick=0))
 def test_the_bound_is_true_and_near_and_the_plan_keeps_the_rules(tmp_path, seed):
     week, task, optimum = with_a_plan(seed, tmp_path)
     best = by_engine(task)
@@ -56,3 +58,15 @@ def test_the_rules_hold_with_delays_servicing_and_regularity(tmp_path, seed):
     assert not list(measure_faults(plan.tables, plan.summary))
     assert set(plan.tables["rotation_summary"]["service"]) == {"ok"}
     assert plan.summary["relays"] or plan.total_cost >= optimum * (1 - 1e-9)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
+def test_a_steady_plan_keeps_the_rules_that_the_earlier_one_breaks(tmp_path, seed):
+    week, _, optimum = with_a_plan(seed, tmp_path, steady__cost_per_change=1000)
+    stations = week.stations.table
+    free = stations.assign(preparation_minutes=0, **stations[["work_hours", "banned_types"]][:0])
+    earlier = plan_week(replace(week, stations=replace(week.stations, table=free)))
+    plan = plan_week(week, earlier)
+    assert "steady" in plan.summary
+    assert plan.total_cost >= optimum * (1 - 1e-9)

@@ -35,24 +35,18 @@ def arcs_minute_by_minute(network, capped):
 
 @pytest.mark.parametrize("seed", seeds(30, quick=6))
 def test_the_engine_and_the_verifier_have_an_arc_for_a_move_at_any_minute(seed):
-    free = random_week(seed)
-    capped = free.served[0]
-    task = task_of(random_week(seed, limits__parking={capped: 99}))
+    capped = random_week(seed).served[0]
+    week = random_week(seed, limits__parking={capped: 99})
+    task = task_of(week)
     network = task.network
     wanted = arcs_minute_by_minute(network, network.terminals.index(capped))
     of_engine = set(zip(task.bound_arcs.tail, task.bound_arcs.head, strict=True))
 
-    tables = plan_of(free).tables
-    operations = free.settings.operations
-    legs = tables["assignments"].assign(
-        called=lambda legs: legs["departure_minute"] - operations.preparation_minutes,
-        freed=lambda legs: legs["arrival_minute"] + operations.inspection_minutes,
-    )
-    nodes = Nodes.of(legs, rank=np.arange(len(legs)))
+    nodes = Nodes.of(week.duties, rank=np.arange(network.leg_count))
     node_of = np.append(network.call_nodes, network.free_nodes)
     of_verifier = {
         pair
-        for arcs in arcs_by_destination(nodes, tables["transit_times"], nodes.names == capped)
+        for arcs in arcs_by_destination(nodes, week.transit_table, nodes.names == capped)
         for pair in zip(node_of[arcs.tail], node_of[arcs.head], strict=True)
     }
     assert wanted <= of_verifier <= of_engine

@@ -73,8 +73,9 @@ def as_format_3(folder):
     """Make it what an earlier release would have published."""
     edit_summary(folder, lambda summary: summary.update(format_version=3))
     edit_table(folder, "rotations", lambda steps: steps.assign(week=steps.start_minute // 10080 + 1))
-    for name in ("connection_consists.csv", "connection_consists.parquet", "SHA256SUMS"):
-        (folder / name).unlink()
+    for pattern in ("connection_consists.*", "outages.*", "diagrams.*", "SHA256SUMS"):
+        for file in folder.glob(pattern):
+            file.unlink()
 
 
 def with_cheaper_events(prices, by):
