@@ -48,6 +48,7 @@ def test_every_folder_has_its_right_result(folder, right):
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name not in NAMED])
+@pytest.mark.slow
 def test_what_is_plain_is_read(name):
     assert_is_right(read_case(name), CASES[name])
 

@@ -31,6 +31,7 @@ def stress(plan, folder, *options, **files):
     return json.loads((folder / "out/latest/stress.json").read_text())
 
 
+@pytest.mark.slow
 def test_given_delays_and_spares(plan, tmp_path):
     found = stress(plan, tmp_path, delays=DELAYS)
     assert [found[key] for key in ("runs", "runs_held", "minutes_held", "held_share_interval")] == [4, 1, 70, None]

@@ -37,6 +37,7 @@ def test_a_plan_that_is_within_the_share_pays_nothing():
     assert figures["delays"]["held_share"] == pytest.approx(np.exp(-70.5 / 40) / 2, abs=0.019)
 
 
+@pytest.mark.slow
 def test_a_spare_goes_where_the_turn_is_tight_and_counts_everywhere():
     week = make_week(ROUND_TRIP, LINK, delays__max_held_share=0.05, **DELAYS)
     plan = protected(week)

@@ -64,6 +64,7 @@ def test_a_sheet_as_a_planner_keeps_it(tmp_path):
         (ONE_UNIT.replace("08:00", "08:05"), "has train Out from A on Mon 08:05 to B, which is not in the schedule"),
     ],
 )
+@pytest.mark.slow
 def test_a_link_that_cannot_be_made_is_a_broken_rule(tmp_path, rows, words):
     week = week_of(tmp_path, **HURRIED)
     given, score = scored(tmp_path, week, rows)

@@ -90,6 +90,7 @@ def test_a_broken_plan_is_not_published_but_can_be_a_baseline_and_a_start(small,
     assert next(audit(out / "latest")).startswith("Plan confirmed: 2 locomotives")
 
 
+@pytest.mark.slow
 def test_a_feasible_plan_is_published_as_it_is_with_a_true_bound(small, tmp_path, capsys):
     given = write_input(tmp_path / "today", assignments=ASSIGNMENTS, light_moves=MOVES)
     status, text = run(capsys, "evaluate", small, "--plan", given, "--out", tmp_path / "out")

@@ -53,6 +53,7 @@ def test_a_swap_where_the_wires_end_is_scored_as_by_hand(week, tmp_path):
         ({"consists": HEADER + "T000,Mon,1,electric,1,0"}, "Leg 2 of train T000 on Mon is not in the plan"),
     ],
 )
+@pytest.mark.slow
 def test_each_broken_rule_is_named(week, tmp_path, tables, words):
     assert words in " ".join(score(week, tmp_path, **tables).broken)
 

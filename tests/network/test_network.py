@@ -67,6 +67,7 @@ def test_the_reduction_loses_nothing(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_shifting_the_clock_changes_no_optimum(seed):
     week, shifted = random_week(seed), random_week(seed)
     shifted.legs[["departure_minute", "arrival_minute"]] += int(np.random.default_rng(seed).integers(1, 10080))

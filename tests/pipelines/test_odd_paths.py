@@ -40,6 +40,7 @@ def test_a_database_is_written_and_read_where_it_is_asked_for(name):
     assert list(path.parent.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_a_solved_plan_is_not_lost(example_plan):
     folder = locoplan.publish(example_plan, ALL_AT_ONCE)
     with readable_database(folder / "plan.duckdb") as file, duckdb.connect(file, read_only=True) as database:

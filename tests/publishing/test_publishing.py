@@ -29,6 +29,7 @@ def test_each_table_is_the_same_in_every_format(example_plan, tmp_path):
     assert json.loads((folder / "summary.json").read_text()) == example_plan.summary
 
 
+@pytest.mark.slow
 def test_ids_stay_text(tmp_path):
     names = ["007", "7", "NA", "NULL", "=1+1", "a'; --", "<script>", "{x}"]
     rows = "\n".join(f"{name},Mon,{name},{names[i - 1]},08:00,09:00" for i, name in enumerate(names))
@@ -42,6 +43,7 @@ def test_ids_stay_text(tmp_path):
     assert next(audit(folder)).startswith("Plan confirmed")
 
 
+@pytest.mark.slow
 def test_a_reader_keeps_its_plan_while_another_is_published(example_plan, tmp_path):
     first = locoplan.publish(example_plan, tmp_path)
     program = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(flush=True); input()"

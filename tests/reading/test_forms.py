@@ -75,6 +75,7 @@ def the_workbook_itself(folder, tables):
 
 
 @pytest.mark.parametrize("save", [european, unicode_text, parquet, workbooks, one_workbook, the_workbook_itself])
+@pytest.mark.slow
 def test_each_form_gives_the_same_week(example, example_week, save):
     week = locoplan.read_week(save(example, take_tables(example)) or example)
     pd.testing.assert_frame_equal(week._data.legs.drop(columns="line"), example_week.legs.drop(columns="line"))

@@ -50,6 +50,7 @@ def legs(path, **settings):
     return week.legs.drop(columns=["leg", "active", "railcar_work", "line"]).to_numpy().tolist()
 
 
+@pytest.mark.slow
 def test_the_first_full_week_from_a_folder_or_a_zip(tmp_path):
     expected = [
         ["007", "Mon", "A", "C", 1380, 1500],

@@ -99,6 +99,7 @@ def test_consistency_counts_the_patterns_of_each_train(example_plan):
 
 
 @pytest.mark.parametrize("seed", range(15))
+@pytest.mark.slow
 def test_idle_steps_are_the_stock_and_connections_are_the_units_that_move(seed):
     week = random_week(seed)
     plan = plan_of(week)
@@ -199,6 +200,7 @@ def test_the_verifier_finds_a_wrong_type(two_types, relabel, words):
 
 
 @pytest.mark.parametrize("seed", seeds(40, 4))
+@pytest.mark.slow
 def test_each_types_idle_steps_are_its_stock(seed):
     week = random_mixed_week(seed, solve__gap=0.2)
     plan = mixed_plan(week)
@@ -220,6 +222,7 @@ def test_each_types_idle_steps_are_its_stock(seed):
         ("train_id", "X", "not the units"),
     ],
 )
+@pytest.mark.slow
 def test_the_verifier_finds_an_edited_step(example_plan, column, value, words):
     steps = example_plan.tables["rotations"].copy()
     steps.loc[(steps.activity == "active").idxmax(), column] = value

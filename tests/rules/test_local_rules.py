@@ -157,6 +157,7 @@ def test_the_replay_finds_each_rule_broken_by_the_plan_that_was_made_without_it(
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_rule_that_cannot_be_met_is_named(tmp_path, files, words):
     with pytest.raises(locoplan.NoPlanError) as failure:
         task_of(week_of(tmp_path, **files))
@@ -173,6 +174,7 @@ def test_a_rule_that_cannot_be_met_is_named(tmp_path, files, words):
         ({"outages": OUTAGE + "A,-1,Tue 06:00,Tue 08:00"}, "units"),
     ],
 )
+@pytest.mark.slow
 def test_a_rule_that_cannot_be_read_is_refused_with_its_line(refusal, files, words):
     problem = refusal(schedule=SHUTTLE, **files)
     assert words in problem

@@ -72,6 +72,7 @@ def test_native_against_the_mip_under_each_rule(rule, seed):
 
 
 @pytest.mark.parametrize("rule", RULES)
+@pytest.mark.slow
 def test_the_mip_equals_the_best_choice_of_stops_that_the_rule_allows(rule):
     week = ruled_week(3, work_events__rule=rule, work_events__budget=1, work_events__max_per_terminal_day=1)
     free = task_of(ruled_week(3))
@@ -128,6 +129,7 @@ def test_xpress_agrees_with_highs_under_a_rule_and_limits():
     assert xpress.cost == pytest.approx(highs.cost)
 
 
+@pytest.mark.slow
 def test_which_limits_are_within_which():
     def limits(rule, budget=0):
         week = make_week(
@@ -216,6 +218,7 @@ def test_light_units_wait_where_there_is_room(engine, full, leaves):
 
 
 @pytest.mark.parametrize("seed", seeds(25, quick=6))
+@pytest.mark.slow
 def test_parking_caps_hold_on_the_ground_and_the_bound_stays_below_the_optimum(seed):
     random = np.random.default_rng(seed)
     parking = {
@@ -256,6 +259,7 @@ def test_a_fleet_limit_buys_light_travel(engine):
         ({"limits__parking": {"A": 1, "B": 0}}, "3 units parked at A, where limits.parking allows 1: 2 over"),
     ],
 )
+@pytest.mark.slow
 def test_when_no_plan_keeps_a_limit_it_is_named(engine, limits, words):
     week = make_week(
         [[("A", "B", 600, 700, 3)]], {("A", "B"): 100}, solve__engine=engine, solve__work_limit=0.1, **limits

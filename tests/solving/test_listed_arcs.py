@@ -18,6 +18,7 @@ from tests.solving.test_native import busy_week
 from tests.weeks import by_engine, seeds, solution_of, task_of
 
 
+@pytest.mark.slow
 def test_listing_closes_part_of_the_gap_that_node_prices_leave(monkeypatch):
     week = busy_week(solve__work_limit=2)
     best = by_engine(task_of(week))

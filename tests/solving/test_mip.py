@@ -69,6 +69,7 @@ def test_a_stop_has_one_work_event():
 
 
 @pytest.mark.parametrize("engine", [pytest.param("xpress", marks=needs_xpress), "highs"])
+@pytest.mark.slow
 def test_both_solvers_prove_the_example_optimal(engine):
     plan = solved(engine=engine)
     assert (plan.total_cost, plan.fleet_size, plan.summary["status"]) == (pytest.approx(SMALL_OPTIMUM), 40, "optimal")
@@ -83,6 +84,7 @@ def test_the_bound_on_mcf_arcs_holds_for_the_exact_ones():
     assert (plan.summary["bound_source"], plan.summary["status"]) == ("prices", "feasible")
 
 
+@pytest.mark.slow
 def test_the_exported_model_has_the_same_optimum(tmp_path):
     week = make_week([[("A", "B", 0, 600, 2)]], {("A", "B"): 500}, solve__export_mps=True, solve__engine="highs")
     highs = highspy.Highs()

@@ -173,6 +173,7 @@ def test_prices_that_break_a_condition_are_refused(plan, name, change, complaint
 
 
 @pytest.mark.parametrize("seed", seeds(12, quick=1))
+@pytest.mark.slow
 def test_no_changed_certificate_proves_more_than_the_optimum(seed):
     random = np.random.default_rng(seed)
     week = random_mixed_week(seed, **PLENTY)

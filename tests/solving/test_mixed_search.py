@@ -78,6 +78,7 @@ def test_cost_plus_changes_is_near_the_optimum(seed):
     assert exact.score - 1e-3 <= by_engine(task).score <= 1.02 * exact.score
 
 
+@pytest.mark.slow
 def test_a_quota_that_is_far_overpriced_is_put_right(monkeypatch):
     usual = guide.value_week
     prices = []

@@ -60,6 +60,7 @@ def test_the_bound_is_far_above_the_linear_one_and_the_plan_is_optimal(example_p
 
 @pytest.mark.parametrize("counts_as_large", [False, True])
 @pytest.mark.parametrize("ownership", [75_000, 750_000])
+@pytest.mark.slow
 def test_dear_ownership_leaves_no_more_unproven(example_week, monkeypatch, ownership, counts_as_large):
     if counts_as_large:
         monkeypatch.setattr(STARTING, "legs_before_sweeps", 0)
@@ -96,6 +97,7 @@ def busy_week(**settings):
     )
 
 
+@pytest.mark.slow
 def test_a_fixed_seed_and_work_limit_give_the_same_plan():
     first, second, other = (
         by_engine(task_of(busy_week(solve__work_limit=0.6, solve__seed=seed))) for seed in (1, 1, 2)

@@ -19,6 +19,7 @@ def without_a_run(week):
 
 
 @pytest.mark.parametrize("seed", [2, 3, 4, 5, 7, 9])
+@pytest.mark.slow
 def test_cost_plus_changes_is_near_the_optimum(seed):
     week = random_week(seed, steady__cost_per_change=1500, solve__work_limit=0.3)
     changed = without_a_run(week)

@@ -38,6 +38,7 @@ def test_a_solver_that_ignores_the_deadline_is_stopped_and_its_plan_kept(monkeyp
         os.kill(int(next(line for line in caplog.messages if line.startswith("worker")).split()[1]), 0)
 
 
+@pytest.mark.slow
 def test_no_plan_in_time(monkeypatch):
     with pytest.raises(locoplan.NoPlanError, match=r"No plan was found in 0\.1 s"):
         solve_with(monkeypatch, "time.sleep(600)", after_a_plan=False, seconds=0.1)

@@ -99,6 +99,7 @@ def week_for(seed):
 
 
 @pytest.mark.parametrize("seed", seeds(15, quick=3))
+@pytest.mark.slow
 def test_no_changed_certificate_proves_more_than_the_optimum(seed):
     random = np.random.default_rng(seed)
     week = week_for(seed)
@@ -135,6 +136,7 @@ def mutate_summary(random, summary):
 
 
 @pytest.mark.parametrize("seed", seeds(36, quick=2))
+@pytest.mark.slow
 def test_no_changed_publication_has_more_confirmed_than_the_optimum(
     seed, folder, dear_plan, tiny_input, tiny_optimum, capsys
 ):

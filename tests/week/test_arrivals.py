@@ -145,6 +145,7 @@ def test_other_headers_are_suggested_and_then_read(refusal, week_with):
     assert week_with(table, settings=lines).past_delays.drop(columns="date").to_numpy().tolist() == [["K", "B", 5]]
 
 
+@pytest.mark.slow
 def test_a_sheet_and_a_parquet_file_are_read_like_text(tmp_path):
     book = openpyxl.Workbook()
     book.active.title = "schedule"
@@ -177,6 +178,7 @@ def test_a_sheet_and_a_parquet_file_are_read_like_text(tmp_path):
         ("past_arrival", "a,b\n1,2", True),
     ],
 )
+@pytest.mark.slow
 def test_an_unread_file_is_warned_of_only_if_it_looks_like_the_table(read, name, text, is_near):
     week = read(schedule=SCHEDULE, **{name: text})
     assert ["no past_arrivals table" in warning for warning in week.warnings] == [True] * is_near

@@ -92,6 +92,7 @@ def test_power_comes_from_units_then_tonnage_then_the_default(read):
     assert "applies to 1 schedule row(s)" in week.notes[0]
 
 
+@pytest.mark.slow
 def test_thousands_are_read_where_they_are_plain_and_refused_where_they_are_not(read):
     def schedule(*tons):
         rows = (f'T{number},Mon,A,B,08:00,09:00,"{weight}",1' for number, weight in enumerate(tons))

@@ -43,5 +43,6 @@ def test_refused(refusal, settings, files, words):
         (ENFORCED + 'rotations.types.diesel.service_terminals = "Bay"', TYPES),
     ],
 )
+@pytest.mark.slow
 def test_accepted(read, settings, files):
     assert len(read(schedule=SCHEDULE, settings=settings, **files).legs) == 2

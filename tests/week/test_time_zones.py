@@ -23,6 +23,7 @@ def legs(tmp_path):
     return read
 
 
+@pytest.mark.slow
 def test_mountain_to_pacific_is_58_minutes(legs):
     assert legs("T,Tue,M,P,00:28,00:26", 'schedule.time_zone = "America/Denver"') == [("Tue", 1468, 58)]
     assert legs("T,Tue,1,M,,00:28,1\nT,Tue,2,P,00:26,,", PACIFIC, STOPS) == [("Tue", 1408, 58)]
@@ -64,6 +65,7 @@ def test_one_zone_by_any_name_needs_no_conversion(legs):
         ("T,Mon,M,P,08:00,09:00", 'schedule.time_zone = "Chicago"', "nearest is America/Chicago"),
     ],
 )
+@pytest.mark.slow
 def test_an_unclear_zone_is_refused(legs, rows, settings, words):
     with pytest.raises(locoplan.InputError, match=words):
         legs(rows, settings, stations=ZONES + "\nX,PST")
@@ -79,6 +81,7 @@ def test_the_rules_are_those_of_the_tzdata_package(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("zone", "words"), [("MST", "America/Denver"), ("GMT", "Europe/London"), ("Etc/GMT+5", "UTC-05:00")]
 )
+@pytest.mark.slow
 def test_a_name_that_may_not_mean_what_it_seems_is_a_doubt(read, zone, words):
     stations = f"station_id,time_zone\nA,{zone}\nB,America/Chicago"
     assert words in read("time-zone", schedule=LEGS + "T,Mon,A,B,08:00,12:00", stations=stations).warnings[0]

@@ -62,6 +62,7 @@ def test_every_problem_of_every_file_comes_at_once(tmp_path):
         (LEGS + ",Mon,A,B,08:00,09:00", "names no train"),
     ],
 )
+@pytest.mark.slow
 def test_one_fault_gives_one_message(tmp_path, schedule, words):
     (problem,) = problems(tmp_path, schedule=schedule)
     assert words in problem.message
