@@ -73,7 +73,7 @@ def main() -> None:
                 runs[name, seed] = measure(checkout, Path(folder), float(seconds), seed)
                 print(argument, name, seed, {key: round(float(value), 3) for key, value in runs[name, seed].items()})
         figures = pd.DataFrame(runs).T.groupby(level=0).agg(["median", "min", "max"]).T.unstack()
-        figures["ratio"] = figures["this", "median"] / figures["other", "median"]
+        figures["ratio", ""] = figures["this", "median"] / figures["other", "median"]
         print(figures.to_string(float_format="{:,.4f}".format), flush=True)
 
 
