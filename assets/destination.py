@@ -9,6 +9,7 @@ from locoplan._plan.stored import read_if_possible
 from locoplan._publishing.folder import check_place, latest_plan
 from locoplan._publishing.places import place_in
 from locoplan._publishing.series import Series
+from locoplan._publishing.weeks import is_plan, publications
 from locoplan.assets.project import Project
 
 
@@ -38,8 +39,18 @@ class Destination:
     def previous_plan(self, partition: str) -> PlanData | None:
         """The published plan that this run's follows. A what-if follows the same one as its partition would."""
         scenario = self.defined.scenario_for(partition)
-        place = place_in(self.project.out_path(), scenario=scenario)
-        return read_if_possible(latest_plan(place, self.project.monday(partition), scenario))
+        return read_if_possible(latest_plan(self.followed_place(partition), self.project.monday(partition), scenario))
+
+    def last_weeks_plan(self, partition: str) -> Path | None:
+        """That of the nearest week before the run's own."""
+        monday = self.project.monday(partition)
+        series = Series(self.defined.scenario_for(partition))
+        earlier = [one for one in publications(self.followed_place(partition), series) if monday and one.week < monday]
+        return next((one.folder for one in reversed(earlier) if is_plan(one.folder)), None)
+
+    def followed_place(self, partition: str) -> Path:
+        """The folder with the plans that the run follows: that of its partition's scenario."""
+        return place_in(self.project.out_path(), scenario=self.defined.scenario_for(partition))
 
     def labels(self, partition: str) -> dict[str, Any]:
         """The keys of a summary that give its publication its place: the week, and the mark of a what-if."""

@@ -15,6 +15,7 @@ from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_if_possible
 from locoplan._planning.gates import checked
 from locoplan._planning.route import plan_week, publish_plan
+from locoplan._publishing.history import keep_history_current
 from locoplan._settings.declarations import Settings
 from locoplan._week.edited_legs import editable_legs, with_edited_legs
 from locoplan._week.loading import load_week
@@ -127,4 +128,6 @@ def publish(plan: Plan, out: str | PathLike[str]) -> Path:
     A scenario's plan goes under `out`/scenarios/NAME, and moves the `latest` there.
     """
     data = checked(plan._week, PlanData(plan.tables, plan.summary, plan._certificate))
-    return publish_plan(plan._week, data, Path(out))
+    folder = publish_plan(plan._week, data, Path(out))
+    keep_history_current(Path(out))
+    return folder

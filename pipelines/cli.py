@@ -102,9 +102,31 @@ def _parser() -> argparse.ArgumentParser:
         help=f"of the solve; without --improve, default {_SECONDS_FOR_A_BOUND}",
     )
 
-    compare = command("compare", _compare, "show what changed between two published plans", lists)
-    compare.add_argument("before", type=Path, metavar="PLAN_A", help="a publication, such as one under OUT/plans")
-    compare.add_argument("after", type=Path, metavar="PLAN_B", help="another, such as OUT/latest")
+    replan = command("replan", _replan, "give each locomotive its orders for seven days", source, target, settings)
+    replan.add_argument(
+        "--plan", type=Path, required=True, metavar="PLAN_DIR", help="the plan in use, such as OUT/latest"
+    )
+    replan.add_argument("--now", required=True, metavar="TIME", help='as in "Wed 06:00" or "2026-02-04 06:00"')
+    replan.add_argument(
+        "--positions",
+        type=Path,
+        metavar="FILE",
+        help="where the units stand, or earlier orders; default: the input's locomotive_positions, or else the plan",
+    )
+    replan.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="of the solve; its best orders are then kept"
+    )
+
+    history = command("history", _history, "put every published plan in one DuckDB file")
+    history.add_argument("folder", type=Path, metavar="OUT", help="an output folder")
+    history.add_argument("--to", type=Path, metavar="FILE", help="default: OUT/history.duckdb")
+
+    compare = command("compare", _compare, "show what differs between published plans", lists)
+    compare.add_argument("first", type=Path, metavar="PLAN_A", help="a publication, such as one under OUT/plans")
+    compare.add_argument(
+        "others", type=Path, nargs="+", metavar="PLAN", help="others to hold against it, such as OUT/latest"
+    )
+    compare.add_argument("--out", type=Path, metavar="DIR", help="also write report.html and comparison.xlsx there")
 
     stress = command("stress", _stress, "replay a published plan with late trains")
     stress.add_argument("folder", type=Path, metavar="PLAN_DIR", help="a publication, such as out/latest")
@@ -145,7 +167,7 @@ def _parser() -> argparse.ArgumentParser:
             help="redis://HOST:PORT; default $LOCOPLAN_BROKER",
         )
     command("check", _check, "validate and summarise an input, without solving", source, settings, lists)
-    verify = command("verify", _verify, "replay a published plan, and recompute its bound from its prices")
+    verify = command("verify", _verify, "replay published orders or a plan, and recompute its bound from its prices")
     verify.add_argument("folder", type=Path, metavar="PLAN_DIR", help="a publication, such as OUT/latest")
     verify.add_argument("--input", type=Path, help="also confirm that the plan is for this input")
     verify.add_argument("--strict", action="store_true", help="also fail if the prices prove less than the bound")
@@ -201,11 +223,36 @@ def _evaluate(arguments: argparse.Namespace) -> None:
         print(line, flush=True)
 
 
+def _replan(arguments: argparse.Namespace) -> None:
+    log.info("Reading %s", arguments.input)
+    from locoplan._orders.command import ReplanRequest, run_replan
+    from locoplan._reading.settings_file import parse_overrides
+    from locoplan._week.loading import load_week
+
+    week = load_week(arguments.input, arguments.scenario, parse_overrides(_overrides(arguments)))
+    request = ReplanRequest(arguments.input, arguments.plan, arguments.now, arguments.out, arguments.positions)
+    for line in run_replan(week, request):
+        print(line, flush=True)
+
+
+def _history(arguments: argparse.Namespace) -> None:
+    from locoplan._publishing.history import HISTORY, write_history
+
+    file = arguments.to or arguments.folder / HISTORY
+    print(f"Wrote {write_history(arguments.folder, file):,} publication(s) to {file}")
+
+
 def _compare(arguments: argparse.Namespace) -> None:
-    from locoplan._plan.describe import describe_changes
+    from locoplan._plan.comparison import Comparison
     from locoplan._plan.stored import read_stored
 
-    print(*describe_changes(read_stored(arguments.before), read_stored(arguments.after), arguments.all), sep="\n")
+    comparison = Comparison([read_stored(folder) for folder in (arguments.first, *arguments.others)])
+    print(*comparison.lines(arguments.all), sep="\n")
+    if arguments.out:
+        from locoplan._planning.comparison_files import write_comparison
+
+        write_comparison(comparison, arguments.out)
+        print(f"\nWrote report.html and comparison.xlsx in {arguments.out}")
 
 
 def _stress(arguments: argparse.Namespace) -> None:

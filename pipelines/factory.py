@@ -10,7 +10,7 @@ from locoplan._base.errors import InputError
 from locoplan._reading.extract import Extract, dated_subfolders
 from locoplan._reading.settings_file import scenario_names
 from locoplan._study.design import STUDIES
-from locoplan.assets import cleaning, extract, network, planning, publishing, stress
+from locoplan.assets import cleaning, extract, network, orders, planning, publishing, stress
 from locoplan.assets.destination import Destination
 from locoplan.assets.links import Served
 from locoplan.assets.project import BASE, Project
@@ -33,7 +33,7 @@ def build_definitions(
     partitions = dg.MultiPartitionsDefinition(
         {"week": weeks, "scenario": dg.StaticPartitionsDefinition(_scenarios(project))}
     )
-    assets = dg.load_assets_from_modules([extract, cleaning, network, planning, publishing, stress])
+    assets = dg.load_assets_from_modules([extract, cleaning, network, planning, publishing, stress, orders])
     weekly = [_partitioned(asset, partitions) for asset in assets if isinstance(asset, dg.AssetsDefinition)]
     job = dg.define_asset_job(JOB, description="From a week's raw extract to its published plan.")
 

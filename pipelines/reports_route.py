@@ -20,7 +20,7 @@ _SERVED = re.compile(
         {_FOLDER}*  # As in scenarios/NAME/stress/
         (?:latest/|plans/{_FOLDER})  # A publication
         {_FOLDER}*  # One of a study's plans
-        (?:report\.html|plan\.xlsx)
+        (?:report\.html|(?:plan|orders)\.xlsx)
     )
     """,
     re.VERBOSE,

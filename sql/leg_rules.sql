@@ -22,7 +22,7 @@ WINDOW along AS (PARTITION BY trip ORDER BY place)
 QUALIFY text.power_from IS NOT NULL AND text.power_from IS DISTINCT FROM first_value(text.power_from) OVER along;
 
 INSERT INTO cautions
-SELECT NULL, 'train(s) have a cap only at their last stop, from which no leg leaves, so it is not kept to',
+SELECT 'last-stop-cap', 'train(s) have a cap only at their last stop, from which no leg leaves, so it is not kept to',
     'Write a cap on each row that a capped leg leaves from.', min(line), 'train ' || any_value(train_id)
 FROM row_rules JOIN trip_rows USING (trip, line) JOIN (SELECT trip, row_count FROM trips) USING (trip), settings
 WHERE coalesce(row_rules.max_units, row_rules.max_deadhead) IS NOT NULL AND NOT by_leg

@@ -1,5 +1,7 @@
 """The planning week: minutes counted from Monday 00:00."""
 
+from datetime import date, timedelta
+
 import pandas as pd
 
 DAY = 1440
@@ -23,3 +25,9 @@ def with_clock(table: pd.DataFrame, column: str, prefix: str) -> pd.DataFrame:
     minutes = table[column].to_numpy("int64")
     readable = {"day": pd.Series(DAY_NAMES).take(minutes // DAY % 7), "time": pd.Series(_CLOCK).take(minutes % DAY)}
     return table.assign(**{prefix + name: values.array for name, values in readable.items()})
+
+
+def dates_from(first_day: str | None) -> dict[str, str]:
+    """The date of each day of the seven that begin then, by its name and in their order. Empty with no such day."""
+    days = [date.fromisoformat(first_day) + timedelta(days) for days in range(7)] if first_day else []
+    return {DAY_NAMES[day.weekday()]: day.isoformat() for day in days}

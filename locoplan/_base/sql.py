@@ -57,10 +57,12 @@ class Database:
 
 @contextlib.contextmanager
 def new_database(path: Path) -> Iterator[duckdb.DuckDBPyConnection]:
-    """A DuckDB file to fill. It is whole, and at `path`, once the block has ended."""
+    """A DuckDB file to fill, or to add to. It is whole, and at `path`, once the block has ended."""
     # In the default format, DuckDB 1.x could not open the file.
     config: dict[str, Any] = {**OFFLINE, "storage_compatibility_version": "v1.0.0"}
     with _stand_in(path) as plain:
+        if plain and path.exists():
+            shutil.copyfile(path, plain)
         with duckdb.connect(plain or path.absolute(), config=config) as database:
             database.begin()
             yield database

@@ -17,6 +17,7 @@ from locoplan._plan.files import newest_in
 from locoplan._planning.gates import checked
 from locoplan._planning.route import finished, publish_plan, require_no_crash
 from locoplan._publishing.folder import check_place
+from locoplan._publishing.history import keep_history_current
 from locoplan._publishing.places import place_in
 from locoplan._publishing.publication import Documents
 from locoplan._publishing.series import Series
@@ -58,5 +59,6 @@ def run_evaluation(week: WeekData, source: Path, out: Path, improve: bool, basel
     plan = finished(week, checked(week, plan))
     documents = Documents(plan_page(week, plan, score.plan).encode(), plan_workbook(plan)) if improve else None
     folder = publish_plan(week, plan, out, documents)
+    keep_history_current(out)
     yield from describe_plan(plan, place, folder)
     require_no_crash(plan)

@@ -30,10 +30,12 @@ def breaches(network: Network, fleet: Fleet, costed: CostedFlow) -> Iterator[Bre
     if events[-1] > limits.event_cap[-1]:
         yield from _at_closed_stops(network, units)
     for place in np.flatnonzero(events[:-1] > limits.event_cap[:-1]).tolist():
-        what = f"work events at {network.terminals[place // 7]} on {DAY_NAMES[place % 7]}"
+        what = f"work events at {network.terminals[place // limits.days]} on {DAY_NAMES[place % 7]}"
         yield _breach(what, events[place], limits.event_cap[place], "work_events")
     if len(opened := limits.open_sites(events)) > limits.budget:
-        where = dict.fromkeys(network.terminals[place // 7] for place in np.flatnonzero(np.isin(limits.site, opened)))
+        where = dict.fromkeys(
+            network.terminals[place // limits.days] for place in np.flatnonzero(np.isin(limits.site, opened))
+        )
         yield _breach(
             f"sites opened for work events ({', '.join(where)})", len(opened), limits.budget, "work_events.budget"
         )

@@ -19,6 +19,14 @@ from locoplan._week.week import WeekData
 _LONGEST_NAME = 40
 
 
+class Horizon(NamedTuple):
+    """What a network has in place of the repeating week."""
+
+    period: int  # Whole weeks.
+    feeder: Ints  # By duty, as is the next.
+    is_exempt: Bools  # It may have a work event, though its terminal is closed.
+
+
 class _Legs(NamedTuple):
     """Each leg's terminals, and its four moments in minutes that do not wrap at the end of the week."""
 
@@ -53,7 +61,9 @@ class _Arcs(NamedTuple):
     wraps: Ints
 
 
-def build_network(week: WeekData, buffers: Ints | int = 0, depots: Iterable[str] = ()) -> Network:
+def build_network(
+    week: WeekData, buffers: Ints | int = 0, depots: Iterable[str] = (), horizon: Horizon | None = None
+) -> Network:
     """The units that come off each leg are free `buffers` minutes later. It has the `depots`, even with no stay.
 
     Raises InputError if the week is not valid, and NoPlanError if its trains cannot keep their own rules.
@@ -65,26 +75,28 @@ def build_network(week: WeekData, buffers: Ints | int = 0, depots: Iterable[str]
     )
     place = pd.Index(week.places).get_indexer(terminals)
     between = np.ix_(place, place)
-    limits = limits_of(week).at(place)
-    legs = _legs_of(week, terminals, buffers)
-    is_closed = np.pad(closed_stops(week), (0, len(duties) - len(week.legs)))
+    horizon = horizon or Horizon(WEEK, feeders(duties), np.zeros(len(duties), bool))
+    limits = limits_of(week).at(place).repeated(horizon.period // WEEK)
+    legs = _legs_of(week, terminals, buffers, horizon)
+    is_closed = np.pad(closed_stops(week), (0, len(duties) - len(week.legs))) & ~horizon.is_exempt
     require_possible_runs(week, legs.feeder, is_closed)
-    nodes = _nodes_of(legs, len(terminals))
-    arcs = _arcs_of(legs, nodes)
+    nodes = _nodes_of(legs, len(terminals), horizon.period)
+    arcs = _arcs_of(legs, nodes, horizon.period)
 
     onward = np.flatnonzero(legs.continues)
     pick_ups = len(duties) + onward
     set_outs = 2 * len(duties) + onward - 1
     fixed_cost = np.zeros(len(arcs.tail))
-    fixed_cost[pick_ups] = _event_costs(duties, week.settings.costs, "pickup")[onward]
-    fixed_cost[set_outs] = _event_costs(duties, week.settings.costs, "setout")[onward]
-    day_of_stop = 7 * legs.origin[onward] + legs.arrival[onward - 1] // DAY % 7
+    fixed_cost[pick_ups] = event_costs(duties, week.settings.costs, "pickup")[onward]
+    fixed_cost[set_outs] = event_costs(duties, week.settings.costs, "setout")[onward]
+    day_of_stop = limits.days * legs.origin[onward] + legs.arrival[onward - 1] // DAY % limits.days
     terminal_day = np.full(len(arcs.tail), -1)
     terminal_day[pick_ups] = terminal_day[set_outs] = np.where(is_closed[onward], len(limits.site) - 1, day_of_stop)
     room = week.ruled_fleet.room
     on_ground = np.full(nodes.first[-1], UNLIMITED)
     return Network(
         settings=week.settings,
+        period=horizon.period,
         terminals=list(terminals),
         place=place,
         limits=limits,
@@ -104,18 +116,19 @@ def build_network(week: WeekData, buffers: Ints | int = 0, depots: Iterable[str]
         head=arcs.head,
         wraps=arcs.wraps,
         upper=np.concatenate([room, room, room, on_ground, room[onward], room[legs.feeder != NO_LEG]]),
+        toll=np.zeros(len(duties)),
         fixed_cost=fixed_cost,
         terminal_day=terminal_day,
     )
 
 
-def _legs_of(week: WeekData, terminals: "pd.Index[str]", buffers: Ints | int) -> _Legs:
+def _legs_of(week: WeekData, terminals: "pd.Index[str]", buffers: Ints | int, horizon: Horizon) -> _Legs:
     duties = week.duties
     freed = duties["freed"].to_numpy(np.int64, copy=True)
     freed[: len(week.legs)] += buffers
-    feeder = feeders(duties)
+    feeder = horizon.feeder
     fed = feeder != NO_LEG
-    wait = (duties["called"].to_numpy()[fed] - freed[feeder[fed]]) % WEEK
+    wait = (duties["called"].to_numpy()[fed] - freed[feeder[fed]]) % horizon.period
     freed[feeder[fed]] += wait
     return _Legs(
         origin=terminals.get_indexer(pd.Index(duties["from_terminal"])),
@@ -130,7 +143,7 @@ def _legs_of(week: WeekData, terminals: "pd.Index[str]", buffers: Ints | int) ->
     )
 
 
-def _nodes_of(legs: _Legs, terminal_count: int) -> _Nodes:
+def _nodes_of(legs: _Legs, terminal_count: int, period: int) -> _Nodes:
     blocks = [
         (NodeRole.INITIAL, np.arange(terminal_count), np.zeros(terminal_count, int)),
         (NodeRole.GROUND_DEPARTURE, legs.origin, legs.called),
@@ -140,7 +153,7 @@ def _nodes_of(legs: _Legs, terminal_count: int) -> _Nodes:
     ]
     role = np.concatenate([np.full(len(terminals), role) for role, terminals, _ in blocks])
     terminal = np.concatenate([terminals for _, terminals, _ in blocks])
-    minute = np.concatenate([minutes for _, _, minutes in blocks]) % WEEK
+    minute = np.concatenate([minutes for _, _, minutes in blocks]) % period
 
     ground = terminal_count + 2 * len(legs.origin)
     order = np.append(np.lexsort((role[:ground], minute[:ground], terminal[:ground])), np.arange(ground, len(role)))
@@ -149,7 +162,11 @@ def _nodes_of(legs: _Legs, terminal_count: int) -> _Nodes:
     return _Nodes(role[order], terminal[order], minute[order], first, *number[terminal_count:].reshape(4, -1))
 
 
-def _arcs_of(legs: _Legs, nodes: _Nodes) -> _Arcs:
+def _arcs_of(legs: _Legs, nodes: _Nodes, period: int) -> _Arcs:
+    def crossings(start: Ints, end: Ints) -> Ints:
+        """How often the period begins between those minutes."""
+        return end // period - start // period
+
     onward = np.flatnonzero(legs.continues)
     goes_on = np.append(legs.continues[1:], False)
     ground = np.arange(nodes.first[-1])
@@ -162,28 +179,23 @@ def _arcs_of(legs: _Legs, nodes: _Nodes) -> _Arcs:
     alighting = np.where(goes_on, ArcRole.SET_OUT, ArcRole.ARRIVAL_GROUND)
     waiting = np.where(closes_week, ArcRole.WRAP_AROUND, ArcRole.GROUND)
     staying_aboard = np.full(len(onward), ArcRole.TRANSITION)
-    weeks_at_stop = _crossings(legs.arrival[onward - 1], legs.departure[onward])
+    weeks_at_stop = crossings(legs.arrival[onward - 1], legs.departure[onward])
     fed = np.flatnonzero(legs.feeder != NO_LEG)
     feeding = legs.feeder[fed]
     turn = legs.freed[feeding] + (legs.departure - legs.called)[fed]
     handing_over = np.full(len(fed), ArcRole.HANDOVER)
     blocks = [
-        _Arcs(train, nodes.departure, nodes.arrival, _crossings(legs.departure, legs.arrival)),
-        _Arcs(boarding, nodes.called, nodes.departure, _crossings(legs.called, legs.departure)),
-        _Arcs(alighting, nodes.arrival, nodes.freed, _crossings(legs.arrival, legs.freed)),
+        _Arcs(train, nodes.departure, nodes.arrival, crossings(legs.departure, legs.arrival)),
+        _Arcs(boarding, nodes.called, nodes.departure, crossings(legs.called, legs.departure)),
+        _Arcs(alighting, nodes.arrival, nodes.freed, crossings(legs.arrival, legs.freed)),
         _Arcs(waiting, ground, next_node, closes_week.astype(int)),
         _Arcs(staying_aboard, nodes.arrival[onward - 1], nodes.departure[onward], weeks_at_stop),
-        _Arcs(handing_over, nodes.arrival[feeding], nodes.departure[fed], _crossings(legs.arrival[feeding], turn)),
+        _Arcs(handing_over, nodes.arrival[feeding], nodes.departure[fed], crossings(legs.arrival[feeding], turn)),
     ]
     return _Arcs._make(np.concatenate(column).astype(np.int64) for column in zip(*blocks, strict=True))
 
 
-def _crossings(start: Ints, end: Ints) -> Ints:
-    """How often Monday 00:00 comes between those minutes."""
-    return end // WEEK - start // WEEK
-
-
-def _event_costs(legs: pd.DataFrame, costs: Costs, event: str) -> Floats:
+def event_costs(legs: pd.DataFrame, costs: Costs, event: str) -> Floats:
     """The cost of a `pickup` or a `setout` at the stop where each leg begins."""
     cars = legs["railcar_work"]
     cases = [cars.isin([event, "both"]).to_numpy(), (cars == "none").to_numpy()]

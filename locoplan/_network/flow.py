@@ -62,6 +62,7 @@ def cost_flow(network: Network, fleet: Fleet, flow: Flow) -> CostedFlow | None:
     riding = relocation * (flow.total_units @ network.running_minutes + flow.total_light_units @ flow.light.minutes)
     fixed = network.fixed_cost[on_arcs.any(axis=0)].sum() + flow.light.train_cost(network) @ flow.light_trains(network)
     cost = fleet.owning.cost_of_working(working) + riding + fixed + pulling_cost(network, fleet, active)
+    cost += network.toll @ flow.total_units
     return CostedFlow(flow, on_arcs, active, working, max(float(cost), 0.0))
 
 
@@ -91,6 +92,8 @@ def arc_flows(network: Network, flow: Flow) -> Ints | None:
         return None
     lowest = np.minimum.reduceat(stock, network.first_node[:-1], axis=1)
     stock -= lowest[:, network.node_terminal[: network.ground_count]]
+    if (stock.sum(axis=0) > network.upper[network.ground_arcs]).any():
+        return None
     return np.hstack([flow.units, boarding, alighting, stock, through[:, network.continues], handed])
 
 

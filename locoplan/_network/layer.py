@@ -51,14 +51,14 @@ class Layer(Network):
         """The layer on which a flow's cost is its count of locomotives."""
         costs = Costs(**{**dict.fromkeys(Costs.model_fields, 0.0), "ownership_per_week": 1.0})
         settings = self.settings.model_copy(update={"costs": costs})
-        no_cost = np.zeros(len(self.tail))
-        return replace(self, settings=settings, unit_cost=1.0 * self.wraps, fixed_cost=no_cost, constant_cost=0)
+        free = replace(self, toll=0 * self.toll, fixed_cost=0 * self.fixed_cost, constant_cost=0)
+        return replace(free, settings=settings, unit_cost=1.0 * self.wraps)
 
 
 def unit_costs(network: Network, ownership_per_week: float) -> Floats:
     """What one idle unit costs on each arc."""
     cost = ownership_per_week * network.wraps
-    cost[network.train_arcs] += network.settings.costs.relocation_per_minute * network.running_minutes
+    cost[network.train_arcs] += network.settings.costs.relocation_per_minute * network.running_minutes + network.toll
     return cost
 
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
-from locoplan._base.clock import WEEK
 from locoplan._network.space_time import Network, NodeRole
 from locoplan._settings.size_limits import require_size
 from locoplan._week.transit import NO_PATH
@@ -62,7 +61,7 @@ class LightArcs:
 def arcs_between(network: Network, tail: Ints, head: Ints) -> LightArcs:
     """The light arcs between those nodes. Each reaches its head in the first week that it can."""
     minutes = network.transit[network.node_terminal[tail], network.node_terminal[head]]
-    wraps = -((network.node_minute[head] - network.node_minute[tail] - minutes) // WEEK)
+    wraps = -((network.node_minute[head] - network.node_minute[tail] - minutes) // network.period)
     return LightArcs(tail.astype(np.int32), head.astype(np.int32), minutes.astype(np.int32), wraps.astype(np.int32))
 
 
@@ -71,7 +70,9 @@ def earliest_heads(network: Network, tails: Ints, destination: int) -> tuple[Int
     start, end = network.first_node[destination : destination + 2]
     heads = start + np.flatnonzero(network.node_role[start:end] == NodeRole.GROUND_DEPARTURE)
     arrival = network.node_minute[tails] + network.transit[network.node_terminal[tails], destination]
-    rank = np.searchsorted(network.node_minute[heads], arrival % WEEK) + len(heads) * (arrival // WEEK)
+    rank = np.searchsorted(network.node_minute[heads], arrival % network.period) + len(heads) * (
+        arrival // network.period
+    )
     return heads[rank % len(heads)], rank
 
 

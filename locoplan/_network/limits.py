@@ -16,7 +16,7 @@ from locoplan._week.week import WeekData
 class Limits:
     """The work-event rule and the planner's other limits, as arrays.
 
-    A terminal-day is number 7 * terminal + day. It may have up to `event_cap` work events. If it has a `site`
+    A terminal-day is number `days` * terminal + day. It may have up to `event_cap` work events. If it has a `site`
     (else -1), it may have them only once that site is opened, and at most `budget` sites may be. After the served
     terminals' days comes one more, for the stops at which a terminal's own rules allow no event.
     """
@@ -28,6 +28,8 @@ class Limits:
     max_fleet: int
     max_working: int  # The most of those that can be out of the shop.
     banned: Bools  # Pairs of terminals that have a path, but may have no light travel.
+    days: int = 7
+    parking_span: tuple[int, int] = (0, UNLIMITED)  # The minutes between which parking is capped.
 
     @property
     def rations_events(self) -> bool:
@@ -40,6 +42,13 @@ class Limits:
     def at(self, places: Ints) -> "Limits":
         """The limits of a network that has only those places, among them all that are served."""
         return replace(self, parking=self.parking[places], banned=self.banned[np.ix_(places, places)])
+
+    def repeated(self, weeks: int) -> "Limits":
+        """The limits for so many weeks in a row."""
+        event_cap, site = (
+            np.append(np.tile(one[:-1].reshape(-1, 7), weeks), one[-1]) for one in (self.event_cap, self.site)
+        )
+        return replace(self, event_cap=event_cap, site=site, days=7 * weeks)
 
     def open_sites(self, events: Ints) -> Ints:
         """The sites that are in use, given the count of events at each terminal-day."""
@@ -82,18 +91,19 @@ def limits_of(week: WeekData) -> Limits:
 def closed_stops(week: WeekData) -> Bools:
     """The legs that begin at a stop which its train reaches out of hours, or at which every type is banned."""
     legs = week.legs
-    hours = week.terminals.drop_duplicates("terminal_id").set_index("terminal_id")["work_hours"].dropna()
-    is_closed = np.asarray(
-        week.banned[:, pd.Index(week.places).get_indexer(pd.Index(legs["from_terminal"]))].all(axis=0)
-    )
     arrival = np.roll(legs["arrival_minute"].to_numpy(), 1)
-    for text, terminals in hours.groupby(hours):
+    return np.asarray(is_closed_at(week, legs["from_terminal"], arrival) & (legs["leg"] > 1).to_numpy())
+
+
+def is_closed_at(week: WeekData, terminals: pd.Series, arrival: Ints) -> Bools:
+    """Whether each of those terminals allows no work event to a train that arrives at that minute."""
+    hours = week.terminals.drop_duplicates("terminal_id").set_index("terminal_id")["work_hours"].dropna()
+    is_closed = terminals.isin(np.array(week.places, object)[week.banned.all(axis=0)]).to_numpy(copy=True)
+    for text, closing in hours.groupby(hours):
         span = parse_hours(str(text))
         assert isinstance(span, Hours)
-        is_closed |= legs["from_terminal"].isin(terminals.index).to_numpy() & (
-            (arrival - span.opens) % DAY > span.minutes
-        )
-    return np.asarray(is_closed & (legs["leg"] > 1).to_numpy())
+        is_closed |= terminals.isin(closing.index).to_numpy() & ((arrival - span.opens) % DAY > span.minutes)
+    return is_closed
 
 
 def _light_bans(week: WeekData) -> Bools:

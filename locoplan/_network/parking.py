@@ -10,7 +10,6 @@ import numpy as np
 from scipy import sparse
 
 from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
-from locoplan._base.clock import WEEK
 from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
 from locoplan._network.space_time import Network, NodeRole
 from locoplan._week.transit import NO_PATH
@@ -19,22 +18,24 @@ from locoplan._week.transit import NO_PATH
 def ground_limits(network: Network) -> Ints:
     """The most units on each ground arc. One that takes no time parks nothing."""
     ground = network.ground_arcs
-    minutes = network.node_minute[network.head[ground]] - network.node_minute[network.tail[ground]]
+    begins = network.node_minute[network.tail[ground]]
+    ends = network.node_minute[network.head[ground]] + network.period * network.wraps[ground]
+    first, last = network.limits.parking_span
     parking = network.limits.parking[network.node_terminal[: network.ground_count]]
-    return np.where(minutes + WEEK * network.wraps[ground] > 0, parking, UNLIMITED)
+    return np.minimum(np.where(ends.clip(None, last) > begins.clip(first), parking, UNLIMITED), network.upper[ground])
 
 
 def departure_minutes(network: Network, arcs: LightArcs) -> Ints:
     """The minute of the week at which each arc's units leave."""
     at_origin, wait = _waits(network, arcs)
-    return np.asarray((network.node_minute[arcs.tail] + at_origin * wait) % WEEK)
+    return np.asarray((network.node_minute[arcs.tail] + at_origin * wait) % network.period)
 
 
 def waiting_matrix(network: Network, arcs: LightArcs) -> sparse.csc_array:
     """1 where a light arc's units stand at a capped terminal during any part of a ground arc."""
     at_origin, wait = _waits(network, arcs)
     terminal = network.node_terminal[np.where(at_origin, arcs.tail, arcs.head)]
-    begins = (network.node_minute[arcs.tail] + ~at_origin * arcs.minutes) % WEEK
+    begins = (network.node_minute[arcs.tail] + ~at_origin * arcs.minutes) % network.period
     return _spans(network, terminal, begins, wait)
 
 
@@ -42,18 +43,18 @@ def handover_waiting(network: Network) -> sparse.csc_array:
     """The same for the units of each handover, which stand from when they are free until they are called for."""
     called = network.call_nodes[network.fed]
     wait = network.handover_wait
-    return _spans(network, network.node_terminal[called], (network.node_minute[called] - wait) % WEEK, wait)
+    return _spans(network, network.node_terminal[called], (network.node_minute[called] - wait) % network.period, wait)
 
 
 def _spans(network: Network, terminal: Ints, begins: Ints, wait: Ints) -> sparse.csc_array:
     """By ground arc and wait."""
     ground = slice(network.ground_count)
-    clock = network.node_terminal[ground] * WEEK + network.node_minute[ground]
+    clock = network.node_terminal[ground] * network.period + network.node_minute[ground]
     start = network.first_node[terminal]
     size = np.diff(network.first_node)[terminal]
-    first = np.searchsorted(clock, terminal * WEEK + begins, side="right") - 1
-    weeks, ends = np.divmod(begins + wait, WEEK)
-    spanned = np.minimum(np.searchsorted(clock, terminal * WEEK + ends) + weeks * size - first, size)
+    first = np.searchsorted(clock, terminal * network.period + begins, side="right") - 1
+    weeks, ends = np.divmod(begins + wait, network.period)
+    spanned = np.minimum(np.searchsorted(clock, terminal * network.period + ends) + weeks * size - first, size)
     spanned[(wait == 0) | (network.limits.parking[terminal] == UNLIMITED)] = 0
     offsets = np.append(0, np.cumsum(spanned))
     arc = np.repeat(np.arange(len(wait)), spanned)
@@ -133,7 +134,7 @@ def _latest_tails(network: Network, origin: int, heads: Ints, minutes_late: int)
     first, end = network.first_node[origin : origin + 2]
     tails = first + np.flatnonzero(network.node_role[first:end] == NodeRole.ARRIVAL_GROUND)
     arrives = network.node_minute[heads] + minutes_late
-    leaves = (arrives - network.transit[origin, network.node_terminal[heads]]) % WEEK
+    leaves = (arrives - network.transit[origin, network.node_terminal[heads]]) % network.period
     return np.asarray(tails[np.searchsorted(network.node_minute[tails], leaves, side="right") - 1])
 
 
@@ -146,5 +147,5 @@ def _room(network: Network) -> Floats:
 def _waits(network: Network, arcs: LightArcs) -> tuple[Bools, Ints]:
     """For each arc, whether its units wait at their origin, and for how many minutes."""
     room = _room(network)[network.node_terminal]
-    wait = network.node_minute[arcs.head] + WEEK * arcs.wraps - network.node_minute[arcs.tail] - arcs.minutes
+    wait = network.node_minute[arcs.head] + network.period * arcs.wraps - network.node_minute[arcs.tail] - arcs.minutes
     return room[arcs.tail] > room[arcs.head], wait

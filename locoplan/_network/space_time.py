@@ -53,6 +53,7 @@ class Network:
     """
 
     settings: Settings
+    period: int  # The minutes after which it repeats: a week, or for an open horizon several that hold all of it.
     terminals: list[str]  # The served ones, and then the depots that have a stay.
     place: Ints  # Of each terminal, among the week's places.
     limits: Limits
@@ -70,10 +71,16 @@ class Network:
     arc_role: Ints
     tail: Ints
     head: Ints
-    wraps: Ints  # How often each arc crosses Monday 00:00.
+    wraps: Ints  # How often each arc crosses the start of the period.
     upper: Ints  # The most units on each arc, of all types together.
+    toll: Floats  # By leg, for each unit on it.
     fixed_cost: Floats  # Of each pick-up and set-out arc, if any unit takes it.
     terminal_day: Ints  # Of each pick-up and set-out arc, else -1.
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it is of an open horizon, in which the units that wrap round are those that are missing."""
+        return self.period != WEEK
 
     @property
     def leg_count(self) -> int:
@@ -151,7 +158,7 @@ class Network:
     def running_minutes(self) -> Ints:
         legs = self.train_arcs
         return np.asarray(
-            self.node_minute[self.head[legs]] - self.node_minute[self.tail[legs]] + WEEK * self.wraps[legs]
+            self.node_minute[self.head[legs]] - self.node_minute[self.tail[legs]] + self.period * self.wraps[legs]
         )
 
     def nodes_in_role(self, role: NodeRole) -> Ints:

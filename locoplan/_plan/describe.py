@@ -19,7 +19,6 @@ RESTS_ON_INFERRED_TIMES = (
     "of the cost is light travel, at times taken from the trains, as the input has no transit_times"
 )
 
-_SHOWN = 50
 _WARNINGS_SHOWN = 5
 _WARNING_WIDTH = 200
 
@@ -37,9 +36,10 @@ def describe_plan(plan: PlanData, out: Path, folder: Path) -> Iterator[str]:
         yield (
             f"{steady['changes']:,} change(s) from {steady['from']}, charged {steady['cost']:,.1f} apart from that cost"
         )
+    yield from (f"{name}: {value}" for name, value in steadiness_rows(summary))
     if broken := summary["rotations"]["breaking_service_limits"]:
         yield f"Rotations that break the service limits: {first_few([str(number) for number in broken], 20)}"
-    yield from _brief_warnings(summary)
+    yield from brief_warnings(summary)
     yield f"Published in {out / 'latest'} ({folder.name}): open report.html or plan.xlsx there"
 
 
@@ -93,13 +93,25 @@ def regularity_rows(summary: Summary) -> list[tuple[str, str]]:
     share = f" ({figures['cost'] / figures['cost_without']:+z.2%})" if figures["cost_without"] else ""
     return [
         (
-            "Regularity and steadiness cost" if "steady" in summary else "Regularity costs",
+            "Regularity costs",
             f"{figures['cost']:z,.1f} a week{share}, with {figures['locomotives']:+,} locomotive(s)",
         ),
         (
             "Irregular runs",
             f"{figures['irregular_runs']:,} of {figures['runs']:,}; {figures['irregular_runs_without']:,} without it",
         ),
+    ]
+
+
+def steadiness_rows(summary: Summary) -> list[tuple[str, str]]:
+    """What a steady plan pays for keeping close to the last, with its name."""
+    figures = summary.get("steady", {})
+    if "extra_cost" not in figures:
+        return []
+    share = f" ({figures['extra_cost'] / figures['cheapest_cost']:+z.2%})" if figures["cheapest_cost"] else ""
+    units = f"{figures['extra_locomotives']:+,} locomotive(s)"
+    return [
+        ("Steadiness costs", f"{figures['extra_cost']:z,.1f} a week{share} and {units} over the cheapest plan found")
     ]
 
 
@@ -117,7 +129,7 @@ def share_with_interval(figures: Summary) -> str:
     return " (95% interval: {:.2%} to {:.2%})".format(*interval) if interval else ""
 
 
-def _brief_warnings(summary: Summary) -> Iterator[str]:
+def brief_warnings(summary: Summary) -> Iterator[str]:
     """A line for each of the first few, and for the one about service limits that are not enforced.
 
     Those about a solver's failure and about plans that the bound does not cover stand first, and are never cut.
@@ -181,41 +193,20 @@ def describe_cost(plan: PlanData, remark: str = "") -> Iterator[str]:
         yield from (f"  {line}" for line in aligned([["type", "used", "available", "leased"], *rows]))
 
 
-def describe_changes(before: PlanData, after: PlanData, everything: bool = False) -> Iterator[str]:
-    """What `locoplan compare` prints."""
-    yield f"A: {before.folder}\nB: {after.folder}\n"
-    yield from aligned([["", "A", "B", "change"], *figure_rows(before.summary, after.summary)])
-    if by_type := fleet_rows(before, after):
-        yield from section("Locomotives by type", aligned([["type", "A", "B", "change"], *by_type]))
-    old, new = (plan.summary.get("settings", {}) for plan in (before, after))
-    settings = [
-        f"{name}.{key}: {old[name][key]} to {value}"
-        for name, keys in new.items()
-        for key, value in keys.items()
-        if old.get(name, {}).get(key, value) != value
-    ]
-    if settings:
-        yield from section("Settings that differ", settings)
-    for title, header, rows in change_tables(changes_between(before.tables, after.tables), "A", "B"):
-        lines = aligned([header, *rows], left=len(header)) if rows else []
-        yield from section(f"{title} that differ: {len(rows):,}", lines, None if everything else _SHOWN + 1)
-
-
-def figure_rows(before: Summary, after: Summary) -> Rows:
-    """The fleet, each cost and the gap, before and after, with the change."""
-    rows = [_count_row("locomotives", before["fleet_size"], after["fleet_size"])]
-    shown = {*cost_parts(before), *cost_parts(after), "total"}
+def figure_rows(*summaries: Summary) -> Rows:
+    """The fleet, each cost and the gap of each plan, and then each later plan's change from the first."""
+    rows = [_row("locomotives", [summary["fleet_size"] for summary in summaries], ",")]
+    shown = {"total", *(name for summary in summaries for name in cost_parts(summary))}
     for name in filter(shown.__contains__, COSTS):
-        old = before["cost"][name]
-        new = after["cost"][name]
-        rows.append([name.replace("_", " "), f"{old:,.1f}", f"{new:,.1f}", f"{new - old:+z,.1f}"])
-    return [*rows, ["gap to plans without relays", _gap_text(before), _gap_text(after), ""]]
+        rows.append(_row(name.replace("_", " "), [summary["cost"][name] for summary in summaries], "z,.1f"))
+    return [*rows, ["gap to plans without relays", *map(_gap_text, summaries), *[""] * (len(summaries) - 1)]]
 
 
-def fleet_rows(before: PlanData, after: PlanData) -> Rows:
-    """Each type's units before and after, with the change. Empty unless one of the plans has types."""
-    old, new = (_units_by_type(plan) for plan in (before, after))
-    return [_count_row(name, old.get(name, 0), new.get(name, 0)) for name in new | old]
+def fleet_rows(*plans: PlanData) -> Rows:
+    """The same for each type's units. Empty unless one of the plans has types."""
+    fleets = [_units_by_type(plan) for plan in plans]
+    names = dict.fromkeys(name for fleet in reversed(fleets) for name in fleet)
+    return [_row(name, [fleet.get(name, 0) for fleet in fleets], ",") for name in names]
 
 
 def _units_by_type(plan: PlanData) -> dict[str, int]:
@@ -223,8 +214,12 @@ def _units_by_type(plan: PlanData) -> dict[str, int]:
     return dict(zip(fleet["type_id"], fleet["units"], strict=True)) if len(plan.tables["locomotive_types"]) else {}
 
 
-def _count_row(name: str, old: int, new: int) -> list[str]:
-    return [name, f"{old:,}", f"{new:,}", f"{new - old:+,}"]
+def _row(name: str, values: list[float], style: str) -> list[str]:
+    return [
+        name,
+        *(format(value, style) for value in values),
+        *(format(value - values[0], f"+{style}") for value in values[1:]),
+    ]
 
 
 def change_tables(changes: Changes, before: str, after: str) -> list[tuple[str, list[str], Rows]]:

@@ -51,8 +51,8 @@ def opening(file: Path, largest: int = _LARGEST_FILE) -> Iterator[int]:
         raise incomplete(file, str(error) or type(error).__name__) from None
 
 
-def read_summary(folder: Path) -> dict[str, Any]:
-    """The summary of a plan, in a format that this release knows. Its values are not yet checked."""
+def read_summary(folder: Path, of_orders: bool = False) -> dict[str, Any]:
+    """The summary of a plan or of orders, in a format that this release knows. Its values are not yet checked."""
     file = folder / "summary.json"
     with opening(file, _LARGEST_SUMMARY):
         summary = json.loads(file.read_text(encoding="utf-8"), object_pairs_hook=_without_repeats)
@@ -62,7 +62,17 @@ def read_summary(folder: Path) -> dict[str, Any]:
         raise InputError([Problem("Was published by a later locoplan.", "Upgrade to read it.", str(folder))])
     if "study" in summary:
         raise InputError([Problem("Is a study.", "Give one of the folders under its plans/.", str(folder))])
+    if are_orders(folder) != of_orders:
+        message, example = (
+            ("Is a plan, and not orders.", "OUT/orders") if of_orders else ("Is orders, and not a plan.", "OUT")
+        )
+        raise InputError([Problem(message, f"Give a folder such as {example}/latest.", str(folder))])
     return summary
+
+
+def are_orders(folder: Path) -> bool:
+    """Whether a publication is of orders."""
+    return os.path.exists(folder / "orders.parquet")  # noqa: PTH110 (it raises nothing)
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -7,7 +7,9 @@ from functools import cached_property
 import pandas as pd
 
 # The columns that hold a terminal's id, each with the one that has its name in the workbook.
-TERMINAL_COLUMNS = {"terminal_id": "terminal_name", "from_terminal": "from_name", "to_terminal": "to_name"}
+TERMINAL_COLUMNS = {"terminal_id": "terminal_name"} | {
+    f"{end}_terminal": f"{end}_name" for end in ("from", "to", "other")
+}
 
 
 @dataclass(frozen=True)

@@ -309,10 +309,10 @@ def cost_parts(summary: Mapping[str, Any]) -> tuple[str, ...]:
     return tuple(name for name in COSTS[:-1] if name != "running" or summary["cost"][name])
 
 
-def reference_table() -> str:
-    """Every table and column as Markdown, for the manual."""
+def reference_table(tables: Mapping[str, TableSchema]) -> str:
+    """Those tables and their columns as Markdown, for the manual."""
     rows = ["| Table | A row is | Columns |", "|---|---|---|"]
-    for name, table in ALL_TABLES.items():
+    for name, table in tables.items():
         columns = (f"`{column}`{f' ({meaning})' if meaning else ''}" for column, (_, meaning) in table.columns.items())
         rows.append(f"| `{name}` | {table.row} | {', '.join(columns)} |")
     return "\n".join(rows)

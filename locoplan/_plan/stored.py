@@ -1,4 +1,4 @@
-"""Read a published plan, of any format version."""
+"""Read a published plan, of any format version, or published orders."""
 
 import logging
 from pathlib import Path
@@ -6,9 +6,10 @@ from typing import Any
 
 from locoplan._base.errors import InputError
 from locoplan._plan.files import incomplete, newest_in, read_summary
+from locoplan._plan.orders_schema import TABLES_OF_ORDERS
 from locoplan._plan.plan import PlanData
 from locoplan._plan.schema import ROTATION_TABLES
-from locoplan._plan.summary_form import Figures, checked
+from locoplan._plan.summary_form import Figures, OrdersClaims, checked
 from locoplan._plan.table_form import read_tables
 from locoplan._plan.upgrade import stored_columns, upgraded_summary, upgraded_tables
 
@@ -40,10 +41,27 @@ def read_plan(publication: Path, names: tuple[str, ...], form: type[Figures]) ->
     ]
     if faults:
         return PlanData(tables, summary, folder=folder), faults
-    if "settings" in typed:
-        typed["settings"] = settings | {name: settings.get(name, {}) | keys for name, keys in typed["settings"].items()}
-    summary |= typed
+    summary = _with_checked(summary, typed)
     return PlanData(upgraded_tables(tables, summary), summary, folder=folder), []
+
+
+def read_orders(publication: Path) -> tuple[PlanData, list[str]]:
+    """Published orders, and what is wrong with their form. Raises InputError if a file cannot be read."""
+    folder = newest_in(publication)
+    summary = read_summary(folder, of_orders=True)
+    typed, faults = checked(summary, OrdersClaims, folder)
+    if not faults and not _is_in_sections(summary["settings"]):
+        faults.append("summary.json: its settings are not in sections.")
+    tables, table_faults = read_tables(folder, {name: list(table.columns) for name, table in TABLES_OF_ORDERS.items()})
+    return PlanData(tables, summary if faults else _with_checked(summary, typed), folder=folder), faults + table_faults
+
+
+def _with_checked(summary: dict[str, Any], typed: dict[str, Any]) -> dict[str, Any]:
+    """The summary with the values that its form has checked and typed."""
+    if "settings" in typed:
+        settings = summary["settings"]
+        typed["settings"] = settings | {name: settings.get(name, {}) | keys for name, keys in typed["settings"].items()}
+    return summary | typed
 
 
 def _is_in_sections(settings: Any) -> bool:

@@ -18,9 +18,9 @@ class Subject:
 
     @staticmethod
     def of(summary: Mapping[str, Any]) -> "Subject":
-        """Of a plan or a study. Its week is its partition's, or else the one that its input or settings name."""
+        """Of a plan or a study. Its week is the one that its input or settings name, or else its partition's."""
         chosen = summary.get("settings", {}).get("schedule", {}).get("week_of")
-        week = summary.get("week") or summary.get("week_of") or chosen
+        week = summary.get("week_of") or summary.get("week") or chosen
         return Subject(
             summary.get("input"),
             week and str(week),

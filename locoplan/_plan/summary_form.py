@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from locoplan._base.clock import WEEK
 from locoplan._plan.files import incomplete
 from locoplan._settings import declarations
 
@@ -89,12 +90,53 @@ class Claims(Figures):
     direct_bound: Amount | None
 
 
+class _OrdersCost(_Form):
+    deadhead: Amount
+    light_travel: Amount
+    work_events: Amount
+    running: Amount
+    total: Amount
+
+
+class _Replan(declarations.Replan):
+    model_config = _OPEN
+
+
+class _OrdersTerms(_Terms):
+    replan: _Replan
+
+
+class OrdersClaims(_Form):
+    """All that the verifier checks of orders."""
+
+    now_minute: Annotated[int, Field(ge=0, lt=WEEK)]
+    monday: Annotated[date, Field(strict=False)] | None
+    units: Count
+    missing_units: Count
+    fewest_missing: Count
+    changes: Count
+    out_of_place: Count
+    overdue_units: Count
+    cost: _OrdersCost
+    charged_cost: Amount
+    lower_bound: Amount | None
+    settings: _OrdersTerms
+    input_digests: dict[str, str]
+    week: Annotated[date, Field(strict=False)] | None = None
+
+
 def service_binds(settings: Mapping[str, Any]) -> bool:
     """Whether a summary's settings have service limits that its plan must keep."""
     return _Rotations.model_validate(settings["rotations"]).binds
 
 
-def checked(summary: Mapping[str, Any], form: type[Figures], folder: Path) -> tuple[dict[str, Any], list[str]]:
+def has_running_limit(settings: Mapping[str, Any]) -> bool:
+    """Whether a summary's settings limit any type's running between services."""
+    service = settings["rotations"]
+    return any(limits["max_running_minutes"] for limits in (service, *service["types"].values()))
+
+
+def checked(summary: Mapping[str, Any], form: type[BaseModel], folder: Path) -> tuple[dict[str, Any], list[str]]:
     """The keys that the form names, or else what is wrong with their values. Raises InputError if one is missing."""
     try:
         return form.model_validate(summary).model_dump(), []

@@ -11,7 +11,8 @@ import pandas as pd
 from locoplan._base.clock import DAY_NAMES, WEEK
 from locoplan._base.only_type import ONLY_TYPE
 from locoplan._plan.files import read_table
-from locoplan._plan.schema import ACTIVITIES, ALL_TABLES, NUMBER, OPTIONAL_WHOLE, SPARE_REASONS, TEXT, WHOLE
+from locoplan._plan.orders_schema import OF_THE_PLAN, ORDER_TABLES, STORED_TABLES
+from locoplan._plan.schema import ACTIVITIES, NUMBER, OPTIONAL_WHOLE, SPARE_REASONS, TEXT, WHOLE
 from locoplan._plan.summary_form import service_binds
 from locoplan._settings.declarations import MOST_IN_THE_SHOP
 
@@ -33,6 +34,9 @@ _KEYS = {
     "transit_times": ["from_terminal", "to_terminal"],
     "baseline_work_events": ["terminal_id", "day"],
     "rotations": ["rotation_id", "step"],
+    "positions": ["unit_id"],
+    "missing": ["unit_id"],
+    "covered_legs": [*_RUN_LEG, "departure_minute"],
 }
 _CHOICES = {
     "start_day": DAY_NAMES,
@@ -74,6 +78,12 @@ _MAY_BE_BLANK = {
     ("terminals", "banned_types"),
     ("transit_times", "power_classes"),
     ("diagrams", "train_id"),
+    *itertools.product(("orders", "differences", "planned", "positions", "missing"), ("train_id", "start_day")),
+    *itertools.product(("positions", "covered_legs"), ("next_train_id", "next_start_day")),
+    ("orders", "date"),
+    ("positions", "free_from"),
+    ("positions", "unusable"),
+    ("covered_legs", "power_class"),
 }
 _NEVER_BLANK = {
     ("locomotive_types", "ownership_per_week"),
@@ -90,9 +100,9 @@ def read_tables(folder: Path, wanted: Mapping[str, list[str]]) -> tuple[dict[str
     faults: list[str] = []
     for name, columns in wanted.items():
         table = read_table(folder, name, columns)
-        found = [f"{name}.parquet{fault}" for fault in _faults(name, table)]
+        found = [f"{name}.parquet{fault}" for fault in _faults(OF_THE_PLAN.get(name, name), table)]
         if not found:
-            tables[name] = table.astype({column: ALL_TABLES[name].columns[column][0] for column in columns})
+            tables[name] = table.astype({column: STORED_TABLES[name].columns[column][0] for column in columns})
         faults += found
     return tables, faults
 
@@ -101,18 +111,19 @@ def _faults(name: str, table: pd.DataFrame) -> Iterator[str]:
     if name == "assignments" and table.empty:
         yield " has no rows."
     for column in table.columns:
-        dtype, _ = ALL_TABLES[name].columns[column]
+        dtype, _ = STORED_TABLES[name].columns[column]
         values = table[column]
         if (dtype in (TEXT, WHOLE) or (name, column) in _NEVER_BLANK) and (name, column) not in _MAY_BE_BLANK:
             yield from _first(values[values.isna()], "is missing")
-        yield from _value_faults(values.dropna(), dtype, is_free=name in _LOGS)
+        whole = _RANGES.get(str(column)) if (column != "minute" or name not in ORDER_TABLES) else None
+        yield from _value_faults(values.dropna(), dtype, name in _LOGS, whole or (-LARGEST_WHOLE, LARGEST_WHOLE))
     if name in _KEYS:
         repeats = table.index[table.duplicated(_KEYS[name])]
         if len(repeats):
             yield f", row {repeats[0] + 1:,}: repeats the {', '.join(_KEYS[name])} of an earlier row."
 
 
-def _value_faults(values: pd.Series, dtype: str, is_free: bool) -> Iterator[str]:
+def _value_faults(values: pd.Series, dtype: str, is_free: bool, whole_range: tuple[int, int]) -> Iterator[str]:
     column = str(values.name)
     is_number = pd.api.types.is_numeric_dtype(values)
     if is_number == (dtype == TEXT):
@@ -128,7 +139,7 @@ def _value_faults(values: pd.Series, dtype: str, is_free: bool) -> Iterator[str]
         if column in _RATES:
             yield from _first(values[~values.between(0, LARGEST_WHOLE)], f"is not from 0 to {LARGEST_WHOLE:,}")
     elif dtype in (WHOLE, OPTIONAL_WHOLE):
-        low, high = _RANGES.get(column, (-LARGEST_WHOLE, LARGEST_WHOLE))
+        low, high = whole_range
         numbers = values.to_numpy(float)
         fits = (low <= numbers) & (numbers <= high) & (numbers == np.floor(numbers))
         yield from _first(values[~fits], f"is not a whole number from {low:,} to {high:,}")
@@ -148,7 +159,7 @@ def unknown_names(tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any
     if len(types) > _MOST_TYPES:
         yield f"locomotive_types has {len(types):,} rows, which is more than any plan can have."
     for table, rows in tables.items():
-        if "type_id" in rows:
+        if "type_id" in rows and table != "positions":  # A unit of another type is listed there.
             yield from (f"{table} names {one!r}, which is not a type." for one in sorted({*rows["type_id"]} - {*types}))
     known = {*tables["terminals"]["station_id"], *tables["terminals"]["terminal_id"]}
     rule = settings["work_events"]

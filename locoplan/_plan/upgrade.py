@@ -12,6 +12,7 @@ from typing import Any
 import pandas as pd
 
 from locoplan._base.only_type import ONLY_TYPE
+from locoplan._plan.orders_schema import STORED_TABLES
 from locoplan._plan.schema import ALL_TABLES
 from locoplan._reading.declarations import LEG_RULES, STATION_RULES
 
@@ -42,7 +43,7 @@ def stored_columns(version: int, name: str) -> list[str]:
     if version < _TABLES_SINCE.get(name, version):
         return []
     later = {column for column, (since, _) in _COLUMNS_SINCE.get(name, {}).items() if version < since}
-    return [column for column in ALL_TABLES[name].columns if column not in later]
+    return [column for column in STORED_TABLES[name].columns if column not in later]
 
 
 def upgraded_summary(summary: dict[str, Any]) -> dict[str, Any]:

@@ -10,8 +10,8 @@ from locoplan._delays.sources import lateness_on_arrival
 from locoplan._network.flow import Flow
 from locoplan._planning.decisions import decided_tables
 from locoplan._planning.delay_judge import DelayJudge
+from locoplan._planning.regularity import irregular_charge, with_regularity
 from locoplan._planning.run import Draft, Run
-from locoplan._planning.steadiness import charges, is_steady, with_charges
 
 log = logging.getLogger("locoplan")
 _WEEKS_FOR_BUFFERS = 200
@@ -31,7 +31,7 @@ _TAIL = 0.95
 
 @dataclass(frozen=True)
 class Candidate:
-    """A draft with no spares for delays yet, and about what it will cost with them and with its changes."""
+    """A draft with no spares for delays yet, and about what it will cost with them and its irregular runs."""
 
     draft: Draft
     cost: float
@@ -48,7 +48,7 @@ def with_buffers(run: Run, draft: Draft, budget: Budget) -> Draft:
     """The cheapest of the draft and some that have buffers, whose strength moves the way that pays."""
     if draft.is_unchanged or budget.is_spent:
         return draft
-    return replace(_BufferSearch(run, draft, budget).best().draft, price_of_steadiness=draft.price_of_steadiness)
+    return replace(_BufferSearch(run, draft, budget).best().draft, price_of_regularity=draft.price_of_regularity)
 
 
 def with_spares(run: Run, draft: Draft, budget: Budget) -> Draft:
@@ -100,8 +100,8 @@ class _BufferSearch:
         run = self._run
         buffers = np.rint(self._typical * strength).astype(np.int64)
         task = replace(run.task(self._unbuffered.draft.fleet, buffers), start=known)
-        if is_steady(run.week, run.steady_from):
-            task = replace(with_charges(run, task, self._unbuffered.draft), known=(known,) if known else ())
+        if run.week.settings.steady.cost_per_irregular_run:
+            task = replace(with_regularity(run, task, self._unbuffered.draft), known=(known,) if known else ())
         least_share = _LEAST_SECONDS / max(self._budget.seconds_left, _LEAST_SECONDS)
         if solution := run.attempt(task, self._budget.part(max(share, least_share))):
             made = replace(self._judged(run.drafted(task, solution.flow, buffers)), stop_reason=solution.stop_reason)
@@ -114,8 +114,8 @@ class _BufferSearch:
         week = self._run.week
         tables, figures = decided_tables(week, draft.decisions)
         spares = self._judge.spares_for(tables)
-        changes = charges(self._run, draft.decisions, tables)
-        return Candidate(draft, figures["cost"]["total"] + spares.cost + changes, spares.ladder.shares[0])
+        charge = irregular_charge(self._run, draft.decisions)
+        return Candidate(draft, figures["cost"]["total"] + spares.cost + charge, spares.ladder.shares[0])
 
     def _next_strength(self) -> float:
         """A step beyond the best buffers if they are the weakest or the strongest yet, and else one beside them."""

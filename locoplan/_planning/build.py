@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from locoplan._base.bound_wording import COVERED, OPTIMAL_GAP, relay_warning
+from locoplan._base.clock import dates_from
 from locoplan._base.errors import LocoplanError
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
@@ -100,6 +101,9 @@ def about_the_week(week: WeekData) -> dict[str, Any]:
     return {
         "light_times_inferred": week.transit.source.file is None,
         "input": week.run.input,
+        "week_of": week.schedule.week_of,
+        "dates": dates_from(week.schedule.week_of),
+        "trains_left_out": week.schedule.trains_left_out,
         "scenario": week.run.scenario,
         "settings": week.settings.model_dump(mode="json"),
         "input_digests": {file: f"sha256:{digest}" for file, digest in week.digests.items()},

@@ -96,15 +96,19 @@ def decided_tables(week: WeekData, decisions: Decisions) -> tuple[dict[str, pd.D
         database.run("plan_tables")
         tables = {name: database.table(name) for name in _DECIDED}
         cost = {str(name): float(value) for name, value in database.table("totals").iloc[0].items()}
-    tables |= {
-        "fleet": fleet_table(fleet, tables["fleet"]["units"].to_numpy()),
+    tables |= {"fleet": fleet_table(fleet, tables["fleet"]["units"].to_numpy()), **tables_of_the_week(week)}
+    return {name: TABLES[name].shape(table) for name, table in tables.items()}, figures_of(tables["fleet"], cost)
+
+
+def tables_of_the_week(week: WeekData) -> dict[str, pd.DataFrame]:
+    """Those of a publication that no decision changes."""
+    return {
         "outages": week.outages.table,
         "terminals": week.terminals,
         "transit_times": week.transit_table,
         "baseline_work_events": week.baseline.table,
         "locomotive_types": week.locomotive_types,
     }
-    return {name: TABLES[name].shape(table) for name, table in tables.items()}, figures_of(tables["fleet"], cost)
 
 
 def fleet_table(fleet: Fleet, owned: Ints) -> pd.DataFrame:

@@ -39,7 +39,8 @@ class Draft:
     seats: Seats | None = None  # Those that its rotations follow, if servicing has chosen them.
     is_unchanged: bool = False  # It is the earlier plan, for a week in which nothing has changed.
     figures: dict[str, Any] = field(default_factory=dict)  # For `protection` in the summary.
-    price_of_steadiness: dict[str, Any] = field(default_factory=dict)  # For `regularity` there.
+    price_of_regularity: dict[str, Any] = field(default_factory=dict)  # For `regularity` there,
+    price_of_steadiness: dict[str, Any] = field(default_factory=dict)  # and for `steady`.
     warnings: tuple[str, ...] = ()
 
 

@@ -16,9 +16,10 @@ from locoplan._planning.buffering import with_buffers, with_spares
 from locoplan._planning.build import Proof, assemble_plan
 from locoplan._planning.decisions import Decisions, decided_tables
 from locoplan._planning.previous import is_unchanged_since
+from locoplan._planning.regularity import made_regular, regularity_figures
 from locoplan._planning.run import LEAST_SECONDS, Draft, Run
 from locoplan._planning.servicing import serviced, with_serviceable_types
-from locoplan._planning.steadiness import is_steady, regularity_figures, steadied, steady_figures
+from locoplan._planning.steadiness import extra_figures, kept_if_unchanged, steadied, steady_figures
 from locoplan._rotations.rotations import build_rotations, with_rotations
 from locoplan._settings.declarations import Settings
 from locoplan._solving.supervisor import Solution
@@ -38,14 +39,16 @@ class Stage(NamedTuple):
     weight: float
 
 
-def _stages(settings: Settings, has_charges: bool) -> list[Stage]:
+def _stages(settings: Settings, is_steady: bool) -> list[Stage]:
     """Those that the settings ask for, in their order. Each keeps what those before it have gained."""
     has_delays = settings.delays.max_held_share is not None
     has_service = settings.rotations.binds
     stages = [
         (has_service, Stage(with_serviceable_types, 4)),
-        (has_charges, Stage(steadied, 4)),
+        (is_steady, Stage(kept_if_unchanged, 0)),
+        (settings.steady.cost_per_irregular_run > 0, Stage(made_regular, 4)),
         (has_delays, Stage(with_buffers, 8)),
+        (is_steady, Stage(steadied, 4)),
         (has_service, Stage(serviced, 8)),
         (has_delays, Stage(with_spares, 1)),
     ]
@@ -81,7 +84,7 @@ def staged_plan(
     week: WeekData, network: Network, plain: Solution, steady_from: PlanData | None, keep_on_interrupt: bool = True
 ) -> PlanData | None:
     """The plan after its stages, not yet checked; or None if it has none. Raises NoPlanError if one finds no plan."""
-    stages = _stages(week.settings, is_steady(week, steady_from))
+    stages = _stages(week.settings, steady_from is not None)
     if not stages:
         return None
     started = time.monotonic()
@@ -100,7 +103,7 @@ def staged_plan(
         plan = with_rotations(week, plan, build_rotations(week, plan, draft.seats))
         plan = plan.adding(protection=_cost_figures(week, run.plain.decisions, plan) | draft.figures)
     if steady_from:
-        plan = plan.adding(steady=steady_figures(week, steady_from, plan.tables))
+        plan = plan.adding(steady=steady_figures(week, steady_from, plan.tables) | extra_figures(draft))
     if week.settings.steady.cost_per_irregular_run:
         plan = plan.adding(regularity=regularity_figures(run, draft))
     seconds = round(plain.seconds + time.monotonic() - started, 3)

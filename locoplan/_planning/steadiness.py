@@ -1,4 +1,4 @@
-"""The stage that keeps a plan close to an earlier one, and its runs alike, at a charge for each that is not."""
+"""The stages that keep a plan close to an earlier one, at a charge for each change."""
 
 import logging
 import math
@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from locoplan._base.budget import Budget
-from locoplan._network.layer import all_types_together
 from locoplan._plan.changes import changes_between
 from locoplan._plan.plan import PlanData
-from locoplan._planning.decisions import Decisions, decided_tables
+from locoplan._plan.timetable_changes import RUN, Imbalance, named_as_in, timetable_changes
+from locoplan._planning.decisions import decided_tables
 from locoplan._planning.previous import is_unchanged_since
 from locoplan._planning.run import Draft, Run
-from locoplan._solving.reference import Reference
+from locoplan._solving.reference import Reference, gains, highest_charge
 from locoplan._solving.regularity import Regularity
 from locoplan._solving.task import Incumbent, Task
 from locoplan._solving.warm_start import carry_over, earlier_units
@@ -25,73 +25,101 @@ from locoplan._week.week import WeekData
 log = logging.getLogger("locoplan")
 
 
-def is_steady(week: WeekData, steady_from: PlanData | None) -> bool:
-    """Whether anything is charged beside the plan's own cost."""
-    return steady_from is not None or week.settings.steady.cost_per_irregular_run > 0
+def kept_if_unchanged(run: Run, draft: Draft, budget: Budget) -> Draft:
+    """The earlier plan, if the week is unchanged and no plan has been found that is too much cheaper."""
+    week = run.week
+    earlier = run.steady_from
+    if earlier is None or not is_unchanged_since(earlier, week):
+        return draft
+    task = keeping_to(earlier, run.task(draft.fleet), week)
+    assert task.start is not None
+    if Incumbent(task, lambda _: None).offer(task.start) == math.inf:
+        return draft
+    kept = run.drafted(task, task.start)
+    price = price_between(week, draft, kept)
+    # Its protection and its regularity are taken to cost what they did when it was made.
+    paid_for = _paid_for_other_aims(earlier.summary)
+    if paid_for is not None:
+        price = price | {"cost": earlier.total_cost - paid_for[0] - price["cost_without"], "locomotives": paid_for[1]}
+    if price["cost"] > week.settings.steady.max_extra_share * price["cost_without"]:
+        return draft
+    regularity = {key: earlier.summary.get("regularity", price).get(key, price[key]) for key in price}
+    return replace(kept, is_unchanged=True, price_of_steadiness=price, price_of_regularity=regularity)
+
+
+def _paid_for_other_aims(summary: Mapping[str, Any]) -> tuple[float, int] | None:
+    """What a plan paid for protection and regularity, and the units that steadiness added. None if it has neither."""
+    steady = summary.get("steady", {})
+    if "protection" in summary:
+        paid = summary["protection"]["cost"] - steady.get("extra_cost", 0.0)
+    elif "regularity" in summary:
+        paid = summary["regularity"]["cost"]
+    else:
+        return None
+    return paid, steady.get("extra_locomotives", 0)
 
 
 def steadied(run: Run, draft: Draft, budget: Budget) -> Draft:
-    """The draft whose own cost plus its charges is least. If the week is unchanged, it is the earlier plan."""
-    week = run.week
+    """The draft whose own cost plus its charges is least, within `steady.max_extra_share`. It keeps any buffers."""
     earlier = run.steady_from
-    task = with_charges(run, run.task(draft.fleet), draft)
-    assert task.start is not None
-    if earlier and is_unchanged_since(earlier, week) and Incumbent(task, lambda _: None).offer(task.start) < math.inf:
-        made = replace(run.drafted(task, task.start), is_unchanged=True)
-    else:
-        log.info("%s", f"Keeping close to {earlier.label}" if earlier else "Making each service's runs alike")
-        made = run.drafted(task, run.solve(replace(task, known=(draft.flow,)), budget).flow)
-    before, after = (decided_tables(week, one.decisions)[1] for one in (draft, made))
-    price = {
+    if earlier is None or draft.is_unchanged:
+        return draft
+    log.info("Keeping close to %s", earlier.label)
+    task = keeping_to(earlier, run.task(draft.fleet, draft.buffers), run.week)
+    task = replace(task, known=(draft.flow,), most_extra_share=run.week.settings.steady.max_extra_share)
+    solution = run.solve(task, budget)
+    cheapest, made = (
+        run.drafted(task, flow, draft.buffers) for flow in (solution.cheapest or draft.flow, solution.flow)
+    )
+    price = price_between(run.week, cheapest, made)
+    return replace(made, price_of_steadiness=price, price_of_regularity=draft.price_of_regularity)
+
+
+def price_between(week: WeekData, without: Draft, made: Draft) -> dict[str, Any]:
+    """What a stage has added, in money and in units."""
+    before, after = (decided_tables(week, draft.decisions)[1] for draft in (without, made))
+    return {
         "cost": round(after["cost"]["total"] - before["cost"]["total"], 9),
         "locomotives": after["fleet_size"] - before["fleet_size"],
         "cost_without": before["cost"]["total"],
     }
-    return replace(made, price_of_steadiness=price)
 
 
 def keeping_to(earlier: PlanData, task: Task, week: WeekData, changes_count: bool = True) -> Task:
     """The task with its charges, and with the earlier plan as its start."""
-    before = earlier_units(earlier.tables, week)
-    start = carry_over(before, earlier.tables["light_consists"], task)
-    reference = Reference.of(task.layer, before, start, week.settings.steady.cost_per_change * changes_count)
+    tables = named_as_in(earlier.tables, week.legs)
+    before = earlier_units(tables, week)
+    start = carry_over(before, tables["light_consists"], task)
+    have_types = [len(tables["locomotive_types"]) > 0, week.has_types]
+    timetable = timetable_changes(tables["assignments"], week.legs.assign(active=week.fleet.fewest_units), have_types)
+    gain = gains(task.network, before)
+    is_altered = pd.MultiIndex.from_frame(week.duties[RUN]).isin(timetable.runs)
+    numbers = {terminal: number for number, terminal in enumerate(task.network.terminals)}
+    reference = Reference(
+        gain=np.nan_to_num(gain).astype(np.int64),
+        known=~np.isnan(gain[0]) & ~is_altered,
+        light=start.light,
+        light_units=start.light_units,
+        cost_per_change=min(week.settings.steady.cost_per_change * changes_count, highest_charge(task.layer)),
+        imbalance=Imbalance(*(frozenset(numbers.get(str(name)) for name in names) for names in timetable.imbalance)),
+    )
     regularity = Regularity.of(week, task.layer) if week.settings.steady.cost_per_irregular_run else None
     return replace(task, start=start, reference=reference, regularity=regularity)
-
-
-def with_charges(run: Run, task: Task, draft: Draft) -> Task:
-    """It starts from the plan that changes are counted from, or else from the draft."""
-    earlier = run.steady_from or PlanData(*decided_tables(run.week, draft.decisions))
-    return keeping_to(earlier, task, run.week, changes_count=run.steady_from is not None)
-
-
-def charges(run: Run, decisions: Decisions, tables: Mapping[str, pd.DataFrame]) -> float:
-    """For the changes and the irregular runs of those decisions, which have those tables."""
-    changes = steady_figures(run.week, run.steady_from, tables)["cost"] if run.steady_from else 0.0
-    rate = run.week.settings.steady.cost_per_irregular_run
-    return float(changes + (rate and rate * _irregular_runs(run, decisions)))
 
 
 def steady_figures(week: WeekData, steady_from: PlanData, tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     """A plan's changes and their cost, as under `steady` in its summary."""
     counts = changes_between(steady_from.tables, tables).counts()
-    changes = sum(counts.values())
-    cost = changes * week.settings.steady.cost_per_change
-    return {"from": steady_from.name, "changes": changes, **counts, "cost": cost}
+    charged = sum(counts.values())
+    cost = charged * week.settings.steady.cost_per_change
+    return {"from": steady_from.name, "changes": charged, **counts, "cost": cost}
 
 
-def regularity_figures(run: Run, draft: Draft) -> dict[str, Any]:
-    """As under `regularity` in the summary."""
-    irregular = _irregular_runs(run, draft.decisions)
+def extra_figures(draft: Draft) -> dict[str, Any]:
+    """What steadiness has added to the plan's own cost, as under `steady` in the summary."""
+    price = draft.price_of_steadiness
     return {
-        "runs": int((run.week.legs["leg"] == 1).sum()),
-        "irregular_runs": irregular,
-        "irregular_runs_without": _irregular_runs(run, run.plain.decisions),
-        "charge": irregular * run.week.settings.steady.cost_per_irregular_run,
-        **draft.price_of_steadiness,
+        "extra_cost": price["cost"],
+        "extra_locomotives": price["locomotives"],
+        "cheapest_cost": price["cost_without"],
     }
-
-
-def _irregular_runs(run: Run, decisions: Decisions) -> int:
-    units = np.pad(decisions.units, ((0, 0), (0, run.network.leg_count - len(run.week.legs))))
-    return Regularity.of(run.week, all_types_together(run.network, run.plain.fleet)).irregular_runs(units)

@@ -74,7 +74,7 @@ def publish_folder(out: Path, fill: Callable[[Path], None], keep: int | None = N
             content = _filled(staging, fill)
             series = series_of(content)
             require_free_for(out, series)
-            with _locked(out / "plans"):
+            with locked(out / "plans"):
                 final = out / "plans" / _new_name()
                 content.rename(final)
                 _flush(final.parent)
@@ -143,20 +143,20 @@ def _new_name() -> str:
 def _staging(out: Path) -> Iterator[Path]:
     """A hidden folder in `out`, locked while the block runs and then removed. Those that dead runs left go first."""
     for other in [path for path in out.iterdir() if _STAGING.fullmatch(path.name)]:
-        with contextlib.suppress(OSError), _locked(other, wait=False):
+        with contextlib.suppress(OSError), locked(other, wait=False):
             shutil.rmtree(other)
     with contextlib.ExitStack() as held:
         folder = None
         while folder is None or not folder.exists():  # Another run may sweep it up in the moment before it is locked.
             (folder := out / f".staging-{_new_name()}").mkdir()
             with contextlib.suppress(FileNotFoundError):
-                held.enter_context(_locked(folder))
+                held.enter_context(locked(folder))
         held.callback(shutil.rmtree, folder, ignore_errors=True)
         yield folder
 
 
 @contextlib.contextmanager
-def _locked(folder: Path, wait: bool = True) -> Iterator[None]:
+def locked(folder: Path, wait: bool = True) -> Iterator[None]:
     """Hold a folder's lock. Without `wait`, raises OSError if it cannot be had at once."""
     descriptor = os.open(folder, os.O_RDONLY)
     try:

@@ -23,14 +23,14 @@ class Documents:
     workbook: bytes
 
 
-def write_plan(plan: PlanData, documents: Documents, folder: Path) -> None:
-    """Write the plan's files into a new folder, and then the digests of all that is in it."""
+def write_plan(plan: PlanData, documents: Documents, folder: Path, stem: str = "plan") -> None:
+    """Write a plan's files, or those of orders, into a new folder, and then the digests of all that is in it."""
     (folder / "report.html").write_bytes(documents.report)
-    (folder / "plan.xlsx").write_bytes(documents.workbook)
+    (folder / f"{stem}.xlsx").write_bytes(documents.workbook)
     tables = {name: pa.Table.from_pandas(frame, preserve_index=False) for name, frame in plan.tables.items()}
     prices = {name: pa.Table.from_pandas(frame, preserve_index=False) for name, frame in plan.certificate.items()}
     with ThreadPoolExecutor(1) as beside:  # Arrow and DuckDB run free of the interpreter lock.
-        binary = beside.submit(_write_binary_files, tables, prices, folder)
+        binary = beside.submit(_write_binary_files, tables, prices, folder / f"{stem}.duckdb")
         for name, frame in plan.tables.items():
             write_csv(frame, folder / f"{name}.csv")
         binary.result()
@@ -38,14 +38,14 @@ def write_plan(plan: PlanData, documents: Documents, folder: Path) -> None:
     write_digests(folder)
 
 
-def _write_binary_files(tables: dict[str, pa.Table], prices: dict[str, pa.Table], folder: Path) -> None:
-    """The plan's tables as Parquet and in plan.duckdb, and the certificate's as Parquet."""
+def _write_binary_files(tables: dict[str, pa.Table], prices: dict[str, pa.Table], database_file: Path) -> None:
+    """The plan's tables as Parquet and in that DuckDB file, and the certificate's as Parquet."""
     for name, table in (tables | prices).items():
         # Given a path, Arrow looks in it for ~ and for a URL's scheme, and needs it to be UTF-8.
-        with (folder / f"{name}.parquet").open("wb") as file:
+        with database_file.with_name(f"{name}.parquet").open("wb") as file:
             pyarrow.parquet.write_table(table, file, compression="zstd" if name in prices else "snappy")
     try:
-        with new_database(folder / "plan.duckdb") as database:
+        with new_database(database_file) as database:
             for name, table in tables.items():
                 database.from_arrow(table).create(name)
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:

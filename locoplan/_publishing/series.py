@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from locoplan._plan.files import are_orders
+
 
 @dataclass(frozen=True)
 class Series:
@@ -18,15 +20,19 @@ class Series:
     what_if: bool = False
     study: str | None = None  # Its kind.
     stress: bool = False
+    orders: bool = False
 
 
 STRESS_TESTS = Series(stress=True)
+ORDERS = Series(orders=True)
 
 
 def series_of(folder: Path) -> Series:
     """The series of the publication in that folder."""
     if (folder / "stress.json").exists():
         return STRESS_TESTS
+    if are_orders(folder):
+        return ORDERS
     summary = summary_in(folder)
     if "study" in summary:
         return Series(study=str(summary["study"]))

@@ -1,6 +1,6 @@
 """plan.xlsx: a summary, and the tables that the field works from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from locoplan._plan.describe import (
     protection_rows,
     regularity_rows,
     rotation_rows,
+    steadiness_rows,
 )
 from locoplan._plan.diagrams import steps_by_diagram
 from locoplan._plan.names import TERMINAL_COLUMNS, TerminalNames
@@ -34,7 +35,8 @@ def plan_workbook(plan: PlanData) -> bytes:
     titles = [*SHEETS, *TYPE_SHEETS] if _has_types(plan) else [*SHEETS]
     titles += [name for name in ("spares", "outages") if len(plan.tables[name])]
     names = TerminalNames.of(plan.tables["terminals"])
-    sheets = {title: _with_names(_minutes_last(plan.tables[title]), names) for title in titles if title in plan.tables}
+    sheets = {title: with_names(minutes_last(plan.tables[title]), names) for title in titles if title in plan.tables}
+    sheets = {title: _with_dates(table, plan.summary.get("dates")) for title, table in sheets.items()}
     if "rotations" in plan.tables:
         sheets |= _diagram_sheets(plan, names)
     subject = Subject.of(plan.summary)
@@ -57,12 +59,12 @@ def _has_types(plan: PlanData) -> bool:
     return not plan.tables["locomotive_types"].empty
 
 
-def _minutes_last(table: pd.DataFrame) -> pd.DataFrame:
+def minutes_last(table: pd.DataFrame) -> pd.DataFrame:
     """The table with its days and clock times before the minutes that they stand for."""
     return table[sorted(table, key=lambda column: str(column).endswith("minute"))]
 
 
-def _with_names(table: pd.DataFrame, names: TerminalNames) -> pd.DataFrame:
+def with_names(table: pd.DataFrame, names: TerminalNames) -> pd.DataFrame:
     """The table with a column of names after each of terminals' ids, if any terminal has a name."""
     columns = {}
     for column in table.columns:
@@ -72,6 +74,16 @@ def _with_names(table: pd.DataFrame, names: TerminalNames) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def _with_dates(table: pd.DataFrame, dates: Mapping[str, str] | None) -> pd.DataFrame:
+    """A table of runs or light moves, with the date on which each starts after its day, if the week has dates."""
+    day = next((column for column in ("start_day", "departure_day") if column in table), None)
+    if not dates or day is None or "rotation_id" in table or "turn_minutes" in table:
+        return table
+    dated = table.copy()
+    dated.insert(list(table).index(day) + 1, day.replace("day", "date"), table[day].map(dates))
+    return dated
+
+
 def _fleet_rows(plan: PlanData) -> Iterator[tuple[str, int]]:
     """The units of each type, with those available and those leased."""
     for type_id, units, available, leased in plan.tables["fleet"][_FLEET_COLUMNS].to_numpy(object).tolist():
@@ -79,7 +91,7 @@ def _fleet_rows(plan: PlanData) -> Iterator[tuple[str, int]]:
         yield f"Locomotives of type {type_id}{limit}", units
 
 
-def _subject_rows(subject: Subject) -> Iterator[tuple[str, object]]:
+def subject_rows(subject: Subject) -> Iterator[tuple[str, object]]:
     scenario = subject.scenario or "base"
     facts = {
         "Input": subject.input,
@@ -108,7 +120,8 @@ def _bound_rows(plan: PlanData) -> Iterator[tuple[str, object]]:
 def _summary_sheet(plan: PlanData, subject: Subject) -> pd.DataFrame:
     summary = plan.summary
     rows = [
-        *_subject_rows(subject),
+        *subject_rows(subject),
+        *((f"Date of {day}", date) for day, date in summary.get("dates", {}).items()),
         ("Locomotives", plan.fleet_size),
         *(_fleet_rows(plan) if _has_types(plan) else []),
         *(
@@ -122,6 +135,7 @@ def _summary_sheet(plan: PlanData, subject: Subject) -> pd.DataFrame:
         ("Light trains", int(plan.tables["light_moves"]["trains"].sum())),
         *protection_rows(summary),
         *regularity_rows(summary),
+        *steadiness_rows(summary),
         *(rotation_rows(summary) if "rotations" in summary else []),
         # These have no value beside them, so a long one runs on to the right.
         *((f"Broken rule: {text}", None) for text in plan.broken_rules),

@@ -196,4 +196,16 @@ STRESS_TABLES = {
         ("terminal_id", "type_id", "units", "reason"), _always("terminal_id", "units"), _has("terminal_id", "units")
     ),
 }
-TABLES = INPUT_TABLES | _PLAN_TABLES | STRESS_TABLES
+# It may be part of an input, but only orders read it.
+POSITIONS = "locomotive_positions"
+_POSITIONS = Table(
+    columns=("unit_id", "type_id", "station_id", "free_from", "train_id", "start_day", "running_minutes"),
+    required=lambda present, likely: [
+        "unit_id",
+        *(["station_id"] * ("train_id" not in present or "station_id" in likely)),
+    ],
+    is_own_row=lambda row: _has("unit_id", "station_id")(row) or _has("unit_id", "train_id")(row),
+    marks={"are not in use": f"{_CANCELLED}|{_OUT_OF_USE}|failed|defect|broken|in (the )?shop"},
+    is_rare=True,
+)
+TABLES = INPUT_TABLES | _PLAN_TABLES | STRESS_TABLES | {POSITIONS: _POSITIONS}

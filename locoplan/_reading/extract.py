@@ -9,10 +9,11 @@ from pathlib import Path
 from locoplan._base.errors import InputError, Problem
 from locoplan._base.listing import first_few
 from locoplan._reading.columns import COLUMNS, plain
-from locoplan._reading.declarations import TABLES
+from locoplan._reading.declarations import POSITIONS, TABLES
 from locoplan._reading.gtfs.location import are_a_feed, feeds_below
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
+_NAMES = (*COLUMNS, POSITIONS)
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class Extract:
 
     def unread_tables(self) -> list[str]:
         """Files that may have been meant as part of the input."""
-        names = {plain(table) for table in COLUMNS}
+        names = {plain(table) for table in _NAMES}
         if self._is_file:
             files = [path for path in _listing(self.path.parent) if plain(path.stem) in names and path != self.path]
         else:
@@ -89,7 +90,7 @@ class Extract:
     def _unread_below(self) -> list[str]:
         """The tables and settings on the way down to a feed that are not ours, or that an outer file overrules."""
         files = [path for folder in self._folders_to_feed() for path in _listing(folder) if _is_data(path)]
-        read = {self.settings_file(), *(path for table in COLUMNS for path in self.table_files(table))} if files else ()
+        read = {self.settings_file(), *(path for table in _NAMES for path in self.table_files(table))} if files else ()
         meant = [path for path in files if path.suffix.lower() in SUFFIXES or path.name.lower() == "settings.toml"]
         return [path.relative_to(self.path).as_posix() for path in meant if path not in read]
 
@@ -127,7 +128,7 @@ class Extract:
 
     def _unnamed(self, suffix: str) -> list[Path]:
         """The files of that kind that are not named for a table."""
-        names = {plain(table) for table in COLUMNS}
+        names = {plain(table) for table in _NAMES}
         files = [path for path in _listing(self.path) if path.suffix.lower() == suffix and _is_data(path)]
         return [path for path in files if plain(path.stem) not in names]
 

@@ -107,6 +107,9 @@ _NAMES = {
     "to_time": r"(to|until|end)( time)?",
     "diagram": rf"(diagram|umlauf|duty|roster){_ID}",
     "next_diagram": r"next( (diagram|week))?",
+    "unit_id": rf"(unit|loco|locomotive|lok|engine|vehicle|road){_ID}",
+    "free_from": r"(free|available|ready)( (from|time|since))?",
+    "running_minutes": r"(running|minutes) (minutes )?since( last)? service",
     "type_id": r"((loco|locomotive|unit) )?(type|model|series|class)|baureihe",
 }
 

@@ -15,6 +15,7 @@ from plotly.offline import get_plotlyjs
 
 from locoplan._plan.subject import Subject
 
+MOST_ROWS = 300
 _WARNINGS_ON_TOP = 3
 _FIGURE = re.compile(r"[+-]?[\d,.]*%?|\d+ h \d+ min")
 Cell = tuple[str, str]  # Of a heat map: its text and its colour.
@@ -69,6 +70,19 @@ class Picker:
 
 
 @dataclass(frozen=True)
+class Listing:
+    """A list to choose from, with rows of text for each choice."""
+
+    label: str
+    header: list[str]
+    rows: dict[str, list[list[str]]]
+
+    @property
+    def packed(self) -> str:
+        return _packed(json.dumps(list(self.rows.items()), separators=(",", ":")))
+
+
+@dataclass(frozen=True)
 class Section:
     """A heading and a paragraph, and the cards below them."""
 
@@ -77,6 +91,7 @@ class Section:
     charts: list[Chart] = field(default_factory=list)
     tables: list[Table] = field(default_factory=list)
     picker: Picker | None = None
+    listing: Listing | None = None
     heat_map: HeatMap | None = None
     is_alarming: bool = False
 
@@ -95,10 +110,21 @@ class Page:
     explored: dict[str, Any] | None = None  # The data behind the pickers.
 
 
+def counted_table(title: str, header: list[str], rows: list[list[str]], wide: bool | None = None) -> Table:
+    """A table of the first rows, whose title says how many there are."""
+    return Table(counted(title, len(rows)), header, rows[:MOST_ROWS], wide)
+
+
+def counted(title: str, count: int) -> str:
+    """A table's title, with how many rows there are and how many it shows."""
+    return f"{title}: {count:,}" + (f", of which the first {MOST_ROWS}" if count > MOST_ROWS else "")
+
+
 def render(page: Page) -> str:
     """The page as HTML, with its scripts and its data inside it."""
     explored = page.explored and _packed(json.dumps(page.explored, separators=(",", ":"), allow_nan=False))
-    return _template().render(page=page, on_top=_WARNINGS_ON_TOP, plotly=_plotly(), explored=explored)
+    plotly = _plotly() if explored or any(section.charts for section in page.sections) else _packed("var Plotly;")
+    return _template().render(page=page, on_top=_WARNINGS_ON_TOP, plotly=plotly, explored=explored)
 
 
 @cache

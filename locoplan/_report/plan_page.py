@@ -1,6 +1,7 @@
 """A plan's report: the headline figures and what changed, then the plan from several sides."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import pandas as pd
 
@@ -18,6 +19,7 @@ from locoplan._plan.describe import (
     protection_rows,
     regularity_rows,
     rotation_rows,
+    steadiness_rows,
 )
 from locoplan._plan.names import TerminalNames
 from locoplan._plan.plan import PlanData, stated_bound
@@ -26,12 +28,11 @@ from locoplan._plan.subject import Subject
 from locoplan._report.charts import ACTIVITY_COLOURS, BLUE, chart, line, ranked_bars, rounded_down
 from locoplan._report.event_map import event_map
 from locoplan._report.explorer import explorer_data
-from locoplan._report.page import Chart, Page, Picker, Section, Table, render
+from locoplan._report.page import MOST_ROWS, Chart, Page, Picker, Section, Table, counted, counted_table, render
 from locoplan._report.terminal_map import terminal_map
 from locoplan._report.type_section import type_section
 from locoplan._week.week import WeekData
 
-_MOST_ROWS = 300
 _MOST_TURNS = 25
 
 
@@ -80,9 +81,7 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
 
 def _breaches(plan: PlanData) -> Section:
     broken = plan.broken_rules
-    table = Table(
-        _counted("Broken rules", len(broken)), ["Breach"], [[text] for text in broken[:_MOST_ROWS]], wide=True
-    )
+    table = Table(counted("Broken rules", len(broken)), ["Breach"], [[text] for text in broken[:MOST_ROWS]], wide=True)
     text = "Where the plan breaks a rule, and by how much. summary.json lists them all."
     return Section("Breaches", text, tables=[table], is_alarming=True)
 
@@ -108,6 +107,8 @@ def _lead(week: WeekData, plan: PlanData) -> str:
         f"A repeating week of {legs['train_id'].nunique():,} trains and {len(legs):,} legs at {len(week.served):,} "
         f"terminals, under the work-event rule {summary['settings']['work_events']['rule']}."
     )
+    if dates := list(summary.get("dates", {}).items()):
+        lead += f" Its trains start from {' '.join(dates[0])} to {' '.join(dates[-1])}."
     return f"{lead} The plan is as it was given." if summary["engine"] == "given" else lead
 
 
@@ -155,8 +156,8 @@ def _protection(plan: PlanData, names: TerminalNames) -> Section:
             text += f" Delays: {protection['delays']['source']}."
         tables.append(Table("What it costs", ["Figure", "Value"], [list(row) for row in protection_rows(summary)]))
     spares = names.labelled(plan.tables["spares"])
-    rows = [[str(cell) for cell in row] for row in spares.head(_MOST_ROWS).to_numpy().tolist()]
-    tables.append(Table(_counted("Places with spares", len(spares)), ["Terminal", "Type", "Units", "For"], rows))
+    rows = [[str(cell) for cell in row] for row in spares.head(MOST_ROWS).to_numpy().tolist()]
+    tables.append(Table(counted("Places with spares", len(spares)), ["Terminal", "Type", "Units", "For"], rows))
     return Section("Protection", text, tables=tables)
 
 
@@ -172,24 +173,24 @@ def _rotation_tables(plan: PlanData, names: TerminalNames) -> Iterator[Table]:
 def _varying_trains(consistency: pd.DataFrame) -> Table:
     shares = ["same_consist_share", "same_source_share"]
     trains = consistency.query("consists > 1 or sources > 1").sort_values(shares)
-    shown = trains[["train_id", "runs", "consists", *shares]].head(_MOST_ROWS)
+    shown = trains[["train_id", "runs", "consists", *shares]].head(MOST_ROWS)
     rows = [
         [train, str(runs), str(consists), f"{same_consist:.0%}", f"{same_source:.0%}"]
         for train, runs, consists, same_consist, same_source in shown.to_numpy().tolist()
     ]
     header = ["Train", "Runs", "Consists", "Same consist", "Same source"]
-    return Table(_counted("Trains whose power varies from day to day", len(trains)), header, rows, wide=False)
+    return Table(counted("Trains whose power varies from day to day", len(trains)), header, rows, wide=False)
 
 
 def _unserviced(rotations: pd.DataFrame) -> Table:
     broken = rotations[rotations["service"] != "ok"]
-    shown = broken[["rotation_id", "locomotives", "most_minutes_between_services"]].head(_MOST_ROWS)
+    shown = broken[["rotation_id", "locomotives", "most_minutes_between_services"]].head(MOST_ROWS)
     rows = [
         [str(number), str(units), "never serviced" if pd.isna(longest) else hours_and_minutes(longest)]
         for number, units, longest in shown.to_numpy(object).tolist()
     ]
     header = ["Rotation", "Locomotives", "Longest running between services"]
-    return Table(_counted("Rotations that break the service limits", len(broken)), header, rows)
+    return Table(counted("Rotations that break the service limits", len(broken)), header, rows)
 
 
 def _tightest_turns(connections: pd.DataFrame) -> Table:
@@ -212,17 +213,20 @@ def _changes(plan: PlanData, previous: PlanData, changes: Changes, names: Termin
     if steady := plan.summary.get("steady"):
         text += (
             f" {steady['changes']:,} change(s) were charged {steady['cost']:,.0f}, "
-            "which is not part of the plan's cost."
+            "which is not part of the plan's cost. Those that the timetable's own changes force are free."
         )
+    text += "".join(f" {name} {value}." for name, value in steadiness_rows(plan.summary))
     tables = [Table("Figures", ["", "before", "now", "change"], figure_rows(previous.summary, plan.summary))]
     settings = changed_settings(previous.summary, plan.summary)
     tables.append(Table(f"Settings: {len(settings):,}", ["Setting", "before", "now"], settings))
     if by_type := fleet_rows(previous, plan):
         tables.append(Table("Locomotives by type", ["Type", "before", "now", "change"], by_type))
-    labelled = Changes(changes.runs, names.labelled(changes.work_events), names.labelled(changes.light_moves))
+    labelled = replace(
+        changes, work_events=names.labelled(changes.work_events), light_moves=names.labelled(changes.light_moves)
+    )
     for title, header, rows in change_tables(labelled, "before", "now"):
-        tables.append(Table(_counted(title, len(rows)), header, rows[:_MOST_ROWS]))
-    if max(map(len, (changes.runs, changes.work_events, changes.light_moves))) > _MOST_ROWS:
+        tables.append(counted_table(title, header, rows))
+    if max(map(len, (changes.runs, changes.work_events, changes.light_moves))) > MOST_ROWS:
         text += " The command locoplan compare --all lists every change."
     return Section("Changes", text, tables=tables)
 
@@ -258,8 +262,3 @@ def _solve(plan: PlanData) -> Section:
         scope += " The chart is of the plain plan's solve, which gives the bound. The later stages had the rest."
     text = f"The solve ended after {summary['seconds']:,.0f} s: {summary['stop_reason'].replace('_', ' ')}. {scope}"
     return Section("Solve", text, [costs])
-
-
-def _counted(title: str, count: int) -> str:
-    """A table's title, with how many rows there are and how many it shows."""
-    return f"{title}: {count:,}" + (f", of which the first {_MOST_ROWS}" if count > _MOST_ROWS else "")

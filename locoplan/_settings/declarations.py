@@ -199,6 +199,7 @@ class ByTable(SettingsSection, Generic[Entry]):
     locomotive_types: dict[str, Entry] = {}
     past_arrivals: dict[str, Entry] = {}
     outages: dict[str, Entry] = {}
+    locomotive_positions: dict[str, Entry] = {}
     assignments: dict[str, Entry] = {}
     light_moves: dict[str, Entry] = {}
     consists: dict[str, Entry] = {}
@@ -286,8 +287,18 @@ class Steady(SettingsSection):
     cost_per_change: Money = Field(
         default=0.0, description="Charged, apart from the plan's own cost, for each change from the last publication."
     )
+    max_extra_share: float = Field(
+        default=0.02, ge=0, le=1000, description="The most that a steady plan may cost over the cheapest that is found."
+    )
     cost_per_irregular_run: Money = Field(
         default=0.0, description="Charged likewise for each run whose units are not its service's commonest."
+    )
+
+
+class Replan(SettingsSection):
+    cost_per_change: Money = Field(default=1000.0, description="Charged for each change that orders make to the plan.")
+    cost_per_unit_out_of_place: Money = Field(
+        default=10000.0, description="Charged for each unit that the orders leave where the plan cannot go on with it."
     )
 
 
@@ -387,6 +398,7 @@ class Settings(SettingsSection):
     mcf: Mcf = Mcf()
     solve: Solve = Solve()
     steady: Steady = Steady()
+    replan: Replan = Replan()
     delays: Delays = Delays()
     rotations: RotationSettings = RotationSettings()
     study: Study = Study()

@@ -26,7 +26,7 @@ def choose_engine(task: Task) -> EngineChoice:
     wanted = task.options.engine
     if wanted in ("native", "highs"):
         return EngineChoice(wanted, "set by solve.engine")
-    size = model_size(task.network, task.fleet, task.arcs)
+    size = model_size(task.network, task.fleet, task.arcs, task.reference)
     if wanted == "auto" and size > (SMALL_MODEL if task.fleet.type_count == 1 else SMALL_MIXED_MODEL):
         return EngineChoice(
             "native", f"with {size:,} rows and columns, the model is too large for a MIP solver to finish"
@@ -43,7 +43,7 @@ def choose_engine(task: Task) -> EngineChoice:
 
 def load_solver(task: Task) -> None:
     """Import the libraries of the engine that the task will begin with."""
-    engine = "native" if task.reference else choose_engine(task).engine
+    engine = "native" if task.reference and not task.network.is_open else choose_engine(task).engine
     if engine == "native":
         for module in _OF_THE_NATIVE_ENGINE:
             importlib.import_module(module)
@@ -53,7 +53,12 @@ def load_solver(task: Task) -> None:
 
 def run_engine(best: Incumbent) -> None:
     """Solve the incumbent's task until it is finished. Raises NoPlanError if it is proven to have no plan."""
-    if best.task.reference:
+    if best.task.network.is_open:
+        from locoplan._solving.open_horizon import solve_open_horizon
+
+        best.send(choice := choose_engine(best.task))
+        solve_open_horizon(best, choice.engine)
+    elif best.task.reference:
         # Under any engine: with the changes' own columns, MIP solvers take far longer to find no better.
         from locoplan._solving.steady.search import search_steadily
 

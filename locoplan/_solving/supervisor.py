@@ -21,7 +21,7 @@ from locoplan._base.interrupts import catching_interrupts
 from locoplan._base.memory import give_back_freed_memory
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.flow import Flow
-from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Incumbent, Started, Task, relative_gap
+from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Fewest, Incumbent, Started, Task, relative_gap
 
 log = logging.getLogger("locoplan")
 WORKER = module_command("locoplan._solving.worker")
@@ -50,6 +50,9 @@ class Solution:
     steady_from: str | None = None  # The publication whose changes were charged for.
     failure: str = ""  # How the solver failed, if it did.
     rival_cost: float | None = None  # Of a cheaper plan that is known for the same week.
+    cheapest: Flow | None = None  # Of a steady solve: the plan that it would give if changes were free.
+    missing: int = 0  # In an open horizon,
+    fewest_missing: int = 0  # and as proven.
 
     @property
     def least_cost(self) -> float:
@@ -124,6 +127,8 @@ class _Watch:
             self.best.offer(message)
         elif isinstance(message, Bound):
             self.best.prove(message)
+        elif isinstance(message, Fewest):
+            self.best.prove_fewest(message)
         elif isinstance(message, EngineChoice):
             self._engine = message.engine
             self._say("Engine %s: %s", message.engine, message.reason)
@@ -173,6 +178,9 @@ class _Watch:
             seconds=self.progress.seconds,
             progress=self.progress.points,
             failure=self._failure,
+            missing=best.missing,
+            fewest_missing=best.fewest,
+            cheapest=best.cheapest.flow if best.cheapest else None,
         )
 
     def _fail(self, failure: str) -> None:
@@ -216,11 +224,19 @@ class _Progress:
         if now or time.monotonic() - self._shown_at >= (
             min(1 + elapsed / 10, _QUIET_SECONDS) if self._news else _QUIET_SECONDS
         ):
-            cost = f"{best.cost:,.0f}" if best.flow else "-"
-            gap = gap_text(relative_gap(best.cost, best.bound.value)) if best.flow else "-"
-            self._say("%6.1f s  cost %12s  bound %12s  gap %7s", elapsed, cost, bound_text(best.bound.value), gap)
+            self._say("%6.1f s  %s", elapsed, _standing(best))
             self._shown_at = time.monotonic()
             self._news = False
+
+
+def _standing(best: Incumbent) -> str:
+    """The best plan and bound, for the log."""
+    if best.task.network.is_open:
+        rest = best.score - best.missing * best.task.fleet.ownership_per_week[0]
+        return f"missing {best.missing:>4,}  cost with charges {rest:>12,.0f}" if best.flow else "no orders yet"
+    cost = f"{best.cost:,.0f}" if best.flow else "-"
+    gap = gap_text(relative_gap(best.cost, best.bound.value)) if best.flow else "-"
+    return f"cost {cost:>12}  bound {bound_text(best.bound.value):>12}  gap {gap:>7}"
 
 
 @contextlib.contextmanager

@@ -1,10 +1,11 @@
 """The boundary that all engines share: what each is given, and how it reports."""
 
 import contextlib
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -43,6 +44,7 @@ class Task:
     reference: Reference | None = None  # Changes from it are charged for, and no bound is sought.
     regularity: Regularity | None = None  # With a reference: irregular runs are charged for too.
     known: tuple[Flow, ...] = ()  # With a reference: plans that were found with no regard to it.
+    most_extra_share: float | None = None  # With a reference: of the cheapest plan found, the most that it may add.
     allowance: Allowance | None = None  # Its share of the limits under `solve`, unless it has them all.
 
     @property
@@ -147,11 +149,26 @@ class Started:
     at: float  # On the monotonic clock, which all processes share.
 
 
+@dataclass(frozen=True)
+class Fewest:
+    """In an open horizon, it is proven that so many units are missing, whatever is spent."""
+
+    units: int
+
+
+class Cheapest(NamedTuple):
+    """The plan that is best if changes are free: its own cost, and that with any charges for irregular runs."""
+
+    flow: Flow
+    cost: float
+    without_changes: float
+
+
 class SolverFailed(Exception):
     """A solver gave up for a reason of its own, and not at a limit that it was given."""
 
 
-Message = Flow | Bound | EngineChoice | str
+Message = Flow | Bound | Fewest | EngineChoice | str
 
 
 def relative_gap(cost: float, bound: float) -> float:
@@ -173,9 +190,12 @@ class Incumbent:
         self.task = task
         self.send = send
         self.flow: Flow | None = None
-        self.cost = self.score = float(
-            "inf"
-        )  # The score also has the charges for steadiness, and decides which is best.
+        self.cost = math.inf
+        self.score = math.inf  # It also has the charges for steadiness, and decides which is best.
+        self.without_changes = math.inf  # That score, but for the charges for changes.
+        self.missing = 0  # In an open horizon, the best flow's. Fewer come before any score.
+        self.fewest = 0  # As proven.
+        self.cheapest: Cheapest | None = None  # Only if the task limits what steadiness may add.
         self.closest: Flow | None = None  # Until there is a plan: the flow that breaks the limits least.
         self.broken: list[Breach] = []
         self.bound = NO_BOUND
@@ -187,24 +207,43 @@ class Incumbent:
         network = self.task.network
         costed = cost_flow(network, self.task.fleet, flow)
         if costed is None:
-            return float("inf")
+            return math.inf
         if broken := list(breaches(network, self.task.fleet, costed)):
             if self.flow is None and (self.closest is None or _excess(broken) < _excess(self.broken)):
                 self.closest = flow
                 self.broken = broken
                 self.send(flow)
-            return float("inf")
-        cost = costed.cost
+            return math.inf
         reference = self.task.reference
-        score = cost + (reference.cost_per_change * reference.changes(network, flow) if reference else 0)
-        if regularity := self.task.regularity:
-            score += regularity.cost_per_run * regularity.irregular_runs(flow.units)
-        if score < self.score:
+        regularity = self.task.regularity
+        without_changes = costed.cost
+        if regularity:
+            without_changes += regularity.cost_per_run * regularity.irregular_runs(flow.units)
+        score = without_changes + (reference.cost_per_change * reference.changes(network, flow) if reference else 0)
+        is_cheapest = self.task.most_extra_share is not None and (
+            self.cheapest is None or without_changes < self.cheapest.without_changes
+        )
+        if is_cheapest:
+            self.cheapest = Cheapest(flow, costed.cost, without_changes)
+        missing = int(costed.working.sum()) if network.is_open else 0
+        is_better = self.flow is None or (missing, score) < (self.missing, self.score)
+        is_best = without_changes <= self.ceiling and (is_better or self.without_changes > self.ceiling)
+        if is_best:
+            self.missing = missing
             self.flow = flow
-            self.cost = cost
+            self.cost = costed.cost
             self.score = score
+            self.without_changes = without_changes
+        if is_best or is_cheapest:
             self._report(flow)
         return score
+
+    @property
+    def ceiling(self) -> float:
+        """The highest score, without its changes, that a plan may have."""
+        if self.cheapest is None:
+            return math.inf
+        return self.cheapest.without_changes + (self.task.most_extra_share or 0.0) * self.cheapest.cost
 
     def prove(self, bound: Bound) -> None:
         """Keep the bound if it is the best so far, or the best that has a certificate."""
@@ -214,10 +253,24 @@ class Incumbent:
             self.bound = max(self.bound, bound, key=lambda known: known.value)
             self._report(bound)
 
+    def prove_fewest(self, fewest: Fewest) -> None:
+        if fewest.units > self.fewest:
+            self.fewest = fewest.units
+            self.send(fewest)
+
     def _report(self, news: Flow | Bound) -> None:
         self.send(news)
         if self.gap_reached:
             self.budget.end()
+
+    def for_task(self, task: Task, share: float = 1.0) -> "Incumbent":
+        """An incumbent for the same flows at other costs, in a share of the budget. It offers its best ones here."""
+
+        def pass_on(message: Message) -> None:
+            if isinstance(message, Flow):
+                self.offer(message)
+
+        return Incumbent(task, pass_on, self.budget.part(share))
 
     def no_plan(self, verdict: str, remedy: str) -> NoPlanError:
         """The error for a solve with no plan. It lists the limits that the closest flow breaks."""
@@ -236,6 +289,8 @@ class Incumbent:
 
     @property
     def gap_reached(self) -> bool:
+        if self.task.network.is_open:  # Its score is nearly all for the missing units.
+            return False
         return self.flow is not None and relative_gap(self.score, self.bound.value) <= self.task.options.gap
 
     @property

@@ -12,6 +12,7 @@ from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.parking import departure_minutes
 from locoplan._network.space_time import Network, NodeRole
+from locoplan._plan.timetable_changes import named_as_in
 from locoplan._solving.task import Task
 from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
@@ -29,6 +30,7 @@ class _Moves(NamedTuple):
 
 def earlier_units(tables: Mapping[str, pd.DataFrame], week: WeekData) -> Floats:
     """By type and duty of this week, the units that an earlier plan has there, or NaN if it has no such leg."""
+    tables = named_as_in(tables, week.legs)
     legs = week.legs[_RUN_LEG].assign(number=np.arange(len(week.legs)))
     shared = legs.merge(tables["assignments"][_RUN_LEG].drop_duplicates())
     consists = shared.merge(tables["consists"], on=_RUN_LEG[:3])

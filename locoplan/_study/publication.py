@@ -145,6 +145,8 @@ def _summary(space: Workspace, overrides: Sequence[str], warnings: list[str]) ->
         "locoplan_version": version("locoplan"),
         "study": space.design.study,
         "input": space.week.run.input,
+        "week_of": space.week.schedule.week_of,
+        "trains_left_out": space.week.schedule.trains_left_out,
         "scenario": space.week.run.scenario,
         "overrides": list(overrides),
         "protected": space.is_protected,

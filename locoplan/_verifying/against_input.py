@@ -31,7 +31,7 @@ from locoplan._week.loading import valid_week
 from locoplan._week.week import RunSettings
 
 # These say how a plan was looked for and kept, not what it is a plan for.
-_NOT_OF_THE_WEEK = ("solve", "mcf", "steady", "output", "input")
+_NOT_OF_THE_WEEK = ("solve", "mcf", "steady", "replan", "output", "input")
 _NAME_THE_WEEK = "If it was planned for a week in Dagster, name that week with --week."
 
 

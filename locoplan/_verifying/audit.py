@@ -8,11 +8,12 @@ from typing import Any
 
 from locoplan._base.bound_wording import COVERED, bound_text, gap_text, relay_warning
 from locoplan._base.errors import LocoplanError
-from locoplan._plan.files import newest_in, read_summary
+from locoplan._plan.files import are_orders, newest_in, read_summary
+from locoplan._plan.orders_schema import OF_THE_PLAN
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import ALL_TABLES, TABLES
-from locoplan._plan.stored import read_plan
-from locoplan._plan.summary_form import Claims, service_binds
+from locoplan._plan.stored import read_orders, read_plan
+from locoplan._plan.summary_form import Claims, has_running_limit, service_binds
 from locoplan._plan.table_form import unknown_names
 from locoplan._verifying.certificate import InvalidPrices, read_certificate
 from locoplan._verifying.claims import claim_faults, protection_faults, why_not_optimal
@@ -23,6 +24,7 @@ from locoplan._verifying.recompute_bound import proves, recompute_bound
 from locoplan._verifying.relays import relay_terminals
 from locoplan._verifying.replay import replay
 from locoplan._verifying.replay_measures import measure_faults
+from locoplan._verifying.replay_orders import orders_faults
 from locoplan._verifying.replay_rotations import rotation_faults
 from locoplan._verifying.replay_service import service_faults
 
@@ -30,6 +32,8 @@ _TO_RUN = tuple(name for name in TABLES if name not in ("terminal_prices", "inpu
 _SHOWN = 40
 _SOLVERS = {"xpress": "Xpress", "highs": "HiGHS"}
 _PLAN_IS_FALSE = "The plan is not confirmed"
+_ORDERS_ARE_FALSE = "The orders are not confirmed"
+_NOT_STRICTLY = "Not all that was published is confirmed, which --strict asks for."
 
 
 def audit(
@@ -40,6 +44,9 @@ def audit(
     Raises InputError if a file cannot be read, and LocoplanError at anything false or, if `strict`, unconfirmed.
     """
     folder = newest_in(publication)
+    if are_orders(folder):
+        yield from _audit_orders(folder, input, strict, week)
+        return
     plan = well_formed_plan(folder, tuple(ALL_TABLES))
     tables = plan.tables
     summary = plan.summary
@@ -53,14 +60,7 @@ def audit(
         yield "Servicing confirmed: no rotation breaks the service limits"
 
     if input is not None:
-        from locoplan._verifying.against_input import check_input
-
-        day = summary["week"] or week
-        monday = day - timedelta(day.weekday()) if day else None
-        verdict = check_input(input, tables, summary, monday)
-        _require_none(f"The plan is not confirmed as one for {input}", verdict.faults)
-        yield from verdict.findings
-
+        yield from _against_input(input, tables, summary, week)
     proven, faults = _proven_bound(folder, tables, summary)
     if faults:
         raise LocoplanError(*faults)
@@ -72,7 +72,48 @@ def audit(
         yield f"Warning: {relay_warning(relays, summary['cost']['total'], stated_bound(summary))}"
     yield from coverage(folder, plan)
     if strict and unconfirmed:
-        raise LocoplanError("Not all that was published is confirmed, which --strict asks for.")
+        raise LocoplanError(_NOT_STRICTLY)
+
+
+def _audit_orders(folder: Path, input: Path | None, strict: bool, week: date | None) -> Iterator[str]:
+    orders = well_formed_orders(folder)
+    tables = orders.tables
+    summary = orders.summary
+    copies = differing_copies(folder, tables, summary["format_version"], "orders")
+    _require_none(_ORDERS_ARE_FALSE, [*changed_files(folder, orders), *copies, *orders_faults(tables, summary)])
+    yield (
+        f"Orders confirmed, unit by unit: {summary['units']:,} units and {summary['missing_units']:,} missing, "
+        f"{summary['cost']['total']:,.1f} for their moves, {summary['changes']:,} change(s), "
+        f"{summary['out_of_place']:,} unit(s) out of place"
+    )
+    if has_running_limit(summary["settings"]):
+        yield f"Servicing confirmed: {summary['overdue_units']:,} unit(s) run over their limit, as overdue lists them"
+    if input is not None:
+        yield from _against_input(input, {plans: tables[own] for own, plans in OF_THE_PLAN.items()}, summary, week)
+    claims = [f"that no fewer than {summary['fewest_missing']:,} are missing"] * bool(summary["fewest_missing"])
+    claims += [f"the bound of {bound_text(summary['lower_bound'] or 0, 1)}"] * bool(summary["lower_bound"])
+    if claims:
+        yield f"Not confirmed, as the solver gives no certificate: {' and '.join(claims)}"
+    yield from coverage(folder, orders)
+    if strict and claims:
+        raise LocoplanError(_NOT_STRICTLY)
+
+
+def _against_input(input: Path, tables: Tables, summary: Mapping[str, Any], week: date | None) -> list[str]:
+    from locoplan._verifying.against_input import check_input
+
+    day = summary["week"] or week
+    verdict = check_input(input, tables, summary, day - timedelta(day.weekday()) if day else None)
+    _require_none(f"The plan is not confirmed as one for {input}", verdict.faults)
+    return verdict.findings
+
+
+def well_formed_orders(folder: Path) -> PlanData:
+    """A publication's orders. Raises InputError if a file cannot be read, and else LocoplanError."""
+    orders, form_faults = read_orders(folder)
+    _require_none(_ORDERS_ARE_FALSE, form_faults)
+    _require_none(_ORDERS_ARE_FALSE, unknown_names(orders.tables, orders.summary["settings"]))
+    return orders
 
 
 def well_formed_plan(folder: Path, names: tuple[str, ...]) -> PlanData:
@@ -85,10 +126,12 @@ def well_formed_plan(folder: Path, names: tuple[str, ...]) -> PlanData:
     return plan
 
 
-def runnable_plan(publication: Path) -> PlanData:
-    """A publication's plan, with its past delays and without its rotations, if the replay finds that it can be run."""
-    plan = well_formed_plan(newest_in(publication), _TO_RUN)
+def runnable_plan(publication: Path, with_rotations: bool = False) -> PlanData:
+    """A publication's plan, with its past delays, if the replay finds that it can be run."""
+    plan = well_formed_plan(newest_in(publication), _TO_RUN + ("rotations", "rotation_summary") * with_rotations)
     _require_none(_PLAN_IS_FALSE, replay(plan.tables, plan.summary))
+    if "rotations" in plan.tables:
+        _require_none(_PLAN_IS_FALSE, rotation_faults(plan.tables, plan.fleet_size))
     return plan
 
 

@@ -12,7 +12,8 @@ import pyarrow.csv
 from locoplan._base.formula_guard import RUNS_AS_FORMULA
 from locoplan._base.sql import OFFLINE, readable_database
 from locoplan._plan.files import incomplete, opening
-from locoplan._plan.schema import ALL_TABLES, TEXT
+from locoplan._plan.orders_schema import STORED_TABLES
+from locoplan._plan.schema import TEXT
 from locoplan._plan.upgrade import stored_columns
 
 # Beside its text, a row of a CSV file takes far less than this.
@@ -21,14 +22,16 @@ _LONGEST_ROW = 2**23
 _DUCKDB_MEMORY = "2GB"
 
 
-def differing_copies(folder: Path, tables: Mapping[str, pd.DataFrame], version: int) -> Iterator[str]:
+def differing_copies(
+    folder: Path, tables: Mapping[str, pd.DataFrame], version: int, stem: str = "plan"
+) -> Iterator[str]:
     """Of a publication in that format. Its tables are as they were read from Parquet, and upgraded."""
     stored = {name: table[columns] for name, table in tables.items() if (columns := stored_columns(version, name))}
     for name, table in stored.items():
         if not _same_as_csv(folder / f"{name}.csv", name, _with_formulas_marked(table) if version >= 4 else table):
             yield f"{name}.csv differs from {name}.parquet."
-    for name in _differing_in_database(folder / "plan.duckdb", stored):
-        yield f"plan.duckdb differs from {name}.parquet."
+    for name in _differing_in_database(folder / f"{stem}.duckdb", stored):
+        yield f"{stem}.duckdb differs from {name}.parquet."
 
 
 def _with_formulas_marked(table: pd.DataFrame) -> pd.DataFrame:
@@ -39,7 +42,7 @@ def _with_formulas_marked(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _same_as_csv(file: Path, name: str, table: pd.DataFrame) -> bool:
-    texts = [column for column, (dtype, _) in ALL_TABLES[name].columns.items() if dtype == TEXT]
+    texts = [column for column, (dtype, _) in STORED_TABLES[name].columns.items() if dtype == TEXT]
     types = {column: pa.string() if column in texts else pa.float64() for column in table.columns}
     with opening(file) as size, file.open("rb") as source:
         if size > _ROW_BYTES * (len(table) + 1) + 2 * table.memory_usage(deep=True).sum():

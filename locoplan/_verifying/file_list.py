@@ -66,7 +66,10 @@ def _published_files(folder: Path, plan: PlanData) -> set[str]:
     """The files that a publication of that plan has, but for the list of digests."""
     version = plan.summary["format_version"]
     tables = [name for name in plan.tables if stored_columns(version, name)]
-    files = {"summary.json", "plan.duckdb", *(f"{name}.{suffix}" for name in tables for suffix in ("csv", "parquet"))}
+    files = {"summary.json", *(f"{name}.{suffix}" for name in tables for suffix in ("csv", "parquet"))}
+    if "orders" in plan.tables:
+        return {*files, "orders.duckdb", "orders.xlsx", "report.html"}
+    files.add("plan.duckdb")
     if "rotations" in plan.tables:  # The first publications had neither rotations nor documents.
         files.update(_DOCUMENTS)
     # The week and the engine decide which of these there are.

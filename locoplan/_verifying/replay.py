@@ -29,7 +29,7 @@ def replay(tables: Tables, summary: Mapping[str, Any]) -> Iterator[str]:
     """Every fault found; none means that the plan can be run and that its fleet and costs are true."""
     settings = summary["settings"]
     census = Census.of(tables, settings["operations"])
-    events = _work_events(census.aboard, settings["costs"])
+    events = implied_events(census.aboard, settings["costs"])
     last_stock = tables["type_inventory"].sort_values("minute").groupby(["type_id", "terminal_id"])["units"].last()
     in_stock = last_stock.groupby("type_id").sum()
     fleet = {name: away + int(in_stock.get(name, 0)) for name, away in census.away().items()}
@@ -51,7 +51,7 @@ def broken_rules(
     """Why the plan could not be run week after week. `fleet` is by type."""
     operations = settings["operations"]
     yield from _train_faults(census.legs, operations)
-    yield from _light_faults(tables["light_moves"], tables["transit_times"], operations)
+    yield from light_faults(tables["light_moves"], tables["transit_times"], operations)
     yield from replay_types.agreement_faults(tables)
     yield from replay_types.power_faults(census, tables, operations)
     yield from rule_faults(census, tables)
@@ -73,7 +73,7 @@ def _train_faults(legs: pd.DataFrame, operations: Mapping[str, int]) -> Iterator
     yield from for_each(legs[is_detached], LEG + " does not follow on from the last.")
 
 
-def _light_faults(moves: pd.DataFrame, transit: pd.DataFrame, operations: Mapping[str, int]) -> Iterator[str]:
+def light_faults(moves: pd.DataFrame, transit: pd.DataFrame, operations: Mapping[str, int]) -> Iterator[str]:
     move = "The light move from {from_terminal} to {to_terminal} on {departure_day} at {departure_time}"
     most = operations["max_units_per_light_train"]
     timed = moves.assign(minutes=moves["arrival_minute"] - moves["departure_minute"])
@@ -87,7 +87,7 @@ def _light_faults(moves: pd.DataFrame, transit: pd.DataFrame, operations: Mappin
     )
 
 
-def _work_events(aboard: pd.DataFrame, costs: Mapping[str, float]) -> pd.DataFrame:
+def implied_events(aboard: pd.DataFrame, costs: Mapping[str, float]) -> pd.DataFrame:
     """The events that the consists imply: a pick-up where any type gains units, and a set-out where any loses some."""
     changed = aboard[(aboard["position"] > 1) & (aboard["units"] != aboard["brought"])]
     gain = changed["units"] - changed["brought"]
@@ -146,7 +146,7 @@ def _figure_faults(
     for name, due, stated in (
         owned.merge(tables["fleet"], on="type_id").filter(regex="type_id|ownership_cost").to_numpy()
     ):
-        if not _is_close(due, stated):
+        if not is_close(due, stated):
             yield f"In fleet, the ownership cost of {name} is {due:,.2f}, not {stated:,.2f}."
 
     moves = tables["light_moves"]
@@ -163,7 +163,7 @@ def _figure_faults(
         "running": replay_types.running_cost(census, tables),
     }
     for name, value in {**cost, "total": math.fsum(cost.values())}.items():
-        if not _is_close(value, summary["cost"][name]):
+        if not is_close(value, summary["cost"][name]):
             yield f"The {name} cost is {value:,.2f}, not {summary['cost'][name]:,.2f}."
 
 
@@ -189,9 +189,9 @@ def _activity_faults(census: Census, fleet_size: int, tables: Tables) -> Iterato
     stated = {name: row for name, *row in tables["activity"][["activity", "minutes", "share"]].to_numpy().tolist()}
     for name, minutes in spent.items():
         share = minutes / max(fleet_size * WEEK, 1)
-        if name not in stated or stated[name][0] != minutes or not _is_close(share, stated[name][1]):
+        if name not in stated or stated[name][0] != minutes or not is_close(share, stated[name][1]):
             yield f"The activity table does not account for the fleet's minutes: {name} has {minutes:,} ({share:.4%})."
 
 
-def _is_close(due: float, stated: float) -> bool:
+def is_close(due: float, stated: float) -> bool:
     return math.isclose(due, stated, rel_tol=1e-9, abs_tol=1e-6)

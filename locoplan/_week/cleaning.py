@@ -23,11 +23,13 @@ from locoplan._settings.size_limits import size_problems
 from locoplan._spellings.day_names import named_days
 from locoplan._spellings.fault import Fault
 from locoplan._spellings.hours import parse_hours
+from locoplan._spellings.times import date_of
 from locoplan._spellings.weekdays import ENGLISH
 from locoplan._spellings.words import is_no_value
 from locoplan._week.cases import cases
 from locoplan._week.dated.coverage import check_coverage, check_week_of
 from locoplan._week.dated.runs import dated_runs
+from locoplan._week.left_out import trains_left_out
 from locoplan._week.row_dates import with_dates_in_their_columns
 from locoplan._week.schedule_values import add_values
 from locoplan._week.unknown_values import blank_marks, is_no_class
@@ -51,6 +53,8 @@ class Cleaned:
     notes: list[str]
     trips: pd.DataFrame | None = None  # As in RawTable.
     warnings: list[Caution] = field(default_factory=list)
+    week_of: str | None = None  # Of a schedule: the first of its seven days, if they have dates.
+    trains_left_out: dict[str, int] = field(default_factory=dict)  # Of a schedule, by the reason.
 
 
 def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, default_week: date | None = None) -> Cleaned:
@@ -72,7 +76,15 @@ def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, defaul
         check_coverage(starts, settings.schedule.week_of, default_week, findings)
         findings.warnings.extend(unread_in_schedule(raw, database.table("shape").iloc[0], settings.schedule))
         cleaned = collected(database, uncleaned(raw, findings, clocks.findings), "station_legs", "station_legs")
+    first_day = _first_day(raw, settings.schedule.week_of, min(starts, default=None), default_week)
+    cleaned = replace(cleaned, week_of=first_day, trains_left_out=trains_left_out(raw, cleaned.ledger))
     return with_near_copies(cleaned, raw)
+
+
+def _first_day(raw: RawTable, chosen: date | None, first_start: int | None, monday: date | None) -> str | None:
+    """That of a feed's week, or the chosen one, or that of the first dated train, or else a partition's."""
+    day = chosen or (monday if first_start is None else date_of(first_start))
+    return raw.week_of or (day.isoformat() if day else None)
 
 
 def _schedule_parameters(raw: RawTable, settings: Settings, week_of: date | None) -> dict[str, object]:

@@ -14,7 +14,11 @@ from locoplan._week.stays import OUTAGE
 
 def under_rules(fleet: Fleet, duties: pd.DataFrame, places: list[str], most_units: int) -> Fleet:
     """The fleet for those legs and stays, given that for the legs. Raises NoPlanError if one has no consist."""
-    fleet = _with_stays(fleet, duties)
+    return narrowed_by_rules(_with_stays(fleet, duties), duties, places, most_units)
+
+
+def narrowed_by_rules(fleet: Fleet, duties: pd.DataFrame, places: list[str], most_units: int) -> Fleet:
+    """The fleet, which has a need for each of the duties, under their caps and the bans."""
     caps = [
         duties[cap].to_numpy(float, na_value=most_units).clip(0, most_units) for cap in ("max_units", "max_deadhead")
     ]

@@ -52,7 +52,7 @@ def read_delays(file: Path, tables: Mapping[str, pd.DataFrame], settings: Settin
     with Database({"raw": raw.rows, "day_sets": day_sets, "moves": moves}, raw.source.factors()) as database:
         database.run("given_delays")
         cleaned = collected(database, uncleaned(raw, findings), "delays", "delay_rows")
-    return _given(with_near_copies(cleaned, raw), settings)
+    return given_file(with_near_copies(cleaned, raw), settings)
 
 
 def read_spares(file: Path, tables: Mapping[str, pd.DataFrame], settings: Settings) -> GivenFile:
@@ -95,7 +95,7 @@ def spares_from(
         blank_marks(database, {"reason": is_no_value}, findings)
         database.run("places", "given_spares")
         cleaned = collected(database, uncleaned(raw, findings), "spares", "spare_rows")
-    return _given(replace(cleaned, table=cleaned.table.astype(_SPARES)), settings)
+    return given_file(replace(cleaned, table=cleaned.table.astype(_SPARES)), settings)
 
 
 def read_arrivals(file: Path, tables: Mapping[str, pd.DataFrame], settings: Settings) -> GivenFile:
@@ -107,7 +107,7 @@ def read_arrivals(file: Path, tables: Mapping[str, pd.DataFrame], settings: Sett
     if cleaned.table.empty:
         message = "No row says how late a train was."
         raise InputError([Problem(message, "Give a row for each past arrival.", raw.source.file)])
-    return _given(cleaned, settings)
+    return given_file(cleaned, settings)
 
 
 def _moves(assignments: pd.DataFrame) -> pd.DataFrame:
@@ -125,7 +125,7 @@ def start_day_sets(texts: "pd.Series[str]", settings: Settings, findings: Findin
     return pd.DataFrame(rows, columns=["text", "mask"]).astype({"text": "str", "mask": "int64"})
 
 
-def _given(cleaned: Cleaned, settings: Settings) -> GivenFile:
+def given_file(cleaned: Cleaned, settings: Settings) -> GivenFile:
     """The table with its notes, which tell of merged rows as no ledger is published for it. Raises InputError."""
     ledger = cleaned.ledger
     doubts, warnings = settled(cleaned.warnings, settings.input.accept)

@@ -129,7 +129,7 @@ class WeekData:
     @cached_property
     def fleet(self) -> Fleet:
         """The types of locomotive, and the consists that have the power for each leg."""
-        return fleet_for(self.legs, self._all_types, self.settings.operations)
+        return fleet_for(self.legs, self.all_types, self.settings.operations)
 
     @cached_property
     def ruled_fleet(self) -> Fleet:
@@ -138,7 +138,8 @@ class WeekData:
         return under_rules(ruled, self.duties, self.places, self.settings.operations.max_units_per_train)
 
     @property
-    def _all_types(self) -> pd.DataFrame:
+    def all_types(self) -> pd.DataFrame:
+        """Those that the input lists, or else the one type."""
         return self.locomotive_types if self.has_types else only_type(self.settings)
 
     @cached_property
@@ -155,7 +156,7 @@ class WeekData:
         """By type, a bit for each of the `paths`' classes that it may pull."""
         hauls = np.zeros(self.fleet.type_count, np.int64)
         for bit, name in enumerate(self.paths.class_names):
-            hauls |= may_pull(self._all_types, name).astype(np.int64) << bit
+            hauls |= may_pull(self.all_types, name).astype(np.int64) << bit
         return hauls
 
     @property

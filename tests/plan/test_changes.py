@@ -2,7 +2,7 @@ import pytest
 
 from locoplan._plan.changed_settings import changed_settings
 from locoplan._plan.changes import changes_between
-from locoplan._plan.describe import describe_changes
+from locoplan._plan.comparison import Comparison
 from locoplan._plan.plan import PlanData
 from locoplan._settings.declarations import Settings
 from tests.mixed_weeks import Needs, mixed_week
@@ -23,7 +23,7 @@ def test_what_differs_between_two_plans(tmp_path):
         make_week([same, longer], LINKS, operations__max_units_per_light_train=1, costs__event_standalone=1)
     )
     plans = [PlanData(plan.tables, plan.summary, folder=tmp_path) for plan in (before, after)]
-    lines = {" ".join(line.split()) for line in describe_changes(*plans)}
+    lines = {" ".join(line.split()) for line in Comparison(plans).lines()}
     assert {
         "locomotives 2 3 +1",
         "light travel 780.0 1,170.0 +390.0",

@@ -11,7 +11,6 @@ from locoplan._settings.declarations import Costs
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.task import Incumbent
-from tests.solving.change_rows import with_changes
 from tests.solving.test_mip import needs_xpress
 from tests.solving.test_steady import without_a_run
 from tests.weeks import by_engine, by_mip, plan_of, random_week, solution_of, task_of
@@ -69,9 +68,7 @@ def test_the_highest_cost_per_change_gives_the_fewest_changes_and_then_the_least
     # At the usual costs, a change that costs more than a whole plan is made only if it must be.
     _, task = following_a_cancellation(1, 2 * before.total_cost)
     exact = Incumbent(task, lambda _: None)
-    highs_engine.solve(
-        with_changes(build_model(task.network, task.fleet, task.arcs), task.reference), exact, proves=False
-    )
+    highs_engine.solve(build_model(task.network, task.fleet, task.arcs, task.reference), exact, proves=False)
     fewest = task.reference.changes(task.network, exact.flow)
 
     week, task = following_a_cancellation(factor, 1e9)

@@ -14,7 +14,6 @@ from locoplan._solving.native.search.first_plan import find_first_plan
 from locoplan._solving.native.search.mixed import guide
 from locoplan._solving.task import Incumbent
 from tests.mixed_weeks import mixed_week, random_mixed_week
-from tests.solving.change_rows import with_changes
 from tests.solving.test_steady import without_a_run
 from tests.weeks import by_engine, by_mip, plan_of, seeds, task_of
 
@@ -73,7 +72,7 @@ def test_cost_plus_changes_is_near_the_optimum(seed):
     changed = without_a_run(week)
     task = keeping_to(plan_of(week), task_of(changed), changed)
     exact = Incumbent(task, lambda _: None)
-    model = with_changes(build_model(task.network, task.fleet, task.arcs), task.reference)
+    model = build_model(task.network, task.fleet, task.arcs, task.reference)
     highs_engine.solve(model, exact, proves=False)
     assert exact.score - 1e-3 <= by_engine(task).score <= 1.02 * exact.score
 

@@ -9,7 +9,6 @@ from locoplan._planning.steadiness import keeping_to
 from locoplan._solving.mip import highs_engine
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.task import Incumbent
-from tests.solving.change_rows import with_changes
 from tests.weeks import by_engine, by_mip, plan_of, random_week, task_of
 
 
@@ -25,7 +24,7 @@ def test_cost_plus_changes_is_near_the_optimum(seed):
     changed = without_a_run(week)
     task = keeping_to(plan_of(week), task_of(changed), changed)
     exact = Incumbent(task, lambda _: None)
-    model = with_changes(build_model(task.network, task.fleet, task.arcs), task.reference)
+    model = build_model(task.network, task.fleet, task.arcs, task.reference)
     highs_engine.solve(model, exact, proves=False)
     assert exact.score - 1e-6 <= by_engine(task).score <= 1.01 * exact.score
 

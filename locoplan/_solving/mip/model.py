@@ -11,8 +11,10 @@ from locoplan._network.layer import all_types_together, unit_costs
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.space_time import Network
 from locoplan._solving.mip import fleet_rows, limit_rows, power_rows
+from locoplan._solving.mip.change_rows import change_count, change_rows
 from locoplan._solving.mip.parts import Columns, Rows, rows_of, sums
 from locoplan._solving.mip.power_rows import ConsistChoices
+from locoplan._solving.reference import Reference
 from locoplan._week.fleet import Fleet
 
 # A model with more rows and columns than this is not built just to count them.
@@ -33,6 +35,7 @@ class Model:
     constant: float
     lower: Floats
     upper: Floats
+    reference: Reference | None
 
     def constraints(self) -> tuple[sparse.csc_array, Floats, Floats]:
         """The matrix, and each row's lower and upper limit."""
@@ -85,6 +88,8 @@ class Model:
         values[columns.dearer_units] = leased
         values[columns.dearer_units[cheap]] = (owned[leasable] - leased)[cheap]
         values[columns.leases] = leased[cheap] > 0
+        if self.reference and columns.changed.size:
+            values[columns.changed] = self.reference.differs(network, flow, self.arcs)
         return values
 
     def least_broken(self) -> "Model":
@@ -111,15 +116,15 @@ class Model:
         )
 
 
-def model_size(network: Network, fleet: Fleet, arcs: LightArcs) -> int:
+def model_size(network: Network, fleet: Fleet, arcs: LightArcs, reference: Reference | None = None) -> int:
     """Rows plus columns. For a large model, which it would be slow to build, only the flows and events are counted."""
     each_type = len(network.node_role) + len(network.tail) + len(arcs)
     size = fleet.type_count * each_type + 2 * len(arcs) + 5 * int(network.continues.sum())
-    return size if size > _QUICK_TO_BUILD else sum(build_model(network, fleet, arcs).constraints()[0].shape)
+    return size if size > _QUICK_TO_BUILD else sum(build_model(network, fleet, arcs, reference).constraints()[0].shape)
 
 
-def build_model(network: Network, fleet: Fleet, arcs: LightArcs) -> Model:
-    """The model in which light moves may take those arcs."""
+def build_model(network: Network, fleet: Fleet, arcs: LightArcs, reference: Reference | None = None) -> Model:
+    """The model in which light moves may take those arcs, and changes from any `reference` are charged for."""
     types = fleet.type_count
     stops = int(network.continues.sum())
     choices = ConsistChoices.of(network, fleet)
@@ -135,6 +140,7 @@ def build_model(network: Network, fleet: Fleet, arcs: LightArcs) -> Model:
         shop_units=fleet_rows.types_in_the_shop(fleet.owning).shape,
         dearer_units=fleet_rows.leasable_types(fleet.owning).shape,
         leases=fleet_rows.cheaper_to_lease(fleet.owning).shape,
+        changed=(change_count(network, arcs, reference),),
     )
     families = [
         flow_conservation(network, arcs, columns),
@@ -151,7 +157,10 @@ def build_model(network: Network, fleet: Fleet, arcs: LightArcs) -> Model:
         limit_rows.banned_types(network, fleet, arcs, columns),
         limit_rows.light_leaders(network, fleet, arcs, columns),
         *fleet_rows.fleet_rows(network, fleet.owning, arcs, columns),
+        *change_rows(network, arcs, reference, columns),
     ]
+    cost = objective(network, fleet, arcs, choices, columns)
+    cost[columns.changed] = reference.cost_per_change if reference else 0.0
     lower, upper = column_bounds(network, fleet, columns)
     return Model(
         network=network,
@@ -160,10 +169,11 @@ def build_model(network: Network, fleet: Fleet, arcs: LightArcs) -> Model:
         choices=choices,
         columns=columns,
         families=families,
-        cost=objective(network, fleet, arcs, choices, columns),
+        cost=cost,
         constant=all_types_together(network, fleet).constant_cost,
         lower=lower,
         upper=upper,
+        reference=reference,
     )
 
 
@@ -201,6 +211,7 @@ def column_bounds(network: Network, fleet: Fleet, columns: Columns) -> tuple[Flo
         columns.consist,
         columns.type_boards,
         columns.leases,
+        columns.changed,
     )
     for block in yes_or_no:
         upper[block] = 1

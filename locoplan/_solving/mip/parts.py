@@ -23,6 +23,7 @@ class Columns:
     shop_units: Ints  # For each type that has a share in the shop
     dearer_units: Ints  # For each type that can be leased: its units that cost the higher of its two rates
     leases: Ints  # For each type whose lease is the lower rate: 1 if all its own units are in use
+    changed: Ints  # With a reference: 1 for each decision that differs from it
 
     @staticmethod
     def numbered(**shapes: tuple[int, ...]) -> "Columns":

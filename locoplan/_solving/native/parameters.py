@@ -130,6 +130,8 @@ class Searching:
     steady_rounds: int = 300  # In a run for a steady plan,
     steady_heats: tuple[float, ...] = (1 / 4, 1 / 2, 1 / 8)  # in turn, of a change. Hotter, changes would spread.
     steady_patience: int = 3
+    charge_kept: float = 1 / 3  # Of a change, after a run whose plan cost more than a steady plan may.
+    least_charge: float = 0.01  # Of the smaller scale. Such a run uses up no patience until the charge is this low.
     regular_rounds: int = 3000  # In a run with a charge for irregular runs.
     least_habit: float = 6.0  # The least weight for regularity, in a run's last temperature.
     habit_rises: tuple[float, float] = (1.03, 1.1)  # Its factor for a round with other units than the usual ones,
@@ -185,11 +187,25 @@ class Starting:
     typed_scaling_rounds: int = 3
 
 
+@dataclass
+class Opening:
+    """How the first orders of an open horizon are found."""
+
+    time_share: float = 0.4  # For the rounds in which light arcs are priced in,
+    pricing_rounds: int = 12  # of which there are at most so many.
+    arcs_a_round: int = 1000  # Beside the best at each node.
+    sharing_units: float = 3.0  # Those that are expected to share a light train, and its change.
+    routing_work: float = 2e-5  # For one type on one node.
+    scaling_rounds: int = 3
+    proving_share: float = 0.4  # Of the time that is then left, to prove the fewest missing units.
+
+
 SCHEDULING = Scheduling()
 SWEEPING = Sweeping()
 SEARCHING = Searching()
 MOVING = Moving()
 STARTING = Starting()
+OPENING = Opening()
 # A later round only warms the prices a little, so many short rounds prove as much as one long one.
 ONE_KIND = SweepSchedule(
     first_sweeps=80,

@@ -19,7 +19,9 @@ def targets_on(core: Core, reference: Reference) -> Ints:
     leg = core.event_arcs - np.where(picks_up, layer.boarding_arcs.start, layer.alighting_arcs.start - 1)
     moved = (np.where(picks_up, 1, -1) * reference.gain[:, leg]).clip(0)
     target[:, core.events] = np.where(reference.known[leg], moved, -1)
-    target[:, core.light] = reference.units_on(core.light_arcs)
+    target[:, core.light] = np.where(
+        reference.is_charged(layer, core.light_arcs), reference.units_on(core.light_arcs), -1
+    )
     return target
 
 

@@ -1,14 +1,14 @@
 """Lower the plan's own cost plus the charges for its changes and its irregular runs."""
 
 import itertools
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from locoplan._base.arrays import Ints
+from locoplan._base.arrays import Floats, Ints
 from locoplan._base.compiled import announcing_compilation
 from locoplan._network.flow import Flow
-from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.events import events_used
 from locoplan._solving.native.parameters import SEARCHING
 from locoplan._solving.native.resources import Resources
@@ -23,80 +23,101 @@ from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.native.search.typed_core import TypedCore, allowed_events
 from locoplan._solving.reference import Reference
 from locoplan._solving.steady.circulation import SteadyCirculation, targets_on
-from locoplan._solving.task import Incumbent, Message
+from locoplan._solving.task import Incumbent, Task
 
 
 def search_steadily(best: Incumbent, reference: Reference) -> None:
     """Repair the earlier plan, and anneal with the changes counted until that finds no better plans."""
     task = best.task
     # The repaired flow has the fewest changes. The annealing can start from it even if it breaks a limit.
-    start = _repaired(best, reference)
+    chosen = _usual_arcs(best)
+    start = _repaired(best, reference, chosen)
     for flow in task.known:
         best.offer(flow)
     if best.flow is None:
         _plan_afresh(best)
-    start = start or best.flow or best.closest
+    anneal_steadily(best, reference, start or best.flow or best.closest, flat_worth(task.layer), chosen)
+
+
+def anneal_steadily(best: Incumbent, reference: Reference, start: Flow | None, worth: Floats, chosen: Ints) -> None:
+    """Anneal on the `chosen` light arcs and those in use, until that finds no better plans.
+
+    While it ends above the incumbent's ceiling, a change counts for less.
+    """
+    task = best.task
     resources = Resources.of(best)
-    guide = guide_for(resources, Estimate(flat_worth(task.layer), 0.0), SteadyCirculation)
+    guide = guide_for(resources, Estimate(worth, 0.0), SteadyCirculation)
+    too_high = math.inf
+    charge = reference.cost_per_change
     fruitless = 0
     with announcing_compilation(best.send):
         for heat in itertools.cycle(SEARCHING.steady_heats):
-            if start is None or best.budget.is_spent or fruitless == SEARCHING.steady_patience:
+            if start is None or best.budget.is_spent or fruitless >= SEARCHING.steady_patience:
                 return
             before = best.score
             scales = Scales.of(best)
-            hot = heat * max(reference.cost_per_change, scales.large)
+            hot = heat * max(charge, scales.large)
             rounds = SEARCHING.regular_rounds if task.regularity else SEARCHING.steady_rounds
             cooling = Cooling(hot, SEARCHING.last_heat * min(scales.small, hot), rounds)
-            typed = _typed_core(best, reference, [start, *task.known])
-            anneal(typed, start, guide.worths(typed, start), cooling, resources)
+            charged = replace(reference, cost_per_change=charge)
+            trial = best.for_task(replace(task, reference=charged, most_extra_share=None))
+            trial.offer(start)
+            typed = typed_core(task, charged, chosen, [start, *task.known])
+            anneal(typed, start, guide.worths(typed, start), cooling, replace(resources, best=trial))
             fruitless = 0 if best.score < before else fruitless + 1
             start = best.flow
+            if trial.flow and trial.without_changes > best.ceiling:
+                too_high = charge
+                charge *= SEARCHING.charge_kept
+                fruitless *= charge < SEARCHING.least_charge * scales.small
+            elif too_high < math.inf:
+                charge = math.sqrt(charge * too_high)
 
 
 def _plan_afresh(best: Incumbent) -> None:
     """Offer first plans that take no regard of changes, so that there is one even if the annealing finds none."""
-
-    def pass_on(message: Message) -> None:
-        if isinstance(message, Flow):
-            best.offer(message)
-
-    find_first_plan(Incumbent(replace(best.task, reference=None, regularity=None), pass_on, best.budget.part(1)))
+    find_first_plan(best.for_task(replace(best.task, reference=None, regularity=None, most_extra_share=None)))
 
 
-def _repaired(best: Incumbent, reference: Reference) -> Flow | None:
+def _repaired(best: Incumbent, reference: Reference, chosen: Ints) -> Flow | None:
     """The start with its balance restored in few changes, by circulations alone. It may break a limit."""
     task = best.task
     assert task.start is not None
     best.offer(task.start)
-    typed = _typed_core(best, reference, [])
-    events = events_used(task.network, task.start) & allowed_events(task)
-    needed, _ = Covers(task).near(task.start.units, events)
-    routing = TypeByType(typed, needed, task.fleet.ownership_per_week, SteadyCirculation)
-    was_used = typed.target.max(axis=0) > 0
-    routing.scale_slopes(routing.spread(TYPICAL_UNITS) * ~was_used, best, merit=1.0 + was_used)
+    repair(best, typed_core(task, reference, chosen, []), needed_near(task, task.start))
     return best.flow or best.closest
 
 
-def _typed_core(best: Incumbent, reference: Reference, flows: list[Flow]) -> TypedCore:
-    """A core with the reference's targets, and every event that is allowed or that the flows use."""
-    task = best.task
+def needed_near(task: Task, start: Flow) -> Ints:
+    """By type and leg, units that can pull the trains, and add least to those of the start."""
+    return Covers(task).near(start.units, events_used(task.network, start) & allowed_events(task))[0]
+
+
+def repair(best: Incumbent, typed: TypedCore, needed: Ints, rounds: int = 12) -> TypeByType:
+    """Offer flows that bring the `needed` units in few changes. Returns their routing as it ends."""
+    routing = TypeByType(typed, needed, best.task.fleet.ownership_per_week, SteadyCirculation)
+    was_used = typed.target.max(axis=0) > 0
+    routing.scale_slopes(routing.spread(TYPICAL_UNITS) * ~was_used, best, rounds, merit=1.0 + was_used)
+    return routing
+
+
+def typed_core(task: Task, reference: Reference, chosen: Ints, flows: list[Flow]) -> TypedCore:
+    """A core with the reference's targets. It has the `chosen` light arcs, the allowed events, and all that are used."""
     events = np.logical_or.reduce([allowed_events(task), *(events_used(task.network, flow) for flow in flows)])
-    core = TypedCore.of(task, events, _light_arcs(best, reference, flows)).core
-    return TypedCore(replace(core, cost_per_change=reference.cost_per_change), task.fleet, targets_on(core, reference))
-
-
-def _light_arcs(best: Incumbent, reference: Reference, flows: list[Flow]) -> LightArcs:
-    """Those that the reference or the flows use, and some more with which to restore the balance."""
-    task = best.task
     used = [task.arcs.find(light.tail, light.head) for light in (reference.light, *(flow.light for flow in flows))]
-    chosen = np.unique(np.concatenate([starting_arcs(task.layer, task.arcs), _balancing_arcs(best), *used]))
+    chosen = np.unique(np.concatenate([chosen, *used]))
     chosen = chosen[chosen >= 0]
     if task.regularity:  # What the trains no longer carry runs light, at any time of the week.
         terminal = task.network.node_terminal
         pair = terminal[task.arcs.tail] * len(task.network.terminals) + terminal[task.arcs.head]
         chosen = np.flatnonzero(np.isin(pair, pair[chosen]))
-    return task.arcs.take(chosen)
+    core = TypedCore.of(task, events, task.arcs.take(chosen)).core
+    return TypedCore(replace(core, cost_per_change=reference.cost_per_change), task.fleet, targets_on(core, reference))
+
+
+def _usual_arcs(best: Incumbent) -> Ints:
+    """The places of some light arcs with which to restore the balance."""
+    return np.union1d(starting_arcs(best.task.layer, best.task.arcs), _balancing_arcs(best))
 
 
 def _balancing_arcs(best: Incumbent) -> Ints:

@@ -23,11 +23,11 @@ class Relaxed(NamedTuple):
     optimal: bool
 
 
-def price_in(layer: Layer, best: Incumbent, rounds: int = _PRICING_ROUNDS) -> Relaxed:
+def price_in(layer: Layer, best: Incumbent, rounds: int = _PRICING_ROUNDS, chosen: Ints | None = None) -> Relaxed:
     """Solve, and add the light arcs that the worths favour, until none is left or the rounds or the time are over."""
     arcs = best.task.exact_arcs
     worth = np.zeros(layer.ground_count)
-    chosen = starting_arcs(layer, arcs)
+    chosen = starting_arcs(layer, arcs) if chosen is None else chosen
     cost = layer.light_unit_cost(arcs) + arcs.train_cost(layer) / layer.settings.operations.max_units_per_light_train
     for _ in range(rounds):
         circulation = Circulation(build_core(layer, np.ones(len(layer.tail), bool), arcs.take(chosen)))

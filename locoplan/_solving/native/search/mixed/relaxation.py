@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
-from locoplan._base.clock import WEEK
 from locoplan._network.light_arcs import LightArcs
 from locoplan._network.type_rules import cannot_run_alone
 from locoplan._solving.native.parameters import SEARCHING
@@ -37,7 +36,7 @@ class Valuation:
         """From the `worth` at each ground node of a unit of the task's layer, whatever its type."""
         layer = task.layer
         dearer = task.fleet.ownership_per_week - layer.settings.costs.ownership_per_week
-        on_ground = worth[:, None] - np.outer(layer.node_minute[: layer.ground_count] / WEEK, dearer)
+        on_ground = worth[:, None] - np.outer(layer.node_minute[: layer.ground_count] / layer.period, dearer)
         at_stops = on_ground[layer.free_nodes[layer.leg_before]]
         # A stop stands at its arrival, which may be in the week before its units are free.
         at_stops += np.outer(layer.wraps[layer.alighting_arcs][layer.leg_before], -task.fleet.ownership_per_week)
@@ -97,7 +96,7 @@ class Relaxation:
         layer = core.layer
         arrivals = layer.node_minute[layer.head[layer.train_arcs]]
         minute = np.append(layer.node_minute[: layer.ground_count], arrivals[layer.leg_before])
-        self._share_of_week_left = 0.5 - minute[typed.places] / WEEK
+        self._share_of_week_left = 0.5 - minute[typed.places] / layer.period
         consists = int(np.diff(typed.consists.first)[typed.need].sum())
         self.step_work = _STEP_WORK * types * len(core.tail) + _CONSIST_WORK * consists / _STEPS_BETWEEN_SHORTLISTS
 

@@ -30,14 +30,14 @@ class TypeByType(SlopeScaling):
         # The types that are needed most choose first. One that is never needed, and never was, has no units.
         order = np.argsort(-needed.sum(axis=1), kind="stable").tolist()
         in_use = [type_ for type_ in order if needed[type_].any() or (typed.target[type_] > 0).any()]
-        self._circulations = {type_: circulation(cores[type_]) for type_ in in_use}
+        self.circulations = {type_: circulation(cores[type_]) for type_ in in_use}
         self._upper = upper
         self.owned: Ints | None = None  # By type, the fleet of the last solution.
         self.flow: Flow | None = None  # That of the last solution.
 
     def solve(self, slope: Floats) -> Ints:
         """The units of all types together on each arc. `flow` has them by type."""
-        for type_, circulation in self._circulations.items():
+        for type_, circulation in self.circulations.items():
             others = self._units.sum(axis=0) - self._units[type_]
             room = np.where(self._upper < UNLIMITED, self._upper - others, UNLIMITED)
             circulation.limit(np.minimum(np.maximum(room, circulation.core.lower), circulation.core.upper))
