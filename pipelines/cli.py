@@ -236,8 +236,9 @@ def _replan(arguments: argparse.Namespace) -> None:
 
 
 def _history(arguments: argparse.Namespace) -> None:
-    from locoplan._publishing.history import HISTORY, write_history
+    from locoplan._publishing.history import HISTORY, require_plans, write_history
 
+    require_plans(arguments.folder)
     file = arguments.to or arguments.folder / HISTORY
     print(f"Wrote {write_history(arguments.folder, file):,} publication(s) to {file}")
 

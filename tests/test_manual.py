@@ -80,7 +80,9 @@ def test_the_sample_types_pull_the_sample_train_as_the_text_says(read):
 def test_the_quick_commands_run_in_order(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     quick = [command for command in commands() if command[0] not in ("ui", "worker", "study")]
-    assert {command[0] for command in quick} == {"init", "check", "plan", "verify", "evaluate", "compare", "stress"}
+    assert {command[0] for command in quick} == {
+        *("init", "check", "plan", "verify", "evaluate", "compare", "stress", "replan", "history")
+    }
     for command in quick:
         assert main(command) == 0, command
 

@@ -1,35 +1,25 @@
-"""Give each move its own units. Each unit plays the part of one of the plan's for as long as it can.
+"""Give each move its own units.
 
 A unit is missing only when a move calls for one and none is there, so each is found as late as it can be.
 """
 
-import bisect
 import itertools
 import math
 from collections import defaultdict
 from collections.abc import Hashable
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from locoplan._base.arrays import Ints
-from locoplan._orders.course import TRIP, Course, Moving
+from locoplan._orders.course import Course, Moving
+from locoplan._orders.parts import Parts, Unit
 from locoplan._orders.situation import Situation
-from locoplan._plan.orders_schema import NEXT_LEG
 from locoplan._week.turns import NO_LEG
 
 # Of the moves that call for units at one minute, a light one may bring them to the others.
 _LIGHT, _OUTAGE, _LEG = range(3)
-
-
-@dataclass(eq=False)
-class _Unit:
-    id: str
-    type: int
-    free: float
-    part: str | None = None  # The plan's unit whose work it does.
 
 
 class Assigned(NamedTuple):
@@ -59,12 +49,12 @@ class _Assigning:
         self._active = active.T.tolist()
         self._units = moving.units.T.tolist()
         self._legs = situation.legs[["from_terminal", "to_terminal", "called", "freed"]].to_numpy(object).tolist()
-        self._parts = _Parts(course)
+        self._parts = Parts(course)
         self._ids = set(situation.units["unit_id"])
         self._numbers = itertools.count(1)
-        self._standing: dict[tuple[str, int], list[_Unit]] = defaultdict(list)
-        self._staying: dict[int, list[_Unit]] = defaultdict(list)  # By leg: those that it has without a call.
-        self._joining: dict[int, list[_Unit]] = {}
+        self._standing: dict[tuple[str, int], list[Unit]] = defaultdict(list)
+        self._staying: dict[int, list[Unit]] = defaultdict(list)  # By leg: those that it has without a call.
+        self._joining: dict[int, list[Unit]] = {}
         self._is_done = np.zeros(len(self._legs), bool)
         self._leg_before = np.full(len(self._legs), NO_LEG)
         self._leg_before[situation.onward[situation.onward != NO_LEG]] = np.flatnonzero(situation.onward != NO_LEG)
@@ -104,7 +94,7 @@ class _Assigning:
         parts = self._parts.at_the_start(usable)
         rows = usable[["unit_id", "type", "free_minute", "terminal_id", "bound_for"]].astype({"free_minute": float})
         for (name, type_, free, terminal, leg), part in zip(rows.to_numpy(object).tolist(), parts, strict=True):
-            unit = _Unit(name, type_, -math.inf if math.isnan(free) else free)
+            unit = Unit(name, type_, -math.inf if math.isnan(free) else free)
             self._parts.give(unit, part)
             if leg == NO_LEG:
                 self._free(unit, terminal, unit.free)
@@ -156,7 +146,7 @@ class _Assigning:
         self._staying[onward] = self._set_out(aboard, onward, destination, freed)
         return onward
 
-    def _set_out(self, aboard: list[_Unit], onward: int, terminal: str, freed: int | None) -> list[_Unit]:
+    def _set_out(self, aboard: list[Unit], onward: int, terminal: str, freed: int | None) -> list[Unit]:
         """Free those that the onward leg has no place for, and return the others."""
         places = [0] * self._situation.week.fleet.type_count if onward == NO_LEG else self._units[onward].copy()
         staying = []
@@ -168,16 +158,16 @@ class _Assigning:
                 self._free(unit, terminal, unit.free if freed is None else freed)
         return staying
 
-    def _free(self, unit: _Unit, terminal: str, minute: float) -> None:
+    def _free(self, unit: Unit, terminal: str, minute: float) -> None:
         unit.free = minute
         self._standing[terminal, unit.type].append(unit)
         self._rows["stock"].append((terminal, unit.type, minute, 1))
 
-    def _free_at(self, terminal: str, type_: int, minute: int) -> list[_Unit]:
+    def _free_at(self, terminal: str, type_: int, minute: int) -> list[Unit]:
         return [unit for unit in self._standing[terminal, type_] if unit.free <= minute]
 
-    def _call(self, terminal: str, minute: int, counts: list[int], move: Hashable) -> list[_Unit]:
-        """So many units of each type: those whose part it is, and then those whose own part is the last to need them."""
+    def _call(self, terminal: str, minute: int, counts: list[int], move: Hashable) -> list[Unit]:
+        """So many units of each type: those whose part it is, and then those that their own part needs last."""
         called = []
         for type_, count in enumerate(counts):
             if not count:
@@ -195,76 +185,7 @@ class _Assigning:
             called += taken
         return called
 
-    def _missing(self, terminal: str, type_: int, minute: int) -> _Unit:
+    def _missing(self, terminal: str, type_: int, minute: int) -> Unit:
         name = next(name for number in self._numbers if (name := f"missing-{number}") not in self._ids)
         self._rows["missing"].append((name, type_, terminal, minute))
-        return _Unit(name, type_, minute)
-
-
-class _Parts:
-    """What each of the plan's units does, and which unit plays its part. A move is a leg's number, or a trip."""
-
-    def __init__(self, course: Course) -> None:
-        self._start = course.start
-        self._player: dict[str, _Unit] = {}
-        self._on: dict[Hashable, set[str]] = defaultdict(set)
-        self._joining: dict[tuple[Hashable, int], list[str]] = defaultdict(list)
-        self._pulling: set[tuple[str, Hashable]] = set()
-        self._calls: dict[str, list[tuple[int, str]]] = defaultdict(list)
-        moves = course.moves.sort_values(["unit_id", "departure_minute"], kind="stable")
-        before = moves.groupby("unit_id")[["number", "next_departure_minute"]].shift()
-        stays = ((before["number"] >= 0) & (before["next_departure_minute"] == moves["departure_minute"])).fillna(False)
-        columns = ["unit_id", "type", "activity", "number", "called", *TRIP[:3]]
-        for part, type_, activity, leg, called, *trip, is_aboard in (
-            moves[columns].assign(stays=stays).to_numpy(object).tolist()
-        ):
-            move = tuple(trip) if leg == NO_LEG else leg
-            self._on[move].add(part)
-            if activity == "active":
-                self._pulling.add((part, move))
-            if not is_aboard:
-                self._joining[move, type_].append(part)
-                self._calls[part].append((called, trip[0]))
-
-    def at_the_start(self, units: pd.DataFrame) -> list[str | None]:
-        """For each unit, the part of one that the plan has in the same place: its namesake, or one free about as soon."""
-        place = ["terminal_id", "type_id", *NEXT_LEG]
-        parts = self._start.assign(part=self._start["unit_id"])
-        named = units.merge(parts[[*place, "unit_id", "part"]], how="left")["part"]
-        ranked = [
-            rows.sort_values(["free_minute", "running_minutes"], na_position="first", kind="stable")
-            for rows in (units[named.isna()], parts[~parts["part"].isin(named)])
-        ]
-        others, open_parts = (rows.assign(rank=rows.groupby(place, dropna=False).cumcount()) for rows in ranked)
-        matched = others[[*place, "rank"]].merge(open_parts[[*place, "rank", "part"]], how="left")["part"]
-        found = named.fillna(matched.set_axis(others.index))
-        return [None if pd.isna(part) else part for part in found]
-
-    def give(self, unit: _Unit, part: str | None) -> None:
-        """The unit that has played that part takes the one that this unit had."""
-        if part is None:
-            return
-        other = self._player.get(part)
-        if other:
-            other.part = unit.part
-        if unit.part:
-            self._player.pop(unit.part)
-            if other:
-                self._player[unit.part] = other
-        unit.part = part
-        self._player[part] = unit
-
-    def on(self, move: Hashable) -> set[str]:
-        return self._on[move]
-
-    def joining(self, move: Hashable, type_: int) -> list[str]:
-        return self._joining[move, type_]
-
-    def pulls(self, unit: _Unit, move: Hashable) -> bool:
-        return (unit.part, move) in self._pulling
-
-    def next_call(self, unit: _Unit, terminal: str, minute: int) -> float:
-        """When the unit's part next needs it at that terminal. Never, if that part goes on from elsewhere."""
-        calls = self._calls[unit.part] if unit.part else []
-        place = bisect.bisect_left(calls, (minute, ""))
-        return calls[place][0] if place < len(calls) and calls[place][1] == terminal else math.inf
+        return Unit(name, type_, minute)

@@ -36,7 +36,7 @@ class Moving(NamedTuple):
 
 @dataclass(frozen=True)
 class Course:
-    """`start` and `moves` are those of the plan's own units, as in `Workings`. A move on a covered leg has its `number`."""
+    """`start` and `moves` are of the plan's own units, as in `Workings`. A move on a covered leg has its `number`."""
 
     start: pd.DataFrame
     moves: pd.DataFrame
@@ -101,8 +101,9 @@ def light_moves(week: WeekData, rows: pd.DataFrame) -> tuple[pd.DataFrame, Ints]
 def _possible(week: WeekData, light: pd.DataFrame) -> pd.DataFrame:
     """A plan for another timetable may have light moves that the week's transit times or limits do not allow."""
     origin, destination = (pd.Index(week.places).get_indexer(pd.Index(light[end])) for end in TRIP[:2])
-    takes_as_long = week.transit_minutes[origin, destination] == light["arrival_minute"] - light["departure_minute"]
-    return light[(origin >= 0) & (destination >= 0) & takes_as_long & ~limits_of(week).banned[origin, destination]]
+    takes_as_long = light["arrival_minute"] - light["departure_minute"] == week.transit_minutes[origin, destination]
+    is_allowed: Bools = (origin >= 0) & (destination >= 0) & ~limits_of(week).banned[origin, destination]
+    return light[takes_as_long.to_numpy(bool) & is_allowed]
 
 
 def _type_numbers(week: WeekData, rows: pd.DataFrame) -> Ints:
@@ -183,7 +184,7 @@ def _minutes_alone(week: WeekData) -> dict[str, pd.DataFrame]:
 def _nearest(
     need: _Spell, standing: dict[tuple[str, str], list[_Spell]], minutes: pd.DataFrame, now: Now
 ) -> tuple[_Spell, int, int] | None:
-    """A unit with no more covered work that can come in time, with its departure and arrival. The plan's own move is best."""
+    """A unit with no more covered work that can come in time, and when it leaves and arrives: as planned, if it can."""
     if need.terminal_id not in minutes:
         return None
     ways = minutes[need.terminal_id]

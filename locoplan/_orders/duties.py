@@ -57,13 +57,13 @@ def open_duties(situation: Situation, course: Course) -> OpenDuties:
     stays = pd.concat([_given(situation, opening), _held(situation), _outages(situation), _in_place(situation, course)])
     work = pd.concat([runs, stays], ignore_index=True)
     work = pd.concat([work, _marks(situation, course, work)], ignore_index=True)
-    end = int(max(work[_TIMES].max(axis=None), now.end)) + 1
+    end = int(work[_TIMES].to_numpy(np.int64).max(initial=now.end)) + 1
     terminals = sorted({*work["from_terminal"], *work["to_terminal"]} - {OUTSIDE})
     table = pd.concat(
         [work, _missing(situation, work, terminals, opening), _elsewhere(terminals, end)], ignore_index=True
     )
     # A whole day stays free before the first minute that is used.
-    offset = -((int(min(table[_TIMES].min(axis=None), 0)) - 2 * DAY) // WEEK) * WEEK
+    offset = -((int(table[_TIMES].to_numpy(np.int64).min(initial=0)) - 2 * DAY) // WEEK) * WEEK
     period = (offset + end) // WEEK * WEEK + WEEK
     table = _on_the_networks_clock(table, offset, period)
     feeder = np.full(len(table), NO_LEG)

@@ -9,6 +9,7 @@ from locoplan._base.arrays import UNLIMITED
 from locoplan._base.budget import Budget
 from locoplan._base.errors import NoPlanError
 from locoplan._plan.plan import PlanData
+from locoplan._plan.timetable_changes import Imbalance
 from locoplan._planning.build import about_the_week
 from locoplan._planning.decisions import decided_tables, decisions_of
 from locoplan._planning.layout import lay_out
@@ -42,13 +43,22 @@ def plan_for(week: WeekData, in_use: PlanData, budget: Budget) -> tuple[PlanData
     week = week.with_settings(week.settings.changed(_SETTINGS | {"steady.cost_per_change": charges.cost_per_change}))
     try:
         task = _with_any_fleet(task_for(week, lay_out(week)))
-        task = keeping_to(in_use, task, week) if steady_from(in_use, week) else starting_from(in_use, task, week)
+        task = _close_to(in_use, task, week)
         solution = supervise(replace(task, allowance=allowance), keep_on_interrupt=False, quiet=True)
     except NoPlanError as error:
         log.warning("Orders will follow the plan as it is. %s", error)
         return None, 0.0
     tables, figures = decided_tables(week, decisions_of(week, task.fleet, task.network, solution.flow, in_use))
     return PlanData(tables, figures | about_the_week(week)), solution.seconds
+
+
+def _close_to(in_use: PlanData, task: Task, week: WeekData) -> Task:
+    """In mid-week any other light move disturbs, so even those that the timetable accounts for are charged."""
+    if not steady_from(in_use, week):
+        return starting_from(in_use, task, week)
+    task = keeping_to(in_use, task, week)
+    assert task.reference is not None
+    return replace(task, reference=replace(task.reference, imbalance=Imbalance()))
 
 
 def _with_any_fleet(task: Task) -> Task:

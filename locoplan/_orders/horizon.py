@@ -180,6 +180,8 @@ def _light_arcs(network: Network, duties: OpenDuties, now: int, planned: LightAr
     is_useful = (arcs.wraps == 0) & (network.node_minute[arcs.tail] >= now)
     if not network.limits.caps_parking:
         is_useful &= ~np.isin(arcs.head, network.call_nodes[duties.of_sort(ELSEWHERE)])
+    twice = arcs.find(planned.tail, planned.head)
+    is_useful[twice[twice >= 0]] = False
     keys = [(one.head.astype(np.int64) << 32 | one.tail) for one in (arcs.take(np.flatnonzero(is_useful)), planned)]
-    both = np.union1d(*keys)
+    both = np.sort(np.concatenate(keys), kind="stable")
     return arcs_between(network, both & 0xFFFFFFFF, both >> 32)

@@ -13,7 +13,7 @@ _REMEDY = "Write it like Wed 06:00 or 2026-02-04 06:00, in the timetable's own t
 
 
 class Placed(NamedTuple):
-    """A time in minutes from the orders' Monday. If it names no date, it `may_be_past` though it is taken as to come."""
+    """A time in minutes from the orders' Monday. With no date it is taken as to come, though it `may_be_past`."""
 
     minute: int
     may_be_past: bool = False

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from locoplan._base.bound_wording import COVERED, OPTIMAL_GAP
@@ -143,12 +144,10 @@ def _solved(
     charged = made.summary["charged_cost"]
     bound = None
     if solution.bound.value and solution.missing == missing:
-        to_spare = (
-            units_to_spare(situation, course.due_places) * situation.week.settings.replan.cost_per_unit_out_of_place
-        )
-        bound = min(
-            max(solution.bound.value - missing * horizon.task.fleet.ownership_per_week[0] - to_spare, 0.0), charged
-        )
+        to_spare = units_to_spare(situation, course.due_places)
+        uncharged = to_spare * situation.week.settings.replan.cost_per_unit_out_of_place
+        uncharged += missing * horizon.task.fleet.ownership_per_week[0]
+        bound = float(np.clip(solution.bound.value - uncharged, 0, charged))
     is_optimal = missing <= solution.fewest_missing and relative_gap(charged, bound or 0.0) <= OPTIMAL_GAP
     solve = {
         "status": "optimal" if is_optimal else "feasible",
@@ -173,7 +172,7 @@ def _warnings(situation: Situation, orders: PlanData) -> Iterator[str]:
         names = [f"{unit} at {terminal}" for unit, terminal in rows[["unit_id", "terminal_id"]].to_numpy().tolist()]
         yield f"{len(names):,} unit(s) cannot be used, as {reason}: {first_few(names, 20)}."
     if late := list(units["unit_id"][(units["free_minute"] >= situation.now.end).fillna(False)]):
-        yield f"{len(late):,} unit(s) cannot be used in the seven days, as they are not free by then: {first_few(late, 20)}."
+        yield f"{len(late):,} unit(s) are not free until the seven days are over: {first_few(late, 20)}."
     if len(rescued := situation.legs[situation.is_rescued]):
         stops = [
             f"train {train} at {terminal}, {day_and_time(minute)}"
@@ -185,5 +184,5 @@ def _warnings(situation: Situation, orders: PlanData) -> Iterator[str]:
     if overdue := list(orders.tables["overdue"]["unit_id"]):
         yield (
             f"{len(overdue):,} unit(s) run over their limit between services: {first_few(overdue, 20)}. "
-            "Orders add no service stops, so service or exchange them by the times in the table overdue."
+            "Orders add no service stops, so service them by the times in the table overdue."
         )

@@ -10,7 +10,7 @@ from locoplan._week.week import WeekData
 
 
 def running_after(moves: pd.DataFrame, units: pd.DataFrame, week: WeekData, now: int) -> "pd.Series[int]":
-    """For each of the units' moves, its unit's running since its last service. One with no `free_minute` is idle from `now`."""
+    """After each move, its unit's running since its last service. A unit with no `free_minute` is idle from `now`."""
     limits = ServiceLimits.of(week)
     unit = moves["unit_id"]
     start = units.set_index("unit_id").reindex(unit).set_axis(moves.index)

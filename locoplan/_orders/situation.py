@@ -105,7 +105,7 @@ class Situation:
 
     @cached_property
     def is_rescued(self) -> Bools:
-        """The next legs of the runs under way whose units cannot take them to a stop at which they may have a work event."""
+        """The next legs of the runs under way whose units cannot take them to a stop that allows a work event."""
         legs = self.legs
         week = self.week
         stopped = legs["stopped_minute"].fillna(0).to_numpy(np.int64)
@@ -157,7 +157,9 @@ def situation_of(
         ["began_minute", "train_id", "start_day", "leg"], ignore_index=True
     )
     legs = with_turns(legs, week.terminals, week.settings.operations)
-    situation = Situation(week, now, _under_this_weeks_names(week, units).assign(unusable=None), legs, tables)
+    situation = Situation(
+        week, now, _under_this_weeks_names(week, units.reset_index(drop=True)).assign(unusable=None), legs, tables
+    )
     return replace(situation, units=_with_reasons(situation))
 
 

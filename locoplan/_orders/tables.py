@@ -11,7 +11,8 @@ from locoplan._base.clock import WEEK, day_and_time, with_clock
 from locoplan._network.building import event_costs
 from locoplan._orders.assigning import Assigned, assign_units
 from locoplan._orders.course import TRIP, Course, Moving, light_moves
-from locoplan._orders.running import overdue_units
+from locoplan._orders.exchanging import with_exchanges
+from locoplan._orders.running import has_running_limits, overdue_units
 from locoplan._orders.situation import Situation
 from locoplan._orders.workings import as_units, unit_moves
 from locoplan._plan.orders_schema import LEG, OF_THE_PLAN, TABLES_OF_ORDERS
@@ -32,18 +33,17 @@ def orders_for(situation: Situation, course: Course, moving: Moving) -> PlanData
     moving = Moving(moving.units, *light_moves(week, on_light))
     planned = _decisions(situation, course, course.gain, course.moving)
     ordered = _decisions(situation, course, moving.units - situation.brought(moving.units), moving)
-    orders = _orders(
-        situation, _joined(assigned.on_legs, situation.legs[[*LEG, *TRIP[:2], "arrival_minute"]]), on_light
-    )
-    outages = _joined(assigned.in_outages, situation.outages[["terminal_id", "start_minute", "end_minute"]])
-    moves = unit_moves(orders, outages, situation.legs)
     found = as_units(assigned.missing.rename(columns={"minute": "free_minute"}))
+    moves = _unit_moves(situation, assigned, on_light)
+    if has_running_limits(week):
+        moves = with_exchanges(moves, situation.usable, found, week, situation.now.minute)
+    is_outage = moves["activity"] == "outage"
     tables = {
-        "orders": orders,
+        "orders": _orders(situation, moves[~is_outage].rename(columns=_MINUTES)),
         "missing": _missing(assigned.missing, moves),
         "differences": _differences(planned, ordered),
         "overdue": overdue_units(moves, pd.concat([situation.units, found]), week, situation.now.minute),
-        "unit_outages": outages,
+        "unit_outages": moves[is_outage].rename(columns=_MINUTES | {"to_terminal": "terminal_id"}),
         "positions": _positions(situation),
         "covered_legs": situation.legs.assign(is_planned=course.is_planned, is_rescued=situation.is_rescued),
         "planned": planned,
@@ -74,9 +74,15 @@ def _joined(rows: pd.DataFrame, moves: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([rows, moves.take(rows["number"].to_numpy(np.int64)).reset_index(drop=True)], axis=1)
 
 
-def _orders(situation: Situation, on_legs: pd.DataFrame, on_light: pd.DataFrame) -> pd.DataFrame:
+def _unit_moves(situation: Situation, assigned: Assigned, on_light: pd.DataFrame) -> pd.DataFrame:
+    on_legs = _joined(assigned.on_legs, situation.legs[[*LEG, *TRIP[:2], "arrival_minute"]])
     on_legs = on_legs.assign(activity=np.where(on_legs["pulls"], "active", "deadhead"))
-    rows = pd.concat([on_legs, on_light.assign(activity="light_travel")], ignore_index=True).rename(columns=_MINUTES)
+    orders = pd.concat([on_legs, on_light.assign(activity="light_travel")], ignore_index=True).rename(columns=_MINUTES)
+    outages = _joined(assigned.in_outages, situation.outages[["terminal_id", "start_minute", "end_minute"]])
+    return unit_moves(orders, outages, situation.legs)
+
+
+def _orders(situation: Situation, rows: pd.DataFrame) -> pd.DataFrame:
     rows = with_clock(with_clock(rows, "start_minute", "departure_"), "end_minute", "arrival_")
     dates = {minute: situation.now.date_at(minute) for minute in rows["start_minute"].unique().tolist()}
     ids = pd.Index(dict.fromkeys([*situation.units["unit_id"], *rows["unit_id"]]))
@@ -179,7 +185,7 @@ def _in_place(stock: pd.DataFrame, due: pd.DataFrame) -> int:
             else:
                 staying.pop()
         here = 0
-        for minute in places["minute"].repeat(places["units"]).sort_values():
-            here += here < len(staying) and staying[here] <= minute
+        for minute in np.sort(np.repeat(places["minute"].to_numpy(), places["units"])):
+            here += int(here < len(staying) and staying[here] <= minute)
         filled += here
     return filled

@@ -8,8 +8,8 @@ import pandas as pd
 
 from locoplan._base.bound_wording import COVERED, bound_text, gap_text
 from locoplan._base.clock import day_and_time
-from locoplan._base.listing import aligned, first_few, hours_and_minutes, section
-from locoplan._plan.changes import ANY_TYPE, Changes, Units, changes_between
+from locoplan._base.listing import aligned, first_few, hours_and_minutes
+from locoplan._plan.changes import ANY_TYPE, Changes, Units
 from locoplan._plan.plan import PlanData, stated_bound
 from locoplan._plan.schema import COSTS, cost_parts
 

@@ -5,6 +5,7 @@ The file is replaced whole, and never written in place. So a reader keeps what i
 
 import contextlib
 import logging
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -63,18 +64,21 @@ def keep_history_current(out: Path) -> None:
         refresh_history(out)
 
 
+def require_plans(out: Path) -> None:
+    """Raises InputError unless that is an output folder with a plan."""
+    if not any(_entries(out)):
+        raise InputError([Problem("Has no published plan.", "Give an output folder.", str(out))])
+
+
 def write_history(out: Path, file: Path) -> int:
     """Returns the count of publications. Those that the file has already are not read again. Raises InputError."""
-    if not out.is_dir() or not any(_entries(out)):
-        raise InputError([Problem("Has no published plan.", "Give an output folder.", str(out))])
     if any(PUBLICATION_NAME.fullmatch(name) for name in file.resolve().parent.parts):
         raise InputError([Problem("Is inside a publication, which is never changed.", "Choose another.", str(file))])
     unfinished = file.with_name(f".{file.name}-{secrets.token_hex(4)}")
     with as_input_error(file), contextlib.ExitStack() as stack:
         file.parent.mkdir(parents=True, exist_ok=True)
         stack.enter_context(locked(file.parent))  # Else a slower run could put back an older history.
-        stack.callback(unfinished.with_name(f"{unfinished.name}.wal").unlink, missing_ok=True)
-        stack.callback(unfinished.unlink, missing_ok=True)
+        stack.callback(_remove_unfinished, file)
         if file.exists():
             _copy_if_a_history(file, unfinished)
         try:
@@ -84,6 +88,13 @@ def write_history(out: Path, file: Path) -> int:
             raise OSError(str(error)) from error
         unfinished.replace(file)
     return count
+
+
+def _remove_unfinished(file: Path) -> None:
+    """This run's copy and its log, and any that a killed run has left."""
+    for path in file.parent.iterdir():
+        if re.fullmatch(rf"\.{re.escape(file.name)}-[0-9a-f]{{8}}(\.wal)?", path.name):
+            path.unlink(missing_ok=True)
 
 
 def _entries(out: Path) -> Iterator[_Entry]:
@@ -109,7 +120,7 @@ def _week(place: Path, publication: Publication) -> date | None:
 
 
 def _copy_if_a_history(file: Path, copy: Path) -> None:
-    """One under our own name that is damaged is not copied. Raises InputError for any other file, which would be lost."""
+    """A damaged one under our own name is not copied. Raises InputError for any other file, which would be lost."""
     shutil.copyfile(file, copy)
     try:
         with (

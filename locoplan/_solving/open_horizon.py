@@ -3,6 +3,7 @@
 A missing unit is one that wraps round, and its ownership is a price that outweighs what it could save.
 """
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -14,11 +15,13 @@ from locoplan._solving.mip.model import build_model
 from locoplan._solving.mip.solvers import solver_named
 from locoplan._solving.native.parameters import OPENING
 from locoplan._solving.native.search.circulation import Circulation
+from locoplan._solving.native.search.mixed.covers import Covers
 from locoplan._solving.native.search.mixed.first_flow import FirstFlows
-from locoplan._solving.native.search.mixed.shortage import fewest_of, fewest_owned
+from locoplan._solving.native.search.mixed.shortage import fewest_owned
 from locoplan._solving.native.search.starting_arcs import starting_arcs
+from locoplan._solving.native.search.typed_core import allowed_events
 from locoplan._solving.reference import Reference
-from locoplan._solving.steady.search import anneal_steadily, needed_near, repair, typed_core
+from locoplan._solving.steady.search import anneal_steadily, repair, typed_core
 from locoplan._solving.task import Bound, Fewest, Incumbent, Task
 
 _TOLERANCE = 1e-6
@@ -40,12 +43,12 @@ def solve_open_horizon(best: Incumbent, engine: str) -> None:
 
 
 def _first_orders(best: Incumbent, reference: Reference) -> tuple[Ints, Floats]:
-    """Offer flows, each on more of the light arcs that the last one's worths favour. Returns those arcs, and a worth."""
+    """Offer flows, each on more of the light arcs that the last one's worths favour. Returns the arcs and worths."""
     task = best.task
     assert task.start is not None
-    needed = needed_near(task, task.start)
+    needed, _ = Covers(task).near(task.start.units, allowed_events(task))
     chosen = starting_arcs(task.layer, task.arcs)
-    worth = np.zeros(task.network.ground_count)
+    worth: Floats = np.zeros(task.network.ground_count)
     budget = best.budget.part(OPENING.time_share)
     for _ in range(OPENING.pricing_rounds):
         typed = typed_core(task, reference, chosen, [best.flow] if best.flow else [])
@@ -56,11 +59,12 @@ def _first_orders(best: Incumbent, reference: Reference) -> tuple[Ints, Floats]:
         worth = _worth_at_every_node(next(iter(routing.circulations.values())), "right")
         losses = [_losses(task, reference, *of_type) for of_type in routing.circulations.items()]
         loss = np.min(losses, axis=0)
-        gaining = np.setdiff1d(np.flatnonzero(loss < 0), chosen)
-        chosen = np.union1d(chosen, _most_promising(task, loss, np.setdiff1d(np.arange(len(loss)), chosen)))
-        if not len(gaining) or budget.is_spent:
+        loss[chosen] = np.inf
+        chosen = np.union1d(chosen, _most_promising(task, loss))
+        saves_a_unit = loss.min(initial=0) < -task.fleet.ownership_per_week[0] / 2
+        if loss.min(initial=0) >= 0 or best.budget.is_spent or (budget.is_spent and not saves_a_unit):
             break
-    if not best.budget.is_spent:
+    if not budget.is_spent:
         repair(best, typed_core(task, reference, chosen, []), needed, OPENING.scaling_rounds)
     return chosen, worth
 
@@ -83,23 +87,30 @@ def _worth_at_every_node(circulation: Circulation, side: str) -> Floats:
     return np.asarray(circulation.worth()[near.clip(0, len(core.ground_nodes) - 1)])
 
 
-def _most_promising(task: Task, loss: Floats, places: Ints) -> Ints:
-    """Of those light arcs, the ones that lose least, and the best that gains at each tail and each head."""
-    ranked = places[np.argsort(loss[places], kind="stable")]
-    gaining = ranked[loss[ranked] < 0]
+def _most_promising(task: Task, loss: Floats) -> Ints:
+    """The places of the light arcs that lose least, and of the best that gains at each tail and each head."""
+    count = OPENING.arcs_a_round
+    least = np.argpartition(loss, count)[:count] if count < len(loss) else np.arange(len(loss))
+    gaining = np.flatnonzero(loss < 0)
+    gaining = gaining[np.argsort(loss[gaining], kind="stable")]
     firsts = [gaining[np.unique(end[gaining], return_index=True)[1]] for end in (task.arcs.tail, task.arcs.head)]
-    return np.concatenate([ranked[: OPENING.arcs_a_round], *firsts])
+    return np.concatenate([least, *firsts])
 
 
 def _fewest_missing(best: Incumbent, chosen: Ints) -> int:
-    """As circulations prove it: for the units of all types as one, or type by type."""
-    task = best.task
-    counting = best.for_task(replace(task, exact_arcs=task.arcs), OPENING.proving_share)
-    fewest = fewest_owned(counting, task.fleet.fewest_units, chosen)
-    if fewest < best.missing and task.fleet.type_count > 1:
-        by_type = [fewest_of(task.fleet, [type_]) for type_ in range(task.fleet.type_count)]
-        fewest = max(fewest, sum(fewest_owned(counting, needed, chosen) for needed in by_type))
-    return fewest
+    """As circulations prove it. Each counts a group of types as one, and groups with no type in common add up."""
+    counting = best.for_task(best.task, OPENING.proving_share)
+    every = tuple(range(best.task.fleet.type_count))
+    fewest = {every: fewest_owned(counting, list(every), chosen)}
+    for size in range(1, len(every)):
+        for group in itertools.combinations(every, size):
+            if fewest[every] >= best.missing or counting.finished or len(fewest) > OPENING.most_groups:
+                return fewest[every]
+            fewest[group] = fewest_owned(counting, list(group), chosen)
+            rest = tuple(type_ for type_ in every if type_ not in group)
+            beside = max(fewest.get(rest, 0), sum(fewest.get((type_,), 0) for type_ in rest))
+            fewest[every] = max(fewest[every], fewest[group] + beside)
+    return fewest[every]
 
 
 def _solve_exactly(best: Incumbent, engine: str) -> None:

@@ -1,4 +1,4 @@
-"""The verifier's reading of what orders must cover, and of the rules that depend on the day or on the units themselves."""
+"""The verifier's reading of what orders must cover, and of the rules that go by the day or by the unit."""
 
 import math
 from collections import Counter
@@ -88,7 +88,7 @@ def handover_faults(tables: Tables, summary: Mapping[str, Any], walk: Walk, aboa
 
 
 def event_faults(tables: Tables, summary: Mapping[str, Any], events: pd.DataFrame) -> Iterator[str]:
-    """Each calendar day keeps its cap, with the events that the plan has made in it already. The plan's sites are open."""
+    """Each day keeps its cap, with the events that the plan has made in it already. The plan's sites are open."""
     rule = Rule(tables, summary["settings"])
     leaves = tables["timetable"][[*RUN_LEG, "departure_minute"]].rename(columns={"leg": "before_leg"})
     planned = tables["plan_work_events"].merge(leaves)

@@ -69,11 +69,13 @@ def test_the_graph():
         "report": {"week", "plan", "rotations"},
         "workbook": {"week", "plan", "rotations"},
         "publication": {"week", "plan", "rotations", "report", "workbook"},
+        "orders": {"week", "plan", "rotations", "publication"},
+        "history": {"publication"},
     }
     checks = {key.name: graph.get_check_spec(key).blocking for key in graph.asset_check_keys}
     assert checks == {
         **dict.fromkeys(["input_expectations", "plan_expectations", "plan_replay"], True),
-        **dict.fromkeys(["solver_finished", "share_held"], False),
+        **dict.fromkeys(["solver_finished", "share_held", "no_missing_units"], False),
     }
     partitions = graph.get(dg.AssetKey("week")).partitions_def
     assert all(graph.get_check_spec(key).partitions_def == partitions for key in graph.asset_check_keys)

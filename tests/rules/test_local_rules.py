@@ -198,3 +198,8 @@ def test_no_spare_can_stand_in_for_the_power_of_a_named_train(tmp_path):
     named = replace(week, schedule=replace(week.schedule, table=week.legs.assign(power_from=["Out", None])))
     with pytest.raises(locoplan.NoPlanError, match="are held"):
         plan_week(named)
+
+
+def test_a_cap_on_a_last_stop_alone_is_a_doubt(refusal):
+    stops = "train_id,days,station_id,arrival_time,departure_time,max_units\n1,Mon,A,,08:00,\n1,Mon,B,09:00,,1"
+    assert "last-stop-cap" in refusal(schedule=stops)

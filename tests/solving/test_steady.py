@@ -12,8 +12,8 @@ from locoplan._solving.task import Incumbent
 from tests.weeks import by_engine, by_mip, plan_of, random_week, task_of
 
 
-def without_a_run(week):
-    legs = week.legs[week.legs.train_id != "T000"].reset_index(drop=True)
+def without_a_run(week, train="T000"):
+    legs = week.legs[week.legs.train_id != train].reset_index(drop=True)
     return replace(week, schedule=replace(week.schedule, table=legs))
 
 
@@ -63,13 +63,32 @@ def test_an_unchanged_week_keeps_even_a_poor_plan_and_a_cancellation_changes_lit
 
     poor = solve(solve__gap=1)
     folder = locoplan.publish(poor, tmp_path / "out")
-    again = solve(folder, steady__cost_per_change=1)
+    again = solve(folder, steady__cost_per_change=1, steady__max_extra_share=1)
     for name in ("assignments", "light_moves", "rotations"):
         pd.testing.assert_frame_equal(again.tables[name], poor.tables[name])
     assert (again.summary["steady"]["changes"], again.gap > 0.01) == (0, True)
 
     lines = (example / "schedule.csv").read_text().splitlines(keepends=True)
     (example / "schedule.csv").write_text("".join(line for line in lines if not line.startswith("Z0006")))
-    steady, loose = (solve(folder, steady__cost_per_change=cost) for cost in (50_000, 1))
+    steady, loose = (solve(folder, steady__cost_per_change=cost, steady__max_extra_share=1) for cost in (50_000, 1))
     assert steady.summary["steady"]["changes"] * 2 < loose.summary["steady"]["changes"]
     assert loose.total_cost < steady.total_cost
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_changed", [False, True])
+def test_no_charge_makes_a_plan_dearer_than_its_share_allows(example_week, is_changed):
+    poor = plan_of(example_week.with_settings(example_week.settings.changed({"costs.ownership_per_week": 0.0})))
+    week = without_a_run(example_week, "Z0006") if is_changed else example_week
+
+    def steady(share):
+        settings = {"steady.cost_per_change": 1e6, "steady.max_extra_share": share}
+        return plan_week(week.with_settings(week.settings.changed(settings)), poor)
+
+    free, capped = steady(10.0), steady(0.02)
+    figures = capped.summary["steady"]
+    assert figures["cheapest_cost"] + figures["extra_cost"] == pytest.approx(capped.total_cost)
+    assert capped.lower_bound <= figures["cheapest_cost"] <= 1.01 * capped.lower_bound
+    assert capped.total_cost <= 1.02 * figures["cheapest_cost"] < free.total_cost
+    assert free.summary["steady"]["changes"] < figures["changes"]
+    assert free.summary["steady"]["extra_locomotives"] > 0

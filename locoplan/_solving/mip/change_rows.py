@@ -1,4 +1,4 @@
-"""The constraints that count changes from a reference. Each decision that is charged for has a column that allows one."""
+"""The constraints that count changes from a reference. Each charged decision has a column that allows one."""
 
 import numpy as np
 

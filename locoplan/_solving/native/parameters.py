@@ -191,13 +191,21 @@ class Starting:
 class Opening:
     """How the first orders of an open horizon are found."""
 
-    time_share: float = 0.4  # For the rounds in which light arcs are priced in,
+    time_share: float = 0.3  # For the rounds in which light arcs are priced in,
     pricing_rounds: int = 12  # of which there are at most so many.
     arcs_a_round: int = 1000  # Beside the best at each node.
     sharing_units: float = 3.0  # Those that are expected to share a light train, and its change.
     routing_work: float = 2e-5  # For one type on one node.
     scaling_rounds: int = 3
-    proving_share: float = 0.4  # Of the time that is then left, to prove the fewest missing units.
+    proving_share: float = 0.25  # Of the time that is then left, to prove the fewest missing units,
+    most_groups: int = 30  # for at most so many groups of types.
+    heats: tuple[float, ...] = (
+        1,
+        1 / 4,
+        16,
+        1 / 2,
+    )  # In place of the steady ones, while more may be missing than need be,
+    patience: int = 12  # and likewise.
 
 
 SCHEDULING = Scheduling()

@@ -10,7 +10,7 @@ from locoplan._base.arrays import Floats, Ints
 from locoplan._base.compiled import announcing_compilation
 from locoplan._network.flow import Flow
 from locoplan._solving.native.events import events_used
-from locoplan._solving.native.parameters import SEARCHING
+from locoplan._solving.native.parameters import OPENING, SEARCHING
 from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.annealing.cooling import Cooling, anneal
@@ -51,12 +51,15 @@ def anneal_steadily(best: Incumbent, reference: Reference, start: Flow | None, w
     charge = reference.cost_per_change
     fruitless = 0
     with announcing_compilation(best.send):
-        for heat in itertools.cycle(SEARCHING.steady_heats):
-            if start is None or best.budget.is_spent or fruitless >= SEARCHING.steady_patience:
+        for number in itertools.count():
+            may_save_a_unit = best.missing > best.fewest
+            patience = OPENING.patience if may_save_a_unit else SEARCHING.steady_patience
+            if start is None or best.budget.is_spent or fruitless >= patience:
                 return
-            before = best.score
+            before = best.missing, best.score
             scales = Scales.of(best)
-            hot = heat * max(charge, scales.large)
+            heats = OPENING.heats if may_save_a_unit else SEARCHING.steady_heats
+            hot = heats[number % len(heats)] * max(charge, scales.large)
             rounds = SEARCHING.regular_rounds if task.regularity else SEARCHING.steady_rounds
             cooling = Cooling(hot, SEARCHING.last_heat * min(scales.small, hot), rounds)
             charged = replace(reference, cost_per_change=charge)
@@ -64,7 +67,7 @@ def anneal_steadily(best: Incumbent, reference: Reference, start: Flow | None, w
             trial.offer(start)
             typed = typed_core(task, charged, chosen, [start, *task.known])
             anneal(typed, start, guide.worths(typed, start), cooling, replace(resources, best=trial))
-            fruitless = 0 if best.score < before else fruitless + 1
+            fruitless = 0 if (best.missing, best.score) < before else fruitless + 1
             start = best.flow
             if trial.flow and trial.without_changes > best.ceiling:
                 too_high = charge
@@ -84,13 +87,9 @@ def _repaired(best: Incumbent, reference: Reference, chosen: Ints) -> Flow | Non
     task = best.task
     assert task.start is not None
     best.offer(task.start)
-    repair(best, typed_core(task, reference, chosen, []), needed_near(task, task.start))
+    needed, _ = Covers(task).near(task.start.units, events_used(task.network, task.start) & allowed_events(task))
+    repair(best, typed_core(task, reference, chosen, []), needed)
     return best.flow or best.closest
-
-
-def needed_near(task: Task, start: Flow) -> Ints:
-    """By type and leg, units that can pull the trains, and add least to those of the start."""
-    return Covers(task).near(start.units, events_used(task.network, start) & allowed_events(task))[0]
 
 
 def repair(best: Incumbent, typed: TypedCore, needed: Ints, rounds: int = 12) -> TypeByType:
@@ -102,7 +101,7 @@ def repair(best: Incumbent, typed: TypedCore, needed: Ints, rounds: int = 12) ->
 
 
 def typed_core(task: Task, reference: Reference, chosen: Ints, flows: list[Flow]) -> TypedCore:
-    """A core with the reference's targets. It has the `chosen` light arcs, the allowed events, and all that are used."""
+    """A core with the reference's targets: the `chosen` light arcs, the allowed events, and all that are used."""
     events = np.logical_or.reduce([allowed_events(task), *(events_used(task.network, flow) for flow in flows)])
     used = [task.arcs.find(light.tail, light.head) for light in (reference.light, *(flow.light for flow in flows))]
     chosen = np.unique(np.concatenate([chosen, *used]))

@@ -99,8 +99,8 @@ class TypedCore:
         """By type and arc, whether it may not be there."""
         core = self.core
         banned = np.zeros(self.target.shape, bool)
+        banned[:, core.stretches] = self.fleet.barred[:, self.first_legs]
         if self.fleet.banned.any():
-            banned[:, core.stretches] = self.fleet.barred[:, self.first_legs]
             exchanges = slice(core.feeds.start, core.events.stop)
             banned[:, exchanges] = banned_at(core.layer, self.fleet, self.ground_node_near[exchanges])
             banned[:, core.light] = banned_on(core.layer, self.fleet, core.light_arcs)

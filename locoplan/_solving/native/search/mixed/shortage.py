@@ -28,14 +28,14 @@ def refuse_if_short(best: Incumbent) -> None:
     if not costed:
         return
     if costed.working.sum() > task.network.limits.max_working:
-        refuse_if_over_the_fleet(task, fewest_owned(best, fleet.fewest_units))
+        refuse_if_over_the_fleet(task, fewest_owned(best, list(range(fleet.type_count))))
     suspects = [types for types in _limited_groups(fleet) if costed.working[types].sum() > fleet.available[types].sum()]
     minutes = task.network.running_minutes
-    suspects.sort(key=lambda types: -(fewest_of(fleet, types) @ minutes) / (fleet.available[types].sum() + 1e-9))
+    suspects.sort(key=lambda types: -(_fewest_of(fleet, types) @ minutes) / (fleet.available[types].sum() + 1e-9))
     shortages = []
     for types in suspects[: max(_MOST_LEGS_COUNTED // task.network.leg_count, 1)]:
         if not best.finished:
-            shortages.append((fewest_owned(best, fewest_of(fleet, types)) - int(fleet.available[types].sum()), types))
+            shortages.append((fewest_owned(best, types) - int(fleet.available[types].sum()), types))
     short, types = max(shortages, key=lambda shortage: (shortage[0], -len(shortage[1])), default=(0, []))
     if short > 0:
         available = int(fleet.available[types].sum())
@@ -67,27 +67,30 @@ def _limited_groups(fleet: Fleet) -> list[list[int]]:
     known = {np.zeros_like(fleet.need_of_leg).tobytes()}
     for size in range(1, len(limited) + 1):
         for types in map(list, itertools.combinations(limited, size)):
-            if (needs := fewest_of(fleet, types).tobytes()) not in known:
+            if (needs := _fewest_of(fleet, types).tobytes()) not in known:
                 groups.append(types)
                 known.add(needs)
     return groups
 
 
-def fewest_of(fleet: Fleet, types: list[int]) -> Ints:
+def _fewest_of(fleet: Fleet, types: list[int]) -> Ints:
     """For each leg, the fewest units of those types in any of its consists."""
     return np.array([consists[:, types].sum(axis=1).min() for consists in fleet.consists], np.int64)[fleet.need_of_leg]
 
 
-def fewest_owned(best: Incumbent, needed: Ints, chosen: Ints | None = None) -> int:
-    """The fewest locomotives that can bring those units to each leg, or 0 if that was not proven.
+def fewest_owned(best: Incumbent, types: list[int], chosen: Ints | None = None) -> int:
+    """The fewest locomotives of those types that can bring each leg what it must have of them, or 0 if not proven.
 
     It starts with the `chosen` ones of the exact arcs.
     """
     layer = best.task.layer.counting_only_the_fleet().without_parking()
     lower = np.zeros_like(layer.lower)
-    lower[layer.train_arcs] = needed
+    fleet = best.task.fleet
+    lower[layer.train_arcs] = _fewest_of(fleet, types)
     # One of these types may be swapped for another, so the units that a leg needs do not have to stay aboard.
     upper = np.where(layer.terminal_day >= 0, 2 * layer.upper, layer.upper)
+    room = [min(need.room, need.consists[:, types].sum(axis=1).max() + need.most_idle) for need in fleet.needs]
+    upper[layer.train_arcs] = np.array(room)[fleet.need_of_leg]
     with contextlib.suppress(Unbalanced):
         relaxed = price_in(replace(layer, lower=lower, upper=upper), best, _PRICING_ROUNDS, chosen)
         return int(relaxed.circulation.core.wraps @ relaxed.units) * relaxed.optimal
