@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from locoplan._base.errors import InputError, Problem
 from locoplan._reading.columns import ALL_COLUMNS, COLUMNS, missing_columns, plain, positions
-from locoplan._reading.declarations import STRESS_TABLES
+from locoplan._reading.declarations import POSITIONS, STRESS_TABLES
 from locoplan._reading.header import find_header, header_merit
 from locoplan._reading.workbook import Workbook
 
@@ -42,7 +42,10 @@ def choose_sheet(book: Workbook, table: str, mapping: Mapping[str, str], file: s
     else:
         chosen = max(titles, key=lambda title: (merits[title].recognised, sum(len(cells) for _, cells in tops[title])))
     unread = [title for title in titles if title != chosen]
-    return SheetChoice(chosen, unread, [title for title in unread if title in complete and not book.is_hidden(title)])
+    alike = [title for title in unread if title in complete and not book.is_hidden(title)]
+    if table == POSITIONS:  # It needs only a unit's id, which most sheets about units have.
+        alike = [title for title in alike if headers[title] == headers[chosen]]
+    return SheetChoice(chosen, unread, alike)
 
 
 def _only_one(book: Workbook, titles: list[str], known_headers: dict[str, int], file: str) -> str:

@@ -60,8 +60,8 @@ def outage_faults(tables: Tables, now: int) -> Iterator[str]:
             yield f"Units of {type_id} leave an outage at {terminal} that has begun."
 
 
-def handover_faults(tables: Tables, summary: Mapping[str, Any], walk: Walk, aboard: pd.DataFrame) -> Iterator[str]:
-    """Under power_from, a feeder's units do nothing before its train takes them. `aboard` has each unit's `row`s."""
+def handed_on(tables: Tables, summary: Mapping[str, Any], aboard: pd.DataFrame) -> pd.DataFrame:
+    """The rows of `aboard` on a feeder's last leg, with its `taker`, and when that `leaves` and is `called`."""
     legs = tables["covered_legs"].reset_index(names="row")
     pairs = handovers(with_calls({**tables, "assignments": tables["timetable"]}, summary["settings"]["operations"]))
     turn = pairs["freed_in"] + pairs["wait"] + pairs["departure_minute"] - pairs["called"] - pairs["arrival_minute_in"]
@@ -70,19 +70,43 @@ def handover_faults(tables: Tables, summary: Mapping[str, Any], walk: Walk, aboa
         prepared=pairs["departure_minute"] - pairs["called"],
         taker=pairs["train_id"],
         turn=turn,
+        rests=pairs["freed_in"] - pairs["arrival_minute_in"],
         in_the_week=pairs["arrival_minute_in"] % WEEK,
     )
     feeders = legs.assign(in_the_week=legs["arrival_minute"] % WEEK).merge(feeding)
+    units = aboard[["unit_id", "type_id", "row"]].merge(feeders, on="row")
+    leaves = units["arrival_minute"] + units["turn"]
+    return units.assign(
+        leaves=leaves, called=leaves - units["prepared"], freed=units["arrival_minute"] + units["rests"]
+    )
+
+
+def free_stock(tables: Tables, walk: Walk, stock: pd.DataFrame, handed: pd.DataFrame) -> pd.DataFrame:
+    """The stock without the units that wait for the train that they are handed to."""
+    given = tables["positions"].query("next_leg == 1")
+    given = given.assign(
+        to_terminal=given["station_id"],
+        freed=given["free_minute"].astype(float).fillna(-math.inf),
+        called=[walk.first.get(unit, (math.inf,))[0] for unit in given["unit_id"]],
+    )
+    columns = ["to_terminal", "type_id", "freed", "called"]
+    waits = pd.concat([handed[columns], given[columns]]).rename(columns={"to_terminal": "terminal_id"})
+    changes = [waits.assign(minute=waits["freed"], change=-1), waits.assign(minute=waits["called"], change=1)]
+    return pd.concat([stock, *changes])[stock.columns].astype({"minute": float, "change": int})
+
+
+def handover_faults(tables: Tables, walk: Walk, handed: pd.DataFrame) -> Iterator[str]:
+    """Under power_from, a feeder's units do nothing before its train takes them."""
+    legs = tables["covered_legs"].reset_index(names="row")
     takers = legs[legs["leg"] == 1].set_index(["train_id", "departure_minute"])["row"].to_dict()
-    units = aboard.merge(feeders, on="row")[["unit_id", "row", "taker", "arrival_minute", "turn", "prepared"]]
-    for unit, row, taker, arrival, minutes, prepared in units.to_numpy().tolist():
-        due = takers.get((taker, arrival + minutes))
+    for unit, row, taker, leaves, called in handed[["unit_id", "row", "taker", "leaves", "called"]].to_numpy().tolist():
+        due = takers.get((taker, leaves))
         # A train that is not covered has its units from when it calls for them.
-        is_early = walk.next_call.get((unit, row), math.inf) < arrival + minutes - prepared
+        is_early = walk.next_call.get((unit, row), math.inf) < called
         if walk.after.get((unit, row)) != due if due is not None else is_early:
             yield f"Unit {unit} does not go on to train {taker}, as power_from asks."
-    handed = tables["positions"].query("next_leg == 1")[["unit_id", *NEXT_LEG]].set_axis(["unit_id", *LEG], axis=1)
-    for unit, train, row in handed.merge(legs)[["unit_id", "train_id", "row"]].to_numpy().tolist():
+    given = tables["positions"].query("next_leg == 1")[["unit_id", *NEXT_LEG]].set_axis(["unit_id", *LEG], axis=1)
+    for unit, train, row in given.merge(legs)[["unit_id", "train_id", "row"]].to_numpy().tolist():
         if walk.first.get(unit, (0, None, None))[2] != row:
             yield f"Unit {unit} does not go on to train {train}, as power_from asks."
 

@@ -50,11 +50,13 @@ def orders_faults(tables: Tables, summary: Mapping[str, Any]) -> Iterator[str]:
     banned = light[~may_run_light(light, tables, settings["limits"])]
     yield from for_each(banned, "Light travel from {from_terminal} to {to_terminal} is banned.")
     yield from orders_rules.outage_faults(tables, now)
-    yield from orders_rules.handover_faults(tables, summary, walk, on_legs[["unit_id", "row"]])
+    handed = orders_rules.handed_on(tables, summary, on_legs)
+    yield from orders_rules.handover_faults(tables, walk, handed)
     yield from orders_rules.event_faults(tables, summary, allowed)
     yield from orders_rules.parking_faults(tables, summary, stock)
     yield from _missing_faults(tables, walk, stock)
-    yield from _figure_faults(tables, summary, walk, _costs(census, plan, events, settings["costs"]), stock)
+    free = orders_rules.free_stock(tables, walk, stock, handed)
+    yield from _figure_faults(tables, summary, walk, _costs(census, plan, events, settings["costs"]), free)
     yield from _change_faults(tables, summary, census, plan)
     for name, minutes, prefix in _CLOCKS:
         yield from clock_faults(name, tables[name], minutes, prefix)

@@ -115,13 +115,12 @@ def test_every_bad_row_is_refused_by_its_line(replan, tmp_path):
         "is under way",
         "at no station",
         "--now has none",
-        "free-from",
     ]
-    found = [line for line in text.splitlines() if line.startswith("  units.csv")]
-    assert status == 2
+    doubt, *found = (line for line in text.splitlines() if line.startswith("  units.csv"))
+    assert (status, "(line 9)" in doubt, "free-from" in doubt) == (2, True, True)
     assert [
         (f"line {line}" in one, cause in one) for line, (one, cause) in enumerate(zip(found, causes, strict=True), 3)
-    ] == [(True, True)] * 7
+    ] == [(True, True)] * 6
     assert not (tmp_path / "out").exists()
 
 
@@ -214,7 +213,7 @@ def setting(section, **values):
         (without("covered_legs", "train_id == 'Home'"), "covered_legs lacks"),
         (without("missing", "minute > 0"), "neither usable nor missing"),
         (edited("orders", activity=lambda rows: rows["activity"].replace("active", "deadhead")), "active units"),
-        (edited("positions", free_minute=pd.array([9000], "Int64")), "before it is free"),
+        (edited("missing", minute=9000), "before it is free"),
         (edited("missing", minute=0), "not first called for"),
         (edited("transit_times", minutes=1), "minutes, not 1"),
         (edited("terminals", work_hours="20:00-21:00"), "outside work_hours"),

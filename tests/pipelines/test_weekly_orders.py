@@ -30,7 +30,7 @@ def schedule(week):
         LEGS
         + f"Night{week},Sun,A,B,2{week}:00,26:00\nNight{week},Sun,B,C,27:00,3{week}:00\n"
         + f"Day{week},Mon-Wed,{'CABC'[week]},{'ABCB'[week]},1{week}:00,18:00\n"
-        + "Early,Mon,C,A,03:30,09:00\n" * (week == 2)
+        + "Early,Mon,B,A,00:30,09:00\n" * (week == 2)
     )
 
 
@@ -43,7 +43,7 @@ def ends_of(orders):
 
 def test_each_unit_starts_a_week_where_it_ended_the_last(tmp_path, capsys):
     input, out = tmp_path / "input", tmp_path / "out"
-    write_input(input, transit_times=TIMES, locomotive_positions="unit_id,station_id\n101,A\n102,A")
+    write_input(input, transit_times=TIMES, locomotive_positions="unit_id,station_id\n101,A\n102,B")
     folders = []
     checks = []
     for week, monday in enumerate(MONDAYS):
@@ -60,7 +60,8 @@ def test_each_unit_starts_a_week_where_it_ended_the_last(tmp_path, capsys):
         starts = pd.read_parquet(after / "positions.parquet").set_index("unit_id")
         assert starts["station_id"].to_dict() == places
         first = pd.read_parquet(after / "orders.parquet").groupby("unit_id").head(1).set_index("unit_id")
-        assert first["from_terminal"].to_dict().items() <= places.items()
+        found = pd.read_parquet(after / "missing.parquet")["unit_id"]
+        assert first["from_terminal"].drop(found).to_dict().items() <= places.items()
         assert (first["start_minute"] - arrivals).min() >= 0
         assert f"Night{week}" in set(starts["train_id"]) & set(first["train_id"])
         assert "as it was last week" in summary_of(after)["warnings"][0]
