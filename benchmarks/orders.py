@@ -60,7 +60,7 @@ def main() -> None:
             figures = [summary[key] for key in ("missing_units", "fewest_missing", "out_of_place")]
             rows.append([*figures, *(100 * count / summary["moves"] for count in changes), time.monotonic() - started])
     columns = ["missing", "fewest", "out of place", "% changed", "with the fitting", "seconds in all"]
-    print(pd.DataFrame(rows, columns=columns).agg(["median", "max"]).round(2))
+    print(pd.DataFrame(rows, columns=columns).agg(["median", "max"]).round(2).to_string())
 
 
 if __name__ == "__main__":
