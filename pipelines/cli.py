@@ -248,12 +248,13 @@ def _compare(arguments: argparse.Namespace) -> None:
     from locoplan._plan.stored import read_stored
 
     comparison = Comparison([read_stored(folder) for folder in (arguments.first, *arguments.others)])
-    print(*comparison.lines(arguments.all), sep="\n")
+    lines = list(comparison.lines(arguments.all))
     if arguments.out:
         from locoplan._planning.comparison_files import write_comparison
 
         write_comparison(comparison, arguments.out)
-        print(f"\nWrote report.html and comparison.xlsx in {arguments.out}")
+        lines.append(f"\nWrote report.html and comparison.xlsx in {arguments.out}")
+    print(*lines, sep="\n")
 
 
 def _stress(arguments: argparse.Namespace) -> None:

@@ -1,11 +1,6 @@
 -- Reads: raw, day_sets, moves. Makes: delay_rows, typed, with a row for each start day, and delays, one for each
 -- week and move.
 
--- 1.000 could be a thousand, or one.
-CREATE MACRO to_count(text) AS CASE
-    WHEN NOT regexp_full_match(text, '[+\-−]?[1-9]\d{0,2}\.\d{3}') THEN to_whole(replace(text, '−', '-'))
-END;
-
 CREATE TABLE typed AS
 SELECT line, train_id, mask, to_count(week) AS week, to_count(leg) AS leg,
     if(minutes_factor = 1, to_count(minutes), try_cast(round(to_number(replace(minutes, '−', '-')) * minutes_factor) AS BIGINT)) AS minutes,

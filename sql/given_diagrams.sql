@@ -1,8 +1,6 @@
 -- Reads: raw, times, day_sets, stations, types, legs, settings.
 -- Makes: diagram_rows, typed, with a row for each day, and diagram_moves, in which a train's row is one for each of its legs.
 
--- A program that takes a column with blanks for numbers writes 101 as 101.0.
-CREATE MACRO without_point(id) AS regexp_replace(id, '^(\d+)\.0+$', '\1');
 UPDATE raw SET diagram = without_point(diagram), next_diagram = without_point(next_diagram),
     train_id = if(train_id IN (SELECT train_id FROM legs), train_id, without_point(train_id));
 

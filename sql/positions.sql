@@ -1,6 +1,11 @@
 -- Reads: raw, clocks, day_sets, places, types, runs, settings. Makes: position_rows, typed, with a row for each unit.
 -- `runs` has the last leg that each run under way has begun. `clocks` has each free_from as a minute, or its fault.
 
+UPDATE raw SET unit_id = without_point(unit_id),
+    type_id = if(type_id IN (SELECT type_id FROM types), type_id, without_point(type_id)),
+    station_id = if(station_id IN (SELECT name FROM places), station_id, without_point(station_id)),
+    train_id = if(train_id IN (SELECT train_id FROM runs), train_id, without_point(train_id));
+
 CREATE TABLE position_rows AS
 SELECT
     raw.line,
@@ -14,7 +19,7 @@ SELECT
     next_start_day,
     next_leg,
     next_departure_minute,
-    if(raw.running_minutes IS NULL, 0, to_minutes(raw.running_minutes, 1)) AS running_minutes,
+    if(raw.running_minutes IS NULL, 0, coalesce(to_count(raw.running_minutes), to_duration(raw.running_minutes)::BIGINT)) AS running_minutes,
     raw AS text,
     clocks.fault,
     clocks.remedy,
@@ -53,7 +58,7 @@ FROM (
          'That makes ' || aboard || ' units on the run, where operations.max_units_per_train is ' || most_units || '.',
          'Correct the train or its start_day.'),
         (coalesce(running_minutes, -1) < 0, 'running_minutes', text.running_minutes,
-         'Not a count of minutes.', 'Give the minutes that it has run since its last service, or leave it blank.')
+         'Not a whole number of minutes.', 'Give its running since its last service, with no thousands separator, or leave it blank.')
     ]) AS fault
     FROM (
         SELECT *, min(line) OVER (PARTITION BY unit_id) AS first_line,

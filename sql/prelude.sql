@@ -66,6 +66,12 @@ CREATE MACRO name_list(text) AS list_filter(
 CREATE MACRO to_whole(text) AS CASE
     WHEN to_number(text) = floor(to_number(text)) THEN try_cast(to_number(text) AS INTEGER)
 END;
+-- 1.000 could be a thousand, or one.
+CREATE MACRO to_count(text) AS CASE
+    WHEN NOT regexp_full_match(text, '[+\-−]?[1-9]\d{0,2}\.\d{3}') THEN to_whole(replace(text, '−', '-'))
+END;
+-- A program that takes a column with blanks for numbers writes 101 as 101.0.
+CREATE MACRO without_point(id) AS regexp_replace(id, '^(\d+)\.0+$', '\1');
 
 -- A row's power is {locomotives, horsepower}. With one type, horsepower has its count of locomotives beside it, and
 -- two powers differ only if their counts do. This gives the text by which they are compared.

@@ -59,9 +59,12 @@ def refresh_history(out: Path) -> tuple[Path, int]:
 
 
 def keep_history_current(out: Path) -> None:
-    """After a publication by other means than the assets, if the folder has a history."""
-    if (out / HISTORY).exists():
-        refresh_history(out)
+    """After a publication by other means than the assets, if the folder has a history. It fails no publication."""
+    try:
+        if (out / HISTORY).exists():
+            refresh_history(out)
+    except InputError as error:
+        log.warning("The history was not brought up to date. %s", error)
 
 
 def require_plans(out: Path) -> None:
@@ -120,20 +123,19 @@ def _week(place: Path, publication: Publication) -> date | None:
 
 
 def _copy_if_a_history(file: Path, copy: Path) -> None:
-    """A damaged one under our own name is not copied. Raises InputError for any other file, which would be lost."""
+    """An unreadable one under our own name is set aside. Raises InputError for any other file, which would be lost."""
     shutil.copyfile(file, copy)
     try:
         with (
             readable_database(copy) as readable,
             duckdb.connect(readable, read_only=True, config=dict(OFFLINE)) as database,
         ):
-            if {"publication", "is_current"} <= {*database.table("publications").columns}:
+            columns = database.execute("SELECT table_name, column_name FROM duckdb_columns()").fetchall()
+            if ("publications", "is_current") in columns:
                 return
-    except duckdb.CatalogException:
-        pass
     except duckdb.Error:
         if file.name == HISTORY:
-            copy.unlink()
+            copy.replace(file.with_name(f"{HISTORY}.unreadable"))
             return
     raise InputError(
         [Problem("Is there already, and is no history.", "Move it away, or name another file.", str(file))]

@@ -73,7 +73,8 @@ def _missing(missing: pd.DataFrame, names: TerminalNames, when: When) -> Section
         for unit, type_id, terminal, minute, train in missing.iloc[:, :5].to_numpy().tolist()
     ]
     text = (
-        "No unit can reach these trains. Each must be found by then, as its preparation begins. The orders count on it."
+        "No unit can reach these trains. Each must be found by when its preparation begins, or at once if that is "
+        "past. The orders count on it."
     )
     return Section(
         "Missing",

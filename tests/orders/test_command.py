@@ -125,6 +125,15 @@ def test_every_bad_row_is_refused_by_its_line(replan, tmp_path):
 
 
 @slow
+def test_numbers_are_read_as_a_spreadsheet_means_them(replan, tmp_path):
+    header = "unit_id,station_id,running_minutes\n"
+    status, text = replan(header + "1,A,1.200")
+    assert (status, "thousands separator" in text) == (2, True)
+    assert replan(header + "101.0,A,1200.0")[0] == 0
+    assert table(tmp_path, "positions")[["unit_id", "running_minutes"]].to_numpy().tolist() == [["101", 1200]]
+
+
+@slow
 def test_the_same_positions_in_any_form_give_the_plan(replan, planned, tmp_path):
     assert replan()[0] == 0
     expected = table(tmp_path, "orders")

@@ -11,6 +11,7 @@ import duckdb
 import pandas as pd
 import pytest
 
+import locoplan
 from locoplan._base.clock import WEEK
 from tests import generated
 from tests.pipelines.stored_output import run_week, summary_of, unpack
@@ -112,6 +113,11 @@ def test_the_history_has_every_format_and_follows_the_folder_while_it_is_read(tm
     assert run(capsys, "history", out, "--to", tmp_path / "mine.duckdb")[0] == 2
     assert (tmp_path / "mine.duckdb").read_text() == "not a history"
     assert run(capsys, "history", input, "--to", tmp_path / "none.duckdb")[0] == 2
+    file.unlink()
+    duckdb.connect(file).close()  # The user's own, which stops no publication.
+    assert locoplan.publish(locoplan.solve(locoplan.read_week(input, overrides={"solve.gap": 0.5})), out).exists()
+    assert query("SHOW TABLES") == []
     file.write_text("damaged")
     assert run(capsys, "history", out)[0] == 0
-    assert len(query("FROM publications")) == len(after)
+    assert len(query("FROM publications")) == len(after) + 1
+    assert (out / "history.duckdb.unreadable").read_text() == "damaged"
