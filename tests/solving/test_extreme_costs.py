@@ -1,11 +1,13 @@
 """The least and the greatest costs that the settings allow."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from locoplan._network.flow import cost_flow
 from locoplan._network.min_cost_flow import whole_costs
-from locoplan._planning.build import build_plan
+from locoplan._plan.timetable_changes import Imbalance
 from locoplan._planning.steadiness import keeping_to, steady_figures
 from locoplan._settings.declarations import Costs
 from locoplan._solving.mip import highs_engine
@@ -13,7 +15,7 @@ from locoplan._solving.mip.model import build_model
 from locoplan._solving.task import Incumbent
 from tests.solving.test_mip import needs_xpress
 from tests.solving.test_steady import without_a_run
-from tests.weeks import by_engine, by_mip, plan_of, random_week, solution_of, task_of
+from tests.weeks import by_engine, by_mip, plan_of, random_week, task_of
 
 SLOW = pytest.mark.slow
 MIP_ENGINES = ["highs", pytest.param("xpress", marks=needs_xpress)]
@@ -62,7 +64,9 @@ def test_the_highest_cost_per_change_gives_the_fewest_changes_and_then_the_least
             factor, steady__cost_per_change=cost_per_change, solve__engine="native", solve__work_limit=0.1
         )
         changed = without_a_run(week)
-        return changed, keeping_to(before, task_of(changed), changed)
+        task = keeping_to(before, task_of(changed), changed)
+        # As for orders, even the light moves that the cancellation forces are charged.
+        return changed, replace(task, reference=replace(task.reference, imbalance=Imbalance()))
 
     before = plan_of(week_costing(1))
     # At the usual costs, a change that costs more than a whole plan is made only if it must be.
@@ -75,8 +79,8 @@ def test_the_highest_cost_per_change_gives_the_fewest_changes_and_then_the_least
     best = by_engine(task)
     assert task.reference.changes(task.network, best.flow) == fewest > 0
     assert best.cost <= 1.01 * factor * exact.cost
-    steady = steady_figures(week, before, build_plan(week, task.network, solution_of(best)).tables)
-    assert steady["cost"] == 1e9 * steady["changes"]
+    steady = steady_figures(week, before, plan_of(week_costing(1, costs__ownership_per_week=0)).tables)
+    assert steady["cost"] == 1e9 * steady["changes"] > 0
 
 
 @pytest.mark.parametrize("cost", [1e19, -1e19, np.inf, np.nan])
