@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._network.flow import Flow
 from locoplan._network.type_rules import cannot_run_alone
 from locoplan._solving.mip.model import build_model
 from locoplan._solving.mip.solvers import solver_named
@@ -37,9 +38,22 @@ def solve_open_horizon(best: Incumbent, engine: str) -> None:
     if best.missing:
         best.prove_fewest(Fewest(_fewest_missing(best, chosen)))
     if engine == "native":
+        if best.flow and best.missing > best.fewest:
+            _save_units(best, best.flow, worth, chosen)
         anneal_steadily(best, reference, best.flow or best.closest, worth, chosen)
     else:
         _solve_exactly(best, engine)
+
+
+def _save_units(best: Incumbent, start: Flow, worth: Floats, chosen: Ints) -> None:
+    """Anneal with no charges, which would hold the search near the plan, until no more are missing than need be."""
+    task = best.task
+    assert task.reference is not None
+    free = replace(task.reference, cost_per_change=0.0)
+    network = replace(task.network, toll=0 * task.network.toll)
+    saving = _beside(best, replace(task, network=network, reference=free), OPENING.saving_share)
+    saving.fewest = best.fewest
+    anneal_steadily(saving, free, start, worth, chosen, only_to_save_units=True)
 
 
 def _first_orders(best: Incumbent, reference: Reference) -> tuple[Ints, Floats]:

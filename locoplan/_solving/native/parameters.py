@@ -199,12 +199,10 @@ class Opening:
     scaling_rounds: int = 3
     proving_share: float = 0.25  # Of the time that is then left, to prove the fewest missing units,
     most_groups: int = 30  # for at most so many groups of types.
-    heats: tuple[float, ...] = (
-        1,
-        1 / 4,
-        16,
-        1 / 2,
-    )  # In place of the steady ones, while more may be missing than need be,
+    saving_share: float = 0.6  # Of the time after that, to do with fewer while changes and places are free,
+    saving_patience: int = 48  # for at most so many fruitless runs in a row.
+    # In place of the steady ones, while more may be missing than need be,
+    heats: tuple[float, ...] = (1, 1 / 4, 16, 1 / 2)
     patience: int = 12  # and likewise.
 
 

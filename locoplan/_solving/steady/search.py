@@ -39,7 +39,14 @@ def search_steadily(best: Incumbent, reference: Reference) -> None:
     anneal_steadily(best, reference, start or best.flow or best.closest, flat_worth(task.layer), chosen)
 
 
-def anneal_steadily(best: Incumbent, reference: Reference, start: Flow | None, worth: Floats, chosen: Ints) -> None:
+def anneal_steadily(
+    best: Incumbent,
+    reference: Reference,
+    start: Flow | None,
+    worth: Floats,
+    chosen: Ints,
+    only_to_save_units: bool = False,
+) -> None:
     """Anneal on the `chosen` light arcs and those in use, until that finds no better plans.
 
     While it ends above the incumbent's ceiling, a change counts for less.
@@ -54,6 +61,8 @@ def anneal_steadily(best: Incumbent, reference: Reference, start: Flow | None, w
         for number in itertools.count():
             may_save_a_unit = best.missing > best.fewest
             patience = OPENING.patience if may_save_a_unit else SEARCHING.steady_patience
+            if only_to_save_units:
+                patience = OPENING.saving_patience * may_save_a_unit
             if start is None or best.budget.is_spent or fruitless >= patience:
                 return
             before = best.missing, best.score
