@@ -94,8 +94,7 @@ def test_the_plan_holds_until_something_changes_and_then_native_is_near_the_opti
         return units.assign(terminal_id=moved)[draws[2] > 0.25]
 
     exact, native = (
-        orders_of(week, plan, now, scattered, {"solve.engine": name, "solve.work_limit": 3}).summary
-        for name in ("highs", "native")
+        orders_of(week, plan, now, scattered, {"solve.engine": name}).summary for name in ("highs", "native")
     )
     assert native["fewest_missing"] <= exact["missing_units"] == native["missing_units"]
     assert (exact["lower_bound"] or 0) - 1e-3 <= native["charged_cost"] <= 1.05 * exact["charged_cost"] + 1e-3

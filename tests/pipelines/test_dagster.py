@@ -98,7 +98,7 @@ def test_the_schedule_plans_the_week_that_begins():
 @pytest.mark.slow
 def test_a_whole_run_then_later_steps_alone_then_a_dated_week(example):
     result = materialize(example)
-    assert [check.passed for check in result.get_asset_check_evaluations()] == [True] * 5
+    assert [check.passed for check in result.get_asset_check_evaluations()] == [True] * 6
     assert (metadata(result, "legs")["dagster/row_count"], metadata(result, "exact_light_arcs")["arcs"]) == (118, 220)
     assert not metadata(result, "solution")["warm start"]
 

@@ -74,7 +74,8 @@ def test_cost_plus_changes_is_near_the_optimum(seed):
     exact = Incumbent(task, lambda _: None)
     model = build_model(task.network, task.fleet, task.arcs, task.reference)
     highs_engine.solve(model, exact, proves=False)
-    assert exact.score - 1e-3 <= by_engine(task).score <= 1.02 * exact.score
+    after_the_plain_plan = replace(task, known=(by_engine(task_of(changed)).flow,))
+    assert exact.score - 1e-3 <= by_engine(after_the_plain_plan).score <= 1.02 * exact.score
 
 
 @pytest.mark.slow
