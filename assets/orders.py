@@ -9,7 +9,7 @@ import dagster as dg
 from locoplan._orders.publication import orders_place, publish_orders
 from locoplan._orders.weekly import orders_for_the_week
 from locoplan._plan.plan import PlanData
-from locoplan._publishing.history import refresh_history
+from locoplan._publishing.history import HISTORY, write_history
 from locoplan._rotations.rotations import Rotations, with_rotations
 from locoplan._week.week import WeekData
 from locoplan.assets.destination import Destination
@@ -72,6 +72,7 @@ def orders(
 @step(group_name="publishing", kinds={"duckdb"})
 def history(context: dg.AssetExecutionContext, project: Project, publication: str) -> dg.Output[str]:
     """OUT/history.duckdb, with every table of every plan in the output folder and its scenarios."""
+    file = project.out_path() / HISTORY
     with logging_to(context):
-        file, count = refresh_history(project.out_path())
+        count = write_history(project.out_path(), file)
     return dg.Output(str(file), metadata={"file": dg.MetadataValue.path(file.absolute()), "publications": count})

@@ -50,7 +50,7 @@ def start_of(
     week: WeekData, now: Now, earlier: Workings, source: PlanData, given: RawTable | None, is_history: bool
 ) -> Start:
     """From the `given` table, or else from the workings of that plan or those orders. Raises InputError."""
-    timetable = _timetable(week)
+    timetable = _timetable(week, _tables(week))
     about: dict[str, Any] = {"from": source.name}
     notes: list[str] = []
     if given is None:
@@ -69,9 +69,9 @@ def make_orders(
     week: WeekData, now: Now, start: Start, plan: PlanData, allowance: Allowance, keep_on_interrupt: bool = True
 ) -> PlanData:
     """Checked orders that lead from the start onto the plan. Raises NoPlanError if none keep the limits."""
-    timetable = _timetable(week)
-    to_come = timetable[timetable["began_minute"].between(now.minute, now.end, inclusive="left")]
     tables = _tables(week) | {"work_events": plan.tables["work_events"]}
+    timetable = _timetable(week, tables)
+    to_come = timetable[timetable["began_minute"].between(now.minute, now.end, inclusive="left")]
     situation = situation_of(week, now, start.units, pd.concat([start.under_way, to_come]), tables)
     course = course_of(situation, workings_of_plan(plan, has_running_limits(week)))
     about = _about(situation, start)
@@ -91,10 +91,10 @@ def _tables(week: WeekData) -> dict[str, pd.DataFrame]:
     }
 
 
-def _timetable(week: WeekData) -> pd.DataFrame:
+def _timetable(week: WeekData, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     """The week's legs, from those of the runs that may be under way to those of the week after."""
     weeks_back = int(week.legs["arrival_minute"].max()) // WEEK + 1
-    return dated_legs(_tables(week), week.settings.operations, range(-weeks_back, 2))
+    return dated_legs(tables, week.settings.operations, range(-weeks_back, 2))
 
 
 def _about(situation: Situation, start: Start) -> dict[str, Any]:

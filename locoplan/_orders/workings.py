@@ -8,7 +8,7 @@ import pandas as pd
 
 from locoplan._base.clock import WEEK
 from locoplan._plan.moves import list_moves
-from locoplan._plan.orders_schema import LEG, NEXT_LEG, ORDER_TABLES
+from locoplan._plan.orders_schema import LEG, NEXT_LEG, ORDER_TABLES, with_outages
 from locoplan._plan.plan import PlanData
 from locoplan._rotations.cycles import rotation_steps
 from locoplan._rotations.matching import match_units
@@ -90,10 +90,7 @@ def workings_of_orders(orders: PlanData, weeks_later: int) -> Workings:
 
 def unit_moves(orders: pd.DataFrame, outages: pd.DataFrame, legs: pd.DataFrame) -> pd.DataFrame:
     """The tables `orders` and `unit_outages`, as the moves of workings."""
-    standing = outages.assign(
-        activity="outage", from_terminal=outages["terminal_id"], to_terminal=outages["terminal_id"]
-    )
-    moves = pd.concat([orders, standing], ignore_index=True)
+    moves = with_outages(orders, outages)
     return with_legs(moves.rename(columns={"start_minute": "departure_minute", "end_minute": "arrival_minute"}), legs)
 
 

@@ -1,5 +1,7 @@
 """The tables of a publication of orders. Their minutes count from the Monday 00:00 on or before `now`."""
 
+import pandas as pd
+
 from locoplan._plan.schema import ALL_TABLES, NUMBER, OPTIONAL_WHOLE, TABLES, TEXT, WHOLE, TableSchema
 
 # These name one leg of one run. A run's name alone may come twice: under way, and a week later.
@@ -112,3 +114,10 @@ OF_THE_PLAN = {"timetable": "assignments", "plan_work_events": "work_events"} | 
 }
 TABLES_OF_ORDERS = ORDER_TABLES | {name: TABLES[of_the_plan] for name, of_the_plan in OF_THE_PLAN.items()}
 STORED_TABLES = ALL_TABLES | TABLES_OF_ORDERS
+
+
+def with_outages(orders: pd.DataFrame, outages: pd.DataFrame) -> pd.DataFrame:
+    """The table `orders`, and after it each row of `unit_outages` as a move that goes nowhere."""
+    terminals = outages["terminal_id"]
+    standing = outages.assign(activity="outage", from_terminal=terminals, to_terminal=terminals)
+    return pd.concat([orders, standing], ignore_index=True)

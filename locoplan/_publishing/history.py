@@ -53,16 +53,11 @@ class _Entry(NamedTuple):
     week: date | None
 
 
-def refresh_history(out: Path) -> tuple[Path, int]:
-    """Bring OUT/history.duckdb up to date. Returns it, and the count of its publications."""
-    return out / HISTORY, write_history(out, out / HISTORY)
-
-
 def keep_history_current(out: Path) -> None:
     """After a publication by other means than the assets, if the folder has a history. It fails no publication."""
     try:
         if (out / HISTORY).exists():
-            refresh_history(out)
+            write_history(out, out / HISTORY)
     except InputError as error:
         log.warning("The history was not brought up to date. %s", error)
 

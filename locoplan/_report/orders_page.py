@@ -9,6 +9,7 @@ from locoplan._base.clock import DAY, WEEK, day_and_time
 from locoplan._base.listing import hours_and_minutes
 from locoplan._plan.describe_orders import PROVISIONAL, by_terminal, fewest_remark, figure_rows
 from locoplan._plan.names import TerminalNames
+from locoplan._plan.orders_schema import with_outages
 from locoplan._plan.plan import PlanData
 from locoplan._plan.subject import Subject
 from locoplan._report.page import Listing, Page, Section, Table, counted_table, render
@@ -124,11 +125,7 @@ def _by_unit(orders: PlanData, names: TerminalNames, when: When) -> Listing:
     for unit, type_id, terminal, minute in tables["missing"].iloc[:, :4].to_numpy().tolist():
         labels[unit] = f"{unit} ({type_id})" if has_types else unit
         rows[labels[unit]] = [["", "", when(minute), names.label(terminal), "", "must be found"]]
-    outages = tables["unit_outages"]
-    outages = outages.assign(
-        activity="outage", from_terminal=outages["terminal_id"], to_terminal=outages["terminal_id"]
-    )
-    moves = pd.concat([tables["orders"], outages]).sort_values("start_minute", kind="stable")
+    moves = with_outages(tables["orders"], tables["unit_outages"]).sort_values("start_minute", kind="stable")
     columns = ["unit_id", "start_minute", "from_terminal", "end_minute", "to_terminal", "train_id", "activity"]
     for unit, start, origin, end, destination, train, activity in moves[columns].to_numpy().tolist():
         ends = [when(start), names.label(origin), when(end), names.label(destination)]
