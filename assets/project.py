@@ -36,10 +36,14 @@ class Project(dg.ConfigurableResource):  # type: ignore[type-arg]
     out_url: str | None = Field(default=None, description="Where the output folder is served, for links to reports.")
 
     def input_path(self) -> Path:
-        return Path(os.environ.get(STARTED_IN, ""), self.input)
+        return self.path_to(self.input)
 
     def out_path(self) -> Path:
-        return Path(os.environ.get(STARTED_IN, ""), self.out)
+        return self.path_to(self.out)
+
+    def path_to(self, path: str) -> Path:
+        """A path that the user has written."""
+        return Path(os.environ.get(STARTED_IN, ""), path)
 
     def link(self, file: Path, served: Served) -> dg.UrlMetadataValue:
         return dg.MetadataValue.url(served.link(file, self.out_path(), self.out_url))

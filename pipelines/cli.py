@@ -18,6 +18,7 @@ from locoplan._base.errors import InputError, LocoplanError, Problem
 
 log = logging.getLogger("locoplan")
 _SECONDS_FOR_A_BOUND = 20
+_STUDIES = ("sensitivity", "restrictions", "methods", "fleet", "retiming", "trains", "quote")
 _STATUSES = (
     "Exit status: 0 done, 2 bad input or usage, 3 no plan, 4 the solver crashed and its best plan is published, "
     "1 a fault in locoplan or a failed verify."
@@ -139,7 +140,7 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     which = argparse.ArgumentParser(add_help=False)
-    which.add_argument("study", metavar="kind", choices=["sensitivity", "restrictions", "methods", "fleet"])
+    which.add_argument("study", metavar="kind", choices=_STUDIES)
     study = command("study", _study, "compare many plans of a week", which, source, target, settings)
     study.add_argument("--time-limit", type=float, metavar="SECONDS", help="of each solve")
     study.add_argument(
@@ -147,6 +148,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     study.add_argument("--costs", nargs="+", metavar="COST", help="sensitivity: any of q, e, c and g; default all")
     study.add_argument("--steps", type=int, help="restrictions: solves in each ladder; default 10")
+    study.add_argument("--window", type=int, metavar="MINUTES", help="retiming: how far a train may move; default 30")
+    study.add_argument(
+        "--whole-services", action="store_true", default=None, help="retiming: move a service alike on all its days"
+    )
+    study.add_argument("--least-saving", type=float, metavar="COST", help="retiming: for each train that is shifted")
+    study.add_argument("--add", type=os.path.abspath, metavar="FILE", help="quote: a schedule of the trains to add")
+    study.add_argument("--every", type=int, metavar="MINUTES", help="quote: between two times; default 60")
 
     worker = command("worker", _worker, "take on the solves of studies that are run with --broker")
     worker.add_argument("--slots", type=int, help="solves at once; default one a core")
@@ -274,10 +282,10 @@ def _stress(arguments: argparse.Namespace) -> None:
 
 
 def _study(arguments: argparse.Namespace) -> None:
-    from locoplan._study.design import design_from_text
+    from locoplan._study.design import USED_BY, design_from_text
     from locoplan.pipelines.run_study import StudyRequest, run_study
 
-    design = design_from_text(arguments.study, arguments.factors, arguments.costs, arguments.steps)
+    design = design_from_text(arguments.study, {option: getattr(arguments, option) for option in USED_BY})
     request = StudyRequest(
         input=arguments.input,
         out=arguments.out,

@@ -6,14 +6,12 @@ from pathlib import Path
 
 from locoplan._base.errors import LocoplanError
 from locoplan._planning.warm_up import warm_up
-from locoplan._reading.settings_file import parse_overrides
 from locoplan._study.design import Design
+from locoplan._study.preparing import prepared
 from locoplan._study.progress import showing_progress
 from locoplan._study.publication import publish_study, require_no_crash
 from locoplan._study.solving import solve_here
 from locoplan._study.workspace import Workspace
-from locoplan._week.describe import log_description
-from locoplan._week.loading import load_week
 from locoplan.pipelines.broker import check_broker
 
 
@@ -34,11 +32,9 @@ def run_study(request: StudyRequest) -> Path:
 
     Raises SolverFailedError, once the study is published, if a solver crashed.
     """
-    week = load_week(request.input, request.scenario, parse_overrides(request.overrides))
-    log_description(week)
     if request.broker:
         check_broker(request.broker)
-    space = Workspace.prepare(week, request.design, request.out)
+    space = prepared(request.input, request.scenario, request.overrides, request.design, request.out)
     try:
         folder = _on_workers(request, space, request.broker) if request.broker else _here(request, space)
     except KeyboardInterrupt:

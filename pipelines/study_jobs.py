@@ -7,7 +7,7 @@ import os
 import re
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -18,14 +18,12 @@ from locoplan._base.atomic import write_atomically
 from locoplan._base.errors import LocoplanError
 from locoplan._base.threads import cores
 from locoplan._planning.warm_up import warm_up
-from locoplan._reading.settings_file import parse_overrides
 from locoplan._steps.stamp import code_stamp
-from locoplan._study.design import COSTS, FACTORS, Design
+from locoplan._study.design import USED_BY, Design, flag_of
+from locoplan._study.preparing import prepared
 from locoplan._study.publication import publish_study, require_no_crash
 from locoplan._study.solving import solve_case
 from locoplan._study.workspace import Workspace
-from locoplan._week.describe import log_description
-from locoplan._week.loading import load_week
 from locoplan.assets.links import Served
 from locoplan.assets.metadata import logging_to
 from locoplan.assets.project import BASE, Project
@@ -35,11 +33,16 @@ from locoplan.assets.step import StepFailure
 HANDOVER = "study_handover"
 _Result = TypeVar("_Result")
 _ON_THIS_MACHINE = "multiprocess"
-# Each option of a Design: the study that uses it, its type, its default and its description.
+# The type and the description of each option of a Design.
 _OPTIONS = {
-    "factors": ("sensitivity", [float], FACTORS, "What each cost is multiplied by."),
-    "costs": ("sensitivity", [str], list(COSTS), "The costs to vary: any of q, e, c and g."),
-    "steps": ("restrictions", int, Design.steps, "The solves in each ladder."),
+    "factors": ([float], "What each cost is multiplied by."),
+    "costs": ([str], "The costs to vary: any of q, e, c and g."),
+    "steps": (int, "The solves in each ladder."),
+    "window": (int, "The minutes by which a train may move, either way."),
+    "whole_services": (bool, "Move a service alike on all its days, though they have different train ids."),
+    "least_saving": (dg.Noneable(float), "What each shifted train must save a week."),
+    "add": (dg.Noneable(str), "The schedule file of the trains to quote for."),
+    "every": (int, "The minutes between two times that are quoted."),
 }
 
 
@@ -107,16 +110,21 @@ def _in_the_ui(context: dg.OpExecutionContext, work: Callable[[], _Result]) -> _
         with logging_to(context):
             return work()
     except LocoplanError as error:
-        failure = StepFailure(LocoplanError(re.sub(f"--({'|'.join(_OPTIONS)})", r"\1", str(error))))
+        failure = StepFailure(LocoplanError(_without_flags(str(error))))
     raise failure  # Outside the handler, or Dagster would show the first error too.
+
+
+def _without_flags(message: str) -> str:
+    for option in _OPTIONS:
+        message = message.replace(flag_of(option), option)
+    return message
 
 
 def _prepared(project: Project, design: Design) -> Workspace:
     scenario = None if project.scenario == BASE else project.scenario
-    week = load_week(project.input_path(), scenario, parse_overrides(project.overrides))
-    log_description(week)
-    space = Workspace.prepare(week, design, project.out_path())
-    warm_up(week)
+    design = replace(design, add=design.add and str(project.path_to(design.add)))
+    space = prepared(project.input_path(), scenario, project.overrides, design, project.out_path())
+    warm_up(space.week)
     return space
 
 
@@ -153,9 +161,9 @@ def study_job(study: str, broker: str | None) -> dg.JobDefinition:
 def _options_of(study: str) -> dict[str, dg.Field]:
     """The config of a study's first step. Other studies' options have no default, so the launchpad hides them."""
     fields = {}
-    for name, (used_by, shape, default, description) in _OPTIONS.items():
-        if used_by == study:
-            fields[name] = dg.Field(shape, default_value=default, description=description)
+    for name, (shape, description) in _OPTIONS.items():
+        if (used_by := USED_BY[name]) == study:
+            fields[name] = dg.Field(shape, default_value=getattr(Design(study), name), description=description)
         else:
             fields[name] = dg.Field(shape, is_required=False, description=f"Only the {used_by} study uses this.")
     return fields

@@ -1,4 +1,5 @@
--- Reads: timed_rows, trip_rows, trips, settings. Makes: row_rules, the rules of the move that leaves from each of trip_rows.
+-- Reads: timed_rows, trip_rows, trips, settings. Makes: row_rules, the rules of the move that leaves from each of trip_rows;
+-- and shift_limits.
 
 -- A row that is no stop of its own belongs to the one before it.
 CREATE TABLE row_rules AS
@@ -12,6 +13,10 @@ WITH belonging AS (
 SELECT trip, kept_line AS line, min(max_units) AS max_units, min(max_deadhead) AS max_deadhead, min(text.power_from) AS power_from
 FROM belonging
 GROUP BY ALL;
+
+-- A train moves as a whole, so the narrowest limit on any of its rows holds for it.
+CREATE TABLE shift_limits AS
+SELECT train_id, max(earliest_shift) AS earliest_shift, min(latest_shift) AS latest_shift FROM timed_rows GROUP BY train_id;
 
 INSERT INTO problems
 SELECT line, 'power_from', text.power_from,

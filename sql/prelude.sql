@@ -70,6 +70,12 @@ END;
 CREATE MACRO to_count(text) AS CASE
     WHEN NOT regexp_full_match(text, '[+\-−]?[1-9]\d{0,2}\.\d{3}') THEN to_whole(replace(text, '−', '-'))
 END;
+-- Whole minutes or a duration, with any sign.
+CREATE MACRO to_shift(text) AS coalesce(
+    to_count(text),
+    if(regexp_matches(text, '^[-−–]'), -1, 1) * to_whole(to_duration(regexp_replace(text, '^[-−–+] ?', ''))::VARCHAR)
+);
+
 -- A program that takes a column with blanks for numbers writes 101 as 101.0.
 CREATE MACRO without_point(id) AS regexp_replace(id, '^(\d+)\.0+$', '\1');
 

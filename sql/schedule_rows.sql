@@ -89,6 +89,8 @@ SELECT
     raw.power_class,
     to_whole(raw.max_units) AS max_units,
     to_whole(raw.max_deadhead) AS max_deadhead,
+    to_shift(raw.earliest_shift) AS earliest_shift,
+    to_shift(raw.latest_shift) AS latest_shift,
     raw AS text
 FROM raw
 CROSS JOIN settings
@@ -155,6 +157,10 @@ FROM (
          'Not a count of units.', 'Give a whole number, or leave it blank for no cap.'),
         (text.max_deadhead IS NOT NULL AND max_deadhead IS NULL, 'max_deadhead', text.max_deadhead,
          'Not a count of units.', 'Give a whole number, or leave it blank for no cap.'),
+        (text.earliest_shift IS NOT NULL AND NOT coalesce(earliest_shift BETWEEN -1440 AND 0, false), 'earliest_shift', text.earliest_shift,
+         'Not a shift to an earlier time.', 'Give minutes from -1440 to 0, as in -30 for half an hour earlier, or leave it blank.'),
+        (text.latest_shift IS NOT NULL AND NOT coalesce(latest_shift BETWEEN 0 AND 1440, false), 'latest_shift', text.latest_shift,
+         'Not a shift to a later time.', 'Give minutes from 0 to 1440, or leave it blank.'),
         (railcar_work IS NULL, 'railcar_work', text.railcar_work,
          'Not a kind of railcar work.', 'Use pickup, setout, both or none, or else yes and no.')
     ]) AS fault

@@ -1,4 +1,4 @@
--- Reads: trips, sound_trips, trip_rows, row_rules, settings. Makes: station_legs, a row for each trip's move from one station to the next.
+-- Reads: trips, sound_trips, trip_rows, row_rules, shift_limits, settings. Makes: station_legs, a row for each trip's move from one station to the next.
 -- Its times are on the plan's clock, and count from 00:00 on the trip's day 0.
 
 -- Both shapes of schedule become pairs of rows: the one that gives the departure, and the one that gives the arrival.
@@ -94,9 +94,12 @@ SELECT
     arrives.text AS arrival_text,
     power_field,
     power_text,
-    row_rules.* EXCLUDE (trip, line)
+    row_rules.* EXCLUDE (trip, line),
+    earliest_shift,
+    latest_shift
 FROM paired
 JOIN trips USING (trip)
+JOIN shift_limits USING (train_id)
 LEFT JOIN row_rules ON row_rules.trip = paired.trip AND row_rules.line = paired.line
 LEFT JOIN moments AS departure ON departure.trip = paired.trip AND departure.step = 2 * leg
 LEFT JOIN moments AS arrival ON arrival.trip = paired.trip AND arrival.step = 2 * leg + 1

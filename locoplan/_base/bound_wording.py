@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from locoplan._base.listing import first_few
 
 COVERED = "with direct light moves (no relays)"
+FOR_ITS_OWN_TIMES = "for these train times only"
 WHAT_A_RELAY_IS = "In a relay, units that have just arrived light at a terminal go on light from there."
 OPTIMAL_GAP = 1e-4  # No plan with a wider gap is called optimal, whatever solve.gap is.
 _FLOAT_DIGITS = 6  # Beyond the last digit shown, so that 0.3 is not taken for 0.29999999999999999.

@@ -4,13 +4,19 @@ import contextlib
 import ctypes
 import gc
 import os
+import pickle
+import queue
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import IO, BinaryIO
+
+from locoplan._base.memory import give_back_freed_memory
 
 _PR_SET_PDEATHSIG = 1
+_EXIT_SECONDS = 3.0
 
 
 def module_command(module: str) -> list[str]:
@@ -19,26 +25,46 @@ def module_command(module: str) -> list[str]:
 
 
 @contextlib.contextmanager
-def child_process(command: list[str]) -> Iterator["subprocess.Popen[bytes]"]:
-    """The process, which is killed when the block ends."""
+def conversation(
+    command: list[str], order: object
+) -> Iterator[tuple["subprocess.Popen[bytes]", "queue.Queue[object]"]]:
+    """The process, which gets the order and is killed when the block ends; and its messages, the last of them None."""
+    messages: queue.Queue[object] = queue.Queue()
+
+    def converse(orders: IO[bytes], answers: IO[bytes]) -> None:
+        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            pickle.dump(order, orders, pickle.HIGHEST_PROTOCOL)
+            orders.flush()
+            give_back_freed_memory()
+            while True:
+                messages.put(pickle.load(answers))
+        messages.put(None)
+
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(os.path.abspath(path) for path in sys.path)}  # noqa: PTH100
     # In a session of its own, it does not get the terminal's Ctrl-C, not even while it is starting.
     process = subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment, start_new_session=True
     )
+    thread = threading.Thread(target=converse, args=(process.stdin, process.stdout), daemon=True)
+    thread.start()
     try:
-        yield process
+        yield process, messages
     finally:
-        if process.returncode is None:  # Otherwise its number may by now be another process's.
-            kill(process)
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)  # With whatever it has started.
+        thread.join()
         with contextlib.suppress(OSError, ValueError):
             process.communicate()
 
 
-def kill(process: "subprocess.Popen[bytes]") -> None:
-    """End the process, with whatever it has started."""
-    with contextlib.suppress(ProcessLookupError, PermissionError):
-        os.killpg(process.pid, signal.SIGKILL)
+def how_it_failed(process: "subprocess.Popen[bytes]") -> str:
+    """What went wrong with a process that has no more to say. Empty if it ended well."""
+    try:
+        status = process.wait(_EXIT_SECONDS)
+    except subprocess.TimeoutExpired:
+        return "Its process stopped answering."
+    killed = " It was killed, perhaps for lack of memory." if status == -signal.SIGKILL else ""
+    return f"Its process ended with status {status}.{killed}" if status else ""
 
 
 def become_child() -> tuple[BinaryIO, BinaryIO]:

@@ -97,12 +97,16 @@ def closed_stops(week: WeekData) -> Bools:
 
 def is_closed_at(week: WeekData, terminals: pd.Series, arrival: Ints) -> Bools:
     """Whether each of those terminals allows no work event to a train that arrives at that minute."""
-    hours = week.terminals.drop_duplicates("terminal_id").set_index("terminal_id")["work_hours"].dropna()
-    is_closed = terminals.isin(np.array(week.places, object)[week.banned.all(axis=0)]).to_numpy(copy=True)
-    for text, closing in hours.groupby(hours):
-        span = parse_hours(str(text))
+    is_closed = np.zeros(len(terminals), bool)
+    for place in np.flatnonzero(week.banned.all(axis=0)).tolist():
+        is_closed |= (terminals == week.places[place]).to_numpy()
+    hours = pd.Series(week.terminal_rules["work_hours"], dtype="str")
+    for text in hours.unique():
+        span = parse_hours(text)
         assert isinstance(span, Hours)
-        is_closed |= terminals.isin(closing.index).to_numpy() & ((arrival - span.opens) % DAY > span.minutes)
+        is_closed |= terminals.isin(hours.index[hours == text]).to_numpy() & (
+            (arrival - span.opens) % DAY > span.minutes
+        )
     return is_closed
 
 

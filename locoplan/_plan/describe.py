@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._base.bound_wording import COVERED, bound_text, gap_text
+from locoplan._base.bound_wording import COVERED, FOR_ITS_OWN_TIMES, bound_text, gap_text
 from locoplan._base.clock import day_and_time
 from locoplan._base.listing import aligned, first_few, hours_and_minutes
 from locoplan._plan.changes import ANY_TYPE, Changes, Units
@@ -52,12 +52,13 @@ def _bound_line(summary: Summary) -> str:
 
 
 def bound_caveat(summary: Summary) -> str:
-    """What to say after the bound of a plan that pays for protection or regularity, which the bound leaves out."""
+    """What to say after the bound of a plan that is retimed, or pays for something that the bound leaves out."""
     protection = summary.get("protection", {})
     premises = {"delays": "with every train on time", "service": "with no service limits"}
     said = [words for key, words in premises.items() if key in protection]
     said += ["with irregular runs"] * ("regularity" in summary)
-    return f", even {' and '.join(said)}" if said else ""
+    times = f", {FOR_ITS_OWN_TIMES}" if "trains_shifted" in summary else ""
+    return f"{times}, even {' and '.join(said)}" if said else times
 
 
 def protection_rows(summary: Summary) -> list[tuple[str, str]]:

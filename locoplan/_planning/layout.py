@@ -8,6 +8,7 @@ from locoplan._network.light_arcs import LightArcs, exact_light_arcs
 from locoplan._network.mcf_arcs import mcf_light_arcs
 from locoplan._network.parking import with_parking_arcs
 from locoplan._network.space_time import Network
+from locoplan._solving.task import Task
 from locoplan._week.week import WeekData
 
 
@@ -33,3 +34,10 @@ def arcs_on_offer(week: WeekData, network: Network, exact: LightArcs, mcf: Light
     if week.settings.solve.light_arcs == "exact":
         return with_parking_arcs(network, exact)
     return mcf_light_arcs(all_types_together(network, week.ruled_fleet)) if mcf is None else mcf
+
+
+def task_on(week: WeekData, network: Network | None = None) -> Task:
+    """The week as a task with no start, on its own network unless another is given."""
+    network = network or build_network(week)
+    exact = exact_light_arcs(network)
+    return Task(network, week.ruled_fleet, arcs_on_offer(week, network, exact), exact)

@@ -12,11 +12,10 @@ from locoplan._base.budget import Budget
 from locoplan._base.errors import NoPlanError
 from locoplan._network.building import build_network
 from locoplan._network.flow import Flow
-from locoplan._network.light_arcs import exact_light_arcs
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
 from locoplan._planning.decisions import Decisions, decisions_of
-from locoplan._planning.layout import arcs_on_offer
+from locoplan._planning.layout import task_on
 from locoplan._rotations.seats import Seats
 from locoplan._solving.supervisor import Solution, SolverCrashed, supervise
 from locoplan._solving.task import Task
@@ -83,8 +82,7 @@ class Run:
     def task(self, fleet: Fleet, buffers: Ints | int = 0) -> Task:
         """The week as a task for that fleet, with each leg's units free that many minutes later."""
         network = build_network(self.week, buffers) if np.any(buffers) else self.network
-        exact = exact_light_arcs(network)
-        return Task(network, fleet, arcs_on_offer(self.week, network, exact), exact)
+        return replace(task_on(self.week, network), fleet=fleet)
 
     def drafted(self, task: Task, flow: Flow, buffers: Ints | int = 0) -> Draft:
         """A flow for that task, as a draft."""

@@ -33,7 +33,7 @@ _FLEET_COLUMNS = ["type_id", "units", "available", "leased"]
 def plan_workbook(plan: PlanData) -> bytes:
     """The workbook of a plan. Only one that breaks a rule may lack its rotations."""
     titles = [*SHEETS, *TYPE_SHEETS] if _has_types(plan) else [*SHEETS]
-    titles += [name for name in ("spares", "outages") if len(plan.tables[name])]
+    titles += [name for name in ("spares", "outages", "shifts") if len(plan.tables.get(name, ()))]
     names = TerminalNames.of(plan.tables["terminals"])
     sheets = {title: with_names(minutes_last(plan.tables[title]), names) for title in titles if title in plan.tables}
     sheets = {title: _with_dates(table, plan.summary.get("dates")) for title, table in sheets.items()}

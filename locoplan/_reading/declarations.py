@@ -10,6 +10,7 @@ VALIDITY_COLUMNS = ("valid_from", "valid_to")
 PAST_TIME_COLUMNS = ("planned_time", "actual_time")
 PAST_DATE_COLUMNS = ("planned_date", "actual_date")
 LEG_RULES = ("max_units", "max_deadhead", "power_from")
+SHIFT_LIMITS = ("earliest_shift", "latest_shift")
 TURN_TIMES = ("preparation_minutes", "inspection_minutes")
 STATION_RULES = (*TURN_TIMES, "work_hours", "banned_types")
 LEG_ENDS = {"from_station", "to_station"}
@@ -138,6 +139,7 @@ INPUT_TABLES = {
             *DATE_COLUMNS,
             *VALIDITY_COLUMNS,
             *LEG_RULES,
+            *SHIFT_LIMITS,
         ),
         required=_of_a_schedule,
         is_own_row=_is_a_stop,

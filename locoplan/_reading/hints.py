@@ -96,6 +96,8 @@ _NAMES = {
     "available": r"((units|number|no) )?(available|owned|service)|count|quantity|qty|fleet size|anzahl|bestand",
     "max_units": rf"max(imum)? {_UNITS}",
     "max_deadhead": r"max(imum)? (dead ?heads?|dead|idle)( units)?",
+    "earliest_shift": r"(earliest|min(imum)?) shift( min(ute)?s?)?",
+    "latest_shift": r"(latest|max(imum)?) shift( min(ute)?s?)?",
     "power_from": rf"(power|{_UNITS}) (from|off)( train)?",
     "preparation_minutes": r"prep(aration)?( (time|minutes|mins?|hours|h))*",
     "inspection_minutes": r"insp(ection)?( (time|minutes|mins?|hours|h))*",

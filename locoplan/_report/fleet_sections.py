@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from locoplan._report.charts import BLUE, PALETTE, RED, Trace, chart, plain, rounded_down, type_axis
+from locoplan._report.charts import BLUE, PALETTE, RED, Trace, chart, plain, type_axis
 from locoplan._report.page import Chart, Section, Table
-from locoplan._report.study_results import StudyResults, plan_links
+from locoplan._report.study_results import StudyResults, plan_links, proven_range, signed
 
 CaseRow = Mapping[Hashable, Any]
 _CHANGES = {"one_more": "One\xa0more", "one_fewer": "One\xa0fewer", "retired": "Retired"}
@@ -60,14 +60,10 @@ def _count(units: float) -> str:
     return "" if pd.isna(units) else f"{units:,.0f}"
 
 
-def _signed(cost: float) -> str:
-    return f"{cost:+,.0f}" if round(cost) else "0"
-
-
 def _verdict(case: CaseRow) -> str:
     """A case's answer, in a figure or a few words."""
     if pd.notna(case["cost_change"]):
-        change = _signed(case["cost_change"])
+        change = signed(case["cost_change"])
         return _unbroken(f"≈ {change}") if _is_open(case) else change
     if pd.notna(case["total_cost"]):
         return "has a plan"
@@ -127,7 +123,7 @@ def _ranges(cases: pd.DataFrame) -> Table:
             _count(case["available"]),
             _count(case["units"]),
             _unbroken(_verdict(case)),
-            _unbroken(_proven_range(case)),
+            _unbroken(proven_range(case["cost_change_low"], case["cost_change_high"])),
             " ".join(_remarks(case)),
         ]
         for case in cases.to_dict("records")
@@ -143,18 +139,6 @@ def _case_name(case: CaseRow) -> str:
 def _unbroken(text: str) -> str:
     """The text with spaces at which no line breaks."""
     return text.replace(" ", "\xa0")
-
-
-def _proven_range(case: CaseRow) -> str:
-    """The range with its ends rounded outwards, so that it stays true."""
-    ends = pd.Series([case["cost_change_low"], case["cost_change_high"]]).astype(float)
-    low = rounded_down(ends)[0]
-    high = -rounded_down(-ends)[1]
-    if _has_range(case):
-        return " to ".join(dict.fromkeys([_signed(low), _signed(high)]))
-    if pd.notna(low):
-        return f"{_signed(low)} or more"
-    return f"{_signed(high)} or less" if pd.notna(high) else ""
 
 
 def _remarks(case: CaseRow) -> Iterator[str]:

@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from locoplan._base.bound_wording import COVERED, WHAT_A_RELAY_IS, bound_text, gap_text
-from locoplan._plan.subject import Subject
 from locoplan._report.fleet_sections import fleet_sections
 from locoplan._report.methods_sections import methods_sections
 from locoplan._report.page import Page, Section, Table, render
 from locoplan._report.restrictions_sections import restrictions_sections
+from locoplan._report.retiming_sections import retiming_headlines, retiming_lead, retiming_sections
 from locoplan._report.sensitivity_sections import sensitivity_sections
 from locoplan._report.study_results import StudyResults, plan_links
 
@@ -19,6 +19,7 @@ _SECTIONS = {
     "restrictions": restrictions_sections,
     "methods": methods_sections,
     "fleet": fleet_sections,
+    "retiming": retiming_sections,
 }
 # The figures in the list of solves: a header, its column, and how that is written.
 _FIGURES: tuple[tuple[str, str, Callable[[float], str]], ...] = (
@@ -52,10 +53,11 @@ def study_page(results: StudyResults) -> str:
         (_span(planned["total_cost"], "{:,.0f}".format), "weekly cost"),
         (_span(planned["gap"], gap_text), "proven gap, to plans without relays"),
     ]
-    about = {"input": week.run.input, "scenario": week.run.scenario, "settings": week.settings.model_dump(mode="json")}
+    if results.study == "retiming":
+        lead, headlines, reference = retiming_lead(results), retiming_headlines(results), "the timetable as it is"
     page = Page(
         title=f"{results.study.capitalize()} study",
-        subject=Subject.of(about),
+        subject=results.subject,
         lead=lead,
         headlines=headlines,
         sections=[*_SECTIONS[results.study](results), _every_solve(solves, reference)],

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from locoplan._plan.names import TerminalNames
 from locoplan._plan.schema import ACTIVITIES, COSTS
-from locoplan._report.charts import EventCounts, bars, chart
+from locoplan._plan.subject import Subject
+from locoplan._report.charts import EventCounts, bars, chart, rounded_down
 from locoplan._report.page import Chart
 from locoplan._week.week import WeekData
 
@@ -25,6 +27,7 @@ class StudyResults:
     tables: Mapping[str, pd.DataFrame]  # By the name of their file: study, progress, and any that the kind has.
     events: Mapping[str, EventCounts]
     warnings: list[str]
+    options: Mapping[str, Any]  # Of its design.
 
     @property
     def cases(self) -> pd.DataFrame:
@@ -36,6 +39,13 @@ class StudyResults:
     def planned(self) -> pd.DataFrame:
         """The cases that have a plan."""
         return self.cases.dropna(subset="total_cost")
+
+    @property
+    def subject(self) -> Subject:
+        run = self.week.run
+        return Subject.of(
+            {"input": run.input, "scenario": run.scenario, "settings": run.values.model_dump(mode="json")}
+        )
 
     @property
     def names(self) -> TerminalNames:
@@ -61,3 +71,19 @@ def composition(cases: pd.DataFrame, labels: list[str], x: str, suffix: str = ""
     ]
     yield chart(f"Cost composition{suffix}", costs, x, "% of the weekly cost", xaxis={"type": "category"})
     yield chart(f"Activity{suffix}", shares, x, "% of the fleet's time", xaxis={"type": "category"})
+
+
+def signed(cost: float) -> str:
+    return f"{cost:+,.0f}" if round(cost) else "0"
+
+
+def proven_range(low: float | None, high: float | None) -> str:
+    """The range with its ends rounded outwards, so that it stays true. Either end may be missing."""
+    ends = pd.Series([low, high]).astype(float)
+    least = rounded_down(ends)[0]
+    most = -rounded_down(-ends)[1]
+    if pd.notna(least) and pd.notna(most):
+        return " to ".join(dict.fromkeys([signed(least), signed(most)]))
+    if pd.notna(least):
+        return f"{signed(least)} or more"
+    return f"{signed(most)} or less" if pd.notna(most) else ""

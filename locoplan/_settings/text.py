@@ -55,6 +55,14 @@ def commented_toml(chosen: dict[str, Any]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def as_toml(settings: Settings) -> str:
+    """A settings file with the keys that are not at their defaults."""
+    lines = []
+    for section, values in settings.model_dump(exclude_defaults=True, exclude_none=True).items():
+        lines += [f"[{section}]", *(f"{key} = {_toml(value)}" for key, value in values.items()), ""]
+    return "\n".join(lines)
+
+
 def reference_table() -> str:
     rows = ["| Key | Default | Meaning |", "|---|---|---|"]
     for section, key, field in declared():
@@ -71,4 +79,6 @@ def _meaning(field: FieldInfo) -> str:
 def _toml(value: Any) -> str:
     if isinstance(value, date):
         return value.isoformat()
-    return json.dumps(int(value) if isinstance(value, float) and value.is_integer() else value)
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_toml(key)} = {_toml(member)}" for key, member in value.items()) + "}"
+    return json.dumps(int(value) if isinstance(value, float) and value.is_integer() else value, ensure_ascii=False)

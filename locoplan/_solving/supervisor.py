@@ -3,22 +3,18 @@
 import contextlib
 import logging
 import math
-import pickle
 import queue
-import signal
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import IO
 
 from locoplan._base.bound_wording import bound_text, gap_text
 from locoplan._base.budget import Budget
-from locoplan._base.child import child_process, kill, module_command
+from locoplan._base.child import conversation, how_it_failed, module_command
 from locoplan._base.errors import LocoplanError, NoPlanError
 from locoplan._base.interrupts import catching_interrupts
-from locoplan._base.memory import give_back_freed_memory
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.flow import Flow
 from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Fewest, Incumbent, Started, Task, relative_gap
@@ -29,7 +25,6 @@ WORKER = module_command("locoplan._solving.worker")
 _GRACE_SECONDS = 1.0
 # The time limit does not count the start of the process, which is slow on a busy machine. This much is too slow.
 _START_SECONDS = 120.0
-_EXIT_SECONDS = 3.0
 _QUIET_SECONDS = 5.0
 
 
@@ -85,7 +80,7 @@ def supervise(
     balancing_pairs(task.layer)
     watch = _Watch(task, log.debug if quiet else log.info)
     interrupted = threading.Event()
-    with catching_interrupts(keep_on_interrupt, interrupted.set), _worker(task) as (process, messages):
+    with catching_interrupts(keep_on_interrupt, interrupted.set), conversation(WORKER, task) as (process, messages):
         while watch.stop_reason is None:
             with contextlib.suppress(queue.Empty):
                 watch.take(messages.get(timeout=0.1), process)
@@ -138,7 +133,7 @@ class _Watch:
             self._fail(str(message))
         elif message is not None:
             self._say("%s", message)
-        elif failure := _how_it_failed(process):
+        elif failure := how_it_failed(process):
             self._fail(failure)
         elif self.best.gap_reached:
             self.stop_reason = "gap_reached"
@@ -188,16 +183,6 @@ class _Watch:
         self._failure = failure or "It gave no reason."
 
 
-def _how_it_failed(process: subprocess.Popen[bytes]) -> str:
-    """What went wrong with a process that has no more to say. Empty if it ended well."""
-    try:
-        status = process.wait(_EXIT_SECONDS)
-    except subprocess.TimeoutExpired:
-        return "Its process stopped answering."
-    killed = " It was killed, perhaps for lack of memory." if status == -signal.SIGKILL else ""
-    return f"Its process ended with status {status}.{killed}" if status else ""
-
-
 class _Progress:
     """The record of a solve's improvements, and its lines in the log.
 
@@ -237,27 +222,3 @@ def _standing(best: Incumbent) -> str:
     cost = f"{best.cost:,.0f}" if best.flow else "-"
     gap = gap_text(relative_gap(best.cost, best.bound.value)) if best.flow else "-"
     return f"cost {cost:>12}  bound {bound_text(best.bound.value):>12}  gap {gap:>7}"
-
-
-@contextlib.contextmanager
-def _worker(task: Task) -> Iterator[tuple[subprocess.Popen[bytes], "queue.Queue[object]"]]:
-    """The process and its messages, the last of which is None."""
-    messages: queue.Queue[object] = queue.Queue()
-
-    def converse(orders: IO[bytes], answers: IO[bytes]) -> None:
-        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-            pickle.dump(task, orders, pickle.HIGHEST_PROTOCOL)
-            orders.flush()
-            give_back_freed_memory()
-            while True:
-                messages.put(pickle.load(answers))
-        messages.put(None)
-
-    with child_process(WORKER) as process:
-        thread = threading.Thread(target=converse, args=(process.stdin, process.stdout), daemon=True)
-        thread.start()
-        try:
-            yield process, messages
-        finally:
-            kill(process)
-            thread.join()

@@ -20,7 +20,7 @@ from locoplan._week.week import WeekData
 _RUN_LEG = ["train_id", "start_day", "leg", "from_terminal", "to_terminal"]
 
 
-class _Moves(NamedTuple):
+class LightMoves(NamedTuple):
     """Light moves by their terminals, or -1 for one that the week lacks, and the minute at which they leave."""
 
     origin: Ints
@@ -44,8 +44,7 @@ def earlier_units(tables: Mapping[str, pd.DataFrame], week: WeekData) -> Floats:
 def carry_over(before: Floats, light_consists: pd.DataFrame, task: Task) -> Flow:
     """The earlier units, made up to what each leg needs, and the earlier light moves. It need not balance."""
     network = task.network
-    units = _with_enough_power(np.nan_to_num(before).astype(np.int64).clip(0), task)
-    moves = _Moves(
+    moves = LightMoves(
         origin=pd.Index(network.terminals).get_indexer(pd.Index(light_consists["from_terminal"])),
         destination=pd.Index(network.terminals).get_indexer(pd.Index(light_consists["to_terminal"])),
         minute=light_consists["departure_minute"].to_numpy(),
@@ -54,7 +53,7 @@ def carry_over(before: Floats, light_consists: pd.DataFrame, task: Task) -> Flow
     moved[_type_numbers(light_consists["type_id"], task.fleet), np.arange(len(light_consists))] = light_consists[
         "units"
     ]
-    return Flow.of(units, task.arcs, _onto_arcs(network, task.arcs, moves, moved))
+    return laid_on(task, np.nan_to_num(before).astype(np.int64).clip(0), moves, moved)
 
 
 def _type_numbers(names: pd.Series, fleet: Fleet) -> Ints:
@@ -79,15 +78,24 @@ def _with_enough_power(units: Ints, task: Task) -> Ints:
     return np.asarray(active + np.diff(idle_so_far, axis=0, prepend=0))
 
 
+def light_moves_of(flow: Flow, network: Network, on: Network) -> LightMoves:
+    """The light moves of a flow on one network, by the terminals of another."""
+    number = pd.Index(on.terminals).get_indexer(pd.Index(network.terminals))[network.node_terminal]
+    return LightMoves(number[flow.light.tail], number[flow.light.head], departure_minutes(network, flow.light))
+
+
+def laid_on(task: Task, units: Ints, moves: LightMoves, moved: Ints) -> Flow:
+    """Those units by type and leg, made up to what each leg needs, and those by type and move. It need not balance."""
+    return Flow.of(_with_enough_power(units, task), task.arcs, _onto_arcs(task.network, task.arcs, moves, moved))
+
+
 def on_other_arcs(flow: Flow, network: Network, arcs: LightArcs) -> Flow:
     """The flow with its light moves on those arcs. Among the exact arcs, each has one that is at least as good."""
-    origin = network.node_terminal[flow.light.tail]
-    destination = network.node_terminal[flow.light.head]
-    moves = _Moves(origin, destination, departure_minutes(network, flow.light))
+    moves = light_moves_of(flow, network, network)
     return Flow.of(flow.units, arcs, _onto_arcs(network, arcs, moves, flow.light_units))
 
 
-def _onto_arcs(network: Network, arcs: LightArcs, moves: _Moves, moved: Ints) -> Ints:
+def _onto_arcs(network: Network, arcs: LightArcs, moves: LightMoves, moved: Ints) -> Ints:
     """The units by type and arc, given those by type and move.
 
     A move takes the arc between its terminals that leaves at its minute, or else the first that leaves once its

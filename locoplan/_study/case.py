@@ -5,6 +5,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
+BASE = "base"
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -15,17 +17,27 @@ class Answer:
     cost_change: float | None = None
 
 
+@dataclass(frozen=True)
+class Batch:
+    """Some of a study's variants of the week: every `count`th, from that `number`."""
+
+    number: int
+    count: int
+    is_second_look: bool  # It is then of those that the first look has ranked highest.
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
-    """A row of the study. Rows with the same `name` share one solve, which is made after that named by `after`."""
+    """A row of the study. Rows with the same `name` share one solve, which is made after those named by `after`."""
 
     name: str
     text: str  # What a planner would call it.
     overrides: dict[str, Any]  # Of the settings.
     labels: dict[str, Any]  # Columns of study.csv that say which case it is.
-    after: str | None = None
+    after: tuple[str, ...] = ()
     reference: str | None = None  # The solve that this row is compared with.
     types: pd.DataFrame | None = None  # In place of the input's locomotive types.
     fewer_of: str | None = None  # A type of which it may have one fewer than its reference's solve uses.
     answer: Answer | None = None  # Set if the case needs no solve.
     on_exact_arcs: str | None = None  # For a case on MCF arcs: the solve that differs from it only in its arcs.
+    batch: Batch | None = None  # Set if it makes repairs, and has no plan of its own to publish.

@@ -48,7 +48,7 @@ def _cheapest(space: Workspace, outcome: Outcome, usages: Mapping[str, Usage]) -
     costs = {
         name: usage.cost_in(outcome.week, outcome.network)
         for name, usage in usages.items()
-        if arcs == "exact" or space.arcs_of(name) == arcs
+        if (arcs == "exact" or space.arcs_of(name) == arcs) and space.share_a_timetable(name, outcome.name)
     }
     allowed = [name for name, cost in costs.items() if cost < float("inf")]
     return min(allowed, key=lambda name: (round(costs[name], 6), name != outcome.name), default=None)

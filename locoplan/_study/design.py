@@ -1,18 +1,27 @@
 """Which solves a study is made of."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
+from locoplan._base.clock import DAY
 from locoplan._base.errors import InputError, Problem
 from locoplan._network.limits import baseline_of
 from locoplan._study.case import Case
 from locoplan._study.fleet_cases import fleet_cases
+from locoplan._study.repair_cases import repair_cases
 from locoplan._week.week import WeekData
 
-STUDIES = ("sensitivity", "restrictions", "methods", "fleet")
+STUDIES = ("sensitivity", "restrictions", "methods", "fleet", "retiming", "trains", "quote")
+# The study that uses each option of a Design.
+USED_BY = {"factors": "sensitivity", "costs": "sensitivity", "steps": "restrictions"}
+USED_BY |= dict.fromkeys(["window", "whole_services", "least_saving"], "retiming") | dict.fromkeys(
+    ["add", "every"], "quote"
+)
+_MOST_SHIFTED = (0, 5, 10, 20, None)
 # The paper's symbol for each cost that the sensitivity study scales, its name, and its keys in the settings.
 COSTS = {
     "q": ("ownership", ["ownership_per_week"]),
@@ -55,27 +64,44 @@ class Design:
     factors: list[float] = field(default_factory=lambda: list(FACTORS))
     costs: list[str] = field(default_factory=lambda: list(COSTS))
     steps: int = 10
+    window: int = 30
+    whole_services: bool = False
+    least_saving: float | None = None
+    add: str | None = None  # A file's path.
+    every: int = 60
+
+    @property
+    def slots(self) -> range:
+        """The minutes by which a quote's trains run later."""
+        return range(0, DAY, self.every)
+
+    @property
+    def makes_repairs(self) -> bool:
+        """Whether its rows are not solves, but repairs of a base plan."""
+        return self.study in ("trains", "quote")
 
 
-def design_from_text(study: str, factors: list[str] | None, costs: list[str] | None, steps: int | None) -> Design:
-    """The design that the command line's options ask for. Lists may be given with spaces or with commas."""
-    options = (
-        ("--factors", "sensitivity", factors),
-        ("--costs", "sensitivity", costs),
-        ("--steps", "restrictions", steps),
-    )
+def design_from_text(study: str, options: Mapping[str, Any]) -> Design:
+    """The design that the command line's options ask for, where None is one that it lacks.
+
+    Lists may be given with spaces or with commas.
+    """
+    given = {name: value for name, value in options.items() if value is not None}
     if problems := [
-        Problem(f"Is only for the {used_by} study.", "Leave it out.", flag)
-        for flag, used_by, value in options
-        if value is not None and used_by != study
+        Problem(f"Is only for the {USED_BY[name]} study.", "Leave it out.", flag_of(name))
+        for name in given
+        if USED_BY[name] != study
     ]:
         raise InputError(problems)
-    return Design(
-        study,
-        FACTORS if factors is None else _numbers(_words(factors)),
-        list(COSTS) if costs is None else _words(costs),
-        Design.steps if steps is None else steps,
-    )
+    if "factors" in given:
+        given["factors"] = _numbers(_words(given["factors"]))
+    if "costs" in given:
+        given["costs"] = _words(given["costs"])
+    return Design(study, **given)
+
+
+def flag_of(option: str) -> str:
+    return f"--{option.replace('_', '-')}"
 
 
 def _words(arguments: list[str]) -> list[str]:
@@ -93,7 +119,44 @@ def _numbers(words: list[str]) -> list[float]:
 def cases_of(design: Design, week: WeekData) -> list[Case]:
     """The study's cases, in the order of study.csv. Raises InputError if it cannot be made of that week."""
     make = {"sensitivity": _sensitivity, "restrictions": _restrictions, "methods": _methods, "fleet": _fleet}
+    make |= {"retiming": _retiming, "trains": _trains, "quote": _quote}
     return list(make[design.study](design, week))
+
+
+def _retiming(design: Design, _: WeekData) -> Iterator[Case]:
+    problems = []
+    if not 0 <= design.window <= DAY:
+        problems.append(
+            Problem("Not a window.", f"Give minutes from 0 to {DAY}.", "--window", value=str(design.window))
+        )
+    if not 0 <= (design.least_saving or 0) <= 1e9:
+        remedy = "Give a cost a week, 0 or more."
+        problems.append(Problem("Not a saving.", remedy, "--least-saving", value=str(design.least_saving)))
+    if problems:
+        raise InputError(problems)
+    after: tuple[str, ...] = ()
+    for most in _MOST_SHIFTED:
+        name, trains = {0: ("none", "no train"), None: ("any", "any trains")}.get(most, (most, f"up to {most} trains"))
+        yield Case(f"shift-{name}", f"{trains} shifted", {}, {"most_shifted": most}, after, "shift-none")
+        after = (f"shift-{name}",)
+
+
+def _trains(_: Design, week: WeekData) -> Iterator[Case]:
+    count = week.legs["train_id"].nunique()
+    if count < 2:
+        raise InputError([Problem("The week has only one train, which is all of its cost.", "Use `locoplan plan`.")])
+    return repair_cases(week, count)
+
+
+def _quote(design: Design, week: WeekData) -> Iterator[Case]:
+    problems = []
+    if design.add is None:
+        problems.append(Problem("A quote needs its trains.", "Give a schedule file that has them.", "--add"))
+    if not 1 <= design.every <= DAY:
+        problems.append(Problem("Not a step.", f"Give minutes from 1 to {DAY}.", "--every", value=str(design.every)))
+    if problems:
+        raise InputError(problems)
+    return repair_cases(week, len(design.slots))
 
 
 def _fleet(_: Design, week: WeekData) -> Iterator[Case]:
@@ -123,7 +186,7 @@ def _sensitivity(design: Design, week: WeekData) -> Iterator[Case]:
                     text=f"{costs}, with {_ARCS[arcs]}",
                     overrides={**scaled, "solve.light_arcs": arcs},
                     labels={"cost": symbol, "factor": factor, "value": factor},
-                    after=None if factor == 1 else reference,
+                    after=(reference,) if reference and factor != 1 else (),
                     reference=reference,
                     types=_with_ownership_scaled(week, factor) if scales_types and factor != 1 else None,
                     on_exact_arcs=f"{stem}-exact" if arcs == "mcf" else None,
@@ -166,7 +229,7 @@ def _restrictions(design: Design, week: WeekData) -> Iterator[Case]:
     if design.steps < 1:
         raise InputError([Problem("Not a count of steps.", "Give 1 or more.", "--steps", value=str(design.steps))])
     for rule, values in _ladders(design.steps, week).items():
-        after = None if rule in ("baseline", REFERENCE_RULE) else REFERENCE_RULE
+        after = () if rule in ("baseline", REFERENCE_RULE) else (REFERENCE_RULE,)
         for step, value in enumerate(values):
             name = rule if rule in (REFERENCE_RULE, "unrestricted") else f"{rule}-{value}"
             overrides = {
@@ -177,7 +240,7 @@ def _restrictions(design: Design, week: WeekData) -> Iterator[Case]:
             labels = {"variant": VARIANTS[rule], "value": value, "step": step}
             text = f"{_RULE_WORDS[rule].format(value)} ({VARIANTS[rule]})"
             yield Case(name, text, overrides, labels, after, REFERENCE_RULE)
-            after = name
+            after = (name,)
 
 
 def _ladders(steps: int, week: WeekData) -> dict[str, Sequence[int]]:

@@ -10,11 +10,10 @@ import pandas as pd
 from locoplan._base.arrays import UNLIMITED, Bools, Ints
 from locoplan._base.errors import InputError, NoPlanError, Problem
 from locoplan._base.listing import first_few
-from locoplan._study.case import Answer, Case
+from locoplan._study.case import BASE, Answer, Case
 from locoplan._week.fleet import Fleet
 from locoplan._week.week import WeekData
 
-BASE = "base"
 _LONGEST_NAME = 24
 _CHANGE_WORDS = {"one_more": "one more of {}", "one_fewer": "one fewer of {}", "retired": "{} retired"}
 
@@ -64,7 +63,7 @@ def _case(week: WeekData, type_: int, change: str) -> Case:
     letters = re.findall("[a-z0-9]+", type_id.lower()[:_LONGEST_NAME])
     name = "-".join([str(type_ + 1), *letters, *change.split("_")])
     text = _CHANGE_WORDS[change].format(type_id)
-    return Case(name, text, {}, {"type_id": type_id, "change": change}, after=BASE, reference=BASE)
+    return Case(name, text, {}, {"type_id": type_id, "change": change}, after=(BASE,), reference=BASE)
 
 
 def _limited(case: Case, week: WeekData, type_: int, available: int, keeps_lease: bool) -> Case:

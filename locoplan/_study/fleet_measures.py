@@ -4,8 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from locoplan._study.case import Case
-from locoplan._study.fleet_cases import BASE
+from locoplan._study.case import BASE, Case
 from locoplan._study.fleet_terms import extra_ownership
 from locoplan._study.measures import PlanRecord, RowPart
 

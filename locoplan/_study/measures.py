@@ -30,6 +30,7 @@ class PlanRecord:
     progress: pd.DataFrame
     fleet: Fleet  # The types, as its case has them.
     by_type: pd.DataFrame  # The plan's table `fleet`, indexed by type.
+    shifts: pd.DataFrame | None = None  # Of a retimed plan, each with its connection.
 
 
 def record_of(week: WeekData, plan: PlanData, origin: RowPart) -> PlanRecord:

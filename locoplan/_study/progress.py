@@ -33,7 +33,12 @@ class _Watcher:
         self._done_earlier = len(self._done)
         limit = space.week.settings.solve.time_limit_seconds
         earlier = f"; {self._done_earlier} are done already" if self._done_earlier else ""
-        log.info("%d solves of at most %g s each%s", len(space.cases), limit, earlier)
+        what = (
+            "steps: two base plans, and batches of repairs"
+            if space.design.makes_repairs
+            else f"solves of at most {limit:g} s each"
+        )
+        log.info("%d %s%s", len(space.cases), what, earlier)
 
     def watch(self, finished: threading.Event) -> None:
         space = self._space
@@ -44,6 +49,8 @@ class _Watcher:
                 self._done.append(name)
                 if failure := space.failure(name):
                     self._say(f"{name} failed: {failure}")
+                elif space.cases[name].batch:
+                    self._say(f"{name} is done")
                 else:
                     self._say(f"{name}: cost {space.own_cost(name):,.0f}")
             if time.monotonic() - self._spoke > _QUIET_SECONDS:

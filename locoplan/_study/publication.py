@@ -2,7 +2,9 @@
 
 import json
 import logging
+import shutil
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -23,12 +25,17 @@ from locoplan._publishing.places import place_in
 from locoplan._publishing.publication import Documents
 from locoplan._publishing.workbook import plan_workbook
 from locoplan._report.plan_page import plan_page
+from locoplan._report.repair_page import repair_page
 from locoplan._report.study_page import study_page
 from locoplan._report.study_results import StudyResults
 from locoplan._study import fleet_measures, measures
-from locoplan._study.case import Case
+from locoplan._study.case import BASE, Case
 from locoplan._study.case_plans import CasePlan, case_plans
+from locoplan._study.design import USED_BY
 from locoplan._study.measures import PlanRecord
+from locoplan._study.repairs.results import repair_table
+from locoplan._study.retiming import results as retiming
+from locoplan._study.retiming.least_saving import least_saving
 from locoplan._study.workspace import Workspace
 
 log = logging.getLogger("locoplan")
@@ -40,7 +47,7 @@ def publish_study(space: Workspace, out: Path, overrides: Sequence[str] = ()) ->
     `overrides` are the KEY=VALUE texts that its settings were changed by.
     """
     space.require_a_plan()
-    log.info("Sharing plans and bounds, then verifying and publishing %d plans", len(space.cases))
+    log.info("Sharing plans and bounds, then verifying and publishing %d plans", len(space.published))
     place = place_in(out, study=space.design.study)
     return publish_folder(place, partial(_write_study, space, overrides), space.week.settings.output.keep_publications)
 
@@ -58,10 +65,12 @@ def _write_study(space: Workspace, overrides: Sequence[str], folder: Path) -> No
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")
     warnings = [*_crash_warnings(space.crashed), *_relay_warnings(records), *space.week.warnings]
+    options = _options(space)
     events = {name: record.events for name, record in records.items()}
-    results = StudyResults(space.design.study, space.week, tables, events, warnings)
-    (folder / "report.html").write_text(study_page(results), encoding="utf-8")
-    summary = _summary(space, overrides, warnings)
+    results = StudyResults(space.design.study, space.week, tables, events, warnings, options)
+    page = repair_page(results) if space.design.makes_repairs else study_page(results)
+    (folder / "report.html").write_text(page, encoding="utf-8")
+    summary = _summary(space, overrides, warnings) | {"options": options}
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
 
 
@@ -70,21 +79,44 @@ def _write_plan(space: Workspace, made: CasePlan, study_folder: Path) -> PlanRec
     week = made.week
     case = f"{space.design.study.capitalize()} study: {space.cases[made.name].text}"
     plan = finished(week, checked(week, made.plan.adding(case=case)))
+    if is_retimed := space.design.study == "retiming":
+        plan = retiming.with_shifts(plan, space.kept(made.name, "timetable")["table"])
     documents = Documents(plan_page(week, plan, None).encode(), plan_workbook(plan))
     path = f"plans/{made.name}"
     (study_folder / path).mkdir(parents=True)
     fill_folder(week, plan, documents, study_folder / path)
     own_cost = space.own_cost(made.name) if space.is_solved(made.name) else None
     origin = {"own_cost": own_cost, "plan_from": made.plan_from, "bound_from": made.bound_from, "plan": path}
-    return measures.record_of(week, plan, origin)
+    if not is_retimed:
+        return measures.record_of(week, plan, origin)
+    shutil.copytree(space.input_of(made.name), study_folder / "inputs" / made.name)
+    origin |= {"trains_shifted": len(plan.tables["shifts"]), "schedule": f"inputs/{made.name}/schedule.csv"}
+    record = measures.record_of(week, plan, origin | retiming.held_share(week, plan))
+    return replace(record, shifts=retiming.shifts_explained(plan))
+
+
+def _options(space: Workspace) -> dict[str, Any]:
+    """Those of the design that the study uses. A file goes by its name."""
+    design = space.design
+    options = {name: getattr(design, name) for name, study in USED_BY.items() if study == design.study}
+    if design.study == "retiming":
+        options["least_saving"] = least_saving(space)
+    if space.added:
+        options["add"] = space.added.source.file
+    return options
 
 
 def _tables(space: Workspace, records: Mapping[str, PlanRecord]) -> dict[str, pd.DataFrame]:
     """The study's CSV files, by name."""
-    tables = {
-        "study": _case_table(space, records),
-        "progress": pd.concat(record.progress.assign(solve=name) for name, record in records.items()),
-    }
+    tables = {"progress": pd.concat(record.progress.assign(solve=name) for name, record in records.items())}
+    if space.design.makes_repairs:
+        base = records[BASE].columns
+        return tables | {"study": repair_table(space, base["lower_bound"]), "base": pd.DataFrame([base])}
+    if space.design.study == "retiming":
+        records = retiming.best_by_row(list(space.cases), records)
+        shifts = {name: record.shifts for name, record in records.items()}
+        tables["shifts"] = pd.concat(shifts, names=["solve"]).reset_index("solve")
+    tables["study"] = _case_table(space, records)
     if space.design.study == "restrictions":
         tables["sites"] = measures.sites(space.rows, records, space.week.baseline.table)
     if space.design.study == "fleet":
@@ -95,6 +127,7 @@ def _tables(space: Workspace, records: Mapping[str, PlanRecord]) -> dict[str, pd
 def _case_table(space: Workspace, records: Mapping[str, PlanRecord]) -> pd.DataFrame:
     """study.csv. Its columns hold objects, so that a count is written as one even where another row has none."""
     settings = space.week.settings
+    is_retimed = space.design.study == "retiming"
     rows = [
         {
             "solve": None if case.answer else case.name,
@@ -104,6 +137,7 @@ def _case_table(space: Workspace, records: Mapping[str, PlanRecord]) -> pd.DataF
             **(records[case.name].columns if case.name in records else {"status": _status_without_a_plan(case)}),
             **measures.compare(case, space.rows, records),
             **(fleet_measures.fleet_columns(case, records) if space.design.study == "fleet" else {}),
+            **(retiming.savings(records.get(case.name), records.get(case.reference or "")) if is_retimed else {}),
             "error": space.failure(case.name),
         }
         for case in space.rows

@@ -97,12 +97,13 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
     flows = space.flows()
     crashed = space.crashed
     proofs = [_proven_by(space, name) for name in flows]
-    for name in space.cases:
+    for name in space.published:
         try:
             week, task = space.task(name)
         except LocoplanError:  # Its solve has recorded why it has no plan.
             continue
-        own_first = {name: flows[name]} | flows if name in flows else flows
+        rivals = sorted((other for other in flows if space.share_a_timetable(name, other)), key=name.__ne__)
+        own_first = {other: flows[other] for other in rivals}
         if (found := cheapest(task, own_first)) is None:
             continue
         plan_from, flow = found
@@ -119,7 +120,7 @@ def outcomes(space: Workspace) -> Iterator[Outcome]:
             plan_from=plan_from,
             bound_from=None,
         )
-        yield _with_best_bounds(outcome, space, [proof for proof in proofs if proof.holds_for(task)])
+        yield _with_best_bounds(outcome, space, [one for one in proofs if one.name in rivals and one.holds_for(task)])
 
 
 def _proven_by(space: Workspace, name: str) -> _Proven:

@@ -12,11 +12,12 @@ from locoplan._base.threads import cores
 from locoplan._network.flow import Flow
 from locoplan._planning.build import Proof
 from locoplan._planning.stages import staged_plan
-from locoplan._solving.supervisor import supervise
+from locoplan._solving.supervisor import Solution, supervise
 from locoplan._solving.task import Task
 from locoplan._study.protected import ProtectedPlan
 from locoplan._study.sharing import cheapest
 from locoplan._study.workspace import Ending, Workspace
+from locoplan._week.week import WeekData
 
 log = logging.getLogger("locoplan")
 
@@ -27,7 +28,7 @@ def solve_case(space: Workspace, name: str, threads: int = 1, cancel: threading.
     It is safe to call twice, or from two machines at once.
     """
     cancel = cancel or threading.Event()
-    if after := space.cases[name].after:
+    for after in space.cases[name].after:
         solve_case(space, after, threads, cancel)
     with space.claim(name):
         if space.is_done(name) or cancel.is_set():
@@ -43,9 +44,7 @@ def solve_case(space: Workspace, name: str, threads: int = 1, cancel: threading.
 def _attempt(space: Workspace, name: str, threads: int, cancel: threading.Event) -> Ending:
     """Plan a case as `plan` would, and record its plan if it finds one."""
     try:
-        week, task = space.task(name, threads)
-        task = replace(task, start=_start(space, name, task))
-        solution = supervise(task, keep_on_interrupt=False, cancel=cancel, quiet=True)
+        week, task, solution = _solved(space, name, threads, cancel)
         if solution.stop_reason == "interrupted":
             return Ending("It was interrupted.")
         with _only_warnings():
@@ -63,6 +62,21 @@ def _attempt(space: Workspace, name: str, threads: int, cancel: threading.Event)
         cause = solution.failure.strip().rpartition("\n")[2]
         return Ending(f"The solver crashed, and its best plan until then was kept. {cause}".strip(), crashed=True)
     return Ending()
+
+
+def _solved(space: Workspace, name: str, threads: int, cancel: threading.Event) -> tuple[WeekData, Task, Solution]:
+    """The case's week, its task and its plain solution."""
+    if space.design.study == "retiming":
+        from locoplan._study.retiming.row import retimed
+
+        return retimed(space, name, threads, cancel)
+    week, task = space.task(name, threads)
+    if space.cases[name].batch:
+        from locoplan._study.repairs.batches import repair_batch
+
+        return week, task, repair_batch(space, name, week, task, cancel)
+    task = replace(task, start=_start(space, name, task))
+    return week, task, supervise(task, keep_on_interrupt=False, cancel=cancel, quiet=True)
 
 
 @contextlib.contextmanager
@@ -97,7 +111,7 @@ def solve_here(space: Workspace) -> None:
     if all(case.after for case in others):  # They would all wait for it, so it has every core.
         solve_case(space, first.name, cores())
     waiting = [name for name in space.cases if not space.is_done(name)]
-    at_once = max(min(cores() // (space.week.settings.solve.threads or 1), len(waiting)), 1)
+    at_once = max(min(cores() // (space.week.settings.solve.threads or 1), len(waiting), space.most_at_once), 1)
     threads = max(cores() // at_once, 1)
     cancel = threading.Event()
     with ThreadPoolExecutor(at_once) as pool:

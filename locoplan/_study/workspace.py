@@ -5,9 +5,11 @@ import fcntl
 import hashlib
 import json
 import logging
-from collections.abc import Iterator
+import shutil
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -19,25 +21,27 @@ from locoplan._base.errors import LocoplanError, NoPlanError
 from locoplan._network.building import build_network
 from locoplan._network.flow import Flow, arc_flows, fleet_on_the_ground
 from locoplan._network.parking import departure_minutes
-from locoplan._planning.layout import Layout, lay_out
+from locoplan._planning.layout import Layout, lay_out, task_on
 from locoplan._planning.route import task_for
 from locoplan._planning.stages import wants_protection, without_protection
 from locoplan._publishing.folder import as_input_error, check_writable
 from locoplan._publishing.places import place_in
+from locoplan._settings.declarations import Settings
 from locoplan._solving.supervisor import Solution
 from locoplan._solving.task import Task
 from locoplan._steps.archive import load, save
 from locoplan._steps.stamp import code_stamp
-from locoplan._study.case import Case
+from locoplan._study.case import BASE, Case
 from locoplan._study.design import Design, cases_of
 from locoplan._study.fleet_cases import types_with_limit
 from locoplan._study.protected import ProtectedPlan
+from locoplan._week.cleaning import Cleaned
 from locoplan._week.week import WeekData
 
 log = logging.getLogger("locoplan")
 _IRREGULAR_WARNING = "A study compares the cheapest plans, so it leaves out steady.cost_per_irregular_run."
 _PLAIN_WARNING = (
-    "The study's plans are plain, as study.plain_plans asks: they ignore delays.max_held_share and the service limits. "
+    "The study's plans are plain, as {}: they ignore delays.max_held_share and the service limits. "
     "A protected plan may need more locomotives."
 )
 
@@ -58,24 +62,36 @@ class Workspace:
     design: Design
 
     @staticmethod
-    def prepare(week: WeekData, design: Design, out: Path) -> "Workspace":
-        """The study's folder under `out`, made if need be. Solves that have failed or crashed will be tried again."""
+    def prepare(week: WeekData, design: Design, out: Path, added: Cleaned | None = None) -> "Workspace":
+        """The study's folder under `out`, made if need be. Solves that have failed or crashed will be tried again.
+
+        `added` are a quote's trains.
+        """
         settings = week.settings.model_dump(mode="json")
-        identity = json.dumps([code_stamp(), week.run.input, week.run.scenario, week.digests, settings])
+        # The other options only choose among solves, whose names say what they are.
+        options = [
+            design.window,
+            design.whole_services,
+            design.least_saving,
+            design.every,
+            added and added.source.digests,
+        ]
+        identity = json.dumps([code_stamp(), week.run.input, week.run.scenario, week.digests, settings, options])
         digest = hashlib.sha256(identity.encode()).hexdigest()[:12]
         if week.settings.steady.cost_per_irregular_run:
             free = week.with_settings(week.settings.changed({"steady.cost_per_irregular_run": 0.0}))
             week = replace(free, warnings=(_IRREGULAR_WARNING, *week.warnings))
-        if week.settings.study.plain_plans and wants_protection(week.settings):
-            log.warning("Warning: %s", _PLAIN_WARNING)
-            week = replace(without_protection(week), warnings=(_PLAIN_WARNING, *week.warnings))
+        if (week.settings.study.plain_plans or design.makes_repairs) and wants_protection(week.settings):
+            warning = _PLAIN_WARNING.format("repairs are" if design.makes_repairs else "study.plain_plans asks")
+            log.warning("Warning: %s", warning)
+            week = replace(without_protection(week), warnings=(warning, *week.warnings))
         cases = cases_of(design, week)
         check_writable(place_in(out, study=design.study))
         space = Workspace(out.absolute() / ".studies" / f"{design.study}-{digest}", design)
         with as_input_error(out):
             if not (space.folder / "shared.zip").exists():
                 layout = lay_out(week)
-                shared = {"week": week, "exact_arcs": layout.exact_arcs, "mcf_arcs": layout.mcf_arcs}
+                shared = {"week": week, "exact_arcs": layout.exact_arcs, "mcf_arcs": layout.mcf_arcs, "added": added}
                 save(space.folder / "shared.zip", shared)
             space._reopen_failures(cases)
         return space
@@ -83,10 +99,10 @@ class Workspace:
     def _reopen_failures(self, cases: list[Case]) -> None:
         failed = {case.name for case in cases if self.failure(case.name)}
         for case in cases:
-            # Its limit comes from its reference's plan. If that changes, its own plan and bound are for another case.
-            if case.fewer_of and case.reference in failed:
-                self._path(case.name, "ending.json").unlink(missing_ok=True)
-                self._path(case.name, "solution.zip").unlink(missing_ok=True)
+            # Its limit, or what it repairs, comes from those before it. If they change, its results are another case's.
+            if (case.fewer_of or case.batch) and failed.intersection(case.after):
+                self.forget(case.name)
+                failed.add(case.name)
         for name in failed:
             self._path(name, "ending.json").unlink(missing_ok=True)
 
@@ -100,6 +116,12 @@ class Workspace:
     def week(self) -> WeekData:
         week: WeekData = self._shared["week"]
         return week
+
+    @property
+    def added(self) -> Cleaned | None:
+        """A quote's trains."""
+        added: Cleaned | None = self._shared["added"]
+        return added
 
     @property
     def is_protected(self) -> bool:
@@ -116,24 +138,44 @@ class Workspace:
         """A case for each solve, by name. Ladders are interleaved, so that solves seldom wait for each other."""
         distinct = {case.name: case for case in self.rows if not case.answer}
 
-        def depth(case: Case) -> int:
-            return 1 + depth(distinct[case.after]) if case.after else 0
+        depths = _depths(distinct)
+        return {name: distinct[name] for name in sorted(distinct, key=depths.__getitem__)}
 
-        return {case.name: case for case in sorted(distinct.values(), key=depth)}
+    @property
+    def most_at_once(self) -> int:
+        """How many of its solves can be made side by side."""
+        return max(Counter(_depths(self.cases).values()).values())
+
+    def share_a_timetable(self, name: str, other: str) -> bool:
+        """Whether the plans and bounds of one of those solves may be offered to the other."""
+        return name == other or self.design.study != "retiming"
+
+    @property
+    def published(self) -> list[str]:
+        """The solves whose plans are published."""
+        return [BASE] if self.design.makes_repairs else list(self.cases)
 
     def arcs_of(self, name: str) -> str:
         """The light arcs that a solve may use: `exact` or `mcf`."""
         return str(self.cases[name].overrides.get("solve.light_arcs", self.week.settings.solve.light_arcs))
 
+    def settings_of(self, name: str, threads: int) -> Settings:
+        """Those of a solve. `threads` applies unless they give a count."""
+        settings = self.week.settings
+        return settings.changed({"solve.threads": settings.solve.threads or threads, **self.cases[name].overrides})
+
     def task(self, name: str, threads: int = 0) -> tuple[WeekData, Task]:
-        """The week as that solve sees it, and its task. `threads` applies unless the settings give a count.
+        """The week as that solve sees it, and its task.
 
         Raises LocoplanError if it is plain already that the case has no plan.
         """
-        case = self.cases[name]
-        overrides = {"solve.threads": self.week.settings.solve.threads or threads, **case.overrides}
-        week = self.week.with_settings(self.week.settings.changed(overrides))
-        if (types := self._types_of(case)) is not None:
+        if self.design.study == "retiming":
+            if not self.is_solved(name):
+                raise NoPlanError(f"The solve {name} has no timetable.")
+            shifted: WeekData = self.kept(name, "timetable")["week"]
+            return shifted, task_on(shifted)
+        week = self.week.with_settings(self.settings_of(name, threads))
+        if (types := self._types_of(self.cases[name])) is not None:
             week = week.with_types(types)
         layout = Layout(build_network(week), self._shared["exact_arcs"], self._shared["mcf_arcs"])
         return week, task_for(week, layout)
@@ -171,6 +213,24 @@ class Workspace:
             save(self._path(name, "protected.zip"), protected.stored())
         save(self._path(name, "flow.zip"), solution.flow)
         save(self._path(name, "solution.zip"), solution)
+
+    def keep(self, name: str, what: str, values: dict[str, Any]) -> None:
+        """Store something more that a solve has made."""
+        save(self._path(name, f"{what}.zip"), values)
+
+    def kept(self, name: str, what: str) -> dict[str, Any]:
+        values: dict[str, Any] = load(self._path(name, f"{what}.zip"))
+        return values
+
+    def input_of(self, name: str) -> Path:
+        """The folder for a solve's own input, if its timetable is not the study's."""
+        return self._path(name, "input")
+
+    def forget(self, name: str) -> None:
+        """Drop what a solve has made, as its case is now another."""
+        self._path(name, "ending.json").unlink(missing_ok=True)
+        self._path(name, "solution.zip").unlink(missing_ok=True)
+        shutil.rmtree(self.input_of(name), ignore_errors=True)
 
     def end(self, name: str, ending: Ending) -> None:
         write_atomically(self._path(name, "ending.json"), json.dumps(asdict(ending)).encode())
@@ -230,3 +290,13 @@ class Workspace:
 
     def _path(self, name: str, suffix: str) -> Path:
         return self.folder / f"{name}.{suffix}"
+
+
+def _depths(cases: Mapping[str, Case]) -> dict[str, int]:
+    """For each solve, the most that must be made one after another before it."""
+
+    @cache
+    def depth(name: str) -> int:
+        return 1 + max(map(depth, cases[name].after), default=-1)
+
+    return {name: depth(name) for name in cases}

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
-from locoplan._base.bound_wording import COVERED, bound_text, gap_text, relay_warning
+from locoplan._base.bound_wording import COVERED, FOR_ITS_OWN_TIMES, bound_text, gap_text, relay_warning
 from locoplan._base.errors import LocoplanError
 from locoplan._plan.files import are_orders, newest_in, read_summary
 from locoplan._plan.orders_schema import OF_THE_PLAN
@@ -181,6 +181,8 @@ def _confirmed_bound(summary: Mapping[str, Any], proven: float, relays: list[str
     stated = stated_bound(summary)
     bound = stated if proves(proven, stated) else proven
     line = f"Bound confirmed from the prices: no plan {COVERED} costs less than {bound_text(bound, 1)}"
+    if "trains_shifted" in summary:
+        line += f", {FOR_ITS_OWN_TIMES}"
     if relays:
         return line
     total = summary["cost"]["total"]

@@ -55,6 +55,7 @@ class Cleaned:
     warnings: list[Caution] = field(default_factory=list)
     week_of: str | None = None  # Of a schedule: the first of its seven days, if they have dates.
     trains_left_out: dict[str, int] = field(default_factory=dict)  # Of a schedule, by the reason.
+    time_zone: str | None = None  # Of a schedule whose times were brought to one.
 
 
 def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, default_week: date | None = None) -> Cleaned:
@@ -77,7 +78,8 @@ def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, defaul
         findings.warnings.extend(unread_in_schedule(raw, database.table("shape").iloc[0], settings.schedule))
         cleaned = collected(database, uncleaned(raw, findings, clocks.findings), "station_legs", "station_legs")
     first_day = _first_day(raw, settings.schedule.week_of, min(starts, default=None), default_week)
-    cleaned = replace(cleaned, week_of=first_day, trains_left_out=trains_left_out(raw, cleaned.ledger))
+    left_out = trains_left_out(raw, cleaned.ledger)
+    cleaned = replace(cleaned, week_of=first_day, trains_left_out=left_out, time_zone=clocks.zone or raw.time_zone)
     return with_near_copies(cleaned, raw)
 
 

@@ -38,6 +38,7 @@ class LocalTimes:
     times: pd.DataFrame  # A row for each text and zone.
     zones: pd.DataFrame  # A row for each station that has one.
     findings: Findings  # About the stations' zones.
+    zone: str | None  # The plan's, if times are brought to it.
 
 
 def local_times(
@@ -76,7 +77,9 @@ def local_times(
         findings.notes.append(_zone_note(name, settings, clocks_differ, week_of, blank))
 
     needs_offset = bool(offsets) and not settings.time_zone
-    return LocalTimes(_time_table(written, parsed, plan, needs_offset, week_of), zones, findings)
+    return LocalTimes(
+        _time_table(written, parsed, plan, needs_offset, week_of), zones, findings, str(plan) if converts else None
+    )
 
 
 def _time_table(

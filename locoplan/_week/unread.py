@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from locoplan._reading.columns import mapping_lines, with_examples
-from locoplan._reading.declarations import DATE_COLUMNS, LEG_RULES, TABLES, VALIDITY_COLUMNS
+from locoplan._reading.declarations import DATE_COLUMNS, LEG_RULES, SHIFT_LIMITS, TABLES, VALIDITY_COLUMNS
 from locoplan._reading.doubts import Caution, caution
 from locoplan._reading.findings import counted
 from locoplan._reading.hints import header_words
@@ -66,7 +66,7 @@ def _columns_that_would_matter(raw: RawTable, shape: "pd.Series[bool]", settings
         columns += _POWER
     if raw.source.has_types:
         columns += ["horsepower", "power_class"]
-    return [*columns, *LEG_RULES]
+    return [*columns, *LEG_RULES, *SHIFT_LIMITS]
 
 
 def unread_column_doubts(raw: RawTable, columns: Iterable[str]) -> Iterator[Caution]:

@@ -4,12 +4,14 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from locoplan._base.arrays import UNLIMITED, Bools, Ints
 from locoplan._base.errors import InputError, Problem
+from locoplan._reading.declarations import STATION_RULES
 from locoplan._reading.extract import Extract
 from locoplan._reading.text import composed, read_bytes
 from locoplan._settings.declarations import Settings
@@ -27,6 +29,7 @@ from locoplan._week.type_table import filled_types, only_type
 
 # The columns that name a leg and say where and when it runs.
 TIMETABLE = ["train_id", "start_day", "leg", "from_terminal", "to_terminal", "departure_minute", "arrival_minute"]
+_OF_THE_PLACES = ("all_types", "terminals", "terminal_rules", "places", "paths", "banned", "hauls")
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,13 @@ class WeekData:
     def with_settings(self, settings: Settings) -> "WeekData":
         """The same week under other settings, which must not differ in anything that cleaning or validation reads."""
         return replace(self, run=replace(self.run, values=settings))
+
+    def with_legs(self, legs: pd.DataFrame) -> "WeekData":
+        """The same railway with other legs, which must be valid. Its terminals and its links stay as they are."""
+        week = replace(self, schedule=replace(self.schedule, table=legs.reset_index(drop=True)))
+        if week.served == self.served:  # A search makes hundreds of such weeks, and these are the same in all.
+            vars(week).update({name: getattr(self, name) for name in _OF_THE_PLACES})
+        return week
 
     def with_types(self, types: pd.DataFrame) -> "WeekData":
         """The same week with other counts and costs. `types` is `locomotive_types`, edited or with rows left out.
@@ -137,7 +147,7 @@ class WeekData:
         ruled = replace(self.fleet, banned=self.banned, hauls=self.hauls)
         return under_rules(ruled, self.duties, self.places, self.settings.operations.max_units_per_train)
 
-    @property
+    @cached_property
     def all_types(self) -> pd.DataFrame:
         """Those that the input lists, or else the one type."""
         return self.locomotive_types if self.has_types else only_type(self.settings)
@@ -145,7 +155,7 @@ class WeekData:
     @cached_property
     def banned(self) -> Bools:
         """By type and place, whether its units may not join or leave any move there."""
-        lists = self.terminals.drop_duplicates("terminal_id").set_index("terminal_id")["banned_types"].dropna()
+        lists = self.terminal_rules["banned_types"]
         banned = {terminal: names.casefold().split("|") for terminal, names in lists.items()}
         return np.array(
             [[name.casefold() in banned.get(place, ()) for place in self.places] for name in self.fleet.names]
@@ -164,10 +174,16 @@ class WeekData:
         """A row for each past arrival, if the input has any: `train_id`, `terminal_id`, `minutes_late`, `date`."""
         return self.arrivals.table
 
-    @property
+    @cached_property
     def terminals(self) -> pd.DataFrame:
         """A row for each station, with its terminal and the rules that hold there."""
         return with_depots(self.stations.table, self.transit.table).drop(columns="line")
+
+    @cached_property
+    def terminal_rules(self) -> dict[str, dict[str, Any]]:
+        """For each rule of a station, its value at each terminal that has one."""
+        terminals = self.terminals.drop_duplicates("terminal_id").set_index("terminal_id")
+        return {rule: terminals[rule].dropna().to_dict() for rule in STATION_RULES}
 
     @property
     def input_rows(self) -> pd.DataFrame:

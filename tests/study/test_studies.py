@@ -40,18 +40,23 @@ def test_the_papers_designs(example_week):
 
 
 @pytest.mark.parametrize(
-    "options",
+    ("study", "options"),
     [
-        ("sensitivity", ["x"], None, None),
-        ("sensitivity", ["0"], None, None),
-        ("sensitivity", None, ["z"], None),
-        ("methods", None, None, 3),
-        ("restrictions", None, None, 0),
+        ("sensitivity", {"factors": ["x"]}),
+        ("sensitivity", {"factors": ["0"]}),
+        ("sensitivity", {"costs": ["z"]}),
+        ("methods", {"steps": 3}),
+        ("restrictions", {"steps": 0}),
+        ("retiming", {"window": -5}),
+        ("retiming", {"least_saving": float("nan")}),
+        ("trains", {"whole_services": True}),
+        ("quote", {"add": None}),
+        ("quote", {"add": "new.csv", "every": 0}),
     ],
 )
-def test_bad_options_are_refused(example_week, options):
+def test_bad_options_are_refused(example_week, study, options):
     with pytest.raises(locoplan.InputError, match="--"):
-        cases_of(design_from_text(*options), example_week)
+        cases_of(design_from_text(study, options), example_week)
 
 
 def test_a_factor_is_held_only_against_the_costs_that_it_scales():

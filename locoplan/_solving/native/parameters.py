@@ -206,12 +206,22 @@ class Opening:
     patience: int = 12  # and likewise.
 
 
+@dataclass
+class Repairing:
+    """How a plan is carried over to another timetable."""
+
+    valuings: int = 2  # To bring the carried worths up to date,
+    slope: float = 0.7  # which count this share of each fixed cost.
+    work: tuple[float, float] = (0.04, 1e-4)  # To lay out a week and route it: at the least, and for each leg.
+
+
 SCHEDULING = Scheduling()
 SWEEPING = Sweeping()
 SEARCHING = Searching()
 MOVING = Moving()
 STARTING = Starting()
 OPENING = Opening()
+REPAIRING = Repairing()
 # A later round only warms the prices a little, so many short rounds prove as much as one long one.
 ONE_KIND = SweepSchedule(
     first_sweeps=80,

@@ -82,10 +82,13 @@ class Circulation(SlopeScaling):
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
-        # The solver takes no negative cost. Shifting a stop's worth removes its pick-up's, and changes no optimum.
+        # The solver takes no negative cost, as a pick-up may have. Shifting the worths removes it, and changes no optimum.
         self._offset = np.zeros(core.node_count)
-        np.minimum.at(self._offset, core.head, core.unit_cost)
-        self._unit_cost = core.unit_cost + self._offset[core.tail] - self._offset[core.head]
+        for _ in range(core.node_count):
+            np.minimum.at(self._offset, core.head, core.unit_cost + self._offset[core.tail])
+            self._unit_cost = core.unit_cost + self._offset[core.tail] - self._offset[core.head]
+            if self._unit_cost.min() > -1 / self._scale:
+                break
         self._solver = self._build()
 
     def solve(self, slope: Floats) -> Ints:

@@ -37,10 +37,17 @@ class Valuation:
         layer = task.layer
         dearer = task.fleet.ownership_per_week - layer.settings.costs.ownership_per_week
         on_ground = worth[:, None] - np.outer(layer.node_minute[: layer.ground_count] / layer.period, dearer)
+        return Valuation.from_the_ground(task, on_ground, np.zeros(task.fleet.type_count + 1))
+
+    @staticmethod
+    def from_the_ground(task: Task, on_ground: Floats, prices: Floats) -> "Valuation":
+        """From the worths by ground node and type, under those prices."""
+        layer = task.layer
         at_stops = on_ground[layer.free_nodes[layer.leg_before]]
         # A stop stands at its arrival, which may be in the week before its units are free.
-        at_stops += np.outer(layer.wraps[layer.alighting_arcs][layer.leg_before], -task.fleet.ownership_per_week)
-        return Valuation(np.vstack([on_ground, at_stops]), np.zeros(task.fleet.type_count + 1))
+        weeks = layer.wraps[layer.alighting_arcs][layer.leg_before]
+        at_stops -= np.outer(weeks, Quotas.of(task).priced_ownership(prices))
+        return Valuation(np.vstack([on_ground, at_stops]), prices)
 
     def light_costs(self, task: Task, arcs: LightArcs) -> Floats:
         """For each light arc, the least reduced cost of a unit of any type, without the train's own cost."""

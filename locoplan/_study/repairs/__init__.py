@@ -1,0 +1,1 @@
+"""What a train costs: the base plans, repaired for the week without it, or with it added."""

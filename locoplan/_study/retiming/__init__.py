@@ -1,0 +1,1 @@
+"""The search for trains that are worth moving in time."""
