@@ -12,8 +12,10 @@ from locoplan._evaluating.given_diagrams import read_diagrams
 from locoplan._evaluating.measure import improved, with_a_bound
 from locoplan._evaluating.score import score_plan, write_baseline
 from locoplan._evaluating.service import seats_within_service_limits
+from locoplan._network.building import build_network
 from locoplan._plan.describe import describe_cost, describe_plan, rotation_rows
 from locoplan._plan.files import newest_in
+from locoplan._planning.fleet_floor import fleet_floor
 from locoplan._planning.gates import checked
 from locoplan._planning.route import finished, publish_plan, require_no_crash
 from locoplan._publishing.folder import check_place
@@ -56,7 +58,7 @@ def run_evaluation(week: WeekData, source: Path, out: Path, improve: bool, basel
         seats = given.seats or seats_within_service_limits(week, given, score, source)
         plan = with_a_bound(week, given, score, source)
         plan = with_rotations(week, plan, build_rotations(week, plan, seats))
-    plan = finished(week, checked(week, plan))
+    plan = finished(week, checked(week, plan.adding(fleet_floor=fleet_floor(week, build_network(week)))))
     documents = Documents(plan_page(week, plan, score.plan).encode(), plan_workbook(plan)) if improve else None
     folder = publish_plan(week, plan, out, documents)
     keep_history_current(out)

@@ -5,6 +5,7 @@
 The assets take these steps one at a time. The Python API, studies, `evaluate` and the benchmarks call the same ones.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
 from locoplan._plan.stored import read_if_possible
 from locoplan._planning.build import build_plan
+from locoplan._planning.fleet_floor import fleet_floor
 from locoplan._planning.gates import checked, replay_problems, require_none, require_sound
 from locoplan._planning.layout import Layout, arcs_on_offer, lay_out
 from locoplan._planning.previous import starting_from, steady_from
@@ -46,7 +48,9 @@ def task_for(week: WeekData, layout: Layout, previous: PlanData | None = None) -
 def checked_plan(week: WeekData, network: Network, solution: Solution, previous: PlanData | None = None) -> PlanData:
     """A solution as a plan, after any stages, with what the checks find wrong in it."""
     plan = staged_plan(week, network, solution, steady_from(previous, week))
-    return checked(week, plan or build_plan(week, network, solution))
+    with ThreadPoolExecutor(1) as beside:
+        floor = beside.submit(fleet_floor, week, network)
+        return checked(week, plan or build_plan(week, network, solution)).adding(fleet_floor=floor.result())
 
 
 def finished(week: WeekData, plan: PlanData) -> PlanData:

@@ -31,10 +31,9 @@ def written_as_input(week: WeekData, shifts: "pd.Series[int]", folder: Path) -> 
         "stations": week.terminals.dropna(axis=1, how="all"),
         **_others(week),
     }
-    mapped = week.settings.columns.schedule
-    headers = {
-        ours: mapped[ours] for ours in tables["schedule"] if mapped.get(str(ours), "") not in ("", *tables["schedule"])
-    }
+    columns = set(tables["schedule"].columns)
+    mapped = week.settings.columns.schedule.items()
+    headers = {ours: theirs for ours, theirs in mapped if ours in columns and theirs and theirs not in columns}
     tables["schedule"] = tables["schedule"].rename(columns=headers)
     for name, table in tables.items():
         write_csv(table, folder / f"{name}.csv")

@@ -28,6 +28,7 @@ from locoplan._plan.subject import Subject
 from locoplan._report.charts import ACTIVITY_COLOURS, BLUE, chart, line, ranked_bars, rounded_down
 from locoplan._report.event_map import event_map
 from locoplan._report.explorer import explorer_data
+from locoplan._report.fleet_reasons import fleet_reasons
 from locoplan._report.page import MOST_ROWS, Chart, Page, Picker, Section, Table, counted, counted_table, render
 from locoplan._report.terminal_map import terminal_map
 from locoplan._report.type_section import type_section
@@ -58,6 +59,7 @@ def plan_page(week: WeekData, plan: PlanData, previous: PlanData | None) -> str:
             "Where the money goes, and what the locomotives do with their week.",
             list(_composition(plan)),
         ),
+        *([fleet_reasons(plan, names)] if "fleet_floor" in summary and has_rotations else []),
         *([_protection(plan, names)] if "protection" in summary or len(plan.tables["spares"]) else []),
         *([type_section(week, plan)] if week.has_types and has_rotations else []),
         terminal_map(week, plan, names),

@@ -21,8 +21,9 @@ def retiming_lead(results: StudyResults) -> str:
     lead = (
         f"Each {what} may move by up to {options['window']:,} minutes either way, alike on all its days, unless the "
         f"schedule gives it other limits. It moves only if that saves {options['least_saving']:,.0f} a week for each "
-        f"train. Each row had up to {week.settings.solve.time_limit_seconds:g} s, and is the best plan found. Its bound "
-        f"is for its own train times only, and for plans {COVERED}: other shifts may save more. {WHAT_A_RELAY_IS}"
+        f"train. Each row had up to {week.settings.solve.time_limit_seconds:g} s, and is the best plan found. "
+        f"Its bound is for its own train times only, and for plans {COVERED}: other shifts may save more. "
+        f"{WHAT_A_RELAY_IS}"
     )
     return lead + " The plans pay for late trains or for servicing." * ("protection_cost" in results.planned)
 
@@ -124,8 +125,8 @@ def _turns(shifts: pd.DataFrame, names: TerminalNames) -> Chart:
         }
         return {"type": "scatter", "mode": "markers", "name": name, "x": plain(minutes), "y": places, "marker": marker}
 
-    level = {"type": "bar", "orientation": "h", "y": places}
-    traces = [
+    level: Trace = {"type": "bar", "orientation": "h", "y": places}
+    traces: list[Trace] = [
         level
         | {"name": "the turn that units need", "x": plain(shifts["needed_minutes"]), "marker": {"color": "#d5dae0"}},
         level

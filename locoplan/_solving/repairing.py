@@ -48,6 +48,10 @@ class Effort(NamedTuple):
 
     rounds: int
     heat: float
+    most_seconds: float = _AGES
+
+
+NO_ANNEALING = Effort(0, 0.0)
 
 
 class Repairer:
@@ -59,19 +63,20 @@ class Repairer:
         self.random = np.random.default_rng([task.options.seed, stream])
         self._threads = Threads(task.threads)
 
-    def allow(self, seconds: float, work: float | None) -> None:
+    def allow(self, seconds: float, work: float | None) -> Budget:
         """Begin a new budget."""
         self.budget = Budget.of(seconds, work, self._threads.size)
+        return self.budget
 
     def valued(self, task: Task, flow: Flow) -> Valued:
         """A plan that some solve has found, as one to start repairs from."""
-        resources = self._resources(task)
+        resources = self._resources(task, _AGES)
         cost = resources.best.offer(flow)
         return Valued(task, flow, cost, value_week(resources, Valuation.first(task, flat_worth(task.layer)), flow))
 
     def repaired(self, known: Valued, task: Task, effort: Effort) -> Valued | None:
         """A plan near the task's start, which is the known plan as far as that fits. None if none is found."""
-        resources = self._resources(task)
+        resources = self._resources(task, effort.most_seconds)
         best = resources.best
         start = task.start
         assert start is not None
@@ -95,8 +100,8 @@ class Repairer:
             _anneal(resources, typed, valuation, best.flow or best.closest or flow, effort)
         return Valued(task, best.flow, best.cost, valuation) if best.flow else None
 
-    def _resources(self, task: Task) -> Resources:
-        return Resources(Incumbent(task, lambda _: None, self.budget.part(1)), self._threads, self.random)
+    def _resources(self, task: Task, seconds: float) -> Resources:
+        return Resources(Incumbent(task, lambda _: None, self.budget.next(seconds)), self._threads, self.random)
 
 
 def _core_near(task: Task, valuation: Valuation, flow: Flow) -> TypedCore:

@@ -1,4 +1,4 @@
-"""Call a function in a process of its own, so that it has a core to itself, can be stopped, and cannot crash a study."""
+"""Call a function in a process of its own, where it has a core to itself, can be stopped, and crashes alone."""
 
 import contextlib
 import os

@@ -6,6 +6,7 @@ from typing import Any
 
 from locoplan._plan.plan import PlanData
 from locoplan._planning.build import Proof, assemble_plan, build_plan
+from locoplan._planning.fleet_floor import fleet_floor
 from locoplan._rotations.rotations import with_rotations
 from locoplan._study.protected import ProtectedPlan, Usage
 from locoplan._study.sharing import Outcome, outcomes
@@ -39,6 +40,7 @@ def case_plans(space: Workspace) -> Iterator[CasePlan]:
             plan = _in_this_case(space.protected(plan_from), outcome, plan, space.protected(outcome.plan_from))
         if plan_from:
             costs[outcome.name] = plan.total_cost
+            plan = plan.adding(fleet_floor=fleet_floor(outcome.week, outcome.network))
             yield CasePlan(outcome.name, outcome.week, plan, plan_from, outcome.bound_from)
 
 

@@ -1,6 +1,5 @@
 """Read a study's input, and make its folder."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from locoplan._reading.settings_file import parse_overrides
@@ -11,7 +10,7 @@ from locoplan._week.describe import log_description
 from locoplan._week.loading import load_week
 
 
-def prepared(input: Path, scenario: str | None, overrides: Sequence[str], design: Design, out: Path) -> Workspace:
+def prepared(input: Path, scenario: str | None, overrides: list[str], design: Design, out: Path) -> Workspace:
     """Raises InputError if the input or the design is wrong."""
     week = load_week(input, scenario, parse_overrides(overrides))
     log_description(week)

@@ -55,7 +55,7 @@ class Cleaned:
     warnings: list[Caution] = field(default_factory=list)
     week_of: str | None = None  # Of a schedule: the first of its seven days, if they have dates.
     trains_left_out: dict[str, int] = field(default_factory=dict)  # Of a schedule, by the reason.
-    time_zone: str | None = None  # Of a schedule whose times were brought to one.
+    time_zone: str | None = None  # Of a schedule, if that of its times is known.
 
 
 def clean_schedule(raw: RawTable, stations: RawTable, settings: Settings, default_week: date | None = None) -> Cleaned:

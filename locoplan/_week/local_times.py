@@ -38,7 +38,7 @@ class LocalTimes:
     times: pd.DataFrame  # A row for each text and zone.
     zones: pd.DataFrame  # A row for each station that has one.
     findings: Findings  # About the stations' zones.
-    zone: str | None  # The plan's, if times are brought to it.
+    zone: str | None  # The plan's, if any is known.
 
 
 def local_times(
@@ -78,7 +78,7 @@ def local_times(
 
     needs_offset = bool(offsets) and not settings.time_zone
     return LocalTimes(
-        _time_table(written, parsed, plan, needs_offset, week_of), zones, findings, str(plan) if converts else None
+        _time_table(written, parsed, plan, needs_offset, week_of), zones, findings, str(plan) if plan else None
     )
 
 

@@ -180,7 +180,7 @@ class WeekData:
         return with_depots(self.stations.table, self.transit.table).drop(columns="line")
 
     @cached_property
-    def terminal_rules(self) -> dict[str, dict[str, Any]]:
+    def terminal_rules(self) -> dict[str, dict[Any, Any]]:
         """For each rule of a station, its value at each terminal that has one."""
         terminals = self.terminals.drop_duplicates("terminal_id").set_index("terminal_id")
         return {rule: terminals[rule].dropna().to_dict() for rule in STATION_RULES}

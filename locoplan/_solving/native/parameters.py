@@ -212,7 +212,7 @@ class Repairing:
 
     valuings: int = 2  # To bring the carried worths up to date,
     slope: float = 0.7  # which count this share of each fixed cost.
-    work: tuple[float, float] = (0.04, 1e-4)  # To lay out a week and route it: at the least, and for each leg.
+    work: tuple[float, float] = (0.07, 1e-4)  # To lay out a week and route it: at the least, and for each leg.
 
 
 SCHEDULING = Scheduling()

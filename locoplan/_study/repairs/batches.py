@@ -29,7 +29,7 @@ def repair_batch(space: Workspace, name: str, week: WeekData, task: Task, cancel
     ours = numbers[batch.number :: batch.count]
     order = Order(
         week=week,
-        added=space.added and space.added.table,
+        added=space.added.table if space.added else None,
         bases=_bases(space, task, case.after),
         labels=[labels[number] for number in ours],
         earlier=[earlier[number].flows if earlier else [] for number in ours],

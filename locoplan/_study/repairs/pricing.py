@@ -22,6 +22,7 @@ from locoplan._week.week import WeekData
 _FIRST_EFFORT = Effort(5, 0.1)
 _LATER_EFFORTS = (Effort(30, 0.2), Effort(100, 0.5), Effort(100, 2), Effort(200, 1))
 _TOLERANCE = 1e-6
+_ANY_WORK = 1e6  # Under a work limit, work is counted in place of time.
 
 
 @dataclass(frozen=True)
@@ -89,19 +90,20 @@ class _Pricer:
 
     def _repaired(self, variant: Variant, task: Task, earlier: list[Flow]) -> list[Valued]:
         """A plan from each base. A base from which none is found takes the other's, and if none is, there are none."""
-        options = task.options
-        self._repairer.allow(options.time_limit_seconds, options.work_limit and self._order.seconds)
-        budget = self._repairer.budget.next(self._order.seconds)
         duties = _among_duties(variant.legs, self.bases[0].task, task, len(self._order.week.legs))
+        budget = self._repairer.allow(task.options.time_limit_seconds, task.options.work_limit and _ANY_WORK)
+        at_first = budget.left
         plans: list[Valued | None] = []
         for base, flow in itertools.zip_longest(self.bases, earlier):
             starts = [_start(task, base, duties), *([replace(task, start=flow)] if flow else [])]
             plans.append(_cheapest([self._repairer.repaired(base, start, _FIRST_EFFORT) for start in starts]))
+        # Offering the plans back takes about as long as finding them did, and is only worth it after a longer search.
+        took = at_first - budget.left
+        at_last = at_first - self._order.seconds + took
+        has_annealed = self._engine == "native" and budget.left - at_last > 2 * took
         efforts = itertools.cycle(_LATER_EFFORTS)
-        has_annealed = bool(earlier)
-        while self._engine == "native" and not budget.is_spent:
-            has_annealed = True
-            effort = next(efforts)
+        while has_annealed and (seconds := budget.left - at_last) > took and not budget.is_spent:
+            effort = next(efforts)._replace(most_seconds=seconds / len(plans))
             for number, (base, plan) in enumerate(zip(self.bases, plans, strict=True)):
                 start = replace(task, start=plan.flow) if plan else _start(task, base, duties)
                 plans[number] = self._repairer.repaired(plan or base, start, effort) or plan
@@ -126,7 +128,7 @@ class _Pricer:
         """The variant as the base week's MIP solver finds it, and its bound."""
         start = _cheapest([*plans])
         settings = task.network.settings.changed({"solve.engine": self._engine})
-        task = replace(task, network=replace(task.network, settings=settings), start=start and start.flow)
+        task = replace(task, network=replace(task.network, settings=settings), start=start.flow if start else None)
         best = Incumbent(task, lambda _: None)
         run_engine(best)
         solved = [Valued(task, best.flow, best.cost, self.bases[0].valuation)] if best.flow else []

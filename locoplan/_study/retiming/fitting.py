@@ -13,7 +13,6 @@ from locoplan._base.arrays import Bools, Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._base.compiled import helper, inline, kernel, uniform
 
-LOAN_MINUTES = 10  # Each loan is charged for these too, so that a short one is not next to free.
 DEEPEST_LOAN = 6
 _TYPICAL_LIGHT_STEP = 60
 _RISE_OF_THE_PRICE = 1.25
@@ -35,14 +34,24 @@ class Movers(NamedTuple):
 
     first: Ints
     events: Ints
-    count: Ints  # By train: the train ids that it stands for.
+    trains: Ints  # By train: the train ids that it stands for.
     allowed: Bools  # By train and shift, from the earliest that any may have to as much later.
+
+
+class Interest(NamedTuple):
+    """What a loan costs, as a share of a week's ownership."""
+
+    a_minute: float
+    a_loan: float
+
+
+NO_LOANS = Interest(1.0, 1.0)
 
 
 class Terms(NamedTuple):
     """What a fitting pays for."""
 
-    rate: float  # For a minute's loan, as a share of a week's ownership.
+    interest: Interest
     price: float  # For each train that is shifted,
     price_a_minute: float  # and for each minute of that.
     most: int  # Trains that may be shifted.
@@ -58,12 +67,12 @@ class Fit(NamedTuple):
     trial_cost: Floats
     touched: Ints  # The pools of the move that is being tried, after their count.
     moved: Ints  # Likewise its movers, each beside its shift before.
-    lacking: Floats  # By depth.
+    lacking: Floats  # What it would cost to borrow each of the last few units.
     random: NDArray[np.uint64]
 
 
 @helper
-def _pool_cost(pools: Pools, fit: Fit, pool: int, rate: float) -> float:
+def _pool_cost(pools: Pools, fit: Fit, pool: int, interest: Interest) -> float:
     """A week's cost of the units that the pool owns or borrows, and of those that are on their way to it."""
     first = pools.first[pool]
     end = pools.first[pool + 1]
@@ -90,10 +99,10 @@ def _pool_cost(pools: Pools, fit: Fit, pool: int, rate: float) -> float:
         stock += pools.change[fit.order[place]]
         until = fit.key[place + 1] // 2 if place + 1 < end else fit.key[first] // 2 + WEEK
         for depth in range(stock - lowest, DEEPEST_LOAN):
-            fit.lacking[depth] += until - fit.key[place] // 2 + LOAN_MINUTES * (before > depth)
+            fit.lacking[depth] += interest.a_minute * (until - fit.key[place] // 2) + interest.a_loan * (before > depth)
     units = float(weeks - lowest)
     for depth in range(DEEPEST_LOAN):
-        units -= max(1 - rate * fit.lacking[depth], 0)
+        units -= max(1 - fit.lacking[depth], 0)
     return float(pools.ownership[pool] * units)
 
 
@@ -122,7 +131,7 @@ def _push_light_moves(pools: Pools, movers: Movers, fit: Fit, train: int, step: 
         pool = pools.pool[event]
         for other in range(pools.first[pool], pools.first[pool + 1]):
             light = pools.mover[other]
-            is_light = len(movers.count) <= light < len(fit.shift) - 1
+            is_light = len(movers.trains) <= light < len(fit.shift) - 1
             if is_light and pools.change[other] * step < 0 and fit.moved[0, 0] + 1 < len(fit.moved):
                 ahead = pools.minute[event] + fit.shift[train] - pools.minute[other] - fit.shift[light]
                 passed = ahead * np.sign(step) % WEEK
@@ -132,7 +141,7 @@ def _push_light_moves(pools: Pools, movers: Movers, fit: Fit, train: int, step: 
 
 @helper
 def _try(
-    pools: Pools, movers: Movers, fit: Fit, mover: int, shift: int, pushes: bool, rate: float, most: float
+    pools: Pools, movers: Movers, fit: Fit, mover: int, shift: int, pushes: bool, interest: Interest, most: float
 ) -> bool:
     """Give the mover that shift, if the pools then cost at most that much more."""
     fit.moved[0, 0] = fit.touched[0] = 0
@@ -143,7 +152,7 @@ def _try(
     rise = 0.0
     for place in range(1, fit.touched[0] + 1):
         pool = fit.touched[place]
-        fit.trial_cost[pool] = _pool_cost(pools, fit, pool, rate)
+        fit.trial_cost[pool] = _pool_cost(pools, fit, pool, interest)
         rise += fit.trial_cost[pool] - fit.cost[pool]
     if rise <= most:
         for place in range(1, fit.touched[0] + 1):
@@ -162,7 +171,7 @@ def _proposed(movers: Movers, fit: Fit, train: int) -> int:
     if draw < 0.15 and fit.shift[train]:
         return 0
     if draw < 0.5:
-        return int(uniform(fit.random) * (2 * reach + 1)) - reach
+        return int(uniform(fit.random) * (2 * reach + 1) // 1 - reach)
     step = 1 + int(uniform(fit.random) ** 3 * reach)
     return int(min(max(fit.shift[train] + (step if draw < 0.75 else -step), -reach), reach))
 
@@ -170,13 +179,13 @@ def _proposed(movers: Movers, fit: Fit, train: int) -> int:
 @kernel
 def anneal_shifts(pools: Pools, movers: Movers, fit: Fit, terms: Terms, temperatures: Floats) -> None:
     """A Metropolis move for each mover, at each temperature. The price of a train rises while too many are shifted."""
-    trains = len(movers.count)
+    trains = len(movers.trains)
     reach = movers.allowed.shape[1] // 2
     for pool in range(len(fit.cost)):
-        fit.cost[pool] = _pool_cost(pools, fit, pool, terms.rate)
+        fit.cost[pool] = _pool_cost(pools, fit, pool, terms.interest)
     shifted = 0
     for train in range(trains):
-        shifted += movers.count[train] * (fit.shift[train] != 0)
+        shifted += movers.trains[train] * (fit.shift[train] != 0)
     price = terms.price
     for sweep in range(len(temperatures)):
         price = price * _RISE_OF_THE_PRICE if shifted >= terms.most else max(price / _RISE_OF_THE_PRICE, terms.price)
@@ -185,13 +194,13 @@ def anneal_shifts(pools: Pools, movers: Movers, fit: Fit, terms: Terms, temperat
             old = fit.shift[mover]
             if mover >= trains:
                 step = int(_TYPICAL_LIGHT_STEP * np.log(uniform(fit.random) / uniform(fit.random)))
-                _try(pools, movers, fit, mover, old + step, np.bool_(False), terms.rate, most)
+                _try(pools, movers, fit, mover, old + step, mover < trains, terms.interest, most)
                 continue
             new = _proposed(movers, fit, mover)
-            more = movers.count[mover] * (int(new != 0) - int(old != 0))
+            more = movers.trains[mover] * (int(new != 0) - int(old != 0))
             if new != old and movers.allowed[mover, reach + new] and (more <= 0 or shifted + more <= terms.most):
                 most -= more * price + terms.price_a_minute * (abs(new) - abs(old))
-                shifted += more * _try(pools, movers, fit, mover, new, uniform(fit.random) < 0.5, terms.rate, most)
+                shifted += more * _try(pools, movers, fit, mover, new, uniform(fit.random) < 0.5, terms.interest, most)
 
 
 @kernel
@@ -199,14 +208,14 @@ def lessen_shifts(pools: Pools, movers: Movers, fit: Fit) -> None:
     """Bring each train back towards its own time, until none can come nearer without another locomotive."""
     reach = movers.allowed.shape[1] // 2
     for pool in range(len(fit.cost)):
-        fit.cost[pool] = _pool_cost(pools, fit, pool, 1.0)
+        fit.cost[pool] = _pool_cost(pools, fit, pool, NO_LOANS)
     has_lessened = True
     while has_lessened:
         has_lessened = False
-        for train in range(len(movers.count)):
+        for train in range(len(movers.trains)):
             minutes = 0
             while minutes < 2 * abs(fit.shift[train]):
                 new = minutes // 2 * np.sign(fit.shift[train])
                 if movers.allowed[train, reach + new]:
-                    has_lessened |= _try(pools, movers, fit, train, new, minutes % 2 == 1, 1.0, 1e-6)
+                    has_lessened |= _try(pools, movers, fit, train, new, minutes % 2 == 1, NO_LOANS, 1e-6)
                 minutes += 1

@@ -4,6 +4,7 @@ Each loan is a leg that goes nowhere, and back in time. So any engine can choose
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,31 @@ import pandas as pd
 from locoplan._base.arrays import Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.building import build_network
+from locoplan._network.flow import Flow
 from locoplan._planning.layout import task_on
 from locoplan._solving.task import Task
-from locoplan._study.retiming.fitting import LOAN_MINUTES
+from locoplan._study.retiming.fitting import Interest
 from locoplan._study.retiming.moves import Moves
 from locoplan._study.retiming.windows import Windows
 from locoplan._week.shifting import shifted
 from locoplan._week.turns import with_turns
 
 
-def with_loans(windows: Windows, moves: Moves, later: Ints, earlier: Ints, rate: float) -> tuple[Task, Ints]:
-    """The task in which each group may borrow so many minutes at that `rate`, and the places of the week's duties."""
+class Lending(NamedTuple):
+    """A task with loans, and the places among its legs of the week's own duties and of the loans."""
+
+    task: Task
+    duties: Ints
+    loans: Ints
+    borrower: Ints  # The group that each loan is for.
+
+    def dearer(self, factor: float, start: Flow) -> "Lending":
+        network = self.task.network
+        return self._replace(task=replace(self.task, network=replace(network, toll=factor * network.toll), start=start))
+
+
+def with_loans(windows: Windows, moves: Moves, later: Ints, earlier: Ints, interest: Interest) -> Lending:
+    """The task in which each group may borrow so many minutes, with the moves as its start."""
     week = windows.week
     operations = week.settings.operations
     legs = shifted(week.legs, moves.shifts[windows.group_of_leg])
@@ -33,6 +48,7 @@ def with_loans(windows: Windows, moves: Moves, later: Ints, earlier: Ints, rate:
             "terminal": pd.concat([legs["from_terminal"], legs["to_terminal"]], ignore_index=True),
             "called": np.append(turns["called"] + later, turns["freed"]),
             "minutes": np.append(later, earlier),
+            "group": np.tile(windows.group_of_leg, 2),
             "units": np.append(boarding, alighting),
         }
     )
@@ -47,5 +63,7 @@ def with_loans(windows: Windows, moves: Moves, later: Ints, earlier: Ints, rate:
     network = build_network(lending, np.pad(-sooner.to_numpy(), (len(legs), 0)))
     places = len(legs) + np.arange(len(loans))
     toll = network.toll.copy()
-    toll[places] = rate * moves.ownership.max() * (offers["minutes"] + LOAN_MINUTES)
-    return task_on(lending, replace(network, toll=toll)), np.delete(np.arange(network.leg_count), places)
+    toll[places] = moves.ownership.max() * (interest.a_minute * offers["minutes"] + interest.a_loan)
+    duties = np.delete(np.arange(network.leg_count), places)
+    task = moves.as_start_of(task_on(lending, replace(network, toll=toll)), duties)
+    return Lending(task, duties, places, offers["group"].to_numpy())

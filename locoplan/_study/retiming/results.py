@@ -58,7 +58,7 @@ def savings(ours: PlanRecord | None, unshifted: PlanRecord | None) -> RowPart:
 
 
 def shifts_explained(plan: PlanData) -> pd.DataFrame:
-    """Each shift, with the tightest connection that it lengthens: into a train that is later, or out of one that is earlier."""
+    """Each shift with the tightest connection that it lengthens: into a later train, or out of an earlier one."""
     connections = plan.tables["connections"]
     connections = connections.assign(
         from_train=connections["inbound_train_id"].where(connections["inbound_kind"] == "train"),

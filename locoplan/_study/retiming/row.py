@@ -1,7 +1,6 @@
 """Make one row of the retiming study: choose its shifts, and solve the shifted week for a plan and its bound."""
 
 import threading
-import time
 from dataclasses import replace
 from functools import partial
 from itertools import takewhile
@@ -18,14 +17,12 @@ from locoplan._planning.layout import task_on
 from locoplan._planning.run import LEAST_SECONDS
 from locoplan._planning.stages import plain_allowance
 from locoplan._publishing.input_folder import written_as_input
-from locoplan._solving.repairing import Repairer
 from locoplan._solving.supervisor import Solution, supervise
 from locoplan._solving.task import Incumbent, Task
 from locoplan._study.apart import apart
-from locoplan._study.retiming.fitting import Terms
 from locoplan._study.retiming.least_saving import least_saving
 from locoplan._study.retiming.moves import Moves
-from locoplan._study.retiming.search import Retimed, ShiftSearch
+from locoplan._study.retiming.search import Searched, searched
 from locoplan._study.retiming.windows import Windows
 from locoplan._study.workspace import Workspace
 from locoplan._week.week import WeekData
@@ -42,11 +39,6 @@ class Row(NamedTuple):
     week: WeekData
     task: Task
     solution: Solution
-
-
-class _Searched(NamedTuple):
-    moves: Moves
-    seconds: float
 
 
 def retimed(space: Workspace, name: str, threads: int, cancel: threading.Event) -> Row:
@@ -73,12 +65,12 @@ class _RowMaker:
         week, _ = self._written(np.zeros(len(self._windows.allowed), np.int64))
         return self._solve(week, task_on(week), plain_allowance(week, None))
 
-    def searched(self, earlier: str) -> _Searched:
+    def searched(self, earlier: str) -> Searched:
         space = self._space
         before = space.kept(earlier, "timetable")
         start = Moves.of(task_on(before["week"]), space.flow(earlier), before["shifts"], before["duties"])
         most = space.cases[self._name].labels["most_shifted"] or int(self._windows.trains_in_group.sum())
-        search = partial(_search, self._windows, start, most, least_saving(space), self._share * _SEARCH_SHARE)
+        search = partial(searched, self._windows, start, most, least_saving(space), self._share * _SEARCH_SHARE)
         return apart(search, self._cancel)
 
     def solved(self, moves: Moves, seconds: float) -> Row:
@@ -130,23 +122,6 @@ class _RowMaker:
         return smaller if _cost_of_start(task) <= cost * (1 + 1e-9) else None
 
 
-def _search(windows: Windows, moves: Moves, most: int, price: float, share: float) -> _Searched:
-    """In that share of the limits, which count from when the kernels are compiled."""
-    task = moves.as_start_of(task_on(windows.shifted_week(moves.shifts)))
-    assert task.start is not None
-    options = task.options
-    repairer = Repairer(task, stream=most)
-    start = Retimed(repairer.valued(task, task.start), moves)
-    moves.fitted(windows, Terms(1.0, price, price, most), np.zeros(0), repairer.random).lessened(windows)
-    started = time.monotonic()
-    if options.work_limit is None:
-        repairer.allow(share * options.time_limit_seconds, None)
-    else:
-        repairer.allow(options.time_limit_seconds, share * options.work_limit)
-    best = ShiftSearch(windows, repairer, most, price).search(start) if windows.reach else start
-    return _Searched(best.moves, time.monotonic() - started)
-
-
 def _places_among(theirs: pd.DataFrame, ours: pd.DataFrame) -> Ints:
     """For each of our duties, its place among theirs. Raises LocoplanError unless they are the same."""
 
@@ -154,7 +129,7 @@ def _places_among(theirs: pd.DataFrame, ours: pd.DataFrame) -> Ints:
         keys = duties[["train_id", "leg", "from_terminal", "to_terminal"]].assign(
             minute=duties["called"] % WEEK, minutes=duties["freed"] - duties["called"]
         )
-        return keys.sort_values(list(keys), kind="stable")
+        return keys.sort_values(list(keys.columns), kind="stable")
 
     our_keys, their_keys = sorted_keys(ours), sorted_keys(theirs)
     if our_keys.to_numpy().tolist() != their_keys.to_numpy().tolist():

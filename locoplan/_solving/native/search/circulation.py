@@ -82,7 +82,7 @@ class Circulation(SlopeScaling):
 
     def __init__(self, core: Core) -> None:
         super().__init__(core)
-        # The solver takes no negative cost, as a pick-up may have. Shifting the worths removes it, and changes no optimum.
+        # The solver takes no negative cost, such as a pick-up's. Shifting worths removes it, and changes no optimum.
         self._offset = np.zeros(core.node_count)
         for _ in range(core.node_count):
             np.minimum.at(self._offset, core.head, core.unit_cost + self._offset[core.tail])

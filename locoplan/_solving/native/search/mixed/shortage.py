@@ -11,6 +11,7 @@ from locoplan._base.bound_wording import COVERED
 from locoplan._base.errors import NoPlanError
 from locoplan._network.flow import cost_flow
 from locoplan._network.min_cost_flow import Unbalanced
+from locoplan._network.peaks import Peaks
 from locoplan._solving.native.search.pricing_in import price_in
 from locoplan._solving.task import Incumbent, Task
 from locoplan._week.fleet import Fleet
@@ -49,14 +50,22 @@ def refuse_if_over_the_fleet(task: Task, working: int) -> None:
     limits = task.network.limits
     if working > limits.max_working:
         owned = int(task.fleet.owning.owned(np.array(working)).min())
-        raise _too_few(owned, "locomotives", "limits.max_fleet", limits.max_fleet)
+        peaks = Peaks.of(task.network, task.fleet)
+        parts = [
+            (peaks.busy - peaks.pulling, "turn times, stops and outages"),
+            (working - peaks.busy, "getting units to where they are needed"),
+            (owned - working, "the shop"),
+        ]
+        added = "".join(f"; {count:,} more for {what}" for count, what in parts if count > 0)
+        reason = f" That is {peaks.pulling:,} that pull at once on {peaks.pulling_at}{added}."
+        raise _too_few(owned, "locomotives", "limits.max_fleet", limits.max_fleet, reason)
 
 
-def _too_few(needed: int, what: str, setting: str, allowed: int) -> NoPlanError:
+def _too_few(needed: int, what: str, setting: str, allowed: int, reason: str = "") -> NoPlanError:
     """The error for a proven shortage."""
     return NoPlanError(
         f"No plan exists {COVERED}. The schedule takes at least {needed:,} {what}, where {setting} "
-        f"allows {allowed:,}: {needed - allowed:,} over."
+        f"allows {allowed:,}: {needed - allowed:,} over.{reason}"
     )
 
 
