@@ -64,13 +64,16 @@ def quote(week: Path, like: str, out: Path) -> None:
                 leg[moment].item() + table["minutes"], there["minute"], there["premium"], period=WEEK
             )
         costs = table["added_cost"]
-        print(f"  Cheapest: {costs.min():.0f} at {table['departure'][costs.idxmin()]}; dearest: {costs.max():.0f}")
+        cheapest = table["departure"].iloc[costs.argmin()]
+        print(f"  Cheapest: {costs.min():.0f} at {cheapest}; dearest: {costs.max():.0f}")
         print(f"  terminal_prices: its cheapest costs {costs[guess.argmin()]:.0f}; ranks correlate", end=" ")
         print(f"{costs.corr(pd.Series(guess), method='spearman'):.2f}")
         tables.append(table)
     differences(tables[0], tables[1], "minutes", "added_cost")
     first, second = (table["added_cost"] for table in tables)
-    print(f"Each seed's cheapest time costs {second[first.idxmin()]:.0f} and {first[second.idxmin()]:.0f} by the other")
+    print(
+        f"Each seed's cheapest time costs {second.iloc[first.argmin()]:.0f} and {first.iloc[second.argmin()]:.0f} by the other"
+    )
 
 
 def main() -> None:

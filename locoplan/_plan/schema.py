@@ -117,12 +117,12 @@ TABLES = {
         {"activity": (TEXT, ""), "minutes": (WHOLE, "they sum to fleet x 10,080"), "share": (NUMBER, "")},
     ),
     "terminal_prices": TableSchema(
-        "an estimate of what one more locomotive is worth at a terminal and hour",
+        "the bound's price of a unit at a terminal and hour; not what a train would cost",
         {
             "terminal_id": (TEXT, ""),
             "minute": (WHOLE, ""),
             "value": (NUMBER, "of a unit that is free there from then to the end of the week"),
-            "premium": (NUMBER, "`value` less the ownership cost of that time: above 0 where units are scarce"),
+            "premium": (NUMBER, "`value` less the ownership cost of that time"),
             "day": (TEXT, ""),
             "time": (TEXT, ""),
         },

@@ -1,4 +1,4 @@
-"""The solve's prices as tables: the certificate, and what it suggests a locomotive is worth."""
+"""The solve's prices as tables: the certificate, and its worths by terminal and hour."""
 
 import itertools
 from collections.abc import Mapping

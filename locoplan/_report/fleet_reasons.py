@@ -21,7 +21,8 @@ def fleet_reasons(plan: PlanData, names: TerminalNames) -> Section:
     )
     rows: list[list[str]] = []
     before = 0
-    for reason, total in _steps(plan):
+    for reason, count in _steps(plan):
+        total = min(max(count, before), plan.fleet_size)  # The floor has counted some of the spares already.
         if total != before or not rows:
             rows.append([reason, f"{total - before:+,}" if rows else "", f"{total:,}"])
         before = total

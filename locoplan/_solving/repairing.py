@@ -1,6 +1,6 @@
 """Carry a plan over to a timetable that differs a little from its own, and make it good again in under a second."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.budget import Budget
 from locoplan._base.threads import Threads
-from locoplan._network.flow import Flow
+from locoplan._network.flow import Flow, cost_flow
 from locoplan._network.space_time import Network
 from locoplan._solving.native.events import events_used
 from locoplan._solving.native.parameters import REPAIRING, SEARCHING, STARTING
@@ -17,11 +17,13 @@ from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.annealing.cooling import Cooling, anneal
 from locoplan._solving.native.search.circulation import Circulation
+from locoplan._solving.native.search.core import Core
 from locoplan._solving.native.search.first_plan import flat_worth
 from locoplan._solving.native.search.guide import Worths
 from locoplan._solving.native.search.mixed.covers import Covers
 from locoplan._solving.native.search.mixed.first_flow import FirstFlows
 from locoplan._solving.native.search.mixed.relaxation import Relaxation, Valuation
+from locoplan._solving.native.search.mixed.retyping import retyped
 from locoplan._solving.native.search.mixed.routing import TypeByType
 from locoplan._solving.native.search.mixed.valuing import promising_arcs, value_week
 from locoplan._solving.native.search.one_flow_guide import OneFlowGuide
@@ -41,6 +43,13 @@ class Valued:
     flow: Flow
     cost: float
     valuation: Valuation
+
+    @property
+    def working(self) -> Ints:
+        """Its locomotives by type, but for those in the shop."""
+        costed = cost_flow(self.task.network, self.task.fleet, self.flow)
+        assert costed is not None
+        return costed.working
 
 
 class Effort(NamedTuple):
@@ -100,6 +109,16 @@ class Repairer:
             _anneal(resources, typed, valuation, best.flow or best.closest or flow, effort)
         return Valued(task, best.flow, best.cost, valuation) if best.flow else None
 
+    def retyped(self, plan: Valued, working: Ints, effort: Effort) -> Valued | None:
+        """A plan near that one, whose types are chosen for those units. It may well cost more."""
+        task = plan.task
+        resources = self._resources(task, effort.most_seconds)
+        resources.best.offer(plan.flow)
+        typed = _core_near(task, plan.valuation, plan.flow)
+        slope = _slopes(task, typed.core, plan.flow, REPAIRING.used_slope)
+        consists = retyped(resources, typed, plan.valuation, slope, working)
+        return self.repaired(plan, replace(task, start=replace(plan.flow, units=consists)), effort)
+
     def _resources(self, task: Task, seconds: float) -> Resources:
         return Resources(Incumbent(task, lambda _: None, self.budget.next(seconds)), self._threads, self.random)
 
@@ -112,20 +131,25 @@ def _core_near(task: Task, valuation: Valuation, flow: Flow) -> TypedCore:
 
 
 def _reroute(best: Incumbent, typed: TypedCore, valuation: Valuation, start: Flow) -> None:
-    """Offer the cheapest flow that keeps the start's consists, if its events and its shared light trains are free.
-
-    Each unit pays any other fixed cost in full. So the circulations overcharge every change, and make few bad ones.
-    """
+    """Offer the cheapest flow that keeps the start's consists."""
     task = best.task
-    core = typed.core
-    used = events_used(task.network, start) & allowed_events(task)
-    needed = task.fleet.fewest_units[None] if task.fleet.type_count == 1 else Covers(task).near(start.units, used)[0]
-    is_free = np.zeros(len(core.tail), bool)
-    is_free[core.events] = used[core.event_arcs]
-    places = core.light.start + core.light_arcs.find(start.light.tail, start.light.head)
-    is_free[places] = start.total_light_units > start.light_trains(task.network)
+    needed = task.fleet.fewest_units[None]
+    if task.fleet.type_count > 1:
+        needed, _ = Covers(task).near(start.units, events_used(task.network, start) & allowed_events(task))
     routing = TypeByType(typed, needed, Quotas.of(task).priced_ownership(valuation.prices), Circulation)
-    routing.scale_slopes(core.fixed_cost * ~is_free, best, rounds=1)
+    routing.scale_slopes(_slopes(task, typed.core, start), best, rounds=1)
+
+
+def _slopes(task: Task, core: Core, flow: Flow, used_share: float = 1.0) -> Floats:
+    """The flow's events and its shared light trains are free, and each unit pays any other fixed cost in full.
+
+    That is right for the flow itself but for a constant, and overcharges any change, so few bad ones are made.
+    """
+    share = np.ones(len(core.tail))
+    share[core.events] = ~events_used(task.network, flow)[core.event_arcs]
+    places = core.light.start + core.light_arcs.find(flow.light.tail, flow.light.head)
+    share[places] = used_share * (flow.total_light_units == flow.light_trains(task.network))
+    return np.asarray(core.fixed_cost * share)
 
 
 def _anneal(resources: Resources, typed: TypedCore, valuation: Valuation, start: Flow, effort: Effort) -> None:

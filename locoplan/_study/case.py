@@ -19,11 +19,11 @@ class Answer:
 
 @dataclass(frozen=True)
 class Batch:
-    """Some of a study's variants of the week: every `count`th, from that `number`."""
+    """Every `count`th from that `number`: of the base plans, of all variants, or of those that have ranked highest."""
 
+    of: Literal["bases", "all", "highest"]
     number: int
     count: int
-    is_second_look: bool  # It is then of those that the first look has ranked highest.
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 import dagster as dg
+import pandas as pd
 import pytest
 
 import locoplan
@@ -189,6 +190,18 @@ def test_a_study_is_a_job(example, tmp_path):
     project = Project(input=str(example), out=str(tmp_path / "out"), overrides=["solve.engine=highs", "solve.gap=0.1"])
     assert build_definitions(project).resolve_job_def("study_methods").execute_in_process().success
     assert len((tmp_path / "out/studies/methods/latest/study.csv").read_text().splitlines()) == 3
+
+
+@pytest.mark.slow
+def test_a_quote_takes_its_options_from_the_launchpad_and_names_no_flag(example, tmp_path):
+    project = Project(input=str(example), out=str(tmp_path / "out"), overrides=["solve.engine=highs", "solve.gap=0.1"])
+    job = build_definitions(project).resolve_job_def("study_quote")
+    (failure,) = job.execute_in_process(raise_on_error=False).get_step_failure_events()
+    assert "add: A quote needs its trains" in failure.step_failure_data.error.message.replace("--add", "")
+    (tmp_path / "new.csv").write_text(LEGS + "New,Tue,SEA,PDX,00:00,04:30\n")
+    options = {"add": str(tmp_path / "new.csv"), "every": 720}
+    assert job.execute_in_process({"ops": {"prepare_quote": {"config": options}}}).success
+    assert list(pd.read_csv(tmp_path / "out/studies/quote/latest/study.csv").added_cost.notna()) == [True, True]
 
 
 @pytest.mark.slow

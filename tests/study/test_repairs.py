@@ -73,8 +73,8 @@ def test_a_quote_is_as_worked_out_by_hand(tmp_path, engine):
 
 def assert_is_near_the_mip(week, added, labels):
     base = by_mip(task_on(week))
-    order = Order(week, added, [base.flow] * 2, labels, [[]] * len(labels), seconds=3, stream=0)
-    for label, priced in zip(labels, price_batch(order)[0], strict=True):
+    order = Order(week, added, [base.flow] * 2, seconds=3, stream=0)
+    for label, priced in zip(labels, price_batch(order, {label: [] for label in labels})[0], strict=True):
         try:
             exact = base.cost - by_mip(task_on(variant_of(week, added, label).week)).cost
         except locoplan.NoPlanError:

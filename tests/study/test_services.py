@@ -84,3 +84,22 @@ def test_a_fleet_study_runs_on_a_worker_and_its_report_keeps_types_as_text(start
         assert cells[:7] == [name, "1", "", "1", "-2,000", "+2,000", "+2,000"]
         assert cells[7:] == ["007", "any", "", "1", "0", "no plan", "no plan"]
         assert (page.locator(".chart .plot-container").count(), page.locator(".chart a, td a").count()) == (2, 0)
+
+
+def test_retiming_and_trains_run_on_a_worker_and_their_reports_keep_names_as_text(start, tmp_path):
+    name = "<a href=x>'</script>"
+    week = write_input(
+        tmp_path / "week",
+        schedule=LEGS.strip() + f",earliest_shift\nIn,Mon,A,B,08:00,12:00,0\n{name},Mon,B,A,13:20,17:00,",
+        settings="[operations]\npreparation_minutes = 60\ninspection_minutes = 30",
+    )
+    broker = ["--broker", f"redis://127.0.0.1:{start_redis(start)}"]
+    start(COMMAND, "worker", *broker, "--slots", 2)
+    quick = ["--set", "solve.engine=highs", "--set", "solve.work_limit=2"]
+    for kind, charts in (("retiming", 3), ("trains", 1)):
+        study = start(COMMAND, "study", kind, week, "--out", "out", *broker, *quick, log="log")
+        assert study.wait(600) == 0, (tmp_path / "log").read_text()
+        with opened(tmp_path / "out/studies" / kind / "latest/report.html") as page:
+            assert (page.locator(".chart .plot-container").count(), page.locator(".chart a").count()) == (charts, 0)
+            assert page.locator(".ytick", has_text=name).count() == 1
+            assert name in page.locator("td").all_inner_texts()

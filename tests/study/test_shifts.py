@@ -134,7 +134,7 @@ def tight_week(seed, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3, 9))
 def test_the_search_finds_the_best_of_all_shifts(seed, tmp_path):
     windows = Windows.of(tight_week(seed, tmp_path), 20, False)
 

@@ -212,6 +212,12 @@ class Repairing:
 
     valuings: int = 2  # To bring the carried worths up to date,
     slope: float = 0.7  # which count this share of each fixed cost.
+    retyping_steps: tuple[int, int] = (600, 5)  # Its stages, and the steps in each,
+    retyping_heat: float = 1 / 30  # at this share of the smaller scale.
+    used_slope: float = 0.8  # It counts this share of a light train that the plan has for one unit.
+    price_pace: float = 0.6  # This and the next two are as in a dive.
+    deciding_from: float = 0.3
+    liking: float = 0.35
     work: tuple[float, float] = (0.07, 1e-4)  # To lay out a week and route it: at the least, and for each leg.
 
 

@@ -10,7 +10,7 @@ from locoplan._solving.task import Incumbent, Task
 from locoplan._study.apart import apart
 from locoplan._study.case import BASE
 from locoplan._study.repair_cases import BASES, LOOKED_AT_AGAIN, seconds_for_each
-from locoplan._study.repairs.pricing import Order, Priced, price_batch
+from locoplan._study.repairs.pricing import Order, Priced, polished, price_batch
 from locoplan._study.repairs.variants import variant_labels
 from locoplan._study.workspace import Workspace
 from locoplan._week.week import WeekData
@@ -21,23 +21,22 @@ def repair_batch(space: Workspace, name: str, week: WeekData, task: Task, cancel
     case = space.cases[name]
     batch = case.batch
     assert batch is not None
+    bases = _bases(space, task, case.after)
     labels = variant_labels(space).iloc[:, 0].tolist()
-    earlier = prices_of(space, case.after) if batch.is_second_look else {}
-    numbers = list(range(len(labels)))
-    if batch.is_second_look:
-        numbers = sorted(earlier, key=lambda number: -earlier[number].saving)[:LOOKED_AT_AGAIN]
-    ours = numbers[batch.number :: batch.count]
-    order = Order(
-        week=week,
-        added=space.added.table if space.added else None,
-        bases=_bases(space, task, case.after),
-        labels=[labels[number] for number in ours],
-        earlier=[earlier[number].flows if earlier else [] for number in ours],
-        seconds=seconds_for_each(task.options, max(len(numbers), 1), batch.is_second_look),
-        stream=list(space.cases).index(name),
-    )
-    priced, bases = apart(partial(price_batch, order), cancel)
-    space.keep(name, "prices", {"numbers": ours, "priced": [vars(one) for one in priced], "bases": bases})
+    earlier = prices_of(space, case.after) if batch.of == "highest" else {}
+    ranked = sorted(earlier, key=lambda number: -earlier[number].saving)[:LOOKED_AT_AGAIN]
+    numbers = {"bases": range(len(bases)), "all": range(len(labels)), "highest": ranked}[batch.of]
+    ours = list(numbers)[batch.number :: batch.count]
+    seconds = seconds_for_each(task.options, batch, len(numbers))
+    order = Order(week, space.added.table if space.added else None, bases, seconds, list(space.cases).index(name))
+    priced: dict[int, Priced] = {}
+    if batch.of == "bases":
+        bases = apart(partial(polished, order, ours), cancel)
+    else:
+        variants = {labels[number]: earlier[number].flows if earlier else [] for number in ours}
+        prices, bases = apart(partial(price_batch, order, variants), cancel)
+        priced = dict(zip(ours, prices, strict=True))
+    space.keep(name, "prices", {"numbers": [*priced], "priced": [*map(vars, priced.values())], "bases": bases})
     best = _best_of(task, bases)
     assert best.flow is not None
     engine = space.solution(next(filter(space.is_solved, BASES))).engine

@@ -2,15 +2,17 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from locoplan._base.arrays import Ints
+from locoplan._base.budget import Budget
 from locoplan._base.errors import NoPlanError
 from locoplan._network.balance import balancing_pairs
-from locoplan._network.flow import Flow, cost_flow
+from locoplan._network.flow import Flow
 from locoplan._planning.layout import task_on
 from locoplan._solving.engines import choose_engine, run_engine
 from locoplan._solving.repairing import Effort, Repairer, Valued
@@ -22,6 +24,7 @@ from locoplan._week.week import WeekData
 _FIRST_EFFORT = Effort(5, 0.1)
 _LATER_EFFORTS = (Effort(30, 0.2), Effort(100, 0.5), Effort(100, 2), Effort(200, 1))
 _TOLERANCE = 1e-6
+_LEAST_SHARE = 0.25  # With less of its time left, a search begins no further step.
 _ANY_WORK = 1e6  # Under a work limit, work is counted in place of time.
 
 
@@ -45,22 +48,28 @@ class Priced:
 
 @dataclass(frozen=True)
 class Order:
-    """What a batch is to price."""
+    """What a batch starts from."""
 
     week: WeekData
     added: pd.DataFrame | None  # A quote's legs.
     bases: list[Flow]
-    labels: list[int | str]  # Of its variants,
-    earlier: list[list[Flow]]  # and for each of them, any plans from the first look.
-    seconds: float  # For each.
+    seconds: float  # For each variant, or each base.
     stream: int  # Of random numbers.
 
 
-def price_batch(order: Order) -> tuple[list[Priced], list[Flow]]:
-    """Each variant's price, and the base plans as they end."""
+def price_batch(order: Order, variants: Mapping[int | str, list[Flow]]) -> tuple[list[Priced], list[Flow]]:
+    """Each variant's price, and the base plans as they end. Beside its label stand any plans that it has already."""
     pricer = _Pricer(order)
-    priced = [pricer.price(label, earlier) for label, earlier in zip(order.labels, order.earlier, strict=True)]
+    priced = [pricer.price(label, earlier) for label, earlier in variants.items()]
     return priced, [base.flow for base in pricer.bases]
+
+
+def polished(order: Order, numbers: list[int]) -> list[Flow]:
+    """The base plans, once those of them have had the search that a variant gets. It would else pass for a saving."""
+    pricer = _Pricer(order)
+    for number in numbers:
+        pricer.polish(number)
+    return [base.flow for base in pricer.bases]
 
 
 class _Pricer:
@@ -88,10 +97,19 @@ class _Pricer:
         fleets, base_fleets = ([_fleet_size(plan) for plan in each] for each in (plans, self.bases))
         return Priced(base_costs, base_fleets, costs, fleets, [plan.flow for plan in plans], bound)
 
+    def polish(self, number: int) -> None:
+        if self._engine == "native":
+            self._begin()
+            self.bases[number] = self._improved(self.bases[number], self.bases[number], self._order.seconds)
+
+    def _begin(self) -> Budget:
+        options = self._order.week.settings.solve
+        return self._repairer.allow(options.time_limit_seconds, options.work_limit and _ANY_WORK)
+
     def _repaired(self, variant: Variant, task: Task, earlier: list[Flow]) -> list[Valued]:
         """A plan from each base. A base from which none is found takes the other's, and if none is, there are none."""
         duties = _among_duties(variant.legs, self.bases[0].task, task, len(self._order.week.legs))
-        budget = self._repairer.allow(task.options.time_limit_seconds, task.options.work_limit and _ANY_WORK)
+        budget = self._begin()
         at_first = budget.left
         plans: list[Valued | None] = []
         for base, flow in itertools.zip_longest(self.bases, earlier):
@@ -99,19 +117,41 @@ class _Pricer:
             plans.append(_cheapest([self._repairer.repaired(base, start, _FIRST_EFFORT) for start in starts]))
         # Offering the plans back takes about as long as finding them did, and is only worth it after a longer search.
         took = at_first - budget.left
-        at_last = at_first - self._order.seconds + took
-        has_annealed = self._engine == "native" and budget.left - at_last > 2 * took
-        efforts = itertools.cycle(_LATER_EFFORTS)
-        while has_annealed and (seconds := budget.left - at_last) > took and not budget.is_spent:
-            effort = next(efforts)._replace(most_seconds=seconds / len(plans))
-            for number, (base, plan) in enumerate(zip(self.bases, plans, strict=True)):
-                start = replace(task, start=plan.flow) if plan else _start(task, base, duties)
-                plans[number] = self._repairer.repaired(plan or base, start, effort) or plan
-        for number, plan in enumerate(plans):
-            if plan and has_annealed:
-                self._offer_back(number, plan, duties)
+        seconds = (self._order.seconds - 2 * took) / len(plans)
+        if self._engine == "native" and (seconds > took or not any(plans)):
+            for number, (base, first) in enumerate(zip(self.bases, plans, strict=True)):
+                if plan := first or self._repairer.repaired(base, _start(task, base, duties), _LATER_EFFORTS[-1]):
+                    plans[number] = plan = self._improved(plan, base, seconds)
+                    self._offer_back(number, plan, duties)
         best = _cheapest(plans)
         return [plan or best for plan in plans] if best else []
+
+    def _improved(self, plan: Valued, base: Valued, seconds: float) -> Valued:
+        """Anneal it ever hotter. With several types, choose those anew in between: first for the smaller of the two
+        plans' fleets, and then for one that has a unit more, or fewer, or of another type."""
+        repairer = self._repairer
+        at_last = repairer.budget.left - seconds
+        working = min(plan.working, base.working, key=sum)
+        for effort in itertools.cycle(_LATER_EFFORTS):
+            left = repairer.budget.left - max(at_last, 0)
+            if left <= _LEAST_SHARE * max(seconds, 0):
+                break
+            if len(working) > 1:
+                plan = (
+                    _cheapest([plan, repairer.retyped(plan, working, _LATER_EFFORTS[0]._replace(most_seconds=left))])
+                    or plan
+                )
+                fewer, more = np.eye(len(working) + 1, len(working), dtype=int)[
+                    repairer.random.integers(len(working) + 1, size=2)
+                ]
+                working = (plan.working - fewer + more).clip(0)
+                left = repairer.budget.left - max(at_last, 0)
+            if left > 0:
+                plan = (
+                    repairer.repaired(plan, replace(plan.task, start=plan.flow), effort._replace(most_seconds=left))
+                    or plan
+                )
+        return plan
 
     def _offer_back(self, number: int, plan: Valued, duties: Ints) -> None:
         """Undo the variant's change in its plan, which may have found something that its base can use too."""
@@ -125,9 +165,11 @@ class _Pricer:
             self.bases[number] = found
 
     def _solved(self, task: Task, plans: list[Valued]) -> tuple[list[Valued], float]:
-        """The variant as the base week's MIP solver finds it, and its bound."""
+        """The variant as a MIP solver finds it, and its bound."""
         start = _cheapest([*plans])
-        settings = task.network.settings.changed({"solve.engine": self._engine})
+        settings = task.network.settings.changed(
+            {"solve.engine": choose_engine(task).engine}
+        )  # Unlike auto, with no certificate.
         task = replace(task, network=replace(task.network, settings=settings), start=start.flow if start else None)
         best = Incumbent(task, lambda _: None)
         run_engine(best)
@@ -153,6 +195,4 @@ def _start(task: Task, base: Valued, duties: Ints) -> Task:
 
 
 def _fleet_size(plan: Valued) -> int:
-    costed = cost_flow(plan.task.network, plan.task.fleet, plan.flow)
-    assert costed is not None
-    return int(plan.task.fleet.owning.owned(costed.working).sum())
+    return int(plan.task.fleet.owning.owned(plan.working).sum())

@@ -1,6 +1,6 @@
 """The limits on the fleet, and the prices that stand in for them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,12 @@ class Quotas:
         firm = np.isinf(lease)
         surcharge = np.where(firm, _HIGHEST_PRICE * dearest, lease) * (most < UNLIMITED)
         return Quotas(most, surcharge, firm, fleet.ownership_per_week, dearest / 4)
+
+    def held_to(self, working: Ints) -> "Quotas":
+        """Firm quotas of so many of each type."""
+        most = np.append(working, UNLIMITED)
+        firm = most < UNLIMITED
+        return replace(self, most=most, surcharge=_HIGHEST_PRICE * self.typical_cost * firm, firm=firm)
 
     def priced_ownership(self, prices: Floats) -> Floats:
         """By type, what a unit costs a week with those prices on the quotas."""
