@@ -71,9 +71,8 @@ def quote(week: Path, like: str, out: Path) -> None:
         tables.append(table)
     differences(tables[0], tables[1], "minutes", "added_cost")
     first, second = (table["added_cost"] for table in tables)
-    print(
-        f"Each seed's cheapest time costs {second.iloc[first.argmin()]:.0f} and {first.iloc[second.argmin()]:.0f} by the other"
-    )
+    crossed = second.iloc[first.argmin()], first.iloc[second.argmin()]
+    print("Each seed's cheapest time costs {:.0f} and {:.0f} by the other".format(*crossed))
 
 
 def main() -> None:

@@ -98,7 +98,7 @@ def _savings(rows: pd.DataFrame) -> Table:
     }
     shown = {title: (column, form) for title, (column, form) in columns.items() if column in rows}
     cells = [[format(row[column], form) for column, form in shown.values()] for row in rows.to_dict("records")]
-    return Table("Each row", list(shown), cells, wide=False, links=plan_links(rows))
+    return Table("Each row", list(shown), cells, wide=True, links=plan_links(rows))
 
 
 def _move(train: Any) -> str:

@@ -2,6 +2,7 @@
 
 import os
 import threading
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -132,3 +133,12 @@ def test_a_call_apart_that_dies_or_is_cancelled_says_so():
     threading.Timer(0.3, cancel.set).start()
     with pytest.raises(Interrupted):
         apart(partial(os.system, "sleep 600"), cancel)
+
+
+def test_what_a_poor_base_plan_wastes_is_no_trains_saving(tmp_path):
+    """The base carries a third unit out and back for nothing."""
+    week = load_week(write_input(tmp_path, **WEEK), overrides={"solve.engine": "native"})
+    best = by_mip(task_on(week)).flow
+    wasteful = replace(best, units=best.units + (week.legs.train_id != "Extra").to_numpy())
+    (priced,), _ = price_batch(Order(week, None, [wasteful], seconds=0, stream=0), {"Extra": []})
+    assert (priced.base_costs, priced.saving) == ([15100], 7600)

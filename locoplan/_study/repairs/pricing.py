@@ -15,16 +15,17 @@ from locoplan._network.balance import balancing_pairs
 from locoplan._network.flow import Flow
 from locoplan._planning.layout import task_on
 from locoplan._solving.engines import choose_engine, run_engine
-from locoplan._solving.repairing import Effort, Repairer, Valued
+from locoplan._solving.repairing import NO_ANNEALING, Effort, Repairer, Valued
 from locoplan._solving.task import Incumbent, Task
 from locoplan._solving.warm_start import laid_on, light_moves_of
+from locoplan._study.repairs.improving import BRIEF, improved
 from locoplan._study.repairs.variants import Variant, variant_of
 from locoplan._week.week import WeekData
 
 _FIRST_EFFORT = Effort(5, 0.1)
-_LATER_EFFORTS = (Effort(30, 0.2), Effort(100, 0.5), Effort(100, 2), Effort(200, 1))
+_LAST_EFFORT = Effort(200, 1)  # For a variant that has no plan yet.
 _TOLERANCE = 1e-6
-_LEAST_SHARE = 0.25  # With less of its time left, a search begins no further step.
+_NEGLIGIBLE = 1e-5  # Of a base plan's cost.
 _ANY_WORK = 1e6  # Under a work limit, work is counted in place of time.
 
 
@@ -78,7 +79,15 @@ class _Pricer:
         task = task_on(order.week)
         self._engine = choose_engine(task).engine
         self._repairer = Repairer(task, order.stream)
-        self.bases = [self._repairer.valued(task, flow) for flow in order.bases]
+        self.bases = [self._settled(self._repairer.valued(task, flow)) for flow in order.bases]
+
+    def _settled(self, base: Valued) -> Valued:
+        """The base, once a repair finds nothing to improve in it. That would else pass for every variant's saving."""
+        while True:
+            found = self._repairer.repaired(base, replace(base.task, start=base.flow), _FIRST_EFFORT)
+            if found is None or found.cost > base.cost * (1 - _NEGLIGIBLE) - _TOLERANCE:
+                return base
+            base = found
 
     def price(self, label: int | str, earlier: list[Flow]) -> Priced:
         variant = variant_of(self._order.week, self._order.added, label)
@@ -100,7 +109,8 @@ class _Pricer:
     def polish(self, number: int) -> None:
         if self._engine == "native":
             self._begin()
-            self.bases[number] = self._improved(self.bases[number], self.bases[number], self._order.seconds)
+            base = self.bases[number]
+            self.bases[number] = improved(self._repairer, base, base.working, self._order.seconds)
 
     def _begin(self) -> Budget:
         options = self._order.week.settings.solve
@@ -115,61 +125,34 @@ class _Pricer:
         for base, flow in itertools.zip_longest(self.bases, earlier):
             starts = [_start(task, base, duties), *([replace(task, start=flow)] if flow else [])]
             plans.append(_cheapest([self._repairer.repaired(base, start, _FIRST_EFFORT) for start in starts]))
-        # Offering the plans back takes about as long as finding them did, and is only worth it after a longer search.
         took = at_first - budget.left
-        seconds = (self._order.seconds - 2 * took) / len(plans)
-        if self._engine == "native" and (seconds > took or not any(plans)):
-            for number, (base, first) in enumerate(zip(self.bases, plans, strict=True)):
-                if plan := first or self._repairer.repaired(base, _start(task, base, duties), _LATER_EFFORTS[-1]):
-                    plans[number] = plan = self._improved(plan, base, seconds)
-                    self._offer_back(number, plan, duties)
+        seconds = (self._order.seconds - 2 * took) / len(plans)  # Offering the plans back takes about as long again.
+        has_time = self._engine == "native" and (seconds > took or not any(plans))
+        for number, (base, plan) in enumerate(zip(self.bases, plans, strict=True)):
+            if has_time:
+                found = plan or self._repairer.repaired(base, _start(task, base, duties), _LAST_EFFORT)
+                plans[number] = improved(self._repairer, found, base.working, seconds) if found else None
+            if best := plans[number]:
+                self._offer_back(number, best, duties, BRIEF if has_time else NO_ANNEALING)
         best = _cheapest(plans)
         return [plan or best for plan in plans] if best else []
 
-    def _improved(self, plan: Valued, base: Valued, seconds: float) -> Valued:
-        """Anneal it ever hotter. With several types, choose those anew in between: first for the smaller of the two
-        plans' fleets, and then for one that has a unit more, or fewer, or of another type."""
-        repairer = self._repairer
-        at_last = repairer.budget.left - seconds
-        working = min(plan.working, base.working, key=sum)
-        for effort in itertools.cycle(_LATER_EFFORTS):
-            left = repairer.budget.left - max(at_last, 0)
-            if left <= _LEAST_SHARE * max(seconds, 0):
-                break
-            if len(working) > 1:
-                plan = (
-                    _cheapest([plan, repairer.retyped(plan, working, _LATER_EFFORTS[0]._replace(most_seconds=left))])
-                    or plan
-                )
-                fewer, more = np.eye(len(working) + 1, len(working), dtype=int)[
-                    repairer.random.integers(len(working) + 1, size=2)
-                ]
-                working = (plan.working - fewer + more).clip(0)
-                left = repairer.budget.left - max(at_last, 0)
-            if left > 0:
-                plan = (
-                    repairer.repaired(plan, replace(plan.task, start=plan.flow), effort._replace(most_seconds=left))
-                    or plan
-                )
-        return plan
-
-    def _offer_back(self, number: int, plan: Valued, duties: Ints) -> None:
+    def _offer_back(self, number: int, plan: Valued, duties: Ints, effort: Effort) -> None:
         """Undo the variant's change in its plan, which may have found something that its base can use too."""
         base = self.bases[number]
         units = base.flow.units.copy()
         units[:, duties[duties >= 0]] = plan.flow.units[:, duties >= 0]
         light = light_moves_of(plan.flow, plan.task.network, base.task.network)
         start = replace(base.task, start=laid_on(base.task, units, light, plan.flow.light_units))
-        found = self._repairer.repaired(base, start, _LATER_EFFORTS[0])
+        found = self._repairer.repaired(base, start, effort)
         if found and found.cost < base.cost - _TOLERANCE:
             self.bases[number] = found
 
     def _solved(self, task: Task, plans: list[Valued]) -> tuple[list[Valued], float]:
         """The variant as a MIP solver finds it, and its bound."""
         start = _cheapest([*plans])
-        settings = task.network.settings.changed(
-            {"solve.engine": choose_engine(task).engine}
-        )  # Unlike auto, with no certificate.
+        engine = choose_engine(task).engine  # By its name, it spends no time on a certificate.
+        settings = task.network.settings.changed({"solve.engine": engine})
         task = replace(task, network=replace(task.network, settings=settings), start=start.flow if start else None)
         best = Incumbent(task, lambda _: None)
         run_engine(best)
