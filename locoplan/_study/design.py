@@ -17,10 +17,12 @@ from locoplan._week.week import WeekData
 
 STUDIES = ("sensitivity", "restrictions", "methods", "fleet", "retiming", "trains", "quote")
 # The study that uses each option of a Design.
-USED_BY = {"factors": "sensitivity", "costs": "sensitivity", "steps": "restrictions"}
-USED_BY |= dict.fromkeys(["window", "whole_services", "least_saving"], "retiming") | dict.fromkeys(
-    ["add", "every"], "quote"
-)
+USED_BY = {
+    **dict.fromkeys(["factors", "costs"], "sensitivity"),
+    "steps": "restrictions",
+    **dict.fromkeys(["window", "whole_services", "least_saving"], "retiming"),
+    **dict.fromkeys(["add", "every"], "quote"),
+}
 _MOST_SHIFTED = (0, 5, 10, 20, None)
 # The paper's symbol for each cost that the sensitivity study scales, its name, and its keys in the settings.
 COSTS = {

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import threading
 import time
@@ -197,7 +198,7 @@ def test_a_quote_takes_its_options_from_the_launchpad_and_names_no_flag(example,
     project = Project(input=str(example), out=str(tmp_path / "out"), overrides=["solve.engine=highs", "solve.gap=0.1"])
     job = build_definitions(project).resolve_job_def("study_quote")
     (failure,) = job.execute_in_process(raise_on_error=False).get_step_failure_events()
-    assert "add: A quote needs its trains" in failure.step_failure_data.error.message.replace("--add", "")
+    assert re.search(r"(?<!-)add: A quote needs its trains", failure.step_failure_data.error.message)
     (tmp_path / "new.csv").write_text(LEGS + "New,Tue,SEA,PDX,00:00,04:30\n")
     options = {"add": str(tmp_path / "new.csv"), "every": 720}
     assert job.execute_in_process({"ops": {"prepare_quote": {"config": options}}}).success

@@ -3,7 +3,7 @@
 from locoplan._study.workspace import Workspace
 
 # Unless the planner says, a shift must save this share of the week's cost, or if that is less, this of a locomotive's.
-_LEAST_SAVING = (0.0003, 0.1)
+_LEAST_SAVING = (0.0003, 0.04)
 
 
 def least_saving(space: Workspace) -> float:

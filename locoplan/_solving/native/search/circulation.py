@@ -15,6 +15,8 @@ from locoplan._solving.task import Incumbent
 # How many units are first expected to share a fixed cost.
 TYPICAL_UNITS = 3.0
 _MOST_ROUNDS = 150
+# One shift of the worths is enough unless arcs go back in time. Those can make a cycle that gains, which none removes.
+_MOST_SHIFTS = 200
 
 
 class SlopeScaling(ABC):
@@ -84,7 +86,7 @@ class Circulation(SlopeScaling):
         super().__init__(core)
         # The solver takes no negative cost, such as a pick-up's. Shifting worths removes it, and changes no optimum.
         self._offset = np.zeros(core.node_count)
-        for _ in range(core.node_count):
+        for _ in range(_MOST_SHIFTS):
             np.minimum.at(self._offset, core.head, core.unit_cost + self._offset[core.tail])
             self._unit_cost = core.unit_cost + self._offset[core.tail] - self._offset[core.head]
             if self._unit_cost.min() > -1 / self._scale:
