@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 from locoplan._plan.subject import Subject
-from locoplan._report.fleet_sections import _proven_range
 from locoplan._report.stress_page import _spares_added
+from locoplan._report.study_results import proven_range
 from locoplan.pipelines.cli import main
 from tests.browser import opened
 from tests.weeks import write_input
@@ -29,8 +29,8 @@ def test_added_spares_are_counted_by_type():
 
 
 def test_a_proven_range_is_rounded_outwards():
-    assert _proven_range({"cost_change_low": 10.9, "cost_change_high": 20.1}) == "+10 to +21"
-    assert _proven_range({"cost_change_low": None, "cost_change_high": -20.9}) == "-20 or less"
+    assert proven_range(10.9, 20.1) == "+10 to +21"
+    assert proven_range(None, -20.9) == "-20 or less"
 
 
 @pytest.mark.slow
