@@ -115,5 +115,8 @@ def _onto_arcs(network: Network, arcs: LightArcs, moves: LightMoves, moved: Ints
         nodes = slice(network.first_node[origin], network.first_node[origin + 1])
         freed = network.node_minute[nodes][network.node_role[nodes] == NodeRole.ARRIVAL_GROUND]
         ready = minute if minute % WEEK in leaves[places] else minute - ((minute - freed) % WEEK).min()
-        units[:, places[np.argmin((leaves[places] - ready) % WEEK)]] += counts
+        # With parking caps, several may leave at one minute. The shortest can carry the units of any other.
+        tail, head = arcs.tail[places], arcs.head[places]
+        span = network.node_minute[head] + network.period * arcs.wraps[places] - network.node_minute[tail]
+        units[:, places[np.lexsort((-tail, span, (leaves[places] - ready) % WEEK))[0]]] += counts
     return units

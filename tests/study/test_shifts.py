@@ -146,3 +146,12 @@ def test_the_search_finds_the_best_of_all_shifts(seed, tmp_path):
     start = Moves.of(task, by_mip(task).flow, np.zeros(3, int))
     best = min(map(score, itertools.product(range(-20, 21, 10), repeat=3)))
     assert score(searched(windows, start, most=3, price=1.0, share=1.0).moves.shifts) == best
+
+
+@pytest.mark.slow
+def test_moves_under_a_parking_cap_are_a_plan_again_where_two_trains_free_units_in_one_minute(tmp_path):
+    windows = Windows.of(random_ruled_week(8, tmp_path, **{"limits.parking": {"A": 2}}), 240, False)
+    shifts = np.array([240, -240, 0])
+    task = task_on(windows.shifted_week(shifts))
+    best = by_mip(task)
+    assert best.offer(Moves.of(task, best.flow, shifts).as_start_of(task).start) == pytest.approx(best.cost)

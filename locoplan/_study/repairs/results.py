@@ -36,8 +36,11 @@ def _figures(priced: Priced | None, base_bound: float, is_quote: bool) -> tuple[
     """As in `_FIGURES`. A quote's are those of a saving, turned round."""
     if priced is None or not priced.costs:
         return (*[None] * (len(_FIGURES) - 1), priced.error if priced else _NOT_REPAIRED)
-    base_cost, base_fleet = min(zip(priced.base_costs, priced.base_fleets, strict=True))
-    cost, fleet = min(zip(priced.costs, priced.fleets, strict=True))
+    base_cost = min(priced.base_costs)
+    # Two bases of much the same cost can have different fleets, so a plan's is held against that of its own base.
+    cost, _, fleet, base_fleet = min(
+        zip(priced.costs, priced.base_costs, priced.fleets, priced.base_fleets, strict=True)
+    )
     low = min(base_bound, base_cost) - cost
     high = None if priced.bound is None else base_cost - min(priced.bound, cost)
     savings = [ours - theirs for ours, theirs in zip(priced.base_costs, priced.costs, strict=True)]
