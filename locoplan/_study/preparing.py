@@ -1,5 +1,6 @@
 """Read a study's input, and make its folder."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from locoplan._reading.settings_file import parse_overrides
@@ -14,5 +15,9 @@ def prepared(input: Path, scenario: str | None, overrides: list[str], design: De
     """Raises InputError if the input or the design is wrong."""
     week = load_week(input, scenario, parse_overrides(overrides))
     log_description(week)
-    added = added_trains(Path(design.add), week, input) if design.study == "quote" and design.add else None
+    added = None
+    if design.study == "quote" and design.add:
+        added = added_trains(Path(design.add), week, input)
+        notes = [f"Of the trains to add: {note}" for note in added.notes]
+        week = replace(week, schedule=replace(week.schedule, notes=[*week.schedule.notes, *notes]))
     return Workspace.prepare(week, design, out, added)
