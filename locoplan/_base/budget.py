@@ -1,9 +1,10 @@
 """The one clock: the time, or the counted work, that a run or one of its parts may take."""
 
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from locoplan._base.stopwatch import STOPWATCH
 
 
 class Allowance(NamedTuple):
@@ -15,7 +16,7 @@ class Allowance(NamedTuple):
 
 @dataclass
 class Budget:
-    """A deadline on the monotonic clock and, if the result must not depend on the machine, an amount of work.
+    """A deadline on the stopwatch and, if the result must not depend on the machine, an amount of work.
 
     Work is in seconds of one core. A budget that has any is shared out by work alone, and ends once it is charged.
     """
@@ -27,12 +28,12 @@ class Budget:
 
     @staticmethod
     def of(seconds: float, work: float | None, cores: int = 1) -> "Budget":
-        return Budget(time.monotonic() + seconds, work, cores=cores)
+        return Budget(STOPWATCH.now() + seconds, work, cores=cores)
 
     @property
     def seconds_left(self) -> float:
         """By the clock."""
-        own = max(self.deadline - time.monotonic(), 0.0)
+        own = max(self.deadline - STOPWATCH.now(), 0.0)
         return min(own, self.whole.seconds_left) if self.whole else own
 
     @property
@@ -66,7 +67,7 @@ class Budget:
     def part(self, share: float) -> "Budget":
         """That share of what is left. What is charged to it is charged to this one too."""
         if self.work is None:
-            return Budget(time.monotonic() + share * self.seconds_left, None, self, self.cores)
+            return Budget(STOPWATCH.now() + share * self.seconds_left, None, self, self.cores)
         return Budget(self.deadline, share * max(self.work, 0), self, self.cores)
 
     def next(self, seconds: float) -> "Budget":

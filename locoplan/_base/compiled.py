@@ -6,29 +6,43 @@ import hashlib
 import os
 import stat
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler import Compiler
 
+from locoplan._base.compact_compiler import CompactCompiler
 from locoplan._base.kernel_cache import with_checked_files
+from locoplan._base.stopwatch import STOPWATCH
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-NOWHERE_TO_CACHE = "Every solve must compile it anew, as no cache can be written. Set NUMBA_CACHE_DIR to a folder."
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+NOWHERE_TO_CACHE = "Every solve must compile anew, as no cache can be written. Set NUMBA_CACHE_DIR to a folder."
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "pipeline_class": CompactCompiler}
 # In a kernel, a number as a 64-bit integer. A function that is given other kinds is compiled again for each.
 as_int = cast(Callable[[Any], int], np.int64)
+_kernels: set[Callable[..., Any]] = set()
 _uncached: list[str] = []  # The kernels for which no cache could be kept.
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk, and runs free of the interpreter lock."""
+    return _cached(function, _OPTIONS)
+
+
+def long_loop_kernel(function: Function) -> Function:
+    """A kernel whose loops, with those that it inlines, are long enough to gain from being unrolled and vectorised."""
+    return _cached(function, _OPTIONS | {"pipeline_class": Compiler})
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
+    _kernels.add(function)
     # numba's cache watches only the kernel's own file. With this in its name, a changed helper is noticed too.
     function.__qualname__ += f"_{_digest_of(function.__module__)}"
-    cached = numba.njit(cache=True, nogil=True, **_OPTIONS)
+    cached = numba.njit(cache=True, nogil=True, **options)
     # numba tries NUMBA_CACHE_DIR, the package's own folder and the user's cache, and raises if it can write to none.
     with contextlib.suppress(RuntimeError):
         return cast(Function, with_checked_files(cached(function)))
@@ -38,20 +52,21 @@ def kernel(function: Function) -> Function:
         return cast(Function, with_checked_files(cached(function)))
     except (OSError, RuntimeError):
         _uncached.append(function.__name__)
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(nogil=True, **options)(function))
     finally:
         numba.config.CACHE_DIR = usual
 
 
 def _digest_of(module: str) -> str:
-    """Stands for all the code that a kernel in that module can call: its room's, and this file's."""
+    """Stands for all the code that a kernel in that module can call: its room's, and that which compiles it."""
     return _digest_of_room(module.removeprefix("locoplan.").partition(".")[0])
 
 
 @functools.cache
 def _digest_of_room(room: str) -> str:
-    this_file = Path(__file__)
-    sources = [this_file, *sorted((this_file.parents[1] / room).rglob("*.py"))]
+    here = Path(__file__).parent
+    compiling = [here / f"{name}.py" for name in ("compiled", "compact_compiler", "by_address")]
+    sources = [*compiling, *sorted((here.parent / room).rglob("*.py"))]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
 
 
@@ -93,37 +108,38 @@ def uniform(state: Any) -> float:
 
 
 class NotCompiled(Exception):
-    """A kernel was called that is not in the cache, where there was no time to compile it."""
+    """A kernel was called that is not in the cache, for work that is not worth the wait."""
 
 
-def refusing_compilation() -> Any:
+@contextlib.contextmanager
+def refusing_compilation() -> Iterator[None]:
     """A context in which a kernel that is not yet compiled raises NotCompiled."""
-
-    def refuse() -> None:
-        raise NotCompiled
-
-    return _before_compiling(refuse)
-
-
-def announcing_compilation(say: Callable[[str], None], what: str = "the native engine", when: str = "within") -> Any:
-    """A context in which the first compilation, if there is one, is announced."""
-    pending = [f"Compiling {what}, once, {when} the time limit (`locoplan compile` does it ahead of time)"]
-    if not can_cache():
-        pending = [f"Compiling {what}, {when} the time limit. {NOWHERE_TO_CACHE}"]
-
-    def announce() -> None:
-        if pending:
-            say(pending.pop())
-
-    return _before_compiling(announce)
+    _compiling.is_refused = True
+    try:
+        yield
+    finally:
+        _compiling.is_refused = False
 
 
-def _before_compiling(act: Callable[[], None]) -> Any:
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            act()
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """Holds the stopwatch while numba compiles a kernel, which it does for one at a time."""
 
-        def on_end(self, _: object) -> None:
-            """Nothing to say."""
+    def __init__(self) -> None:
+        self.is_refused = False
+        self._holding = contextlib.ExitStack()
 
-    return event.install_listener("numba:compile", Listener())
+    def on_start(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"].py_func not in _kernels:
+            return
+        if self.is_refused:
+            raise NotCompiled
+        how_often = "That happens once." if can_cache() else NOWHERE_TO_CACHE
+        self._holding.enter_context(STOPWATCH.held(f"Compiling, which is outside the time limit. {how_often}"))
+
+    def on_end(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"].py_func in _kernels:
+            self._holding.close()
+
+
+_compiling = _Compiling()
+event.register("numba:compile", _compiling)

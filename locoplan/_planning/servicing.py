@@ -81,8 +81,7 @@ def _earlier(run: Run) -> Earlier | None:
 
 
 def _search(week: WeekData, network: Network, decisions: Decisions, terms: _Terms, budget: Budget) -> Serviced:
-    from locoplan._base.compiled import announcing_compilation
-    from locoplan._rotations.servicing.search import compile_search, search
+    from locoplan._rotations.servicing.search import search
 
     settings = week.settings
     may_pay = terms.may_pay
@@ -101,11 +100,8 @@ def _search(week: WeekData, network: Network, decisions: Decisions, terms: _Term
     starts = [problem.start([settings.solve.seed, thread]) for thread in range(threads)]
     unit_cost = max(figures["cost"]["total"] / max(figures["fleet_size"], 1), 1e-6)
 
-    # Without this search there is no plan at all. So it always has a little time, and compiling takes none of it.
-    seconds = max(budget.seconds_left, LEAST_SECONDS)
-    with announcing_compilation(log.info, "the search for servicing", "beyond"):
-        compile_search(problem.terms, starts[0])
-    own = Budget.of(LEAST_SECONDS if budget.was_ended else seconds, budget.work)
+    # Without this search there is no plan at all. So it always has a little time.
+    own = Budget.of(max(budget.seconds_left, LEAST_SECONDS), budget.work)
     found = search(problem.terms, starts, unit_cost if may_pay else None, own, terms.keep_on_interrupt)
     if found.overdue_minutes:
         overdue = found.state.seats["move"][found.overdue_seats]

@@ -1,4 +1,4 @@
-"""Compile the kernels ahead of time, so that no solve spends its time limit on that."""
+"""Compile the kernels ahead of time, so that no solve waits for that."""
 
 import logging
 

@@ -15,6 +15,7 @@ from locoplan._base.budget import Budget
 from locoplan._base.child import conversation, how_it_failed, module_command
 from locoplan._base.errors import LocoplanError, NoPlanError
 from locoplan._base.interrupts import catching_interrupts
+from locoplan._base.stopwatch import STOPWATCH, Hold
 from locoplan._network.balance import balancing_pairs
 from locoplan._network.flow import Flow
 from locoplan._solving.task import NO_BOUND, Bound, EngineChoice, Fewest, Incumbent, Started, Task, relative_gap
@@ -80,7 +81,11 @@ def supervise(
     balancing_pairs(task.layer)
     watch = _Watch(task, log.debug if quiet else log.info)
     interrupted = threading.Event()
-    with catching_interrupts(keep_on_interrupt, interrupted.set), conversation(WORKER, task) as (process, messages):
+    with (
+        catching_interrupts(keep_on_interrupt, interrupted.set),
+        conversation(WORKER, task) as (process, messages),
+        watch.holding,
+    ):
         while watch.stop_reason is None:
             with contextlib.suppress(queue.Empty):
                 watch.take(messages.get(timeout=0.1), process)
@@ -107,6 +112,7 @@ class _Watch:
         self._failure = ""
         self._patience = Budget.of(_START_SECONDS, None)  # For the process to start, and then to end.
         self.stop_reason: str | None = None
+        self.holding = contextlib.ExitStack()  # Holds the stopwatch here while the process holds its own.
         self.progress = _Progress(say)
         self.best = Incumbent(task, lambda _: self.progress.record(self.best))
         for flow in filter(None, (task.start, *task.known)):
@@ -116,8 +122,12 @@ class _Watch:
         """Act on one of the process's messages, the last of which is None."""
         if isinstance(message, Started):
             self._has_started = True
-            self._patience = Budget(message.at + self._task.allowed.seconds + _GRACE_SECONDS, None)
-            self.progress.started = message.at
+            self.progress.started = STOPWATCH.now() - (time.monotonic() - message.at)
+            self._patience = Budget(self.progress.started + self._task.allowed.seconds + _GRACE_SECONDS, None)
+        elif isinstance(message, Hold):
+            self.holding.close()
+            if message.reason:
+                self.holding.enter_context(STOPWATCH.held(message.reason))
         elif isinstance(message, Flow):
             self.best.offer(message)
         elif isinstance(message, Bound):
@@ -192,13 +202,13 @@ class _Progress:
     def __init__(self, say: Callable[..., None]) -> None:
         self._say = say
         self.points: list[tuple[float, float | None, float]] = []
-        self.started = math.inf  # On the monotonic clock. Until then, no time counts.
+        self.started = math.inf  # On the stopwatch. Until then, no time counts.
         self._shown_at = time.monotonic()
         self._news = False
 
     @property
     def seconds(self) -> float:
-        return max(time.monotonic() - self.started, 0.0)
+        return max(STOPWATCH.now() - self.started, 0.0)
 
     def record(self, best: Incumbent) -> None:
         self.points.append((self.seconds, best.cost if best.flow else None, best.bound.value))

@@ -9,6 +9,7 @@ from typing import BinaryIO
 
 from locoplan._base.child import become_child
 from locoplan._base.errors import LocoplanError
+from locoplan._base.stopwatch import STOPWATCH
 
 
 def main() -> None:
@@ -32,6 +33,7 @@ def main() -> None:
     except (EOFError, pickle.UnpicklingError):  # The supervisor ended before it had sent a whole task.
         return
     threading.Thread(target=_exit_with_supervisor, args=(orders,), daemon=True).start()
+    STOPWATCH.tell = send
     try:
         load_solver(task)
         send(Started(time.monotonic()))

@@ -8,14 +8,14 @@ import pytest
 
 pytestmark = pytest.mark.slow
 PROGRAM = """
-from locoplan._base import compiled
+from locoplan._base import compiled, stopwatch
 
 @compiled.kernel
 def double(number):
     return 2 * number
 
-with compiled.announcing_compilation(print):
-    print(double(21), compiled.can_cache())
+stopwatch.STOPWATCH.tell = lambda hold: hold.reason and print(hold.reason)
+print(double(21), compiled.can_cache())
 """
 
 
@@ -33,7 +33,7 @@ def run(tmp_path):
 
 
 def test_a_read_only_install_compiles_once(run):
-    assert run().startswith("Compiling the native engine, once")
+    assert run().startswith("Compiling, which is outside the time limit. That happens once.")
     assert run() == "42 True\n"
 
 

@@ -1,10 +1,10 @@
 from dataclasses import replace
 from pathlib import Path
 
-import numba
 import numpy as np
 import pytest
 
+from locoplan._base import compiled
 from locoplan._planning.build import build_plan
 from locoplan._solving.native import engine
 from locoplan._solving.native.parameters import ONE_KIND, STARTING
@@ -138,12 +138,16 @@ def test_on_mcf_arcs_the_plan_keeps_to_them(seed):
     assert best.bound.value <= by_mip(task_of(week)).cost * (1 + 1e-12) + 1e-9
 
 
+def never_compiled():
+    pass
+
+
 def test_after_a_mip_solver_the_prices_are_raised_if_nothing_needs_compiling(example_plan, monkeypatch):
     # The example's plan has had the kernels compiled.
     runs = [[("A", "B", 1000, 1100, 2)], [("B", "A", 950, 1050, 1)]]
     task = task_of(make_week(runs, {("A", "B"): 100}, costs__relocation_per_minute=10, costs__ownership_per_week=900))
     raised = by_engine(task)
-    monkeypatch.setattr(engine.Prover, "raise_bound", lambda *_: numba.njit(lambda: None)())
+    monkeypatch.setattr(engine.Prover, "raise_bound", lambda *_: compiled.kernel(never_compiled)())
     linear = by_engine(task)
     # Three units, and one of them runs light. The relaxation pays for an eighth of its crew.
     optimum = 3 * 900 + 1000 + 350

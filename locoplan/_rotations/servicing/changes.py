@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from locoplan._base.arrays import Ints
+from locoplan._base.by_address import by_address
 from locoplan._base.compiled import helper, inline, kernel, uniform
 from locoplan._rotations.servicing import costs
 from locoplan._rotations.servicing.proposals import propose
@@ -32,6 +33,10 @@ _ADDED_SHARE = 0.1
 @kernel
 def try_changes(terms: Terms, state: State, change: Change, suspects: Ints, weights: Weights, count: int) -> None:
     """`suspects` are seats that were lately overdue."""
+    terms = by_address(terms)
+    state = by_address(state)
+    change = by_address(change)
+    weights = by_address(weights)
     for _ in range(count):
         draw = uniform(state.random)
         added = state.counts[END] - terms.first_added

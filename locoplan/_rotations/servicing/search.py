@@ -85,13 +85,6 @@ def search(
         clock.end()
 
 
-def compile_search(terms: Terms, state: State) -> None:
-    """Load the kernels, or compile them if this machine has not done so. The state is left as it is."""
-    seats = np.zeros(len(state.seats), np.int64)
-    list_overdue(terms, state, seats)
-    try_changes(terms, state, new_change(), seats, Weights(1.0, 1.0, 0.0, False), 0)
-
-
 class _Search:
     """One thread's annealing."""
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from locoplan._base.arrays import Ints
+from locoplan._base.by_address import by_address
 from locoplan._base.compiled import inline, kernel
 from locoplan._rotations.servicing.records import END, NOTHING, STAMP, State, Terms
 
@@ -47,6 +48,8 @@ def overdue(terms: Terms, state: State, start: int) -> int:
 @kernel
 def list_overdue(terms: Terms, state: State, found: Ints) -> tuple[int, int]:
     """Fill `found` with the seats of overdue stretches. Returns their count, and the minutes overdue."""
+    terms = by_address(terms)
+    state = by_address(state)
     seats = state.seats
     count = 0
     total = 0

@@ -3,13 +3,13 @@
 import contextlib
 
 from locoplan._base.budget import Budget
-from locoplan._base.compiled import NotCompiled, announcing_compilation, refusing_compilation
+from locoplan._base.compiled import NotCompiled, refusing_compilation
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.parameters import SCHEDULING
 from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scheduler import Scheduler
-from locoplan._solving.native.search.first_plan import Estimate, plan_thoroughly
+from locoplan._solving.native.search.first_plan import Estimate
 from locoplan._solving.task import Bound, Incumbent, Message
 
 
@@ -20,20 +20,15 @@ def improve(best: Incumbent, estimate: Estimate, is_followed: bool = False) -> B
     """
     resources = Resources.of(best)
     prover = _prover(resources, estimate)
-    if estimate.is_hasty and best.task.options.work_limit is None and not _is_compiled(prover):
-        # Compiling may take all the time that there is.
-        plan_thoroughly(best)
     patience = SCHEDULING.patience_if_followed if is_followed else SCHEDULING.patience
-    with announcing_compilation(best.send):
-        Scheduler(resources, prover, estimate).run(patience)
+    Scheduler(resources, prover, estimate).run(patience)
     return prover.beliefs
 
 
 def prove_alone(best: Incumbent, estimate: Estimate) -> None:
     """Raise the bound for one round, in a share of the time."""
     resources = Resources.of(best)
-    with announcing_compilation(best.send):
-        _prover(resources, estimate).raise_bound(best.budget.part(SCHEDULING.share_alone), SCHEDULING.sweeps_alone)
+    _prover(resources, estimate).raise_bound(best.budget.part(SCHEDULING.share_alone), SCHEDULING.sweeps_alone)
 
 
 def certify(best: Incumbent, estimate: Estimate, seconds: float) -> None:
@@ -57,12 +52,3 @@ def certify(best: Incumbent, estimate: Estimate, seconds: float) -> None:
 
 def _prover(resources: Resources, estimate: Estimate) -> Prover:
     return Prover(resources.best, resources.threads, estimate.worth, estimate.fleet_price)
-
-
-def _is_compiled(prover: Prover) -> bool:
-    try:
-        with refusing_compilation():
-            prover.prepare()
-    except NotCompiled:
-        return False
-    return True

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
-from locoplan._base.compiled import announcing_compilation
 from locoplan._network.flow import Flow
 from locoplan._solving.native.events import events_used
 from locoplan._solving.native.parameters import OPENING, SEARCHING
@@ -57,33 +56,32 @@ def anneal_steadily(
     too_high = math.inf
     charge = reference.cost_per_change
     fruitless = 0
-    with announcing_compilation(best.send):
-        for number in itertools.count():
-            may_save_a_unit = best.missing > best.fewest
-            patience = OPENING.patience if may_save_a_unit else SEARCHING.steady_patience
-            if only_to_save_units:
-                patience = OPENING.saving_patience * may_save_a_unit
-            if start is None or best.budget.is_spent or fruitless >= patience:
-                return
-            before = best.missing, best.score
-            scales = Scales.of(best)
-            heats = OPENING.heats if may_save_a_unit else SEARCHING.steady_heats
-            hot = heats[number % len(heats)] * max(charge, scales.large)
-            rounds = SEARCHING.regular_rounds if task.regularity else SEARCHING.steady_rounds
-            cooling = Cooling(hot, SEARCHING.last_heat * min(scales.small, hot), rounds)
-            charged = replace(reference, cost_per_change=charge)
-            trial = best.for_task(replace(task, reference=charged, most_extra_share=None))
-            trial.offer(start)
-            typed = typed_core(task, charged, chosen, [start, *task.known])
-            anneal(typed, start, guide.worths(typed, start), cooling, replace(resources, best=trial))
-            fruitless = 0 if (best.missing, best.score) < before else fruitless + 1
-            start = best.flow
-            if trial.flow and trial.without_changes > best.ceiling:
-                too_high = charge
-                charge *= SEARCHING.charge_kept
-                fruitless *= charge < SEARCHING.least_charge * scales.small
-            elif too_high < math.inf:
-                charge = math.sqrt(charge * too_high)
+    for number in itertools.count():
+        may_save_a_unit = best.missing > best.fewest
+        patience = OPENING.patience if may_save_a_unit else SEARCHING.steady_patience
+        if only_to_save_units:
+            patience = OPENING.saving_patience * may_save_a_unit
+        if start is None or best.budget.is_spent or fruitless >= patience:
+            return
+        before = best.missing, best.score
+        scales = Scales.of(best)
+        heats = OPENING.heats if may_save_a_unit else SEARCHING.steady_heats
+        hot = heats[number % len(heats)] * max(charge, scales.large)
+        rounds = SEARCHING.regular_rounds if task.regularity else SEARCHING.steady_rounds
+        cooling = Cooling(hot, SEARCHING.last_heat * min(scales.small, hot), rounds)
+        charged = replace(reference, cost_per_change=charge)
+        trial = best.for_task(replace(task, reference=charged, most_extra_share=None))
+        trial.offer(start)
+        typed = typed_core(task, charged, chosen, [start, *task.known])
+        anneal(typed, start, guide.worths(typed, start), cooling, replace(resources, best=trial))
+        fruitless = 0 if (best.missing, best.score) < before else fruitless + 1
+        start = best.flow
+        if trial.flow and trial.without_changes > best.ceiling:
+            too_high = charge
+            charge *= SEARCHING.charge_kept
+            fruitless *= charge < SEARCHING.least_charge * scales.small
+        elif too_high < math.inf:
+            charge = math.sqrt(charge * too_high)
 
 
 def _plan_afresh(best: Incumbent) -> None:

@@ -192,7 +192,7 @@ class Ascent:
         is_open = (margin < bits) | ((likeliest > 0) & (not self._kernel.settles_moves))
         self.course = self._whole_course.narrowed(is_open, likeliest)
         # This course bars choices beyond those bits. Prices that came to agree with that would not suit the whole.
-        self._sure = min(bits, SURE)
+        self._sure = float(min(bits, SURE))
         self._restock(each_padded(self.stocks.reached + 2))
 
     def _widen(self, size: Ints) -> None:

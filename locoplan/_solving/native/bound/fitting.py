@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Ints
-from locoplan._base.compiled import helper, kernel
+from locoplan._base.by_address import by_address
+from locoplan._base.compiled import inline, kernel, long_loop_kernel
 from locoplan._base.threads import Threads
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.mixes import Mixes
@@ -60,11 +61,12 @@ def fit_to_arcs(costs: WholeCosts, worth: Ints, members: Ints, light: Ints, list
 
 @kernel
 def add_up_offers(fit: Fit, nodes: Ints) -> None:
+    fit = by_address(fit)
     for node in nodes:
         _add_up_offer(fit, node)
 
 
-@helper
+@inline
 def _add_up_offer(fit: Fit, node: int) -> None:
     for mix in range(fit.offer.shape[1]):
         offer = 0
@@ -76,9 +78,10 @@ def _add_up_offer(fit: Fit, node: int) -> None:
         fit.offer[node, mix] = offer
 
 
-@kernel
+@long_loop_kernel
 def fit_nodes(fit: Fit, nodes: Ints, raises: bool, rows: Ints) -> None:
     """Fit those nodes' prices to the offers at their arcs' other ends, which stay as they are."""
+    fit = by_address(fit)
     slack = rows[0]
     for node in nodes:
         _add_up_offer(fit, node)
@@ -89,7 +92,7 @@ def fit_nodes(fit: Fit, nodes: Ints, raises: bool, rows: Ints) -> None:
         _add_up_offer(fit, node)
 
 
-@helper
+@inline
 def _find_slack(fit: Fit, node: int, slack: Ints, cost: Ints) -> None:
     """slack[mix] = the least that a train of it costs at the node, less what its two ends pay."""
     count = fit.offer.shape[1]
@@ -112,7 +115,7 @@ def _find_slack(fit: Fit, node: int, slack: Ints, cost: Ints) -> None:
         slack[mix] -= fit.offer[node, mix]
 
 
-@helper
+@inline
 def _cut(fit: Fit, node: int, slack: Ints) -> None:
     """For each mix that is undercut, lower its prices by that much in all, or else to 0. Each gives its share."""
     for mix in range(1, fit.offer.shape[1]):
@@ -133,7 +136,7 @@ def _cut(fit: Fit, node: int, slack: Ints) -> None:
                     slack[alike] += cut if fit.of_group[group, alike] == units else 0
 
 
-@helper
+@inline
 def _raise(fit: Fit, node: int, slack: Ints, rise: Ints) -> None:
     """Give each group in turn its part of the slack that all the mixes with one count of its units have."""
     group_count, _, most = fit.light.shape

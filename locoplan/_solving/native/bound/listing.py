@@ -7,6 +7,7 @@ two, and its neighbour receive one every week. On a listed arc both ends must ag
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.by_address import by_address
 from locoplan._base.compiled import kernel
 from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, minimum, splat
 from locoplan._solving.native.bound.links import left_of_cost
@@ -60,6 +61,8 @@ def _padded(old: Floats, new: Floats) -> Floats:
 @kernel
 def mark_likely_arcs(mixes: MixRows, links: Links, tails: Ints, coldness: float, found: Ints) -> int:
     """Mark both ends of each, and note its tail and its place in a row of `found`. Returns how many there are."""
+    mixes = by_address(mixes)
+    links = by_address(links)
     count = 0
     for tail in tails:
         for place in range(links.first[tail], links.first[tail] + links.candidates[tail]):

@@ -69,10 +69,6 @@ class Prover:
         if types == self._best.task.fleet.names:
             self._start = worths
 
-    def prepare(self) -> None:
-        """Lay out the pieces and pass along them once, as the first round would."""
-        _ = self._ascent
-
     def raise_bound(self, budget: Budget, sweeps: int) -> None:
         """One round from hot to cold, within the budget and of at most that many sweeps."""
         ascent = self._ascent

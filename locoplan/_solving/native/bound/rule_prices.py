@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.by_address import by_address
 from locoplan._base.compiled import helper, kernel
 from locoplan._network.layer import Layer
 from locoplan._solving.native.bound.soft_min import SURE
@@ -114,6 +115,7 @@ def _sales_from(permits: Permits, day: int, table: Floats) -> float:
 
 @kernel
 def tally_sales(permits: Permits, table: Floats) -> None:
+    permits = by_address(permits)
     for site in range(len(permits.site_sales)):
         permits.site_sales[site] = 0.0
     for day in range(len(permits.cap)):
@@ -134,6 +136,7 @@ def _bits_against(event_belief: Floats, node: int, choices: int) -> float:
 @kernel
 def move_permit_prices(permits: Permits, event_belief: Floats, fee: float, table: Floats) -> None:
     """Raise a permit's price where the network wants it more than the rule would sell it; else lower it, towards 0."""
+    permits = by_address(permits)
     sold = table[len(table) - 1]  # By how many of the day's earlier permits are sold.
     for day in range(len(permits.cap)):
         start = permits.first[day]

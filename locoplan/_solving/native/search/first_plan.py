@@ -30,7 +30,6 @@ class Estimate(NamedTuple):
 
     worth: Floats
     fleet_price: float
-    is_hasty: bool = False  # The whole circulation was left out only because sweeps would follow.
 
 
 def find_first_plan(best: Incumbent, sweeps_follow: bool = False) -> Estimate:
@@ -56,12 +55,6 @@ def find_first_plan(best: Incumbent, sweeps_follow: bool = False) -> Estimate:
     return estimate
 
 
-def plan_thoroughly(best: Incumbent) -> None:
-    """Offer the plans and the bound that a hasty estimate has left out."""
-    with contextlib.suppress(Unbalanced):
-        _plan_on_whole_network(best, starting_arcs(best.task.layer, best.task.arcs), 0.0)
-
-
 def _layer_worth(best: Incumbent) -> Floats:
     """The worth at each ground node of a unit of any type."""
     layer = best.task.layer
@@ -83,7 +76,7 @@ def _plan_one_type(best: Incumbent, chosen: Ints, sweeps_follow: bool = False) -
         return Estimate(worth, 0.0)
     is_large = layer.leg_count > STARTING.legs_before_sweeps
     if sweeps_follow and best.flow and is_large and not fleet_limited and _flat_share_in_reach(best) == 1:
-        return Estimate(worth, 0.0, is_hasty=True)
+        return Estimate(worth, 0.0)
     try:
         worth, found = _plan_on_whole_network(best, chosen, 0.0)
     except Unbalanced:  # Units cannot get round without events that are barred.

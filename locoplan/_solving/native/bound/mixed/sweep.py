@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.by_address import by_address
 from locoplan._base.compiled import helper, inline, kernel
 from locoplan._solving.native.bound.lanes import WIDTH, load, padded, store
 from locoplan._solving.native.bound.mixed.event_step import move_event_prices, set_toll
@@ -73,6 +74,11 @@ def sweep(
     pieces: Pieces, course: Course, stocks: Stocks, how: Pass, terminals: Ints, work: Floats, scratch: Scratch
 ) -> None:
     """One pass along those terminals' weeks. It adds the units that their pieces expect to `pieces.owned`."""
+    pieces = by_address(pieces)
+    course = by_address(course)
+    stocks = by_address(stocks)
+    how = by_address(how)
+    scratch = by_address(scratch)
     groups = pieces.groups
     ground = _Ground(pieces.shape, pieces.chains, pieces.prices, groups, pieces.listed.price, course, stocks, work)
     every_group = range(len(groups.members))

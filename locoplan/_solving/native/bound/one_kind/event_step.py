@@ -72,7 +72,9 @@ def move_event_prices(pieces: Parts, how: Pass, node: int, work: Floats, ours: i
 
     work[ours + i] is the terminal's soft least cost with the node's ith quantity, before its price.
     """
-    shape, chains, prices = pieces[:3]
+    shape = pieces.shape
+    chains = pieces.chains
+    prices = pieces.prices
     trains = pieces.trains
     theirs = ours + how.span
     stop = trains.toll_at[node]

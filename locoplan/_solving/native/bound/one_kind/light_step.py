@@ -21,7 +21,9 @@ def set_offer(pieces: Parts, node: int, coldness: float) -> None:
 @helper
 def move_light_prices(pieces: Parts, how: Pass, node: int, costs: Row) -> None:
     """`costs` is the terminal's soft least cost by the units that the node moves, before their price."""
-    shape, chains, prices, links, mixes = pieces[:5]
+    shape = pieces.shape
+    prices = pieces.prices
+    links = pieces.links
     work = costs.values
     ours = costs.start + how.span
     expect_light_trains(shape, prices, how, node, costs, ours)
@@ -31,9 +33,9 @@ def move_light_prices(pieces: Parts, how: Pass, node: int, costs: Row) -> None:
         price = load(prices.light, at + t)
         expected = splat(1e-30)
         for arc in range(links.first[node], links.first[node] + links.candidates[node]):
-            bits = left_of_cost(mixes, links, arc, t + 1) * how.coldness - price
+            bits = left_of_cost(pieces.light_mixes, links, arc, t + 1) * how.coldness - price
             expected = expected + weight(maximum(bits, -SURE))
-        least = least_light_price(chains, prices, node, t)
+        least = least_light_price(pieces.chains, prices, node, t)
         move_light_price(prices, at + t, least, load(work, ours + t), bits_of(expected), how)
         belief = (minimum(load(work, ours + t), SURE) + minimum(bits_of(expected), SURE)) * 0.5
         likeliest = minimum(likeliest, belief + only_first(shape.most_light - t))

@@ -1,6 +1,7 @@
 """Pass along each terminal's week, moving the prices at every step."""
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.by_address import by_address
 from locoplan._base.compiled import inline, kernel
 from locoplan._solving.native.bound.links import choose_candidates
 from locoplan._solving.native.bound.one_kind.event_step import move_event_prices
@@ -23,6 +24,10 @@ def sweep(
     pieces: Parts, course: Course, stocks: Stocks, how: Pass, terminals: Ints, work: Floats, margins: Floats
 ) -> None:
     """One pass along those terminals' weeks. `margins` has room for all the arcs at a node."""
+    pieces = by_address(pieces)
+    course = by_address(course)
+    stocks = by_address(stocks)
+    how = by_address(how)
     span = how.span
     onward = how.direction > 0
     for terminal in terminals:
@@ -55,7 +60,9 @@ def sweep(
 @inline
 def _take_step(pieces: Parts, how: Pass, walk: Walk, action: int, item: int, rising: bool) -> None:
     """Move the step's prices, and carry the message over it."""
-    shape, chains, prices = pieces[:3]
+    shape = pieces.shape
+    chains = pieces.chains
+    prices = pieces.prices
     if action == SETTLED:
         steps.take_units(walk, item, rising)
     elif action == EVENT:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Ints
-from locoplan._base.compiled import helper, kernel
+from locoplan._base.compiled import inline, long_loop_kernel
 from locoplan._base.threads import Threads
 from locoplan._solving.task import NEVER
 
@@ -84,7 +84,7 @@ def _best_closing(chains: WholeChains, nodes: Ints, top: int, overflow: bool, pr
     return best
 
 
-@kernel
+@long_loop_kernel
 def run_lap(chains: WholeChains, first: int, end: int, overflow: bool, cost: Ints, spare: Ints) -> None:
     """cost[s], the least cost of having s units in stock, through one week.
 
@@ -109,7 +109,7 @@ def run_lap(chains: WholeChains, first: int, end: int, overflow: bool, cost: Int
             cost[stock] = min(cost[stock] + chains.hold[node] * stock, NEVER) if stock <= chains.room[node] else NEVER
 
 
-@helper
+@inline
 def _exchange(prices: Ints, sign: int, overflow: bool, cost: Ints, after: Ints) -> None:
     top = len(cost) - 1
     for stock in range(top + 1):
@@ -129,7 +129,7 @@ def _exchange(prices: Ints, sign: int, overflow: bool, cost: Ints, after: Ints) 
         cost[stock] = after[stock]
 
 
-@helper
+@inline
 def _receive_light(prices: Ints, overflow: bool, cost: Ints) -> None:
     """In rising order, so that a state reached by one train can take another."""
     top = len(cost) - 1
@@ -143,7 +143,7 @@ def _receive_light(prices: Ints, overflow: bool, cost: Ints) -> None:
             cost[top] = min(cost[top], cost[stock] + prices[units - 1])
 
 
-@helper
+@inline
 def _send_light(prices: Ints, overflow: bool, cost: Ints) -> None:
     top = len(cost) - 1
     for units in range(1, len(prices) + 1 if overflow else 0):

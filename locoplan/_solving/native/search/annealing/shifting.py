@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.by_address import by_address
 from locoplan._base.compiled import as_int, helper, inline, kernel, uniform
 from locoplan._solving.native.parameters import MOVING
 from locoplan._solving.native.search.annealing.heap import Search
@@ -151,6 +152,10 @@ def make_shifts(frame: Frame, state: State, search: Search, log: Log, seeds: Int
 
     A seed is an arc's forward step. They are taken in turn, so that each search finds the last one's nodes in cache.
     """
+    frame = by_address(frame)
+    state = by_address(state)
+    search = by_address(search)
+    log = by_address(log)
     moves = 0
     draws = 0
     forward = seeds[0]
@@ -184,6 +189,9 @@ def make_shifts(frame: Frame, state: State, search: Search, log: Log, seeds: Int
 @kernel
 def repeat_shifts(frame: Frame, state: State, log: Log, moves: int, heat: Heat) -> None:
     """Make another thread's moves here, each only if it still fits and costs no more than it was allowed."""
+    frame = by_address(frame)
+    state = by_address(state)
+    log = by_address(log)
     for move in range(moves):
         start = log.ends[move]
         end = start

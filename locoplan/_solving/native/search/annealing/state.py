@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.by_address import by_address
 from locoplan._base.compiled import as_int, helper, inline, kernel
 from locoplan._solving.native.search.annealing.tally import SITES_TO_SPARE, Records, Tally, count_event
 from locoplan._solving.native.search.typed_core import ConsistTable
@@ -254,5 +255,8 @@ def fleet_charge(frame: Frame, state: State) -> float:
 @kernel
 def cost_consists(frame: Frame, state: State, no_shift: Shift) -> None:
     """Set what it costs to pull each stretch."""
+    frame = by_address(frame)
+    state = by_address(state)
+    no_shift = by_address(no_shift)
     for stretch in range(len(frame.shortlist)):
         state.arcs[stretch].pull = _pull_after(frame, state, stretch, 1, no_shift)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._base.by_address import by_address
 from locoplan._base.compiled import helper, inline, kernel
 from locoplan._solving.native.search.typed_core import ConsistTable
 
@@ -82,6 +83,9 @@ def _consist_cost(consists: ConsistTable, row: int, minutes: float, reduced: Flo
 @kernel
 def draw_up_shortlists(arcs: Arcs, consists: ConsistTable, balance: Balance) -> None:
     """List each stretch's cheapest consists at the present worths."""
+    arcs = by_address(arcs)
+    consists = by_address(consists)
+    balance = by_address(balance)
     reduced = balance.scratch[0]
     costs = balance.scratch[1]
     length = arcs.shortlist.shape[1]
@@ -250,6 +254,9 @@ def _move_worth(balance: Balance, node: int, type_: int, worth: float, momentum:
 @kernel
 def step_worths(arcs: Arcs, consists: ConsistTable, balance: Balance, temperature: float, momentum: float) -> None:
     """One step of projected gradient ascent: worth = ahead + temperature * shortfall / stiffness, then levelled."""
+    arcs = by_address(arcs)
+    consists = by_address(consists)
+    balance = by_address(balance)
     node_count, types = balance.worth.shape
     for type_ in range(types):
         balance.owned[type_] = 0.0
