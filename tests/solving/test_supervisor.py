@@ -68,6 +68,19 @@ def test_the_time_limit_does_not_count_a_slow_start(monkeypatch):
     assert (solution.cost, solution.stop_reason) == (7500, "gap_reached")
 
 
+@pytest.mark.slow
+def test_the_time_limit_does_not_count_compiling(monkeypatch):
+    slow_kernel = """
+    import numba.extending
+    from locoplan._base.compiled import kernel
+    def slow(): pass
+    numba.extending.overload(slow)(lambda: time.sleep(5) or (lambda: None))
+    kernel(lambda: slow())()
+    engines.find_first_plan(best)"""
+    solution = solve_with(monkeypatch, slow_kernel.strip(), after_a_plan=False, seconds=3)
+    assert (solution.cost, solution.seconds < 3) == (7890, True)
+
+
 def test_a_process_that_never_starts_has_failed(monkeypatch):
     monkeypatch.setattr(supervisor, "WORKER", ["sleep", "600"])
     monkeypatch.setattr(supervisor, "_START_SECONDS", 0.1)
