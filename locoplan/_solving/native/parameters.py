@@ -56,6 +56,7 @@ class SweepSchedule:
     coldness_an_earlier_sweep: float  # and this for each sweep before it.
     quench: float  # At its very end it cools by this factor too.
     momentum: tuple[float, float]  # As a round begins, and as it ends.
+    sure_bits: float  # Beyond these, two sides need not agree on how unlikely a choice is.
     spare_stock: int  # The least range of stock has this much room beyond a full train.
     step_work: tuple[float, ...]  # By action. A node's event and light trains together take about 2.
 
@@ -64,12 +65,19 @@ class SweepSchedule:
 class Sweeping:
     """What the sweeps of both kernels share."""
 
-    starting_heat: float = 1 / 3  # Of the larger scale.
+    starting_heat: float = 1 / 20  # Of the larger scale.
     reading_heat: float = 1 / 40  # Of the smaller scale: the beliefs are read when it gets this cold.
     narrowing_heat: float = 1 / 8  # Below this, arcs are listed and steps passed by. Above it, too much is likely.
     quench_share: float = 0.2  # Of a round.
     most_earlier_sweeps: int = 4000  # That count towards a round's coldness.
     review_every: int = 13  # Sweeps between two looks at every light arc.
+    likely_bits: float = 22  # The sweeps weigh the mixes within these,
+    far_bits: float = 36  # and within these, the best for each count of a group's units.
+    drift: float = 1.5  # They look at every mix again once the prices have typically moved by so many bits,
+    drift_for_a_halving: float = 4  # where cooling by half counts as so many.
+    items_for_a_node: int = 2000  # The lists of likely mixes may have so many items,
+    more_items: int = 2_000_000  # and these besides,
+    shorter_lists: float = 0.8  # or else they reach this share as many bits.
     resize_every: int = 8  # Sweeps between two changes to the ranges of stock,
     widest_range: int = 512  # which go up to this.
     pass_work: float = 200  # What any pass takes, however few its steps, in the unit of `step_work`.
@@ -137,6 +145,20 @@ class Searching:
     habit_rises: tuple[float, float] = (1.03, 1.1)  # Its factor for a round with other units than the usual ones,
     habit_falls: tuple[float, float] = (0.997, 1.0)  # and with those, before and after
     habits_set_at: float = 0.7  # this fraction of the run is over.
+
+
+@dataclass
+class Fining:
+    """What a stretch pays for running one unit short, beyond that unit's own cost."""
+
+    least: tuple[float, float] = (6, 0.7)  # In a run's last temperature, and in its present one.
+    growth: float = 0.1  # In a round for which it is short, at first,
+    decay: float = 0.98  # and the factor on what it has grown, in any other round.
+    last_pace: float = 0.3  # Both slow down to this share of that.
+    most: float = 1000  # In the least.
+    ends_from: float = 0.75  # After this share of a run all fines rise,
+    last_factor: float = 300  # up to this factor.
+    mending_settles: int = 1000  # In a round after that, for each stretch that is short.
 
 
 class Moving(NamedTuple):
@@ -224,6 +246,7 @@ class Repairing:
 SCHEDULING = Scheduling()
 SWEEPING = Sweeping()
 SEARCHING = Searching()
+FINING = Fining()
 MOVING = Moving()
 STARTING = Starting()
 OPENING = Opening()
@@ -240,6 +263,7 @@ ONE_KIND = SweepSchedule(
     coldness_an_earlier_sweep=1 / 10,
     quench=1,
     momentum=(0.6, 0.6),
+    sure_bits=64,
     spare_stock=8,
     step_work=(0.05, 0.9, 1.2, 0.3),
 )
@@ -248,13 +272,19 @@ MIXED = SweepSchedule(
     first_sweeps=120,
     growth=3,
     later_sweeps=(400, 5000),
-    first_heat=1 / 7,
+    first_heat=1 / 35,
     reheat=(0, 1 / 9),
     coldness=20,
     coldness_a_sweep=1 / 16,
     coldness_an_earlier_sweep=0,
     quench=24,
     momentum=(0.95, 0.6),
+    sure_bits=13,
     spare_stock=0,
     step_work=(0.05, 1.3, 0.7, 0.4),
 )
+
+
+class X:
+    count = 0
+    looks = 0

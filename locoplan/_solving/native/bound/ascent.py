@@ -4,7 +4,7 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.threads import Threads
-from locoplan._solving.native.bound.beliefs import Beliefs, read_beliefs
+from locoplan._solving.native.bound.beliefs import Beliefs, expected_events, expected_light_trains
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.grouping import groups_of
 from locoplan._solving.native.bound.kernel import Kernel
@@ -20,7 +20,7 @@ from locoplan._solving.native.bound.stock.chains import TIGHT_ROOM, Pass
 from locoplan._solving.native.bound.stock.course import Course
 from locoplan._solving.native.bound.stock.stocks import Stocks
 from locoplan._solving.native.bound.views import Views
-from locoplan._solving.native.parameters import SWEEPING
+from locoplan._solving.native.parameters import SWEEPING, X
 from locoplan._solving.task import Bound, Task
 
 
@@ -64,6 +64,10 @@ class Ascent:
     def _pieces(self) -> Pieces:
         return self._views.all[0]
 
+    @property
+    def _open_bits(self) -> float:
+        return max(SWEEPING.open_bits, SWEEPING.open_heat * self._small_cost / self.temperature)
+
     def advance(self, temperature: float, care: float, small_cost: float) -> float:
         """Move the prices at that temperature. Returns the work done, in whole sweeps without listed arcs.
 
@@ -76,7 +80,7 @@ class Ascent:
             self._move(temperature, is_young or self.sweeps % SWEEPING.review_every == 0)
             if self.sweeps % SWEEPING.resize_every == 0 and ((size := self._wanted_sizes()) != self.stocks.size).any():
                 self._restock(size)
-            return self._work_of(self.course) / self._plain_work
+            return 1 if X.count else self._work_of(self.course) / self._plain_work
         whole_size = self._wanted_sizes()
         narrow_sweeps = int(np.clip(SWEEPING.narrow_share * self.sweeps, *SWEEPING.narrow_sweeps))
         self._narrow()
@@ -86,10 +90,15 @@ class Ascent:
         self._widen(whole_size)
         for number in range(SWEEPING.whole_sweeps):
             self._move(temperature, reviews_arcs=number == 0)
+        if X.count:
+            return narrow_sweeps + SWEEPING.whole_sweeps
         return (work + (SWEEPING.whole_sweeps + 0.5) * self._work_of(self.course)) / self._plain_work
 
     def beliefs(self) -> Beliefs:
-        return read_beliefs(self._task.layer, self._pieces, self._task.arcs, self._kinds.level, self.temperature)
+        self._kernel.update_offers(self._views, 1 / self.temperature)
+        layer = self._task.layer
+        light = expected_light_trains(layer, self._pieces, self._task.arcs, self._kinds.level, self.temperature)
+        return Beliefs(expected_events(layer, self._pieces), light, self._kernel.likeliest_aboard(self._pieces))
 
     def prove(self) -> Bound:
         """The bound that the prices prove as they stand. Later sweeps see the stocks at which they failed."""
@@ -169,7 +178,8 @@ class Ascent:
         pieces.groups.share.reshape(len(pieces.owned), -1)[own] += rise[:, None]
 
     def _pass(self, cooled: float, moves_prices: bool) -> None:
-        first, last = self._kernel.schedule.momentum
+        schedule = self._kernel.schedule
+        first, last = schedule.momentum
         is_cool = self.temperature <= self._small_cost * SWEEPING.narrowing_heat
         how = Pass(
             direction=self._direction,
@@ -179,15 +189,17 @@ class Ascent:
             is_whole=self.course is self._whole_course,
             reviews_arcs=self._review,
             negligible=float(np.interp(1.0 if is_cool else self._care, (0, 1), SWEEPING.negligible_bits)),
-            sure=self._sure,
+            sure=float(min(self._sure, schedule.sure_bits)),
             momentum=first + (last - first) * self._care**2,
             span=padded(4 * max(self.stocks.size.max(), 3 * self.shape.row) + 4 * WIDTH),
         )
-        self._views.sweep(self._kernel, self.course, self.stocks, how)
+        if moves_prices:
+            self._kernel.choose_mixes(self._views, how)
+        self._views.sweep(lambda view, terminals: self._kernel.sweep(view, self.course, self.stocks, how, terminals))
         self._direction = -self._direction
 
     def _narrow(self) -> None:
-        bits = max(SWEEPING.open_bits, SWEEPING.open_heat * self._small_cost / self.temperature)
+        bits = self._open_bits
         margin, likeliest = margins(self._whole_course, self._pieces)
         is_open = (margin < bits) | ((likeliest > 0) & (not self._kernel.settles_moves))
         self.course = self._whole_course.narrowed(is_open, likeliest)
@@ -196,6 +208,7 @@ class Ascent:
         self._restock(each_padded(self.stocks.reached + 2))
 
     def _widen(self, size: Ints) -> None:
+        self._kernel.update_offers(self._views, 1 / self.temperature)
         listed = with_likely_arcs(self._pieces, 1 / self.temperature)
         if len(listed.node) > len(self._pieces.listed.node):
             self._views.take_list(listed)

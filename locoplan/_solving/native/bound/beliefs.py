@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from locoplan._base.arrays import Floats
+from locoplan._base.arrays import Floats, Ints
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.links import weigh_arcs
@@ -13,18 +13,14 @@ from locoplan._solving.native.bound.pieces import Pieces, light_costs
 
 
 class Beliefs(NamedTuple):
-    """How many times the prices expect each arc's fixed cost to be paid."""
+    """How many times the prices expect each arc's fixed cost to be paid, and which units they expect on the trains."""
 
     events: Floats  # By arc of the network. Only pick-ups and set-outs have such a cost.
     light: Floats  # By light arc of the task.
+    aboard: Ints  # By kind and leg.
 
 
-def read_beliefs(layer: Layer, pieces: Pieces, arcs: LightArcs, level: Floats, temperature: float) -> Beliefs:
-    """Those of the pieces as they stand, for those light arcs."""
-    return Beliefs(_expected_events(layer, pieces), _expected_light_trains(layer, pieces, arcs, level, temperature))
-
-
-def _expected_events(layer: Layer, pieces: Pieces) -> Floats:
+def expected_events(layer: Layer, pieces: Pieces) -> Floats:
     bits = pieces.event_belief.reshape(layer.ground_count, -1)
     choices = pieces.chains.choices[: layer.ground_count]
     weights = np.exp2(-bits.astype(float).clip(0, 200))
@@ -38,7 +34,7 @@ def _expected_events(layer: Layer, pieces: Pieces) -> Floats:
     return uses
 
 
-def _expected_light_trains(layer: Layer, pieces: Pieces, arcs: LightArcs, level: Floats, temperature: float) -> Floats:
+def expected_light_trains(layer: Layer, pieces: Pieces, arcs: LightArcs, level: Floats, temperature: float) -> Floats:
     costs = light_costs(layer, arcs, level)
     expected = np.zeros((2, len(arcs)), np.float32)
     weigh_arcs(pieces.light_mixes, pieces.links.offer, arcs.tail, arcs.head, costs, 1 / temperature, expected)

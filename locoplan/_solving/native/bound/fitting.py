@@ -31,10 +31,16 @@ class Fit(NamedTuple):
     light: Ints  # By group, node and the group's units from 1.
     offer: Ints  # By node and mix: the prices' sum, and the worth that the mix gains there.
     gain: Ints  # By kind and node: the worth that a unit of a light train gains there.
+    slope: Ints  # By node and kind. An offer is at most that for each of its units,
+    rest: Ints  # and this, by node and the mix's size.
+    full: Ints  # By kind, the mix that fills a train with it alone.
+    most_rise: int  # Arcs on which every train has more slack than this are passed over.
 
 
-def fit_to_arcs(costs: WholeCosts, worth: Ints, members: Ints, light: Ints, listed: Ints, threads: Threads) -> None:
-    """Leave no price negative, or lower than it need be.
+def fit_to_arcs(
+    costs: WholeCosts, worth: Ints, members: Ints, light: Ints, listed: Ints, threads: Threads, most_rise: int = _NO_ARC
+) -> None:
+    """Leave no price negative, or lower than it need be, but raise none by more than `most_rise`.
 
     With all prices 0, no train is undercut. So cut the heads' as far as that helps; then the tails' can always be
     cut enough. Then raise the tails', and the heads'.
@@ -50,7 +56,9 @@ def fit_to_arcs(costs: WholeCosts, worth: Ints, members: Ints, light: Ints, list
     first_mix = np.zeros(len(costs.arcs), np.int32)
     first_mix[listed] = mixes.count_up_to(mixes.most - 1)
     of_arcs = costs.light_fixed, costs.light_unit, first_mix
-    fit = Fit(first, arc, other, *of_arcs, units, members @ units, light, offer, gain)
+    slope, rest = (np.zeros((layer.ground_count, count), np.int64) for count in (len(worth), mixes.most + 1))
+    full = mixes.find(mixes.most * np.eye(len(worth), dtype=np.int64))
+    fit = Fit(first, arc, other, *of_arcs, units, members @ units, light, offer, gain, slope, rest, full, most_rise)
     add_up_offers(fit, tails)
     for nodes, raises in ((heads, False), (tails, True), (heads, True)):
         parts = np.array_split(nodes, threads.size)
@@ -76,6 +84,32 @@ def _add_up_offer(fit: Fit, node: int) -> None:
             if fit.of_group[group, mix]:
                 offer += fit.light[group, node, fit.of_group[group, mix] - 1]
         fit.offer[node, mix] = offer
+    most = fit.rest.shape[1] - 1
+    for kind in range(len(fit.units)):
+        fit.slope[node, kind] = fit.offer[node, fit.full[kind]] // most
+    for size in range(most + 1):
+        fit.rest[node, size] = -NEVER
+    for mix in range(fit.offer.shape[1]):
+        size = 0
+        rest = fit.offer[node, mix]
+        for kind in range(len(fit.units)):
+            size += fit.units[kind, mix]
+            rest -= fit.units[kind, mix] * fit.slope[node, kind]
+        fit.rest[node, size] = max(fit.rest[node, size], rest)
+
+
+@inline
+def _least_slack(fit: Fit, node: int, place: int) -> int:
+    """No train on that arc of the node's has less."""
+    arc = fit.arc[place]
+    other = fit.other[place]
+    unit = NEVER
+    for kind in range(len(fit.units)):
+        unit = min(unit, fit.unit[kind, arc] - fit.slope[node, kind] - fit.slope[other, kind])
+    least = NEVER
+    for size in range(1, fit.rest.shape[1]):
+        least = min(least, size * unit - fit.rest[node, size] - fit.rest[other, size])
+    return int(least + fit.fixed[arc])
 
 
 @long_loop_kernel
@@ -97,8 +131,10 @@ def _find_slack(fit: Fit, node: int, slack: Ints, cost: Ints) -> None:
     """slack[mix] = the least that a train of it costs at the node, less what its two ends pay."""
     count = fit.offer.shape[1]
     for mix in range(count):
-        slack[mix] = _NO_ARC
+        slack[mix] = min(fit.offer[node, mix] + fit.most_rise, _NO_ARC)
     for place in range(fit.first[node], fit.first[node + 1]):
+        if fit.most_rise < _NO_ARC and _least_slack(fit, node, place) >= fit.most_rise:
+            continue
         arc = fit.arc[place]
         offer = fit.offer[fit.other[place]]
         fixed = fit.fixed[arc]

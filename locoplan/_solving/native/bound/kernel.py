@@ -9,6 +9,7 @@ from locoplan._solving.native.bound.quantities import Quantities
 from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.bound.stock.course import Course
 from locoplan._solving.native.bound.stock.stocks import Stocks
+from locoplan._solving.native.bound.views import Views
 from locoplan._solving.native.parameters import SweepSchedule
 
 
@@ -22,6 +23,15 @@ class Kernel(Protocol):
 
     def trains(self, pieces: Pieces, prices: KindPrices) -> Any:
         """The `trains` for those pieces, in cost units."""
+
+    def update_offers(self, views: Views, coldness: float) -> None:
+        """Bring the offers for every mix of light train up to date."""
+
+    def choose_mixes(self, views: Views, how: Pass) -> None:
+        """Before that pass, choose anew which mixes the sweeps weigh, if that is due."""
+
+    def likeliest_aboard(self, pieces: Pieces) -> Ints:
+        """By kind and leg, the units that the trains are likeliest to have. One kind has just those that it needs."""
 
     def sweep(self, view: Pieces, course: Course, stocks: Stocks, how: Pass, terminals: Ints) -> None:
         """Pass along those terminals' chains."""

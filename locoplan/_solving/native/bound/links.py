@@ -33,21 +33,34 @@ def left_of_cost(mixes: MixRows, links: Links, arc: int, t: int) -> Lanes:
     return cost + peek(links.fixed, arc) - load(links.offer, links.other[np.uint64(arc)] * mixes.row + t)
 
 
+@inline
+def margin_of(mixes: MixRows, links: Links, node: int, arc: int) -> float:
+    """The least by which a train on one of the node's arcs costs more than its two ends offer."""
+    least = splat(FAR)
+    for t in range(0, mixes.row, WIDTH):
+        least = minimum(least, left_of_cost(mixes, links, arc, t) - load(links.offer, node * mixes.row + t))
+    margin: float = lowest(least)
+    return margin
+
+
 @helper
 def choose_candidates(mixes: MixRows, links: Links, node: int, coldness: float, margins: Floats) -> None:
     """Move to the front the arcs on which some train comes nearly as close to paying as any does at the node."""
     first = links.first[node]
-    end = links.first[node + 1]
     best = FAR
-    for arc in range(first, end):
-        least = splat(FAR)
-        for t in range(0, mixes.row, WIDTH):
-            least = minimum(least, left_of_cost(mixes, links, arc, t) - load(links.offer, node * mixes.row + t))
-        margins[arc - first] = lowest(least)
+    for arc in range(first, links.first[node + 1]):
+        margins[arc - first] = margin_of(mixes, links, node, arc)
         best = min(best, margins[arc - first])
+    move_to_front(links, node, margins, max(best, 0.0) + _CANDIDATE_BITS / coldness)
+
+
+@inline
+def move_to_front(links: Links, node: int, margins: Floats, limit: float) -> None:
+    """Make the node's candidates those of its arcs whose margins are below the limit."""
+    first = links.first[node]
     front = first
-    for arc in range(first, end):
-        if margins[arc - first] < max(best, 0.0) + _CANDIDATE_BITS / coldness:
+    for arc in range(first, links.first[node + 1]):
+        if margins[arc - first] < limit:
             links.other[front], links.other[arc] = links.other[arc], links.other[front]
             links.fixed[front], links.fixed[arc] = links.fixed[arc], links.fixed[front]
             links.per_unit[front], links.per_unit[arc] = links.per_unit[arc], links.per_unit[front]

@@ -28,6 +28,7 @@ class MixRows(NamedTuple):
 
     mix_count: int
     row: int
+    group_count: int
     beyond: Floats  # 0 for a mix, and FAR in the spare places.
     not_full: Floats  # 0 for a mix that fills the train, and FAR elsewhere.
     if_full: Floats  # The other way round.
@@ -84,7 +85,7 @@ class Pieces(NamedTuple):
     prices: ChainPrices
     train_mixes: MixRows
     light_mixes: MixRows
-    trains: Any  # The kernel's own. They have a `toll`, and messages `forward` and `backward`.
+    trains: Any  # The kernel's own. `Views` says what they must have.
     links: Links
     listed: Listed
     event_belief: Floats  # By ground node and count of all units: how many bits less likely it is than the likeliest.
@@ -99,6 +100,7 @@ def mix_rows(mixes: Mixes, members: Ints, ownership: Floats) -> MixRows:
     return MixRows(
         mix_count=len(mixes),
         row=row,
+        group_count=len(members),
         beyond=np.where(np.arange(row) < len(mixes), 0, FAR).astype(np.float32),
         not_full=np.where(units.sum(axis=1) == mixes.most, 0, FAR).astype(np.float32),
         if_full=np.where(units.sum(axis=1) == mixes.most, FAR, 0).astype(np.float32),

@@ -14,6 +14,8 @@ from locoplan._solving.native.bound.quantities import Quantities
 from locoplan._solving.native.bound.stock.minimum import WholeChains, chain_minima
 from locoplan._solving.task import Bound, Certificate, ListedPrices, TypePrices
 
+_MOST_RISE = 200
+
 
 class Draft(NamedTuple):
     """The sweeps' prices in cost units, net of `base`. That is by kind and node, and the next four by group."""
@@ -47,7 +49,7 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -
     event = np.array([by_units(costs.layer, draft.quantities, prices) for prices in exchanged])
     light = whole_prices(draft.light + shift * np.arange(1, draft.light.shape[2] + 1), scale).clip(0)
     listed_arcs = costs.arcs.find(draft.listed_node[::2], draft.listed_node[1::2])
-    fit_to_arcs(costs, worth, draft.members, light, listed_arcs, threads)
+    fit_to_arcs(costs, worth, draft.members, light, listed_arcs, threads, *([int(_MOST_RISE * tolerance * scale)] if len(worth) > 1 else []))
     part_filled = draft.listed - draft.listed[:, :, :1] + shift[:, draft.listed_node] * np.arange(draft.listed.shape[2])
     listed = ListedPrices(draft.listed_node, whole_prices(part_filled, scale))
     unpaid = _unpaid_on_listed(costs, worth, draft.members, listed, listed_arcs)

@@ -1,6 +1,7 @@
 """One pass along every chain, with a thread for each region."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -8,17 +9,13 @@ from locoplan._base.arrays import Floats, Ints
 from locoplan._base.compiled import kernel
 from locoplan._base.threads import Threads
 from locoplan._network.layer import Layer
-from locoplan._solving.native.bound.kernel import Kernel
 from locoplan._solving.native.bound.lanes import WIDTH, load, store
 from locoplan._solving.native.bound.pieces import Listed, Pieces
 from locoplan._solving.native.bound.regions import regions_of
-from locoplan._solving.native.bound.stock.chains import Pass
-from locoplan._solving.native.bound.stock.course import Course
-from locoplan._solving.native.bound.stock.stocks import Stocks
 
 
 class _Rows(NamedTuple):
-    """The rows of the tolls, the offers and the listed prices that a region changes."""
+    """The rows of the tolls, the offers and the listed prices that a region changes. An offer's row is its node."""
 
     tolls: Ints
     offers: Ints
@@ -29,33 +26,52 @@ class Views:
     """Each region has its own view of the pieces, with a copy of all that one region changes and another reads.
 
     Between passes, all views are alike. So a result depends on the number of threads, but not on their timing.
+    Any kernel's trains have rows of `toll`, each with its node, and the messages `forward` and `backward`.
     """
 
     def __init__(self, layer: Layer, pieces: Pieces, threads: Threads) -> None:
-        self._terminal_of_node = layer.node_terminal[: layer.ground_count]
-        self._threads = threads
+        self.threads = threads
         self._regions = regions_of(layer, threads.size)
+        terminal = layer.node_terminal[: layer.ground_count]
+        has_train = pieces.chains.sign[: layer.ground_count] != 0
+        self._owns = [np.isin(terminal, terminals) & has_train for terminals in self._regions]
         self._run_ends = pieces.trains.forward_to.copy(), pieces.trains.backward_to.copy()
         self.all = [pieces, *(_private_view(pieces) for _ in self._regions[1:])]
-        self._rows = [self._rows_of(terminals) for terminals in self._regions]
+        self.take_trains(pieces.trains)
         # A week of one region copies nothing, but `locoplan compile` must reach this kernel on such a week.
         copy_rows(pieces.links.offer, pieces.links.offer, self._rows[0].offers, 0)
 
     def take_list(self, listed: Listed) -> None:
         """Give every view these listed arcs."""
         self.all = [view._replace(listed=listed._replace(price=listed.price.copy())) for view in self.all]
-        self._rows = [self._rows_of(terminals) for terminals in self._regions]
+        self._find_rows()
 
-    def sweep(self, kernel: Kernel, course: Course, stocks: Stocks, how: Pass) -> None:
+    def take_trains(self, trains: Any) -> None:
+        """Give every view these trains."""
+        private = ("toll", "forward", "backward", "forward_to", "backward_to")
+        copies = [trains._replace(**{name: getattr(trains, name).copy() for name in private}) for _ in self.all[1:]]
+        self.all = [view._replace(trains=own) for view, own in zip(self.all, [trains, *copies], strict=True)]
+        self._find_rows()
+
+    def sweep(self, along: Callable[[Pieces, Ints], None]) -> None:
+        """Pass `along` each region's terminals."""
+
         def run(region: int) -> None:
             view = self.all[region]
             # The other regions' tolls have changed, which sends the runs' messages back to their ends.
             view.trains.forward_to[:], view.trains.backward_to[:] = self._run_ends
             view.owned[:] = 0
-            kernel.sweep(view, course, stocks, how, self._regions[region])
+            along(view, self._regions[region])
 
-        self._threads.each(run, len(self._regions))
-        self._threads.each(self._catch_up, len(self._regions))
+        self._in_each_region(run)
+
+    def change(self, at_nodes: Callable[[Pieces, Ints], None]) -> None:
+        """Have each region change what belongs to its ground nodes."""
+        self._in_each_region(lambda region: at_nodes(self.all[region], self._rows[region].offers))
+
+    def _in_each_region(self, job: Callable[[int], None]) -> None:
+        self.threads.each(job, len(self._regions))
+        self.threads.each(self._catch_up, len(self._regions))
 
     def _catch_up(self, region: int) -> None:
         """Copy what the other regions have changed into this one's view."""
@@ -66,18 +82,15 @@ class Views:
                 copy_rows(theirs.links.offer, ours.links.offer, rows.offers, ours.light_mixes.row)
                 copy_rows(theirs.listed.price, ours.listed.price, rows.listed, len(ours.owned) * ours.shape.light_row)
 
-    def _rows_of(self, terminals: Ints) -> _Rows:
+    def _find_rows(self) -> None:
         pieces = self.all[0]
-        is_own = np.isin(self._terminal_of_node, terminals) & (pieces.chains.sign[: len(self._terminal_of_node)] != 0)
-        nodes = np.flatnonzero(is_own)
-        return _Rows(np.unique(pieces.trains.toll_at[nodes]), nodes, np.flatnonzero(is_own[pieces.listed.node]))
+        nodes = pieces.trains.node_of_toll, slice(None), pieces.listed.node
+        self._rows = [_Rows(*(np.flatnonzero(owns[of_rows]) for of_rows in nodes)) for owns in self._owns]
 
 
 def _private_view(pieces: Pieces) -> Pieces:
-    private = ("toll", "forward", "backward", "forward_to", "backward_to")
-    trains = pieces.trains._replace(**{name: getattr(pieces.trains, name).copy() for name in private})
     links = pieces.links._replace(offer=pieces.links.offer.copy())
-    return pieces._replace(trains=trains, links=links, owned=pieces.owned.copy())
+    return pieces._replace(links=links, owned=pieces.owned.copy())
 
 
 @kernel

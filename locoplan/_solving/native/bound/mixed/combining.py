@@ -1,72 +1,47 @@
-"""Soft convolutions over mixes, eight results at a time. A table lists the terms that each result takes."""
-
-from typing import NamedTuple
+"""Soft convolutions over the mixes that are likely."""
 
 import numpy as np
 
-from locoplan._base.arrays import Floats, Ints
+from locoplan._base.arrays import Floats
 from locoplan._base.compiled import helper
-from locoplan._solving.native.bound.lanes import (
-    WIDTH,
-    bits_of,
-    gather,
-    load,
-    lowest,
-    minimum,
-    peek,
-    splat,
-    store,
-    weight,
-)
-from locoplan._solving.native.bound.mixes import Mixes
-from locoplan._solving.native.bound.soft_min import FAR, Row
+from locoplan._solving.native.bound.lanes import WIDTH, bits_of, load, minimum, store, weight
+from locoplan._solving.native.bound.mixed.lists import Lists, item
+from locoplan._solving.native.bound.soft_min import FAR, fill_far
 
-
-class Recipe(NamedTuple):
-    """The terms of each block of eight results, from `first`. A term is a[term] + b[places], with a place a lane.
-
-    A lane with no such term has the place just past the last mix, where every row holds FAR.
-    """
-
-    first: Ints
-    term: Ints
-    places: Ints
-
-
-def recipes(mixes: Mixes, row: int) -> tuple[Recipe, Recipe]:
-    """For out[x] from a[y] and b[x + y]; and for out[x] from a[y] and b[x - y]."""
-    count = len(mixes)
-    plus, minus = np.full((2, count, row), count)
-    for mix, sums in enumerate(mixes.plus):
-        plus[mix, : len(sums)] = sums
-        minus[mix, sums] = np.arange(len(sums))
-    return _recipe(plus), _recipe(minus)
-
-
-def _recipe(places: Ints) -> Recipe:
-    blocks = places.reshape(len(places), -1, WIDTH).transpose(1, 0, 2)
-    used = (blocks < len(places)).any(axis=2)
-    first = np.append(0, np.cumsum(used.sum(axis=1)))
-    return Recipe(first, np.nonzero(used)[1].copy(), blocks[used].astype(np.int32).ravel())
+# A way through a node is three items: its places among the mixes before the node, those exchanged, and those after.
+BEFORE = 0
+EXCHANGED = 1
+AFTER = 2
+WAY_ITEMS = 3
 
 
 @helper
-def combine(recipe: Recipe, out: Row, a: Row, b: Row, coldness: float, scratch: Floats) -> None:
-    """Add to each of `out` the soft minimum of its terms. All are in cost units, and what is FAR is passed over."""
-    for block in range(out.length // WIDTH):
-        own = load(out.values, out.start + block * WIDTH)
-        if lowest(own) > FAR / 2:
-            continue
-        least = splat(FAR)
-        end = 0
-        for number in range(recipe.first[block], recipe.first[block + 1]):
-            shared = peek(a.values, a.start + recipe.term[np.uint64(number)])
-            if shared < FAR / 2:
-                term = gather(b.values, b.start, recipe.places, number * WIDTH) + shared
-                least = minimum(least, term)
-                store(scratch, end, term)
-                end += WIDTH
-        weights = splat(1e-20)
-        for t in range(0, end, WIDTH):
-            weights = weights + weight((load(scratch, t) - least) * coldness)
-        store(out.values, out.start + block * WIDTH, minimum(own + least + bits_of(weights) * (1 / coldness), FAR))
+def combine(
+    ways: Lists, node: int, side: int, a: Floats, b: Floats, count: int, coldness: float, least: Floats, spare: Floats
+) -> None:
+    """least[i] = the soft minimum of a + b over the node's ways that have place i on that side, for `count` places.
+
+    `a` and `b` are by the places on the next side and on the one after it, going round. All are in cost units.
+    """
+    start = ways.start[node]
+    length = ways.length[node] // WAY_ITEMS
+    of_out = start + side
+    of_a = start + (side + 1) % WAY_ITEMS
+    of_b = start + (side + 2) % WAY_ITEMS
+    terms = spare[count + WIDTH :]
+    fill_far(least, 0, count)
+    for way in range(length):
+        term = a[item(ways, of_a + WAY_ITEMS * way)] + b[item(ways, of_b + WAY_ITEMS * way)]
+        terms[np.uint64(way)] = term
+        place = item(ways, of_out + WAY_ITEMS * way)
+        least[place] = min(least[place], term)
+    for way in range(length):
+        terms[np.uint64(way)] -= least[item(ways, of_out + WAY_ITEMS * way)]
+    for t in range(0, length, WIDTH):
+        store(terms, t, weight(load(terms, t) * coldness))
+    for t in range(0, count, WIDTH):
+        store(spare, t, 1e-20)
+    for way in range(length):
+        spare[item(ways, of_out + WAY_ITEMS * way)] += terms[np.uint64(way)]
+    for t in range(0, count, WIDTH):
+        store(least, t, minimum(load(least, t) + bits_of(load(spare, t)) * (1 / coldness), FAR))

@@ -3,7 +3,7 @@
 from locoplan._base.arrays import Floats
 from locoplan._base.compiled import helper
 from locoplan._solving.native.bound.lanes import WIDTH, load, lowest, minimum, ramp, splat, total, weight
-from locoplan._solving.native.bound.mixed.shortlist import Scratch
+from locoplan._solving.native.bound.mixed.agreeing import Scratch
 from locoplan._solving.native.bound.pieces import Groups
 from locoplan._solving.native.bound.soft_min import FAR
 from locoplan._solving.native.bound.stock.steps import Walk

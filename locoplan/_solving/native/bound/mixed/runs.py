@@ -6,8 +6,8 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._network.layer import Layer
-from locoplan._solving.native.bound.mixed.combining import Recipe, recipes
-from locoplan._solving.native.bound.mixes import Mixes
+from locoplan._solving.native.bound.lanes import WIDTH, each_padded
+from locoplan._solving.native.bound.mixed.lists import Lists
 from locoplan._solving.native.bound.pieces import MixRows, weeks_of_arcs
 from locoplan._solving.native.bound.quantities import by_ground_node, quantities_with_swaps
 from locoplan._solving.native.bound.soft_min import FAR
@@ -20,14 +20,11 @@ _NO_UNITS = -1
 class Runs(NamedTuple):
     """A run is a sequence of stages: empty, its first leg, the stop after it, and so on until it is empty again.
 
-    A ground node leads from one stage to the next, and the train pays its `toll` by the mix that it exchanges there.
-    `forward` and `backward` have a row for each stage: by mix aboard, the soft least cost up to it and from it on,
-    with its own. For each run they are current up to `forward_to` and back to `backward_to`.
+    A ground node leads from one stage to the next, and the train pays a toll by the mix that it exchanges there.
     """
 
-    plus: Recipe
-    minus: Recipe
-    run: Ints  # By ground node, as are the next eight.
+    first: Ints  # The first stage of each run, and one more for the end.
+    run: Ints  # By ground node, as are the next seven.
     sign: Ints
     stage: Ints  # The one before the node.
     banned: Ints  # A bit for each group that may not be exchanged.
@@ -35,23 +32,49 @@ class Runs(NamedTuple):
     per_unit: Floats
     node_weeks: Floats  # Between the ground and the train.
     clock: Floats  # Weeks from the middle of the run, negative if the node takes units from the ground.
-    toll: Floats
-    toll_at: Ints  # Each ground node's row.
-    toll_row: int
     node_after: Ints  # By stage, as are the next three.
     rate_row: Ints
     minutes: Floats
     weeks: Floats
     rates: Floats  # A row for each need: what a minute costs, by mix aboard.
+
+
+class Trains(NamedTuple):
+    """The runs, and the mixes that are likely. The sweeps weigh no others.
+
+    `toll` is laid out like the items of `exchanged`. `forward` and `backward` are laid out like those of `aboard`:
+    the soft least cost up to the stage and from it on, with its own. For each run they are current up to `forward_to`
+    and back to `backward_to`.
+    """
+
+    runs: Runs
+    aboard: Lists  # By stage.
+    exchanged: Lists  # By ground node, as are the next two.
+    ways: Lists  # As `combining` says.
+    light: Lists  # Two items for each light train: its arc's place among the node's candidates, and its mix.
+    listed: Lists  # By listed arc, for its part-filled train.
+    toll: Floats
+    toll_row: int
+    node_of_toll: Ints  # By row.
     forward: Floats
     backward: Floats
     forward_to: Ints
     backward_to: Ints
 
 
-def lay_out_runs(layer: Layer, level: Floats, loads: Mixes, mixes: MixRows, need_of_leg: Ints, rates: Floats) -> Runs:
+def trains_with(runs: Runs, lists: list[Lists]) -> Trains:
+    """With those five lists. The tolls are still to be set."""
+    aboard, exchanged, ways, light, listed = lists
+    order = np.argsort(exchanged.start, kind="stable")
+    node_of_toll = np.repeat(order, each_padded(exchanged.length[order]) // WIDTH)
+    toll = np.zeros(len(exchanged.items), np.float32)
+    forward, backward = np.zeros((2, len(aboard.items)), np.float32)
+    ends = runs.first[:-1].copy(), runs.first[1:] - 1
+    return Trains(runs, aboard, exchanged, ways, light, listed, toll, WIDTH, node_of_toll, forward, backward, *ends)
+
+
+def lay_out_runs(layer: Layer, level: Floats, mixes: MixRows, need_of_leg: Ints, rates: Floats) -> Runs:
     """`rates` are the costs of a minute, by need and mix aboard."""
-    plus, minus = recipes(loads, mixes.row)
     table = np.full((len(rates) + 2, mixes.row), FAR, np.float32)
     table[: len(rates), : mixes.mix_count] = np.minimum(rates, FAR)
     table[_ANY_MIX] = mixes.beyond
@@ -85,11 +108,8 @@ def lay_out_runs(layer: Layer, level: Floats, loads: Mixes, mixes: MixRows, need
     node_weeks = by_ground_node(layer, arc_weeks)
     elapsed = np.cumsum(weeks)
     middle = (elapsed[firsts] + elapsed[lasts]) / 2
-    forward = np.full((count, mixes.row), FAR, np.float32)
-    forward[:, 0] = 0
     return Runs(
-        plus=plus,
-        minus=minus,
+        first=np.append(firsts, count),
         run=run,
         sign=sign,
         stage=stage,
@@ -98,16 +118,9 @@ def lay_out_runs(layer: Layer, level: Floats, loads: Mixes, mixes: MixRows, need
         per_unit=-sign * level,
         node_weeks=node_weeks,
         clock=sign * (elapsed[stage] - middle[run]) + node_weeks,
-        toll=np.tile(np.where(mixes.size + mixes.beyond > 0, FAR, 0).astype(np.float32), layer.ground_count),
-        toll_at=np.arange(layer.ground_count),
-        toll_row=mixes.row,
         node_after=node_after,
         rate_row=rate_row % len(table),
         minutes=minutes,
         weeks=weeks.astype(np.float32),
         rates=table.ravel(),
-        forward=forward.ravel(),
-        backward=forward.ravel().copy(),
-        forward_to=firsts,
-        backward_to=lasts,
     )

@@ -8,11 +8,11 @@ from locoplan._base.arrays import Floats, Ints
 from locoplan._base.by_address import by_address
 from locoplan._base.compiled import helper, inline, kernel
 from locoplan._solving.native.bound.lanes import WIDTH, load, padded, store
-from locoplan._solving.native.bound.mixed.event_step import move_event_prices, set_toll
+from locoplan._solving.native.bound.mixed.agreeing import Scratch
+from locoplan._solving.native.bound.mixed.event_step import move_event_prices
 from locoplan._solving.native.bound.mixed.hold_step import measure_stock, move_holds
-from locoplan._solving.native.bound.mixed.light_step import move_light_prices, set_offer
+from locoplan._solving.native.bound.mixed.light_step import move_light_prices
 from locoplan._solving.native.bound.mixed.listed_step import move_listed_prices
-from locoplan._solving.native.bound.mixed.shortlist import Scratch
 from locoplan._solving.native.bound.pieces import Groups, Pieces
 from locoplan._solving.native.bound.soft_min import Row, fill_far
 from locoplan._solving.native.bound.stock import steps
@@ -24,18 +24,20 @@ from locoplan._solving.native.bound.stock.stocks import Stocks
 
 
 def scratch_for(pieces: Pieces) -> Scratch:
-    mixes = max(pieces.train_mixes.row, pieces.light_mixes.row) + WIDTH
+    trains = pieces.trains
+    longest = max(pieces.train_mixes.row, pieces.light_mixes.row, trains.light.length.max()) + WIDTH
     counts = padded(max(pieces.shape.most, pieces.shape.most_light) + 1) + WIDTH
     groups = len(pieces.owned)
     return Scratch(
-        bits=np.zeros(mixes, np.float32),
-        weeks=np.zeros(mixes, np.float32),
-        terms=np.zeros(WIDTH * max(mixes, pieces.links.most_at_a_node), np.float32),
+        mix=np.zeros(longest, np.uint64),
+        bits=np.zeros(longest, np.float32),
+        weeks=np.zeros(longest, np.float32),
+        weight=np.zeros(longest, np.float32),
+        spare=np.zeros(longest + trains.ways.length.max() + WIDTH, np.float32),
         ours=np.zeros(groups * counts, np.float32),
         theirs=np.ones(counts, np.float32),
-        mix=np.zeros(mixes, np.int64),
-        weight=np.zeros(mixes),
-        by_count=np.zeros(counts),
+        by_count=np.zeros(counts + WIDTH, np.float32),
+        only=np.eye(1, 2 * counts + 2 * WIDTH, counts + WIDTH, np.float32)[0],
         mean=np.zeros(groups),
         variance=np.zeros(groups),
     )
@@ -99,7 +101,8 @@ def sweep(
                 _charge_holds(ground, how, place)
             _ask_chains(ground, how, place, scratch)
             if action != SETTLED:
-                _move_prices(pieces, how, place, scratch)
+                if how.moves_prices:
+                    _move_prices(pieces, how, place, scratch)
                 _take_step(ground, how, place)
                 taken += 1
                 place = _Place(terminal, step, action, place.item, place.rising, taken)
@@ -195,14 +198,10 @@ def _ask_chains(ground: _Ground, how: Pass, place: _Place, scratch: Scratch) -> 
 @inline
 def _move_prices(pieces: Pieces, how: Pass, place: _Place, scratch: Scratch) -> None:
     if place.action == LIGHT:
-        if how.moves_prices:
-            move_light_prices(pieces, how, place.item, scratch)
-        set_offer(pieces, place.item, how.coldness)
+        move_light_prices(pieces, how, place.item, scratch)
     elif place.action == EVENT:
-        if how.moves_prices:
-            move_event_prices(pieces, how, place.item, scratch)
-        set_toll(pieces, place.item, how.coldness)
-    elif how.moves_prices:
+        move_event_prices(pieces, how, place.item, scratch)
+    else:
         move_listed_prices(pieces, how, place.item, scratch)
 
 

@@ -12,6 +12,7 @@ from locoplan._solving.native.bound.soft_min import FAR
 from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.bound.stock.course import Course
 from locoplan._solving.native.bound.stock.stocks import Stocks
+from locoplan._solving.native.bound.views import Views
 from locoplan._solving.native.parameters import ONE_KIND
 from locoplan._solving.task import Task
 
@@ -34,6 +35,15 @@ class OneKindKernel:
 
     def trains(self, pieces: Pieces, prices: KindPrices) -> Trains:
         return lay_out_trains(self._layer.with_ownership(float(prices.ownership[0])), pieces, prices.base[0])
+
+    def update_offers(self, views: Views, coldness: float) -> None:
+        """Its sweeps keep them all up to date."""
+
+    def choose_mixes(self, views: Views, how: Pass) -> None:
+        """Its sweeps weigh them all."""
+
+    def likeliest_aboard(self, pieces: Pieces) -> Ints:
+        return self._layer.lower[None, self._layer.train_arcs]
 
     def sweep(self, view: Pieces, course: Course, stocks: Stocks, how: Pass, terminals: Ints) -> None:
         parts = Parts(*(getattr(view, name) for name in Parts._fields))

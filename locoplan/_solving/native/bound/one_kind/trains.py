@@ -32,6 +32,7 @@ class Trains(NamedTuple):
     toll: Floats
     toll_at: Ints  # The stop of each ground node.
     toll_row: int
+    node_of_toll: Ints  # For each stop, one of its ground nodes.
     forward: Floats
     backward: Floats
     forward_to: Ints
@@ -74,6 +75,9 @@ def _without_tolls(layer: Layer, shape: Shape) -> Trains:
     stop = np.zeros(layer.ground_count, np.int64)
     stop[layer.call_nodes] = leaves
     stop[layer.free_nodes] = leaves + 1
+    node_of_stop = np.zeros(count, np.int64)
+    node_of_stop[leaves] = layer.call_nodes
+    node_of_stop[leaves + 1] = layer.free_nodes
     of_run, low_in, high_in, low_out, high_out = np.zeros((5, count), np.int64)
     of_run[leaves] = of_run[leaves + 1] = run
     low_out[leaves] = low_in[leaves + 1] = layer.lower[layer.train_arcs]
@@ -89,6 +93,7 @@ def _without_tolls(layer: Layer, shape: Shape) -> Trains:
         toll=np.full((count + 2) * toll_row, FAR, np.float32),
         toll_at=stop,
         toll_row=toll_row,
+        node_of_toll=node_of_stop,
         forward=np.zeros(count * shape.row, np.float32),
         backward=np.zeros(count * shape.row, np.float32),
         forward_to=firsts,

@@ -5,8 +5,9 @@ import numpy as np
 from locoplan._base.arrays import UNLIMITED, Ints
 from locoplan._network.flow import Flow
 from locoplan._network.type_rules import lacking_leaders
-from locoplan._solving.native.parameters import SEARCHING
+from locoplan._solving.native.parameters import FINING, SEARCHING
 from locoplan._solving.native.resources import Resources
+from locoplan._solving.native.search.annealing.fines import Fines
 from locoplan._solving.native.search.annealing.habits import Habits
 from locoplan._solving.native.search.annealing.heap import new_search
 from locoplan._solving.native.search.annealing.shifting import Heat, make_shifts, new_log, repeat_shifts
@@ -39,7 +40,13 @@ class Annealing:
     """
 
     def __init__(
-        self, typed: TypedCore, start: Flow, worths: Worths, temperatures: tuple[float, float], resources: Resources
+        self,
+        typed: TypedCore,
+        start: Flow,
+        worths: Worths,
+        temperatures: tuple[float, float],
+        resources: Resources,
+        with_fines: bool = False,
     ) -> None:
         core = typed.core
         self._typed = typed
@@ -50,6 +57,7 @@ class Annealing:
         self.prices = worths.prices  # Of the quotas, without the surcharges for those that are broken.
         self._urgency = np.zeros_like(worths.prices)
         self._worths = worths
+        self._fines = Fines(core.stretches.stop, self._cold) if with_fines else None
         self._order = order = StepOrder.of(core)
         self._frame = self._frame_of(order)
         by_place = np.argsort(typed.ground_node_near, kind="stable")
@@ -76,7 +84,7 @@ class Annealing:
         core = self._typed.core
         arcs = state.arcs
         beyond = (state.owned - self._most_working()).clip(0)[quotas.firm]
-        breaches = int(state.excess[0] + beyond.sum())
+        breaches = int(state.excess[0] + beyond.sum() + arcs["is_short"].sum())
         fleet = self._typed.fleet.owning.cost_of_working(state.owned[:-1]) + quotas.surcharge[quotas.firm] @ beyond
         changed = (arcs["change"] > 0) & (arcs["key"] != arcs["target"])
         changes = changed.sum() - (changed & changed[core.rival] & (core.rival >= 0)).sum() / 2
@@ -105,6 +113,11 @@ class Annealing:
         shared = self._states[0]
         if self._habits:
             self._habits.update(frame, shared, fraction)
+        if self._fines:
+            self._fines.update(shared.arcs[self._typed.core.stretches], temperature, fraction)
+            cost_consists(frame, shared, new_shift(self._typed.fleet.type_count))
+            if fraction > FINING.ends_from:
+                self._mend_shortages(heat, work)
         for state in self._states[1:]:
             state.arcs.view(np.uint8)[:] = shared.arcs.view(np.uint8)
             state.units[:] = shared.units
@@ -120,6 +133,15 @@ class Annealing:
 
         for log, moves in zip(self._logs[1:], self._resources.threads.each(run, len(self._seeds))[1:], strict=True):
             repeat_shifts(frame, shared, log, moves, heat)
+
+    def _mend_shortages(self, heat: Heat, most_work: int) -> None:
+        """Make moves from the stretches that are short. In a large week, their turn would come too seldom."""
+        shared = self._states[0]
+        seeds = self._order.forward[np.flatnonzero(shared.arcs["is_short"])]
+        if len(seeds):
+            work = min(FINING.mending_settles * len(seeds), most_work)
+            log = self._logs[0]._replace(cursor=self._resources.random.integers(len(seeds), size=1))
+            make_shifts(self._frame, shared, self._searches[0], log, seeds, heat, work)
 
     def revalue(self) -> None:
         """Raise the price of each quota that is used up, lower the others, and bring the reduced costs up to date."""
@@ -202,7 +224,8 @@ class Annealing:
         arcs["per_train"] = core.per_train.clip(0, _INT32)
         arcs["rival"] = core.rival
         arcs["place"] = core.terminal_day if limits_events else -1
-        arcs["fewest"][core.stretches] = typed.fleet.fewest_units[typed.first_legs]
+        arcs["fewest"][core.stretches] = typed.fleet.fewest_units[typed.first_legs] - bool(self._fines)
+        arcs["fine"] = np.inf
         arcs["need"] = -1
         arcs["need"][core.stretches] = typed.need
         arcs["minutes"][core.stretches] = typed.minutes

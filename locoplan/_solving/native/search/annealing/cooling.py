@@ -17,11 +17,12 @@ class Cooling(NamedTuple):
     hot: float
     cold: float
     rounds: int
+    with_fines: bool = False  # Whether a stretch may run short on the way.
 
 
 def anneal(typed: TypedCore, start: Flow, worths: Worths, cooling: Cooling, resources: Resources) -> Floats:
     """Anneal until the rounds or the budget run out, and offer the better flows. Returns the quotas' prices."""
-    annealing = Annealing(typed, start, worths, cooling[:2], resources)
+    annealing = Annealing(typed, start, worths, cooling[:2], resources, cooling.with_fines)
     best = resources.best
     budget = resources.budget.part(SEARCHING.time_share)
     settles = SEARCHING.settles_a_node * typed.core.node_count + SEARCHING.more_settles
@@ -57,7 +58,7 @@ class _Thermostat:
     def __init__(self, cooling: Cooling, rounds: float) -> None:
         self._cold = cooling.cold
         self._hot = max(cooling.hot * min(rounds / SEARCHING.rounds_for_full_heat, 1), cooling.cold)
-        self._dips = list(SEARCHING.dips_at) if rounds >= SEARCHING.rounds_for_dips else []
+        self._dips = list(SEARCHING.dips_at) if rounds >= SEARCHING.rounds_for_dips and not cooling.with_fines else []
         self._dip_rounds_left = 0
 
     def next(self, fraction: float) -> float:

@@ -37,8 +37,8 @@ def _type_of_any(units: Records, sign: int, random: Records) -> int:
 def propose(frame: Frame, state: State, number: int, shift: Ints, random: Records) -> None:
     """Fill `shift` with a change to the arc's units, or with zeros for none.
 
-    It undoes a change or an irregularity, drops the arc's last train, takes another consist, trades types, or
-    adds or removes a few.
+    It undoes a change, an irregularity or a shortage, drops the arc's last train, takes another consist, trades
+    types, or adds or removes a few.
     """
     arc = state.arcs[number]
     aboard = state.units[number]
@@ -51,6 +51,8 @@ def propose(frame: Frame, state: State, number: int, shift: Ints, random: Record
     elif arc.habit > 0 and arc.key != arc.usual and uniform(random) < MOVING.undo_share:
         for type_ in range(types):
             shift[type_] = frame.usual[number, type_] - aboard[type_]
+    elif arc.is_short and uniform(random) < MOVING.undo_share:
+        shift[_below(types, random)] = 1
     elif arc.total == 0:
         return
     elif (arc.fixed > 0 or arc.place >= 0) and uniform(random) < MOVING.close_share:

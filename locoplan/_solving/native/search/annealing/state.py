@@ -14,17 +14,19 @@ from locoplan._solving.native.search.typed_core import ConsistTable
 # `total` and `key` are of the arc's units, and `pull` is what its cheapest consist costs. Only a stretch has a `need`.
 # `place` is the terminal-day of an event that is limited, else -1. Units with a key other than `target` cost `change`.
 # On a stretch, units with a key other than `usual` cost `habit`.
+# A stretch `is_short` if it lacks one unit for a consist. Its `pull` then has the unit's rate, and the `fine`.
 # An arc `is_ruled` if it bans some type, or has a class.
 ARC = np.dtype(
-    [(name, "i4") for name in ("total", "fewest", "upper", "per_train", "rival", "place", "need", "is_ruled")]
-    + [(name, "f4") for name in ("minutes", "pull", "fixed", "change", "habit")]
+    [(name, "i4") for name in ("total", "fewest", "upper", "per_train", "rival", "place", "need", "is_ruled", "is_short")]
+    + [(name, "f4") for name in ("minutes", "pull", "fixed", "change", "habit", "fine")]
     + [(name, "i8") for name in ("key", "target", "usual")]
 )
 # A step repeats what a search asks most often about its arc, so that one node's steps are all that it need read.
 # `opening` is the least that it costs, besides its units' rates, to put the first units on the arc.
 STEP = np.dtype([("to", "u4"), ("twin", "u4"), ("arc", "u4"), ("sign", "i4"), ("opening", "f4")])
-# What the cheapest consist costs a minute, for a need and a vector of units that were lately looked up.
-MEMO = np.dtype([("key", "i8"), ("per_minute", "f8")])
+# For a need and a vector of units that were lately looked up: what the cheapest consist costs a minute, and if that
+# is one unit short, a bit for each type that would do.
+MEMO = np.dtype([("key", "i8"), ("per_minute", "f4"), ("lacking", "i4")])
 MEMO_BITS = 15
 SUMS = np.dtype([(name, "i8") for name in ("type_count", "total", "key", "adds", "removes")])
 _NEED_KEY = 0x2545F4914F6CDD1D
@@ -94,30 +96,58 @@ def sum_up(frame: Frame, shift: Shift) -> None:
 
 
 @helper
-def _cheapest_consist(consists: ConsistTable, need: int, aboard: Records, shift: Ints, sign: int) -> float:
-    """The cost a minute of the cheapest consist among the shifted units, or infinity if they cannot pull the train."""
+def _look_up(consists: ConsistTable, need: int, aboard: Records, shift: Ints, sign: int, memo: Any) -> None:
+    """Note the cheapest consist among the shifted units; or if there is none, the types of which one more makes one."""
     total = 0
     for type_ in range(len(shift)):
         total += aboard[type_] + sign * shift[type_]
+    memo.per_minute = np.inf
+    memo.lacking = 0
     for row in range(consists.first[need], consists.first[need + 1]):
-        type_ = 0
-        while type_ < len(shift) and consists.units[row, type_] <= aboard[type_] + sign * shift[type_]:
-            type_ += 1
-        if type_ == len(shift) and total <= consists.most_aboard[row]:
-            return float(consists.per_minute[row])
-    return np.inf
+        missing = 0
+        types = 0
+        for type_ in range(len(shift)):
+            more = consists.units[row, type_] - aboard[type_] - sign * shift[type_]
+            missing += max(more, 0)
+            types |= (more > 0) << type_
+        if missing <= 1 and total + missing <= consists.most_aboard[row]:
+            if missing == 0 or memo.lacking == 0:
+                memo.per_minute = consists.per_minute[row]
+            memo.lacking = (memo.lacking | types) * missing
+            if missing == 0:
+                return
+
+
+@inline
+def _memo_after(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> Any:
+    arc = state.arcs[number]
+    key = arc.key + sign * shift.sums[0].key + (arc.need + 1) * _NEED_KEY
+    memo = state.memo[np.uint64(key) >> np.uint64(64 - MEMO_BITS)]
+    if memo.key != key:
+        memo.key = key
+        _look_up(frame.consists, arc.need, state.units[number], shift.units, sign, memo)
+    return memo
 
 
 @inline
 def _pull_after(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> Any:
     """What it would cost to pull a stretch after the shift."""
     arc = state.arcs[number]
-    key = arc.key + sign * shift.sums[0].key + (arc.need + 1) * _NEED_KEY
-    memo = state.memo[np.uint64(key) >> np.uint64(64 - MEMO_BITS)]
-    if memo.key != key:
-        memo.key = key
-        memo.per_minute = _cheapest_consist(frame.consists, arc.need, state.units[number], shift.units, sign)
-    return np.float32(np.inf) if memo.per_minute == np.inf else arc.minutes * np.float32(memo.per_minute)
+    memo = _memo_after(frame, state, number, sign, shift)
+    cost = np.float32(np.inf) if memo.per_minute == np.inf else arc.minutes * memo.per_minute
+    if memo.lacking:
+        rate = np.float32(np.inf)
+        for type_ in range(len(shift.units)):
+            if memo.lacking >> type_ & 1:
+                rate = min(rate, frame.rate[frame.forward[number], type_])
+        cost += max(rate, np.float32(0)) + arc.fine
+    return cost
+
+
+@inline
+def _set_pull(frame: Frame, state: State, number: int, sign: int, shift: Shift) -> None:
+    state.arcs[number].pull = _pull_after(frame, state, number, sign, shift)
+    state.arcs[number].is_short = _memo_after(frame, state, number, sign, shift).lacking > 0
 
 
 @inline
@@ -220,7 +250,7 @@ def make_shift(frame: Frame, state: State, number: int, sign: int, shift: Shift)
     tally = state.tally
     added = sign * shift.sums[0].total
     if arc.need >= 0:
-        arc.pull = _pull_after(frame, state, number, sign, shift)
+        _set_pull(frame, state, number, sign, shift)
     if arc.is_ruled:
         state.excess[0] += more_misfits(frame, state, number, sign, shift)
     if arc.place >= 0:
@@ -259,4 +289,4 @@ def cost_consists(frame: Frame, state: State, no_shift: Shift) -> None:
     state = by_address(state)
     no_shift = by_address(no_shift)
     for stretch in range(len(frame.shortlist)):
-        state.arcs[stretch].pull = _pull_after(frame, state, stretch, 1, no_shift)
+        _set_pull(frame, state, stretch, 1, no_shift)

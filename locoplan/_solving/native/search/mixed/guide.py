@@ -1,5 +1,7 @@
 """The guide for several types, or for one with a quota: it values the week, and dives for a good start."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from locoplan._base.arrays import Bools, Floats
@@ -7,11 +9,15 @@ from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.kind_prices import TypeWorths
+from locoplan._solving.native.events import events_used
 from locoplan._solving.native.parameters import STARTING
 from locoplan._solving.native.resources import Resources
+from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.guide import Opening
+from locoplan._solving.native.search.mixed.covers import Covers
 from locoplan._solving.native.search.mixed.diving import dive
 from locoplan._solving.native.search.mixed.relaxation import Relaxation, Valuation
+from locoplan._solving.native.search.mixed.routing import TypeByType
 from locoplan._solving.native.search.mixed.valuing import promising_arcs, value_week
 from locoplan._solving.native.search.quotas import Quotas
 from locoplan._solving.native.search.starting_arcs import starting_arcs
@@ -39,12 +45,16 @@ class MixedGuide:
         valuation = self._valued(start)
         arcs = self._likely_arcs(valuation, beliefs, bits, start)
         events = allowed_events(best.task)
+        if beliefs and best.flow:
+            events &= (beliefs.events > 2.0**-bits) | events_used(best.task.network, start)
         # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
         chooses_sites = fresh_prices and best.flow and (best.task.network.limits.site >= 0).any()
         if chooses_sites and beliefs:
             events &= self._at_favoured_sites(beliefs)
         if is_first or chooses_sites:
             start = dive(self._resources, valuation, events, arcs) or start
+        elif beliefs and best.flow and fresh_prices:
+            start = self._rounded(beliefs, valuation, events, arcs) or start
         return Opening(start, events, arcs)
 
     def worths(self, typed: TypedCore, start: Flow) -> Relaxation:
@@ -60,6 +70,24 @@ class MixedGuide:
             self._valuation = valuation
         ground = self._resources.best.task.network.ground_count
         return TypeWorths(valuation.worth[:ground].T, self._quotas.priced_ownership(valuation.prices))
+
+    def _rounded(self, beliefs: Beliefs, valuation: Valuation, events: Bools, arcs: LightArcs) -> Flow | None:
+        """A flow with the consists that the prices expect, which may break limits. None if they lump types together."""
+        best = self._resources.best
+        task = best.task
+        if len(beliefs.aboard) != task.fleet.type_count:
+            return None
+        expected = events_used(task.network, replace(best.flow, units=beliefs.aboard)) & allowed_events(task)
+        needed, called_for = Covers(task).near(beliefs.aboard, expected)
+        typed = TypedCore.of(task, events | (called_for & allowed_events(task)), arcs)
+        core = typed.core
+        uses = np.zeros(len(core.tail))
+        uses[core.events] = beliefs.events[core.event_arcs]
+        uses[core.light] = beliefs.light[task.arcs.find(arcs.tail, arcs.head)]
+        routing = TypeByType(typed, needed, self._quotas.priced_ownership(valuation.prices), Circulation)
+        self._resources.charge_alone(1e-5 * core.node_count * task.fleet.type_count)
+        slope = core.fixed_cost * (1 - uses.clip(0, 1)) / 2
+        return routing.scale_slopes(slope, best, STARTING.typed_scaling_rounds) or routing.flow
 
     def _valued(self, start: Flow) -> Valuation:
         if self._valuation is None:
@@ -81,7 +109,9 @@ class MixedGuide:
         if task.options.light_arcs == "mcf":
             return task.arcs
         count = task.network.leg_count + STARTING.favoured_arcs
-        chosen = [promising_arcs(task, valuation, flow, count), task.arcs.find(flow.light.tail, flow.light.head)]
+        chosen = [task.arcs.find(flow.light.tail, flow.light.head)]
+        if not (beliefs and self._resources.best.flow):
+            chosen.append(promising_arcs(task, valuation, flow, count))
         if beliefs:
             likely = np.flatnonzero(beliefs.light > 2.0**-bits)
             chosen.append(likely[np.argsort(-beliefs.light[likely], kind="stable")[:count]])
