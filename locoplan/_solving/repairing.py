@@ -17,14 +17,11 @@ from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.annealing.cooling import Cooling, anneal
 from locoplan._solving.native.search.circulation import Circulation
-from locoplan._solving.native.search.core import Core
 from locoplan._solving.native.search.first_plan import flat_worth
 from locoplan._solving.native.search.guide import Worths
-from locoplan._solving.native.search.mixed.covers import Covers
 from locoplan._solving.native.search.mixed.first_flow import FirstFlows
 from locoplan._solving.native.search.mixed.relaxation import Relaxation, Valuation
-from locoplan._solving.native.search.mixed.retyping import retyped
-from locoplan._solving.native.search.mixed.routing import TypeByType
+from locoplan._solving.native.search.mixed.retyping import reroute, retyped
 from locoplan._solving.native.search.mixed.valuing import promising_arcs, value_week
 from locoplan._solving.native.search.one_flow_guide import OneFlowGuide
 from locoplan._solving.native.search.quotas import Quotas
@@ -94,7 +91,7 @@ class Repairer:
         valuation = _carried(known, task)
         typed = _core_near(task, valuation, start)
         best.offer(start)
-        _reroute(best, typed, valuation, start)
+        reroute(best, typed, valuation, start)
         if not (best.flow or best.closest):
             FirstFlows(best, starting_arcs(task.layer, task.arcs)).find()
         if (flow := best.flow or best.closest) is None:
@@ -104,7 +101,7 @@ class Repairer:
             resources.charge_alone(relaxation.settle(typed.core.fixed_cost * REPAIRING.slope, Scales.of(best).small))
         valuation = relaxation.valuation
         typed = _core_near(task, valuation, flow)
-        _reroute(best, typed, valuation, flow)
+        reroute(best, typed, valuation, flow)
         if effort.rounds:
             _anneal(resources, typed, valuation, best.flow or best.closest or flow, effort)
         return Valued(task, best.flow, best.cost, valuation) if best.flow else None
@@ -115,8 +112,7 @@ class Repairer:
         resources = self._resources(task, effort.most_seconds)
         resources.best.offer(plan.flow)
         typed = _core_near(task, plan.valuation, plan.flow)
-        slope = _slopes(task, typed.core, plan.flow, REPAIRING.used_slope)
-        consists = retyped(resources, typed, plan.valuation, slope, working)
+        consists = retyped(resources, typed, plan.valuation, plan.flow, working)
         return self.repaired(plan, replace(task, start=replace(plan.flow, units=consists)), effort)
 
     def _resources(self, task: Task, seconds: float) -> Resources:
@@ -128,28 +124,6 @@ def _core_near(task: Task, valuation: Valuation, flow: Flow) -> TypedCore:
     favoured = promising_arcs(task, valuation, flow, task.network.leg_count + STARTING.favoured_arcs)
     chosen = np.union1d(favoured, task.arcs.find(flow.light.tail, flow.light.head))
     return TypedCore.of(task, allowed_events(task) | events_used(task.network, flow), task.arcs.take(chosen))
-
-
-def _reroute(best: Incumbent, typed: TypedCore, valuation: Valuation, start: Flow) -> None:
-    """Offer the cheapest flow that keeps the start's consists."""
-    task = best.task
-    needed = task.fleet.fewest_units[None]
-    if task.fleet.type_count > 1:
-        needed, _ = Covers(task).near(start.units, events_used(task.network, start) & allowed_events(task))
-    routing = TypeByType(typed, needed, Quotas.of(task).priced_ownership(valuation.prices), Circulation)
-    routing.scale_slopes(_slopes(task, typed.core, start), best, rounds=1)
-
-
-def _slopes(task: Task, core: Core, flow: Flow, used_share: float = 1.0) -> Floats:
-    """The flow's events and its shared light trains are free, and each unit pays any other fixed cost in full.
-
-    That is right for the flow itself but for a constant, and overcharges any change, so few bad ones are made.
-    """
-    share = np.ones(len(core.tail))
-    share[core.events] = ~events_used(task.network, flow)[core.event_arcs]
-    places = core.light.start + core.light_arcs.find(flow.light.tail, flow.light.head)
-    share[places] = used_share * (flow.total_light_units == flow.light_trains(task.network))
-    return np.asarray(core.fixed_cost * share)
 
 
 def _anneal(resources: Resources, typed: TypedCore, valuation: Valuation, start: Flow, effort: Effort) -> None:

@@ -20,8 +20,7 @@ def improve(best: Incumbent, estimate: Estimate, is_followed: bool = False) -> B
     """
     resources = Resources.of(best)
     prover = _prover(resources, estimate)
-    patience = SCHEDULING.patience_if_followed if is_followed else SCHEDULING.patience
-    Scheduler(resources, prover, estimate).run(patience)
+    Scheduler(resources, prover, estimate).run(SCHEDULING.patience_if_followed if is_followed else 1.0)
     return prover.beliefs
 
 

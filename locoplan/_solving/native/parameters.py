@@ -4,35 +4,43 @@ A heat is a temperature as a share of one of the `Scales`. Work is in seconds of
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 
-class RunSize(NamedTuple):
-    """A run of annealing: its most rounds, how unlikely an arc of its core may be, and how much hotter it starts."""
+class Run(NamedTuple):
+    """A run of annealing: its most rounds, how unlikely an arc of its core may be, and how hot it starts.
+
+    With several types it may start from the consists that the bound's prices expect, or from the best plan with all
+    its types chosen anew. With fines, its heat is of the middle scale.
+    """
 
     rounds: int
     bits: float
     heat: float = 1.0
+    start: Literal["best", "beliefs", "retyped"] = "best"
+    with_fines: bool = False
+
+
+class Runs(NamedTuple):
+    """Ever longer `first` runs, and then `later` ones in turn, until so many in a row have found no better plan."""
+
+    first: tuple[Run, ...]
+    later: tuple[Run, ...]
+    patience: int
 
 
 @dataclass
 class Scheduling:
     """How the time is shared between the bound and the plan."""
 
-    first_runs: tuple[RunSize, ...] = (
-        RunSize(100, 5),
-        RunSize(400, 5, 0.6),
-        RunSize(1600, 14, 1.5),
-        RunSize(4000, 16, 2),
-    )
-    later_runs: tuple[RunSize, ...] = (RunSize(4000, 30), RunSize(4000, 12, 4), RunSize(4000, 45), RunSize(4000, 20, 3))
-    legs_of_a_large_week: int = 10_000  # Those bits suit such a week.
+    quick_run: Run = Run(100, 5)  # Before the bound, if it can be made without beliefs.
+    legs_of_a_large_week: int = 10_000  # The runs' bits suit such a week.
     bits_for_a_halving: float = 2  # A smaller week can afford so many more,
     most_more_bits: float = 8  # up to these.
     room_for_another: float = 3  # A run or a round is the last, and takes all the time, unless this many would fit.
-    runs_for_a_plan: int = 2  # The search gives up after so many runs without any plan,
-    patience: int = 8  # or after so many later runs in a row without a better one,
-    patience_if_followed: int = 2  # or so many, if a MIP solver takes over.
+    most_rounds: int = 4000  # Of such a run.
+    runs_for_a_plan: int = 2  # The search gives up after so many runs without any plan.
+    patience_if_followed: float = 1 / 4  # Of the usual, if a MIP solver takes over.
     bound_share: float = 0.5  # Of the time, at first.
     little_gain: float = 0.01  # A round of the bound that closes less of the gap than this
     share_kept: float = 2 / 3  # leaves the bound this much of its share,
@@ -49,8 +57,11 @@ class SweepSchedule:
     first_sweeps: int  # The work of the first round, in whole sweeps.
     growth: float  # A later round has this part of the work of all so far,
     later_sweeps: tuple[int, int]  # within these limits.
-    first_heat: float  # Of the larger scale.
-    reheat: tuple[float, float]  # A later round starts at the greater of these heats, of the smaller and the larger.
+    # The prices start, the first round does, and a later one does, at the greatest of these heats: of the smaller
+    # scale, the middle one and the larger.
+    starting_heat: tuple[float, float, float]
+    first_heat: tuple[float, float, float]
+    reheat: tuple[float, float, float]
     coldness: float  # A round ends at the smaller scale over this,
     coldness_a_sweep: float  # and this for each of its sweeps, as cooling further than they can follow gains nothing,
     coldness_an_earlier_sweep: float  # and this for each sweep before it.
@@ -65,7 +76,6 @@ class SweepSchedule:
 class Sweeping:
     """What the sweeps of both kernels share."""
 
-    starting_heat: float = 1 / 20  # Of the larger scale.
     reading_heat: float = 1 / 40  # Of the smaller scale: the beliefs are read when it gets this cold.
     narrowing_heat: float = 1 / 8  # Below this, arcs are listed and steps passed by. Above it, too much is likely.
     quench_share: float = 0.2  # Of a round.
@@ -92,13 +102,14 @@ class Sweeping:
     proofs_at: tuple[float, ...] = (0.7, 0.85, 1.0)  # Shares of a round,
     sweeps_for_early_proofs: int = 300  # if it has this many sweeps. A shorter one proves only at its end.
     proof_sweeps: float = 6  # The work of a proof.
+    most_rise: float = 400  # In temperatures: the most by which a proof raises a light price, with several kinds.
     cramped_temperatures: float = 2  # A range of stock grows if a proof loses more than this outside it.
     settling_sweeps: int = 20  # The kinds' prices stay put for these,
     pricing_heat: float = 1 / 200  # and above this share of the dearest, as the pieces expect far too many units.
     price_step: float = 3  # A kind's price moves by at most this many temperatures in a sweep,
     far_out: float = 0.1  # and does so if it is out by this share of its units.
     most_mixes: int = 1300  # Types are joined into kinds until a train has no more,
-    fewest_sweeps: int = 100  # and the solve has time for these. With fewer, more kinds prove less.
+    fewest_sweeps: int = 180  # and the solve has time for these. With fewer, more kinds prove less.
 
 
 @dataclass
@@ -151,13 +162,14 @@ class Searching:
 class Fining:
     """What a stretch pays for running one unit short, beyond that unit's own cost."""
 
-    least: tuple[float, float] = (6, 0.7)  # In a run's last temperature, and in its present one.
+    least: tuple[float, float] = (8, 0.7)  # In a run's last temperature, and in its present one.
     growth: float = 0.1  # In a round for which it is short, at first,
     decay: float = 0.98  # and the factor on what it has grown, in any other round.
-    last_pace: float = 0.3  # Both slow down to this share of that.
+    last_pace: float = 0.5  # Both slow down to this share of that.
     most: float = 1000  # In the least.
-    ends_from: float = 0.75  # After this share of a run all fines rise,
+    ends_from: float = 0.8  # After this share of a run all fines rise,
     last_factor: float = 300  # up to this factor.
+    fewest_rounds: int = 120  # With time for fewer, a run starts from the best plan, and has no fines.
     mending_settles: int = 1000  # In a round after that, for each stretch that is short.
 
 
@@ -206,6 +218,7 @@ class Starting:
     liking: float = 4  # In temperatures a stage, at the end.
     price_pace: float = 0.2  # In temperatures a step.
     in_use: float = 0.3  # An arc with more units than this counts as used.
+    routing_work: float = 1e-5  # For one type on one node.
     typed_scaling_rounds: int = 3
 
 
@@ -251,13 +264,32 @@ MOVING = Moving()
 STARTING = Starting()
 OPENING = Opening()
 REPAIRING = Repairing()
+ONE_TYPE_RUNS = Runs(
+    first=(Run(100, 5), Run(400, 5, 0.6), Run(1600, 14, 1.5), Run(4000, 16, 2)),
+    later=(Run(4000, 30), Run(4000, 12, 4), Run(4000, 45), Run(4000, 20, 3)),
+    patience=8,
+)
+# Runs end far apart, so many short ones find more than a few long ones. Retyping suits trains that take one unit.
+MIXED_RUNS = Runs(
+    first=(Run(300, 12, 0.3, "beliefs", True), Run(1200, 12, 0.3, "beliefs", True)),
+    later=(
+        Run(150, 12, 0.4, "retyped"),
+        Run(600, 12, 0.4, "beliefs", True),
+        Run(150, 14, 0.4, "retyped"),
+        Run(600, 14, 0.25, "best", True),
+        Run(200, 30, 0.5),
+        Run(1200, 12, 0.7, "beliefs", True),
+    ),
+    patience=48,
+)
 # A later round only warms the prices a little, so many short rounds prove as much as one long one.
 ONE_KIND = SweepSchedule(
     first_sweeps=80,
     growth=0.25,
     later_sweeps=(100, 2000),
-    first_heat=1 / 3,
-    reheat=(1 / 9, 1 / 30),
+    starting_heat=(0, 0, 1 / 3),
+    first_heat=(0, 0, 1 / 3),
+    reheat=(1 / 9, 0, 1 / 30),
     coldness=60,
     coldness_a_sweep=1 / 3,
     coldness_an_earlier_sweep=1 / 10,
@@ -267,13 +299,14 @@ ONE_KIND = SweepSchedule(
     spare_stock=8,
     step_work=(0.05, 0.9, 1.2, 0.3),
 )
-# Worths settle only while it is warm, and the chains of several groups blur the minimum until it is very cold.
+# The chains of several groups blur the minimum until it is very cold, so prices that suit a warm one are far off.
 MIXED = SweepSchedule(
     first_sweeps=120,
     growth=3,
     later_sweeps=(400, 5000),
-    first_heat=1 / 35,
-    reheat=(0, 1 / 9),
+    starting_heat=(0, 1 / 10, 0),
+    first_heat=(0, 1 / 15, 0),
+    reheat=(0, 1 / 15, 0),
     coldness=20,
     coldness_a_sweep=1 / 16,
     coldness_an_earlier_sweep=0,
@@ -283,8 +316,3 @@ MIXED = SweepSchedule(
     spare_stock=0,
     step_work=(0.05, 1.3, 0.7, 0.4),
 )
-
-
-class X:
-    count = 0
-    looks = 0

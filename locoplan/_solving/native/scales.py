@@ -1,5 +1,6 @@
 """The sizes of a week's fixed costs, from which the temperatures of the bound and of the search follow."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,14 @@ class Scales:
 
     small: float
     large: float
+
+    @property
+    def middle(self) -> float:
+        return math.sqrt(self.small * self.large)
+
+    def greatest(self, heats: tuple[float, float, float]) -> float:
+        """Of those shares of the smaller scale, the middle one and the larger."""
+        return float(np.multiply(heats, (self.small, self.middle, self.large)).max())
 
     @staticmethod
     def of(best: Incumbent) -> "Scales":

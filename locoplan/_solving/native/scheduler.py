@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 
 from locoplan._solving.native.bound.prover import Prover
-from locoplan._solving.native.parameters import SCHEDULING, RunSize
+from locoplan._solving.native.parameters import SCHEDULING, Run
 from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.search.first_plan import Estimate
 from locoplan._solving.native.search.improving import Improver
@@ -28,26 +28,27 @@ class Scheduler:
         self._share = SCHEDULING.bound_share
         self._next_round_at = 0.0  # By the time that is left.
 
-    def run(self, patience: int) -> None:
-        """Until the budget is spent, or that many later runs in a row have found no better plan."""
+    def run(self, share_of_patience: float) -> None:
+        """Until the budget is spent, or too many later runs in a row have found no better plan."""
         best = self._best
-        first_runs = SCHEDULING.first_runs
+        first_runs, later_runs, patience = self._improver.runs
         if not self._improver.needs_beliefs:
-            self._improver.improve(first_runs[0], fresh_prices=False)
+            self._improver.improve(SCHEDULING.quick_run, fresh_prices=False)
         is_pressed = self._budget.left < SCHEDULING.sweeps_to_go_abreast * self._sweep_seconds
         self._open_the_bound(is_pressed)
         fruitless = 0
         priced_at = 0.0
         # The rounds of annealing that there is time for. Until a run has shown their pace: none, or any number.
         rounds_left = 0.0 if is_pressed else math.inf
-        for number, run in enumerate(itertools.chain(first_runs, itertools.cycle(SCHEDULING.later_runs))):
+        for number, run in enumerate(itertools.chain(first_runs, itertools.cycle(later_runs))):
             left = self._budget.left
-            if left <= 0 or fruitless == patience or (best.flow is None and number == SCHEDULING.runs_for_a_plan):
+            has_no_hope = best.flow is None and number == SCHEDULING.runs_for_a_plan
+            if left <= 0 or has_no_hope or fruitless >= share_of_patience * patience:
                 return
             cost_before = best.cost
             fresh_prices = self._prover.sweeps > priced_at and run in first_runs
             priced_at = self._prover.sweeps
-            taken = _as_time_allows(run, rounds_left)
+            taken = _as_time_allows(run, first_runs, rounds_left)
             self._improver.improve(taken._replace(bits=taken.bits + self._more_bits), fresh_prices)
             seconds_a_round = (left - self._budget.left) / taken.rounds
             self._pause(self._budget.left)
@@ -66,7 +67,7 @@ class Scheduler:
         if self._improver.needs_beliefs:
             self._raise_bound(share.left / 2, schedule.first_sweeps)
             if not self._budget.is_spent:
-                self._improver.plan_from_beliefs(SCHEDULING.first_runs[0].bits)
+                self._improver.plan_from_beliefs()
         if not share.is_spent:
             self._raise_bound(share.left, schedule.later_sweeps[1])
         self._next_round_at = 0.0
@@ -98,10 +99,9 @@ class Scheduler:
         self._next_round_at = self._budget.left - took * (1 - self._share) / self._share
 
 
-def _as_time_allows(run: RunSize, rounds_left: float) -> RunSize:
+def _as_time_allows(run: Run, first_runs: tuple[Run, ...], rounds_left: float) -> Run:
     """The run, or if no longer one would fit after it, one that takes all the time left, on a core to suit."""
-    first_runs = SCHEDULING.first_runs
     if run not in first_runs or rounds_left >= SCHEDULING.room_for_another * run.rounds:
         return run
     fitting = [first for first in first_runs if first.rounds <= rounds_left] or [first_runs[0]]
-    return fitting[-1]._replace(rounds=first_runs[-1].rounds)
+    return fitting[-1]._replace(rounds=SCHEDULING.most_rounds)

@@ -20,7 +20,7 @@ from locoplan._solving.native.bound.stock.chains import TIGHT_ROOM, Pass
 from locoplan._solving.native.bound.stock.course import Course
 from locoplan._solving.native.bound.stock.stocks import Stocks
 from locoplan._solving.native.bound.views import Views
-from locoplan._solving.native.parameters import SWEEPING, X
+from locoplan._solving.native.parameters import SWEEPING
 from locoplan._solving.task import Bound, Task
 
 
@@ -80,7 +80,7 @@ class Ascent:
             self._move(temperature, is_young or self.sweeps % SWEEPING.review_every == 0)
             if self.sweeps % SWEEPING.resize_every == 0 and ((size := self._wanted_sizes()) != self.stocks.size).any():
                 self._restock(size)
-            return 1 if X.count else self._work_of(self.course) / self._plain_work
+            return self._work_of(self.course) / self._plain_work
         whole_size = self._wanted_sizes()
         narrow_sweeps = int(np.clip(SWEEPING.narrow_share * self.sweeps, *SWEEPING.narrow_sweeps))
         self._narrow()
@@ -90,8 +90,6 @@ class Ascent:
         self._widen(whole_size)
         for number in range(SWEEPING.whole_sweeps):
             self._move(temperature, reviews_arcs=number == 0)
-        if X.count:
-            return narrow_sweeps + SWEEPING.whole_sweeps
         return (work + (SWEEPING.whole_sweeps + 0.5) * self._work_of(self.course)) / self._plain_work
 
     def beliefs(self) -> Beliefs:
@@ -126,7 +124,7 @@ class Ascent:
             members=pieces.groups.members,
         )
         costs = WholeCosts.by_kind(self._task, kinds.fleet_price, kinds.kinds, kinds.of_types)
-        bound, cramped = prove(costs, draft, SWEEPING.cramped_temperatures * heat, self._threads)
+        bound, cramped = prove(costs, draft, heat, self._threads)
         self._least_size[cramped] = self.stocks.size[cramped] + WIDTH
         return bound
 

@@ -14,7 +14,7 @@ from locoplan._solving.native.bound.stock.chains import arcs_at_nodes
 from locoplan._solving.task import NEVER
 
 # The cost of a mix that no arc at a node can carry at its prices. It is beyond any train's, and within a price's range.
-_NO_ARC = 2**54
+NO_ARC = 2**54
 
 
 class Fit(NamedTuple):
@@ -38,7 +38,7 @@ class Fit(NamedTuple):
 
 
 def fit_to_arcs(
-    costs: WholeCosts, worth: Ints, members: Ints, light: Ints, listed: Ints, threads: Threads, most_rise: int = _NO_ARC
+    costs: WholeCosts, worth: Ints, members: Ints, light: Ints, listed: Ints, threads: Threads, most_rise: int = NO_ARC
 ) -> None:
     """Leave no price negative, or lower than it need be, but raise none by more than `most_rise`.
 
@@ -131,9 +131,9 @@ def _find_slack(fit: Fit, node: int, slack: Ints, cost: Ints) -> None:
     """slack[mix] = the least that a train of it costs at the node, less what its two ends pay."""
     count = fit.offer.shape[1]
     for mix in range(count):
-        slack[mix] = min(fit.offer[node, mix] + fit.most_rise, _NO_ARC)
+        slack[mix] = min(fit.offer[node, mix] + fit.most_rise, NO_ARC)
     for place in range(fit.first[node], fit.first[node + 1]):
-        if fit.most_rise < _NO_ARC and _least_slack(fit, node, place) >= fit.most_rise:
+        if fit.most_rise < NO_ARC and _least_slack(fit, node, place) >= fit.most_rise:
             continue
         arc = fit.arc[place]
         offer = fit.offer[fit.other[place]]

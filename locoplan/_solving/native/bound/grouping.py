@@ -11,11 +11,11 @@ from locoplan._solving.native.parameters import SWEEPING
 from locoplan._solving.task import Task
 
 # Work, in seconds of one core: for a chain at a node, for a group and a mix there, for one way to split a mix in two,
-# and for a mix on a light arc.
-_CHAIN_WORK = 1e-6
-_MIX_WORK = 4.5e-9
-_SPLIT_WORK = 1e-9
-_ARC_WORK = 1e-10
+# and for a light arc.
+_CHAIN_WORK = 3e-6
+_MIX_WORK = 2e-9
+_SPLIT_WORK = 1.5e-10
+_ARC_WORK = 2e-7
 
 
 def choose_kinds(task: Task, work: float) -> Kinds:
@@ -49,10 +49,9 @@ def mixed_sweep_work(task: Task, kind_count: int) -> float:
     network = task.network
     on_train, on_light_train = _mix_counts(task, kind_count)
     splits = math.comb(network.settings.operations.max_units_per_train + 2 * kind_count, 2 * kind_count)
-    legs_a_run = network.leg_count / np.count_nonzero(~network.continues)
     of_groups = len(groups_of(kind_count)) * (_CHAIN_WORK + _MIX_WORK * (on_train + on_light_train))
-    of_node = of_groups + _SPLIT_WORK * splits * legs_a_run
-    return float(of_node * (network.ground_count + 50) + _ARC_WORK * on_light_train * len(task.exact_arcs))
+    of_node = of_groups + _SPLIT_WORK * splits
+    return float(of_node * (network.ground_count + 50) + _ARC_WORK * len(task.exact_arcs))
 
 
 def _mix_counts(task: Task, kind_count: int) -> list[int]:

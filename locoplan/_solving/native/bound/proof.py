@@ -8,13 +8,12 @@ from locoplan._base.arrays import Floats, Ints
 from locoplan._base.threads import Threads
 from locoplan._network.parking import ground_limits
 from locoplan._solving.native.bound.certificate import WholeCosts, by_units, whole_prices
-from locoplan._solving.native.bound.fitting import fit_to_arcs
+from locoplan._solving.native.bound.fitting import NO_ARC, fit_to_arcs
 from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.quantities import Quantities
 from locoplan._solving.native.bound.stock.minimum import WholeChains, chain_minima
+from locoplan._solving.native.parameters import SWEEPING
 from locoplan._solving.task import Bound, Certificate, ListedPrices, TypePrices
-
-_MOST_RISE = 200
 
 
 class Draft(NamedTuple):
@@ -36,8 +35,8 @@ class Draft(NamedTuple):
     members: Ints
 
 
-def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -> tuple[Bound, Ints]:
-    """The bound, and the chains that lose more than `tolerance` at stocks beyond the sweeps' range."""
+def prove(costs: WholeCosts, draft: Draft, temperature: float, threads: Threads) -> tuple[Bound, Ints]:
+    """The bound, and the chains that lose much, for that temperature, at stocks beyond the sweeps' range."""
     scale = costs.scale
     sign, low, _ = draft.quantities
     estimate = draft.base + draft.members.T @ draft.bulk
@@ -49,7 +48,8 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -
     event = np.array([by_units(costs.layer, draft.quantities, prices) for prices in exchanged])
     light = whole_prices(draft.light + shift * np.arange(1, draft.light.shape[2] + 1), scale).clip(0)
     listed_arcs = costs.arcs.find(draft.listed_node[::2], draft.listed_node[1::2])
-    fit_to_arcs(costs, worth, draft.members, light, listed_arcs, threads, *([int(_MOST_RISE * tolerance * scale)] if len(worth) > 1 else []))
+    most_rise = int(SWEEPING.most_rise * temperature * scale) if len(worth) > 1 else NO_ARC
+    fit_to_arcs(costs, worth, draft.members, light, listed_arcs, threads, min(most_rise, NO_ARC))
     part_filled = draft.listed - draft.listed[:, :, :1] + shift[:, draft.listed_node] * np.arange(draft.listed.shape[2])
     listed = ListedPrices(draft.listed_node, whole_prices(part_filled, scale))
     unpaid = _unpaid_on_listed(costs, worth, draft.members, listed, listed_arcs)
@@ -67,7 +67,8 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -
         first_listed=np.append(0, np.cumsum(np.bincount(nodes, minlength=hold.size))),
         listed=listed.price.reshape(len(nodes), light.shape[2])[np.argsort(nodes, kind="stable")],
     )
-    minima = chain_minima(chains, draft.first, draft.stock_range, int(tolerance * scale), threads)
+    slack = int(SWEEPING.cramped_temperatures * temperature * scale)
+    minima = chain_minima(chains, draft.first, draft.stock_range, slack, threads)
     by_type = draft.kind_of_type
     certificate = Certificate(
         scale=scale,

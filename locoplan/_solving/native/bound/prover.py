@@ -35,8 +35,7 @@ class _Temperatures(NamedTuple):
     def of(schedule: SweepSchedule, scales: Scales, sweeps: float, earlier_sweeps: int) -> "_Temperatures":
         coldness = schedule.coldness + schedule.coldness_a_sweep * sweeps
         coldness += schedule.coldness_an_earlier_sweep * min(earlier_sweeps, SWEEPING.most_earlier_sweeps)
-        reheated = max(np.multiply(schedule.reheat, (scales.small, scales.large)))
-        hot = reheated if earlier_sweeps else schedule.first_heat * scales.large
+        hot = scales.greatest(schedule.reheat if earlier_sweeps else schedule.first_heat)
         return _Temperatures(max(hot, scales.small / coldness), scales.small / coldness, schedule.quench)
 
     def at(self, fraction: float) -> float:
@@ -105,4 +104,5 @@ class Prover:
     def _ascent(self) -> Ascent:
         task = self._best.task
         prices = KindPrices(task.layer, self._kinds, self._start, self._fleet_price)
-        return Ascent(task, self._kernel, prices, SWEEPING.starting_heat * Scales.of(self._best).large, self._threads)
+        temperature = Scales.of(self._best).greatest(self.schedule.starting_heat)
+        return Ascent(task, self._kernel, prices, temperature, self._threads)

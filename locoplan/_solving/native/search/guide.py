@@ -7,6 +7,7 @@ from locoplan._network.flow import Flow
 from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.kind_prices import TypeWorths
+from locoplan._solving.native.parameters import Run, Runs
 from locoplan._solving.native.search.typed_core import TypedCore
 
 
@@ -46,10 +47,11 @@ class Worths(Protocol):
 class Guide(Protocol):
     """Chooses where each run of annealing starts, and what it may use."""
 
+    runs: Runs
     needs_beliefs: bool  # If not, it can open a run before the bound has had a round.
 
-    def opening(self, beliefs: Beliefs | None, bits: float, fresh_prices: bool) -> Opening | None:
-        """An arc may be `bits` less likely than certain, and still be used. Plans on the way go to the incumbent."""
+    def opening(self, beliefs: Beliefs | None, run: Run, fresh_prices: bool) -> Opening | None:
+        """An arc may be the run's bits less likely than certain, and still be used. Plans on the way go to the incumbent."""
 
     def worths(self, typed: TypedCore, start: Flow) -> Worths:
         """For a run on that core."""

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.events import events_used
-from locoplan._solving.native.parameters import SEARCHING, RunSize
+from locoplan._solving.native.parameters import FINING, SCHEDULING, SEARCHING, Run, Runs
 from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scales import Scales
-from locoplan._solving.native.search.annealing.cooling import Cooling, anneal
+from locoplan._solving.native.search.annealing.cooling import Cooling, anneal, round_work
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.first_plan import Estimate
 from locoplan._solving.native.search.guide import Guide
@@ -41,17 +41,23 @@ class Improver:
         _, guide = self._current()
         return guide.needs_beliefs
 
-    def plan_from_beliefs(self, bits: float) -> None:
+    @property
+    def runs(self) -> Runs:
+        _, guide = self._current()
+        return guide.runs
+
+    def plan_from_beliefs(self) -> None:
         """A plan at once, with no annealing."""
         _, guide = self._current()
-        guide.opening(self._prover.beliefs, bits, fresh_prices=True)
+        guide.opening(self._prover.beliefs, SCHEDULING.quick_run, fresh_prices=True)
 
-    def improve(self, run: RunSize, fresh_prices: bool) -> None:
+    def improve(self, run: Run, fresh_prices: bool) -> None:
         """One run, from the best plan, or from the closest flow while there is none."""
         resources, guide = self._current()
         best = resources.best
         task = best.task
-        opening = guide.opening(self._prover.beliefs, run.bits, fresh_prices)
+        run = _as_suits(run, best)
+        opening = guide.opening(self._prover.beliefs, run, fresh_prices)
         if opening is None or resources.budget.is_spent:
             return
         before = best.score
@@ -66,11 +72,23 @@ class Improver:
             (own, guide) for own, guide in self._searches if not isinstance(own.best, StandIn) or own.best.serves()
         )
 
-    def _cooling(self, best: Incumbent, run: RunSize) -> Cooling:
+    def _cooling(self, best: Incumbent, run: Run) -> Cooling:
         """After a run that found nothing, the next starts hotter, up to where whole locomotives come and go."""
         scales = Scales.of(best)
+        cold = SEARCHING.last_heat * scales.small
+        if run.with_fines:
+            return Cooling(run.heat * scales.middle, cold, run.rounds, with_fines=True)
         usual = SEARCHING.first_heat * scales.large
         hottest = max(SEARCHING.hottest * Quotas.of(best.task).typical_cost, usual)
         step = self._fruitless % (SEARCHING.runs_to_hottest + 1) / SEARCHING.runs_to_hottest
-        hot = max(usual * run.heat, usual * (hottest / usual) ** step if step else 0)
-        return Cooling(hot, SEARCHING.last_heat * scales.small, run.rounds)
+        hot = max(usual * run.heat, usual * (hottest / usual) ** step if step and run.start == "best" else 0)
+        return Cooling(hot, cold, run.rounds)
+
+
+def _as_suits(run: Run, best: Incumbent) -> Run:
+    """The run, or a plain one where it might well end with no plan: while there is none, or if time is short."""
+    nodes = 2 * best.task.network.leg_count
+    is_hurried = best.budget.left < FINING.fewest_rounds * round_work(nodes, best.task.fleet.type_count)[1]
+    if (run.with_fines or run.start != "best") and (best.flow is None or is_hurried or best.task.fleet.type_count == 1):
+        return Run(run.rounds, run.bits)
+    return run

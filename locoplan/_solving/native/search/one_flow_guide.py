@@ -9,7 +9,7 @@ from locoplan._network.flow import Flow
 from locoplan._network.min_cost_flow import Unbalanced
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.events import events_used
-from locoplan._solving.native.parameters import SEARCHING, STARTING
+from locoplan._solving.native.parameters import ONE_TYPE_RUNS, SEARCHING, STARTING, Run
 from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.search.circulation import TYPICAL_UNITS, Circulation
 from locoplan._solving.native.search.closing import arcs_to_close
@@ -22,6 +22,7 @@ from locoplan._solving.native.search.typed_core import TypedCore
 class OneFlowGuide:
     """Rounds the beliefs to a plan, and keeps the annealing to what they have not ruled out."""
 
+    runs = ONE_TYPE_RUNS
     needs_beliefs = True
 
     def __init__(self, resources: Resources, fleet_price: float, circulation: type[Circulation]) -> None:
@@ -30,16 +31,16 @@ class OneFlowGuide:
         self._circulation = circulation
         self._has_rounded = False
 
-    def opening(self, beliefs: Beliefs | None, bits: float, fresh_prices: bool) -> Opening | None:
+    def opening(self, beliefs: Beliefs | None, run: Run, fresh_prices: bool) -> Opening | None:
         assert beliefs is not None, "A round of the bound comes first."
         best = self._resources.best
         task = best.task
-        rounded = self._rounded(beliefs, max(bits, STARTING.fewest_bits_to_round))
+        rounded = self._rounded(beliefs, max(run.bits, STARTING.fewest_bits_to_round))
         # Annealing seldom empties a whole site, so new prices get a new start on the sites that they favour.
         start = rounded if rounded and fresh_prices and (task.network.limits.site >= 0).any() else best.flow
         if start is None:
             return None
-        events, chosen = self._likely(beliefs, bits, start)
+        events, chosen = self._likely(beliefs, run.bits, start)
         return Opening(start, events, task.arcs.take(chosen))
 
     def worths(self, typed: TypedCore, start: Flow) -> "CirculationWorths":

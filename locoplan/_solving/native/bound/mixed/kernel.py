@@ -24,7 +24,7 @@ from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.bound.stock.course import Course
 from locoplan._solving.native.bound.stock.stocks import Stocks
 from locoplan._solving.native.bound.views import Views
-from locoplan._solving.native.parameters import MIXED, SWEEPING, X
+from locoplan._solving.native.parameters import MIXED, SWEEPING
 from locoplan._solving.task import Task
 
 
@@ -61,7 +61,6 @@ class MixedKernel:
         if not (how.reviews_arcs or self._drift > SWEEPING.drift):
             return
         self._drift = 0.0
-        X.looks += 1
         self.update_offers(views, how.coldness)
         if how.reviews_arcs:
             self._review_arcs(views.all[0], SWEEPING.far_bits / how.coldness, views.threads)
@@ -111,7 +110,14 @@ class MixedKernel:
         def write(part: int, lists: list[Lists]) -> None:
             tables = tables_for(self._mixes, pieces.train_mixes.row, np.diff(trains.runs.first).max())
             own = batches[part :: threads.size].copy()
-            list_likely_mixes(pieces, own, how.coldness, Choosing.of(likely, most, pieces.train_mixes), tables, (lists[0], lists[1], lists[2]))
+            list_likely_mixes(
+                pieces,
+                own,
+                how.coldness,
+                Choosing.of(likely, most, pieces.train_mixes),
+                tables,
+                (lists[0], lists[1], lists[2]),
+            )
             mixes = pieces.light_mixes
             choosing = Choosing.of(likely, most, mixes)
             row = np.zeros(WIDTH, np.float32)

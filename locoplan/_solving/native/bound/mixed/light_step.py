@@ -34,7 +34,9 @@ def _weigh_trains(pieces: Pieces, node: int, coldness: float, scratch: Scratch) 
         arc = np.uint64(links.first[node]) + item(likely, likely.start[node] + 2 * place)
         mix = item(likely, likely.start[node] + 2 * place + 1)
         cost = links.fixed[arc] + mixes.size[mix] * links.per_unit[arc] + mixes.ownership[mix] * links.weeks[arc]
-        paid = links.offer[np.uint64(links.other[arc] * mixes.row) + mix] + links.offer[np.uint64(node * mixes.row) + mix]
+        paid = (
+            links.offer[np.uint64(links.other[arc] * mixes.row) + mix] + links.offer[np.uint64(node * mixes.row) + mix]
+        )
         scratch.mix[np.uint64(place)] = mix
         scratch.bits[np.uint64(place)] = (cost - paid) * coldness
         scratch.weeks[np.uint64(place)] = links.weeks[arc]

@@ -40,7 +40,19 @@ def tables_for(mixes: Mixes, row: int, stages: int) -> Tables:
     exchange = np.zeros(row * WIDTH, np.float32)
     likely = np.zeros((3, row), np.int64)
     sums = np.concatenate(mixes.plus).astype(np.int32)
-    return Tables(own, toll, forward, backward, exchange, exchange[:row].copy(), likely, likely.astype(np.float32), np.full(row, -1), first_sum, sums)
+    return Tables(
+        own,
+        toll,
+        forward,
+        backward,
+        exchange,
+        exchange[:row].copy(),
+        likely,
+        likely.astype(np.float32),
+        np.full(row, -1),
+        first_sum,
+        sums,
+    )
 
 
 def batches_of(runs: Runs) -> Ints:
@@ -52,7 +64,12 @@ def batches_of(runs: Runs) -> Ints:
 
 @kernel
 def list_likely_mixes(
-    pieces: Pieces, batches: Ints, coldness: float, choosing: Choosing, tables: Tables, lists: tuple[Lists, Lists, Lists]
+    pieces: Pieces,
+    batches: Ints,
+    coldness: float,
+    choosing: Choosing,
+    tables: Tables,
+    lists: tuple[Lists, Lists, Lists],
 ) -> None:
     """Write `aboard`, `exchanged` and `ways`: all that a run takes on some course within those bits of its cheapest."""
     pieces = by_address(pieces)
@@ -121,7 +138,9 @@ def _every_toll(pieces: Pieces, node: int, coldness: float, toll: Floats) -> Non
     fixed = runs.fixed[node] if pieces.chains.choices[node] > 1 else FAR
     for t in range(0, mixes.row, WIDTH):
         size = load(mixes.size, t)
-        cost = minimum(size, 1.0) * fixed + size * runs.per_unit[node] + load(mixes.ownership, t) * runs.node_weeks[node]
+        cost = (
+            minimum(size, 1.0) * fixed + size * runs.per_unit[node] + load(mixes.ownership, t) * runs.node_weeks[node]
+        )
         for group in range(mixes.group_count):
             at = (group * pieces.groups.node_count + node) * pieces.shape.row
             cost = cost - gather(pieces.prices.event, at, mixes.of_group, group * mixes.row + t) * (1 / coldness)
@@ -197,7 +216,9 @@ def _weigh_exchanges(tables: Tables, at: int, size: int, count: int, takes: bool
 
 
 @helper
-def _find_likely(tables: Tables, choosing: Choosing, at: int, size: int, count: int, limit: float) -> tuple[int, int, int]:
+def _find_likely(
+    tables: Tables, choosing: Choosing, at: int, size: int, count: int, limit: float
+) -> tuple[int, int, int]:
     """Fill the three rows of `likely` from one lane. Returns their lengths."""
     before = _likely_aboard(tables, BEFORE, at, count, limit)
     after = _likely_aboard(tables, AFTER, at + size, count, limit)

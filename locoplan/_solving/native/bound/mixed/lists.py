@@ -59,7 +59,9 @@ def written(
     def write_part(part: int) -> list[Lists] | None:
         rooms = [2 * int(lists.end[0]) // threads.size for lists in like]
         while True:
-            made = [Lists.empty(len(old.start), room, len(old.values) > 0) for old, room in zip(like, rooms, strict=True)]
+            made = [
+                Lists.empty(len(old.start), room, len(old.values) > 0) for old, room in zip(like, rooms, strict=True)
+            ]
             write(part, made)
             rooms = [int(lists.end[0]) for lists in made]
             if sum(rooms) > most_items / threads.size:

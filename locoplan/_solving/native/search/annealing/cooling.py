@@ -25,9 +25,8 @@ def anneal(typed: TypedCore, start: Flow, worths: Worths, cooling: Cooling, reso
     annealing = Annealing(typed, start, worths, cooling[:2], resources, cooling.with_fines)
     best = resources.best
     budget = resources.budget.part(SEARCHING.time_share)
-    settles = SEARCHING.settles_a_node * typed.core.node_count + SEARCHING.more_settles
-    round_work = settles * SEARCHING.settle_work[typed.fleet.type_count > 1]
-    thermostat = _Thermostat(cooling, min(cooling.rounds, budget.left / round_work))
+    settles, work = round_work(typed.core.node_count, typed.fleet.type_count)
+    thermostat = _Thermostat(cooling, min(cooling.rounds, budget.left / work))
     end_of_pauses = (1 - SEARCHING.pauses_until) * budget.left
     lowest = best.score
     unsent = None
@@ -35,7 +34,7 @@ def anneal(typed: TypedCore, start: Flow, worths: Worths, cooling: Cooling, reso
     for done, fraction in enumerate(budget.stretch(cooling.rounds), 1):
         temperature = thermostat.next(fraction)
         annealing.run_round(temperature, settles, fraction)
-        budget.charge(round_work * resources.threads.size)
+        budget.charge(work * resources.threads.size)
         if (score := annealing.score) < lowest:
             lowest = score
             unsent = annealing.units
@@ -43,13 +42,19 @@ def anneal(typed: TypedCore, start: Flow, worths: Worths, cooling: Cooling, reso
             best.offer(typed.core.to_flow(unsent))
             unsent = None
             sent_at = done
-        expected_rounds = min(cooling.rounds, int(budget.left / round_work) + done)
+        expected_rounds = min(cooling.rounds, int(budget.left / work) + done)
         if done % max(SEARCHING.rounds_between_revaluings, expected_rounds // SEARCHING.revaluings) == 0:
             annealing.revalue()
         spare_seconds = budget.left - end_of_pauses
         if fraction < SEARCHING.pauses_until and spare_seconds > 0 and unsent is None and temperature >= cooling.cold:
             resources.pause(spare_seconds)
     return annealing.prices
+
+
+def round_work(node_count: int, type_count: int) -> tuple[int, float]:
+    """The nodes that each thread settles in a round on such a core, and the seconds that this takes."""
+    settles = SEARCHING.settles_a_node * node_count + SEARCHING.more_settles
+    return settles, settles * SEARCHING.settle_work[type_count > 1]
 
 
 class _Thermostat:

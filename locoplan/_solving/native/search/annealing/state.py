@@ -17,7 +17,10 @@ from locoplan._solving.native.search.typed_core import ConsistTable
 # A stretch `is_short` if it lacks one unit for a consist. Its `pull` then has the unit's rate, and the `fine`.
 # An arc `is_ruled` if it bans some type, or has a class.
 ARC = np.dtype(
-    [(name, "i4") for name in ("total", "fewest", "upper", "per_train", "rival", "place", "need", "is_ruled", "is_short")]
+    [
+        (name, "i4")
+        for name in ("total", "fewest", "upper", "per_train", "rival", "place", "need", "is_ruled", "is_short")
+    ]
     + [(name, "f4") for name in ("minutes", "pull", "fixed", "change", "habit", "fine")]
     + [(name, "i8") for name in ("key", "target", "usual")]
 )

@@ -20,8 +20,6 @@ from locoplan._solving.native.search.mixed.routing import TypeByType
 from locoplan._solving.native.search.quotas import Quotas
 from locoplan._solving.native.search.typed_core import TypedCore
 
-_ROUTING_WORK = 1e-5  # In seconds of one core, for one type on one node.
-
 
 def dive(resources: Resources, valuation: Valuation, events: Bools, arcs: LightArcs) -> Flow | None:
     """A flow on those events and light arcs, which may break limits. None if the types could not be routed."""
@@ -54,7 +52,7 @@ def dive(resources: Resources, valuation: Valuation, events: Bools, arcs: LightA
     needed, called_for = Covers(task).near(relaxation.likeliest, still_open)
     routed = TypedCore.of(task, called_for, arcs)
     routing = TypeByType(routed, needed, quotas.priced_ownership(valuation.prices), Circulation)
-    resources.charge_alone(_ROUTING_WORK * routed.core.node_count * task.fleet.type_count)
+    resources.charge_alone(STARTING.routing_work * routed.core.node_count * task.fleet.type_count)
     slope = _slopes(routed.core, _carried(units, core, routed.core), 1)
     return routing.scale_slopes(slope, best, STARTING.typed_scaling_rounds) or routing.flow
 
