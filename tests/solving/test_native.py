@@ -77,7 +77,7 @@ def test_rounds_reheat_on_the_scale_of_light_trains_where_events_cost_far_less(m
     effort = {"solve.engine": "native", "solve.threads": 2, "solve.work_limit": 8}
     week = load_week(Path(__file__).parents[2] / "benchmarks/weeks/regional", overrides=cheap_events | effort)
     usual = by_engine(task_of(week))
-    monkeypatch.setattr(ONE_KIND, "reheat", (ONE_KIND.reheat[0], 0))
+    monkeypatch.setattr(ONE_KIND, "reheat", (ONE_KIND.reheat[0], 0, 0))
     assert by_engine(task_of(week)).bound.value < usual.bound.value <= usual.cost
 
 

@@ -66,6 +66,7 @@ class SweepSchedule:
     coldness_a_sweep: float  # and this for each of its sweeps, as cooling further than they can follow gains nothing,
     coldness_an_earlier_sweep: float  # and this for each sweep before it.
     quench: float  # At its very end it cools by this factor too.
+    sweeps_to_thaw: int  # After that, so many at the next round's start may pass nothing by.
     momentum: tuple[float, float]  # As a round begins, and as it ends.
     sure_bits: float  # Beyond these, two sides need not agree on how unlikely a choice is.
     spare_stock: int  # The least range of stock has this much room beyond a full train.
@@ -81,10 +82,12 @@ class Sweeping:
     quench_share: float = 0.2  # Of a round.
     most_earlier_sweeps: int = 4000  # That count towards a round's coldness.
     review_every: int = 13  # Sweeps between two looks at every light arc.
-    likely_bits: float = 22  # The sweeps weigh the mixes within these,
-    far_bits: float = 36  # and within these, the best for each count of a group's units.
-    drift: float = 1.5  # They look at every mix again once the prices have typically moved by so many bits,
+    likely_bits: float = 31  # The sweeps weigh the mixes within these,
+    far_bits: float = 44  # and within these, the best for each count of a group's units.
+    drift: float = 1.2  # They look at every mix again once the prices have typically moved by so many bits,
     drift_for_a_halving: float = 4  # where cooling by half counts as so many.
+    caution: float = 8  # For each bit that the prices move in a sweep, two sides must agree on so many fewer,
+    least_sure_bits: float = 8  # down to these.
     items_for_a_node: int = 2000  # The lists of likely mixes may have so many items,
     more_items: int = 2_000_000  # and these besides,
     shorter_lists: float = 0.8  # or else they reach this share as many bits.
@@ -102,7 +105,7 @@ class Sweeping:
     proofs_at: tuple[float, ...] = (0.7, 0.85, 1.0)  # Shares of a round,
     sweeps_for_early_proofs: int = 300  # if it has this many sweeps. A shorter one proves only at its end.
     proof_sweeps: float = 6  # The work of a proof.
-    most_rise: float = 400  # In temperatures: the most by which a proof raises a light price, with several kinds.
+    most_rise: float = 8  # In the smaller scale: the most by which a proof raises a light price, with several kinds.
     cramped_temperatures: float = 2  # A range of stock grows if a proof loses more than this outside it.
     settling_sweeps: int = 20  # The kinds' prices stay put for these,
     pricing_heat: float = 1 / 200  # and above this share of the dearest, as the pieces expect far too many units.
@@ -294,6 +297,7 @@ ONE_KIND = SweepSchedule(
     coldness_a_sweep=1 / 3,
     coldness_an_earlier_sweep=1 / 10,
     quench=1,
+    sweeps_to_thaw=0,
     momentum=(0.6, 0.6),
     sure_bits=64,
     spare_stock=8,
@@ -301,18 +305,19 @@ ONE_KIND = SweepSchedule(
 )
 # The chains of several groups blur the minimum until it is very cold, so prices that suit a warm one are far off.
 MIXED = SweepSchedule(
-    first_sweeps=120,
+    first_sweeps=300,
     growth=3,
     later_sweeps=(400, 5000),
     starting_heat=(0, 1 / 10, 0),
-    first_heat=(0, 1 / 15, 0),
+    first_heat=(0, 1 / 14, 0),
     reheat=(0, 1 / 15, 0),
     coldness=20,
     coldness_a_sweep=1 / 16,
     coldness_an_earlier_sweep=0,
     quench=24,
+    sweeps_to_thaw=8,
     momentum=(0.95, 0.6),
-    sure_bits=13,
+    sure_bits=20,
     spare_stock=0,
     step_work=(0.05, 1.3, 0.7, 0.4),
 )

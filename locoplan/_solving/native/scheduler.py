@@ -25,6 +25,7 @@ class Scheduler:
         self._sweep_seconds = prover.sweep_work / resources.threads.size
         halvings = math.log2(SCHEDULING.legs_of_a_large_week / resources.best.task.network.leg_count)
         self._more_bits = min(max(SCHEDULING.bits_for_a_halving * halvings, 0), SCHEDULING.most_more_bits)
+        self._bound_seconds = 0.0
         self._share = SCHEDULING.bound_share
         self._next_round_at = 0.0  # By the time that is left.
 
@@ -49,8 +50,9 @@ class Scheduler:
             fresh_prices = self._prover.sweeps > priced_at and run in first_runs
             priced_at = self._prover.sweeps
             taken = _as_time_allows(run, first_runs, rounds_left)
+            paused = self._bound_seconds
             self._improver.improve(taken._replace(bits=taken.bits + self._more_bits), fresh_prices)
-            seconds_a_round = (left - self._budget.left) / taken.rounds
+            seconds_a_round = (left - self._budget.left - (self._bound_seconds - paused)) / taken.rounds
             self._pause(self._budget.left)
             rounds_left = self._budget.left / max(seconds_a_round, 1e-9)
             fruitless = 0 if run in first_runs or best.cost < cost_before else fruitless + 1
@@ -94,6 +96,7 @@ class Scheduler:
         if best.flow and best.bound.value - bound < SCHEDULING.little_gain * (best.cost - bound):
             self._share *= SCHEDULING.share_kept
         took = left - self._budget.left
+        self._bound_seconds += took
         if swept:  # The first round also lays out the pieces.
             self._sweep_seconds = took / max(self._prover.sweeps - swept, 1)
         self._next_round_at = self._budget.left - took * (1 - self._share) / self._share

@@ -47,6 +47,7 @@ class Ascent:
         self._plain_work = self._work_of(self.course)
         self._direction = 1
         self._review = False
+        self._young_until = SWEEPING.review_every  # Until so many sweeps, each is whole and looks at every light arc.
         self._sure = SURE
         self._care = 0.0
         self._small_cost = 0.0
@@ -75,7 +76,9 @@ class Ascent:
         """
         self._care = care
         self._small_cost = small_cost
-        is_young = self.sweeps < SWEEPING.review_every
+        if temperature > self.temperature:
+            self._young_until = max(self._young_until, self.sweeps + self._kernel.schedule.sweeps_to_thaw)
+        is_young = self.sweeps < self._young_until
         if is_young or temperature > small_cost * SWEEPING.narrowing_heat:
             self._move(temperature, is_young or self.sweeps % SWEEPING.review_every == 0)
             if self.sweeps % SWEEPING.resize_every == 0 and ((size := self._wanted_sizes()) != self.stocks.size).any():
@@ -122,9 +125,10 @@ class Ascent:
             kind_of_type=None if self._task.is_one_flow else kinds.kinds.of_type,
             type_prices=kinds.of_types,
             members=pieces.groups.members,
+            most_rise=SWEEPING.most_rise * self._small_cost,
         )
         costs = WholeCosts.by_kind(self._task, kinds.fleet_price, kinds.kinds, kinds.of_types)
-        bound, cramped = prove(costs, draft, heat, self._threads)
+        bound, cramped = prove(costs, draft, SWEEPING.cramped_temperatures * heat, self._threads)
         self._least_size[cramped] = self.stocks.size[cramped] + WIDTH
         return bound
 

@@ -12,7 +12,6 @@ from locoplan._solving.native.bound.fitting import NO_ARC, fit_to_arcs
 from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.quantities import Quantities
 from locoplan._solving.native.bound.stock.minimum import WholeChains, chain_minima
-from locoplan._solving.native.parameters import SWEEPING
 from locoplan._solving.task import Bound, Certificate, ListedPrices, TypePrices
 
 
@@ -33,10 +32,11 @@ class Draft(NamedTuple):
     kind_of_type: Ints | None  # None if the certificate need not tell types apart.
     type_prices: Floats
     members: Ints
+    most_rise: float  # Of a light price. With several kinds, that spares the look at most arcs.
 
 
-def prove(costs: WholeCosts, draft: Draft, temperature: float, threads: Threads) -> tuple[Bound, Ints]:
-    """The bound, and the chains that lose much, for that temperature, at stocks beyond the sweeps' range."""
+def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -> tuple[Bound, Ints]:
+    """The bound, and the chains that lose more than `tolerance` at stocks beyond the sweeps' range."""
     scale = costs.scale
     sign, low, _ = draft.quantities
     estimate = draft.base + draft.members.T @ draft.bulk
@@ -48,7 +48,7 @@ def prove(costs: WholeCosts, draft: Draft, temperature: float, threads: Threads)
     event = np.array([by_units(costs.layer, draft.quantities, prices) for prices in exchanged])
     light = whole_prices(draft.light + shift * np.arange(1, draft.light.shape[2] + 1), scale).clip(0)
     listed_arcs = costs.arcs.find(draft.listed_node[::2], draft.listed_node[1::2])
-    most_rise = int(SWEEPING.most_rise * temperature * scale) if len(worth) > 1 else NO_ARC
+    most_rise = int(draft.most_rise * scale) if len(worth) > 1 else NO_ARC
     fit_to_arcs(costs, worth, draft.members, light, listed_arcs, threads, min(most_rise, NO_ARC))
     part_filled = draft.listed - draft.listed[:, :, :1] + shift[:, draft.listed_node] * np.arange(draft.listed.shape[2])
     listed = ListedPrices(draft.listed_node, whole_prices(part_filled, scale))
@@ -67,8 +67,7 @@ def prove(costs: WholeCosts, draft: Draft, temperature: float, threads: Threads)
         first_listed=np.append(0, np.cumsum(np.bincount(nodes, minlength=hold.size))),
         listed=listed.price.reshape(len(nodes), light.shape[2])[np.argsort(nodes, kind="stable")],
     )
-    slack = int(SWEEPING.cramped_temperatures * temperature * scale)
-    minima = chain_minima(chains, draft.first, draft.stock_range, slack, threads)
+    minima = chain_minima(chains, draft.first, draft.stock_range, int(tolerance * scale), threads)
     by_type = draft.kind_of_type
     certificate = Certificate(
         scale=scale,

@@ -38,6 +38,7 @@ class MixedKernel:
         self._task = task
         self._mixes = Mixes(len(kinds), task.network.settings.operations.max_units_per_train)
         self._listed_share = 1.0  # Of the bits that are asked for. It is less while the lists would be too long.
+        self._speed = 0.0  # A price's typical move in the last sweep, in bits.
         self._drift = 0.0  # In bits, since it last looked at every mix.
         self.quantities = quantities_with_swaps(task.layer)
         self.sweep_work = mixed_sweep_work(task, len(kinds))
@@ -56,8 +57,8 @@ class MixedKernel:
         views.change(lambda view, nodes: set_offers(view, nodes, coldness))
 
     def choose_mixes(self, views: Views, how: Pass) -> None:
-        speed = views.all[0].prices.event_speed
-        self._drift += math.sqrt(np.square(speed).mean()) + SWEEPING.drift_for_a_halving * math.log2(how.cooled)
+        self._speed = math.sqrt(np.square(views.all[0].prices.event_speed).mean())
+        self._drift += self._speed + SWEEPING.drift_for_a_halving * abs(math.log2(how.cooled))
         if not (how.reviews_arcs or self._drift > SWEEPING.drift):
             return
         self._drift = 0.0
@@ -79,6 +80,9 @@ class MixedKernel:
         return np.asarray(self._mixes.units[aboard.items[aboard.start[stages] + best]].T)
 
     def sweep(self, view: Pieces, course: Course, stocks: Stocks, how: Pass, terminals: Ints) -> None:
+        # Prices that move fast would leap past what the lists know of, unless their steps are kept short.
+        sure = max(MIXED.sure_bits * self._listed_share - SWEEPING.caution * self._speed, SWEEPING.least_sure_bits)
+        how = how._replace(sure=float(min(how.sure, sure)))
         sweep(view, course, stocks, how, terminals, work_for(view, how), scratch_for(view))
 
     def rescale(self, view: Pieces, factor: float) -> None:
