@@ -26,6 +26,7 @@ from locoplan._week.week import WeekData
 
 def row_of(method: str, plan: PlanData, plain: PlanData) -> dict[str, object]:
     held = plan.summary.get("protection", {}).get("delays", {})
+    buffered = plan.summary.get("protection", {}).get("buffered")
     return {
         "method": method,
         "seconds": round(plan.summary["seconds"]),
@@ -33,6 +34,7 @@ def row_of(method: str, plan: PlanData, plain: PlanData) -> dict[str, object]:
         "spares": int(plan.tables["spares"]["units"].sum()),
         "cost": round(plan.total_cost),
         "over_plain": f"{plan.total_cost / plain.total_cost - 1:.2%}",
+        "buffered_gap": f"{buffered['gap']:.2%}" if buffered else "",
         "held": f"{held['held_share']:.2%} (plain {held['plain_held_share']:.1%})" if held else "",
         "busting": f"{plan.summary['rotations']['consist_busting']:.1%}",
     }

@@ -29,7 +29,7 @@ _USUAL_MINUTES = 280  # Between neighbours.
 
 
 def write_week(folder: Path, seed: int, trains: int) -> Path:
-    """An input with that many trains, of about ten legs a week each, or more on a large map."""
+    """An input with that many trains. Each has about ten legs a week, or more on a large map."""
     random = np.random.default_rng([seed, trains])
     minutes = _lines(random, terminals=3 + round(trains / 4))
     schedule = _schedule(random, minutes, trains)

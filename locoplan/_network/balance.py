@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from locoplan._base.arrays import UNLIMITED, Bools, Floats, Ints
+from locoplan._base.arrays import Bools, Floats, Ints
 from locoplan._base.bound_wording import COVERED
 from locoplan._base.clock import WEEK
 from locoplan._base.errors import NoPlanError
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import light_pairs
-from locoplan._network.min_cost_flow import MinCostFlow, Unbalanced, cost_scale, whole_costs
+from locoplan._network.min_cost_flow import Unbalanced, cost_scale, whole_costs
+from locoplan._network.pair_flows import OtherArcs, cheapest_pair_flows
 from locoplan._week.transit import NO_PATH
 
 
@@ -29,15 +30,13 @@ def balancing_pairs(layer: Layer, free: Bools | None = None, allowed: Bools | No
     """Pairs of terminals that need light moves once deadheading, and light moves between `free` pairs, have done all
     that they can. Raises NoPlanError if light moves between all `allowed` pairs would not be enough."""
     minutes = light_pairs(layer)
-    start, end = np.nonzero(minutes != NO_PATH if allowed is None else allowed)
-    cost = (minutes[start, end] + 1) * (1 if free is None else ~free[start, end])
+    cost = minutes + 1 if free is None else (minutes + 1) * ~free
+    legs = _legs_between_terminals(layer, np.zeros(layer.leg_count, np.int64))
     try:
-        flow = _between_terminals(layer, start, end).solve(np.append(cost, np.zeros(layer.leg_count, int)))
+        flows = cheapest_pair_flows(cost, minutes != NO_PATH if allowed is None else allowed, legs)
     except Unbalanced as failure:
         raise NoPlanError(_explain(layer, failure.trapped)) from None
-    used = np.zeros(minutes.shape, bool)
-    used[start, end] = flow[: len(start)] > 0
-    return used
+    return flows.table(len(minutes)) > 0
 
 
 def terminal_worth(layer: Layer) -> Floats:
@@ -45,23 +44,17 @@ def terminal_worth(layer: Layer) -> Floats:
     minutes = light_pairs(layer)
     costs = layer.settings.costs
     scale = cost_scale(layer)
-    start, end = np.nonzero(minutes != NO_PATH)
     owning = costs.ownership_per_week / WEEK
     most = layer.settings.operations.max_units_per_light_train
     crew = costs.light_train_per_minute / most
-    light = minutes[start, end] * (owning + costs.relocation_per_minute + crew) + costs.light_train_start / most
+    light = minutes * (owning + costs.relocation_per_minute + crew) + costs.light_train_start / most
     riding = layer.running_minutes * (owning + costs.relocation_per_minute)
-    solver = _between_terminals(layer, start, end)
-    solver.solve(whole_costs(np.append(light, riding), scale))
-    return solver.potentials() / scale
+    legs = _legs_between_terminals(layer, whole_costs(riding, scale))
+    return cheapest_pair_flows(whole_costs(light, scale), minutes != NO_PATH, legs).worth / scale
 
 
-def _between_terminals(layer: Layer, start: Ints, end: Ints) -> MinCostFlow:
-    """A circulation whose nodes are the terminals. Its arcs are light moves between those pairs, then the legs."""
-    origin, destination = layer.leg_terminals
-    lower = np.append(np.zeros(len(start), np.int64), layer.lower[layer.train_arcs])
-    upper = np.append(np.full(len(start), UNLIMITED), layer.upper[layer.train_arcs])
-    return MinCostFlow(len(layer.terminals), np.append(start, origin), np.append(end, destination), lower, upper)
+def _legs_between_terminals(layer: Layer, cost: Ints) -> OtherArcs:
+    return OtherArcs(*layer.leg_terminals, layer.lower[layer.train_arcs], layer.upper[layer.train_arcs], cost)
 
 
 def _explain(layer: Layer, trapped: Bools) -> str:

@@ -4,12 +4,13 @@ import logging
 
 import numpy as np
 
-from locoplan._base.arrays import UNLIMITED, Floats, Ints
+from locoplan._base.arrays import Floats, Ints
 from locoplan._base.clock import WEEK
 from locoplan._network.balance import balancing_pairs, surplus
 from locoplan._network.layer import Layer
 from locoplan._network.light_arcs import LightArcs, arcs_between, earliest_heads, light_pairs
-from locoplan._network.min_cost_flow import MinCostFlow, whole_costs
+from locoplan._network.min_cost_flow import whole_costs
+from locoplan._network.pair_flows import OtherArcs, cheapest_pair_flows
 from locoplan._network.space_time import NodeRole
 from locoplan._week.transit import NO_PATH
 
@@ -51,17 +52,16 @@ def _weekly_flows(layer: Layer) -> Ints:
     """Ship surpluses to deficits. What has no path goes through one more node, at a price above any real route."""
     spare = surplus(layer)
     count = len(layer.terminals)
-    start, end = np.nonzero((spare[:, None] > 0) & (spare < 0) & (light_pairs(layer) != NO_PATH))
-    cost = whole_costs(pair_costs(layer)[start, end], 16)
+    allowed = (spare[:, None] > 0) & (spare < 0) & (light_pairs(layer) != NO_PATH)
+    cost = whole_costs(pair_costs(layer) * allowed, 16)
     everywhere = np.arange(count)
     outside = np.full(count, count)
     dump = np.full(count, count + 1)
-    tail = np.concatenate([start, np.where(spare > 0, outside, everywhere), np.where(spare > 0, everywhere, dump)])
-    head = np.concatenate([end, np.where(spare > 0, everywhere, outside), np.where(spare > 0, dump, everywhere)])
-    none = np.zeros(len(start), np.int64)
-    lower = np.concatenate([none, abs(spare), 0 * spare])
-    upper = np.concatenate([none + UNLIMITED, abs(spare), abs(spare)])
-    cost = np.concatenate([cost, 0 * spare, np.full(count, cost.max(initial=0) + 1) * count])
-    flows = np.zeros((count, count), np.int64)
-    flows[start, end] = MinCostFlow(count + 2, tail, head, lower, upper).solve(cost)[: len(start)]
-    return flows
+    others = OtherArcs(
+        tail=np.append(np.where(spare > 0, outside, everywhere), np.where(spare > 0, everywhere, dump)),
+        head=np.append(np.where(spare > 0, everywhere, outside), np.where(spare > 0, dump, everywhere)),
+        lower=np.append(abs(spare), 0 * spare),
+        upper=np.append(abs(spare), abs(spare)),
+        cost=np.append(0 * spare, np.full(count, cost.max(initial=0) + 1) * count),
+    )
+    return cheapest_pair_flows(cost, allowed, others).table(count)

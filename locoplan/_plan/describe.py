@@ -79,6 +79,9 @@ def protection_rows(summary: Summary) -> list[tuple[str, str]]:
             f"the limit is {delays['max_held_share']:.2%}, and the plain plan holds {delays['plain_held_share']:.1%}"
         )
         rows.append(("Runs that wait for power", f"{held}; {limit}"))
+    if buffered := protection.get("buffered"):
+        among = f"among plans {COVERED} that have these buffers, of {buffered['mean_minutes']:,.0f} minutes on average"
+        rows.append(("Gap of the solve with buffers", f"{gap_text(buffered['gap'])} before spares, {among}"))
     if service := protection.get("service"):
         overdue = f"{service['locomotives_overdue_without']:,} locomotive(s) would be overdue"
         busting = f"{summary['rotations']['consist_busting']:.1%}, and {service['consist_busting_without']:.1%} without"

@@ -2,9 +2,11 @@
 
 import logging
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from locoplan._base.arrays import Ints
 from locoplan._base.budget import Budget
 from locoplan._delays.sources import lateness_on_arrival
 from locoplan._network.flow import Flow
@@ -12,6 +14,8 @@ from locoplan._planning.decisions import decided_tables
 from locoplan._planning.delay_judge import DelayJudge
 from locoplan._planning.regularity import irregular_charge, with_regularity
 from locoplan._planning.run import Draft, Run
+from locoplan._solving.supervisor import Solution
+from locoplan._solving.task import relative_gap
 
 log = logging.getLogger("locoplan")
 _WEEKS_FOR_BUFFERS = 200
@@ -104,7 +108,8 @@ class _BufferSearch:
             task = replace(with_regularity(run, task, self._unbuffered.draft), known=(known,) if known else ())
         least_share = _LEAST_SECONDS / max(self._budget.seconds_left, _LEAST_SECONDS)
         if solution := run.attempt(task, self._budget.part(max(share, least_share))):
-            made = replace(self._judged(run.drafted(task, solution.flow, buffers)), stop_reason=solution.stop_reason)
+            draft = replace(run.drafted(task, solution.flow, buffers), figures=_figures(solution, buffers))
+            made = replace(self._judged(draft), stop_reason=solution.stop_reason)
         else:
             made = Candidate(self._unbuffered.draft, np.inf, 1.0)
         self._tried.append(replace(made, strength=strength))
@@ -131,6 +136,15 @@ class _BufferSearch:
             return best.strength * _FACTOR if place else best.strength / _FACTOR
         neighbour = min(ordered[place - 1], ordered[place + 1], key=Candidate.rank)
         return float(np.sqrt(best.strength * neighbour.strength))
+
+
+def _figures(solution: Solution, buffers: Ints) -> dict[str, Any]:
+    """How good the solve is among the plans with those buffers. One with charges seeks no bound, and so has none."""
+    if solution.bound.source == "trivial":
+        return {}
+    bound = min(solution.bound.value, solution.cost)
+    figures = {"cost": solution.cost, "lower_bound": bound, "gap": relative_gap(solution.cost, bound)}
+    return {"buffered": {"mean_minutes": round(float(buffers.mean()), 1), **figures}}
 
 
 def _verdict(candidate: Candidate) -> str:

@@ -4,12 +4,12 @@ The plain solve gives the bound, and has only a share of the run's budget. The s
 """
 
 import logging
-import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from locoplan._base.budget import Allowance, Budget
 from locoplan._base.interrupts import catching_interrupts
+from locoplan._base.stopwatch import STOPWATCH
 from locoplan._network.space_time import Network
 from locoplan._plan.plan import PlanData
 from locoplan._planning.buffering import with_buffers, with_spares
@@ -87,7 +87,7 @@ def staged_plan(
     stages = _stages(week.settings, steady_from is not None)
     if not stages:
         return None
-    started = time.monotonic()
+    started = STOPWATCH.now()
     run = Run(week, network, plain, steady_from, _what_is_left(week, plain, steady_from), keep_on_interrupt)
     draft = run.plain
     with catching_interrupts(keep_on_interrupt, run.interrupt):
@@ -106,7 +106,7 @@ def staged_plan(
         plan = plan.adding(steady=steady_figures(week, steady_from, plan.tables) | extra_figures(draft))
     if week.settings.steady.cost_per_irregular_run:
         plan = plan.adding(regularity=regularity_figures(run, draft))
-    seconds = round(plain.seconds + time.monotonic() - started, 3)
+    seconds = round(plain.seconds + STOPWATCH.now() - started, 3)
     return plan.adding(warnings=[*plan.summary["warnings"], *draft.warnings], seconds=seconds)
 
 

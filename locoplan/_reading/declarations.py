@@ -97,8 +97,11 @@ def _of_light_moves(*more: str) -> Required:
     return required
 
 
+_TOTAL = re.compile(TOTAL_WORDS, re.IGNORECASE)
+
+
 def _is_a_total(text: str) -> bool:
-    return re.fullmatch(TOTAL_WORDS, text, re.IGNORECASE) is not None
+    return _TOTAL.fullmatch(text) is not None
 
 
 def _has(*columns: str) -> Callable[[Cells], bool]:

@@ -50,10 +50,10 @@ def _marked(text: str) -> Marked:
     clock = " ".join(unicodedata.normalize("NFKC", text[:100]).lower().split())
     days_later = 0
     day = None
-    if offset := _first_match(_OFFSET_FORMS, clock):
+    if offset := first_match(_OFFSET_FORMS, clock):
         clock = offset["clock"]
         days_later = int(offset["days"] or 1)
-    named = _first_match(_WEEKDAY_FORMS, clock)
+    named = first_match(_WEEKDAY_FORMS, clock)
     if named and (day := weekday_in_any_language(named["name"])) is not None:
         clock = named["clock"]
     if hours := _HOURS_WORD.fullmatch(clock):
@@ -64,5 +64,9 @@ def _marked(text: str) -> Marked:
     return Marked(clock, days_later, day)
 
 
-def _first_match(forms: list[re.Pattern[str]], text: str) -> re.Match[str] | None:
-    return next(filter(None, (form.fullmatch(text) for form in forms)), None)
+def first_match(forms: list[re.Pattern[str]], text: str) -> re.Match[str] | None:
+    """The match of the first form that fits the whole text."""
+    for form in forms:
+        if match := form.fullmatch(text):
+            return match
+    return None

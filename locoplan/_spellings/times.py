@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from locoplan._base.clock import DAY
 from locoplan._spellings.fault import Fault
-from locoplan._spellings.time_marks import Marked, read_marks
+from locoplan._spellings.time_marks import Marked, first_match, read_marks
 from locoplan._spellings.time_numbers import NUMBER, NumberForm
 
 # A dated time counts from this Monday, so it folds into the week by modulo.
@@ -38,6 +38,10 @@ _FORMS = [
         rf"{_DATES[-1]}{_DIGITS}",
     )
 ]
+# A day and an hour; the minute; the second; and what follows, such as PM or an offset.
+_WITHIN_AN_HOUR = re.compile(
+    r"([^:]{6,40}[ T]\d\d?:)([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?((?: ?[A-Za-z+-].{0,20})?)", re.ASCII
+)
 _LEADING_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? (?=[a-z])")
 _ZONE_LETTERS = re.compile(r".*\d ?(?:[ap]m )?[a-z]{1,3}t")
 _HOW_TO_WRITE = "Write it like 08:05, 26:30 or 2026-02-02 08:05."
@@ -59,6 +63,26 @@ def parse_times(
     texts: Iterable[str], date_order: str = "auto", unit: str | None = None
 ) -> tuple[dict[str, Time | Fault], list[str]]:
     """Each text's time or fault, and notes on what the column settled. `unit` is what bare numbers count."""
+    # A long record has few hours beside its moments. So only the first text of each hour is read in full.
+    first_of_hour: dict[tuple[str, int, str], tuple[str, int]] = {}
+    like: dict[str, tuple[str, int]] = {}  # A text that is read, and by how many minutes this one is later.
+    for text in texts:
+        if found := _WITHIN_AN_HOUR.fullmatch(text):
+            hour, minute, second, rest = found.groups("")
+            past = _rounded(int(minute) + float(second or 0) / 60)
+            first, first_past = first_of_hour.setdefault((hour, len(second), rest), (text, past))
+            like[text] = first, past - first_past
+        else:
+            like[text] = text, 0
+    times, notes = _parse_each(dict.fromkeys(first for first, _ in like.values()), date_order, unit)
+    return {text: _later(times[first], minutes) for text, (first, minutes) in like.items()}, notes
+
+
+def _later(time: Time | Fault, minutes: int) -> Time | Fault:
+    return time if isinstance(time, Fault) else Time(time.minute + minutes, *time[1:])
+
+
+def _parse_each(texts: Iterable[str], date_order: str, unit: str | None) -> tuple[dict[str, Time | Fault], list[str]]:
     marked = read_marks(list(texts))
     clocks = list(dict.fromkeys(mark.clock for mark in marked.values()))
     numbers = [clock for clock in clocks if NUMBER.fullmatch(clock)]
@@ -95,12 +119,10 @@ def date_of(day: int) -> date:
 
 
 def _parts(clocks: Iterable[str]) -> dict[str, Parts]:
-    matches = {
-        clock: next(filter(None, (form.fullmatch(_LEADING_WEEKDAY.sub("", clock)) for form in _FORMS)), None)
-        for clock in clocks
-        if not NUMBER.fullmatch(clock)
-    }
-    return {clock: match.groupdict() for clock, match in matches.items() if match}
+    matches = (
+        (clock, first_match(_FORMS, _LEADING_WEEKDAY.sub("", clock))) for clock in clocks if not NUMBER.fullmatch(clock)
+    )
+    return {clock: match.groupdict() for clock, match in matches if match}
 
 
 def _with_marks(time: Time | Fault | None, mark: Marked) -> Time | Fault:

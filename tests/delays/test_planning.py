@@ -78,7 +78,12 @@ def test_a_buffer_finds_the_deadhead_that_is_cheaper_than_a_spare():
     ]
     week = make_week(runs, LINK, delays__max_held_share=0.01, **DELAYS | {"delays__mean_share": 0.3})
     assert protected(week).total_cost == 3 * 7500
-    assert protected(week, buffers=True).total_cost == 2 * 7500 + 2 * 200 * 0.4
+    plan = protected(week, buffers=True)
+    assert plan.total_cost == 2 * 7500 + 2 * 200 * 0.4
+    # With those buffers no plan is cheaper, though on time one is.
+    buffered = plan.summary["protection"]["buffered"]
+    assert (buffered["cost"], buffered["lower_bound"]) == pytest.approx((plan.total_cost, plan.total_cost), rel=1e-4)
+    assert buffered["gap"] < 1e-4 < plan.gap
 
 
 @pytest.mark.slow

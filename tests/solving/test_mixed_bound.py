@@ -9,13 +9,16 @@ import pytest
 from locoplan._base.budget import Budget
 from locoplan._base.threads import Threads
 from locoplan._planning.build import build_plan
+from locoplan._reading.example import MIXED_EXAMPLE
 from locoplan._solving.native.bound import grouping
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.parameters import SWEEPING
+from locoplan._solving.native.search.first_plan import find_first_plan
 from locoplan._solving.task import Incumbent
 from locoplan._verifying.certificate import InvalidPrices
 from locoplan._verifying.recompute_bound import proves, recompute_bound
+from locoplan._week.loading import load_week
 from tests.mixed_weeks import Needs, mixed_week, random_mixed_week
 from tests.verifying.test_mutations import mutated_table
 from tests.weeks import by_mip, seeds, solution_of, task_of
@@ -188,3 +191,20 @@ def test_no_changed_certificate_proves_more_than_the_optimum(seed):
             continue
         assert proves(best.cost, bounds[-1])
     assert len(set(bounds)) > 1, "the changes must get past the checks of form"
+
+
+@pytest.mark.slow
+def test_lists_that_must_be_cut_short_still_prove_nearly_as_much(monkeypatch):
+    task = task_of(load_week(MIXED_EXAMPLE))
+
+    def proven():
+        best = Incumbent(task, lambda _: None)
+        estimate = find_first_plan(best)
+        prover = Prover(best, Threads(2), estimate.worth, 0.0)
+        prover.raise_bound(Budget.of(600, 1000), 600)
+        return best.bound.value
+
+    whole = proven()
+    monkeypatch.setattr(SWEEPING, "items_for_a_node", 60)
+    monkeypatch.setattr(SWEEPING, "more_items", 0)
+    assert whole != proven() == pytest.approx(whole, rel=0.03)

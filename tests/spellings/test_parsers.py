@@ -231,3 +231,14 @@ def test_any_header_gives_the_row_or_a_problem_with_its_place(tmp_path):
         assert all(problem.file and problem.line and problem.remedy for problem in table.problems)
         assert table.problems or table.rows.iloc[-1].to_list()[1:4] == ["A", "B", "5"]
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize(
+    "form",
+    ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M:%S.%fZ", "%d.%m.%Y %H:%M", "%m/%d/%Y %I:%M:%S %p", "%d%b%Y:%H:%M:%S"],
+)
+def test_moments_that_share_an_hour_each_keep_their_own_minute(form):
+    moments = [datetime(2026, 2, 13, 11) + timedelta(seconds=second) for second in range(7199, 0, -37)]
+    seconds = [(moment - datetime(1900, 1, 1)).total_seconds() for moment in moments]
+    expected = [(second + 30 * ("%S" in form)) // 60 for second in seconds]
+    assert minutes(*(moment.strftime(form) for moment in moments)) == expected
