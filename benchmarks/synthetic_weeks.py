@@ -1,6 +1,7 @@
 """Synthetic weeks with several types. Each seed has its own map, trains, costs, caps and scarcities."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ def write_week(folder: Path, seed: int, trains: int) -> Path:
     schedule = _schedule(random, minutes, trains)
     start, end = np.nonzero(minutes)
     links = pd.DataFrame({"from_station": start, "to_station": end, "minutes": minutes[start, end].round()})
-    usual_fleet = (schedule["horsepower"] * schedule["days"].str.split().str.len()).sum() / 4400 / 11
+    usual_fleet = (schedule["horsepower"] * (schedule["days"].str.count(" ") + 1)).sum() / 4400 / 11
     folder.mkdir(parents=True, exist_ok=True)
     schedule.to_csv(folder / "schedule.csv", index=False)
     links.to_csv(folder / "transit_times.csv", index=False)
@@ -98,7 +99,7 @@ def _time(side: str, minute: int) -> dict[str, object]:
     return {f"{side}_day": minute // DAY, f"{side}_time": f"{minute % DAY // 60:02}:{minute % 60:02}"}
 
 
-def _types(random: np.random.Generator, fleet: dict[str, tuple[object, ...]], usual_fleet: float) -> pd.DataFrame:
+def _types(random: np.random.Generator, fleet: dict[str, Any], usual_fleet: float) -> pd.DataFrame:
     columns = ["horsepower", "axles", "ownership_per_week", "active_per_minute", "available", "extra_per_week"]
     types = pd.DataFrame.from_dict(fleet, orient="index", columns=[*columns, "power_classes"])
     types["ownership_per_week"] = (types["ownership_per_week"] * random.uniform(0.9, 1.1, len(types))).round(-1)

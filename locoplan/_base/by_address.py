@@ -49,7 +49,7 @@ class _Fields(AttributeTemplate):  # type: ignore[misc]
         return address.field(name) if name in address.of.fields else None
 
 
-@lower_getattr_generic(_Address)
+@lower_getattr_generic(_Address)  # type: ignore[untyped-decorator]
 def _read_field(context: Any, builder: Any, address: _Address, pointer: Any, name: str) -> Any:
     place = cgutils.gep_inbounds(builder, pointer, 0, address.of.fields.index(name))
     field = address.field(name)

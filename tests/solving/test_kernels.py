@@ -60,6 +60,7 @@ def test_train_marginals():
         toll,
         np.zeros(0, int),
         16,
+        np.zeros(0, int),
         np.zeros(32, np.float32),
         np.zeros(32, np.float32),
         np.array([0]),

@@ -163,7 +163,7 @@ def plan():
         ("type_prices", lambda table: table.assign(kind=[0, 2]), "number the kinds"),
         ("type_prices", lambda table: table.assign(type_id="diesel"), "one row for each of this plan's types"),
         ("group_prices", lambda table: table.assign(hold=table["hold"] + 1), "pay more for a unit to stand"),
-        ("group_prices", lambda table: table.assign(light_2=table["light_2"] + 500), "costs less than its prices"),
+        ("group_prices", lambda table: table.assign(light_2=table["light_2"] + 50_000), "costs less than its prices"),
         ("group_prices", lambda table: table.assign(group=table["group"] + 1), "group is 4.0: out of range"),
         ("group_prices", lambda table: table[1:], "group_prices does not have one row"),
         ("group_prices", lambda table: table[table["group"] != 3], "a group that group_prices lacks"),

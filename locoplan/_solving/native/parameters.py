@@ -33,7 +33,6 @@ class Runs(NamedTuple):
 class Scheduling:
     """How the time is shared between the bound and the plan."""
 
-    quick_run: Run = Run(100, 5)  # Before the bound, if it can be made without beliefs.
     legs_of_a_large_week: int = 10_000  # The runs' bits suit such a week.
     bits_for_a_halving: float = 2  # A smaller week can afford so many more,
     most_more_bits: float = 8  # up to these.
@@ -82,8 +81,8 @@ class Sweeping:
     quench_share: float = 0.2  # Of a round.
     most_earlier_sweeps: int = 4000  # That count towards a round's coldness.
     review_every: int = 13  # Sweeps between two looks at every light arc.
-    likely_bits: float = 31  # The sweeps weigh the mixes within these,
-    far_bits: float = 44  # and within these, the best for each count of a group's units.
+    likely_bits: float = 28  # The sweeps weigh the mixes within these,
+    far_bits: float = 40  # and within these, the best for each count of a group's units.
     drift: float = 1.2  # They look at every mix again once the prices have typically moved by so many bits,
     drift_for_a_halving: float = 4  # where cooling by half counts as so many.
     caution: float = 8  # For each bit that the prices move in a sweep, two sides must agree on so many fewer,
@@ -267,6 +266,7 @@ MOVING = Moving()
 STARTING = Starting()
 OPENING = Opening()
 REPAIRING = Repairing()
+QUICK_RUN = Run(100, 5)  # Before the bound, if it can be made without beliefs.
 ONE_TYPE_RUNS = Runs(
     first=(Run(100, 5), Run(400, 5, 0.6), Run(1600, 14, 1.5), Run(4000, 16, 2)),
     later=(Run(4000, 30), Run(4000, 12, 4), Run(4000, 45), Run(4000, 20, 3)),
@@ -309,15 +309,15 @@ MIXED = SweepSchedule(
     growth=3,
     later_sweeps=(400, 5000),
     starting_heat=(0, 1 / 10, 0),
-    first_heat=(0, 1 / 14, 0),
+    first_heat=(0, 1 / 15, 0),
     reheat=(0, 1 / 15, 0),
-    coldness=20,
+    coldness=25,
     coldness_a_sweep=1 / 16,
     coldness_an_earlier_sweep=0,
-    quench=24,
+    quench=20,
     sweeps_to_thaw=8,
-    momentum=(0.95, 0.6),
-    sure_bits=20,
+    momentum=(0.95, 0.8),
+    sure_bits=18,
     spare_stock=0,
     step_work=(0.05, 1.3, 0.7, 0.4),
 )

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 
 from locoplan._solving.native.bound.prover import Prover
-from locoplan._solving.native.parameters import SCHEDULING, Run
+from locoplan._solving.native.parameters import QUICK_RUN, SCHEDULING, Run
 from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.search.first_plan import Estimate
 from locoplan._solving.native.search.improving import Improver
@@ -34,7 +34,7 @@ class Scheduler:
         best = self._best
         first_runs, later_runs, patience = self._improver.runs
         if not self._improver.needs_beliefs:
-            self._improver.improve(SCHEDULING.quick_run, fresh_prices=False)
+            self._improver.improve(QUICK_RUN, fresh_prices=False)
         is_pressed = self._budget.left < SCHEDULING.sweeps_to_go_abreast * self._sweep_seconds
         self._open_the_bound(is_pressed)
         fruitless = 0

@@ -51,7 +51,7 @@ class Guide(Protocol):
     needs_beliefs: bool  # If not, it can open a run before the bound has had a round.
 
     def opening(self, beliefs: Beliefs | None, run: Run, fresh_prices: bool) -> Opening | None:
-        """An arc may be the run's bits less likely than certain, and still be used. Plans on the way go to the incumbent."""
+        """An arc may be used if it is within the run's bits of certain. Plans on the way go to the incumbent."""
 
     def worths(self, typed: TypedCore, start: Flow) -> Worths:
         """For a run on that core."""

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.events import events_used
-from locoplan._solving.native.parameters import FINING, SCHEDULING, SEARCHING, Run, Runs
+from locoplan._solving.native.parameters import FINING, QUICK_RUN, SEARCHING, Run, Runs
 from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.scales import Scales
 from locoplan._solving.native.search.annealing.cooling import Cooling, anneal, round_work
@@ -49,7 +49,7 @@ class Improver:
     def plan_from_beliefs(self) -> None:
         """A plan at once, with no annealing."""
         _, guide = self._current()
-        guide.opening(self._prover.beliefs, SCHEDULING.quick_run, fresh_prices=True)
+        guide.opening(self._prover.beliefs, QUICK_RUN, fresh_prices=True)
 
     def improve(self, run: Run, fresh_prices: bool) -> None:
         """One run, from the best plan, or from the closest flow while there is none."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from locoplan._base.arrays import Floats
-from locoplan._base.compiled import helper, inline
+from locoplan._base.compiled import as_int, helper, inline
 from locoplan._solving.native.bound.lanes import WIDTH, load, minimum, peek, store
 from locoplan._solving.native.bound.mixed.agreeing import (
     Moving,
@@ -94,7 +94,7 @@ def _weigh_exchanges(trains: Trains, mixes: MixRows, node: int, coldness: float,
     count = trains.exchanged.length[node]
     coming = trains.forward[trains.aboard.start[before] :]
     going = trains.backward[trains.aboard.start[before + 1] :]
-    combine(trains.ways, node, np.int64(EXCHANGED), going, coming, count, coldness, scratch.bits, scratch.spare)
+    combine(trains.ways, node, as_int(EXCHANGED), going, coming, count, coldness, scratch.bits, scratch.spare)
     _add_tolls(trains, start, count, scratch.bits)
     least = smallest(scratch.bits, 0, count)
     for t in range(0, count, WIDTH):

@@ -6,7 +6,7 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.by_address import by_address
-from locoplan._base.compiled import helper, inline, kernel
+from locoplan._base.compiled import as_int, helper, inline, kernel
 from locoplan._solving.native.bound.lanes import WIDTH, gather, load, minimum, peek, splat, store
 from locoplan._solving.native.bound.mixed.choosing import Choosing, set_limits
 from locoplan._solving.native.bound.mixed.combining import AFTER, BEFORE, EXCHANGED
@@ -227,7 +227,7 @@ def _find_likely(
         tables.likely[EXCHANGED, exchanged] = mix
         tables.values[EXCHANGED, exchanged] = peek(choosing.cost, mix) - limit - peek(tables.toll, at + mix * WIDTH)
         exchanged += np.uint64(peek(choosing.cost, mix) <= peek(choosing.limit, mix))
-    return before, np.int64(exchanged), after
+    return before, as_int(exchanged), after
 
 
 @inline
@@ -239,7 +239,7 @@ def _likely_aboard(tables: Tables, side: int, at: int, count: int, limit: float)
         tables.likely[side, found] = mix
         tables.values[side, found] = beyond
         found += np.uint64(beyond < 0)
-    return int(np.int64(found))
+    return as_int(found)
 
 
 @inline

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.compiled import inline
@@ -16,7 +17,7 @@ class Lists(NamedTuple):
 
     start: Ints
     length: Ints
-    items: Ints
+    items: NDArray[np.uint16]
     values: Floats  # One for each item, or none at all.
     end: Ints  # One number: how far the items reach. It may pass their room, and the lists are then worthless.
 
