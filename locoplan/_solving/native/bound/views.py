@@ -35,6 +35,7 @@ class Views:
         terminal = layer.node_terminal[: layer.ground_count]
         has_train = pieces.chains.sign[: layer.ground_count] != 0
         self._owns = [np.isin(terminal, terminals) & has_train for terminals in self._regions]
+        self.region_of_node = np.argmax(self._owns, axis=0)
         self._run_ends = pieces.trains.forward_to.copy(), pieces.trains.backward_to.copy()
         self.all = [pieces, *(_private_view(pieces) for _ in self._regions[1:])]
         self.take_trains(pieces.trains)

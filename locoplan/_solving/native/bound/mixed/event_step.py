@@ -115,12 +115,13 @@ def move_event_prices(pieces: Pieces, how: Pass, node: int, scratch: Scratch) ->
     counts = pieces.shape.most + 1
     group_count = len(pieces.owned)
     row = pieces.shape.row
+    momentum = min(how.momentum, pieces.trains.momentum[pieces.trains.runs.run[node]])
     shortlisted = _weigh_exchanges(pieces.trains, mixes, node, how.coldness, scratch)
     for turn in range(group_count):
         group = turn if how.direction > 0 else group_count - 1 - turn
         at = (group * pieces.groups.node_count + node) * row
         prices = Row(pieces.prices.event, at, counts)
-        agree(mixes, scratch, shortlisted, group, Moving(prices, pieces.prices.event_speed, how.momentum, how.sure))
+        agree(mixes, scratch, shortlisted, group, Moving(prices, pieces.prices.event_speed, momentum, how.sure))
         for t in range(0, counts if group == 0 else 0, WIDTH):
             store(pieces.event_belief, node * row + t, load(scratch.ours, t))
     weeks = pieces.trains.runs.clock[node] / all_weight(scratch, shortlisted)

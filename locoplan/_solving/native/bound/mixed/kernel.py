@@ -15,7 +15,7 @@ from locoplan._solving.native.bound.mixed.likely_light import list_light_trains,
 from locoplan._solving.native.bound.mixed.likely_trains import batches_of, list_likely_mixes, set_tolls, tables_for
 from locoplan._solving.native.bound.mixed.lists import Lists, written
 from locoplan._solving.native.bound.mixed.reviewing import Caps, review_arcs, set_caps
-from locoplan._solving.native.bound.mixed.runs import Trains, lay_out_runs, trains_with
+from locoplan._solving.native.bound.mixed.runs import Runs, Trains, lay_out_runs, trains_with
 from locoplan._solving.native.bound.mixed.sweep import scratch_for, sweep, work_for
 from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.pieces import Pieces
@@ -51,7 +51,9 @@ class MixedKernel:
         own_groups = np.arange(len(pieces.owned))[-len(prices.kinds) :]
         runs = runs._replace(banned=(1 << own_groups) @ prices.kinds.banned_at(layer))
         counts = len(runs.minutes), layer.ground_count, layer.ground_count, layer.ground_count, 0
-        return trains_with(runs, [Lists.empty(count, 0, n < 2) for n, count in enumerate(counts)])
+        return trains_with(
+            runs, [Lists.empty(count, 0, n < 2) for n, count in enumerate(counts)], np.ones(len(runs.first) - 1)
+        )
 
     def update_offers(self, views: Views, coldness: float) -> None:
         views.change(lambda view, nodes: set_offers(view, nodes, coldness))
@@ -68,7 +70,9 @@ class MixedKernel:
         self._listed_share = min(self._listed_share / SWEEPING.shorter_lists**0.25, 1.0)
         while (lists := self._likely(views.all[0], how, views.threads)) is None:
             self._listed_share *= SWEEPING.shorter_lists
-        views.take_trains(trains_with(views.all[0].trains.runs, lists))
+        views.take_trains(
+            trains_with(views.all[0].trains.runs, lists, _most_momentum(views.all[0].trains.runs, views.region_of_node))
+        )
         views.change(lambda view, nodes: set_tolls(view, nodes, how.coldness))
 
     def likeliest_aboard(self, pieces: Pieces) -> Ints:
@@ -132,3 +136,11 @@ class MixedKernel:
         like = [trains.aboard, trains.exchanged, trains.ways, trains.light, listed]
         most_items = SWEEPING.items_for_a_node * len(trains.runs.run) + SWEEPING.more_items
         return written(write, like, most_items / self._listed_share, threads)
+
+
+def _most_momentum(runs: Runs, region_of_node: Ints) -> Floats:
+    """By run. Where two regions move its prices, each does so on stale news, and much momentum makes them swing."""
+    nodes = np.flatnonzero(runs.sign)
+    run = runs.run[nodes]
+    is_elsewhere = region_of_node[nodes] != region_of_node[runs.node_after[runs.first[run]]]
+    return np.where(np.bincount(run, is_elsewhere) > 0, SWEEPING.shared_momentum, 1.0)

@@ -53,6 +53,7 @@ class Trains(NamedTuple):
     ways: Lists  # As `combining` says.
     light: Lists  # Two items for each light train: its arc's place among the node's candidates, and its mix.
     listed: Lists  # By listed arc, for its part-filled train.
+    momentum: Floats  # By run, the most that its prices may have.
     toll: Floats
     toll_row: int
     node_of_toll: Ints  # By row.
@@ -62,7 +63,7 @@ class Trains(NamedTuple):
     backward_to: Ints
 
 
-def trains_with(runs: Runs, lists: list[Lists]) -> Trains:
+def trains_with(runs: Runs, lists: list[Lists], momentum: Floats) -> Trains:
     """With those five lists. The tolls are still to be set."""
     aboard, exchanged, ways, light, listed = lists
     order = np.argsort(exchanged.start, kind="stable")
@@ -70,7 +71,9 @@ def trains_with(runs: Runs, lists: list[Lists]) -> Trains:
     toll = np.zeros(len(exchanged.items), np.float32)
     forward, backward = np.zeros((2, len(aboard.items)), np.float32)
     ends = runs.first[:-1].copy(), runs.first[1:] - 1
-    return Trains(runs, aboard, exchanged, ways, light, listed, toll, WIDTH, node_of_toll, forward, backward, *ends)
+    return Trains(
+        runs, aboard, exchanged, ways, light, listed, momentum, toll, WIDTH, node_of_toll, forward, backward, *ends
+    )
 
 
 def lay_out_runs(layer: Layer, level: Floats, mixes: MixRows, need_of_leg: Ints, rates: Floats) -> Runs:
