@@ -116,13 +116,14 @@ class Moving(NamedTuple):
 
     prices: Row
     speed: Floats
+    step: float  # The share of a disagreement.
     momentum: float
     sure: float
 
 
 @helper
 def agree(mixes: MixRows, scratch: Scratch, shortlisted: int, group: int, moving: Moving) -> None:
-    """Move the prices by half the difference between the chain's marginals and the shortlist's.
+    """Move the prices by a share of the difference between the chain's marginals and the shortlist's.
 
     The group's row of scratch.ours has the chain's soft least costs before the prices, and is left with the mean of
     the two sides' bits.
@@ -139,7 +140,7 @@ def agree(mixes: MixRows, scratch: Scratch, shortlisted: int, group: int, moving
         chain = load(scratch.ours, ours + t) - our_best
         train = load(scratch.theirs, t) - their_best
         store(scratch.ours, ours + t, (chain + train) * 0.5)
-        change = (minimum(train, moving.sure) - minimum(chain, moving.sure)) * 0.5
+        change = (minimum(train, moving.sure) - minimum(chain, moving.sure)) * moving.step
         change = with_momentum(change, load(moving.speed, at + t), moving.momentum)
         change = change * minimum(maximum(ramp(counts - t, -1), 0.0), 1.0)
         store(moving.speed, at + t, change)

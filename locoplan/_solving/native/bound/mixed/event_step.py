@@ -107,7 +107,7 @@ def _weigh_exchanges(trains: Trains, mixes: MixRows, node: int, coldness: float,
 
 @helper
 def move_event_prices(pieces: Pieces, how: Pass, node: int, scratch: Scratch) -> None:
-    """Move each group's prices by half the difference between its chain's marginals and the train's.
+    """Move each group's prices towards agreement between its chain's marginals and the train's.
 
     The group's row of scratch.ours is its chain's soft least cost by units exchanged, before their price.
     """
@@ -115,13 +115,15 @@ def move_event_prices(pieces: Pieces, how: Pass, node: int, scratch: Scratch) ->
     counts = pieces.shape.most + 1
     group_count = len(pieces.owned)
     row = pieces.shape.row
-    momentum = min(how.momentum, pieces.trains.momentum[pieces.trains.runs.run[node]])
+    step = pieces.trains.step[pieces.trains.runs.run[node]]
     shortlisted = _weigh_exchanges(pieces.trains, mixes, node, how.coldness, scratch)
     for turn in range(group_count):
         group = turn if how.direction > 0 else group_count - 1 - turn
         at = (group * pieces.groups.node_count + node) * row
         prices = Row(pieces.prices.event, at, counts)
-        agree(mixes, scratch, shortlisted, group, Moving(prices, pieces.prices.event_speed, momentum, how.sure))
+        agree(
+            mixes, scratch, shortlisted, group, Moving(prices, pieces.prices.event_speed, step, how.momentum, how.sure)
+        )
         for t in range(0, counts if group == 0 else 0, WIDTH):
             store(pieces.event_belief, node * row + t, load(scratch.ours, t))
     weeks = pieces.trains.runs.clock[node] / all_weight(scratch, shortlisted)

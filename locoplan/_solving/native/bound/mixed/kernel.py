@@ -15,7 +15,7 @@ from locoplan._solving.native.bound.mixed.likely_light import list_light_trains,
 from locoplan._solving.native.bound.mixed.likely_trains import batches_of, list_likely_mixes, set_tolls, tables_for
 from locoplan._solving.native.bound.mixed.lists import Lists, written
 from locoplan._solving.native.bound.mixed.reviewing import Caps, review_arcs, set_caps
-from locoplan._solving.native.bound.mixed.runs import Runs, Trains, lay_out_runs, trains_with
+from locoplan._solving.native.bound.mixed.runs import Trains, lay_out_runs, trains_with
 from locoplan._solving.native.bound.mixed.sweep import scratch_for, sweep, work_for
 from locoplan._solving.native.bound.mixes import Mixes
 from locoplan._solving.native.bound.pieces import Pieces
@@ -50,29 +50,27 @@ class MixedKernel:
         runs = lay_out_runs(layer, prices.level, pieces.train_mixes, self._task.fleet.need_of_leg, rates)
         own_groups = np.arange(len(pieces.owned))[-len(prices.kinds) :]
         runs = runs._replace(banned=(1 << own_groups) @ prices.kinds.banned_at(layer))
-        counts = len(runs.minutes), layer.ground_count, layer.ground_count, layer.ground_count, 0
-        return trains_with(
-            runs, [Lists.empty(count, 0, n < 2) for n, count in enumerate(counts)], np.ones(len(runs.first) - 1)
-        )
+        aboard, exchanged = (Lists.empty(count, has_values=True) for count in (len(runs.minutes), layer.ground_count))
+        ways, light, listed = (Lists.empty(count) for count in (layer.ground_count, layer.ground_count, 0))
+        return trains_with(runs, [aboard, exchanged, ways, light, listed], np.zeros(0))
 
     def update_offers(self, views: Views, coldness: float) -> None:
         views.change(lambda view, nodes: set_offers(view, nodes, coldness))
 
     def choose_mixes(self, views: Views, how: Pass) -> None:
-        self._speed = math.sqrt(np.square(views.all[0].prices.event_speed).mean())
+        pieces = views.all[0]
+        self._speed = math.sqrt(np.square(pieces.prices.event_speed).mean())
         self._drift += self._speed + SWEEPING.drift_for_a_halving * abs(math.log2(how.cooled))
         if not (how.reviews_arcs or self._drift > SWEEPING.drift):
             return
         self._drift = 0.0
         self.update_offers(views, how.coldness)
         if how.reviews_arcs:
-            self._review_arcs(views.all[0], SWEEPING.far_bits / how.coldness, views.threads)
+            self._review_arcs(pieces, SWEEPING.far_bits / how.coldness, views.threads)
         self._listed_share = min(self._listed_share / SWEEPING.shorter_lists**0.25, 1.0)
-        while (lists := self._likely(views.all[0], how, views.threads)) is None:
+        while (lists := self._likely(pieces, how, views.threads)) is None:
             self._listed_share *= SWEEPING.shorter_lists
-        views.take_trains(
-            trains_with(views.all[0].trains.runs, lists, _most_momentum(views.all[0].trains.runs, views.region_of_node))
-        )
+        views.take_trains(trains_with(pieces.trains.runs, lists, _steps(pieces, views.region_of_node)))
         views.change(lambda view, nodes: set_tolls(view, nodes, how.coldness))
 
     def likeliest_aboard(self, pieces: Pieces) -> Ints:
@@ -132,15 +130,20 @@ class MixedKernel:
             list_light_trains(mixes, pieces.links, nodes[part], row, choosing, lists[3])
             list_part_filled(pieces, arcs[part], how.coldness, choosing, lists[4])
 
-        listed = trains.listed._replace(start=pieces.listed.cost)
+        listed = Lists.empty(len(pieces.listed.cost))._replace(end=trains.listed.end)  # There may be more arcs now.
         like = [trains.aboard, trains.exchanged, trains.ways, trains.light, listed]
         most_items = SWEEPING.items_for_a_node * len(trains.runs.run) + SWEEPING.more_items
         return written(write, like, most_items / self._listed_share, threads)
 
 
-def _most_momentum(runs: Runs, region_of_node: Ints) -> Floats:
-    """By run. Where two regions move its prices, each does so on stale news, and much momentum makes them swing."""
+def _steps(pieces: Pieces, region: Ints) -> Floats:
+    """As `Trains` has them, given each ground node's region.
+
+    Where two regions move the prices of one run or arc, each does so on stale news, and full steps make them swing.
+    """
+    runs = pieces.trains.runs
     nodes = np.flatnonzero(runs.sign)
     run = runs.run[nodes]
-    is_elsewhere = region_of_node[nodes] != region_of_node[runs.node_after[runs.first[run]]]
-    return np.where(np.bincount(run, is_elsewhere) > 0, SWEEPING.shared_momentum, 1.0)
+    is_shared_run = np.bincount(run, region[nodes] != region[runs.node_after[runs.first[run]]]) > 0
+    tail, head = region[pieces.listed.node].reshape(-1, 2).T
+    return np.where(np.append(is_shared_run, tail != head), SWEEPING.shared_step, 0.5)

@@ -28,7 +28,7 @@ class Tables(NamedTuple):
     exchange: Floats  # For the node at hand, by mix and lane: the least cost of a run that exchanges it.
     row: Floats  # By mix.
     likely: Ints  # Three rows of mixes: before the node at hand, exchanged and after it.
-    values: Floats  # Laid out like those: the least cost of a run that has the mix, without the toll for an exchange.
+    values: Floats  # Laid out like those: the least cost with the mix, less the limit and an exchange's toll.
     place: Ints  # By mix, its place among those on the side of the node that has more units, or -1.
     first_sum: Ints  # From there, `sums` has a mix's sum with each of the first mixes, as far as they fit.
     sums: Ints
@@ -71,7 +71,7 @@ def list_likely_mixes(
     tables: Tables,
     lists: tuple[Lists, Lists, Lists],
 ) -> None:
-    """Write `aboard`, `exchanged` and `ways`: all that a run takes on some course within those bits of its cheapest."""
+    """Write `aboard`, `exchanged` and `ways`: all that a run takes on some course that is likely, beside its cheapest."""
     pieces = by_address(pieces)
     choosing = by_address(choosing)
     tables = by_address(tables)

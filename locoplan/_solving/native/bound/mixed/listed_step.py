@@ -52,6 +52,7 @@ def move_listed_prices(pieces: Pieces, how: Pass, end: int, scratch: Scratch) ->
     listed = pieces.listed
     counts = pieces.shape.most_light
     group_count = len(pieces.owned)
+    step = pieces.trains.step[len(pieces.trains.forward_to) + (end >> 1)]
     shortlisted = _weigh_mixes(pieces, end >> 1, how.coldness, scratch)
     for turn in range(group_count):
         group = turn if how.direction > 0 else group_count - 1 - turn
@@ -61,7 +62,7 @@ def move_listed_prices(pieces: Pieces, how: Pass, end: int, scratch: Scratch) ->
             scratch,
             shortlisted,
             group,
-            Moving(prices, listed.speed, min(how.momentum, _MOST_MOMENTUM), how.sure),
+            Moving(prices, listed.speed, step, min(how.momentum, _MOST_MOMENTUM), how.sure),
         )
     for t in range(0, counts, WIDTH):
         store(listed.belief, end * pieces.shape.light_row + t, load(scratch.ours, t))
