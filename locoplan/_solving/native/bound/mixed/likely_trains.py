@@ -71,7 +71,7 @@ def list_likely_mixes(
     tables: Tables,
     lists: tuple[Lists, Lists, Lists],
 ) -> None:
-    """Write `aboard`, `exchanged` and `ways`: all that a run takes on some course that is likely, beside its cheapest."""
+    """Write `aboard`, `exchanged` and `ways`: all that a run takes on some likely course."""
     pieces = by_address(pieces)
     choosing = by_address(choosing)
     tables = by_address(tables)
