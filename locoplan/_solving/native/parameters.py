@@ -3,7 +3,7 @@
 A heat is a temperature as a share of one of the `Scales`. Work is in seconds of one core. docs/engine.md has the words.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
 
@@ -94,7 +94,7 @@ class Sweeping:
     resize_every: int = 8  # Sweeps between two changes to the ranges of stock,
     widest_range: int = 512  # which go up to this.
     pass_work: float = 200  # What any pass takes, however few its steps, in the unit of `step_work`.
-    negligible_bits: tuple[float, float] = (3, 20)  # For one more light train, far from settled and close to it.
+    negligible_bits: tuple[float, float] = (3, 60)  # For one more light train, far from settled and close to it.
     open_bits: float = 14  # A step is open if it has a second choice within these bits,
     open_heat: float = 1 / 6  # or within this much of the smaller scale.
     narrow_sweeps: tuple[int, int] = (4, 40)  # The fewest and the most in a row,
@@ -113,6 +113,8 @@ class Sweeping:
     far_out: float = 0.1  # and does so if it is out by this share of its units.
     most_mixes: int = 1300  # Types are joined into kinds until a train has no more,
     fewest_sweeps: int = 180  # and the solve has time for these. With fewer, more kinds prove less.
+    kinds_for_more_groups: int = 4  # With so many, a group of all but one of them adds to the bound,
+    sweeps_for_more_groups: int = 6000  # if the solve has time for these.
 
 
 @dataclass
@@ -318,7 +320,9 @@ MIXED = SweepSchedule(
     quench=20,
     sweeps_to_thaw=8,
     momentum=(0.95, 0.8),
-    sure_bits=18,
+    sure_bits=14,
     spare_stock=0,
     step_work=(0.05, 1.3, 0.7, 0.4),
 )
+# More groups blur it more, and settle more slowly.
+MANY_GROUPS = replace(MIXED, growth=10, reheat=(0, 1 / 30, 0), coldness_a_sweep=1 / 6)

@@ -6,7 +6,6 @@ from locoplan._base.arrays import Floats, Ints
 from locoplan._base.threads import Threads
 from locoplan._solving.native.bound.beliefs import Beliefs, expected_events, expected_light_trains
 from locoplan._solving.native.bound.certificate import WholeCosts
-from locoplan._solving.native.bound.grouping import groups_of
 from locoplan._solving.native.bound.kernel import Kernel
 from locoplan._solving.native.bound.kind_prices import KindPrices
 from locoplan._solving.native.bound.lanes import WIDTH, each_padded, padded
@@ -38,7 +37,7 @@ class Ascent:
         self._kernel = kernel
         self._kinds = kinds
         self._threads = threads
-        members = groups_of(len(kinds.kinds))
+        members = kernel.members
         pieces = cut_into_pieces(layer, task.bound_arcs, kernel.quantities, kinds.level, members, kinds.ownership)
         self._views = Views(layer, pieces._replace(trains=kernel.trains(pieces, kinds)), threads)
         self.shape, _, self.chains, self.prices, *_ = pieces

@@ -35,21 +35,30 @@ def choose_kinds(task: Task, work: float) -> Kinds:
     return Kinds(task.fleet, of_type)
 
 
-def groups_of(kind_count: int) -> Ints:
-    """By group and kind, 1 if the kind is in the group: all kinds together, and then each alone if there are several.
+def choose_groups(task: Task, kind_count: int, work: float) -> Ints:
+    """The groups that prove most with that much `work`, in seconds of one core."""
+    many = groups_of(kind_count, with_all_but_one=True)
+    is_affordable = mixed_sweep_work(task, many) * SWEEPING.sweeps_for_more_groups <= work
+    return groups_of(kind_count, with_all_but_one=kind_count >= SWEEPING.kinds_for_more_groups and is_affordable)
 
-    Groups in between would allow a higher bound, but the sweeps take so much longer to find it that they prove less.
+
+def groups_of(kind_count: int, with_all_but_one: bool = False) -> Ints:
+    """By group and kind, 1 if the kind is in the group: first all kinds together, and last each alone.
+
+    With still more groups, the sweeps take so much longer to settle that they prove less.
     """
     alone = np.eye(kind_count, dtype=np.int64)
-    return alone if kind_count == 1 else np.vstack([alone.sum(axis=0), alone])
+    between = [1 - alone] if with_all_but_one else []
+    return alone if kind_count == 1 else np.vstack([alone.sum(axis=0), *between, alone])
 
 
-def mixed_sweep_work(task: Task, kind_count: int) -> float:
+def mixed_sweep_work(task: Task, members: Ints) -> float:
     """In seconds of one core."""
     network = task.network
+    group_count, kind_count = members.shape
     on_train, on_light_train = _mix_counts(task, kind_count)
     splits = math.comb(network.settings.operations.max_units_per_train + 2 * kind_count, 2 * kind_count)
-    of_groups = len(groups_of(kind_count)) * (_CHAIN_WORK + _MIX_WORK * (on_train + on_light_train))
+    of_groups = group_count * (_CHAIN_WORK + _MIX_WORK * (on_train + on_light_train))
     of_node = of_groups + _SPLIT_WORK * splits
     return float(of_node * (network.ground_count + 50) + _ARC_WORK * len(task.exact_arcs))
 
@@ -63,7 +72,7 @@ def _mix_counts(task: Task, kind_count: int) -> list[int]:
 
 def _affordable(task: Task, kind_count: int, work: float) -> bool:
     few_enough = max(_mix_counts(task, kind_count)) <= SWEEPING.most_mixes
-    return few_enough and mixed_sweep_work(task, kind_count) * SWEEPING.fewest_sweeps <= work
+    return few_enough and mixed_sweep_work(task, groups_of(kind_count)) * SWEEPING.fewest_sweeps <= work
 
 
 def _differences(task: Task) -> Floats:

@@ -17,6 +17,7 @@ class Kernel(Protocol):
     """The mixed kernel serves any task. That for one kind with no quota is the same sweep, several times as fast."""
 
     schedule: SweepSchedule
+    members: Ints  # By group and kind, 1 if the kind is in the group.
     quantities: Quantities
     sweep_work: float  # Of a whole sweep, in seconds of one core.
     settles_moves: bool  # Whether a step that surely moves so many units can be passed by. If not, its mix is open.

@@ -41,7 +41,7 @@ class MixRows(NamedTuple):
 class Groups(NamedTuple):
     """The groups, and their chains' shares of a waiting unit's ownership."""
 
-    members: Ints  # By group and kind. The first has all kinds. If there are several, each has a group of its own.
+    members: Ints  # By group and kind. The first has all kinds. The last are the kinds' own, and any others are joint.
     node_count: int  # Of one group: the ground nodes.
     terminal_count: int
     weeks: Floats  # From each ground node to the next.
@@ -191,13 +191,14 @@ def weeks_of_arcs(layer: Layer) -> Floats:
 def _chains(
     layer: Layer, quantities: Quantities, level: Floats, members: Ints, ownership: Floats, has_arcs: Bools
 ) -> tuple[Groups, Chains]:
-    """The group of all kinds starts with half of what the cheapest kind pays to wait. A kind's own has the rest."""
+    """The groups of the cheapest kind start with even shares of its cost of waiting. A kind's own has the rest."""
     count = len(members)
     ground = layer.ground_count
     weeks = weeks_of_arcs(layer)[layer.ground_arcs]
     waiting = np.outer(ownership, weeks) + level - level[layer.head[layer.ground_arcs]]
-    half = waiting.min(axis=0) / 2
-    hold = np.vstack([half, waiting - half]) if count > 1 else waiting
+    joint = members[: -len(ownership)]
+    shared = np.tile(waiting.min(axis=0) / (joint.sum(axis=0).max() + 1), (len(joint), 1))
+    hold = np.vstack([shared, waiting - joint.T @ shared])
     first = np.append((np.arange(count)[:, None] * ground + layer.first_node[:-1]).ravel(), count * ground)
     sign, low, choices = (np.tile(column, count) for column in quantities)
     groups = Groups(

@@ -11,7 +11,7 @@ from locoplan._base.threads import Threads
 from locoplan._network.min_cost_flow import dearest_arc
 from locoplan._solving.native.bound.ascent import Ascent
 from locoplan._solving.native.bound.beliefs import Beliefs
-from locoplan._solving.native.bound.grouping import choose_kinds
+from locoplan._solving.native.bound.grouping import choose_groups, choose_kinds
 from locoplan._solving.native.bound.kernel import Kernel
 from locoplan._solving.native.bound.kind_prices import KindPrices, TypeWorths
 from locoplan._solving.native.bound.mixed.kernel import MixedKernel
@@ -56,8 +56,10 @@ class Prover:
             worth=np.tile(worth, (task.fleet.type_count, 1)),
             ownership=np.full(task.fleet.type_count, task.layer.settings.costs.ownership_per_week + fleet_price),
         )
-        self._kinds = choose_kinds(task, best.budget.left * threads.size)
-        self._kernel: Kernel = OneKindKernel(task) if task.is_one_flow else MixedKernel(task, self._kinds)
+        work = best.budget.left * threads.size
+        self._kinds = choose_kinds(task, work)
+        members = choose_groups(task, len(self._kinds), work)
+        self._kernel: Kernel = OneKindKernel(task) if task.is_one_flow else MixedKernel(task, self._kinds, members)
         self.schedule = self._kernel.schedule
         self.sweep_work = self._kernel.sweep_work
         self.sweeps = 0.0  # The work of all rounds, in sweeps.

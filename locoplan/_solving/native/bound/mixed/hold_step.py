@@ -1,4 +1,4 @@
-"""Move the cost of waiting between a terminal's chains, until that of all kinds expects the others' stock."""
+"""Move the cost of waiting between a terminal's chains, until each joint group's expects the stock of its kinds' own."""
 
 from locoplan._base.arrays import Floats
 from locoplan._base.compiled import helper
@@ -36,21 +36,28 @@ def measure_stock(walk: Walk, group: int, scratch: Scratch) -> None:
 
 @helper
 def move_holds(groups: Groups, hold: Floats, terminal: int, node: int, coldness: float, scratch: Scratch) -> None:
-    """A Newton step on the wait that follows the node, with the stocks that `measure_stock` has found.
+    """A Newton step for each joint group on the wait that follows the node, with the stocks of `measure_stock`.
 
-    What the chain of all kinds pays more, each kind's own pays less. No chain's share falls below the least.
+    What its chain pays more, the own chain of each of its kinds pays less. No chain's share falls below the least.
     """
-    group_count = len(groups.members)
-    excess = scratch.mean[0]
-    variance = scratch.variance[0] + _LEAST_VARIANCE
-    most = _LONGEST_BITS / coldness
-    for group in range(1, group_count):
-        excess -= scratch.mean[group]
-        variance += scratch.variance[group]
-        most = min(most, groups.share[group * groups.terminal_count + terminal] - groups.least_share)
-    least = groups.least_share - groups.share[terminal]
-    move = max(min(_GAIN * excess / variance / coldness, most), least, -_LONGEST_BITS / coldness)
-    for group in range(group_count):
-        change = -move if group else move
-        hold[group * groups.node_count + node] += change
-        groups.share[group * groups.terminal_count + terminal] += change
+    group_count, kind_count = groups.members.shape
+    joint_count = group_count - kind_count
+    share = groups.share[terminal :: groups.terminal_count]
+    for joint in range(joint_count):
+        excess = scratch.mean[joint]
+        variance = scratch.variance[joint] + _LEAST_VARIANCE
+        most = _LONGEST_BITS / coldness
+        for own in range(joint_count, group_count):
+            if groups.members[joint, own - joint_count]:
+                excess -= scratch.mean[own]
+                variance += scratch.variance[own]
+                most = min(most, share[own] - groups.least_share)
+        least = max(groups.least_share - share[joint], -_LONGEST_BITS / coldness)
+        move = max(min(_GAIN * excess / variance / coldness, most), least)
+        hold[joint * groups.node_count + node] += move
+        share[joint] += move
+        for own in range(joint_count, group_count):
+            if groups.members[joint, own - joint_count]:
+                hold[own * groups.node_count + node] -= move
+                share[own] -= move
+                scratch.mean[own] += scratch.variance[own] * move * coldness

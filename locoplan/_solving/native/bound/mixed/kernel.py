@@ -24,24 +24,25 @@ from locoplan._solving.native.bound.stock.chains import Pass
 from locoplan._solving.native.bound.stock.course import Course
 from locoplan._solving.native.bound.stock.stocks import Stocks
 from locoplan._solving.native.bound.views import Views
-from locoplan._solving.native.parameters import MIXED, SWEEPING
+from locoplan._solving.native.parameters import MANY_GROUPS, MIXED, SWEEPING
 from locoplan._solving.task import Task
 
 
 class MixedKernel:
     """As `Kernel` asks. Its sweeps weigh only the mixes that were likely when it last looked at them all."""
 
-    schedule = MIXED
     settles_moves = False
 
-    def __init__(self, task: Task, kinds: Kinds) -> None:
+    def __init__(self, task: Task, kinds: Kinds, members: Ints) -> None:
         self._task = task
         self._mixes = Mixes(len(kinds), task.network.settings.operations.max_units_per_train)
         self._listed_share = 1.0  # Of the bits that are asked for. It is less while the lists would be too long.
         self._speed = 0.0  # A price's typical move in the last sweep, in bits.
         self._drift = 0.0  # In bits, since it last looked at every mix.
         self.quantities = quantities_with_swaps(task.layer)
-        self.sweep_work = mixed_sweep_work(task, len(kinds))
+        self.members = members
+        self.schedule = MANY_GROUPS if len(members) > len(kinds) + 1 else MIXED
+        self.sweep_work = mixed_sweep_work(task, members)
 
     def trains(self, pieces: Pieces, prices: KindPrices) -> Trains:
         layer = self._task.layer
@@ -83,8 +84,8 @@ class MixedKernel:
 
     def sweep(self, view: Pieces, course: Course, stocks: Stocks, how: Pass, terminals: Ints) -> None:
         # Prices that move fast would leap past what the lists know of, unless their steps are kept short.
-        sure = max(MIXED.sure_bits * self._listed_share - SWEEPING.caution * self._speed, SWEEPING.least_sure_bits)
-        how = how._replace(sure=float(min(how.sure, sure)))
+        sure = self.schedule.sure_bits * self._listed_share - SWEEPING.caution * self._speed
+        how = how._replace(sure=float(min(how.sure, max(sure, SWEEPING.least_sure_bits))))
         sweep(view, course, stocks, how, terminals, work_for(view, how), scratch_for(view))
 
     def rescale(self, view: Pieces, factor: float) -> None:

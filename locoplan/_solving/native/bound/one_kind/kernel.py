@@ -3,6 +3,7 @@
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
+from locoplan._solving.native.bound.grouping import groups_of
 from locoplan._solving.native.bound.kind_prices import KindPrices
 from locoplan._solving.native.bound.one_kind.sweep import WORK_ROWS, sweep
 from locoplan._solving.native.bound.one_kind.trains import Parts, Trains, lay_out_trains
@@ -26,6 +27,7 @@ class OneKindKernel:
     """As `Kernel` asks."""
 
     schedule = ONE_KIND
+    members = groups_of(1)
     settles_moves = True
 
     def __init__(self, task: Task) -> None:
