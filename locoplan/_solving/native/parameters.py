@@ -87,7 +87,7 @@ class Sweeping:
     drift_for_a_halving: float = 4  # where cooling by half counts as so many.
     caution: float = 8  # For each bit that the prices move in a sweep, two sides must agree on so many fewer,
     least_sure_bits: float = 8  # down to these.
-    shared_step: float = 0.3  # Of a disagreement, in place of half, on a run or an arc that two regions share.
+    shared_step: float = 0.25  # Of a disagreement, in place of half, on a run or an arc that two regions share.
     items_for_a_node: int = 2000  # The lists of likely mixes may have so many items,
     more_items: int = 2_000_000  # and these besides,
     shorter_lists: float = 0.8  # or else they reach this share as many bits.

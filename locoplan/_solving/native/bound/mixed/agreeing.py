@@ -121,6 +121,15 @@ class Moving(NamedTuple):
     sure: float
 
 
+@inline
+def echo(step: float) -> float:
+    """How far the shortlist's side moves for each bit that the prices do, if such a step is to bring agreement.
+
+    It is 1, unless another region moves the same piece's prices at the same time.
+    """
+    return 1 / step - 1
+
+
 @helper
 def agree(mixes: MixRows, scratch: Scratch, shortlisted: int, group: int, moving: Moving) -> None:
     """Move the prices by a share of the difference between the chain's marginals and the shortlist's.
@@ -145,5 +154,5 @@ def agree(mixes: MixRows, scratch: Scratch, shortlisted: int, group: int, moving
         change = change * minimum(maximum(ramp(counts - t, -1), 0.0), 1.0)
         store(moving.speed, at + t, change)
         store(prices, at + t, load(prices, at + t) + change)
-        store(scratch.theirs, t, change)
+        store(scratch.theirs, t, change * echo(moving.step))
     reweigh(mixes, scratch, shortlisted, group, counts)

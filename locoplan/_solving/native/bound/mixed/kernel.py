@@ -53,7 +53,7 @@ class MixedKernel:
         runs = runs._replace(banned=(1 << own_groups) @ prices.kinds.banned_at(layer))
         aboard, exchanged = (Lists.empty(count, has_values=True) for count in (len(runs.minutes), layer.ground_count))
         ways, light, listed = (Lists.empty(count) for count in (layer.ground_count, layer.ground_count, 0))
-        return trains_with(runs, [aboard, exchanged, ways, light, listed], np.zeros(0))
+        return trains_with(runs, [aboard, exchanged, ways, light, listed], np.zeros(0), np.zeros(0, np.int64))
 
     def update_offers(self, views: Views, coldness: float) -> None:
         views.change(lambda view, nodes: set_offers(view, nodes, coldness))
@@ -71,7 +71,8 @@ class MixedKernel:
         self._listed_share = min(self._listed_share / SWEEPING.shorter_lists**0.25, 1.0)
         while (lists := self._likely(pieces, how, views.threads)) is None:
             self._listed_share *= SWEEPING.shorter_lists
-        views.take_trains(trains_with(pieces.trains.runs, lists, _steps(pieces, views.region_of_node)))
+        region = views.region_of_node
+        views.take_trains(trains_with(pieces.trains.runs, lists, _steps(pieces, region), region))
         views.change(lambda view, nodes: set_tolls(view, nodes, how.coldness))
 
     def likeliest_aboard(self, pieces: Pieces) -> Ints:

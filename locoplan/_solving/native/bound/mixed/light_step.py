@@ -3,11 +3,12 @@
 import numpy as np
 
 from locoplan._base.compiled import helper, inline
-from locoplan._solving.native.bound.lanes import WIDTH, bits_of, load, lowest, minimum, store
+from locoplan._solving.native.bound.lanes import WIDTH, bits_of, load, lowest, minimum, peek, store
 from locoplan._solving.native.bound.mixed.agreeing import (
     Scratch,
     all_weight,
     count_units,
+    echo,
     paid_for,
     reweigh,
     tally,
@@ -45,6 +46,19 @@ def _weigh_trains(pieces: Pieces, node: int, coldness: float, scratch: Scratch) 
 
 
 @inline
+def _step(pieces: Pieces, node: int, scratch: Scratch, shortlisted: int) -> float:
+    """A half, or down to a third as more of the trains that the arcs expect come from or go to another region."""
+    links = pieces.links
+    likely = pieces.trains.light
+    region = pieces.trains.region
+    shared = 0.0
+    for place in range(shortlisted):
+        arc = np.uint64(links.first[node]) + item(likely, likely.start[node] + 2 * place)
+        shared += peek(scratch.weight, place) * (region[links.other[arc]] != region[node])
+    return float(1 / (2 + shared / all_weight(scratch, shortlisted)))
+
+
+@inline
 def _set_offers(pieces: Pieces, node: int, coldness: float, scratch: Scratch, shortlisted: int) -> None:
     """Add up the chains' prices for each shortlisted mix."""
     mixes = pieces.light_mixes
@@ -62,6 +76,7 @@ def move_light_prices(pieces: Pieces, how: Pass, node: int, scratch: Scratch) ->
     counts = pieces.shape.most_light + 1
     group_count = len(pieces.owned)
     shortlisted = _weigh_trains(pieces, node, how.coldness, scratch)
+    step = _step(pieces, node, scratch, shortlisted)
     by_the_arcs = minimum(smallest(scratch.bits, 0, shortlisted), 2 * how.sure)
     pieces.light_belief[node] = lowest(smallest(scratch.ours, 0, counts - 1) + by_the_arcs) * 0.5
     for turn in range(group_count):
@@ -73,8 +88,8 @@ def move_light_prices(pieces: Pieces, how: Pass, node: int, scratch: Scratch) ->
             ours = load(scratch.ours, group * len(scratch.theirs) + t)
             theirs = bits_of(load(scratch.by_count, t + 1))
             at = chain_node * pieces.shape.light_row + t
-            change = move_light_price(pieces.prices, at, least, ours, theirs, how)
-            store(scratch.theirs, t + 1, change)
+            change = move_light_price(pieces.prices, at, least, ours, theirs, how, step)
+            store(scratch.theirs, t + 1, change * echo(step))
         scratch.theirs[0] = 0.0
         reweigh(mixes, scratch, shortlisted, group, counts)
     # The other end counts the other half.

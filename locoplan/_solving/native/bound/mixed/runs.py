@@ -54,6 +54,7 @@ class Trains(NamedTuple):
     light: Lists  # Two items for each light train: its arc's place among the node's candidates, and its mix.
     listed: Lists  # By listed arc, for its part-filled train.
     step: Floats  # By run and then by listed arc: the share of a disagreement by which its prices move.
+    region: Ints  # By ground node.
     toll: Floats
     toll_row: int
     node_of_toll: Ints  # By row.
@@ -63,7 +64,7 @@ class Trains(NamedTuple):
     backward_to: Ints
 
 
-def trains_with(runs: Runs, lists: list[Lists], step: Floats) -> Trains:
+def trains_with(runs: Runs, lists: list[Lists], step: Floats, region: Ints) -> Trains:
     """With those five lists. The tolls are still to be set."""
     aboard, exchanged, ways, light, listed = lists
     order = np.argsort(exchanged.start, kind="stable")
@@ -72,7 +73,7 @@ def trains_with(runs: Runs, lists: list[Lists], step: Floats) -> Trains:
     forward, backward = np.zeros((2, len(aboard.items)), np.float32)
     ends = runs.first[:-1].copy(), runs.first[1:] - 1
     return Trains(
-        runs, aboard, exchanged, ways, light, listed, step, toll, WIDTH, node_of_toll, forward, backward, *ends
+        runs, aboard, exchanged, ways, light, listed, step, region, toll, WIDTH, node_of_toll, forward, backward, *ends
     )
 
 

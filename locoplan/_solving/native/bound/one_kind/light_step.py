@@ -36,7 +36,7 @@ def move_light_prices(pieces: Parts, how: Pass, node: int, costs: Row) -> None:
             bits = left_of_cost(pieces.light_mixes, links, arc, t + 1) * how.coldness - price
             expected = expected + weight(maximum(bits, -SURE))
         least = least_light_price(pieces.chains, prices, node, t)
-        move_light_price(prices, at + t, least, load(work, ours + t), bits_of(expected), how)
+        move_light_price(prices, at + t, least, load(work, ours + t), bits_of(expected), how, 0.5)
         belief = (minimum(load(work, ours + t), SURE) + minimum(bits_of(expected), SURE)) * 0.5
         likeliest = minimum(likeliest, belief + only_first(shape.most_light - t))
     pieces.light_belief[node] = lowest(likeliest)

@@ -74,11 +74,13 @@ def expect_light_trains(shape: Shape, prices: ChainPrices, how: Pass, node: int,
 
 
 @inline
-def move_light_price(prices: ChainPrices, at: int, least: Lanes, ours: Lanes, theirs: Lanes, how: Pass) -> Lanes:
-    """Move eight prices by half the difference between what the chain and the arcs expect. Returns the move."""
+def move_light_price(
+    prices: ChainPrices, at: int, least: Lanes, ours: Lanes, theirs: Lanes, how: Pass, step: float
+) -> Lanes:
+    """Move eight prices by that share of the difference between what the chain and the arcs expect. Returns the move."""
     price = load(prices.light, at)
     sure = min(how.sure, SURE)  # The arcs' side is a sum of weights, and cannot tell more bits apart.
-    change = (minimum(theirs, sure) - minimum(ours, sure)) * 0.5
+    change = (minimum(theirs, sure) - minimum(ours, sure)) * step
     change = with_momentum(change, load(prices.light_speed, at), how.momentum)
     moved = maximum(price + change, least)
     store(prices.light, at, moved)
