@@ -21,6 +21,10 @@ def improve(best: Incumbent, estimate: Estimate, is_followed: bool = False) -> B
     resources = Resources.of(best)
     prover = _prover(resources, estimate)
     Scheduler(resources, prover, estimate).run(SCHEDULING.patience_if_followed if is_followed else 1.0)
+    if best.flow and not (is_followed or best.budget.is_spent):
+        best.send(
+            "Stopping before the time limit: the gap has stopped closing, so more time would buy next to nothing."
+        )
     return prover.beliefs
 
 

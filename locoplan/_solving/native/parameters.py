@@ -19,10 +19,11 @@ class Run(NamedTuple):
     heat: float = 1.0
     start: Literal["best", "beliefs", "retyped"] = "best"
     with_fines: bool = False
+    stays_cool: bool = False  # Even after runs that found nothing.
 
 
 class Runs(NamedTuple):
-    """Ever longer `first` runs, and then `later` ones in turn, until so many in a row have found no better plan."""
+    """The `first` runs, and then `later` ones, until so many of their rounds in a row have found no better plan."""
 
     first: tuple[Run, ...]
     later: tuple[Run, ...]
@@ -38,7 +39,10 @@ class Scheduling:
     most_more_bits: float = 8  # up to these.
     room_for_another: float = 3  # A run or a round is the last, and takes all the time, unless this many would fit.
     most_rounds: int = 4000  # Of such a run.
-    runs_for_a_plan: int = 2  # The search gives up after so many runs without any plan.
+    as_good_as_the_best: float = 0.001  # A kind of run gains no more turns by ending nearer to the best plan than this.
+    worth_the_wait: float = 0.02  # The solve ends if it does not close this share of the gap
+    standstill_seconds: float = 60  # in so long,
+    standstill_share: float = 0.25  # or in this share of its time if that is longer.
     patience_if_followed: float = 1 / 4  # Of the usual, if a MIP solver takes over.
     bound_share: float = 0.5  # Of the time, at first.
     little_gain: float = 0.01  # A round of the bound that closes less of the gap than this
@@ -137,6 +141,7 @@ class Searching:
     dip_rounds: int = 3
     rounds_for_dips: int = 200  # if it has these rounds.
     rounds_between_offers: int = 5
+    rounds_between_splices: int = 10
     revaluings: int = 100  # In a run,
     rounds_between_revaluings: int = 5  # and no more often than this.
     paid_slope: float = 0.1  # Worths count this share of a fixed cost that the plan pays already,
@@ -270,23 +275,31 @@ STARTING = Starting()
 OPENING = Opening()
 REPAIRING = Repairing()
 QUICK_RUN = Run(100, 5)  # Before the bound, if it can be made without beliefs.
+# A large week gains most from short, cool runs, whose gains are spliced in. A small one needs long, hot ones.
 ONE_TYPE_RUNS = Runs(
-    first=(Run(100, 5), Run(400, 5, 0.6), Run(1600, 14, 1.5), Run(4000, 16, 2)),
-    later=(Run(4000, 30), Run(4000, 12, 4), Run(4000, 45), Run(4000, 20, 3)),
-    patience=8,
+    first=(Run(100, 5), Run(300, 12, 0.4)),
+    later=(
+        Run(150, 16, 0.55, stays_cool=True),
+        Run(1600, 14, 1.5),
+        Run(4000, 16, 2),
+        Run(4000, 30),
+        Run(4000, 12, 4),
+        Run(4000, 45),
+    ),
+    patience=32_000,
 )
 # Runs end far apart, so many short ones find more than a few long ones. Retyping suits trains that take one unit.
 MIXED_RUNS = Runs(
     first=(Run(300, 12, 0.3, "beliefs", True), Run(1200, 12, 0.3, "beliefs", True)),
     later=(
-        Run(150, 12, 0.4, "retyped"),
+        Run(100, 12, 0.3, "retyped"),
+        Run(200, 12, 0.4, "beliefs", True),
         Run(600, 12, 0.4, "beliefs", True),
-        Run(150, 14, 0.4, "retyped"),
         Run(600, 14, 0.25, "best", True),
         Run(200, 30, 0.5),
         Run(1200, 12, 0.7, "beliefs", True),
     ),
-    patience=48,
+    patience=24_000,
 )
 # A later round only warms the prices a little, so many short rounds prove as much as one long one.
 ONE_KIND = SweepSchedule(

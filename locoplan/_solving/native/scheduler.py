@@ -1,9 +1,8 @@
-"""The scheduler: the plan anneals in ever longer runs, which pause for rounds of the bound.
+"""The scheduler: the plan anneals in one run after another, which pause for rounds of the bound.
 
 So the gap closes all the while, and Ctrl-C or `solve.gap` gets a recent answer.
 """
 
-import itertools
 import math
 from dataclasses import replace
 
@@ -12,6 +11,7 @@ from locoplan._solving.native.parameters import QUICK_RUN, SCHEDULING, Run
 from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.search.first_plan import Estimate
 from locoplan._solving.native.search.improving import Improver
+from locoplan._solving.native.turns import Standstill, Turns
 
 
 class Scheduler:
@@ -30,32 +30,44 @@ class Scheduler:
         self._next_round_at = 0.0  # By the time that is left.
 
     def run(self, share_of_patience: float) -> None:
-        """Until the budget is spent, or too many later runs in a row have found no better plan."""
+        """Until the budget is spent, or more time has stopped buying anything."""
         best = self._best
         first_runs, later_runs, patience = self._improver.runs
         if not self._improver.needs_beliefs:
             self._improver.improve(QUICK_RUN, fresh_prices=False)
         is_pressed = self._budget.left < SCHEDULING.sweeps_to_go_abreast * self._sweep_seconds
         self._open_the_bound(is_pressed)
-        fruitless = 0
+        self._make_first_runs(first_runs, is_pressed)
+        turns = Turns(later_runs)
+        standstill = Standstill(best)
+        while best.flow and not self._budget.is_spent:
+            if turns.fruitless_rounds >= share_of_patience * patience or standstill.has_come():
+                return
+            before = best.score
+            run = turns.next(before)
+            score = self._improve(run, fresh_prices=False)
+            turns.note(run, score, found_better=best.score < before)
+            self._pause(self._budget.left)
+
+    def _make_first_runs(self, runs: tuple[Run, ...], is_pressed: bool) -> None:
         priced_at = 0.0
         # The rounds of annealing that there is time for. Until a run has shown their pace: none, or any number.
         rounds_left = 0.0 if is_pressed else math.inf
-        for number, run in enumerate(itertools.chain(first_runs, itertools.cycle(later_runs))):
+        for run in runs:
             left = self._budget.left
-            has_no_hope = best.flow is None and number == SCHEDULING.runs_for_a_plan
-            if left <= 0 or has_no_hope or fruitless >= share_of_patience * patience:
+            if left <= 0:
                 return
-            cost_before = best.cost
-            fresh_prices = self._prover.sweeps > priced_at and run in first_runs
+            fresh_prices = self._prover.sweeps > priced_at
             priced_at = self._prover.sweeps
-            taken = _as_time_allows(run, first_runs, rounds_left)
+            taken = _as_time_allows(run, runs, rounds_left)
             paused = self._bound_seconds
-            self._improver.improve(taken._replace(bits=taken.bits + self._more_bits), fresh_prices)
+            self._improve(taken, fresh_prices)
             seconds_a_round = (left - self._budget.left - (self._bound_seconds - paused)) / taken.rounds
             self._pause(self._budget.left)
             rounds_left = self._budget.left / max(seconds_a_round, 1e-9)
-            fruitless = 0 if run in first_runs or best.cost < cost_before else fruitless + 1
+
+    def _improve(self, run: Run, fresh_prices: bool) -> float:
+        return self._improver.improve(run._replace(bits=run.bits + self._more_bits), fresh_prices)
 
     def _open_the_bound(self, is_pressed: bool) -> None:
         """Its first round. If time presses, its last as well, after an early plan if the search has made none."""
@@ -104,7 +116,7 @@ class Scheduler:
 
 def _as_time_allows(run: Run, first_runs: tuple[Run, ...], rounds_left: float) -> Run:
     """The run, or if no longer one would fit after it, one that takes all the time left, on a core to suit."""
-    if run not in first_runs or rounds_left >= SCHEDULING.room_for_another * run.rounds:
+    if rounds_left >= SCHEDULING.room_for_another * run.rounds:
         return run
     fitting = [first for first in first_runs if first.rounds <= rounds_left] or [first_runs[0]]
     return fitting[-1]._replace(rounds=SCHEDULING.most_rounds)

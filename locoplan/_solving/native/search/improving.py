@@ -51,21 +51,23 @@ class Improver:
         _, guide = self._current()
         guide.opening(self._prover.beliefs, QUICK_RUN, fresh_prices=True)
 
-    def improve(self, run: Run, fresh_prices: bool) -> None:
-        """One run, from the best plan, or from the closest flow while there is none."""
+    def improve(self, run: Run, fresh_prices: bool) -> float:
+        """One run, from the best plan, or from the closest flow while there is none. Returns the score at its end."""
         resources, guide = self._current()
         best = resources.best
         task = best.task
         run = _as_suits(run, best)
         opening = guide.opening(self._prover.beliefs, run, fresh_prices)
         if opening is None or resources.budget.is_spent:
-            return
+            return best.score
         before = best.score
         typed = TypedCore.of(task, opening.events | events_used(task.network, opening.start), opening.arcs)
-        prices = anneal(typed, opening.start, guide.worths(typed, opening.start), self._cooling(best, run), resources)
-        if learnt := guide.learn(opening.start, prices):
+        outcome = anneal(typed, opening.start, guide.worths(typed, opening.start), self._cooling(best, run), resources)
+        if learnt := guide.learn(opening.start, outcome.prices):
             self._prover.start_from(task.fleet.names, learnt)
-        self._fruitless = 0 if best.score < before else self._fruitless + 1
+        if not run.stays_cool:
+            self._fruitless = 0 if best.score < before else self._fruitless + 1
+        return outcome.score
 
     def _current(self) -> tuple[Resources, Guide]:
         return next(
@@ -81,7 +83,8 @@ class Improver:
         usual = SEARCHING.first_heat * scales.large
         hottest = max(SEARCHING.hottest * Quotas.of(best.task).typical_cost, usual)
         step = self._fruitless % (SEARCHING.runs_to_hottest + 1) / SEARCHING.runs_to_hottest
-        hot = max(usual * run.heat, usual * (hottest / usual) ** step if step and run.start == "best" else 0)
+        is_reheated = step and run.start == "best" and not run.stays_cool
+        hot = max(usual * run.heat, usual * (hottest / usual) ** step if is_reheated else 0)
         return Cooling(hot, cold, run.rounds)
 
 

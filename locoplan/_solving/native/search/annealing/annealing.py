@@ -11,6 +11,7 @@ from locoplan._solving.native.search.annealing.fines import Fines
 from locoplan._solving.native.search.annealing.habits import Habits
 from locoplan._solving.native.search.annealing.heap import new_search
 from locoplan._solving.native.search.annealing.shifting import Heat, make_shifts, new_log, repeat_shifts
+from locoplan._solving.native.search.annealing.splicing import Costed
 from locoplan._solving.native.search.annealing.state import (
     ARC,
     MEMO,
@@ -55,6 +56,7 @@ class Annealing:
         self._quotas = Quotas.of(resources.best.task)
         self._penalty = SEARCHING.penalty * self._quotas.typical_cost
         self.prices = worths.prices  # Of the quotas, without the surcharges for those that are broken.
+        self._ownership = self._quotas.priced_ownership(worths.prices)
         self._urgency = np.zeros_like(worths.prices)
         self._worths = worths
         self._fines = Fines(core.stretches.stop, self._cold) if with_fines else None
@@ -92,6 +94,19 @@ class Annealing:
         if regularity := self._regularity:
             moving += regularity.cost_per_run * regularity.irregular_runs(state.units[core.stretch_of_leg].T)
         return float(fleet + moving + core.cost_per_change * changes + _BREACH * quotas.typical_cost * breaches)
+
+    @property
+    def costed(self) -> Costed:
+        """The flow with the costs that belong to single arcs. Its units are owned at the quotas' first prices."""
+        core = self._typed.core
+        arcs = self._states[0].arcs
+        units = self.units
+        total = units.sum(axis=0)
+        moving = core.unit_cost * total + core.fixed_cost * core.trains(total) + arcs["pull"]
+        changes = arcs["change"] * (arcs["key"] != arcs["target"])
+        return Costed(
+            units, moving + changes + core.wraps * (self._ownership @ units) + self._penalty * arcs["is_short"]
+        )
 
     def _most_working(self) -> Ints:
         """The quotas. That of all types is what the units now in the shop leave of it, as each type rounds up alone."""

@@ -7,6 +7,7 @@ from locoplan._network.flow import Flow
 from locoplan._solving.native.parameters import SEARCHING
 from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.search.annealing.annealing import Annealing
+from locoplan._solving.native.search.annealing.splicing import spliced
 from locoplan._solving.native.search.guide import Worths
 from locoplan._solving.native.search.typed_core import TypedCore
 
@@ -20,8 +21,15 @@ class Cooling(NamedTuple):
     with_fines: bool = False  # Whether a stretch may run short on the way.
 
 
-def anneal(typed: TypedCore, start: Flow, worths: Worths, cooling: Cooling, resources: Resources) -> Floats:
-    """Anneal until the rounds or the budget run out, and offer the better flows. Returns the quotas' prices."""
+class Outcome(NamedTuple):
+    """The score of the flow with which a run ends, and the quotas' prices then."""
+
+    score: float
+    prices: Floats
+
+
+def anneal(typed: TypedCore, start: Flow, worths: Worths, cooling: Cooling, resources: Resources) -> Outcome:
+    """Anneal until the rounds or the budget run out, and offer the better flows."""
     annealing = Annealing(typed, start, worths, cooling[:2], resources, cooling.with_fines)
     best = resources.best
     budget = resources.budget.part(SEARCHING.time_share)
@@ -31,6 +39,7 @@ def anneal(typed: TypedCore, start: Flow, worths: Worths, cooling: Cooling, reso
     lowest = best.score
     unsent = None
     sent_at = 0
+    kept = annealing.costed
     for done, fraction in enumerate(budget.stretch(cooling.rounds), 1):
         temperature = thermostat.next(fraction)
         annealing.run_round(temperature, settles, fraction)
@@ -42,13 +51,16 @@ def anneal(typed: TypedCore, start: Flow, worths: Worths, cooling: Cooling, reso
             best.offer(typed.core.to_flow(unsent))
             unsent = None
             sent_at = done
+        if done % SEARCHING.rounds_between_splices == 0 or fraction == 1:
+            kept = spliced(typed.core, kept, annealing.costed)
         expected_rounds = min(cooling.rounds, int(budget.left / work) + done)
         if done % max(SEARCHING.rounds_between_revaluings, expected_rounds // SEARCHING.revaluings) == 0:
             annealing.revalue()
         spare_seconds = budget.left - end_of_pauses
         if fraction < SEARCHING.pauses_until and spare_seconds > 0 and unsent is None and temperature >= cooling.cold:
             resources.pause(spare_seconds)
-    return annealing.prices
+    best.offer(typed.core.to_flow(kept.units))
+    return Outcome(annealing.score, annealing.prices)
 
 
 def round_work(node_count: int, type_count: int) -> tuple[int, float]:

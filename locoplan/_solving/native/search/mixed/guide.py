@@ -17,7 +17,7 @@ from locoplan._solving.native.search.guide import Opening
 from locoplan._solving.native.search.mixed.covers import Covers
 from locoplan._solving.native.search.mixed.diving import dive
 from locoplan._solving.native.search.mixed.relaxation import Relaxation, Valuation
-from locoplan._solving.native.search.mixed.retyping import reroute, retyped
+from locoplan._solving.native.search.mixed.retyping import fleet_changes, reroute, retyped
 from locoplan._solving.native.search.mixed.routing import TypeByType
 from locoplan._solving.native.search.mixed.valuing import promising_arcs, value_week
 from locoplan._solving.native.search.quotas import Quotas
@@ -37,6 +37,7 @@ class MixedGuide:
         self._quotas = Quotas.of(resources.best.task)
         self._valuation: Valuation | None = None
         self._relaxation: Relaxation | None = None  # Of the last run.
+        self._fleet_changes = fleet_changes(resources.best.task.fleet.type_count, resources.random)
 
     def opening(self, beliefs: Beliefs | None, run: Run, fresh_prices: bool) -> Opening | None:
         best = self._resources.best
@@ -102,9 +103,7 @@ class MixedGuide:
         start, events, arcs = opening
         costed = cost_flow(task.network, task.fleet, start)
         assert costed is not None
-        more, fewer = resources.random.integers(-1, task.fleet.type_count, 2)  # Each is a type, or none.
-        types = np.arange(task.fleet.type_count)
-        working = (costed.working + (types == more) - (types == fewer)).clip(0, task.fleet.most_working)
+        working = (costed.working + next(self._fleet_changes)).clip(0, task.fleet.most_working)
         typed = TypedCore.of(task, events | events_used(task.network, start), arcs)
         consists = retyped(resources, typed, valuation, start, working)
         return reroute(resources.best, typed, valuation, replace(start, units=consists))

@@ -4,6 +4,8 @@ The annealing seldom frees a locomotive, or trades one for another type, as that
 Held to whole counts of each type, and with the plan's light trains paid for, the relaxation is nearly whole itself.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
@@ -20,6 +22,14 @@ from locoplan._solving.native.search.mixed.routing import TypeByType
 from locoplan._solving.native.search.quotas import Quotas
 from locoplan._solving.native.search.typed_core import TypedCore, allowed_events
 from locoplan._solving.task import Incumbent, Task
+
+
+def fleet_changes(type_count: int, random: np.random.Generator) -> Iterator[Ints]:
+    """A unit more of one type or none, and a unit fewer of one or none. Each change has its turn, again and again."""
+    one_or_none = np.eye(type_count + 1, type_count, dtype=np.int64)
+    changes = np.unique((one_or_none[:, None] - one_or_none).reshape(-1, type_count), axis=0)
+    while True:
+        yield from random.permutation(changes)
 
 
 def retyped(resources: Resources, typed: TypedCore, valuation: Valuation, flow: Flow, working: Ints) -> Ints:
