@@ -37,8 +37,9 @@ class Scheduling:
     legs_of_a_large_week: int = 10_000  # The runs' bits suit such a week.
     bits_for_a_halving: float = 2  # A smaller week can afford so many more,
     most_more_bits: float = 8  # up to these.
+    legs_for_long_runs: int = 3000  # With several types.
     room_for_another: float = 3  # A run or a round is the last, and takes all the time, unless this many would fit.
-    most_rounds: int = 4000  # Of such a run.
+    most_rounds: int = 20_000  # Of such a run.
     as_good_as_the_best: float = 0.001  # A kind of run gains no more turns by ending nearer to the best plan than this.
     worth_the_wait: float = 0.02  # The solve ends if it does not close this share of the gap
     standstill_seconds: float = 60  # in so long,
@@ -49,6 +50,7 @@ class Scheduling:
     share_kept: float = 2 / 3  # leaves the bound this much of its share,
     least_share: float = 0.05  # and below this it gets no more rounds.
     sweeps_to_go_abreast: int = 700  # With time for fewer, the bound goes first, and the plan has one run.
+    sweeps_first: int = 450  # The bound then has at most these, as the plan gains more from the time.
     sweeps_alone: int = 500  # For a bound beside a MIP solver's plan,
     share_alone: float = 0.25  # in at most this much of the time.
 
@@ -172,12 +174,13 @@ class Searching:
 class Fining:
     """What a stretch pays for running one unit short, beyond that unit's own cost."""
 
+    last_heat: float = 1 / 6  # Of the smaller scale, in a run with fines.
     least: tuple[float, float] = (8, 0.7)  # In a run's last temperature, and in its present one.
     growth: float = 0.1  # In a round for which it is short, at first,
     decay: float = 0.98  # and the factor on what it has grown, in any other round.
     last_pace: float = 0.5  # Both slow down to this share of that.
     most: float = 1000  # In the least.
-    ends_from: float = 0.8  # After this share of a run all fines rise,
+    ends_from: float = 0.6  # After this share of a run all fines rise,
     last_factor: float = 300  # up to this factor.
     fewest_rounds: int = 120  # With time for fewer, a run starts from the best plan, and has no fines.
     mending_settles: int = 1000  # In a round after that, for each stretch that is short.
@@ -290,15 +293,21 @@ ONE_TYPE_RUNS = Runs(
 )
 # Runs end far apart, so many short ones find more than a few long ones. Retyping suits trains that take one unit.
 MIXED_RUNS = Runs(
-    first=(Run(300, 12, 0.3, "beliefs", True), Run(1200, 12, 0.3, "beliefs", True)),
+    first=(Run(300, 8, 1, "beliefs", True), Run(1200, 8, 1, "beliefs", True)),
     later=(
         Run(100, 12, 0.3, "retyped"),
         Run(200, 12, 0.4, "beliefs", True),
-        Run(600, 12, 0.4, "beliefs", True),
+        Run(600, 10, 0.6, "beliefs", True),
         Run(600, 14, 0.25, "best", True),
         Run(200, 30, 0.5),
-        Run(1200, 12, 0.7, "beliefs", True),
+        Run(2400, 8, 1.2, "beliefs", True),
     ),
+    patience=24_000,
+)
+# In a large week, luck in one place is offset in another, so the longest run ends best.
+LARGE_MIXED_RUNS = Runs(
+    first=(*MIXED_RUNS.first, Run(4800, 8, 1.2, "beliefs", True)),
+    later=(Run(600, 14, 0.25, "best", True), Run(20_000, 8, 1.2, "beliefs", True)),
     patience=24_000,
 )
 # A later round only warms the prices a little, so many short rounds prove as much as one long one.

@@ -83,7 +83,7 @@ class Scheduler:
             if not self._budget.is_spent:
                 self._improver.plan_from_beliefs()
         if not share.is_spent:
-            self._raise_bound(share.left, schedule.later_sweeps[1])
+            self._raise_bound(share.left, SCHEDULING.sweeps_first)
         self._next_round_at = 0.0
 
     def _pause(self, most_seconds: float) -> None:

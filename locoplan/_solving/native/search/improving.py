@@ -77,15 +77,14 @@ class Improver:
     def _cooling(self, best: Incumbent, run: Run) -> Cooling:
         """After a run that found nothing, the next starts hotter, up to where whole locomotives come and go."""
         scales = Scales.of(best)
-        cold = SEARCHING.last_heat * scales.small
         if run.with_fines:
-            return Cooling(run.heat * scales.middle, cold, run.rounds, with_fines=True)
+            return Cooling(run.heat * scales.middle, FINING.last_heat * scales.small, run.rounds, with_fines=True)
         usual = SEARCHING.first_heat * scales.large
         hottest = max(SEARCHING.hottest * Quotas.of(best.task).typical_cost, usual)
         step = self._fruitless % (SEARCHING.runs_to_hottest + 1) / SEARCHING.runs_to_hottest
         is_reheated = step and run.start == "best" and not run.stays_cool
         hot = max(usual * run.heat, usual * (hottest / usual) ** step if is_reheated else 0)
-        return Cooling(hot, cold, run.rounds)
+        return Cooling(hot, SEARCHING.last_heat * scales.small, run.rounds)
 
 
 def _as_suits(run: Run, best: Incumbent) -> Run:

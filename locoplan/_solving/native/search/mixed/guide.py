@@ -10,7 +10,15 @@ from locoplan._network.light_arcs import LightArcs
 from locoplan._solving.native.bound.beliefs import Beliefs
 from locoplan._solving.native.bound.kind_prices import TypeWorths
 from locoplan._solving.native.events import events_used
-from locoplan._solving.native.parameters import MIXED_RUNS, ONE_TYPE_RUNS, STARTING, Run
+from locoplan._solving.native.parameters import (
+    LARGE_MIXED_RUNS,
+    MIXED_RUNS,
+    ONE_TYPE_RUNS,
+    SCHEDULING,
+    STARTING,
+    Run,
+    Runs,
+)
 from locoplan._solving.native.resources import Resources
 from locoplan._solving.native.search.circulation import Circulation
 from locoplan._solving.native.search.guide import Opening
@@ -23,6 +31,7 @@ from locoplan._solving.native.search.mixed.valuing import promising_arcs, value_
 from locoplan._solving.native.search.quotas import Quotas
 from locoplan._solving.native.search.starting_arcs import starting_arcs
 from locoplan._solving.native.search.typed_core import TypedCore, allowed_events
+from locoplan._solving.task import Task
 
 
 class MixedGuide:
@@ -32,7 +41,7 @@ class MixedGuide:
 
     def __init__(self, resources: Resources, worth: Floats) -> None:
         self._resources = resources
-        self.runs = MIXED_RUNS if resources.best.task.fleet.type_count > 1 else ONE_TYPE_RUNS
+        self.runs = _runs_for(resources.best.task)
         self._layer_worth = worth
         self._quotas = Quotas.of(resources.best.task)
         self._valuation: Valuation | None = None
@@ -137,3 +146,9 @@ class MixedGuide:
         if task.network.limits.caps_parking:
             chosen.append(starting_arcs(task.layer, task.arcs))
         return task.arcs.take(np.unique(np.concatenate(chosen)))
+
+
+def _runs_for(task: Task) -> Runs:
+    if task.fleet.type_count == 1:
+        return ONE_TYPE_RUNS
+    return LARGE_MIXED_RUNS if task.network.leg_count >= SCHEDULING.legs_for_long_runs else MIXED_RUNS
