@@ -6,7 +6,7 @@ import numpy as np
 
 from locoplan._base.arrays import Floats, Ints
 from locoplan._base.by_address import by_address
-from locoplan._base.compiled import helper, inline, kernel
+from locoplan._base.compiled import as_int, helper, inline, kernel
 from locoplan._solving.native.bound.lanes import WIDTH, load, padded, store
 from locoplan._solving.native.bound.mixed.agreeing import Scratch
 from locoplan._solving.native.bound.mixed.event_step import move_event_prices
@@ -89,7 +89,7 @@ def sweep(
         first = course.first[terminal]
         end = course.first[terminal + 1]
         fill_far(work, 0, len(work) - SCRATCH_ROWS * how.span)
-        taken = 0
+        taken = as_int(0)
         for group in every_group:
             chain = group * groups.terminal_count + terminal
             steps.open_week(_walk(work, stocks.size[chain], group, taken, how.span), stocks, chain, how)

@@ -156,7 +156,7 @@ def make_shifts(frame: Frame, state: State, search: Search, log: Log, seeds: Int
     state = by_address(state)
     search = by_address(search)
     log = by_address(log)
-    moves = 0
+    moves = as_int(0)
     draws = 0
     forward = seeds[0]
     while work > 0 and moves + 2 < len(log.ends) and log.ends[moves] < len(log.arc) // 2:
