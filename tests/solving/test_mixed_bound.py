@@ -2,6 +2,7 @@
 
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from locoplan._base.budget import Budget
 from locoplan._base.threads import Threads
 from locoplan._planning.build import build_plan
 from locoplan._reading.example import MIXED_EXAMPLE
-from locoplan._solving.native.bound import grouping
+from locoplan._solving.native.bound import grouping, regions
 from locoplan._solving.native.bound.certificate import WholeCosts, linear_bound
 from locoplan._solving.native.bound.prover import Prover
 from locoplan._solving.native.parameters import SWEEPING
@@ -208,3 +209,32 @@ def test_lists_that_must_be_cut_short_still_prove_nearly_as_much(monkeypatch):
     monkeypatch.setattr(SWEEPING, "items_for_a_node", 60)
     monkeypatch.setattr(SWEEPING, "more_items", 0)
     assert whole != proven() == pytest.approx(whole, rel=0.03)
+
+
+def wired_bound(threads, sweeps, work):
+    """Of a small week with four types, for which a plan of 312,810 is known."""
+    week = load_week(Path(__file__).parents[2] / "benchmarks/weeks/small-wired")
+    task = task_of(week)
+    best = Incumbent(task, lambda _: None, Budget.of(600, work))
+    estimate = find_first_plan(best)
+    prover = Prover(best, Threads(threads), estimate.worth, 0.0)
+    for count in (300, sweeps):
+        prover.raise_bound(Budget.of(600, 1000), count)
+    assert confirmed_plan(week, best).lower_bound < 312_810
+    return best.bound
+
+
+@pytest.mark.slow
+def test_more_time_buys_more_groups_and_a_higher_bound():
+    # Sweeps that overlook several light trains at one node stop near 305,500.
+    hurried = wired_bound(threads=1, sweeps=1500, work=5)
+    patient = wired_bound(threads=1, sweeps=3000, work=1000)
+    assert [len(bound.certificate.members) for bound in (hurried, patient)] == [5, 9]
+    assert 306_500 < hurried.value < patient.value - 300
+
+
+@pytest.mark.slow
+def test_two_regions_prove_as_much_as_one_though_they_share_most_trains(monkeypatch):
+    monkeypatch.setattr(regions, "_FEWEST_TERMINALS", 2)
+    one, two = (wired_bound(threads, sweeps=1500, work=5).value for threads in (1, 2))
+    assert one != two == pytest.approx(one, rel=0.002)

@@ -100,7 +100,8 @@ class Sweeping:
     resize_every: int = 8  # Sweeps between two changes to the ranges of stock,
     widest_range: int = 512  # which go up to this.
     pass_work: float = 200  # What any pass takes, however few its steps, in the unit of `step_work`.
-    negligible_bits: tuple[float, float] = (3, 60)  # For one more light train, far from settled and close to it.
+    # For one more light train, far from settled and close to it. Several may be likely where two are not.
+    negligible_bits: tuple[float, float] = (3, 60)
     open_bits: float = 14  # A step is open if it has a second choice within these bits,
     open_heat: float = 1 / 6  # or within this much of the smaller scale.
     narrow_sweeps: tuple[int, int] = (4, 40)  # The fewest and the most in a row,

@@ -1,4 +1,4 @@
-"""Move the cost of waiting between a terminal's chains, until each joint group's expects the stock of its kinds' own."""
+"""Move the cost of waiting between a terminal's chains, until a joint group's expects what its kinds' own do."""
 
 from locoplan._base.arrays import Floats
 from locoplan._base.compiled import helper

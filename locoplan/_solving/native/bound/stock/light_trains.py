@@ -77,7 +77,7 @@ def expect_light_trains(shape: Shape, prices: ChainPrices, how: Pass, node: int,
 def move_light_price(
     prices: ChainPrices, at: int, least: Lanes, ours: Lanes, theirs: Lanes, how: Pass, step: float
 ) -> Lanes:
-    """Move eight prices by that share of the difference between what the chain and the arcs expect. Returns the move."""
+    """Move eight prices by that share of how far the chain and the arcs disagree. Returns the move."""
     price = load(prices.light, at)
     sure = min(how.sure, SURE)  # The arcs' side is a sum of weights, and cannot tell more bits apart.
     change = (minimum(theirs, sure) - minimum(ours, sure)) * step
