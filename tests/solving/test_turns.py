@@ -69,9 +69,9 @@ def test_a_standstill_is_a_quarter_of_the_time_in_which_the_gap_hardly_closes():
 def test_a_solve_at_a_standstill_stops_early_and_says_so(monkeypatch):
     monkeypatch.setattr(SCHEDULING, "standstill_seconds", 1)
     monkeypatch.setattr(SCHEDULING, "standstill_share", 0)
-    settings = {"solve.engine": "native", "solve.work_limit": 100, "solve.finish": "none"}
+    settings = {"solve.engine": "native", "solve.work_limit": 200, "solve.finish": "none"}
     said = []
     best = Incumbent(task_of(load_week(MIXED_EXAMPLE, overrides=settings)), said.append)
     run_engine(best)
-    assert best.budget.work > 50
+    assert best.budget.work > 100
     assert said[-1].startswith("Stopping before the time limit")
