@@ -28,6 +28,8 @@ class Scheduler:
         self._bound_seconds = 0.0
         self._share = SCHEDULING.bound_share
         self._next_round_at = 0.0  # By the time that is left.
+        self._made: set[Run] = set()
+        self._priced_at = 0.0  # In sweeps.
 
     def run(self, share_of_patience: float) -> None:
         """Until the budget is spent, or more time has stopped buying anything."""
@@ -45,28 +47,30 @@ class Scheduler:
                 return
             before = best.score
             run = turns.next(before)
-            score = self._improve(run, fresh_prices=False)
+            score = self._improve(run)
             turns.note(run, score, found_better=best.score < before)
             self._pause(self._budget.left)
 
     def _make_first_runs(self, runs: tuple[Run, ...], is_pressed: bool) -> None:
-        priced_at = 0.0
         # The rounds of annealing that there is time for. Until a run has shown their pace: none, or any number.
         rounds_left = 0.0 if is_pressed else math.inf
         for run in runs:
             left = self._budget.left
             if left <= 0:
                 return
-            fresh_prices = self._prover.sweeps > priced_at
-            priced_at = self._prover.sweeps
             taken = _as_time_allows(run, runs, rounds_left)
             paused = self._bound_seconds
-            self._improve(taken, fresh_prices)
+            self._improve(taken)
             seconds_a_round = (left - self._budget.left - (self._bound_seconds - paused)) / taken.rounds
             self._pause(self._budget.left)
             rounds_left = self._budget.left / max(seconds_a_round, 1e-9)
 
-    def _improve(self, run: Run, fresh_prices: bool) -> float:
+    def _improve(self, run: Run) -> float:
+        """The first run of each kind may start anew from the prices, if they have moved since the last that did."""
+        fresh_prices = self._prover.sweeps > self._priced_at and run not in self._made and not run.stays_cool
+        self._made.add(run)
+        if fresh_prices:
+            self._priced_at = self._prover.sweeps
         return self._improver.improve(run._replace(bits=run.bits + self._more_bits), fresh_prices)
 
     def _open_the_bound(self, is_pressed: bool) -> None:
