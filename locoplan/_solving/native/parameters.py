@@ -281,7 +281,7 @@ REPAIRING = Repairing()
 QUICK_RUN = Run(100, 5)  # Before the bound, if it can be made without beliefs.
 # A large week gains most from short, cool runs, whose gains are spliced in. A small one needs long, hot ones.
 ONE_TYPE_RUNS = Runs(
-    first=(Run(100, 5), Run(300, 12, 0.4)),
+    first=(Run(100, 5), Run(400, 5, 0.6)),
     later=(
         Run(150, 16, 0.55, stays_cool=True),
         Run(1600, 14, 1.5),
