@@ -52,4 +52,5 @@ class Standstill:
         if gap <= (1 - SCHEDULING.worth_the_wait) * self._gap:
             self._gap = gap
             self._left = best.budget.left
-        return self._left - best.budget.left > self._longest
+        is_nearly_over = best.budget.left < self._longest / 10  # Then there is no wait to spare.
+        return self._left - best.budget.left > self._longest and not is_nearly_over
