@@ -38,7 +38,7 @@ class Turns:
 
 
 class Standstill:
-    """Watches for a long wait in which the gap hardly closes."""
+    """Watches a solve that has a plan for a long wait in which the gap hardly closes."""
 
     def __init__(self, best: Incumbent) -> None:
         self._best = best
@@ -48,7 +48,7 @@ class Standstill:
 
     def has_come(self) -> bool:
         best = self._best
-        gap = relative_gap(best.cost, best.bound.value) if best.flow else 1.0
+        gap = relative_gap(best.cost, best.bound.value)
         if gap <= (1 - SCHEDULING.worth_the_wait) * self._gap:
             self._gap = gap
             self._left = best.budget.left
