@@ -1,6 +1,10 @@
 """Compile the kernels ahead of time, so that no solve waits for that."""
 
 import logging
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
 
 from locoplan._base.budget import Budget
 from locoplan._network.flow import Flow
@@ -12,6 +16,7 @@ from locoplan._planning.route import task_for
 from locoplan._planning.servicing import relinked
 from locoplan._reading.example import EXAMPLE, MIXED_EXAMPLE
 from locoplan._solving.supervisor import supervise
+from locoplan._solving.task import Task
 from locoplan._week.loading import load_week
 from locoplan._week.week import WeekData
 
@@ -38,12 +43,25 @@ def warm_up(for_week: WeekData | None = None) -> None:
         return
     log.info("Compiling the native engine, unless this machine has done so before")
     is_one_type = for_week is not None and for_week.fleet.type_count == 1
-    for example in (EXAMPLE,) if is_one_type else (EXAMPLE, MIXED_EXAMPLE):
-        week = load_week(example, overrides=_BRIEF | {"solve.work_limit": _WORK[example]})
-        task = task_for(week, lay_out(week))
-        solution = supervise(task, keep_on_interrupt=False, quiet=True)
-    if for_week is None:
-        _warm_up_protection(week, task.network, solution.flow)
+    cancel = threading.Event()
+    solve = partial(supervise, keep_on_interrupt=False, cancel=cancel, quiet=True)
+    # The two examples need mostly different kernels, and each solve compiles in a process of its own.
+    with ThreadPoolExecutor(1) as beside:
+        try:
+            mixed = None if is_one_type else beside.submit(solve, _brief_task(MIXED_EXAMPLE)[1])
+            week, task = _brief_task(EXAMPLE)
+            solution = solve(task)
+            if for_week is None:
+                _warm_up_protection(week, task.network, solution.flow)
+            if mixed:
+                mixed.result()
+        finally:
+            cancel.set()
+
+
+def _brief_task(example: Path) -> tuple[WeekData, Task]:
+    week = load_week(example, overrides=_BRIEF | {"solve.work_limit": _WORK[example]})
+    return week, task_for(week, lay_out(week))
 
 
 def _warm_up_protection(week: WeekData, network: Network, flow: Flow) -> None:
