@@ -7,6 +7,7 @@ import numpy as np
 from locoplan._base.arrays import Ints
 from locoplan._base.by_address import by_address
 from locoplan._base.compiled import inline, kernel, long_loop_kernel
+from locoplan._base.memory import give_back_freed_memory
 from locoplan._base.threads import Threads
 from locoplan._solving.native.bound.certificate import WholeCosts
 from locoplan._solving.native.bound.mixes import Mixes
@@ -47,6 +48,7 @@ def fit_to_arcs(
     """
     layer = costs.layer
     mixes = Mixes(len(worth), light.shape[2])
+    give_back_freed_memory()  # The arrays by arc that follow are the peak of a large solve.
     first, arc, other = arcs_at_nodes(layer, costs.arcs)
     heads, tails = (nodes[np.diff(first)[nodes] > 0] for nodes in (layer.call_nodes, layer.free_nodes))
     gain = -worth

@@ -44,12 +44,12 @@ def prove(costs: WholeCosts, draft: Draft, tolerance: float, threads: Threads) -
     bulk = draft.bulk.copy()
     bulk[-len(worth) :] += worth / scale - estimate
     shift = (sign * bulk)[:, :, None]
-    exchanged = whole_prices(draft.event - shift * (low[:, None] + np.arange(draft.event.shape[2])), scale)
-    event = np.array([by_units(costs.layer, draft.quantities, prices) for prices in exchanged])
     light = whole_prices(draft.light + shift * np.arange(1, draft.light.shape[2] + 1), scale).clip(0)
     listed_arcs = costs.arcs.find(draft.listed_node[::2], draft.listed_node[1::2])
     most_rise = int(draft.most_rise * scale) if len(worth) > 1 else NO_ARC
     fit_to_arcs(costs, worth, draft.members, light, listed_arcs, threads, min(most_rise, NO_ARC))
+    exchanged = whole_prices(draft.event - shift * (low[:, None] + np.arange(draft.event.shape[2])), scale)
+    event = np.array([by_units(costs.layer, draft.quantities, prices) for prices in exchanged])
     part_filled = draft.listed - draft.listed[:, :, :1] + shift[:, draft.listed_node] * np.arange(draft.listed.shape[2])
     listed = ListedPrices(draft.listed_node, whole_prices(part_filled, scale))
     unpaid = _unpaid_on_listed(costs, worth, draft.members, listed, listed_arcs)
