@@ -33,7 +33,7 @@ def run_locoplan(checkout: Path, *arguments: object) -> None:
 
 def measure(checkout: Path, week: Path, seconds: float, seed: int) -> dict[str, float]:
     """One `plan` into an empty folder. The times to a gap count from the start of the solve."""
-    meter = Meter()
+    meter = Meter(children_only=True)
     with tempfile.TemporaryDirectory() as out:
         with meter.phase("plan"):
             run_locoplan(checkout, "plan", week, "--out", out, "--time-limit", seconds, "--set", f"solve.seed={seed}")
