@@ -1,5 +1,6 @@
 """Compile the kernels ahead of time, so that no solve waits for that."""
 
+import contextlib
 import logging
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -7,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from locoplan._base.budget import Budget
+from locoplan._base.errors import NoPlanError
 from locoplan._network.flow import Flow
 from locoplan._network.space_time import Network
 from locoplan._planning.decisions import decided_tables, decisions_of
@@ -65,8 +67,10 @@ def _brief_task(example: Path) -> tuple[WeekData, Task]:
 
 
 def _warm_up_protection(week: WeekData, network: Network, flow: Flow) -> None:
-    """Fit a plan to service limits that it keeps already, and replay it."""
-    week = week.with_settings(week.settings.changed(_NO_DEMANDS))
+    """Search briefly under service limits that no plan can keep, and replay the plan."""
+    too_tight = {"rotations.service_terminals": [network.terminals[0]], "rotations.max_running_minutes": 1}
+    week = week.with_settings(week.settings.changed(_NO_DEMANDS | too_tight))
     decisions = decisions_of(week, week.ruled_fleet, network, flow)
-    relinked(week, network, decisions, Budget.of(0, 0))
+    with contextlib.suppress(NoPlanError):
+        relinked(week, network, decisions, Budget.of(0, 0.01))
     DelayJudge(week).spares_for(decided_tables(week, decisions)[0])
